@@ -1,0 +1,104 @@
+//! The one way of writing a file: temporary file, sync, rename, sync the folder.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use tempfile::TempPath;
+
+use crate::{Error, Result};
+
+/// The temporary names that may still exist.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Ends the process at once, and removes the temporary files of the writes that are under way.
+pub fn exit_without_unfinished_files(status: i32) -> ! {
+    // The lock is kept, so that no new file starts.
+    let unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+    for path in unfinished.iter() {
+        let _ = fs::remove_file(path);
+    }
+    std::process::exit(status)
+}
+
+/// A file that appears under its name whole, or not at all. Dropped without [`commit`](Self::commit), it leaves
+/// nothing behind.
+#[derive(Debug)]
+pub struct AtomicFile {
+    file: File,
+    /// The temporary name and the final one; none for a device or a pipe, which a rename would destroy.
+    rename: Option<(TempPath, PathBuf)>,
+    path: PathBuf,
+}
+
+impl AtomicFile {
+    /// Starts a file that will replace `path`.
+    pub fn create(path: &Path) -> Result<Self> {
+        Self::open(path).map_err(Error::writing(path))
+    }
+
+    /// Replaces `path` by `content`.
+    pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
+        let mut file = Self::create(path)?;
+        file.write_all(content).map_err(Error::writing(path))?;
+        file.commit().map(drop)
+    }
+
+    fn open(path: &Path) -> io::Result<Self> {
+        let earlier = fs::metadata(path).ok();
+        if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+            return Ok(Self { file: File::options().write(true).open(path)?, rename: None, path: path.into() });
+        }
+        // Write through a symbolic link, as a plain write would.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        // Opened by hand, since the library's own files start private.
+        let open = |name: &Path| File::options().read(true).write(true).create_new(true).open(name);
+        let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+        let named = tempfile::Builder::new().prefix(".irsmd-").suffix(".tmp").make_in(folder_of(&target), open)?;
+        let (file, temporary) = named.into_parts();
+        unfinished.retain(|path| path.exists());
+        unfinished.push(temporary.to_path_buf());
+        if let Some(earlier) = earlier {
+            file.set_permissions(earlier.permissions())?;
+        }
+        Ok(Self { file, rename: Some((temporary, target)), path: path.into() })
+    }
+
+    /// Makes the file durable under its name, and returns it still open.
+    pub fn commit(self) -> Result<File> {
+        if let Some((temporary, target)) = self.rename {
+            self.file.sync_all().map_err(Error::writing(&self.path))?;
+            temporary.persist(&target).map_err(|fault| Error::writing(&self.path)(fault.error))?;
+            // Some systems cannot sync a folder. The file is whole either way.
+            let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
+        }
+        Ok(self.file)
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Fails if `output` is one of `inputs` under any name, or a file inside one. `-` stands for standard input.
+pub fn refuse_overwrite<P: AsRef<Path>>(output: &Path, inputs: impl IntoIterator<Item = P>) -> Result<()> {
+    let Some(target) = fs::canonicalize(output).ok().filter(|target| target.is_file()) else { return Ok(()) };
+    for input in inputs {
+        let input = if input.as_ref() == Path::new("-") { Path::new("/dev/stdin") } else { input.as_ref() };
+        if fs::canonicalize(input).is_ok_and(|input| target.starts_with(input)) {
+            return Err(Error::OverwritesInput { path: output.into() });
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,221 @@
+//! An open data file.
+
+use std::ops::Range;
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::container::{Array, Kind, Reader, checksum_of};
+use crate::shard::Shard;
+use crate::{Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, Rows, StoredFeatures, mapping};
+
+/// [`RowIndex`] notes the shard of one row in this many.
+const INDEX_STRIDE: usize = 256;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Metadata {
+    pub shards: Vec<Shard>,
+    pub features: StoredFeatures,
+    pub column_rows: Array<u32>,
+    pub column_norms: Array<f32>,
+    pub labels: Vec<String>,
+    pub label_rows: Vec<u64>,
+    pub unlabelled_rows: u64,
+    pub multilabel_rows: u64,
+}
+
+/// Labelled sparse rows, memory-mapped and immutable.
+#[derive(Debug)]
+pub struct Dataset {
+    file: Reader,
+    metadata: Metadata,
+    features: Features,
+    /// The first row of each shard, then the number of rows.
+    first_rows: Vec<usize>,
+}
+
+impl Dataset {
+    /// Opens a `.bin` file and checks all of it.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read(Reader::open(path.as_ref(), &[Kind::Data])?)
+    }
+
+    /// As [`open`](Self::open), for a container that is open already.
+    #[doc(hidden)]
+    pub fn read(file: Reader) -> Result<Self> {
+        let metadata: Metadata = file.metadata()?;
+        let features = metadata.features.load(&file)?;
+        let (columns, labels) = (features.names.len(), metadata.labels.len());
+        let norms = file.array(&metadata.column_norms)?;
+        let tables_fit = file.array(&metadata.column_rows)?.len() == columns
+            && norms.len() == columns
+            && norms.iter().all(|norm| (0.0..f32::INFINITY).contains(norm))
+            && metadata.label_rows.len() == labels
+            && columns <= MAX_COLUMNS
+            && labels <= MAX_LABELS;
+        file.ensure(tables_fit, "its tables do not match")?;
+        metadata.shards.par_iter().try_for_each(|shard| shard.verify(&file, columns, labels))?;
+        let data = Self::assemble(file, metadata, features);
+        let largest_count = data.label_rows().iter().fold(data.unlabelled_rows(), |largest, &rows| largest.max(rows));
+        let counts_fit = data.rows() <= MAX_ROWS && largest_count <= data.rows() as u64;
+        data.file.ensure(counts_fit, "its counts do not match its rows")?;
+        Ok(data)
+    }
+
+    pub(crate) fn assemble(file: Reader, metadata: Metadata, features: Features) -> Self {
+        let mut first_rows = vec![0];
+        for (at, shard) in metadata.shards.iter().enumerate() {
+            first_rows.push(first_rows[at] + shard.rows(&file).len());
+        }
+        Self { file, metadata, features, first_rows }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.first_rows[self.metadata.shards.len()]
+    }
+
+    /// The number of columns that occur in some row.
+    pub fn columns(&self) -> usize {
+        self.column_rows().iter().filter(|&&rows| rows > 0).count()
+    }
+
+    /// The number of entries.
+    pub fn nonzeros(&self) -> u64 {
+        self.shards().map(|rows| rows.columns.len() as u64).sum()
+    }
+
+    /// The label names, by label number.
+    pub fn labels(&self) -> &[String] {
+        &self.metadata.labels
+    }
+}
+
+/// For the other crates of irsmd.
+#[doc(hidden)]
+impl Dataset {
+    /// The columns' names and recipe.
+    pub fn features(&self) -> &Features {
+        &self.features
+    }
+
+    /// For each label, the rows that have it.
+    pub fn label_rows(&self) -> &[u64] {
+        &self.metadata.label_rows
+    }
+
+    /// The rows without a label.
+    pub fn unlabelled_rows(&self) -> u64 {
+        self.metadata.unlabelled_rows
+    }
+
+    /// The rows with several labels.
+    pub fn multilabel_rows(&self) -> u64 {
+        self.metadata.multilabel_rows
+    }
+
+    /// For each column, the rows that have it.
+    pub fn column_rows(&self) -> &[u32] {
+        self.file.unverified(&self.metadata.column_rows).expect("checked when the file was opened")
+    }
+
+    /// Each column's Euclidean norm.
+    pub fn column_norms(&self) -> &[f32] {
+        self.file.unverified(&self.metadata.column_norms).expect("checked when the file was opened")
+    }
+
+    /// The entries in columns that `column_of` has no number for, but for indices that a model `was_seen` and pruned.
+    pub fn unknown_entries(&self, column_of: &[u32], was_seen: impl Fn(u64) -> bool) -> u64 {
+        let is_pruned = |column: usize| matches!(&self.features.names, Names::Indices(indices) if was_seen(indices[column]));
+        let unknown = (0..column_of.len()).filter(|&column| column_of[column] == NO_COLUMN && !is_pruned(column));
+        unknown.map(|column| u64::from(self.column_rows()[column])).sum()
+    }
+
+    /// Whether any value is stored; if not, all are 1.
+    pub fn has_values(&self) -> bool {
+        self.shards().any(|rows| !rows.values.is_empty())
+    }
+
+    /// Whether any row has a weight other than 1.
+    pub fn has_weights(&self) -> bool {
+        self.shards().any(|rows| !rows.weights.is_empty())
+    }
+
+    /// The whole file.
+    pub fn bytes(&self) -> &[u8] {
+        self.file.bytes()
+    }
+
+    /// A hash of the rows and of the names in them: the same for a text file and for its `.bin`.
+    pub fn fingerprint(&self) -> u64 {
+        let shards = self.metadata.shards.iter().flat_map(Shard::checksums);
+        let checksums: Vec<u64> = shards.chain(self.metadata.features.checksums()).collect();
+        checksum_of(&[bytemuck::cast_slice(&checksums), self.labels().join("\n").as_bytes()])
+    }
+
+    /// The shards, in order.
+    pub fn shards(&self) -> impl ExactSizeIterator<Item = Rows<'_>> {
+        self.metadata.shards.iter().map(|shard| shard.rows(&self.file))
+    }
+
+    /// All rows, in order.
+    pub fn iter(&self) -> impl Iterator<Item = Row<'_>> {
+        self.shards().flat_map(Rows::iter)
+    }
+
+    /// Random access to the rows.
+    pub fn index(&self) -> RowIndex<'_> {
+        let shard_of = |row: usize| (self.first_rows.partition_point(|&first| first <= row) - 1) as u32;
+        RowIndex {
+            shards: self.shards().collect(),
+            first_rows: &self.first_rows,
+            nearest_shard: (0..self.rows()).step_by(INDEX_STRIDE).map(shard_of).collect(),
+        }
+    }
+
+    /// Tells the system that [`read_ahead`](Self::read_ahead) will say what to read, so it need not guess.
+    pub fn expect_read_ahead(&self) {
+        mapping::expect_random_access(self.file.map());
+    }
+
+    /// Asks the system to start reading `rows` from disk.
+    pub fn read_ahead(&self, rows: Range<usize>) {
+        let first_shard = self.first_rows.partition_point(|&first| first <= rows.start) - 1;
+        let shards = self.metadata.shards.iter().zip(&self.first_rows).skip(first_shard);
+        for (shard, &first) in shards.take_while(|&(_, &first)| first < rows.end) {
+            let shard = shard.rows(&self.file);
+            // The arrays of a number a row are small, so they are read whole.
+            for part in [shard.starts, shard.label_starts].map(bytemuck::cast_slice) {
+                mapping::read_ahead(self.file.map(), part);
+            }
+            let [start, end] = [rows.start.saturating_sub(first), shard.len().min(rows.end - first)];
+            let entries = shard.starts[start] as usize..shard.starts[end] as usize;
+            let values = shard.values.get(entries.clone()).unwrap_or_default();
+            let floats = [values, shard.weights].map(bytemuck::cast_slice);
+            for part in [&shard.columns[entries], shard.labels].map(bytemuck::cast_slice).into_iter().chain(floats) {
+                mapping::read_ahead(self.file.map(), part);
+            }
+        }
+    }
+}
+
+/// Finds any row of a [`Dataset`] in constant time.
+#[derive(Debug)]
+pub struct RowIndex<'a> {
+    shards: Vec<Rows<'a>>,
+    first_rows: &'a [usize],
+    nearest_shard: Vec<u32>,
+}
+
+impl<'a> RowIndex<'a> {
+    /// Row `number`, which must be below [`Dataset::rows`].
+    #[inline]
+    pub fn row(&self, number: usize) -> Row<'a> {
+        let mut shard = self.nearest_shard[number / INDEX_STRIDE] as usize;
+        while self.first_rows[shard + 1] <= number {
+            shard += 1;
+        }
+        self.shards[shard].row(number - self.first_rows[shard])
+    }
+}

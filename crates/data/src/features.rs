@@ -1,0 +1,186 @@
+//! What the columns mean: their names, and the recipe that turned the input into values.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use crate::container::{Array, Reader, Writer};
+use crate::{IndexMap, NO_COLUMN, Result, TermMap, Terms};
+
+/// Ends each term in a file. UTF-8 never has this byte.
+const TERM_END: u8 = 0xff;
+
+/// The name of each column.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Names {
+    /// LIBSVM indices, or the positions in a matrix.
+    Indices(Vec<u64>),
+    /// Words, n-grams or named features.
+    Terms(Terms),
+}
+
+impl Names {
+    /// The number of columns.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Indices(indices) => indices.len(),
+            Self::Terms(terms) => terms.len(),
+        }
+    }
+
+    /// Whether there is no column.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The name of `column`, as it is printed.
+    pub fn get(&self, column: u32) -> Cow<'_, str> {
+        match self {
+            Self::Indices(indices) => indices[column as usize].to_string().into(),
+            Self::Terms(terms) => terms.get(column).into(),
+        }
+    }
+
+    /// The names of the given columns, in that order.
+    pub fn select(&self, columns: &[u32]) -> Self {
+        match self {
+            Self::Indices(indices) => Self::Indices(columns.iter().map(|&column| indices[column as usize]).collect()),
+            Self::Terms(terms) => Self::Terms(columns.iter().map(|&column| terms.get(column)).collect()),
+        }
+    }
+
+    /// For each column, the column of the same name in `other`, or [`NO_COLUMN`].
+    pub fn positions_in(&self, other: &Self) -> Vec<u32> {
+        match (self, other) {
+            _ if self == other => (0..self.len() as u32).collect(),
+            (Self::Indices(ours), Self::Indices(theirs)) => {
+                let theirs = IndexMap::from(&theirs[..]);
+                ours.iter().map(|&index| theirs.get(index).unwrap_or(NO_COLUMN)).collect()
+            }
+            (Self::Terms(ours), Self::Terms(theirs)) => {
+                let theirs = TermMap::from(theirs);
+                ours.iter().map(|term| theirs.get(term).unwrap_or(NO_COLUMN)).collect()
+            }
+            _ => vec![NO_COLUMN; self.len()],
+        }
+    }
+}
+
+/// How the numbers of the input become values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Weighting {
+    /// As they are.
+    #[default]
+    Given,
+    /// 1 for every entry that is not zero.
+    Binary,
+    /// `(1 + ln count) · idf`, with each row scaled to length 1.
+    TfIdf,
+}
+
+/// How text is cut into terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Tokenizer {
+    /// The longest run of words that is a term; 0 for no words.
+    pub word_ngrams: u8,
+    /// The shortest and longest run of characters that is a term.
+    pub char_ngrams: Option<(u8, u8)>,
+}
+
+impl Default for Tokenizer {
+    fn default() -> Self {
+        Self { word_ngrams: 1, char_ngrams: None }
+    }
+}
+
+/// How an input becomes rows. It travels with the model, so that prediction repeats it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Recipe {
+    /// How numbers become values.
+    pub weighting: Weighting,
+    /// None when the input names its features itself.
+    pub tokenizer: Option<Tokenizer>,
+}
+
+/// The columns of a data set or a model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Features {
+    /// The name of each column.
+    pub names: Names,
+    /// How an input becomes rows.
+    pub recipe: Recipe,
+    /// Each column's inverse document frequency under [`Weighting::TfIdf`]; else empty.
+    pub idf: Vec<f32>,
+}
+
+impl Features {
+    /// Columns whose values are taken as given.
+    pub fn new(names: Names) -> Self {
+        Self { names, recipe: Recipe::default(), idf: Vec::new() }
+    }
+
+    /// The given columns, in that order.
+    pub fn select(&self, columns: &[u32]) -> Self {
+        let idf = columns.iter().filter_map(|&column| self.idf.get(column as usize).copied()).collect();
+        Self { names: self.names.select(columns), recipe: self.recipe.clone(), idf }
+    }
+
+    /// Writes the arrays, and returns the metadata that points at them.
+    pub fn store(&self, file: &mut Writer) -> Result<StoredFeatures> {
+        let names = match &self.names {
+            Names::Indices(indices) => StoredNames::Indices(file.array(indices)?),
+            Names::Terms(terms) => {
+                let mut bytes = Vec::new();
+                for term in terms.iter() {
+                    bytes.extend_from_slice(term.as_bytes());
+                    bytes.push(TERM_END);
+                }
+                StoredNames::Terms(file.array(&bytes)?)
+            }
+        };
+        Ok(StoredFeatures { names, recipe: self.recipe.clone(), idf: file.array(&self.idf)? })
+    }
+}
+
+/// [`Features`] as they stand in a file's metadata.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct StoredFeatures {
+    names: StoredNames,
+    recipe: Recipe,
+    idf: Array<f32>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum StoredNames {
+    Indices(Array<u64>),
+    Terms(Array<u8>),
+}
+
+impl StoredFeatures {
+    /// Reads and checks the arrays.
+    pub fn load(&self, file: &Reader) -> Result<Features> {
+        let names = match &self.names {
+            StoredNames::Indices(indices) => Names::Indices(file.array(indices)?.to_vec()),
+            StoredNames::Terms(bytes) => {
+                let ended = file.array(bytes)?.split_inclusive(|&byte| byte == TERM_END);
+                let terms: Option<Terms> = ended.map(|term| str::from_utf8(term.strip_suffix(&[TERM_END])?).ok()).collect();
+                Names::Terms(terms.ok_or_else(|| file.damaged("its terms are not UTF-8"))?)
+            }
+        };
+        let idf = file.array(&self.idf)?;
+        let wanted = if self.recipe.weighting == Weighting::TfIdf { names.len() } else { 0 };
+        file.ensure(idf.len() == wanted && idf.iter().all(|idf| idf.is_finite()), "its idf table is not valid")?;
+        Ok(Features { names, recipe: self.recipe.clone(), idf: idf.to_vec() })
+    }
+
+    pub(crate) fn checksums(&self) -> [u64; 2] {
+        match &self.names {
+            StoredNames::Indices(indices) => [indices.checksum(), self.idf.checksum()],
+            StoredNames::Terms(bytes) => [bytes.checksum(), self.idf.checksum()],
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! How labels are spelled and ordered.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
+/// Past this, an `f64` cannot tell neighbouring integers apart.
+const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+
+/// The one spelling of a label: trimmed, and in its shortest form if it is a number (`+1` and `1.0` are `1`).
+pub fn canonical(label: &str) -> Cow<'_, str> {
+    let label = label.trim();
+    match (label.parse::<i128>(), value(label)) {
+        (Ok(integer), _) => integer.to_string().into(),
+        // Adding zero turns −0 into 0.
+        (_, Some(number)) if number.abs() < EXACT_INTEGERS => (number + 0.0).to_string().into(),
+        _ => label.into(),
+    }
+}
+
+/// Numbers by value, then names in code point order. Of two classes, the greater is the positive one.
+pub fn compare(left: &str, right: &str) -> Ordering {
+    let by_value = match (value(left), value(right)) {
+        (Some(left), Some(right)) => left.total_cmp(&right),
+        (left, right) => right.is_some().cmp(&left.is_some()),
+    };
+    by_value.then_with(|| left.cmp(right))
+}
+
+/// The numbers of `labels`, in the order of [`compare`].
+pub fn sorted(labels: &[String]) -> Vec<u32> {
+    let mut numbers: Vec<u32> = (0..labels.len() as u32).collect();
+    numbers.sort_by(|&left, &right| compare(&labels[left as usize], &labels[right as usize]));
+    numbers
+}
+
+fn value(label: &str) -> Option<f64> {
+    label.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_have_one_spelling_and_names_keep_theirs() {
+        for (given, wanted) in [
+            ("+1", "1"),
+            ("-1.0", "-1"),
+            ("-0.0", "0"),
+            ("1e1", "10"),
+            (" 0.50 ", "0.5"),
+            ("9007199254740993", "9007199254740993"),
+            ("nan", "nan"),
+            ("Inf", "Inf"),
+            ("spam", "spam"),
+        ] {
+            assert_eq!(canonical(given), wanted);
+        }
+    }
+
+    #[test]
+    fn numbers_sort_by_value_before_names() {
+        let labels = ["spam", "10", "ham", "9", "-1"].map(String::from);
+        assert_eq!(sorted(&labels), [4, 3, 1, 2, 0]);
+    }
+}

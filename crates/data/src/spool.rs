@@ -1,0 +1,70 @@
+//! Scratch bytes: in memory while they are few, in a nameless temporary file past that.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use memmap2::{Mmap, MmapMut};
+
+use crate::mapping;
+
+pub(crate) enum Spool {
+    Memory { pages: MmapMut, used: usize },
+    File(File),
+}
+
+impl Spool {
+    /// Keeps up to `capacity` bytes in memory. Pages cost nothing until they are written.
+    pub(crate) fn new(capacity: usize) -> io::Result<Self> {
+        let pages = MmapMut::map_anon(capacity.max(1))?;
+        // Rows are read in random order, and huge pages spare most of the page walks.
+        #[cfg(target_os = "linux")]
+        let _ = pages.advise(memmap2::Advice::HugePage);
+        Ok(Self::Memory { pages, used: 0 })
+    }
+
+    /// The bytes written, and perhaps zeros after them.
+    pub(crate) fn into_map(self) -> io::Result<Mmap> {
+        match self {
+            Self::Memory { pages, .. } => pages.make_read_only(),
+            Self::File(file) => mapping::map(&file),
+        }
+    }
+}
+
+impl Write for Spool {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.write(bytes),
+            Self::Memory { pages, used } if bytes.len() <= pages.len() - *used => {
+                pages[*used..][..bytes.len()].copy_from_slice(bytes);
+                *used += bytes.len();
+                Ok(bytes.len())
+            }
+            Self::Memory { pages, used } => {
+                let mut file = tempfile::tempfile()?;
+                file.write_all(&pages[..*used])?;
+                *self = Self::File(file);
+                self.write(bytes)
+            }
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn overflowing_to_a_file_keeps_every_byte() {
+        let mut spool = Spool::new(5).unwrap();
+        spool.write_all(b"abcd").unwrap();
+        assert!(matches!(spool, Spool::Memory { .. }));
+        spool.write_all(b"efg").unwrap();
+        assert!(matches!(spool, Spool::File(_)));
+        assert_eq!(&spool.into_map().unwrap()[..], b"abcdefg");
+    }
+}

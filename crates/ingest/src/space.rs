@@ -1,0 +1,89 @@
+//! A fixed set of columns, such as a model's, into which new rows are put.
+
+use std::path::Path;
+
+use irsmd_data::{Features, IndexMap, NO_COLUMN, Names, Renumbered, RowsBuf, TermMap, Weighting};
+
+use crate::block::Block;
+use crate::{Error, Format, Result, tfidf};
+
+enum Lookup {
+    Indices(IndexMap),
+    Terms(TermMap),
+}
+
+pub(crate) struct Space {
+    pub features: Features,
+    lookup: Lookup,
+}
+
+/// A block's rows in the columns of a [`Space`]. Labels are still the block's own numbers.
+#[derive(Default)]
+pub(crate) struct Placed {
+    pub rows: RowsBuf,
+    /// The entries that were left out because their feature is unknown.
+    pub unknown: u64,
+}
+
+impl Space {
+    pub(crate) fn new(features: Features) -> Self {
+        let lookup = match &features.names {
+            Names::Indices(indices) => Lookup::Indices(indices[..].into()),
+            Names::Terms(terms) => Lookup::Terms(terms.into()),
+        };
+        Self { features, lookup }
+    }
+
+    /// `was_seen` tells whether an index that is not among the columns was in the training data all the same.
+    pub(crate) fn place(&self, block: &Block, was_seen: impl Fn(u64) -> bool, placed: &mut Placed) {
+        match &self.lookup {
+            Lookup::Indices(known) => self.place_by(block, |index| known.get(index).unwrap_or(NO_COLUMN), was_seen, placed),
+            Lookup::Terms(known) => {
+                let columns: Vec<_> = block.terms.terms().iter().map(|term| known.get(term).unwrap_or(NO_COLUMN)).collect();
+                self.place_by(block, |term| columns[term as usize], |_| false, placed);
+            }
+        }
+    }
+
+    fn place_by(&self, block: &Block, column_of: impl Fn(u64) -> u32, was_seen: impl Fn(u64) -> bool, placed: &mut Placed) {
+        placed.rows.clear();
+        placed.unknown = 0;
+        let mut entries = Renumbered::default();
+        for row in block.rows() {
+            entries.fill(row.keys.iter().zip(row.values).map(|(&key, &value)| {
+                let column = column_of(key);
+                placed.unknown += u64::from((column == NO_COLUMN) & !was_seen(key));
+                (column, value)
+            }));
+            match self.features.recipe.weighting {
+                Weighting::TfIdf => tfidf::weigh(&mut entries, &self.features.idf),
+                Weighting::Binary => entries.values.fill(1.0),
+                _ => {}
+            }
+            placed.rows.push(entries.row(row.labels, row.weight));
+        }
+    }
+}
+
+/// Fails unless text in `format` can give the kind of columns that `wanted` has.
+pub(crate) fn check_text_fits(name: &Path, format: Format, wanted: &Features) -> Result<()> {
+    let has_indices = matches!(wanted.names, Names::Indices(_));
+    if has_indices == format.has_indices() {
+        return Ok(());
+    }
+    let kind = if has_indices { "numbered features, as LIBSVM has" } else { "named features" };
+    let problem = format!("read as {}, but the model or the other data has {kind}; check the file and --format", format.name());
+    Err(Error::input(name, problem))
+}
+
+/// Fails unless the rows of a `.bin` file with the features `found` mean the same under `wanted`.
+pub(crate) fn check_packed_fits(name: &Path, found: &Features, wanted: &Features) -> Result<()> {
+    let same_kind = std::mem::discriminant(&found.names) == std::mem::discriminant(&wanted.names);
+    let same_idf = found.idf.is_empty() || (found.idf == wanted.idf && found.names == wanted.names);
+    if same_kind && found.recipe == wanted.recipe && same_idf {
+        return Ok(());
+    }
+    let problem = "this data was made with another recipe or vocabulary; give its text instead, or make it again with \
+                   `irsmd ingest --like MODEL`";
+    Err(Error::input(name, problem))
+}

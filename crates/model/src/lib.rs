@@ -1,0 +1,1 @@
+//! A trained irsmd model: scoring, pruning, metrics and its file.

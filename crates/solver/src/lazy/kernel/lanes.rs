@@ -1,0 +1,50 @@
+//! Several classifiers: a vector holds one column of each.
+
+use std::marker::PhantomData;
+
+use super::Kernel;
+use super::vector::{Threshold, Vector, Write};
+use crate::lazy::Example;
+use crate::lazy::slots::Table;
+use crate::lazy::window::{AreaCurve, Tick};
+
+/// `W` is one or two vectors.
+pub(super) struct InLanes<V>(PhantomData<V>);
+
+impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
+    #[inline(always)]
+    fn dot(table: &Table<'_, W>, row: &Example<'_>, threshold: f32) -> [f32; W] {
+        let threshold = Threshold::<V>::new(threshold);
+        let mut sums = [V::splat(0.0); 2];
+        for (at, &column) in row.columns.iter().enumerate() {
+            let ([u, _], value) = (table.get(column), V::splat(row.values.map_or(1.0, |values| values[at])));
+            for (sum, u) in sums.iter_mut().zip(u.chunks_exact(V::LANES)) {
+                *sum = threshold.soft(V::load(u)).mul_add(value, *sum);
+            }
+        }
+        let mut dots = [0.0; W];
+        for (sum, dots) in sums.into_iter().zip(dots.chunks_exact_mut(V::LANES)) {
+            sum.store(dots);
+        }
+        dots
+    }
+
+    #[inline(always)]
+    fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve) {
+        let write = Write::<V>::new(tick, curve);
+        for first in (0..W).step_by(V::LANES) {
+            let steps = &steps[first..first + V::LANES];
+            // Most rows are far on the right side of most labels.
+            if steps.iter().fold(true, |still, &step| still & (step == 0.0)) {
+                continue;
+            }
+            let steps = V::load(steps);
+            for (at, &column) in row.columns.iter().enumerate() {
+                let ([u, c], value) = (table.get_mut(column), V::splat(row.values.map_or(1.0, |values| values[at])));
+                let (new_u, new_c) = write.apply(V::load(&u[first..]), V::load(&c[first..]), steps.mul(value));
+                new_u.store(&mut u[first..]);
+                new_c.store(&mut c[first..]);
+            }
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! The vector kernels, and the choice of an instruction set at run time.
+
+#![allow(unsafe_code)]
+
+mod lanes;
+mod single;
+mod vector;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use lanes::InLanes;
+use single::Single;
+use vector::{Eight, Portable, Vector};
+
+use super::slots::{Slots, Table};
+use super::window::{Area, AreaCurve, Moment, Tick};
+use super::{Example, Solver, step};
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Isa(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+impl Isa {
+    /// Those that this processor has, the widest last.
+    pub fn available() -> Vec<Self> {
+        #[allow(unused_mut, reason = "only x86-64 has more than one")]
+        let mut found = vec![Self(Level::Portable)];
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+            found.push(Self(Level::Avx2));
+            if is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vl") {
+                found.push(Self(Level::Avx512));
+            }
+        }
+        found
+    }
+
+    /// The widest that this processor has.
+    pub fn best() -> Self {
+        Self::available().pop().unwrap_or(Self(Level::Portable))
+    }
+
+    /// `portable`, `avx2` or `avx512`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Level::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => "avx512",
+        }
+    }
+
+    fn run(self, task: impl Task) {
+        match self.0 {
+            Level::Portable => task.run::<Portable, Portable>(),
+            // SAFETY: an `Isa` comes only from `available`, which found these features.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { x86::with_avx2(task) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { x86::with_avx512(task) },
+        }
+    }
+}
+
+/// Work that is compiled once for each instruction set. All that it calls with vectors must be inlined into it.
+trait Task {
+    /// `Narrow` has 8 lanes; `Wide` has 8 or 16.
+    fn run<Narrow: Eight, Wide: Vector>(self);
+}
+
+/// The two passes over a row, for `W` lanes.
+pub(super) trait Kernel<const W: usize> {
+    /// `Σ_j a_j·w_j` for each lane.
+    fn dot(table: &Table<'_, W>, row: &Example<'_>, threshold: f32) -> [f32; W];
+    /// `w_j += step·a_j` for each lane, with the sums kept.
+    fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve);
+
+    /// `‖a‖²`
+    #[inline(always)]
+    fn squared_norm(row: &Example<'_>) -> f32 {
+        let Some(values) = row.values else { return row.columns.len() as f32 };
+        let (eights, rest) = values.as_chunks::<8>();
+        let mut sums = [0.0; 8];
+        for eight in eights {
+            for (sum, value) in sums.iter_mut().zip(eight) {
+                *sum += value * value;
+            }
+        }
+        Portable(sums).sum() + rest.iter().map(|value| value * value).sum::<f32>()
+    }
+}
+
+pub(super) fn take_steps(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
+    struct Steps<'a, 'b, const W: usize>(&'a mut Solver<'b>, &'a [Example<'a>], &'a [Example<'a>]);
+    impl<const W: usize> Task for Steps<'_, '_, W> {
+        #[inline(always)]
+        fn run<Narrow: Eight, Wide: Vector>(self) {
+            match W {
+                1 => step::take_steps::<1, Single<Narrow>>(self.0, self.1, self.2),
+                8 => step::take_steps::<8, InLanes<Narrow>>(self.0, self.1, self.2),
+                _ => step::take_steps::<16, InLanes<Wide>>(self.0, self.1, self.2),
+            }
+        }
+    }
+    match (solver.isa, solver.slots.width()) {
+        (isa, 1) => isa.run(Steps::<1>(solver, rows, penalty_rows)),
+        (isa, 8) => isa.run(Steps::<8>(solver, rows, penalty_rows)),
+        (isa, _) => isa.run(Steps::<16>(solver, rows, penalty_rows)),
+    }
+}
+
+/// Sets `u` to `x` and `c` to `past` times the whole sum, in every column.
+pub(super) fn fold(isa: Isa, slots: &mut Slots, now: &Moment<'_>, past: f32) {
+    struct Fold<'a, const W: usize>(&'a mut Slots, &'a Moment<'a>, f32);
+    impl<const W: usize> Task for Fold<'_, W> {
+        #[inline(always)]
+        fn run<Narrow: Eight, Wide: Vector>(self) {
+            let Self(slots, now, past) = self;
+            let slots = bytemuck::cast_slice_mut(slots.numbers_mut());
+            // One loop for each kind of area, so that the curve's vectorises.
+            match now.area {
+                Area::Curve(&curve) => fold_all::<W>(slots, Moment { tick: now.tick, area: Area::Curve(&curve) }, past),
+                Area::Table(_) => fold_all::<W>(slots, *now, past),
+            }
+        }
+    }
+    match slots.width() {
+        1 => isa.run(Fold::<1>(slots, now, past)),
+        8 => isa.run(Fold::<8>(slots, now, past)),
+        _ => isa.run(Fold::<16>(slots, now, past)),
+    }
+}
+
+#[inline(always)]
+fn fold_all<const W: usize>(slots: &mut [[[f32; W]; 2]], now: Moment<'_>, past: f32) {
+    // Processors take a hundred times longer over numbers that have decayed to the bottom of the range.
+    let flushed = |x: f32| if x.abs() < 1e-30 { 0.0 } else { x };
+    for [u, c] in slots {
+        for lane in 0..W {
+            c[lane] = flushed((c[lane] + now.swept(u[lane])) * past);
+            u[lane] = now.tick.scale * now.split(u[lane]).0;
+        }
+    }
+}
+
+/// Starts to fetch a row into the cache.
+#[inline(always)]
+pub(super) fn prefetch(row: &Example<'_>) {
+    prefetch_line(row.labels.as_ptr().cast());
+    prefetch_lines(bytemuck::cast_slice(row.columns));
+    if let Some(values) = row.values {
+        prefetch_lines(bytemuck::cast_slice(values));
+    }
+}
+
+#[inline(always)]
+fn prefetch_lines(bytes: &[u8]) {
+    // The processor's own prefetcher takes over on longer rows.
+    const MOST: usize = 1024;
+    let (mut line, end) = (bytes.as_ptr().map_addr(|start| start & !63), bytes[..bytes.len().min(MOST)].as_ptr_range().end);
+    while line < end {
+        prefetch_line(line);
+        line = line.wrapping_add(64);
+    }
+}
+
+#[inline(always)]
+fn prefetch_line(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint, which reads nothing and cannot fault; every x86-64 has SSE.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch is a hint, which reads nothing and cannot fault.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _ = address;
+}

@@ -1,0 +1,82 @@
+//! One classifier: a vector holds 8 entries of the row.
+
+use std::marker::PhantomData;
+
+use super::Kernel;
+use super::vector::{Eight, Threshold, Write};
+use crate::lazy::Example;
+use crate::lazy::slots::Table;
+use crate::lazy::window::{AreaCurve, Tick};
+
+/// The 8 from position `n` on keep only the last `n` lanes.
+const LAST_LANES: [f32; 16] = [0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.];
+
+pub(super) struct Single<V>(PhantomData<V>);
+
+/// Cuts `items`, which are not empty, into whole vectors and a last one. The last overlaps the one before, or
+/// repeats its first item, so that no loop over a remainder is needed.
+#[inline(always)]
+fn vectors<'a, T: Copy>(items: &'a [T], spare: &'a mut [T; 8]) -> (&'a [[T; 8]], &'a [T; 8]) {
+    let last = items.last_chunk().unwrap_or_else(|| {
+        *spare = std::array::from_fn(|lane| items[(lane + items.len()).saturating_sub(8)]);
+        spare
+    });
+    (items[..items.len() - 1].as_chunks().0, last)
+}
+
+impl<V: Eight> Kernel<1> for Single<V> {
+    #[inline(always)]
+    fn dot(table: &Table<'_, 1>, row: &Example<'_>, threshold: f32) -> [f32; 1] {
+        if row.columns.is_empty() {
+            return [0.0];
+        }
+        let (threshold, mut spare_columns, mut spare_values) = (Threshold::<V>::new(threshold), [0; 8], [0.0; 8]);
+        let (body, last) = vectors(row.columns, &mut spare_columns);
+        let fresh_lanes = V::load(&LAST_LANES[(row.columns.len() - 1) % 8 + 1..]);
+        let mut sum = threshold.soft(V::gather(table, last).0).mul(fresh_lanes);
+        if let Some(values) = row.values {
+            let (body_values, last_values) = vectors(values, &mut spare_values);
+            sum = sum.mul(V::load(last_values));
+            for (columns, values) in body.iter().zip(body_values) {
+                sum = threshold.soft(V::gather(table, columns).0).mul_add(V::load(values), sum);
+            }
+        } else {
+            for columns in body {
+                sum = sum.add(threshold.soft(V::gather(table, columns).0));
+            }
+        }
+        [sum.sum()]
+    }
+
+    #[inline(always)]
+    fn add(table: &mut Table<'_, 1>, row: &Example<'_>, &[step]: &[f32; 1], tick: &Tick, curve: &AreaCurve) {
+        if row.columns.is_empty() {
+            return;
+        }
+        let (write, step, mut spare_columns, mut spare_values) = (Write::new(tick, curve), V::splat(step), [0; 8], [0.0; 8]);
+        let (body, last) = vectors(row.columns, &mut spare_columns);
+        // Read before any write, so that a column in two lanes gets the same result twice.
+        let (last_u, last_c) = V::gather(table, last);
+        let mut last_change = step;
+        if let Some(values) = row.values {
+            let (body_values, last_values) = vectors(values, &mut spare_values);
+            last_change = step.mul(V::load(last_values));
+            for (columns, values) in body.iter().zip(body_values) {
+                add_eight(table, columns, &write, step.mul(V::load(values)));
+            }
+        } else {
+            for columns in body {
+                add_eight(table, columns, &write, step);
+            }
+        }
+        let (u, c) = write.apply(last_u, last_c, last_change);
+        V::scatter(table, last, u, c);
+    }
+}
+
+#[inline(always)]
+fn add_eight<V: Eight>(table: &mut Table<'_, 1>, columns: &[u32; 8], write: &Write<V>, change: V) {
+    let (u, c) = V::gather(table, columns);
+    let (u, c) = write.apply(u, c, change);
+    V::scatter(table, columns, u, c);
+}

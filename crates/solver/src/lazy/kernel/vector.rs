@@ -1,0 +1,177 @@
+//! The few vector operations that the kernels use, in portable form, and the write that both kernels share.
+
+use crate::lazy::slots::Table;
+use crate::lazy::window::{AREA_TERMS, AreaCurve, Tick};
+
+pub(super) trait Vector: Copy {
+    const LANES: usize;
+    fn splat(value: f32) -> Self;
+    /// The first `LANES` of `from`.
+    fn load(from: &[f32]) -> Self;
+    fn store(self, to: &mut [f32]);
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    /// `self·factor + addend`
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+}
+
+/// A vector of 8, which can also hold 8 columns of a single classifier.
+pub(super) trait Eight: Vector {
+    fn sum(self) -> f32;
+    /// The `u` and the `c` of the columns.
+    fn gather(table: &Table<'_, 1>, columns: &[u32; 8]) -> (Self, Self);
+    fn scatter(table: &mut Table<'_, 1>, columns: &[u32; 8], u: Self, c: Self);
+}
+
+/// `±T`
+#[derive(Clone, Copy)]
+pub(super) struct Threshold<V>(V, V);
+
+impl<V: Vector> Threshold<V> {
+    #[inline(always)]
+    pub(super) fn new(threshold: f32) -> Self {
+        Self(V::splat(-threshold), V::splat(threshold))
+    }
+
+    #[inline(always)]
+    fn clamp(self, u: V) -> V {
+        u.max(self.0).min(self.1)
+    }
+
+    /// `w`
+    #[inline(always)]
+    pub(super) fn soft(self, u: V) -> V {
+        u.sub(self.clamp(u))
+    }
+}
+
+/// One step's write, with its constants in vectors.
+pub(super) struct Write<V> {
+    threshold: Threshold<V>,
+    scaled_mass: V,
+    terms: [V; AREA_TERMS],
+    inverse_range: V,
+    /// `P(T)/T`
+    full_height: V,
+}
+
+impl<V: Vector> Write<V> {
+    #[inline(always)]
+    pub(super) fn new(tick: &Tick, curve: &AreaCurve) -> Self {
+        let [p0, p1, p2, p3] = curve.terms;
+        let mut write = Self {
+            threshold: Threshold::new(tick.threshold),
+            scaled_mass: V::splat(tick.scaled_mass),
+            terms: [V::splat(p0), V::splat(p1), V::splat(p2), V::splat(p3)],
+            inverse_range: V::splat(curve.inverse_range),
+            full_height: V::splat(0.0),
+        };
+        // By the very same arithmetic, so that the two areas of a weight that keeps its sign cancel.
+        write.full_height = write.mean_height(write.threshold.1);
+        write
+    }
+
+    #[inline(always)]
+    fn mean_height(&self, m: V) -> V {
+        let ([p0, p1, p2, p3], z) = (self.terms, m.abs().mul(self.inverse_range));
+        p3.mul_add(z, p2).mul_add(z, p1).mul_add(z, p0)
+    }
+
+    /// Adds `change` to `w`, and returns the new `u` and `c`.
+    #[inline(always)]
+    pub(super) fn apply(&self, u: V, c: V, change: V) -> (V, V) {
+        let old_m = self.threshold.clamp(u);
+        let w = u.sub(old_m).add(change);
+        // `sign(w)·T`, and 0 for 0, so that a lane that never moved stays exactly zero.
+        let new_m = self.threshold.clamp(w.mul(V::splat(1e30)));
+        let lost_area = old_m.mul(self.mean_height(old_m)).sub(new_m.mul(self.full_height));
+        (w.add(new_m), c.add(lost_area.sub(change.mul(self.scaled_mass))))
+    }
+}
+
+/// Plain arrays, which the compiler turns into SSE2 or NEON.
+#[derive(Clone, Copy)]
+pub(super) struct Portable(pub [f32; 8]);
+
+impl Portable {
+    #[inline(always)]
+    fn zip(mut self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
+        for lane in 0..8 {
+            self.0[lane] = combine(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+}
+
+impl Vector for Portable {
+    const LANES: usize = 8;
+
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        Self([value; 8])
+    }
+    #[inline(always)]
+    fn load(from: &[f32]) -> Self {
+        Self(*from.first_chunk().expect("a whole vector"))
+    }
+    #[inline(always)]
+    fn store(self, to: &mut [f32]) {
+        to[..8].copy_from_slice(&self.0);
+    }
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self.zip(other, |a, b| a + b)
+    }
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self.zip(other, |a, b| a - b)
+    }
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        self.zip(other, |a, b| a * b)
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        self.mul(factor).add(addend)
+    }
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a < b { a } else { b })
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a > b { a } else { b })
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        self.zip(self, |a, _| a.abs())
+    }
+}
+
+impl Eight for Portable {
+    #[inline(always)]
+    fn sum(self) -> f32 {
+        let x = self.0;
+        ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
+    }
+
+    #[inline(always)]
+    fn gather(table: &Table<'_, 1>, columns: &[u32; 8]) -> (Self, Self) {
+        let (mut u, mut c) = ([0.0; 8], [0.0; 8]);
+        for lane in 0..8 {
+            [[u[lane]], [c[lane]]] = *table.get(columns[lane]);
+        }
+        (Self(u), Self(c))
+    }
+
+    #[inline(always)]
+    fn scatter(table: &mut Table<'_, 1>, columns: &[u32; 8], u: Self, c: Self) {
+        for (lane, &column) in columns.iter().enumerate() {
+            *table.get_mut(column) = [[u.0[lane]], [c.0[lane]]];
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! The sparse trainer: linear classifiers under the elastic net `h(x) = ‖x‖₁ + (μ/2)‖x‖²`.
+//!
+//! ```text
+//! x_{k+1} = clip( soft(x_k − γ_k g_F(x_k, ξ_k), γ_k λ_k) / (1 + γ_k λ_k μ) )
+//! ```
+//!
+//! A step costs only the entries of its row. A column keeps two numbers, `u` and `c`; all columns share a clock
+//! ([`window`]) with a scale `s`, a threshold `T` and the running sum `A = Σ η_t s_t`. Then
+//!
+//! ```text
+//! x = s·w,   Σ η_t x_t = c + w·A + P(m),   where m = clamp(u, −T, T) and w = u − m
+//! ```
+//!
+//! and `P` is the area that a weight swept on its way to zero. A write changes `u`, and changes `c` so that the sum
+//! stays. At the end of a window the clock is folded into the columns, and starts again.
+//!
+//! Up to [`MAX_LANES`] classifiers share the rows and the clock, each in a vector lane.
+
+mod kernel;
+mod problem;
+mod scalar;
+mod slots;
+mod step;
+mod window;
+
+pub use kernel::Isa;
+pub use problem::{Example, Lane, Problem};
+use serde::{Deserialize, Serialize};
+use slots::Slots;
+use window::Window;
+
+/// The most classifiers in one [`Solver`]: a cache line of weights for each column.
+pub const MAX_LANES: usize = 16;
+
+/// With the slots, all that a run needs to go on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Position {
+    step: u64,
+    window_start: u64,
+    /// `S/η` at the start of the window.
+    total_weight: f64,
+    intercepts: [f32; MAX_LANES],
+    /// The `c` of the intercepts.
+    intercept_sums: [f32; MAX_LANES],
+}
+
+/// The weights of one classifier.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Weights {
+    /// One for each column.
+    pub columns: Vec<f32>,
+    /// Not penalised, and not bounded.
+    pub intercept: f32,
+}
+
+/// A run of the sparse trainer.
+pub struct Solver<'a> {
+    problem: Problem,
+    lanes: Vec<Lane>,
+    /// For each column, `n / rows with it`; empty unless the penalty is sampled.
+    penalty_shares: &'a [f32],
+    isa: Isa,
+    slots: Slots,
+    window: Window,
+    position: Position,
+    scores_are_finite: bool,
+}
+
+impl<'a> Solver<'a> {
+    /// Starts at step 0. `problem` must have passed its check, and `lanes` hold 1 to [`MAX_LANES`] classifiers.
+    ///
+    /// Fails if there is no memory for the weights.
+    pub fn new(problem: &Problem, lanes: &[Lane], penalty_shares: &'a [f32], isa: Isa) -> std::io::Result<Self> {
+        assert!((1..=MAX_LANES).contains(&lanes.len()));
+        assert_eq!(penalty_shares.len(), if problem.sampled_penalty { problem.columns } else { 0 });
+        let mut solver = Self {
+            problem: problem.clone(),
+            lanes: lanes.to_vec(),
+            penalty_shares,
+            isa,
+            slots: Slots::new(problem.columns, Self::width(lanes.len()))?,
+            window: Window::open(problem, 0, 1.0),
+            position: Position {
+                step: 0,
+                window_start: 0,
+                total_weight: 1.0,
+                intercepts: [0.0; MAX_LANES],
+                intercept_sums: [0.0; MAX_LANES],
+            },
+            scores_are_finite: true,
+        };
+        if problem.x0 != 0.0 {
+            let past = solver.window.past_share();
+            for (u, c) in solver.slots.columns_mut() {
+                for ((u, c), lane) in u.iter_mut().zip(c).zip(lanes) {
+                    *u = problem.x0 as f32 / lane.l1_scale;
+                    *c = *u * past;
+                }
+            }
+        }
+        Ok(solver)
+    }
+
+    /// The vector width that holds `lanes` classifiers. A column takes 8 bytes for each.
+    pub fn width(lanes: usize) -> usize {
+        if lanes == 1 { 1 } else { lanes.next_multiple_of(8) }
+    }
+
+    /// The steps taken.
+    pub fn step(&self) -> u64 {
+        self.position.step
+    }
+
+    /// The classifiers.
+    pub fn lanes(&self) -> &[Lane] {
+        &self.lanes
+    }
+
+    /// Takes one step for each of `rows` (`ξ`). With a sampled penalty, `penalty_rows` holds a `ξ̃` for each.
+    ///
+    /// How a sequence of rows is cut into calls does not change the result.
+    pub fn advance(&mut self, mut rows: &[Example<'_>], mut penalty_rows: &[Example<'_>]) {
+        assert_eq!(penalty_rows.len(), if self.problem.sampled_penalty { rows.len() } else { 0 });
+        while !rows.is_empty() {
+            let count = rows.len().min((self.window.end() - self.position.step) as usize);
+            kernel::take_steps(self, &rows[..count], penalty_rows);
+            rows = &rows[count..];
+            penalty_rows = penalty_rows.get(count..).unwrap_or_default();
+            if self.position.step == self.window.end() {
+                self.fold();
+            }
+        }
+    }
+
+    /// Folds the clock into the columns, and opens the next window.
+    fn fold(&mut self) {
+        let next = Window::open(&self.problem, self.window.end(), self.window.total_weight_at_end());
+        let (now, past) = (self.window.at(self.window.end()), next.past_share());
+        kernel::fold(self.isa, &mut self.slots, &now, past);
+        let position = &mut self.position;
+        for (sum, intercept) in position.intercept_sums.iter_mut().zip(position.intercepts) {
+            *sum = (*sum + intercept * now.tick.mass) * past;
+        }
+        (position.window_start, position.total_weight) = (self.window.end(), self.window.total_weight_at_end());
+        self.window = next;
+    }
+
+    /// Whether every score so far was finite. It costs nothing; [`is_finite`](Self::is_finite) is the full test.
+    pub fn scores_are_finite(&self) -> bool {
+        self.scores_are_finite
+    }
+
+    /// Whether every score so far and every weight is finite.
+    pub fn is_finite(&self) -> bool {
+        let numbers = [self.slots.numbers(), &self.position.intercepts, &self.position.intercept_sums];
+        self.scores_are_finite && numbers.iter().all(|part| part.iter().fold(true, |all, x| all & x.is_finite()))
+    }
+
+    /// The paper's `x̄`, for each lane.
+    pub fn average(&self) -> Vec<Weights> {
+        let now = self.window.at(self.position.step);
+        let inverse_mass = 1.0 / (self.window.past_share() + now.tick.mass);
+        let Position { intercepts, intercept_sums, .. } = &self.position;
+        self.read(
+            |u, c| (c + now.swept(u)) * inverse_mass,
+            |lane| (intercept_sums[lane] + intercepts[lane] * now.tick.mass) * inverse_mass,
+        )
+    }
+
+    /// The last iterate, for each lane.
+    pub fn last(&self) -> Vec<Weights> {
+        let now = self.window.at(self.position.step);
+        self.read(|u, _| now.tick.scale * now.split(u).0, |lane| self.position.intercepts[lane])
+    }
+
+    fn read(&self, weight: impl Fn(f32, f32) -> f32, intercept: impl Fn(usize) -> f32) -> Vec<Weights> {
+        // Rounding must not leave the box.
+        let bound = self.problem.bound.map_or(f32::INFINITY, |bound| bound as f32);
+        let empty = |lane| Weights { columns: Vec::with_capacity(self.problem.columns), intercept: intercept(lane) };
+        let mut all: Vec<Weights> = (0..self.lanes.len()).map(empty).collect();
+        for (u, c) in self.slots.columns() {
+            for (at, (weights, lane)) in all.iter_mut().zip(&self.lanes).enumerate() {
+                weights.columns.push((lane.l1_scale * weight(u[at], c[at])).clamp(-bound, bound));
+            }
+        }
+        all
+    }
+
+    /// The state to store: the position and the slots.
+    pub fn state(&self) -> (&Position, &[f32]) {
+        (&self.position, self.slots.numbers())
+    }
+
+    /// Goes on from a stored state of the same problem. Returns false, and changes nothing, if it cannot be one.
+    #[must_use]
+    pub fn restore(&mut self, position: &Position, slots: &[f32]) -> bool {
+        let plausible = position.total_weight >= 1.0 && position.window_start <= position.step && position.step < 1 << 62;
+        if !plausible || slots.len() != self.slots.numbers().len() {
+            return false;
+        }
+        let window = Window::open(&self.problem, position.window_start, position.total_weight);
+        let fits = position.step < window.end();
+        if fits {
+            self.slots.numbers_mut().copy_from_slice(slots);
+            (self.window, self.position) = (window, position.clone());
+        }
+        fits
+    }
+}

@@ -1,0 +1,24 @@
+//! Iterative regularized stochastic mirror descent (IR-SMD), after Amini and Yousefian, *An iterative regularized
+//! mirror descent method for ill-posed nondifferentiable stochastic optimization*.
+//!
+//! Among the minimisers of `f(x) = E[F(x, ξ)]`, the method finds the one that minimises `h(x) = E[H(x, ξ)]`.
+//! This crate opens no file and prints nothing.
+
+mod error;
+#[doc(hidden)]
+pub mod lazy;
+mod loss;
+mod sampling;
+mod schedule;
+
+pub use error::SettingError;
+pub use loss::Loss;
+#[doc(hidden)]
+pub use sampling::{Order, Sampler, Stream};
+pub use schedule::Schedule;
+
+/// `argmin_z threshold·|z| + (z − x)²/2`: moves `x` toward zero by `threshold`, and stops there.
+#[inline]
+pub(crate) fn soft(x: f64, threshold: f64) -> f64 {
+    x - x.max(-threshold).min(threshold)
+}

@@ -1,0 +1,58 @@
+use serde::{Deserialize, Serialize};
+
+/// The loss `F` of one row, as a function of its margin `m = y·(⟨x, a⟩ + intercept)`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Loss {
+    /// `max(0, 1 − m)`, the paper's.
+    Hinge,
+    /// `max(0, 1 − m)²`
+    #[default]
+    SquaredHinge,
+    /// `ln(1 + e⁻ᵐ)`
+    Logistic,
+}
+
+impl Loss {
+    /// Every loss.
+    pub const ALL: &[Self] = &[Self::Hinge, Self::SquaredHinge, Self::Logistic];
+
+    /// The name that `--loss` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Hinge => "hinge",
+            Self::SquaredHinge => "squared-hinge",
+            Self::Logistic => "logistic",
+        }
+    }
+
+    /// The loss at `margin`.
+    pub fn value(self, margin: f64) -> f64 {
+        match self {
+            Self::Hinge => (1.0 - margin).max(0.0),
+            Self::SquaredHinge => (1.0 - margin).max(0.0).powi(2),
+            Self::Logistic => (-margin).max(0.0) + (-margin.abs()).exp().ln_1p(),
+        }
+    }
+
+    /// The margin from which a row asks for no step.
+    #[inline]
+    pub(crate) fn flat_from(self) -> f32 {
+        match self {
+            Self::Hinge | Self::SquaredHinge => 1.0,
+            // The slope is below the precision of 32 bits here.
+            Self::Logistic => 17.0,
+        }
+    }
+
+    /// The multiple of `y·a` that a step of size `gamma` adds, for a margin below [`flat_from`](Self::flat_from).
+    #[inline(always)]
+    pub(crate) fn step(self, margin: f32, gamma: f32, squared_norm: f32) -> f32 {
+        match self {
+            Self::Hinge => gamma,
+            // Implicit: the slope is taken where the step ends, so that no step size overshoots.
+            Self::SquaredHinge => 2.0 * gamma * (1.0 - margin) / (1.0 + 2.0 * gamma * squared_norm),
+            Self::Logistic => gamma / (1.0 + margin.exp()),
+        }
+    }
+}

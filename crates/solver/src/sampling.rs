@@ -1,0 +1,150 @@
+//! Which row each step takes.
+//!
+//! Rows are drawn a round at a time, from a generator seeded by the seed and the round's number. The row of any step
+//! thus follows from the step's number alone, and a checkpoint needs no generator state. Resuming depends on this
+//! sequence, so a test pins it.
+
+use std::ops::Range;
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use serde::{Deserialize, Serialize};
+
+const IID_ROUND: usize = 1 << 14;
+/// A window takes one block from each of this many stretches of the file, so that it mirrors a sorted file too.
+const STRATA: usize = 128;
+
+/// The order of the rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Order {
+    /// Independent uniform draws, as in the paper.
+    Iid,
+    /// A new permutation each epoch.
+    Shuffle,
+    /// Each epoch deals blocks of consecutive rows into windows, and shuffles the rows of a window.
+    Blocks {
+        /// The rows in a block.
+        rows: u32,
+    },
+}
+
+/// The paper's two independent samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stream {
+    /// `ξ`, for the loss.
+    Loss,
+    /// `ξ̃`, for the penalty.
+    Penalty,
+}
+
+impl Stream {
+    /// The generator of a round. The two streams lie 2¹²⁸ draws apart.
+    pub(crate) fn generator(self, seed: u64, round: u64) -> Xoshiro256PlusPlus {
+        let mixed_seed = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64();
+        let mut generator = Xoshiro256PlusPlus::seed_from_u64(mixed_seed.wrapping_add(round));
+        if self == Self::Penalty {
+            generator.jump();
+        }
+        generator
+    }
+}
+
+/// Draws row numbers.
+#[derive(Clone, Debug)]
+pub struct Sampler {
+    rows: usize,
+    order: Order,
+    seed: u64,
+    stream: Stream,
+    next_round: u64,
+    drawn: Vec<u32>,
+    taken: usize,
+}
+
+impl Sampler {
+    /// A sampler over `rows > 0` rows, whose first row is that of `step`.
+    pub fn new(rows: u32, order: Order, seed: u64, stream: Stream, step: u64) -> Self {
+        let mut sampler = Self { rows: rows as usize, order, seed, stream, next_round: 0, drawn: Vec::new(), taken: 0 };
+        let period = if order == Order::Iid { IID_ROUND as u64 } else { u64::from(rows) };
+        sampler.next_round = step / period * sampler.rounds_per_epoch();
+        let mut skipped = (step % period) as usize;
+        if matches!(order, Order::Blocks { .. }) {
+            let size = |sampler: &Self| sampler.upcoming_blocks().iter().map(Range::len).sum::<usize>();
+            while let Some(rest) = skipped.checked_sub(size(&sampler)) {
+                skipped = rest;
+                sampler.next_round += 1;
+            }
+        }
+        sampler.draw_round();
+        sampler.taken = skipped;
+        sampler
+    }
+
+    /// The rows of the next steps: at least one, and at most `most`.
+    pub fn take(&mut self, most: usize) -> &[u32] {
+        while self.taken == self.drawn.len() {
+            self.draw_round();
+        }
+        let start = self.taken;
+        self.taken = self.drawn.len().min(start + most);
+        &self.drawn[start..self.taken]
+    }
+
+    /// The number of the round that is being handed out.
+    pub fn round(&self) -> u64 {
+        self.next_round - 1
+    }
+
+    /// The blocks of `round`, for reading ahead. None unless the order is by blocks.
+    pub fn blocks_of(&self, round: u64) -> Vec<Range<usize>> {
+        let Order::Blocks { rows: size } = self.order else { return Vec::new() };
+        let (size, windows) = (size as usize, self.rounds_per_epoch());
+        // The rounds count up from zero, so the epochs count down from the top.
+        let mut generator = self.stream.generator(self.seed, !(round / windows));
+        let mut deal: Vec<usize> = (0..windows as usize).collect();
+        let block_of = |stratum: usize| {
+            shuffle(&mut deal, &mut generator);
+            let first = (stratum * deal.len() + deal[(round % windows) as usize]) * size;
+            first..self.rows.min(first + size)
+        };
+        (0..STRATA).map(block_of).filter(|block| !block.is_empty()).collect()
+    }
+
+    fn upcoming_blocks(&self) -> Vec<Range<usize>> {
+        self.blocks_of(self.next_round)
+    }
+
+    fn rounds_per_epoch(&self) -> u64 {
+        match self.order {
+            Order::Blocks { rows } => self.rows.div_ceil(rows as usize).div_ceil(STRATA) as u64,
+            Order::Iid | Order::Shuffle => 1,
+        }
+    }
+
+    fn draw_round(&mut self) {
+        let mut generator = self.stream.generator(self.seed, self.next_round);
+        self.drawn.clear();
+        match self.order {
+            Order::Iid => self.drawn.extend((0..IID_ROUND).map(|_| below(self.rows, &mut generator) as u32)),
+            Order::Shuffle => self.drawn.extend(0..self.rows as u32),
+            Order::Blocks { .. } => self.drawn.extend(self.upcoming_blocks().into_iter().flatten().map(|row| row as u32)),
+        }
+        if self.order != Order::Iid {
+            shuffle(&mut self.drawn, &mut generator);
+        }
+        self.next_round += 1;
+        self.taken = 0;
+    }
+}
+
+/// Uniform on `0..bound`, to within `bound/2⁶⁴`. Written out, since a library may change its sequence.
+#[inline]
+pub(crate) fn below(bound: usize, generator: &mut Xoshiro256PlusPlus) -> usize {
+    ((u128::from(generator.next_u64()) * bound as u128) >> 64) as usize
+}
+
+fn shuffle<T>(items: &mut [T], generator: &mut Xoshiro256PlusPlus) {
+    for last in 1..items.len() {
+        items.swap(last, below(last + 1, generator));
+    }
+}

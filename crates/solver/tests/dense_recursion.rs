@@ -1,0 +1,209 @@
+//! Holds every path of the lazy trainer, last iterate and average, to the plain dense recursion in f64.
+
+use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver, Weights};
+use irsmd_solver::{Loss, Schedule};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+/// The largest error in a weight, over the largest weight (or the last step size, where all weights have vanished).
+const TOLERANCE: f64 = 2e-4;
+const COLUMNS: usize = 60;
+const ROWS: usize = 200;
+
+struct Data {
+    rows: Vec<(Vec<u32>, Option<Vec<f32>>, Vec<u32>, f32)>,
+    shares: Vec<f32>,
+    random: Xoshiro256PlusPlus,
+}
+
+fn uniform(random: &mut Xoshiro256PlusPlus) -> f64 {
+    (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+}
+
+impl Data {
+    /// Rows of 0 to about 30 entries, with common and rare columns.
+    fn new(seed: u64, with_values: bool) -> Self {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut next = || uniform(&mut random);
+        let rows: Vec<_> = (0..ROWS)
+            .map(|_| {
+                let density = 12.0 * next().powi(2);
+                let columns: Vec<u32> = (0..COLUMNS as u32).filter(|&j| next() < density / f64::from(j + 2)).collect();
+                let values = with_values.then(|| columns.iter().map(|_| (3.0 * next() - 1.0) as f32).collect());
+                let labels = (0..16).filter(|label| columns.contains(&(label + 2)) != (next() < 0.1)).collect();
+                (columns, values, labels, if with_values { (2.0 * next()) as f32 } else { 1.0 })
+            })
+            .collect();
+        let share = |column| ROWS as f32 / rows.iter().filter(|row| row.0.contains(&column)).count().max(1) as f32;
+        Self { shares: (0..COLUMNS as u32).map(share).collect(), rows, random }
+    }
+
+    fn draw(&mut self, steps: usize) -> Vec<usize> {
+        (0..steps).map(|_| (uniform(&mut self.random) * ROWS as f64) as usize).collect()
+    }
+
+    fn examples(&self, drawn: &[usize]) -> Vec<Example<'_>> {
+        let rows = drawn.iter().map(|&row| &self.rows[row]);
+        rows.map(|(columns, values, labels, weight)| Example { columns, values: values.as_deref(), labels, weight: *weight })
+            .collect()
+    }
+}
+
+/// The last iterate and the average, each with the intercept last; and how near a margin came to the hinge's corner.
+fn dense(problem: &Problem, lane: Lane, data: &Data, rows: &[Example], penalty_rows: &[Example]) -> ([Vec<f64>; 2], f64) {
+    let Schedule { gamma0, lambda0, a, b, r, offset, .. } = problem.schedule;
+    let gamma = |k: usize| gamma0 * (offset / (k as f64 + offset)).powf(a);
+    let mut x = vec![problem.x0; COLUMNS + 1];
+    x[COLUMNS] = 0.0;
+    let (mut average, mut total, mut nearest_corner) = (x.clone(), gamma0.powf(r), f64::INFINITY);
+    for (k, row) in rows.iter().enumerate() {
+        let entries = || row.columns.iter().enumerate().map(|(at, &j)| (j as usize, row.values.map_or(1.0, |v| v[at].into())));
+        let (y, class_weight) = if row.labels.contains(&lane.label) { (1.0, lane.positive_weight) } else { (-1.0, lane.negative_weight) };
+        let margin = y * (x[COLUMNS] + entries().map(|(j, value)| x[j] * value).sum::<f64>());
+        let size = gamma(k) * f64::from(class_weight) * f64::from(row.weight);
+        let norm = problem.intercept_rate + entries().map(|(_, value)| value * value).sum::<f64>();
+        nearest_corner = nearest_corner.min((margin - 1.0).abs());
+        let length = y * match problem.loss {
+            Loss::Hinge => size * f64::from(margin < 1.0),
+            Loss::SquaredHinge => 2.0 * size * (1.0 - margin).max(0.0) / (1.0 + 2.0 * size * norm),
+            _ => size / (1.0 + margin.exp()),
+        };
+        entries().for_each(|(j, value)| x[j] += length * value);
+        x[COLUMNS] += length * problem.intercept_rate;
+        let shrink = gamma(k) * lambda0 * (offset / (k as f64 + offset)).powf(b);
+        for (j, x) in x[..COLUMNS].iter_mut().enumerate() {
+            let share = |second: &Example| f64::from(second.columns.contains(&(j as u32))) * f64::from(data.shares[j]);
+            let strength = shrink * penalty_rows.get(k).map_or(1.0, share);
+            *x = x.signum() * (x.abs() - strength * f64::from(lane.l1_scale)).max(0.0) / (1.0 + strength * problem.mu);
+            *x = problem.bound.map_or(*x, |bound| x.clamp(-bound, bound));
+        }
+        let weight = gamma(k + 1).powf(r);
+        average.iter_mut().zip(&x).for_each(|(mean, x)| *mean = (total * *mean + weight * x) / (total + weight));
+        total += weight;
+    }
+    ([x, average], nearest_corner)
+}
+
+fn lanes(count: usize) -> Vec<Lane> {
+    let varied = |label| Lane { label, l1_scale: 1.0 / (1 + label % 3) as f32, positive_weight: 1.5, negative_weight: 0.75 };
+    (0..count as u32).map(|label| if label == 0 { Lane::plain(0) } else { varied(label) }).collect()
+}
+
+fn error(got: &Weights, wanted: &[f64], floor: f64) -> f64 {
+    let gaps = got.columns.iter().chain([&got.intercept]).zip(wanted).map(|(&got, wanted)| (f64::from(got) - wanted).abs());
+    gaps.fold(0.0, |worst, gap| if gap <= worst { worst } else { gap }) / wanted.iter().fold(floor, |most, x| most.max(x.abs()))
+}
+
+fn hold_to_dense(problem: &Problem, lane_counts: &[usize], steps: usize, with_values: bool) {
+    problem.check().unwrap();
+    for &count in lane_counts {
+        let lanes = lanes(count);
+        // Rounding may put a margin on the other side of the hinge's corner. Such a path proves nothing, so skip it.
+        let compared = (0..200).any(|seed| {
+            let mut data = Data::new(seed, with_values);
+            let drawn = [data.draw(steps), data.draw(if problem.sampled_penalty { steps } else { 0 })];
+            let [rows, penalty_rows] = [data.examples(&drawn[0]), data.examples(&drawn[1])];
+            let wanted = [0, count - 1].map(|lane| (lane, dense(problem, lanes[lane], &data, &rows, &penalty_rows)));
+            if problem.loss == Loss::Hinge && wanted.iter().any(|(_, (_, corner))| *corner < 2e-5) {
+                return false;
+            }
+            for isa in Isa::available() {
+                let shares = if problem.sampled_penalty { &data.shares[..] } else { &[] };
+                let mut solver = Solver::new(problem, &lanes, shares, isa).unwrap();
+                solver.advance(&rows, &penalty_rows);
+                for (lane, (wanted, _)) in &wanted {
+                    for (got, wanted) in [solver.last(), solver.average()].iter().zip(wanted) {
+                        let error = error(&got[*lane], wanted, problem.schedule.gamma(steps as f64));
+                        assert!(error < TOLERANCE, "error {error} in lane {lane} of {count}, {isa:?}, {problem:?}");
+                    }
+                }
+            }
+            true
+        });
+        assert!(compared, "every path came near the corner: {problem:?}");
+    }
+}
+
+fn problem(loss: Loss, mu: f64, schedule: Schedule) -> Problem {
+    Problem { columns: COLUMNS, loss, mu, schedule, x0: 0.0, bound: None, intercept_rate: 0.5, sampled_penalty: false, typical_value: 1.0 }
+}
+
+/// Like the defaults: a small penalty and a long offset, so that the vector kernels do the writing.
+fn tuned(loss: Loss) -> Problem {
+    problem(loss, 3.0, Schedule::with_delta(0.03, 1e-3, 0.1).unwrap().offset(4000.0).average_power(-2.0))
+}
+
+#[test]
+fn the_papers_pairs_and_starts() {
+    for (gamma0, lambda0) in [(10.0, 1.0), (1.0, 10.0), (0.1, 0.1)] {
+        for x0 in [-10.0, 0.0, 10.0] {
+            for (&loss, r) in Loss::ALL.iter().zip([0.5, -2.0, 0.0]) {
+                let schedule = Schedule::with_delta(gamma0, lambda0, 0.1).unwrap().average_power(r);
+                hold_to_dense(&Problem { x0, intercept_rate: 0.0, ..problem(loss, 0.1, schedule) }, &[1, 5], 3000, false);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_tuned_path_at_every_width() {
+    for &loss in Loss::ALL {
+        for with_values in [false, true] {
+            hold_to_dense(&tuned(loss), &[1, 3, 16], 6000, with_values);
+        }
+    }
+}
+
+#[test]
+fn a_box_and_a_sampled_penalty() {
+    let strong = problem(Loss::Logistic, 0.1, Schedule::with_delta(1.0, 0.1, 0.2).unwrap());
+    for base in [tuned(Loss::SquaredHinge), strong] {
+        for (bound, sampled_penalty) in [(Some(0.2), false), (None, true), (Some(0.2), true)] {
+            hold_to_dense(&Problem { bound, sampled_penalty, x0: 0.1, ..base.clone() }, &[1, 9], 5000, true);
+        }
+    }
+}
+
+#[test]
+fn random_settings() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut between = |low: f64, high: f64| low * (high / low).powf(uniform(&mut random));
+    for case in 0..40 {
+        let schedule = Schedule::with_delta(between(1e-3, 0.3), between(1e-5, 0.1), between(0.01, 0.49)).unwrap();
+        let schedule = schedule.offset(between(1.0, 1e5)).average_power(1.0 - between(0.1, 12.0));
+        let problem = problem(Loss::ALL[1 + case % 2], between(1e-3, 30.0), schedule);
+        hold_to_dense(&problem, &[1 + case % 16], between(10.0, 20_000.0) as usize, case % 3 == 0);
+    }
+}
+
+#[test]
+fn a_million_steps_do_not_drift() {
+    hold_to_dense(&tuned(Loss::SquaredHinge), &[1], 1_000_000, true);
+}
+
+#[test]
+fn stopping_and_restoring_anywhere_changes_no_bit() {
+    let mut data = Data::new(3, true);
+    let (problem, drawn) = (tuned(Loss::SquaredHinge), data.draw(5000));
+    let start = || Solver::new(&problem, &lanes(3), &[], Isa::best()).unwrap();
+    let (rows, mut unbroken, mut broken) = (data.examples(&drawn), start(), start());
+    unbroken.advance(&rows, &[]);
+    for piece in rows.chunks(101) {
+        let (mut restored, (position, slots)) = (start(), broken.state());
+        assert!(restored.restore(position, slots));
+        restored.advance(piece, &[]);
+        broken = restored;
+    }
+    assert_eq!(broken.average(), unbroken.average());
+}
+
+#[test]
+fn settings_outside_the_theorems_name_their_condition() {
+    let condition = |gamma0, lambda0, a, b, r| Schedule::new(gamma0, lambda0, a, b).average_power(r).check(0.1, 1.0).unwrap_err().condition;
+    assert!(condition(10.0, 2.0, 0.55, 0.4, 0.0).starts_with("gamma0 * lambda0 ≤"));
+    assert_eq!(condition(1.0, 1.0, 0.5, 0.4, 0.0), "a > 0.5");
+    assert_eq!(condition(1.0, 1.0, 0.6, 0.4, 0.0), "a + b < 1");
+    assert_eq!(condition(1.0, 1.0, 0.6, 0.0, 0.0), "a > b > 0");
+    assert!(condition(1.0, 1.0, 0.55, 0.4, 1.0).contains("r < 1"));
+    assert!(condition(f64::NAN, 1.0, 0.55, 0.4, 0.0).contains("gamma0 > 0"));
+}

@@ -1,0 +1,1 @@
+//! A training run of irsmd: settings from the data, checkpoints and resuming.

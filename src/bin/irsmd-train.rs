@@ -1,0 +1,3 @@
+//! The `irsmd-train` program.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! The `irsmd` program.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! A fast trainer for large, sparse, linear text classifiers.
