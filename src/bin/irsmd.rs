@@ -1,3 +1,5 @@
 //! The `irsmd` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    irsmd_cli::irsmd(std::env::args_os()).into()
+}

@@ -1,1 +1,99 @@
-//! The command line of irsmd.
+//! The command line of irsmd: arguments, progress and printing.
+
+mod commands;
+mod failure;
+mod output;
+mod reading;
+mod signals;
+
+use std::ffi::OsString;
+
+use clap::{Args, Parser, Subcommand};
+use commands::{eval, ingest, inspect, predict, synth, train};
+use failure::Failure;
+use output::Output;
+
+#[derive(Parser)]
+#[command(name = "irsmd", version, about = "Trains small, accurate linear classifiers on sparse data and text, quickly")]
+#[command(max_term_width = 110, propagate_version = true)]
+struct Irsmd {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Parser)]
+#[command(name = "irsmd-train", version, about = "Trains a classifier; the same as `irsmd train`", max_term_width = 110)]
+struct IrsmdTrain {
+    #[command(flatten)]
+    train: train::Arguments,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Train a classifier
+    Train(Box<train::Arguments>),
+    /// Print a model's label for each row
+    Predict(predict::Arguments),
+    /// Score models or checkpoints on labelled rows
+    Eval(eval::Arguments),
+    /// Describe a data, model or checkpoint file
+    Inspect(inspect::Arguments),
+    /// Read inputs once, into a .bin file that loads at once
+    Ingest(ingest::Arguments),
+    /// Make synthetic data
+    Synth(synth::Arguments),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "General")]
+struct Common {
+    /// Print results as JSON, one object a line
+    #[arg(long, global = true)]
+    json: bool,
+    /// Threads to use; results do not depend on it [default: all cores]
+    #[arg(long, global = true, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Print no progress and no notes
+    #[arg(long, short, global = true)]
+    quiet: bool,
+}
+
+/// Runs `irsmd`, and returns its exit status. The first argument is the program's name.
+pub fn irsmd(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    run(Irsmd::try_parse_from(arguments).map(|parsed| (parsed.command, parsed.common)))
+}
+
+/// Runs `irsmd-train`, and returns its exit status. The first argument is the program's name.
+pub fn irsmd_train(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    run(IrsmdTrain::try_parse_from(arguments).map(|parsed| (Command::Train(parsed.train.into()), parsed.common)))
+}
+
+fn run(parsed: Result<(Command, Common), clap::Error>) -> u8 {
+    let (command, common) = match parsed {
+        Ok(parsed) => parsed,
+        Err(help_or_fault) => {
+            let _ = help_or_fault.print();
+            return help_or_fault.exit_code() as u8;
+        }
+    };
+    signals::install();
+    if let Some(threads) = common.threads {
+        // Fails only if the process has a pool already, which then serves.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    }
+    let output = Output::new(common.json, common.quiet);
+    let outcome = match command {
+        Command::Train(arguments) => train::run(*arguments, &output),
+        Command::Predict(arguments) => predict::run(arguments, &output),
+        Command::Eval(arguments) => eval::run(arguments, &output),
+        Command::Inspect(arguments) => inspect::run(arguments, &output),
+        Command::Ingest(arguments) => ingest::run(arguments, &output),
+        Command::Synth(arguments) => synth::run(arguments, &output),
+    };
+    output.end_progress();
+    outcome.map_or_else(Failure::report, |()| 0)
+}

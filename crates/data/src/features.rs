@@ -1,6 +1,7 @@
 //! What the columns mean: their names, and the recipe that turned the input into values.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
@@ -105,6 +106,28 @@ pub struct Recipe {
     pub tokenizer: Option<Tokenizer>,
 }
 
+impl fmt::Display for Recipe {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self.weighting {
+            Weighting::Given => "values as given",
+            Weighting::Binary => "0/1 values",
+            Weighting::TfIdf => "tf-idf",
+        })?;
+        let Some(Tokenizer { word_ngrams, char_ngrams }) = self.tokenizer else { return Ok(()) };
+        let words = match word_ngrams {
+            0 => None,
+            1 => Some("words".into()),
+            longest => Some(format!("word 1- to {longest}-grams")),
+        };
+        let characters = char_ngrams.map(|(shortest, longest)| format!("character {shortest}- to {longest}-grams"));
+        write!(out, " of {}", words.into_iter().chain(characters).collect::<Vec<_>>().join(" and "))
+    }
+}
+
+/// What to tell the user of data whose features do not [`fit`](Features::fit).
+pub const OTHER_RECIPE: &str = "this data was made with another recipe or vocabulary; give its text instead, or make \
+                                it again with `irsmd ingest --like MODEL`";
+
 /// The columns of a data set or a model.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -127,6 +150,13 @@ impl Features {
     pub fn select(&self, columns: &[u32]) -> Self {
         let idf = columns.iter().filter_map(|&column| self.idf.get(column as usize).copied()).collect();
         Self { names: self.names.select(columns), recipe: self.recipe.clone(), idf }
+    }
+
+    /// Whether rows with these features mean the same to a model with the `wanted` ones.
+    pub fn fit(&self, wanted: &Self) -> bool {
+        let same_kind = std::mem::discriminant(&self.names) == std::mem::discriminant(&wanted.names);
+        let same_idf = self.idf.is_empty() || (self.idf == wanted.idf && self.names == wanted.names);
+        same_kind && self.recipe == wanted.recipe && same_idf
     }
 
     /// Writes the arrays, and returns the metadata that points at them.

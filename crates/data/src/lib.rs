@@ -26,7 +26,7 @@ mod writer;
 pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
 pub use dataset::{Dataset, RowIndex};
 pub use error::{Error, Result};
-pub use features::{Features, Names, Recipe, StoredFeatures, Tokenizer, Weighting};
+pub use features::{Features, Names, OTHER_RECIPE, Recipe, StoredFeatures, Tokenizer, Weighting};
 pub use lookup::IndexMap;
 pub use rows::{Renumbered, Row, Rows, RowsBuf};
 pub use terms::{TermMap, Terms};

@@ -78,12 +78,5 @@ pub(crate) fn check_text_fits(name: &Path, format: Format, wanted: &Features) ->
 
 /// Fails unless the rows of a `.bin` file with the features `found` mean the same under `wanted`.
 pub(crate) fn check_packed_fits(name: &Path, found: &Features, wanted: &Features) -> Result<()> {
-    let same_kind = std::mem::discriminant(&found.names) == std::mem::discriminant(&wanted.names);
-    let same_idf = found.idf.is_empty() || (found.idf == wanted.idf && found.names == wanted.names);
-    if same_kind && found.recipe == wanted.recipe && same_idf {
-        return Ok(());
-    }
-    let problem = "this data was made with another recipe or vocabulary; give its text instead, or make it again with \
-                   `irsmd ingest --like MODEL`";
-    Err(Error::input(name, problem))
+    if found.fit(wanted) { Ok(()) } else { Err(Error::input(name, irsmd_data::OTHER_RECIPE)) }
 }

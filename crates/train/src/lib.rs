@@ -1,1 +1,20 @@
 //! A training run of irsmd: settings from the data, checkpoints and resuming.
+
+mod checkpoint;
+mod error;
+mod feed;
+mod folder;
+mod plan;
+mod prepare;
+mod run;
+mod settings;
+mod targets;
+mod trainer;
+
+pub use checkpoint::Checkpoint;
+pub use error::{Error, Result};
+#[doc(hidden)]
+pub use folder::checkpoints_in;
+pub use folder::Checkpoints;
+pub use settings::{Penalty, Sampling, Settings};
+pub use trainer::{Event, Trained, Trainer};

@@ -1,0 +1,9 @@
+//! One module a command, each with its `Arguments` and its `run`.
+
+pub(crate) mod eval;
+pub(crate) mod ingest;
+pub(crate) mod inspect;
+pub(crate) mod predict;
+pub(crate) mod synth;
+pub(crate) mod train;
+mod train_flags;

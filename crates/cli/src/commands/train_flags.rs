@@ -1,0 +1,120 @@
+//! The flags of `train`.
+
+use std::path::PathBuf;
+
+use irsmd_solver::Loss;
+use irsmd_train::{Penalty, Sampling, Settings};
+
+use crate::failure::Result;
+use crate::reading::{Layout, Recipe, one_of};
+
+const LEARNING: &str = "What to learn";
+const LENGTH: &str = "Length and checkpoints";
+const PAPER: &str = "The paper's settings (those not given come from the data)";
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  irsmd-train --data rcv1.bin
+  irsmd-train --data train.svm.gz --valid test.svm -o news.model
+  irsmd-train --data rcv1.bin --epochs 100 --checkpoint-dir run
+  irsmd-train --data rcv1.bin --resume run
+  irsmd-train --data rcv1.bin --loss hinge --gamma0 1 --lambda0 10 --mu 0.1 --no-intercept --keep-all")]
+pub(crate) struct Arguments {
+    /// Labelled rows: a .bin file, text files (compressed or not), or - for standard input
+    #[arg(long, required = true, num_args = 1.., value_name = "INPUT")]
+    pub data: Vec<PathBuf>,
+    /// Where the model goes [default: the data's name with .model, in this folder]
+    #[arg(short, long, value_name = "MODEL")]
+    pub output: Option<PathBuf>,
+    /// Held-out rows, scored as training goes
+    #[arg(long, num_args = 1.., value_name = "INPUT")]
+    pub valid: Vec<PathBuf>,
+
+    /// Learn this label against the rest
+    #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = LEARNING)]
+    positive: Option<String>,
+    /// The loss of a row [default: squared-hinge]
+    #[arg(long, value_parser = one_of(Loss::ALL, Loss::name), help_heading = LEARNING)]
+    loss: Option<Loss>,
+    /// Leave out the intercept
+    #[arg(long, help_heading = LEARNING)]
+    no_intercept: bool,
+    /// Keep the exact average, unpruned
+    #[arg(long, help_heading = LEARNING)]
+    keep_all: bool,
+
+    /// Passes over the rows [default: from the data]
+    #[arg(long, value_name = "E", conflicts_with = "steps", help_heading = LENGTH)]
+    epochs: Option<f64>,
+    /// Steps, each on one row
+    #[arg(long, value_name = "N", help_heading = LENGTH)]
+    steps: Option<u64>,
+    /// Chooses the order of the rows [default: 1]
+    #[arg(long, value_name = "S", help_heading = LENGTH)]
+    seed: Option<u64>,
+    /// Keep checkpoints here [default: MODEL.checkpoints, removed once the model is written]
+    #[arg(long, value_name = "DIR", help_heading = LENGTH)]
+    pub checkpoint_dir: Option<PathBuf>,
+    /// Steps between checkpoints [default: a tenth of the run]
+    #[arg(long, value_name = "STEPS", help_heading = LENGTH)]
+    pub checkpoint_every: Option<u64>,
+    /// Go on from a checkpoint, or from the latest in a folder; --epochs or --steps extends the run
+    #[arg(long, value_name = "DIR|CHECKPOINT", help_heading = LENGTH)]
+    pub resume: Option<PathBuf>,
+
+    /// The first step size; with --lambda0 too, the schedule is the paper's exactly
+    #[arg(long, allow_negative_numbers = true, help_heading = PAPER)]
+    gamma0: Option<f64>,
+    /// The first penalty; gamma0 * lambda0 must not pass 1/mu
+    #[arg(long, allow_negative_numbers = true, help_heading = PAPER)]
+    lambda0: Option<f64>,
+    /// Between 0 and 0.5: steps fall as k^-(0.5 + delta/2), penalties as k^-(0.5 - delta) [default: 0.1]
+    #[arg(long, allow_negative_numbers = true, help_heading = PAPER)]
+    delta: Option<f64>,
+    /// The penalty is |x|_1 + (mu/2) |x|^2
+    #[arg(long, allow_negative_numbers = true, help_heading = PAPER)]
+    mu: Option<f64>,
+    /// The paper's r, below 1: iterates are averaged with weights gamma^r [default: -2]
+    #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = PAPER)]
+    average_power: Option<f64>,
+    /// Where every weight starts [default: 0]
+    #[arg(long, allow_negative_numbers = true, help_heading = PAPER)]
+    x0: Option<f64>,
+    /// Keep every weight within this distance of zero
+    #[arg(long, allow_negative_numbers = true, help_heading = PAPER)]
+    bound: Option<f64>,
+    /// The whole penalty at each step, or its share on a second row [default: exact]
+    #[arg(long, value_parser = one_of(Penalty::ALL, Penalty::name), help_heading = PAPER)]
+    penalty: Option<Penalty>,
+    /// How rows are drawn [default: shuffle; iid under the paper's schedule; blocks if the data will not fit]
+    #[arg(long, value_parser = one_of(Sampling::ALL, Sampling::name), help_heading = PAPER)]
+    sampling: Option<Sampling>,
+
+    #[command(flatten)]
+    pub layout: Layout,
+    #[command(flatten)]
+    pub recipe: Recipe,
+}
+
+impl Arguments {
+    pub(crate) fn settings(&self) -> Result<Settings> {
+        let mut settings = Settings::default();
+        settings.epochs = self.epochs;
+        settings.steps = self.steps;
+        settings.seed = self.seed;
+        settings.loss = self.loss;
+        settings.gamma0 = self.gamma0;
+        settings.lambda0 = self.lambda0;
+        settings.delta = self.delta;
+        settings.mu = self.mu;
+        settings.average_power = self.average_power;
+        settings.x0 = self.x0;
+        settings.bound = self.bound;
+        settings.penalty = self.penalty;
+        settings.sampling = self.sampling;
+        settings.positive.clone_from(&self.positive);
+        settings.no_intercept = self.no_intercept;
+        settings.keep_all = self.keep_all;
+        Ok(settings)
+    }
+}

@@ -1,0 +1,146 @@
+//! The checkpoint file: a model that is the exact average, and the state of its run.
+
+use std::path::{Path, PathBuf};
+
+use irsmd_data::container::{Array, Kind, Reader, Writer};
+use irsmd_model::{Model, StoredModel};
+use irsmd_solver::Order;
+use irsmd_solver::lazy::{MAX_LANES, Position, Solver};
+use serde::{Deserialize, Serialize};
+
+use crate::folder::checkpoints_in;
+use crate::plan::Plan;
+use crate::{Error, Result};
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    /// First, so that a checkpoint opens as a model.
+    model: StoredModel,
+    state: State,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct State {
+    plan: Plan,
+    /// The steps between checkpoints, if they go by steps.
+    every: Option<u64>,
+    column_scales: Array<f32>,
+    /// The first classifier of the solvers. Those before it are finished, and stand in the model.
+    first_lane: usize,
+    solvers: Vec<(Position, Array<f32>)>,
+}
+
+/// A stopped run, checked and ready to go on.
+#[derive(Debug)]
+pub struct Checkpoint {
+    path: PathBuf,
+    file: Reader,
+    model: Model,
+    state: State,
+}
+
+/// What a checkpoint is written from.
+pub(crate) struct Snapshot<'a> {
+    pub model: Model,
+    pub plan: &'a Plan,
+    pub column_scales: &'a [f32],
+    pub first_lane: usize,
+    pub solvers: &'a [Solver<'a>],
+}
+
+impl Snapshot<'_> {
+    pub(crate) fn write(&self, path: &Path, every: Option<u64>) -> Result<()> {
+        let mut file = Writer::create(path, Kind::Checkpoint)?;
+        let (model, column_scales) = (self.model.store(&mut file)?, file.array(self.column_scales)?);
+        let states = self.solvers.iter().map(Solver::state);
+        let solvers = states.map(|(position, slots)| Ok((position.clone(), file.array(slots)?))).collect::<Result<_>>()?;
+        let state = State { plan: self.plan.clone(), every, column_scales, first_lane: self.first_lane, solvers };
+        Ok(file.finish(&Stored { model, state })?)
+    }
+}
+
+impl Checkpoint {
+    /// Opens a checkpoint, or the latest whole one in a folder. `warn` hears of each damaged one that is passed over.
+    pub fn open(path: impl AsRef<Path>, mut warn: impl FnMut(&str)) -> Result<Self> {
+        let path = path.as_ref();
+        if !path.is_dir() {
+            return Ok(Self::open_file(path)?);
+        }
+        for file in checkpoints_in(path)?.iter().rev() {
+            match Self::open_file(file) {
+                Err(fault @ irsmd_data::Error::Newer { .. }) => return Err(fault.into()),
+                Err(fault) => warn(&format!("passing over a checkpoint: {fault}")),
+                Ok(checkpoint) => return Ok(checkpoint),
+            }
+        }
+        Err(irsmd_data::Error::Invalid(format!("{}: the folder holds no whole checkpoint; start a new run", path.display())).into())
+    }
+
+    fn open_file(path: &Path) -> irsmd_data::Result<Self> {
+        Self::read(Reader::open(path, &[Kind::Checkpoint])?, path)
+    }
+
+    /// Reads a container that is open already.
+    #[doc(hidden)]
+    pub fn read(file: Reader, path: &Path) -> irsmd_data::Result<Self> {
+        let Stored { model, state } = file.metadata()?;
+        let (model, run) = (model.load(&file)?, &state.plan.path);
+        let scales = file.array(&state.column_scales)?;
+        let coherent = run.problem.check().is_ok()
+            && run.order != Order::Blocks { rows: 0 }
+            && (run.task, &run.labels[..], run.lanes.len()) == (model.description().task, model.labels(), model.classifiers().len())
+            && (scales.is_empty() || scales.len() == run.problem.columns)
+            && (1..=run.lanes.len().saturating_sub(state.first_lane).div_ceil(MAX_LANES)).contains(&state.solvers.len());
+        file.ensure(coherent, "its settings do not fit together")?;
+        state.solvers.iter().try_for_each(|(_, slots)| file.array(slots).map(drop))?;
+        Ok(Self { path: path.into(), file, model, state })
+    }
+
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The exact average at this point.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The steps taken.
+    pub fn step(&self) -> u64 {
+        self.model.description().step
+    }
+
+    /// The steps that the run was to take.
+    pub fn planned_steps(&self) -> u64 {
+        self.state.plan.steps
+    }
+
+    /// The steps between its run's checkpoints, if they go by steps.
+    pub fn every(&self) -> Option<u64> {
+        self.state.every
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.state.plan
+    }
+
+    pub(crate) fn column_scales(&self) -> Result<Vec<f32>> {
+        Ok(self.file.array(&self.state.column_scales)?.to_vec())
+    }
+
+    /// Puts the stored state into fresh `solvers`.
+    pub(crate) fn restore(&self, solvers: &mut [Solver<'_>]) -> Result<(), Error> {
+        self.file.ensure(solvers.len() == self.state.solvers.len(), "it lacks the state of some labels")?;
+        for (solver, (position, slots)) in solvers.iter_mut().zip(&self.state.solvers) {
+            let fits = solver.restore(position, self.file.array(slots)?) && solver.step() == self.step();
+            self.file.ensure(fits, "its state does not fit its settings")?;
+        }
+        Ok(())
+    }
+}
+
+/// The plan in a checkpoint, without checking its arrays.
+pub(crate) fn plan_in(path: &Path) -> Option<Plan> {
+    Some(Reader::open(path, &[Kind::Checkpoint]).ok()?.metadata::<Stored>().ok()?.state.plan)
+}

@@ -1,0 +1,222 @@
+//! A run with every setting decided and checked. `docs/method.md` gives the reasons for the defaults.
+
+use irsmd_data::{Dataset, memory};
+use irsmd_model::{Description, Task};
+use irsmd_solver::lazy::{Lane, Problem};
+use irsmd_solver::{Loss, Order, Schedule};
+use serde::{Deserialize, Serialize};
+
+use crate::prepare::{Imbalance, Prepared};
+use crate::targets::{Targets, skips_unlabelled};
+use crate::{Error, Penalty, Result, Sampling, Settings};
+
+const SEED: u64 = 1;
+const DELTA: f64 = 0.1;
+const AVERAGE_POWER: f64 = -2.0;
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+/// What a run will do. A checkpoint holds it, so a resumed run never depends on the defaults of its release.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    pub path: Path,
+    pub steps: u64,
+    pub keep_all: bool,
+}
+
+/// All that decides the iterates. Runs with the same path differ only in where they stop and in what they keep.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Path {
+    pub fingerprint: u64,
+    pub task: Task,
+    pub labels: Vec<String>,
+    pub problem: Problem,
+    pub lanes: Vec<Lane>,
+    pub order: Order,
+    pub seed: u64,
+    /// The share of the squared importance that pruning drops.
+    pub tail: f64,
+    /// Every setting by flag name, as it is printed.
+    pub settings: Vec<(String, String)>,
+}
+
+/// The defaults, in units that do not depend on the data: `n` is the number of rows, and `ρ²` their mean squared norm.
+struct Defaults {
+    epochs: f64,
+    min_steps: f64,
+    /// `γ·ρ²` at the end of a run of the default length.
+    last_gamma: f64,
+    /// `λ·n/ρ` at that point.
+    last_lambda: f64,
+    /// `μ/ρ`
+    mu: f64,
+    /// The intercept's rate over `ρ²`.
+    intercept_rate: f64,
+    tail: f64,
+}
+
+impl Defaults {
+    fn of(task: Task, loss: Loss) -> Self {
+        let (last_gamma, lambda_factor) = match loss {
+            Loss::Hinge => (0.5, 1.0),
+            Loss::Logistic => (2.0, 0.4),
+            _ => (0.15, 1.0),
+        };
+        let _ = task;
+        Self {
+            epochs: knob("EP", 5.0),
+            min_steps: knob("MS", 200_000.0),
+            last_gamma: knob("GA", last_gamma),
+            last_lambda: knob("LA", 0.3 * lambda_factor),
+            mu: knob("MU", 1.0),
+            intercept_rate: knob("IR", 0.02),
+            tail: knob("TA", 1e-3),
+        }
+    }
+}
+
+/// Chooses what each column is multiplied by, if any must be.
+pub(crate) fn column_scales(data: &Dataset, settings: &Settings, note: &mut dyn FnMut(&str)) -> Vec<f32> {
+    let Some(Imbalance { scales, finding }) = Imbalance::of(data) else { return Vec::new() };
+    let (scales, outcome) = if settings.fixes_units() {
+        (Vec::new(), "it will drown the others. Scale it, or leave out --gamma0, --lambda0, --mu, --x0 and --bound")
+    } else {
+        (scales, "such columns are scaled for training, and the model takes them unscaled")
+    };
+    finding.into_iter().for_each(|finding| note(&format!("{finding}; {outcome}")));
+    scales
+}
+
+impl Plan {
+    pub(crate) fn new(original: &Dataset, prepared: &Prepared<'_>, given: &Settings, note: &mut dyn FnMut(&str)) -> Result<Self> {
+        let data = prepared.data();
+        let Targets { task, names, detected } = Targets::of(data, given.positive.as_deref())?;
+        if data.nonzeros() == 0 {
+            return Err(Error::Data("no row has a feature; check the format and the columns".into()));
+        }
+        if skips_unlabelled(task) && data.unlabelled_rows() > 0 {
+            note(&format!("rows left out of training, since they have no label: {}", data.unlabelled_rows()));
+        }
+
+        let loss = given.loss.unwrap_or_default();
+        let defaults = Defaults::of(task, loss);
+        let (rows, squared_norm) = (data.rows() as f64, prepared.mean_squared_norm());
+        let (norm, default_steps) = (squared_norm.sqrt(), (defaults.epochs * rows).max(defaults.min_steps));
+        let (delta, mu) = (given.delta.unwrap_or(DELTA), given.mu.unwrap_or(rounded(defaults.mu * norm)));
+        let mut schedule = Schedule::with_delta(1.0, 1.0, delta)?
+            .average_power(given.average_power.unwrap_or(knob("R", AVERAGE_POWER)))
+            .offset(if given.is_paper() { 1.0 } else { (knob("OF", 1.0) * default_steps / defaults.epochs).round() });
+        // Anchored at the default length and not the chosen one, so that a longer run extends a shorter one.
+        let gamma0 = rounded(defaults.last_gamma / squared_norm / schedule.gamma(default_steps));
+        let lambda0 = rounded(defaults.last_lambda * norm / rows / schedule.lambda(default_steps));
+        // What the data chooses gives way to what the user chose, so that γ₀λ₀μ ≤ 1.
+        schedule.gamma0 = given.gamma0.unwrap_or(given.lambda0.map_or(gamma0, |lambda0| gamma0.min(1.0 / (lambda0 * mu).abs())));
+        schedule.lambda0 = given.lambda0.unwrap_or(lambda0.min(1.0 / (schedule.gamma0 * mu).abs()));
+
+        let intercept_rate = if given.is_paper() { 1.0 } else { defaults.intercept_rate * squared_norm };
+        let problem = Problem {
+            columns: data.features().names.len(),
+            loss,
+            mu,
+            schedule,
+            x0: given.x0.unwrap_or(0.0),
+            bound: given.bound,
+            intercept_rate: if given.no_intercept { 0.0 } else { intercept_rate },
+            sampled_penalty: given.penalty == Some(Penalty::Sampled),
+            typical_value: (squared_norm * rows / data.nonzeros() as f64).sqrt(),
+        };
+        problem.check()?;
+
+        let (sampling, seed) = (given.sampling.unwrap_or_else(|| default_sampling(data, given, note)), given.seed.unwrap_or(SEED));
+        let decided = Settings {
+            seed: Some(seed),
+            loss: Some(loss),
+            gamma0: Some(schedule.gamma0),
+            lambda0: Some(schedule.lambda0),
+            delta: Some(delta),
+            mu: Some(mu),
+            average_power: Some(schedule.r),
+            x0: Some(problem.x0),
+            penalty: given.penalty.or(Some(Penalty::Exact)),
+            sampling: Some(sampling),
+            ..given.clone()
+        };
+        let mut settings = decided.listed();
+        settings.push(("offset".into(), schedule.offset.to_string()));
+        let path = Path {
+            fingerprint: original.fingerprint(),
+            task,
+            labels: names,
+            problem,
+            lanes: detected.into_iter().map(Lane::plain).collect(),
+            order: order_of(sampling, data),
+            seed,
+            tail: defaults.tail,
+            settings,
+        };
+        Ok(Self { path, steps: given.length(data.rows())?.unwrap_or(default_steps as u64), keep_all: given.keep_all })
+    }
+
+    /// The plan of a checkpoint at `step`, with the length and the pruning that `given` asks for.
+    pub(crate) fn resumed(mut self, step: u64, data: &Dataset, given: &Settings) -> Result<Self> {
+        if self.path.fingerprint != data.fingerprint() {
+            return Err(Error::Data("this is not the data that the checkpoint was trained on; give the same --data".into()));
+        }
+        for (flag, value) in given.listed() {
+            let stored = self.path.settings.iter().find(|(stored, _)| *stored == flag).map_or("none", |(_, value)| value);
+            if stored != value {
+                return Err(Error::Settings(format!(
+                    "--{flag} conflicts with the checkpoint, which has {stored} and not {value}; leave the flag out, or start a new run"
+                )));
+            }
+        }
+        self.steps = given.length(data.rows())?.unwrap_or(self.steps);
+        if self.steps < step {
+            return Err(Error::Settings(format!(
+                "the checkpoint is at step {step}, past the {} steps asked for; ask for more, or resume an earlier one",
+                self.steps
+            )));
+        }
+        self.keep_all |= given.keep_all;
+        Ok(self)
+    }
+
+    /// The description of the model after `step` steps.
+    pub(crate) fn describe(&self, step: u64) -> Description {
+        let Path { task, labels, problem, settings, .. } = &self.path;
+        Description { task: *task, labels: labels.clone(), loss: problem.loss, mu: problem.mu, step, settings: settings.clone() }
+    }
+}
+
+/// To three digits, so that a printed setting is the exact one.
+fn rounded(number: f64) -> f64 {
+    format!("{number:.2e}").parse().unwrap_or(number)
+}
+
+fn default_sampling(data: &Dataset, given: &Settings, note: &mut dyn FnMut(&str)) -> Sampling {
+    let (size, limit) = (data.bytes().len() as u64, memory::limit());
+    if size > limit / 4 * 3 {
+        note(&format!("the data ({} MB) will not fit in memory ({} MB), so rows are drawn by blocks", size >> 20, limit >> 20));
+        Sampling::Blocks
+    } else if given.is_paper() {
+        Sampling::Iid
+    } else {
+        Sampling::Shuffle
+    }
+}
+
+fn order_of(sampling: Sampling, data: &Dataset) -> Order {
+    /// A window is 128 blocks, and two are in memory: this one and the next.
+    const BLOCKS_IN_MEMORY_LIMIT: u64 = 1024;
+    match sampling {
+        Sampling::Iid => Order::Iid,
+        Sampling::Shuffle => Order::Shuffle,
+        Sampling::Blocks => {
+            let block_bytes = (memory::limit() / BLOCKS_IN_MEMORY_LIMIT).min(1 << 20) as usize;
+            let rows = block_bytes / data.bytes().len().div_ceil(data.rows());
+            Order::Blocks { rows: rows.min(data.rows() / 1024).max(1) as u32 }
+        }
+    }
+}

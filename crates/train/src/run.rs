@@ -1,0 +1,72 @@
+//! The solvers of some labels, stepping together over one feed of rows.
+
+use irsmd_model::{Classifier, prune};
+use irsmd_solver::lazy::{Isa, Lane, MAX_LANES, Solver};
+use rayon::prelude::*;
+
+use crate::feed::{Batch, Feed};
+use crate::plan::Path;
+use crate::prepare::Prepared;
+use crate::{Error, Result};
+
+/// Steps between two looks at the clock and the observer.
+const BATCH: u64 = 8192;
+
+pub(crate) struct Run<'a> {
+    prepared: &'a Prepared<'a>,
+    path: &'a Path,
+    /// Blocks of lanes. They depend on the labels alone, so the threads do not change the result.
+    pub solvers: Vec<Solver<'a>>,
+    feed: Option<Feed<'a>>,
+    batch: Batch<'a>,
+}
+
+/// For each column, `n / rows with it`, which makes the mean of the sampled penalty the whole penalty.
+pub(crate) fn penalty_shares(prepared: &Prepared<'_>, path: &Path) -> Vec<f32> {
+    let data = prepared.data();
+    let columns = if path.problem.sampled_penalty { data.column_rows() } else { &[] };
+    columns.iter().map(|&rows| data.rows() as f32 / rows.max(1) as f32).collect()
+}
+
+/// The widest instruction set, or the one that `IRSMD_ISA` names.
+fn instruction_set() -> Result<Isa> {
+    let Ok(wanted) = std::env::var("IRSMD_ISA") else { return Ok(Isa::best()) };
+    Isa::available().into_iter().find(|isa| isa.name() == wanted).ok_or_else(|| {
+        let names: Vec<_> = Isa::available().into_iter().map(Isa::name).collect();
+        Error::Settings(format!("IRSMD_ISA is `{wanted}`, but this processor has only {}", names.join(", ")))
+    })
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn new(prepared: &'a Prepared<'a>, path: &'a Path, lanes: &[Lane], shares: &'a [f32]) -> Result<Self> {
+        let isa = instruction_set()?;
+        let no_memory = |fault| Error::Data(format!("no memory for the weights ({fault}); use fewer columns"));
+        let solvers = lanes.chunks(MAX_LANES).map(|block| Solver::new(&path.problem, block, shares, isa).map_err(no_memory));
+        Ok(Self { prepared, path, solvers: solvers.collect::<Result<_>>()?, feed: None, batch: Batch::default() })
+    }
+
+    pub(crate) fn step(&self) -> u64 {
+        self.solvers[0].step()
+    }
+
+    /// Takes a batch of steps, but none past step `limit`.
+    pub(crate) fn advance(&mut self, limit: u64) {
+        let (step, batch) = (self.step(), &mut self.batch);
+        let feed = self.feed.get_or_insert_with(|| Feed::new(self.prepared.data(), self.path, step));
+        feed.fill(batch, (limit - step).min(BATCH) as usize);
+        match &mut self.solvers[..] {
+            [only] => only.advance(&batch.rows, &batch.penalty_rows),
+            all => all.par_iter_mut().with_max_len(1).for_each(|solver| solver.advance(&batch.rows, &batch.penalty_rows)),
+        }
+    }
+
+    /// The average of each lane without its `tail`, over the solver's own columns. None if one is not finite.
+    pub(crate) fn classifiers(&self, tail: f64) -> Option<Vec<Classifier>> {
+        let norms = &self.prepared.norms;
+        let of_block = |solver: &Solver<'_>| {
+            solver.is_finite().then(|| solver.average().iter().map(|dense| prune::drop_tail(dense, norms, tail)).collect::<Vec<_>>())
+        };
+        let blocks: Option<Vec<_>> = self.solvers.par_iter().map(of_block).collect();
+        blocks.map(|blocks| blocks.into_iter().flatten().collect())
+    }
+}
