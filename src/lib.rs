@@ -1,1 +1,25 @@
 //! A fast trainer for large, sparse, linear text classifiers.
+//!
+//! What is named here, and not hidden, is the supported API. The `irsmd-*` crates behind it may change.
+//!
+//! ```
+//! use irsmd::{Dataset, Settings, Trainer};
+//!
+//! let matrix = sprs::CsMat::new((4, 3), vec![0, 1, 3, 4, 6], vec![0, 0, 2, 1, 1, 2], vec![1.0; 6]);
+//! let data = Dataset::from_csr(matrix.view(), &["ham", "ham", "spam", "spam"])?;
+//!
+//! let mut settings = Settings::default();
+//! settings.seed = Some(7);
+//! let model = Trainer::new(&data).settings(settings).run()?.model;
+//!
+//! assert_eq!(model.predict(&data)?, [["ham"], ["ham"], ["spam"], ["spam"]]);
+//! assert_eq!(model.evaluate(&data)?.accuracy, 1.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub use irsmd_data::{Dataset, Error as FileError};
+pub use irsmd_ingest::{Error as ReadError, Format, Options as ReadOptions, ingest, load};
+pub use irsmd_model::{LabelMetrics, Metrics, Model};
+pub use irsmd_solver as solver;
+pub use irsmd_solver::Loss;
+pub use irsmd_train::{Checkpoint, Checkpoints, Error as TrainError, Event, Penalty, Sampling, Settings, Trained, Trainer};

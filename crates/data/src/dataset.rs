@@ -210,7 +210,7 @@ pub struct RowIndex<'a> {
 
 impl<'a> RowIndex<'a> {
     /// Row `number`, which must be below [`Dataset::rows`].
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, number: usize) -> Row<'a> {
         let mut shard = self.nearest_shard[number / INDEX_STRIDE] as usize;
         while self.first_rows[shard + 1] <= number {

@@ -51,7 +51,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Row `at`, which must be below [`len`](Self::len).
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, at: usize) -> Row<'a> {
         let span = |starts: &[u64]| starts[at] as usize..starts[at + 1] as usize;
         Row {

@@ -35,6 +35,7 @@ pub(crate) struct Opener<'a> {
 
 impl<'a> Opener<'a> {
     pub(crate) fn new(options: &'a Options, prompt: bool) -> Result<Self> {
+        options.check()?;
         let qrels = options.qrels.as_deref().map(|path| Qrels::read(path, options)).transpose()?;
         Ok(Self { options, qrels, prompt })
     }

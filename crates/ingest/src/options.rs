@@ -53,11 +53,27 @@ impl Options {
         }
     }
 
+    /// Fails if the options contradict each other.
+    pub(crate) fn check(&self) -> Result<()> {
+        match self.like.as_ref().and_then(|like| Some((self.flag_against(&like.recipe)?, like))) {
+            Some((flag, like)) => Err(Error::Options(format!(
+                "{flag} conflicts with the recipe that is repeated ({}); leave the flag out",
+                like.recipe
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The first flag that asks for something other than `recipe`.
+    fn flag_against(&self, recipe: &Recipe) -> Option<&'static str> {
+        (self.binary && recipe.weighting != Weighting::Binary).then_some("--binary")
+    }
+
     /// Fails if a `.bin` file with these `features` is not what the options ask for.
     pub(crate) fn check_packed(&self, name: &Path, features: &Features) -> Result<()> {
         match &self.like {
             Some(like) => check_packed_fits(name, features, like),
-            None if self.binary && features.recipe.weighting != Weighting::Binary => {
+            None if self.flag_against(&features.recipe).is_some() => {
                 Err(Error::input(name, "a .bin file's recipe cannot change; give its text with these flags"))
             }
             None => Ok(()),

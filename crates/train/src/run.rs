@@ -28,18 +28,8 @@ pub(crate) fn penalty_shares(prepared: &Prepared<'_>, path: &Path) -> Vec<f32> {
     columns.iter().map(|&rows| data.rows() as f32 / rows.max(1) as f32).collect()
 }
 
-/// The widest instruction set, or the one that `IRSMD_ISA` names.
-fn instruction_set() -> Result<Isa> {
-    let Ok(wanted) = std::env::var("IRSMD_ISA") else { return Ok(Isa::best()) };
-    Isa::available().into_iter().find(|isa| isa.name() == wanted).ok_or_else(|| {
-        let names: Vec<_> = Isa::available().into_iter().map(Isa::name).collect();
-        Error::Settings(format!("IRSMD_ISA is `{wanted}`, but this processor has only {}", names.join(", ")))
-    })
-}
-
 impl<'a> Run<'a> {
-    pub(crate) fn new(prepared: &'a Prepared<'a>, path: &'a Path, lanes: &[Lane], shares: &'a [f32]) -> Result<Self> {
-        let isa = instruction_set()?;
+    pub(crate) fn new(prepared: &'a Prepared<'a>, path: &'a Path, lanes: &[Lane], shares: &'a [f32], isa: Isa) -> Result<Self> {
         let no_memory = |fault| Error::Data(format!("no memory for the weights ({fault}); use fewer columns"));
         let solvers = lanes.chunks(MAX_LANES).map(|block| Solver::new(&path.problem, block, shares, isa).map_err(no_memory));
         Ok(Self { prepared, path, solvers: solvers.collect::<Result<_>>()?, feed: None, batch: Batch::default() })

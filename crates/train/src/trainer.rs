@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use irsmd_data::Dataset;
 use irsmd_model::{Classifier, Metrics, Model, SeenIndices};
+use irsmd_solver::lazy::Isa;
 
 use crate::checkpoint::Snapshot;
 use crate::folder::Keeper;
@@ -73,13 +74,14 @@ pub struct Trainer<'a> {
     checkpoints: Option<Checkpoints>,
     resume: Option<&'a Checkpoint>,
     observer: Observer<'a>,
+    isa: Isa,
 }
 
 impl<'a> Trainer<'a> {
     /// A run on `data` with the default settings.
     pub fn new(data: &'a Dataset) -> Self {
         let observer = Box::new(|_: Event<'_>| ControlFlow::Continue(()));
-        Self { data, settings: Settings::default(), valid: None, checkpoints: None, resume: None, observer }
+        Self { data, settings: Settings::default(), valid: None, checkpoints: None, resume: None, observer, isa: Isa::best() }
     }
 
     /// Uses these settings.
@@ -105,6 +107,12 @@ impl<'a> Trainer<'a> {
     /// Tells `observer` of each [`Event`]. If it breaks at a `Progress`, the run ends with [`Error::Stopped`].
     pub fn observe(self, observer: impl FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a) -> Self {
         Self { observer: Box::new(observer), ..self }
+    }
+
+    /// Uses this instruction set, and not the widest.
+    #[doc(hidden)]
+    pub fn instruction_set(self, isa: Isa) -> Self {
+        Self { isa, ..self }
     }
 
     /// Trains.
@@ -146,7 +154,7 @@ struct Session<'a, 'p> {
 impl Session<'_, '_> {
     fn train(&mut self) -> Result<Vec<Classifier>> {
         let (plan, shares) = (self.plan, penalty_shares(self.prepared, &self.plan.path));
-        let mut run = Run::new(self.prepared, &plan.path, &plan.path.lanes, &shares)?;
+        let mut run = Run::new(self.prepared, &plan.path, &plan.path.lanes, &shares, self.trainer.isa)?;
         if let Some(checkpoint) = self.trainer.resume {
             checkpoint.restore(&mut run.solvers)?;
         }

@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 
 use irsmd_data::{AtomicFile, Dataset, labels, refuse_overwrite};
 use irsmd_model::Metrics;
+use irsmd_solver::lazy::Isa;
 use irsmd_train::{Checkpoint, Checkpoints, Error, Event, Trained, Trainer};
 use serde_json::json;
 
@@ -35,7 +36,8 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     output.end_progress();
 
     let mut trainer = Trainer::new(&data)
-        .settings(arguments.settings()?)
+        .settings(arguments.settings())
+        .instruction_set(instruction_set()?)
         .checkpoints(checkpoints(&arguments, resume.as_ref(), &model_path))
         .observe(|event| observe(event, output));
     if let Some(valid) = &valid {
@@ -69,6 +71,15 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         "valid": trained.valid.as_ref().map(metrics_json),
     });
     output.result(&json, &summary)
+}
+
+/// The widest instruction set, or the one that `IRSMD_ISA` names.
+fn instruction_set() -> Result<Isa> {
+    let Ok(wanted) = std::env::var("IRSMD_ISA") else { return Ok(Isa::best()) };
+    Isa::available().into_iter().find(|isa| isa.name() == wanted).ok_or_else(|| {
+        let names: Vec<_> = Isa::available().into_iter().map(Isa::name).collect();
+        Failure::WrongCall(format!("IRSMD_ISA is `{wanted}`, but this processor has only {}", names.join(", ")))
+    })
 }
 
 /// `data/news.svm.gz` gives `news.model`, in the current folder.

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use irsmd_solver::Loss;
 use irsmd_train::{Penalty, Sampling, Settings};
 
-use crate::failure::Result;
 use crate::reading::{Layout, Recipe, one_of};
 
 const LEARNING: &str = "What to learn";
@@ -97,7 +96,7 @@ pub(crate) struct Arguments {
 }
 
 impl Arguments {
-    pub(crate) fn settings(&self) -> Result<Settings> {
+    pub(crate) fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         settings.epochs = self.epochs;
         settings.steps = self.steps;
@@ -115,6 +114,6 @@ impl Arguments {
         settings.positive.clone_from(&self.positive);
         settings.no_intercept = self.no_intercept;
         settings.keep_all = self.keep_all;
-        Ok(settings)
+        settings
     }
 }
