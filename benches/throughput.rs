@@ -68,7 +68,7 @@ fn floor(data: &Dataset, steps: usize) -> f64 {
     let (mut rows, mut done) = (Vec::<Row<'_>>::new(), 0);
     while done < steps {
         rows.clear();
-        rows.extend(sampler.take((steps - done).min(4096)).iter().map(|&number| index.row(number as usize)));
+        index.for_each(sampler.take((steps - done).min(4096)), |row| rows.push(row));
         for (at, row) in rows.iter().enumerate() {
             if let Some(later) = rows.get(at + AHEAD) {
                 later.columns.iter().step_by(16).chain(later.columns.last()).for_each(prefetch);

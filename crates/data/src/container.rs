@@ -14,6 +14,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_64;
 
+use crate::paged::Paged;
 use crate::spool::Spool;
 use crate::{AtomicFile, Error, Result, mapping};
 
@@ -95,7 +96,7 @@ impl<T> Array<T> {
 }
 
 enum Sink {
-    File(AtomicFile),
+    File(Paged<AtomicFile>),
     Scratch(Spool),
 }
 
@@ -110,7 +111,7 @@ pub struct Writer {
 impl Writer {
     /// Starts a container that will replace `path`.
     pub fn create(path: &Path, kind: Kind) -> Result<Self> {
-        Self::start(Sink::File(AtomicFile::create(path)?), kind, path.into())
+        Self::start(Sink::File(Paged::new(AtomicFile::create(path)?)), kind, path.into())
     }
 
     /// Starts a nameless container, which moves to a temporary file once it passes `in_memory` bytes.
@@ -148,7 +149,7 @@ impl Writer {
     pub fn finish(mut self, metadata: &impl Serialize) -> Result<()> {
         self.seal(metadata)?;
         match self.sink {
-            Sink::File(file) => file.commit().map(drop),
+            Sink::File(file) => file.finish().map_err(Error::writing(&self.path))?.commit().map(drop),
             Sink::Scratch(_) => Ok(()),
         }
     }
@@ -157,7 +158,7 @@ impl Writer {
     pub fn finish_and_open(mut self, metadata: &impl Serialize) -> Result<Reader> {
         self.seal(metadata)?;
         let map = match self.sink {
-            Sink::File(file) => mapping::map(&file.commit()?),
+            Sink::File(file) => mapping::map(&file.finish().map_err(Error::writing(&self.path))?.commit()?),
             Sink::Scratch(spool) => spool.into_map(),
         };
         let map = map.map_err(Error::reading(&self.path))?;
@@ -236,7 +237,7 @@ impl Reader {
         self.ensure(&trailer[16..] == MAGIC, "it is cut short, or its end is changed")?;
         let [start, checksum]: [u64; 2] = bytemuck::pod_read_unaligned(&trailer[..16]);
         let encoded = body.get(start as usize..).unwrap_or_default();
-        self.ensure(checksum == checksum_of(&[&body[..ALIGNMENT], encoded, &trailer[..8]]), "a checksum is wrong")?;
+        self.ensure_checksum(checksum_of(&[&body[..ALIGNMENT], encoded, &trailer[..8]]), checksum)?;
         let decoded = bincode::serde::decode_from_slice(encoded, encoding());
         decoded.map(|(metadata, _)| metadata).map_err(|_| self.damaged("its metadata cannot be decoded"))
     }
@@ -245,7 +246,7 @@ impl Reader {
     pub fn array<T: Pod>(&self, array: &Array<T>) -> Result<&[T]> {
         let elements = self.unverified(array)?;
         let padded = self.bytes()[array.offset as usize..].get(..size_of_val(elements).next_multiple_of(ALIGNMENT));
-        self.ensure(padded.map(XxHash3_64::oneshot) == Some(array.checksum), "a checksum is wrong")?;
+        self.ensure_checksum(XxHash3_64::oneshot(padded.unwrap_or_default()), array.checksum)?;
         Ok(elements)
     }
 
@@ -256,6 +257,11 @@ impl Reader {
         let bytes = size.and_then(|size| self.bytes().get(array.offset as usize..)?.get(..size));
         let elements = bytes.and_then(|bytes| bytemuck::try_cast_slice(bytes).ok());
         elements.ok_or_else(|| self.damaged("an array lies outside it"))
+    }
+
+    fn ensure_checksum(&self, found: u64, stored: u64) -> Result<()> {
+        // A fuzzer cannot forge checksums, and must reach the checks behind them.
+        self.ensure(found == stored || cfg!(fuzzing), "a checksum is wrong")
     }
 
     /// Reports the file as damaged, for `reason`, unless the condition `holds`.

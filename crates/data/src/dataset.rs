@@ -8,10 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::container::{Array, Kind, Reader, checksum_of};
 use crate::shard::Shard;
-use crate::{Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, Rows, StoredFeatures, mapping};
-
-/// [`RowIndex`] notes the shard of one row in this many.
-const INDEX_STRIDE: usize = 256;
+use crate::{Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, RowIndex, Rows, StoredFeatures, mapping};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Metadata {
@@ -166,12 +163,7 @@ impl Dataset {
 
     /// Random access to the rows.
     pub fn index(&self) -> RowIndex<'_> {
-        let shard_of = |row: usize| (self.first_rows.partition_point(|&first| first <= row) - 1) as u32;
-        RowIndex {
-            shards: self.shards().collect(),
-            first_rows: &self.first_rows,
-            nearest_shard: (0..self.rows()).step_by(INDEX_STRIDE).map(shard_of).collect(),
-        }
+        RowIndex::new(self.shards().collect(), &self.first_rows)
     }
 
     /// Tells the system that [`read_ahead`](Self::read_ahead) will say what to read, so it need not guess.
@@ -197,25 +189,5 @@ impl Dataset {
                 mapping::read_ahead(self.file.map(), part);
             }
         }
-    }
-}
-
-/// Finds any row of a [`Dataset`] in constant time.
-#[derive(Debug)]
-pub struct RowIndex<'a> {
-    shards: Vec<Rows<'a>>,
-    first_rows: &'a [usize],
-    nearest_shard: Vec<u32>,
-}
-
-impl<'a> RowIndex<'a> {
-    /// Row `number`, which must be below [`Dataset::rows`].
-    #[inline(always)]
-    pub fn row(&self, number: usize) -> Row<'a> {
-        let mut shard = self.nearest_shard[number / INDEX_STRIDE] as usize;
-        while self.first_rows[shard + 1] <= number {
-            shard += 1;
-        }
-        self.shards[shard].row(number - self.first_rows[shard])
     }
 }

@@ -9,7 +9,13 @@ use memmap2::Mmap;
 pub(crate) fn map(file: &File) -> io::Result<Mmap> {
     // SAFETY: the mapping is sound while nobody changes the file in place. Our writers never do: they rename a new
     // file over the name, which leaves this one as it is.
-    unsafe { Mmap::map(file) }
+    let map = unsafe { Mmap::map(file) }?;
+    // A file that is not cached yet is then read into huge pages. One that will not stay in memory gains nothing.
+    #[cfg(target_os = "linux")]
+    if (16 << 20..crate::memory::limit() / 2).contains(&(map.len() as u64)) {
+        let _ = map.advise(memmap2::Advice::HugePage);
+    }
+    Ok(map)
 }
 
 /// Asks the system to start reading `part`, which lies inside `map`. Only a hint, so a failure is ignored.

@@ -6,10 +6,11 @@ use std::io::{self, Write};
 use memmap2::{Mmap, MmapMut};
 
 use crate::mapping;
+use crate::paged::Paged;
 
 pub(crate) enum Spool {
     Memory { pages: MmapMut, used: usize },
-    File(File),
+    File(Paged<File>),
 }
 
 impl Spool {
@@ -26,7 +27,7 @@ impl Spool {
     pub(crate) fn into_map(self) -> io::Result<Mmap> {
         match self {
             Self::Memory { pages, .. } => pages.make_read_only(),
-            Self::File(file) => mapping::map(&file),
+            Self::File(file) => mapping::map(&file.finish()?),
         }
     }
 }
@@ -41,7 +42,7 @@ impl Write for Spool {
                 Ok(bytes.len())
             }
             Self::Memory { pages, used } => {
-                let mut file = tempfile::tempfile()?;
+                let mut file = Paged::new(tempfile::tempfile()?);
                 file.write_all(&pages[..*used])?;
                 *self = Self::File(file);
                 self.write(bytes)

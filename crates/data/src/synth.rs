@@ -10,7 +10,7 @@ use crate::{Dataset, DatasetWriter, Error, Features, IndexMap, MAX_COLUMNS, MAX_
 /// Odd topics are the positive class.
 const TOPICS: u64 = 16;
 /// The share of a row's entries that come from its topic's own columns.
-const TOPICAL_SHARE: f64 = 0.2;
+const TOPICAL_SHARE: f64 = 0.35;
 /// Mandelbrot's shift, which flattens the head of the distribution: `p(rank) ∝ 1/(rank + shift)`.
 const ZIPF_SHIFT: f64 = 8.0;
 

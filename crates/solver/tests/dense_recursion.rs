@@ -10,8 +10,15 @@ const TOLERANCE: f64 = 2e-4;
 const COLUMNS: usize = 60;
 const ROWS: usize = 200;
 
+struct Row {
+    columns: Vec<u32>,
+    values: Option<Vec<f32>>,
+    labels: Vec<u32>,
+    weight: f32,
+}
+
 struct Data {
-    rows: Vec<(Vec<u32>, Option<Vec<f32>>, Vec<u32>, f32)>,
+    rows: Vec<Row>,
     shares: Vec<f32>,
     random: Xoshiro256PlusPlus,
 }
@@ -31,10 +38,10 @@ impl Data {
                 let columns: Vec<u32> = (0..COLUMNS as u32).filter(|&j| next() < density / f64::from(j + 2)).collect();
                 let values = with_values.then(|| columns.iter().map(|_| (3.0 * next() - 1.0) as f32).collect());
                 let labels = (0..16).filter(|label| columns.contains(&(label + 2)) != (next() < 0.1)).collect();
-                (columns, values, labels, if with_values { (2.0 * next()) as f32 } else { 1.0 })
+                Row { columns, values, labels, weight: if with_values { (2.0 * next()) as f32 } else { 1.0 } }
             })
             .collect();
-        let share = |column| ROWS as f32 / rows.iter().filter(|row| row.0.contains(&column)).count().max(1) as f32;
+        let share = |column| ROWS as f32 / rows.iter().filter(|row| row.columns.contains(&column)).count().max(1) as f32;
         Self { shares: (0..COLUMNS as u32).map(share).collect(), rows, random }
     }
 
@@ -44,20 +51,19 @@ impl Data {
 
     fn examples(&self, drawn: &[usize]) -> Vec<Example<'_>> {
         let rows = drawn.iter().map(|&row| &self.rows[row]);
-        rows.map(|(columns, values, labels, weight)| Example { columns, values: values.as_deref(), labels, weight: *weight })
-            .collect()
+        rows.map(|row| Example::new(&row.columns, row.values.as_deref(), &row.labels, row.weight)).collect()
     }
 }
 
 /// The last iterate and the average, each with the intercept last; and how near a margin came to the hinge's corner.
-fn dense(problem: &Problem, lane: Lane, data: &Data, rows: &[Example], penalty_rows: &[Example]) -> ([Vec<f64>; 2], f64) {
+fn dense(problem: &Problem, lane: Lane, data: &Data, [rows, penalty_rows]: &[Vec<usize>; 2]) -> ([Vec<f64>; 2], f64) {
     let Schedule { gamma0, lambda0, a, b, r, offset, .. } = problem.schedule;
     let gamma = |k: usize| gamma0 * (offset / (k as f64 + offset)).powf(a);
     let mut x = vec![problem.x0; COLUMNS + 1];
     x[COLUMNS] = 0.0;
     let (mut average, mut total, mut nearest_corner) = (x.clone(), gamma0.powf(r), f64::INFINITY);
-    for (k, row) in rows.iter().enumerate() {
-        let entries = || row.columns.iter().enumerate().map(|(at, &j)| (j as usize, row.values.map_or(1.0, |v| v[at].into())));
+    for (k, row) in rows.iter().map(|&row| &data.rows[row]).enumerate() {
+        let entries = || row.columns.iter().enumerate().map(|(at, &j)| (j as usize, row.values.as_ref().map_or(1.0, |v| v[at].into())));
         let (y, class_weight) = if row.labels.contains(&lane.label) { (1.0, lane.positive_weight) } else { (-1.0, lane.negative_weight) };
         let margin = y * (x[COLUMNS] + entries().map(|(j, value)| x[j] * value).sum::<f64>());
         let size = gamma(k) * f64::from(class_weight) * f64::from(row.weight);
@@ -72,7 +78,7 @@ fn dense(problem: &Problem, lane: Lane, data: &Data, rows: &[Example], penalty_r
         x[COLUMNS] += length * problem.intercept_rate;
         let shrink = gamma(k) * lambda0 * (offset / (k as f64 + offset)).powf(b);
         for (j, x) in x[..COLUMNS].iter_mut().enumerate() {
-            let share = |second: &Example| f64::from(second.columns.contains(&(j as u32))) * f64::from(data.shares[j]);
+            let share = |&second: &usize| f64::from(data.rows[second].columns.contains(&(j as u32))) * f64::from(data.shares[j]);
             let strength = shrink * penalty_rows.get(k).map_or(1.0, share);
             *x = x.signum() * (x.abs() - strength * f64::from(lane.l1_scale)).max(0.0) / (1.0 + strength * problem.mu);
             *x = problem.bound.map_or(*x, |bound| x.clamp(-bound, bound));
@@ -103,7 +109,7 @@ fn hold_to_dense(problem: &Problem, lane_counts: &[usize], steps: usize, with_va
             let mut data = Data::new(seed, with_values);
             let drawn = [data.draw(steps), data.draw(if problem.sampled_penalty { steps } else { 0 })];
             let [rows, penalty_rows] = [data.examples(&drawn[0]), data.examples(&drawn[1])];
-            let wanted = [0, count - 1].map(|lane| (lane, dense(problem, lanes[lane], &data, &rows, &penalty_rows)));
+            let wanted = [0, count - 1].map(|lane| (lane, dense(problem, lanes[lane], &data, &drawn)));
             if problem.loss == Loss::Hinge && wanted.iter().any(|(_, (_, corner))| *corner < 2e-5) {
                 return false;
             }

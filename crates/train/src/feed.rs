@@ -1,5 +1,8 @@
 //! Draws the rows of the coming steps, and finds them in the data.
 
+use std::collections::VecDeque;
+use std::ops::Range;
+
 use irsmd_data::{Dataset, Row, RowIndex};
 use irsmd_solver::lazy::Example;
 use irsmd_solver::{Order, Sampler, Stream};
@@ -17,17 +20,24 @@ pub(crate) struct Batch<'a> {
 }
 
 pub(crate) struct Feed<'a> {
-    data: &'a Dataset,
-    index: RowIndex<'a>,
+    source: Source<'a>,
     loss: Draws,
     penalty: Option<Draws>,
+}
+
+struct Source<'a> {
+    data: &'a Dataset,
+    index: RowIndex<'a>,
     skips_unlabelled: bool,
 }
 
 struct Draws {
     sampler: Sampler,
-    /// The rounds before this one have been asked of the disk.
-    read_up_to: u64,
+    /// The first round whose blocks are neither asked of the disk nor in `unread`.
+    next_round: u64,
+    unread: VecDeque<Range<usize>>,
+    /// How many more rows may be asked of the disk now.
+    allowance: usize,
 }
 
 impl<'a> Feed<'a> {
@@ -37,40 +47,47 @@ impl<'a> Feed<'a> {
         }
         let draws = |stream| {
             let sampler = Sampler::new(data.rows() as u32, path.order, path.seed, stream, step);
-            Draws { read_up_to: sampler.round(), sampler }
+            Draws { next_round: sampler.round(), sampler, unread: VecDeque::new(), allowance: 0 }
         };
         Self {
-            data,
-            index: data.index(),
+            source: Source { data, index: data.index(), skips_unlabelled: skips_unlabelled(path.task) },
             loss: draws(Stream::Loss),
             penalty: path.problem.sampled_penalty.then(|| draws(Stream::Penalty)),
-            skips_unlabelled: skips_unlabelled(path.task) && data.unlabelled_rows() > 0,
         }
     }
 
     pub(crate) fn fill(&mut self, batch: &mut Batch<'a>, steps: usize) {
-        self.loss.fill(self.data, &self.index, &mut batch.rows, steps);
+        self.loss.fill(&self.source, &mut batch.rows, steps);
         if let Some(penalty) = &mut self.penalty {
-            penalty.fill(self.data, &self.index, &mut batch.penalty_rows, steps);
-        }
-        if self.skips_unlabelled {
-            batch.rows.iter_mut().filter(|row| row.labels.is_empty()).for_each(|row| row.weight = 0.0);
+            penalty.fill(&self.source, &mut batch.penalty_rows, steps);
         }
     }
 }
 
 impl Draws {
-    fn fill<'a>(&mut self, data: &Dataset, index: &RowIndex<'a>, rows: &mut Vec<Example<'a>>, steps: usize) {
+    fn fill<'a>(&mut self, source: &Source<'a>, rows: &mut Vec<Example<'a>>, steps: usize) {
         rows.clear();
         while rows.len() < steps {
-            while self.read_up_to <= self.sampler.round() + 1 {
-                self.sampler.blocks_of(self.read_up_to).into_iter().for_each(|block| data.read_ahead(block));
-                self.read_up_to += 1;
-            }
-            rows.extend(self.sampler.take(steps - rows.len()).iter().map(|&number| {
-                let Row { columns, values, labels, weight } = index.row(number as usize);
-                Example { columns, values, labels, weight }
-            }));
+            self.read_ahead(source.data, steps - rows.len());
+            source.index.for_each(self.sampler.take(steps - rows.len()), |Row { columns, values, labels, weight }| {
+                let weight = if labels.is_empty() && source.skips_unlabelled { 0.0 } else { weight };
+                rows.push(Example::new(columns, values, labels, weight));
+            });
+        }
+    }
+
+    /// Asks for the next window bit by bit while this one is used, so that reading and stepping overlap.
+    fn read_ahead(&mut self, data: &Dataset, steps: usize) {
+        while self.next_round <= self.sampler.round() + 1 {
+            self.unread.drain(..).for_each(|block| data.read_ahead(block));
+            self.unread.extend(self.sampler.blocks_of(self.next_round));
+            (self.next_round, self.allowance) = (self.next_round + 1, 0);
+        }
+        self.allowance += steps + steps / 2;
+        while let Some(block) = self.unread.front().filter(|block| block.len() <= self.allowance) {
+            self.allowance -= block.len();
+            data.read_ahead(block.clone());
+            self.unread.pop_front();
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::{Error, Penalty, Result, Sampling, Settings};
 
 const SEED: u64 = 1;
 const DELTA: f64 = 0.1;
-const AVERAGE_POWER: f64 = -2.0;
+const AVERAGE_POWER: f64 = -3.0;
 
 pub(crate) fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
@@ -48,31 +48,34 @@ struct Defaults {
     min_steps: f64,
     /// `γ·ρ²` at the end of a run of the default length.
     last_gamma: f64,
-    /// `λ·n/ρ` at that point.
-    last_lambda: f64,
-    /// `μ/ρ`
-    mu: f64,
+    /// `λ·n/ρ` at that point: the strength of `‖x‖₁`.
+    l1: f64,
+    /// `λ·μ·n/ρ²` at that point: the strength of `‖x‖²/2`.
+    l2: f64,
     /// The intercept's rate over `ρ²`.
     intercept_rate: f64,
     tail: f64,
 }
 
 impl Defaults {
-    fn of(task: Task, loss: Loss) -> Self {
-        let (last_gamma, lambda_factor) = match loss {
-            Loss::Hinge => (0.5, 1.0),
-            Loss::Logistic => (2.0, 0.4),
-            _ => (0.15, 1.0),
+    fn of(task: Task, loss: Loss, rows: f64) -> Self {
+        // A flatter loss takes longer steps, and is balanced by a weaker penalty.
+        let (last_gamma, penalty) = match loss {
+            Loss::Hinge => (0.6, 0.8),
+            Loss::Logistic => (2.5, 0.35),
+            _ => (0.3, 1.0),
         };
+        // Few rows cannot show which columns matter, and their model is small anyway.
+        let evidence = (rows / 20_000.0).powf(knob("EV", 0.5)).clamp(knob("EF", 0.2), 1.0);
         let _ = task;
         Self {
-            epochs: knob("EP", 5.0),
-            min_steps: knob("MS", 200_000.0),
+            epochs: knob("EP", 4.0),
+            min_steps: knob("MS", 150_000.0),
             last_gamma: knob("GA", last_gamma),
-            last_lambda: knob("LA", 0.3 * lambda_factor),
-            mu: knob("MU", 1.0),
-            intercept_rate: knob("IR", 0.02),
-            tail: knob("TA", 1e-3),
+            l1: knob("LA", 0.25) * penalty * evidence,
+            l2: knob("L2", 0.35) * penalty,
+            intercept_rate: knob("IR", 0.01),
+            tail: knob("TA", 1.5e-3),
         }
     }
 }
@@ -101,16 +104,16 @@ impl Plan {
         }
 
         let loss = given.loss.unwrap_or_default();
-        let defaults = Defaults::of(task, loss);
+        let defaults = Defaults::of(task, loss, data.rows() as f64);
         let (rows, squared_norm) = (data.rows() as f64, prepared.mean_squared_norm());
         let (norm, default_steps) = (squared_norm.sqrt(), (defaults.epochs * rows).max(defaults.min_steps));
-        let (delta, mu) = (given.delta.unwrap_or(DELTA), given.mu.unwrap_or(rounded(defaults.mu * norm)));
+        let (delta, mu) = (given.delta.unwrap_or(DELTA), given.mu.unwrap_or(rounded(defaults.l2 / defaults.l1 * norm)));
         let mut schedule = Schedule::with_delta(1.0, 1.0, delta)?
             .average_power(given.average_power.unwrap_or(knob("R", AVERAGE_POWER)))
-            .offset(if given.is_paper() { 1.0 } else { (knob("OF", 1.0) * default_steps / defaults.epochs).round() });
+            .offset(if given.is_paper() { 1.0 } else { (default_steps / knob("OF", 8.0)).round() });
         // Anchored at the default length and not the chosen one, so that a longer run extends a shorter one.
         let gamma0 = rounded(defaults.last_gamma / squared_norm / schedule.gamma(default_steps));
-        let lambda0 = rounded(defaults.last_lambda * norm / rows / schedule.lambda(default_steps));
+        let lambda0 = rounded(defaults.l1 * norm / rows / schedule.lambda(default_steps));
         // What the data chooses gives way to what the user chose, so that γ₀λ₀μ ≤ 1.
         schedule.gamma0 = given.gamma0.unwrap_or(given.lambda0.map_or(gamma0, |lambda0| gamma0.min(1.0 / (lambda0 * mu).abs())));
         schedule.lambda0 = given.lambda0.unwrap_or(lambda0.min(1.0 / (schedule.gamma0 * mu).abs()));

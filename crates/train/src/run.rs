@@ -10,7 +10,7 @@ use crate::prepare::Prepared;
 use crate::{Error, Result};
 
 /// Steps between two looks at the clock and the observer.
-const BATCH: u64 = 8192;
+const BATCH: usize = 8192;
 
 pub(crate) struct Run<'a> {
     prepared: &'a Prepared<'a>,
@@ -19,6 +19,10 @@ pub(crate) struct Run<'a> {
     pub solvers: Vec<Solver<'a>>,
     feed: Option<Feed<'a>>,
     batch: Batch<'a>,
+    /// The steps of `batch` that are done.
+    taken: usize,
+    /// The batch after it, if it is drawn yet.
+    next: Batch<'a>,
 }
 
 /// For each column, `n / rows with it`, which makes the mean of the sampled penalty the whole penalty.
@@ -32,7 +36,7 @@ impl<'a> Run<'a> {
     pub(crate) fn new(prepared: &'a Prepared<'a>, path: &'a Path, lanes: &[Lane], shares: &'a [f32], isa: Isa) -> Result<Self> {
         let no_memory = |fault| Error::Data(format!("no memory for the weights ({fault}); use fewer columns"));
         let solvers = lanes.chunks(MAX_LANES).map(|block| Solver::new(&path.problem, block, shares, isa).map_err(no_memory));
-        Ok(Self { prepared, path, solvers: solvers.collect::<Result<_>>()?, feed: None, batch: Batch::default() })
+        Ok(Self { prepared, path, solvers: solvers.collect::<Result<_>>()?, feed: None, batch: Batch::default(), taken: 0, next: Batch::default() })
     }
 
     pub(crate) fn step(&self) -> u64 {
@@ -41,13 +45,30 @@ impl<'a> Run<'a> {
 
     /// Takes a batch of steps, but none past step `limit`.
     pub(crate) fn advance(&mut self, limit: u64) {
-        let (step, batch) = (self.step(), &mut self.batch);
+        let step = self.step();
+        let Self { solvers, batch, taken, next, .. } = self;
         let feed = self.feed.get_or_insert_with(|| Feed::new(self.prepared.data(), self.path, step));
-        feed.fill(batch, (limit - step).min(BATCH) as usize);
-        match &mut self.solvers[..] {
-            [only] => only.advance(&batch.rows, &batch.penalty_rows),
-            all => all.par_iter_mut().with_max_len(1).for_each(|solver| solver.advance(&batch.rows, &batch.penalty_rows)),
+        if *taken == batch.rows.len() {
+            if next.rows.is_empty() {
+                feed.fill(next, BATCH);
+            }
+            std::mem::swap(batch, next);
+            next.rows.clear();
+            *taken = 0;
         }
+        let span = *taken..*taken + (limit - step).min((BATCH - *taken) as u64) as usize;
+        *taken = span.end;
+        let (rows, penalty_rows) = (&batch.rows[span.clone()], batch.penalty_rows.get(span).unwrap_or_default());
+        // In place, so that a lone solver stays on its core, with its weights in that core's cache.
+        rayon::in_place_scope(|scope| {
+            if next.rows.is_empty() && rayon::current_num_threads() > 1 {
+                scope.spawn(|_| feed.fill(next, BATCH));
+            }
+            match &mut solvers[..] {
+                [only] => only.advance(rows, penalty_rows),
+                all => all.par_iter_mut().with_max_len(1).for_each(|solver| solver.advance(rows, penalty_rows)),
+            }
+        });
     }
 
     /// The average of each lane without its `tail`, over the solver's own columns. None if one is not finite.

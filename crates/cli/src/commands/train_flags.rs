@@ -73,7 +73,7 @@ pub(crate) struct Arguments {
     /// The penalty is |x|_1 + (mu/2) |x|^2
     #[arg(long, allow_negative_numbers = true, help_heading = PAPER)]
     mu: Option<f64>,
-    /// The paper's r, below 1: iterates are averaged with weights gamma^r [default: -2]
+    /// The paper's r, below 1: iterates are averaged with weights gamma^r [default: -3]
     #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = PAPER)]
     average_power: Option<f64>,
     /// Where every weight starts [default: 0]

@@ -8,14 +8,22 @@ use crate::{Loss, Schedule, SettingError};
 /// One row.
 #[derive(Clone, Copy, Debug)]
 pub struct Example<'a> {
-    /// Distinct column numbers.
-    pub columns: &'a [u32],
-    /// A value for each column, or none when all are 1.
-    pub values: Option<&'a [f32]>,
-    /// The row is positive for the lanes whose label is among these.
-    pub labels: &'a [u32],
-    /// Multiplies the row's loss.
-    pub weight: f32,
+    pub(super) columns: &'a [u32],
+    pub(super) values: Option<&'a [f32]>,
+    /// Held by value, which spares the step a trip to memory.
+    pub(super) first_label: u32,
+    pub(super) other_labels: &'a [u32],
+    pub(super) weight: f32,
+}
+
+impl<'a> Example<'a> {
+    /// A row with distinct `columns`, whose `values` are none when all are 1. It is positive for the lanes whose label
+    /// is among its `labels`, and `weight` multiplies its loss.
+    #[inline]
+    pub fn new(columns: &'a [u32], values: Option<&'a [f32]>, labels: &'a [u32], weight: f32) -> Self {
+        let (&first_label, other_labels) = labels.split_first().unwrap_or((&u32::MAX, &[]));
+        Self { columns, values, first_label, other_labels, weight }
+    }
 }
 
 /// What all classifiers of a run share.

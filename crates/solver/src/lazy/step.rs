@@ -1,6 +1,6 @@
 //! The main loop.
 
-use super::kernel::{Kernel, prefetch};
+use super::kernel::{Eight, Kernel, prefetch, squared_norm};
 use super::window::Area;
 use super::{Example, Lane, Solver, scalar};
 use crate::Loss;
@@ -10,7 +10,7 @@ const AHEAD: usize = 4;
 
 /// Takes a step for each row. All lie in the current window.
 #[inline(always)]
-pub(super) fn take_steps<const W: usize, K: Kernel<W>>(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
+pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
     let Solver { problem, window, position, .. } = solver;
     let mut table = solver.slots.table::<W>();
     let lanes = Lanes::<W>::new(&solver.lanes);
@@ -24,7 +24,7 @@ pub(super) fn take_steps<const W: usize, K: Kernel<W>>(solver: &mut Solver<'_>, 
             prefetch(later);
         }
         let step = position.step + at as u64;
-        let now = window.at(step);
+        let now = window.at_with::<V>(step);
         let tick = &now.tick;
 
         let dots = K::dot(&table, row, tick.threshold);
@@ -37,7 +37,7 @@ pub(super) fn take_steps<const W: usize, K: Kernel<W>>(solver: &mut Solver<'_>, 
         }
 
         if any_moves {
-            let squared_norm = if loss == Loss::SquaredHinge { K::squared_norm(row) + intercept_rate } else { 0.0 };
+            let squared_norm = if loss == Loss::SquaredHinge { squared_norm::<V>(row) + intercept_rate } else { 0.0 };
             let mut steps = lane_steps(loss, &margins, &weights, tick.gamma, squared_norm);
             for lane in 0..W {
                 let length = signs[lane] * steps[lane];
@@ -101,7 +101,10 @@ impl<const W: usize> Lanes<W> {
     #[inline(always)]
     fn targets(&self, row: &Example<'_>) -> ([f32; W], [f32; W]) {
         let mut positive = [0u32; W];
-        for &label in row.labels {
+        for (positive, &own) in positive.iter_mut().zip(&self.labels) {
+            *positive = u32::from(own == row.first_label);
+        }
+        for &label in row.other_labels {
             for (positive, &own) in positive.iter_mut().zip(&self.labels) {
                 *positive |= u32::from(own == label);
             }

@@ -7,6 +7,7 @@
 //! out of the step. Elsewhere, as under the paper's own settings, it is an exact table.
 
 use super::Problem;
+use super::kernel::{Eight, Portable, polynomials};
 
 /// Coefficients of the polynomials in time, and of the area.
 const TIME_TERMS: usize = 6;
@@ -89,7 +90,7 @@ impl Moment<'_> {
     /// `w` and `m`: the part of `u` beyond the threshold, and the part within it.
     #[inline(always)]
     pub(super) fn split(&self, u: f32) -> (f32, f32) {
-        let m = u.max(-self.tick.threshold).min(self.tick.threshold);
+        let m = if u.abs() > self.tick.threshold { self.tick.threshold.copysign(u) } else { u };
         (u - m, m)
     }
 
@@ -140,19 +141,17 @@ impl Window {
         self.total_weight_at_end
     }
 
-    #[inline(always)]
     pub(super) fn at(&self, step: u64) -> Moment<'_> {
+        self.at_with::<Portable>(step)
+    }
+
+    #[inline(always)]
+    pub(super) fn at_with<V: Eight>(&self, step: u64) -> Moment<'_> {
         let elapsed = (step - self.start) as u32;
         match &self.clock {
             Clock::Table(ticks) => Moment { tick: ticks[elapsed as usize], area: Area::Table(&ticks[..=elapsed as usize]) },
             Clock::Smooth { terms, inverse_steps, area } => {
-                let time = elapsed as f32 * inverse_steps;
-                let mut fields = terms[TIME_TERMS - 1];
-                for term in terms[..TIME_TERMS - 1].iter().rev() {
-                    for (field, coefficient) in fields.iter_mut().zip(term) {
-                        *field = *field * time + coefficient;
-                    }
-                }
+                let fields = polynomials::<V, TIME_TERMS>(terms, elapsed as f32 * inverse_steps);
                 Moment { tick: bytemuck::cast(fields), area: Area::Curve(area) }
             }
         }

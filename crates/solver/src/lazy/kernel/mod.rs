@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 mod lanes;
+mod portable;
 mod single;
 mod vector;
 #[cfg(target_arch = "x86_64")]
@@ -10,7 +11,9 @@ mod x86;
 
 use lanes::InLanes;
 use single::Single;
-use vector::{Eight, Portable, Vector};
+pub(super) use portable::Portable;
+pub(super) use vector::Eight;
+use vector::Vector;
 
 use super::slots::{Slots, Table};
 use super::window::{Area, AreaCurve, Moment, Tick};
@@ -85,20 +88,29 @@ pub(super) trait Kernel<const W: usize> {
     fn dot(table: &Table<'_, W>, row: &Example<'_>, threshold: f32) -> [f32; W];
     /// `w_j += step·a_j` for each lane, with the sums kept.
     fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve);
+}
 
-    /// `‖a‖²`
-    #[inline(always)]
-    fn squared_norm(row: &Example<'_>) -> f32 {
-        let Some(values) = row.values else { return row.columns.len() as f32 };
-        let (eights, rest) = values.as_chunks::<8>();
-        let mut sums = [0.0; 8];
-        for eight in eights {
-            for (sum, value) in sums.iter_mut().zip(eight) {
-                *sum += value * value;
-            }
-        }
-        Portable(sums).sum() + rest.iter().map(|value| value * value).sum::<f32>()
+/// `‖a‖²`
+#[inline(always)]
+pub(super) fn squared_norm<V: Eight>(row: &Example<'_>) -> f32 {
+    let Some(values) = row.values else { return row.columns.len() as f32 };
+    let Some(last) = values.last_chunk::<8>() else { return values.iter().map(|value| value * value).sum() };
+    let mut sum = V::load(last).mul(single::fresh_lanes(values.len())).mul(V::load(last));
+    for eight in values[..values.len() - 1].as_chunks::<8>().0 {
+        sum = V::load(eight).mul_add(V::load(eight), sum);
     }
+    sum.sum()
+}
+
+/// The polynomials with the coefficients `terms`, lowest power first, at `time`.
+#[inline(always)]
+pub(super) fn polynomials<V: Eight, const N: usize>(terms: &[[f32; 8]; N], time: f32) -> [f32; 8] {
+    let (mut sum, mut values) = (V::load(&terms[N - 1]), [0.0; 8]);
+    for term in terms[..N - 1].iter().rev() {
+        sum = sum.mul_add(V::splat(time), V::load(term));
+    }
+    sum.store(&mut values);
+    values
 }
 
 pub(super) fn take_steps(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
@@ -107,9 +119,9 @@ pub(super) fn take_steps(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_
         #[inline(always)]
         fn run<Narrow: Eight, Wide: Vector>(self) {
             match W {
-                1 => step::take_steps::<1, Single<Narrow>>(self.0, self.1, self.2),
-                8 => step::take_steps::<8, InLanes<Narrow>>(self.0, self.1, self.2),
-                _ => step::take_steps::<16, InLanes<Wide>>(self.0, self.1, self.2),
+                1 => step::take_steps::<1, Narrow, Single<Narrow>>(self.0, self.1, self.2),
+                8 => step::take_steps::<8, Narrow, InLanes<Narrow>>(self.0, self.1, self.2),
+                _ => step::take_steps::<16, Narrow, InLanes<Wide>>(self.0, self.1, self.2),
             }
         }
     }
@@ -157,7 +169,9 @@ fn fold_all<const W: usize>(slots: &mut [[[f32; W]; 2]], now: Moment<'_>, past: 
 /// Starts to fetch a row into the cache.
 #[inline(always)]
 pub(super) fn prefetch(row: &Example<'_>) {
-    prefetch_line(row.labels.as_ptr().cast());
+    if !row.other_labels.is_empty() {
+        prefetch_line(row.other_labels.as_ptr().cast());
+    }
     prefetch_lines(bytemuck::cast_slice(row.columns));
     if let Some(values) = row.values {
         prefetch_lines(bytemuck::cast_slice(values));

@@ -8,8 +8,12 @@ use crate::lazy::Example;
 use crate::lazy::slots::Table;
 use crate::lazy::window::{AreaCurve, Tick};
 
-/// The 8 from position `n` on keep only the last `n` lanes.
-const LAST_LANES: [f32; 16] = [0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.];
+/// 1 in the lanes of the last vector of `len > 0` items that the vectors before it do not hold, and 0 in the others.
+#[inline(always)]
+pub(super) fn fresh_lanes<V: Eight>(len: usize) -> V {
+    const ZEROS_THEN_ONES: [f32; 16] = [0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.];
+    V::load(&ZEROS_THEN_ONES[(len - 1) % 8 + 1..])
+}
 
 pub(super) struct Single<V>(PhantomData<V>);
 
@@ -32,8 +36,7 @@ impl<V: Eight> Kernel<1> for Single<V> {
         }
         let (threshold, mut spare_columns, mut spare_values) = (Threshold::<V>::new(threshold), [0; 8], [0.0; 8]);
         let (body, last) = vectors(row.columns, &mut spare_columns);
-        let fresh_lanes = V::load(&LAST_LANES[(row.columns.len() - 1) % 8 + 1..]);
-        let mut sum = threshold.soft(V::gather(table, last).0).mul(fresh_lanes);
+        let mut sum = threshold.soft(V::gather(table, last).0).mul(fresh_lanes(row.columns.len()));
         if let Some(values) = row.values {
             let (body_values, last_values) = vectors(values, &mut spare_values);
             sum = sum.mul(V::load(last_values));

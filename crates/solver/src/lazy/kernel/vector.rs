@@ -1,9 +1,9 @@
-//! The few vector operations that the kernels use, in portable form, and the write that both kernels share.
+//! The few vector operations that the kernels use, and the write that both kernels share.
 
 use crate::lazy::slots::Table;
 use crate::lazy::window::{AREA_TERMS, AreaCurve, Tick};
 
-pub(super) trait Vector: Copy {
+pub(in crate::lazy) trait Vector: Copy {
     const LANES: usize;
     fn splat(value: f32) -> Self;
     /// The first `LANES` of `from`.
@@ -20,7 +20,7 @@ pub(super) trait Vector: Copy {
 }
 
 /// A vector of 8, which can also hold 8 columns of a single classifier.
-pub(super) trait Eight: Vector {
+pub(in crate::lazy) trait Eight: Vector {
     fn sum(self) -> f32;
     /// The `u` and the `c` of the columns.
     fn gather(table: &Table<'_, 1>, columns: &[u32; 8]) -> (Self, Self);
@@ -90,88 +90,5 @@ impl<V: Vector> Write<V> {
         let new_m = self.threshold.clamp(w.mul(V::splat(1e30)));
         let lost_area = old_m.mul(self.mean_height(old_m)).sub(new_m.mul(self.full_height));
         (w.add(new_m), c.add(lost_area.sub(change.mul(self.scaled_mass))))
-    }
-}
-
-/// Plain arrays, which the compiler turns into SSE2 or NEON.
-#[derive(Clone, Copy)]
-pub(super) struct Portable(pub [f32; 8]);
-
-impl Portable {
-    #[inline(always)]
-    fn zip(mut self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
-        for lane in 0..8 {
-            self.0[lane] = combine(self.0[lane], other.0[lane]);
-        }
-        self
-    }
-}
-
-impl Vector for Portable {
-    const LANES: usize = 8;
-
-    #[inline(always)]
-    fn splat(value: f32) -> Self {
-        Self([value; 8])
-    }
-    #[inline(always)]
-    fn load(from: &[f32]) -> Self {
-        Self(*from.first_chunk().expect("a whole vector"))
-    }
-    #[inline(always)]
-    fn store(self, to: &mut [f32]) {
-        to[..8].copy_from_slice(&self.0);
-    }
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        self.zip(other, |a, b| a + b)
-    }
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        self.zip(other, |a, b| a - b)
-    }
-    #[inline(always)]
-    fn mul(self, other: Self) -> Self {
-        self.zip(other, |a, b| a * b)
-    }
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        self.mul(factor).add(addend)
-    }
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        self.zip(other, |a, b| if a < b { a } else { b })
-    }
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        self.zip(other, |a, b| if a > b { a } else { b })
-    }
-    #[inline(always)]
-    fn abs(self) -> Self {
-        self.zip(self, |a, _| a.abs())
-    }
-}
-
-impl Eight for Portable {
-    #[inline(always)]
-    fn sum(self) -> f32 {
-        let x = self.0;
-        ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
-    }
-
-    #[inline(always)]
-    fn gather(table: &Table<'_, 1>, columns: &[u32; 8]) -> (Self, Self) {
-        let (mut u, mut c) = ([0.0; 8], [0.0; 8]);
-        for lane in 0..8 {
-            [[u[lane]], [c[lane]]] = *table.get(columns[lane]);
-        }
-        (Self(u), Self(c))
-    }
-
-    #[inline(always)]
-    fn scatter(table: &mut Table<'_, 1>, columns: &[u32; 8], u: Self, c: Self) {
-        for (lane, &column) in columns.iter().enumerate() {
-            *table.get_mut(column) = [[u.0[lane]], [c.0[lane]]];
-        }
     }
 }

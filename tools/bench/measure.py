@@ -1,0 +1,56 @@
+"""What the benchmarks share: building irsmd, timing a process, and printing a table."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+IRSMD = ROOT / "target/release/irsmd"
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak_megabytes: float
+    output: str
+
+    def json(self) -> Any:
+        return json.loads(self.output.splitlines()[-1])
+
+
+def build() -> None:
+    subprocess.run(["cargo", "build", "--release", "--locked", "--quiet"], cwd=ROOT, check=True)
+
+
+def timed(*words: object) -> Run:
+    """Runs a command to its end. The memory is its peak resident size, mapped files included."""
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        started = time.perf_counter()
+        child = subprocess.Popen([str(word) for word in words], stdout=output, stderr=errors)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds, child.returncode = time.perf_counter() - started, status
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            sys.exit(f"{' '.join(map(str, words))} failed:\n{errors.read()[-2000:]}")
+        return Run(seconds, usage.ru_maxrss / 1024, output.read())
+
+
+def spread(values: Sequence[float]) -> str:
+    """The median, with the least and the most."""
+    least, median, most = (f"{x:.3g}" if x < 1000 else f"{x:,.0f}" for x in (min(values), statistics.median(values), max(values)))
+    return f"{median} ({least}–{most})"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for cells in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    print()
