@@ -60,7 +60,7 @@ fn print_row(name: &str, threads: usize, times: &mut [f64], floor: Option<f64>) 
 
 /// Nanoseconds to read a drawn row and sum its weights, with rows drawn ahead and prefetched as the trainer does.
 fn floor(data: &Dataset, steps: usize) -> f64 {
-    const AHEAD: usize = 4;
+    const AHEAD: usize = 6;
     let weights = black_box(vec![1.0f32; data.features().names.len().next_power_of_two()]);
     let weight = |column: u32| weights[column as usize & (weights.len() - 1)];
     let started = Instant::now();
@@ -95,7 +95,7 @@ fn prefetch<T>(item: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint, which reads nothing and cannot fault.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(item).cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_NTA }>(std::ptr::from_ref(item).cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = item;

@@ -42,13 +42,21 @@ impl Layout {
         options
     }
 
-    /// Reads labelled rows for `model` to be scored on.
-    pub(crate) fn load_for(&self, model: &Model, inputs: &[PathBuf], output: &Output) -> Result<Dataset> {
+    /// The options for rows that `model` will score.
+    pub(crate) fn options_for(&self, model: &Model, output: &Output) -> Options {
+        let mut options = self.options(output).held_out(model.features());
+        options.seen = Some(model.seen().clone());
+        options
+    }
+
+    /// Reads labelled rows for `model`, and if they are to be `shared`, for other models of its recipe too.
+    pub(crate) fn load_for(&self, model: &Model, shared: bool, inputs: &[PathBuf], output: &Output) -> Result<Dataset> {
         output.busy("reading");
-        let options = self.options(output).held_out(model.features());
+        let mut options = self.options_for(model, output);
+        options.seen = options.seen.filter(|_| !shared);
         let data = irsmd_ingest::load(inputs, &options)?;
         let column_of = data.features().names.positions_in(&model.features().names);
-        options.note_unknown(data.unknown_entries(&column_of, |index| model.has_seen(index)));
+        options.note_unknown(data.unknown_entries(&column_of, model.seen()));
         Ok(data)
     }
 }

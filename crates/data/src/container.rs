@@ -7,6 +7,7 @@ use std::hash::Hasher;
 use std::io::{Read, Write};
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use bytemuck::Pod;
 use memmap2::Mmap;
@@ -157,12 +158,13 @@ impl Writer {
     /// As [`finish`](Self::finish), and opens the result.
     pub fn finish_and_open(mut self, metadata: &impl Serialize) -> Result<Reader> {
         self.seal(metadata)?;
+        let is_file = !matches!(self.sink, Sink::Scratch(Spool::Memory { .. }));
         let map = match self.sink {
             Sink::File(file) => mapping::map(&file.finish().map_err(Error::writing(&self.path))?.commit()?),
             Sink::Scratch(spool) => spool.into_map(),
         };
         let map = map.map_err(Error::reading(&self.path))?;
-        Ok(Reader { map, len: self.written as usize, path: self.path, kind: self.kind })
+        Ok(Reader { map: map.into(), is_file, len: self.written as usize, path: self.path, kind: self.kind })
     }
 
     fn seal(&mut self, metadata: &impl Serialize) -> Result<()> {
@@ -178,7 +180,8 @@ impl Writer {
 /// A mapped container.
 #[derive(Debug)]
 pub struct Reader {
-    map: Mmap,
+    map: Arc<Mmap>,
+    is_file: bool,
     len: usize,
     path: PathBuf,
     kind: Kind,
@@ -192,14 +195,15 @@ impl Reader {
             return Err(wrong("a folder or a pipe"));
         }
         let map = File::open(path).and_then(|file| mapping::map(&file)).map_err(Error::reading(path))?;
-        Self::checked(map.len(), map, path, accepted)
+        Ok(Self { is_file: true, ..Self::checked(map.len(), map, path, accepted)? })
     }
 
     /// Reads a container from `source`, a pipe or bytes in memory; `name` stands for it in messages.
     pub fn from_stream(mut source: impl Read, name: &Path, accepted: &[Kind]) -> Result<Self> {
         let mut spool = Spool::new(scratch_capacity()).map_err(Error::reading(name))?;
         let len = std::io::copy(&mut source, &mut spool).map_err(Error::reading(name))?;
-        Self::checked(len as usize, spool.into_map().map_err(Error::reading(name))?, name, accepted)
+        let is_file = matches!(spool, Spool::File(_));
+        Ok(Self { is_file, ..Self::checked(len as usize, spool.into_map().map_err(Error::reading(name))?, name, accepted)? })
     }
 
     fn checked(len: usize, map: Mmap, path: &Path, accepted: &[Kind]) -> Result<Self> {
@@ -208,7 +212,7 @@ impl Reader {
         if !accepted.contains(&kind) {
             return Err(wrong(kind.describe()));
         }
-        let reader = Self { map, len, path: path.into(), kind };
+        let reader = Self { map: map.into(), is_file: false, len, path: path.into(), kind };
         reader.ensure(len >= ALIGNMENT + TRAILER, "it is cut short")?;
         match reader.version() {
             found if found > VERSION => Err(Error::Newer { path: path.into(), found, supported: VERSION }),
@@ -275,8 +279,9 @@ impl Reader {
         Error::Damaged { path: self.path.clone(), reason: reason.into() }
     }
 
-    pub(crate) fn map(&self) -> &Mmap {
-        &self.map
+    /// The mapping, if a file is behind it.
+    pub(crate) fn file_map(&self) -> Option<Arc<Mmap>> {
+        self.is_file.then(|| Arc::clone(&self.map))
     }
 }
 

@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
+use memmap2::Mmap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::container::{Array, Kind, Reader, checksum_of};
 use crate::shard::Shard;
-use crate::{Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, RowIndex, Rows, StoredFeatures, mapping};
+use crate::{Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, RowIndex, Rows, StoredFeatures, SeenIndices};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Metadata {
@@ -122,9 +124,9 @@ impl Dataset {
         self.file.unverified(&self.metadata.column_norms).expect("checked when the file was opened")
     }
 
-    /// The entries in columns that `column_of` has no number for, but for indices that a model `was_seen` and pruned.
-    pub fn unknown_entries(&self, column_of: &[u32], was_seen: impl Fn(u64) -> bool) -> u64 {
-        let is_pruned = |column: usize| matches!(&self.features.names, Names::Indices(indices) if was_seen(indices[column]));
+    /// The entries in columns that `column_of` has no number for, but for indices that a model has `seen` and pruned.
+    pub fn unknown_entries(&self, column_of: &[u32], seen: &SeenIndices) -> u64 {
+        let is_pruned = |column: usize| matches!(&self.features.names, Names::Indices(indices) if seen.contains(indices[column]));
         let unknown = (0..column_of.len()).filter(|&column| column_of[column] == NO_COLUMN && !is_pruned(column));
         unknown.map(|column| u64::from(self.column_rows()[column])).sum()
     }
@@ -166,28 +168,19 @@ impl Dataset {
         RowIndex::new(self.shards().collect(), &self.first_rows)
     }
 
-    /// Tells the system that [`read_ahead`](Self::read_ahead) will say what to read, so it need not guess.
-    pub fn expect_read_ahead(&self) {
-        mapping::expect_random_access(self.file.map());
+    pub(crate) fn file_map(&self) -> Option<Arc<Mmap>> {
+        self.file.file_map()
     }
 
-    /// Asks the system to start reading `rows` from disk.
-    pub fn read_ahead(&self, rows: Range<usize>) {
+    /// The parts of the file that hold `rows`.
+    pub(crate) fn bytes_of(&self, rows: Range<usize>) -> Vec<Range<usize>> {
         let first_shard = self.first_rows.partition_point(|&first| first <= rows.start) - 1;
         let shards = self.metadata.shards.iter().zip(&self.first_rows).skip(first_shard);
-        for (shard, &first) in shards.take_while(|&(_, &first)| first < rows.end) {
+        let parts = shards.take_while(|&(_, &first)| first < rows.end).flat_map(|(shard, &first)| {
             let shard = shard.rows(&self.file);
-            // The arrays of a number a row are small, so they are read whole.
-            for part in [shard.starts, shard.label_starts].map(bytemuck::cast_slice) {
-                mapping::read_ahead(self.file.map(), part);
-            }
-            let [start, end] = [rows.start.saturating_sub(first), shard.len().min(rows.end - first)];
-            let entries = shard.starts[start] as usize..shard.starts[end] as usize;
-            let values = shard.values.get(entries.clone()).unwrap_or_default();
-            let floats = [values, shard.weights].map(bytemuck::cast_slice);
-            for part in [&shard.columns[entries], shard.labels].map(bytemuck::cast_slice).into_iter().chain(floats) {
-                mapping::read_ahead(self.file.map(), part);
-            }
-        }
+            shard.parts(rows.start.saturating_sub(first)..shard.len().min(rows.end - first))
+        });
+        let start = |part: &[u8]| part.as_ptr().addr() - self.bytes().as_ptr().addr();
+        parts.filter(|part| !part.is_empty()).map(|part| start(part)..start(part) + part.len()).collect()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 
 use memmap2::Mmap;
 
@@ -18,25 +19,48 @@ pub(crate) fn map(file: &File) -> io::Result<Mmap> {
     Ok(map)
 }
 
-/// Asks the system to start reading `part`, which lies inside `map`. Only a hint, so a failure is ignored.
-pub(crate) fn read_ahead(map: &Mmap, part: &[u8]) {
-    #[cfg(unix)]
-    if !part.is_empty() {
-        // Linux reads no more than the device's read-ahead window for one request, which can be this small.
-        const REQUEST: usize = 128 << 10;
-        let start = part.as_ptr().addr() - map.as_ptr().addr();
-        for done in (0..part.len()).step_by(REQUEST) {
-            let _ = map.advise_range(memmap2::Advice::WillNeed, start + done, REQUEST.min(part.len() - done));
-        }
-    }
-    #[cfg(not(unix))]
-    let _ = (map, part);
+/// What the system is told about a part of a mapped file.
+#[derive(Clone, Copy)]
+pub(crate) enum Hint {
+    /// Read it in huge pages, and only those that are touched. Small pages cost more to manage than to read.
+    OnDemand,
+    /// Start reading it.
+    Fetch,
+    /// Wait for it, and map its pages.
+    Attach,
+    /// Unmap it, and let it be the first to go when memory runs short.
+    Release,
 }
 
-/// Stops the system from reading the neighbours of each page that is touched. Only a hint.
-pub(crate) fn expect_random_access(map: &Mmap) {
-    #[cfg(unix)]
-    let _ = map.advise(memmap2::Advice::Random);
-    #[cfg(not(unix))]
-    let _ = map;
+/// Only a hint, so a failure is ignored. `map` must be of a file, and `part` not empty.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+pub(crate) fn hint(map: &Mmap, hint: Hint, part: Range<usize>) {
+    use memmap2::Advice;
+    // Linux reads no more than the device's read-ahead window for one request, which can be this small.
+    const REQUEST: usize = 128 << 10;
+    let _ = match hint {
+        Hint::OnDemand => [Advice::Random, Advice::HugePage].into_iter().try_for_each(|advice| map.advise_range(advice, part.start, part.len())),
+        Hint::Fetch => {
+            // A touch brings a huge page where the system can; the requests are for where it cannot.
+            std::hint::black_box(map[part.start]);
+            part.clone().step_by(REQUEST).try_for_each(|at| map.advise_range(Advice::WillNeed, at, REQUEST.min(part.end - at)))
+        }
+        Hint::Attach => map.advise_range(Advice::PopulateRead, part.start, part.len()),
+        Hint::Release => {
+            let pages = &map[part];
+            for advice in [libc::MADV_COLD, libc::MADV_DONTNEED] {
+                // SAFETY: the pages of a read-only file come back unchanged when they are touched again.
+                unsafe { libc::madvise(pages.as_ptr().cast_mut().cast(), pages.len(), advice) };
+            }
+            Ok(())
+        }
+    };
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn hint(map: &Mmap, hint: Hint, part: Range<usize>) {
+    if matches!(hint, Hint::Attach) {
+        std::hint::black_box(map[part].iter().step_by(4096).fold(0, |all, byte| all ^ byte));
+    }
 }

@@ -5,7 +5,7 @@
 
 use std::io::{self, Write};
 
-const HUGE_PAGE: usize = 2 << 20;
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
 
 pub(crate) struct Paged<W> {
     file: W,

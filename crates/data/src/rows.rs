@@ -1,5 +1,7 @@
 //! Rows in CSR form, borrowed or owned.
 
+use std::ops::Range;
+
 use crate::NO_COLUMN;
 
 /// One example.
@@ -60,6 +62,23 @@ impl<'a> Rows<'a> {
             labels: &self.labels[if self.label_starts.is_empty() { at..at + 1 } else { span(self.label_starts) }],
             weight: self.weights.get(at).copied().unwrap_or(1.0),
         }
+    }
+
+    /// The bytes that reading `rows` touches.
+    pub(crate) fn parts(&self, rows: Range<usize>) -> [&'a [u8]; 6] {
+        fn bytes<T: bytemuck::Pod>(array: &[T], span: Range<usize>) -> &[u8] {
+            bytemuck::cast_slice(array.get(span).unwrap_or_default())
+        }
+        let span = |starts: &[u64]| starts[rows.start] as usize..starts[rows.end] as usize;
+        let labels = if self.label_starts.is_empty() { rows.clone() } else { span(self.label_starts) };
+        [
+            bytes(self.starts, rows.start..rows.end + 1),
+            bytes(self.columns, span(self.starts)),
+            bytes(self.values, span(self.starts)),
+            bytes(self.label_starts, rows.start..rows.end + 1),
+            bytes(self.labels, labels),
+            bytes(self.weights, rows.clone()),
+        ]
     }
 
     /// The rows in order.

@@ -83,9 +83,9 @@ impl<'a> Collector<'a> {
         };
         let is_new_text = options.like.is_none() && matches!(first, Input::Text(_));
         let numbering = match wanted.names {
-            Names::Indices(_) => Numbering::Indices(IndexMap::default()),
-            Names::Terms(_) if options.like.is_some() || !wanted.idf.is_empty() => Numbering::Fixed(Space::new(wanted.clone())),
-            Names::Terms(_) => Numbering::Terms(TermMap::default()),
+            Names::Indices(_) if options.seen.is_none() => Numbering::Indices(IndexMap::default()),
+            Names::Terms(_) if options.like.is_none() && wanted.idf.is_empty() => Numbering::Terms(TermMap::default()),
+            _ => Numbering::Fixed(Space::new(wanted.clone(), options)),
         };
         let output = output.map_or_else(DatasetWriter::scratch, Ok)?;
         let (writer, after_counting) = match numbering {
@@ -137,7 +137,7 @@ impl<'a> Collector<'a> {
                 },
             ),
             Numbering::Fixed(space) => text.for_each_block(
-                |block, placed| space.place(block, |_| false, placed),
+                |block, placed| space.place(block, placed),
                 |block, placed: &mut Placed| {
                     sink.use_labels(name, block.label_names.terms().iter())?;
                     *unknown += placed.unknown;
@@ -155,7 +155,7 @@ impl<'a> Collector<'a> {
             (_, own) => own.positions_in(&self.wanted.names),
         };
         self.sink.use_labels(name, data.labels().iter().map(String::as_str))?;
-        self.unknown += data.unknown_entries(&column_of, |_| false);
+        self.unknown += data.unknown_entries(&column_of, &self.options.seen.clone().unwrap_or_default());
         let mut entries = Renumbered::default();
         data.iter().try_for_each(|row| {
             entries.fill_from(row, &column_of);

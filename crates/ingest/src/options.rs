@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use irsmd_data::{Features, Recipe, Weighting};
+use irsmd_data::{Features, Recipe, SeenIndices, Weighting};
 
 use crate::space::check_packed_fits;
 use crate::{Error, Format, Result};
@@ -29,6 +29,9 @@ pub struct Options {
     pub max_vocabulary: Option<usize>,
     /// Repeats the recipe and vocabulary of a model or of other data.
     pub like: Option<Features>,
+    /// With `like`: keeps only its columns, and counts indices that are not among these as unknown.
+    #[doc(hidden)]
+    pub seen: Option<SeenIndices>,
     /// Receives notes.
     pub notes: Option<Notes>,
 }

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use irsmd_data::{Features, IndexMap, NO_COLUMN, Names, Renumbered, RowsBuf, TermMap, Weighting};
+use irsmd_data::{Features, IndexMap, NO_COLUMN, Names, Renumbered, RowsBuf, SeenIndices, TermMap, Weighting};
 
 use crate::block::Block;
-use crate::{Error, Format, Result, tfidf};
+use crate::{Error, Format, Options, Result, tfidf};
 
 enum Lookup {
     Indices(IndexMap),
@@ -14,6 +14,8 @@ enum Lookup {
 
 pub(crate) struct Space {
     pub features: Features,
+    /// Indices that are not among the columns, but not unknown either.
+    pub seen: SeenIndices,
     lookup: Lookup,
 }
 
@@ -26,35 +28,35 @@ pub(crate) struct Placed {
 }
 
 impl Space {
-    pub(crate) fn new(features: Features) -> Self {
+    pub(crate) fn new(features: Features, options: &Options) -> Self {
         let lookup = match &features.names {
             Names::Indices(indices) => Lookup::Indices(indices[..].into()),
             Names::Terms(terms) => Lookup::Terms(terms.into()),
         };
-        Self { features, lookup }
+        Self { features, seen: options.seen.clone().unwrap_or_default(), lookup }
     }
 
-    /// `was_seen` tells whether an index that is not among the columns was in the training data all the same.
-    pub(crate) fn place(&self, block: &Block, was_seen: impl Fn(u64) -> bool, placed: &mut Placed) {
+    pub(crate) fn place(&self, block: &Block, placed: &mut Placed) {
         match &self.lookup {
-            Lookup::Indices(known) => self.place_by(block, |index| known.get(index).unwrap_or(NO_COLUMN), was_seen, placed),
+            Lookup::Indices(known) => self.place_by(block, |index| known.get(index).unwrap_or(NO_COLUMN), placed),
             Lookup::Terms(known) => {
                 let columns: Vec<_> = block.terms.terms().iter().map(|term| known.get(term).unwrap_or(NO_COLUMN)).collect();
-                self.place_by(block, |term| columns[term as usize], |_| false, placed);
+                self.place_by(block, |term| columns[term as usize], placed);
             }
         }
     }
 
-    fn place_by(&self, block: &Block, column_of: impl Fn(u64) -> u32, was_seen: impl Fn(u64) -> bool, placed: &mut Placed) {
+    fn place_by(&self, block: &Block, column_of: impl Fn(u64) -> u32, placed: &mut Placed) {
         placed.rows.clear();
         placed.unknown = 0;
         let mut entries = Renumbered::default();
         for row in block.rows() {
-            entries.fill(row.keys.iter().zip(row.values).map(|(&key, &value)| {
-                let column = column_of(key);
-                placed.unknown += u64::from((column == NO_COLUMN) & !was_seen(key));
-                (column, value)
-            }));
+            entries.fill(row.keys.iter().zip(row.values).map(|(&key, &value)| (column_of(key), value)));
+            // Where the seen indices have no gap, the ends of a sorted row tell for all of it.
+            if !row.keys.first().zip(row.keys.last()).is_some_and(|(&first, &last)| self.seen.contains_all(first, last)) {
+                let is_unknown = |&&key: &&u64| column_of(key) == NO_COLUMN && !self.seen.contains(key);
+                placed.unknown += row.keys.iter().filter(is_unknown).count() as u64;
+            }
             match self.features.recipe.weighting {
                 Weighting::TfIdf => tfidf::weigh(&mut entries, &self.features.idf),
                 Weighting::Binary => entries.values.fill(1.0),

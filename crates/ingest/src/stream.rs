@@ -10,18 +10,16 @@ use crate::{Error, Options};
 
 /// Runs `work` on batches of rows in parallel, and `emit` on its results in the order of the input.
 ///
-/// The rows have the columns of `features`; their labels mean nothing. `was_seen` tells whether an index that is not
-/// among those columns was in the training data all the same. The rows of a pipe are handed on as they arrive.
+/// The rows have the columns of `features`; their labels mean nothing. The rows of a pipe are handed on as they arrive.
 pub fn stream<T: Default, E: From<Error> + Send>(
     inputs: &[impl AsRef<Path>],
     options: &Options,
     features: &Features,
-    was_seen: impl Fn(u64) -> bool + Sync,
     work: impl Fn(Rows<'_>, &mut T) + Sync,
     mut emit: impl FnMut(&mut T) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let options = options.held_out(features);
-    let (opener, space) = (Opener::new(&options, true)?, Space::new(features.clone()));
+    let (opener, space) = (Opener::new(&options, true)?, Space::new(features.clone(), &options));
     let mut unknown = 0;
     for path in inputs {
         match opener.open(path.as_ref())? {
@@ -29,7 +27,7 @@ pub fn stream<T: Default, E: From<Error> + Send>(
                 check_text_fits(&name, text.format(), features)?;
                 text.for_each_block(
                     |block, (placed, result): &mut (Placed, T)| {
-                        space.place(block, &was_seen, placed);
+                        space.place(block, placed);
                         work(placed.rows.view(), result);
                     },
                     |_, (placed, result)| {
@@ -41,7 +39,7 @@ pub fn stream<T: Default, E: From<Error> + Send>(
             (name, Input::Packed(data)) => {
                 check_packed_fits(&name, data.features(), features)?;
                 let column_of = data.features().names.positions_in(&features.names);
-                unknown += data.unknown_entries(&column_of, &was_seen);
+                unknown += data.unknown_entries(&column_of, &space.seen);
                 pipeline::over_shards(
                     &data,
                     |shard, (entries, placed, result): &mut (Renumbered, RowsBuf, T)| {

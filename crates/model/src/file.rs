@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use irsmd_data::container::{Array, Kind, Reader, Writer};
-use irsmd_data::{Result, StoredFeatures};
+use irsmd_data::{Result, SeenIndices, StoredFeatures};
 use serde::{Deserialize, Serialize};
 
-use crate::{Classifier, Description, Model, SeenIndices};
+use crate::{Classifier, Description, Model};
 
 /// A [`Model`] as it stands in a file's metadata.
 #[derive(Debug, Serialize, Deserialize)]

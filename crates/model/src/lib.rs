@@ -6,7 +6,6 @@ mod model;
 #[doc(hidden)]
 pub mod prune;
 mod scorer;
-mod seen;
 mod truth;
 
 #[doc(hidden)]
@@ -17,7 +16,5 @@ pub use model::Model;
 pub use model::{Classifier, Description, Task, used_columns};
 #[doc(hidden)]
 pub use scorer::Scorer;
-#[doc(hidden)]
-pub use seen::SeenIndices;
 #[doc(hidden)]
 pub use truth::Truth;

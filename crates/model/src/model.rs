@@ -1,8 +1,8 @@
-use irsmd_data::{Dataset, Features, NO_COLUMN, Names};
+use irsmd_data::{Dataset, Features, NO_COLUMN, Names, SeenIndices};
 use irsmd_solver::Loss;
 use serde::{Deserialize, Serialize};
 
-use crate::{Scorer, SeenIndices};
+use crate::Scorer;
 
 /// How scores become labels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -153,10 +153,9 @@ impl Model {
         detected.iter().map(String::as_str).zip(&self.classifiers)
     }
 
-    /// Whether training saw this LIBSVM index.
-    #[inline]
-    pub fn has_seen(&self, index: u64) -> bool {
-        self.seen.contains(index)
+    /// The LIBSVM indices that training saw.
+    pub fn seen(&self) -> &SeenIndices {
+        &self.seen
     }
 
     /// Puts the predicted labels into `chosen`, best first.

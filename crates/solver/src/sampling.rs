@@ -11,8 +11,6 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
 
 const IID_ROUND: usize = 1 << 14;
-/// A window takes one block from each of this many stretches of the file, so that it mirrors a sorted file too.
-const STRATA: usize = 128;
 
 /// The order of the rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,10 +19,13 @@ pub enum Order {
     Iid,
     /// A new permutation each epoch.
     Shuffle,
-    /// Each epoch deals blocks of consecutive rows into windows, and shuffles the rows of a window.
+    /// A window takes one block of consecutive rows from each stratum of the file, so that it mirrors a sorted file
+    /// too, and shuffles their rows. Each epoch starts at a random block of each stratum, and reads on from there.
     Blocks {
         /// The rows in a block.
         rows: u32,
+        /// The blocks in a window.
+        strata: u16,
     },
 }
 
@@ -97,17 +98,16 @@ impl Sampler {
 
     /// The blocks of `round`, for reading ahead. None unless the order is by blocks.
     pub fn blocks_of(&self, round: u64) -> Vec<Range<usize>> {
-        let Order::Blocks { rows: size } = self.order else { return Vec::new() };
-        let (size, windows) = (size as usize, self.rounds_per_epoch());
+        let Order::Blocks { rows: size, strata } = self.order else { return Vec::new() };
+        let (size, windows) = (size as usize, self.rounds_per_epoch() as usize);
         // The rounds count up from zero, so the epochs count down from the top.
-        let mut generator = self.stream.generator(self.seed, !(round / windows));
-        let mut deal: Vec<usize> = (0..windows as usize).collect();
+        let mut generator = self.stream.generator(self.seed, !(round / windows as u64));
         let block_of = |stratum: usize| {
-            shuffle(&mut deal, &mut generator);
-            let first = (stratum * deal.len() + deal[(round % windows) as usize]) * size;
+            let place = (below(windows, &mut generator) + (round % windows as u64) as usize) % windows;
+            let first = (stratum * windows + place) * size;
             first..self.rows.min(first + size)
         };
-        (0..STRATA).map(block_of).filter(|block| !block.is_empty()).collect()
+        (0..strata.into()).map(block_of).filter(|block| !block.is_empty()).collect()
     }
 
     fn upcoming_blocks(&self) -> Vec<Range<usize>> {
@@ -116,7 +116,7 @@ impl Sampler {
 
     fn rounds_per_epoch(&self) -> u64 {
         match self.order {
-            Order::Blocks { rows } => self.rows.div_ceil(rows as usize).div_ceil(STRATA) as u64,
+            Order::Blocks { rows, strata } => self.rows.div_ceil(rows as usize).div_ceil(strata.into()) as u64,
             Order::Iid | Order::Shuffle => 1,
         }
     }

@@ -2,7 +2,7 @@
 
 use irsmd_solver::{Order, Sampler, Stream};
 
-const ORDERS: [Order; 3] = [Order::Iid, Order::Shuffle, Order::Blocks { rows: 3 }];
+const ORDERS: [Order; 3] = [Order::Iid, Order::Shuffle, Order::Blocks { rows: 3, strata: 128 }];
 
 fn draw(rows: u32, order: Order, stream: Stream, from: u64, count: usize) -> Vec<u32> {
     let (mut sampler, mut drawn) = (Sampler::new(rows, order, 7, stream, from), Vec::new());
@@ -52,7 +52,7 @@ fn the_two_samples_are_uniform_and_independent() {
 
 #[test]
 fn every_window_mirrors_a_sorted_file() {
-    for window in draw(128_000, Order::Blocks { rows: 100 }, Stream::Loss, 0, 128_000).chunks(12_800) {
+    for window in draw(128_000, Order::Blocks { rows: 100, strata: 128 }, Stream::Loss, 0, 128_000).chunks(12_800) {
         assert_eq!(window.iter().filter(|&&row| row < 32_000).count(), 3200);
     }
 }

@@ -87,7 +87,7 @@ impl Checkpoint {
         let (model, run) = (model.load(&file)?, &state.plan.path);
         let scales = file.array(&state.column_scales)?;
         let coherent = run.problem.check().is_ok()
-            && run.order != Order::Blocks { rows: 0 }
+            && !matches!(run.order, Order::Blocks { rows: 0, .. } | Order::Blocks { strata: 0, .. })
             && (run.task, &run.labels[..], run.lanes.len()) == (model.description().task, model.labels(), model.classifiers().len())
             && (scales.is_empty() || scales.len() == run.problem.columns)
             && (1..=run.lanes.len().saturating_sub(state.first_lane).div_ceil(MAX_LANES)).contains(&state.solvers.len());

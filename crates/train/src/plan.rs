@@ -70,10 +70,10 @@ impl Defaults {
         let _ = task;
         Self {
             epochs: knob("EP", 4.0),
-            min_steps: knob("MS", 150_000.0),
+            min_steps: knob("MS", 200_000.0),
             last_gamma: knob("GA", last_gamma),
             l1: knob("LA", 0.25) * penalty * evidence,
-            l2: knob("L2", 0.35) * penalty,
+            l2: knob("L2", 0.4) * penalty,
             intercept_rate: knob("IR", 0.01),
             tail: knob("TA", 1.5e-3),
         }
@@ -211,15 +211,18 @@ fn default_sampling(data: &Dataset, given: &Settings, note: &mut dyn FnMut(&str)
 }
 
 fn order_of(sampling: Sampling, data: &Dataset) -> Order {
-    /// A window is 128 blocks, and two are in memory: this one and the next.
-    const BLOCKS_IN_MEMORY_LIMIT: u64 = 1024;
+    /// A huge page.
+    const BLOCK_BYTES: usize = 2 << 20;
+    /// This block and the next, each across two pages, and room to spare.
+    const STRATUM_BYTES: u64 = 6 * BLOCK_BYTES as u64;
+    const MAX_STRATA: u64 = 256;
     match sampling {
         Sampling::Iid => Order::Iid,
         Sampling::Shuffle => Order::Shuffle,
         Sampling::Blocks => {
-            let block_bytes = (memory::limit() / BLOCKS_IN_MEMORY_LIMIT).min(1 << 20) as usize;
-            let rows = block_bytes / data.bytes().len().div_ceil(data.rows());
-            Order::Blocks { rows: rows.min(data.rows() / 1024).max(1) as u32 }
+            let strata = (memory::limit() / STRATUM_BYTES).clamp(8, MAX_STRATA) as usize;
+            let rows = BLOCK_BYTES / data.bytes().len().div_ceil(data.rows());
+            Order::Blocks { rows: rows.min(data.rows() / (8 * strata)).max(1) as u32, strata: strata as u16 }
         }
     }
 }

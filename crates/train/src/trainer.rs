@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use irsmd_data::Dataset;
-use irsmd_model::{Classifier, Metrics, Model, SeenIndices};
+use irsmd_data::{Dataset, SeenIndices};
+use irsmd_model::{Classifier, Metrics, Model};
 use irsmd_solver::lazy::Isa;
 
 use crate::checkpoint::Snapshot;

@@ -80,7 +80,7 @@ pub(crate) fn score_all(files: &[PathBuf], inputs: &[PathBuf], layout: &Layout, 
             // The rows are read again only for a model with another recipe.
             let data = match data.take().filter(|data| data.features().fit(model.features())) {
                 Some(earlier) => data.insert(earlier),
-                None => data.insert(layout.load_for(&model, inputs, output)?),
+                None => data.insert(layout.load_for(&model, files.len() > 1, inputs, output)?),
             };
             let metrics = model.evaluate(data).map_err(|fault| Failure::in_data(inputs, fault))?;
             if scored.is_empty() {

@@ -30,9 +30,8 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let scorer = Scorer::new(model.classifiers(), model.features().names.len());
     irsmd_ingest::stream(
         &arguments.data,
-        &arguments.layout.options(output),
+        &arguments.layout.options_for(&model, output),
         model.features(),
-        |index| model.has_seen(index),
         |rows, lines: &mut String| {
             lines.clear();
             let (mut scores, mut chosen) = (Vec::new(), Vec::new());

@@ -79,7 +79,9 @@ impl<'a> Parser<'a> {
 pub(crate) fn filled_lines(chunk: &str) -> impl Iterator<Item = &str> {
     // Files that were joined by `cat` have a byte-order mark in the middle, and DOS ends a file with Ctrl-Z.
     let is_padding = |c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{1a}';
-    chunk.lines().map(move |line| line.trim_matches(is_padding)).filter(|line| !line.is_empty())
+    let mut start = 0;
+    let ends = memchr::memchr_iter(b'\n', chunk.as_bytes()).chain([chunk.len()]);
+    ends.map(move |end| chunk[std::mem::replace(&mut start, end + 1)..end].trim_matches(is_padding)).filter(|line| !line.is_empty())
 }
 
 /// The first word of `text`, and what follows the white space after it.

@@ -6,7 +6,7 @@ use super::{Example, Lane, Solver, scalar};
 use crate::Loss;
 
 /// How many steps ahead a row is fetched: enough to cover a trip to memory.
-const AHEAD: usize = 4;
+const AHEAD: usize = 6;
 
 /// Takes a step for each row. All lie in the current window.
 #[inline(always)]

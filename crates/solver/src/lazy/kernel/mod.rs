@@ -166,7 +166,7 @@ fn fold_all<const W: usize>(slots: &mut [[[f32; W]; 2]], now: Moment<'_>, past: 
     }
 }
 
-/// Starts to fetch a row into the cache.
+/// Starts to fetch a row, as data that is used once and should not push the weights out of the cache.
 #[inline(always)]
 pub(super) fn prefetch(row: &Example<'_>) {
     if !row.other_labels.is_empty() {
@@ -194,7 +194,7 @@ fn prefetch_line(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint, which reads nothing and cannot fault; every x86-64 has SSE.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_NTA }>(address.cast());
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: a prefetch is a hint, which reads nothing and cannot fault.

@@ -1,10 +1,10 @@
 //! The LIBSVM indices that training saw, so that a pruned feature can be told from an unknown one.
 
-use irsmd_data::Names;
+use crate::Names;
 
 /// Sorted runs `[first, last]` of indices. Most files number their features with few gaps, so there are few runs.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct SeenIndices(pub(crate) Vec<[u64; 2]>);
+pub struct SeenIndices(Vec<[u64; 2]>);
 
 impl SeenIndices {
     /// The indices among `names`. Terms need no record, since a model keeps them all.
@@ -31,13 +31,20 @@ impl SeenIndices {
         }
     }
 
+    /// Whether `index` is among them.
     #[inline]
-    pub(crate) fn contains(&self, index: u64) -> bool {
-        self.0.get(self.0.partition_point(|&[_, last]| last < index)).is_some_and(|&[first, _]| first <= index)
+    pub fn contains(&self, index: u64) -> bool {
+        self.contains_all(index, index)
+    }
+
+    /// Whether every index from `least` to `most` is among them.
+    #[inline]
+    pub fn contains_all(&self, least: u64, most: u64) -> bool {
+        self.0.get(self.0.partition_point(|&[_, last]| last < most)).is_some_and(|&[first, _]| first <= least)
     }
 
     /// The gaps between the ends of the runs, 7 bits to a byte (LEB128).
-    pub(crate) fn encode(&self) -> Vec<u8> {
+    pub fn encode(&self) -> Vec<u8> {
         let (mut bytes, mut previous) = (Vec::new(), 0);
         for &end in self.0.as_flattened() {
             let mut gap = end - std::mem::replace(&mut previous, end);
@@ -50,7 +57,8 @@ impl SeenIndices {
         bytes
     }
 
-    pub(crate) fn decode(bytes: &[u8]) -> Self {
+    /// Undoes [`encode`](Self::encode).
+    pub fn decode(bytes: &[u8]) -> Self {
         let mut end = 0u64;
         let next_end = |number: &[u8]| {
             end = end.saturating_add(number.iter().rev().fold(0, |gap, &byte| gap << 7 | u64::from(byte & 0x7f)));
