@@ -164,7 +164,7 @@ impl Plan {
 
     /// The plan of a checkpoint at `step`, with the length and the pruning that `given` asks for.
     pub(crate) fn resumed(mut self, step: u64, data: &Dataset, given: &Settings) -> Result<Self> {
-        if self.path.fingerprint != data.fingerprint() {
+        if self.path.fingerprint != data.fingerprint() || self.path.problem.columns != data.features().names.len() {
             return Err(Error::Data("this is not the data that the checkpoint was trained on; give the same --data".into()));
         }
         for (flag, value) in given.listed() {

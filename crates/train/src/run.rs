@@ -10,7 +10,7 @@ use crate::prepare::Prepared;
 use crate::{Error, Result};
 
 /// Steps between two looks at the clock and the observer.
-const BATCH: usize = 8192;
+const BATCH: usize = 16_384;
 
 pub(crate) struct Run<'a> {
     prepared: &'a Prepared<'a>,

@@ -11,10 +11,21 @@ const AHEAD: usize = 6;
 /// Takes a step for each row. All lie in the current window.
 #[inline(always)]
 pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
+    let Solver { problem, window, .. } = solver;
+    // The default path gets a copy of the loop from which the compiler drops the rest.
+    if window.is_smooth() && problem.loss == Loss::SquaredHinge && !problem.sampled_penalty && problem.bound.is_none() {
+        step_through::<W, V, K, true>(solver, rows, penalty_rows);
+    } else {
+        step_through::<W, V, K, false>(solver, rows, penalty_rows);
+    }
+}
+
+#[inline(always)]
+fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
     let Solver { problem, window, position, .. } = solver;
     let mut table = solver.slots.table::<W>();
     let lanes = Lanes::<W>::new(&solver.lanes);
-    let (loss, intercept_rate) = (problem.loss, problem.intercept_rate as f32);
+    let (loss, intercept_rate) = (if PLAIN { Loss::SquaredHinge } else { problem.loss }, problem.intercept_rate as f32);
     let mut intercepts: [f32; W] = std::array::from_fn(|lane| position.intercepts[lane]);
     let mut intercept_sums: [f32; W] = std::array::from_fn(|lane| position.intercept_sums[lane]);
     let mut finite = true;
@@ -47,14 +58,15 @@ pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(solver: &mut So
             }
             match now.area {
                 Area::Curve(curve) => K::add(&mut table, row, &steps, tick, curve),
+                Area::Table(_) if PLAIN => unreachable!("the clock is smooth"),
                 Area::Table(_) => scalar::add(&mut table, row, &steps, &window.at(step)),
             }
         }
-        if problem.sampled_penalty {
+        if !PLAIN && problem.sampled_penalty {
             penalty_rows.get(at + AHEAD).into_iter().for_each(prefetch);
             scalar::shrink(&mut table, &penalty_rows[at], solver.penalty_shares, problem.mu, &window.at(step));
         }
-        if let Some(bound) = problem.bound.filter(|_| any_moves) {
+        if let Some(bound) = problem.bound.filter(|_| !PLAIN && any_moves) {
             scalar::clip(&mut table, row, bound as f32, &solver.lanes, [&window.at(step), &window.at(step + 1)]);
         }
     }

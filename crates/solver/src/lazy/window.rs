@@ -128,6 +128,10 @@ impl Window {
         Self { start, steps: steps as u64, clock, past_share, total_weight_at_end: total / sequences.weight(steps) }
     }
 
+    pub(super) fn is_smooth(&self) -> bool {
+        matches!(self.clock, Clock::Smooth { .. })
+    }
+
     pub(super) fn end(&self) -> u64 {
         self.start + self.steps
     }

@@ -78,8 +78,8 @@ impl<V: Eight> Kernel<1> for Single<V> {
 }
 
 #[inline(always)]
-fn add_eight<V: Eight>(table: &mut Table<'_, 1>, columns: &[u32; 8], write: &Write<V>, change: V) {
-    let (u, c) = V::gather(table, columns);
+fn add_eight<V: Eight>(table: &mut Table<'_, 1>, &columns: &[u32; 8], write: &Write<V>, change: V) {
+    let (u, c) = V::gather(table, &columns);
     let (u, c) = write.apply(u, c, change);
-    V::scatter(table, columns, u, c);
+    V::scatter(table, &columns, u, c);
 }
