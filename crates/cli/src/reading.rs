@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use irsmd_data::Dataset;
 use irsmd_ingest::{Format, Options};
 use irsmd_model::Model;
+use serde::{Deserialize, Serialize};
 
 use crate::failure::Result;
 use crate::output::Output;
@@ -18,13 +19,35 @@ pub(crate) fn one_of<T: Copy + Send + Sync>(all: &'static [T], name: fn(T) -> &'
     PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(find)
 }
 
-#[derive(Args)]
-#[command(next_help_heading = "Reading inputs")]
+#[derive(Args, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[command(next_help_heading = "Reading inputs (detected unless given)")]
 pub(crate) struct Layout {
-    /// The format of text inputs [default: detected]
-    #[arg(long, value_parser = one_of(Format::ALL, Format::name))]
-    format: Option<Format>,
-    /// The text encoding, such as windows-1252 [default: detected]
+    /// The column or JSON key of the labels: a name, or a number from 1
+    #[arg(long, value_name = "COLUMN")]
+    label_column: Option<String>,
+    /// A column or key of the text; repeat the flag, or use commas, for several
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    text_column: Vec<String>,
+    /// The column or key of the rows' weights
+    #[arg(long, value_name = "COLUMN")]
+    weight_column: Option<String>,
+    /// What stands between several labels in one cell
+    #[arg(long, value_name = "CHARACTER")]
+    label_separator: Option<char>,
+    /// The format of text inputs
+    #[arg(long, value_parser = PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name())))]
+    format: Option<String>,
+    /// What stands between the fields of a table: one character, or `tab`
+    #[arg(long, value_name = "CHARACTER", value_parser = parse_separator)]
+    separator: Option<u8>,
+    /// A table starts with the names of its columns
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+    /// A table starts with its first row
+    #[arg(long)]
+    no_header: bool,
+    /// The text encoding, such as windows-1252
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
     /// RCV1's topics file, which labels its tokens and vectors
@@ -32,10 +55,29 @@ pub(crate) struct Layout {
     pub qrels: Option<PathBuf>,
 }
 
+fn parse_separator(given: &str) -> Result<u8, &'static str> {
+    match given.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] => Ok(byte),
+        _ => Err("give one ASCII character, or `tab`"),
+    }
+}
+
+fn parse_range(given: &str) -> Result<(u8, u8), &'static str> {
+    let (least, most) = given.split_once('-').unwrap_or((given, given));
+    least.parse().ok().zip(most.parse().ok()).ok_or("give MIN-MAX, such as 2-4")
+}
+
 impl Layout {
     pub(crate) fn options(&self, output: &Output) -> Options {
         let (mut options, output) = (Options::default(), output.clone());
-        options.format = self.format;
+        options.format = Format::ALL.iter().copied().find(|format| self.format.as_deref() == Some(format.name()));
+        options.separator = self.separator;
+        options.header = (self.header || self.no_header).then_some(self.header);
+        options.label_column.clone_from(&self.label_column);
+        options.text_columns.clone_from(&self.text_column);
+        options.weight_column.clone_from(&self.weight_column);
+        options.label_separator = self.label_separator;
         options.encoding.clone_from(&self.encoding);
         options.qrels.clone_from(&self.qrels);
         options.notes = Some(Arc::new(move |note| output.note(note)));
@@ -45,6 +87,7 @@ impl Layout {
     /// The options for rows that `model` will score.
     pub(crate) fn options_for(&self, model: &Model, output: &Output) -> Options {
         let mut options = self.options(output).held_out(model.features());
+        options.known_labels = model.labels().to_vec();
         options.seen = Some(model.seen().clone());
         options
     }
@@ -64,10 +107,16 @@ impl Layout {
 #[derive(Args)]
 #[command(next_help_heading = "Features")]
 pub(crate) struct Recipe {
+    /// Use runs of up to N words as terms [default: 1]
+    #[arg(long, value_name = "N")]
+    word_ngrams: Option<u8>,
+    /// Use runs of characters as terms too, such as 2-4; with --word-ngrams 0, only those
+    #[arg(long, value_name = "MIN-MAX", value_parser = parse_range)]
+    char_ngrams: Option<(u8, u8)>,
     /// Turn every value that is not zero into 1, as the paper does
     #[arg(long)]
     binary: bool,
-    /// Drop terms that are in fewer rows than this
+    /// Drop terms that are in fewer rows than this [default: 1; 2 past 200,000 terms]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     min_count: Option<u32>,
     /// Keep at most this many terms, the commonest [default: 2000000]
@@ -77,6 +126,8 @@ pub(crate) struct Recipe {
 
 impl Recipe {
     pub(crate) fn apply(&self, options: &mut Options) {
+        options.word_ngrams = self.word_ngrams;
+        options.char_ngrams = self.char_ngrams;
         options.binary = self.binary;
         options.min_count = self.min_count;
         options.max_vocabulary = self.max_vocabulary.map(|most| most as usize);

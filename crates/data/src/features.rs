@@ -128,6 +128,21 @@ impl fmt::Display for Recipe {
 pub const OTHER_RECIPE: &str = "this data was made with another recipe or vocabulary; give its text instead, or make \
                                 it again with `irsmd ingest --like MODEL`";
 
+/// Which columns of a table were read, so that later tables are read alike.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ColumnChoice {
+    /// A name from the header; without one, a number from 1.
+    pub label: Option<String>,
+    /// Likewise.
+    pub texts: Vec<String>,
+    /// Likewise.
+    pub weight: Option<String>,
+    /// The number of columns, if the table had no header.
+    pub width: Option<usize>,
+    /// What stands between several labels in a cell.
+    pub label_separator: Option<char>,
+}
+
 /// The columns of a data set or a model.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -138,18 +153,20 @@ pub struct Features {
     pub recipe: Recipe,
     /// Each column's inverse document frequency under [`Weighting::TfIdf`]; else empty.
     pub idf: Vec<f32>,
+    /// If the text came from a table.
+    pub table: Option<ColumnChoice>,
 }
 
 impl Features {
     /// Columns whose values are taken as given.
     pub fn new(names: Names) -> Self {
-        Self { names, recipe: Recipe::default(), idf: Vec::new() }
+        Self { names, recipe: Recipe::default(), idf: Vec::new(), table: None }
     }
 
     /// The given columns, in that order.
     pub fn select(&self, columns: &[u32]) -> Self {
         let idf = columns.iter().filter_map(|&column| self.idf.get(column as usize).copied()).collect();
-        Self { names: self.names.select(columns), recipe: self.recipe.clone(), idf }
+        Self { names: self.names.select(columns), recipe: self.recipe.clone(), idf, table: self.table.clone() }
     }
 
     /// Whether rows with these features mean the same to a model with the `wanted` ones.
@@ -172,7 +189,7 @@ impl Features {
                 StoredNames::Terms(file.array(&bytes)?)
             }
         };
-        Ok(StoredFeatures { names, recipe: self.recipe.clone(), idf: file.array(&self.idf)? })
+        Ok(StoredFeatures { names, recipe: self.recipe.clone(), idf: file.array(&self.idf)?, table: self.table.clone() })
     }
 }
 
@@ -182,6 +199,7 @@ pub struct StoredFeatures {
     names: StoredNames,
     recipe: Recipe,
     idf: Array<f32>,
+    table: Option<ColumnChoice>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -204,7 +222,7 @@ impl StoredFeatures {
         let idf = file.array(&self.idf)?;
         let wanted = if self.recipe.weighting == Weighting::TfIdf { names.len() } else { 0 };
         file.ensure(idf.len() == wanted && idf.iter().all(|idf| idf.is_finite()), "its idf table is not valid")?;
-        Ok(Features { names, recipe: self.recipe.clone(), idf: idf.to_vec() })
+        Ok(Features { names, recipe: self.recipe.clone(), idf: idf.to_vec(), table: self.table.clone() })
     }
 
     pub(crate) fn checksums(&self) -> [u64; 2] {

@@ -31,7 +31,7 @@ pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
 pub use dataset::Dataset;
 pub use index::RowIndex;
 pub use error::{Error, Result};
-pub use features::{Features, Names, OTHER_RECIPE, Recipe, StoredFeatures, Tokenizer, Weighting};
+pub use features::{ColumnChoice, Features, Names, OTHER_RECIPE, Recipe, StoredFeatures, Tokenizer, Weighting};
 pub use lookup::IndexMap;
 pub use read_ahead::ReadAhead;
 pub use seen::SeenIndices;

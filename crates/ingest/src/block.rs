@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use irsmd_data::TermMap;
+use irsmd_data::{TermMap, Tokenizer};
 
 use crate::MAX_LABEL;
 use crate::error::quoted;
+use crate::formats::offset_in;
+use crate::tokenize::Cutter;
 
 /// What is wrong with a chunk.
 #[derive(Debug)]
@@ -18,7 +20,7 @@ pub(crate) struct Fault {
 impl Fault {
     /// Places a problem at `piece`, which is a slice of the `chunk`.
     pub(crate) fn in_piece(chunk: &str, piece: &str) -> impl FnOnce(String) -> Self {
-        let at = piece.as_ptr().addr() - chunk.as_ptr().addr();
+        let at = offset_in(chunk, piece);
         move |problem| Self { at, problem }
     }
 }
@@ -28,6 +30,11 @@ impl Fault {
 pub(crate) enum Oddity {
     RepeatedIndex,
     NoTopic,
+    NoText,
+    RepeatedHeader,
+    SurplusFields,
+    MissingFields,
+    UnclosedQuote,
 }
 
 impl Oddity {
@@ -35,6 +42,11 @@ impl Oddity {
         match self {
             Self::RepeatedIndex => "rows with an index twice, whose values were summed",
             Self::NoTopic => "documents that the topics file does not list, which get no label",
+            Self::NoText => "objects without the text's key, read as empty text",
+            Self::RepeatedHeader => "repeats of the header, passed over",
+            Self::SurplusFields => "rows with too many fields, whose surplus was read as text",
+            Self::MissingFields => "rows with too few fields, read as far as they go",
+            Self::UnclosedQuote => "quotation marks that are never closed, read as text",
         }
     }
 }
@@ -68,6 +80,7 @@ pub(crate) struct Block {
     ends: Vec<RowEnd>,
     /// For each term, its latest place in `keys`.
     latest: Vec<usize>,
+    cutter: Cutter,
 }
 
 impl Block {
@@ -103,6 +116,13 @@ impl Block {
         self.keys.push(number as u64);
         self.values.push(value);
         value
+    }
+
+    /// Counts the terms of `text` in the open row.
+    pub(crate) fn add_text(&mut self, tokenizer: Tokenizer, text: &str) {
+        let mut cutter = std::mem::take(&mut self.cutter);
+        cutter.cut(tokenizer, text, |term| _ = self.add_term(term, 1.0));
+        self.cutter = cutter;
     }
 
     /// Gives the open row a label, unless it is blank.

@@ -11,7 +11,7 @@ use crate::{Error, Options, Result, tfidf};
 
 /// Reads `inputs` as one data set. A lone `.bin` file is mapped; anything else goes through a scratch file.
 ///
-/// An input is a `.bin` file, a text file (compressed or not), or `-` for standard input.
+/// An input is a `.bin` file, a text file (compressed or not), a folder with a subfolder for each class, or `-` for standard input.
 pub fn load(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Dataset> {
     collect(inputs, None, options)
 }
@@ -78,6 +78,7 @@ impl<'a> Collector<'a> {
                 let has_indices = text.format().has_indices();
                 let mut features = Features::new(if has_indices { Names::Indices(Vec::new()) } else { Names::Terms(Terms::default()) });
                 features.recipe = options.recipe(text.format());
+                features.table = text.column_choice();
                 features
             }
         };
@@ -179,8 +180,8 @@ impl<'a> Collector<'a> {
         }
         match self.after_counting {
             Some(output) => {
-                let counts = self.sink.finish(Features::new(features.names))?;
-                tfidf::rewrite(&counts, features.recipe, output, self.options)
+                let recipe = std::mem::take(&mut features.recipe);
+                tfidf::rewrite(&self.sink.finish(features)?, recipe, output, self.options)
             }
             None => self.sink.finish(features),
         }

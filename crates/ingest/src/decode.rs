@@ -34,6 +34,11 @@ pub(crate) fn transcoded(bytes: Bytes, head: &[u8], named: Option<&'static Encod
     }
 }
 
+/// Whether `bytes` have more zeros than a text with a stray one could.
+pub(crate) fn is_binary(bytes: &[u8]) -> bool {
+    memchr::memchr_iter(0, bytes).count() > 1 + bytes.len() / 500
+}
+
 /// Decodes runs of whole lines. The first that is not UTF-8 decides for the rest of the input.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Decoder {

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use irsmd_data::{Dataset, pipeline};
+use irsmd_data::{ColumnChoice, Dataset, pipeline};
 use irsmd_data::container::{Kind, Reader};
 
 use crate::block::{Block, Fault};
 use crate::chunks::{Chunk, Chunker, count_lines};
+use crate::decode::is_binary;
+use crate::folder::{self, Document};
 use crate::formats::Parser;
 use crate::qrels::Qrels;
 use crate::source::Source;
@@ -19,10 +21,9 @@ pub(crate) enum Input<'a> {
     Text(Box<Text<'a>>),
 }
 
-pub(crate) struct Text<'a> {
-    chunker: Chunker<'a>,
-    parser: Parser<'a>,
-    options: &'a Options,
+pub(crate) enum Text<'a> {
+    File { chunker: Chunker<'a>, parser: Parser<'a>, options: &'a Options },
+    Folder { documents: Vec<Document>, options: &'a Options },
 }
 
 /// What the inputs of one call share.
@@ -42,6 +43,10 @@ impl<'a> Opener<'a> {
 
     /// Returns the input with its name for messages.
     pub(crate) fn open(&self, path: &Path) -> Result<(PathBuf, Input<'_>)> {
+        if path.is_dir() {
+            let folder = Text::Folder { documents: folder::list(path, self.options)?, options: self.options };
+            return Ok((path.into(), Input::Text(folder.into())));
+        }
         if Kind::of_file(path).is_some() || is_empty_bin(path) {
             return Ok((path.into(), Input::Packed(Dataset::open(path)?.into())));
         }
@@ -51,12 +56,12 @@ impl<'a> Opener<'a> {
             let data = Dataset::read(Reader::from_stream(source.bytes, &name, &[Kind::Data])?)?;
             return Ok((name, Input::Packed(data.into())));
         }
-        let mut chunker = Chunker::new(source, self.prompt, self.options)?;
-        if chunker.head().bytes().filter(|&byte| byte == 0).count() * 100 > chunker.head().len() {
+        let chunker = Chunker::new(source, self.prompt, self.options)?;
+        if is_binary(chunker.head().as_bytes()) {
             return Err(Error::input(&name, "this is not text: a binary file, a tar archive, or a damaged .bin file"));
         }
-        let parser = Parser::choose(&mut chunker, self.qrels.as_ref(), self.options)?;
-        Ok((name, Input::Text(Text { chunker, parser, options: self.options }.into())))
+        let parser = Parser::choose(&name, chunker.head(), self.qrels.as_ref(), self.options)?;
+        Ok((name, Input::Text(Text::File { chunker, parser, options: self.options }.into())))
     }
 }
 
@@ -74,7 +79,17 @@ struct Job<T> {
 
 impl Text<'_> {
     pub(crate) fn format(&self) -> Format {
-        self.parser.format
+        match self {
+            Self::File { parser, .. } => parser.format,
+            Self::Folder { .. } => Format::Lines,
+        }
+    }
+
+    pub(crate) fn column_choice(&self) -> Option<ColumnChoice> {
+        match self {
+            Self::File { parser, .. } => parser.choice.clone(),
+            Self::Folder { .. } => None,
+        }
     }
 
     /// Parses in parallel, runs `work` on each block in parallel, and runs `commit` on each in order.
@@ -83,7 +98,10 @@ impl Text<'_> {
         work: impl Fn(&Block, &mut T) + Sync,
         mut commit: impl FnMut(&Block, &mut T) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        let Self { mut chunker, parser, options } = self;
+        let (mut chunker, parser, options) = match self {
+            Self::File { chunker, parser, options } => (chunker, parser, options),
+            Self::Folder { documents, options } => return folder::for_each_block(&documents, options, work, commit),
+        };
         let name = chunker.name().to_owned();
         let line_at = |chunk: &Chunk, at: usize| chunk.line + count_lines(chunk.text.get(..at).unwrap_or_default());
         let mut oddities = BTreeMap::new();

@@ -8,6 +8,7 @@ mod chunks;
 mod collect;
 mod decode;
 mod error;
+mod folder;
 mod formats;
 mod input;
 mod options;
@@ -17,6 +18,7 @@ mod source;
 mod space;
 mod stream;
 mod tfidf;
+mod tokenize;
 
 pub use collect::{ingest, load};
 pub use error::{Error, Result};
@@ -28,3 +30,5 @@ pub use stream::stream;
 pub const MAX_RECORD: usize = 64 << 20;
 /// The longest label, in bytes.
 pub const MAX_LABEL: usize = 256;
+/// The most columns in a table, or keys in JSON Lines.
+pub const MAX_FIELDS: usize = 4096;

@@ -79,9 +79,15 @@ fn is_bzip2(head: &[u8]) -> bool {
 
 /// Reads the first bytes, but does not wait past a short first line: its writer may be waiting for the answer.
 fn read_head(bytes: &mut Bytes) -> io::Result<Vec<u8>> {
-    let mut head = Vec::new();
-    let is_short_line = |head: &[u8]| head.ends_with(b"\n") && str::from_utf8(head).is_ok();
-    while head.len() < HEAD && !is_short_line(&head) && bytes.take(1).read_to_end(&mut head)? > 0 {}
+    let (mut head, mut piece) = (Vec::new(), [0; HEAD]);
+    while head.len() < HEAD && !str::from_utf8(&head).is_ok_and(|text| text.contains('\n')) {
+        match bytes.read(&mut piece[head.len()..]) {
+            Ok(0) => break,
+            Ok(count) => head.extend_from_slice(&piece[head.len()..][..count]),
+            Err(fault) if fault.kind() == io::ErrorKind::Interrupted => {}
+            Err(fault) => return Err(fault),
+        }
+    }
     Ok(head)
 }
 

@@ -69,12 +69,16 @@ impl Space {
 
 /// Fails unless text in `format` can give the kind of columns that `wanted` has.
 pub(crate) fn check_text_fits(name: &Path, format: Format, wanted: &Features) -> Result<()> {
-    let has_indices = matches!(wanted.names, Names::Indices(_));
-    if has_indices == format.has_indices() {
+    let kind = |has_indices, is_raw_text| match (has_indices, is_raw_text) {
+        (true, _) => "numbered features, as LIBSVM has",
+        (_, true) => "raw text",
+        _ => "named features",
+    };
+    let wanted = kind(matches!(wanted.names, Names::Indices(_)), wanted.recipe.tokenizer.is_some());
+    if wanted == kind(format.has_indices(), format.is_raw_text()) {
         return Ok(());
     }
-    let kind = if has_indices { "numbered features, as LIBSVM has" } else { "named features" };
-    let problem = format!("read as {}, but the model or the other data has {kind}; check the file and --format", format.name());
+    let problem = format!("read as {}, but the model or the other data has {wanted}; check the file and --format", format.name());
     Err(Error::input(name, problem))
 }
 

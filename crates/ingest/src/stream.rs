@@ -18,7 +18,7 @@ pub fn stream<T: Default, E: From<Error> + Send>(
     work: impl Fn(Rows<'_>, &mut T) + Sync,
     mut emit: impl FnMut(&mut T) -> Result<(), E> + Send,
 ) -> Result<(), E> {
-    let options = options.held_out(features);
+    let options = Options { labels_are_optional: true, ..options.held_out(features) };
     let (opener, space) = (Opener::new(&options, true)?, Space::new(features.clone(), &options));
     let mut unknown = 0;
     for path in inputs {

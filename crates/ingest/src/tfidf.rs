@@ -9,6 +9,9 @@ use crate::{Options, Result};
 /// The default cap on the vocabulary.
 const MAX_VOCABULARY: usize = 2_000_000;
 
+/// Past this many terms, those in a single row are dropped by default: they double the model and teach little.
+const SMALL_VOCABULARY: usize = 200_000;
+
 /// How many distinct terms are counted. Later ones are not, which bounds the memory.
 pub(crate) fn counted_terms(options: &Options) -> usize {
     options.max_vocabulary.unwrap_or(0).max(MAX_VOCABULARY).saturating_mul(4)
@@ -28,7 +31,8 @@ pub(crate) fn weigh(Renumbered { columns, values }: &mut Renumbered, idf: &[f32]
 /// Writes the final rows for `counts`. Columns are numbered by falling frequency, which keeps the hot weights together.
 pub(crate) fn rewrite(counts: &Dataset, recipe: Recipe, mut out: DatasetWriter, options: &Options) -> Result<Dataset> {
     let frequency = counts.column_rows();
-    let min_count = options.min_count.unwrap_or(1).max(1);
+    let is_large = recipe.tokenizer.is_some() && frequency.len() > std::env::var("SV").map_or(SMALL_VOCABULARY, |v| v.parse().unwrap());
+    let min_count = options.min_count.unwrap_or(if is_large { 2 } else { 1 }).max(1);
     let mut kept: Vec<u32> = (0..frequency.len() as u32).filter(|&term| frequency[term as usize] >= min_count).collect();
     kept.sort_by_key(|&term| Reverse(frequency[term as usize]));
     let cap = options.max_vocabulary.unwrap_or(MAX_VOCABULARY);

@@ -173,6 +173,21 @@ impl Model {
         chosen.push(self.best(scores));
     }
 
+    /// Puts the `count` best labels into `chosen`, best first.
+    pub fn top(&self, scores: &[f64], count: usize, chosen: &mut Vec<u32>) {
+        chosen.clear();
+        if self.description.task.is_binary() {
+            return chosen.extend([self.best(scores), 1 - self.best(scores)].into_iter().take(count));
+        }
+        let better = |left: &u32, right: &u32| scores[*right as usize].total_cmp(&scores[*left as usize]).then(left.cmp(right));
+        chosen.extend(0..scores.len() as u32);
+        if count < chosen.len() {
+            chosen.select_nth_unstable_by(count, better);
+            chosen.truncate(count);
+        }
+        chosen.sort_unstable_by(better);
+    }
+
     /// The label with the best score; the first, of equals.
     #[inline]
     pub fn best(&self, scores: &[f64]) -> u32 {

@@ -1,9 +1,11 @@
 //! The checkpoint file: a model that is the exact average, and the state of its run.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use irsmd_data::container::{Array, Kind, Reader, Writer};
-use irsmd_model::{Model, StoredModel};
+use irsmd_data::{Dataset, NO_COLUMN};
+use irsmd_model::{Classifier, Model, StoredModel};
 use irsmd_solver::Order;
 use irsmd_solver::lazy::{MAX_LANES, Position, Solver};
 use serde::{Deserialize, Serialize};
@@ -24,6 +26,7 @@ struct State {
     plan: Plan,
     /// The steps between checkpoints, if they go by steps.
     every: Option<u64>,
+    memo: String,
     column_scales: Array<f32>,
     /// The first classifier of the solvers. Those before it are finished, and stand in the model.
     first_lane: usize,
@@ -49,12 +52,12 @@ pub(crate) struct Snapshot<'a> {
 }
 
 impl Snapshot<'_> {
-    pub(crate) fn write(&self, path: &Path, every: Option<u64>) -> Result<()> {
+    pub(crate) fn write(&self, path: &Path, every: Option<u64>, memo: &str) -> Result<()> {
         let mut file = Writer::create(path, Kind::Checkpoint)?;
         let (model, column_scales) = (self.model.store(&mut file)?, file.array(self.column_scales)?);
         let states = self.solvers.iter().map(Solver::state);
         let solvers = states.map(|(position, slots)| Ok((position.clone(), file.array(slots)?))).collect::<Result<_>>()?;
-        let state = State { plan: self.plan.clone(), every, column_scales, first_lane: self.first_lane, solvers };
+        let state = State { plan: self.plan.clone(), every, memo: memo.into(), column_scales, first_lane: self.first_lane, solvers };
         Ok(file.finish(&Stored { model, state })?)
     }
 }
@@ -119,6 +122,28 @@ impl Checkpoint {
     /// The steps between its run's checkpoints, if they go by steps.
     pub fn every(&self) -> Option<u64> {
         self.state.every
+    }
+
+    /// The [memo](crate::Checkpoints::memo) of its run.
+    pub fn memo(&self) -> &str {
+        &self.state.memo
+    }
+
+    /// The classifiers that are under way. Those before them are finished, and those after them not begun.
+    pub(crate) fn lanes(&self) -> Range<usize> {
+        let State { plan, first_lane, solvers, .. } = &self.state;
+        *first_lane..plan.path.lanes.len().min(first_lane + solvers.len() * MAX_LANES)
+    }
+
+    /// The finished classifiers, over the columns of `data`.
+    pub(crate) fn finished(&self, data: &Dataset) -> Result<Vec<Classifier>> {
+        let mut finished = self.model.classifiers()[..self.state.first_lane].to_vec();
+        if !finished.is_empty() {
+            let column_of = self.model.features().names.positions_in(&data.features().names);
+            self.file.ensure(!column_of.contains(&NO_COLUMN), "it has columns that its data lacks")?;
+            finished.iter_mut().flat_map(|classifier| &mut classifier.columns).for_each(|column| *column = column_of[*column as usize]);
+        }
+        Ok(finished)
     }
 
     pub(crate) fn plan(&self) -> &Plan {

@@ -27,12 +27,14 @@ pub struct Checkpoints {
     ///
     /// [`Trained::discard_checkpoints`]: crate::Trained::discard_checkpoints
     pub temporary: bool,
+    /// Stored in each, for the caller's own use. The command line keeps its reading flags here.
+    pub memo: String,
 }
 
 impl Checkpoints {
     /// Keeps every checkpoint in `folder`, the last step's too.
     pub fn in_folder(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), every: None, temporary: false }
+        Self { folder: folder.into(), every: None, temporary: false, memo: String::new() }
     }
 }
 
@@ -50,6 +52,7 @@ pub(crate) struct Keeper {
     folder: PathBuf,
     /// None if they go by the clock.
     every: Option<u64>,
+    memo: String,
     due: Instant,
     /// The files of this run that are in the folder, earliest first.
     written: Vec<PathBuf>,
@@ -62,7 +65,7 @@ impl Keeper {
         if wanted.every == Some(0) {
             return Err(Error::Settings("--checkpoint-every must be at least 1".into()));
         }
-        let mut keeper = Self { folder: wanted.folder.clone(), every: None, due: Instant::now() + INTERVAL, written: Vec::new() };
+        let mut keeper = Self { folder: wanted.folder.clone(), every: None, memo: wanted.memo.clone(), due: Instant::now() + INTERVAL, written: Vec::new() };
         if wanted.temporary {
             for number in 2..u32::MAX {
                 if !holds_another_run(&keeper.folder) {
@@ -99,7 +102,7 @@ impl Keeper {
         let later_labels = if first_lane > 0 { format!("then-label-{first_lane:06}-") } else { String::new() };
         let path = self.folder.join(format!("{later_labels}step-{step:016}.{ENDING}"));
         fs::create_dir_all(&self.folder).map_err(irsmd_data::Error::writing(&self.folder))?;
-        snapshot.write(&path, self.every)?;
+        snapshot.write(&path, self.every, &self.memo)?;
         self.written.retain(|earlier| *earlier != path);
         if self.every.is_none() && self.written.len() > 1 {
             let _ = fs::remove_file(self.written.remove(0));

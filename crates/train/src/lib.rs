@@ -4,9 +4,11 @@ mod checkpoint;
 mod error;
 mod feed;
 mod folder;
+mod lanes;
 mod plan;
 mod prepare;
 mod run;
+mod session;
 mod settings;
 mod targets;
 mod trainer;
@@ -16,5 +18,5 @@ pub use error::{Error, Result};
 #[doc(hidden)]
 pub use folder::checkpoints_in;
 pub use folder::Checkpoints;
-pub use settings::{Penalty, Sampling, Settings};
+pub use settings::{ClassWeight, Penalty, Sampling, Settings};
 pub use trainer::{Event, Trained, Trainer};

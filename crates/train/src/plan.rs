@@ -6,6 +6,7 @@ use irsmd_solver::lazy::{Lane, Problem};
 use irsmd_solver::{Loss, Order, Schedule};
 use serde::{Deserialize, Serialize};
 
+use crate::lanes::{lanes, thresholds};
 use crate::prepare::{Imbalance, Prepared};
 use crate::targets::{Targets, skips_unlabelled};
 use crate::{Error, Penalty, Result, Sampling, Settings};
@@ -34,6 +35,8 @@ pub(crate) struct Path {
     pub labels: Vec<String>,
     pub problem: Problem,
     pub lanes: Vec<Lane>,
+    /// One for each lane of a multilabel model.
+    pub thresholds: Vec<f32>,
     pub order: Order,
     pub seed: u64,
     /// The share of the squared importance that pruning drops.
@@ -95,7 +98,8 @@ pub(crate) fn column_scales(data: &Dataset, settings: &Settings, note: &mut dyn 
 impl Plan {
     pub(crate) fn new(original: &Dataset, prepared: &Prepared<'_>, given: &Settings, note: &mut dyn FnMut(&str)) -> Result<Self> {
         let data = prepared.data();
-        let Targets { task, names, detected } = Targets::of(data, given.positive.as_deref())?;
+        let targets = Targets::of(data, given.positive.as_deref())?;
+        let task = targets.task;
         if data.nonzeros() == 0 {
             return Err(Error::Data("no row has a feature; check the format and the columns".into()));
         }
@@ -151,9 +155,10 @@ impl Plan {
         let path = Path {
             fingerprint: original.fingerprint(),
             task,
-            labels: names,
             problem,
-            lanes: detected.into_iter().map(Lane::plain).collect(),
+            lanes: lanes(data, &targets, given.class_weight.as_ref())?,
+            thresholds: thresholds(data, &targets, loss),
+            labels: targets.names,
             order: order_of(sampling, data),
             seed,
             tail: defaults.tail,
@@ -184,6 +189,11 @@ impl Plan {
         }
         self.keep_all |= given.keep_all;
         Ok(self)
+    }
+
+    /// The share of the squared importance that pruning drops.
+    pub(crate) fn tail(&self) -> f64 {
+        if self.keep_all { 0.0 } else { self.path.tail }
     }
 
     /// The description of the model after `step` steps.

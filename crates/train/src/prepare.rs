@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use irsmd_data::{Dataset, DatasetWriter, Renumbered};
+use irsmd_model::Classifier;
 
 use crate::Result;
 
@@ -44,6 +45,13 @@ impl<'a> Prepared<'a> {
 
     pub(crate) fn data(&self) -> &Dataset {
         self.rescaled.as_ref().unwrap_or(self.original)
+    }
+
+    /// Makes a classifier of the solver's rows one of the original rows.
+    pub(crate) fn unscale(&self, Classifier { columns, weights, .. }: &mut Classifier) {
+        if !self.scales.is_empty() {
+            weights.iter_mut().zip(&*columns).for_each(|(weight, &column)| *weight *= self.scales[column as usize]);
+        }
     }
 
     /// `ρ²`: the mean squared norm of a row, from a sample in which the largest hundredth is cut down to size.

@@ -53,6 +53,23 @@ impl Sampling {
     }
 }
 
+/// How much the rows of each class count.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ClassWeight {
+    /// Each class counts alike, however many rows it has.
+    Balanced,
+    /// These labels' rows count this many times; the others once.
+    ByLabel(Vec<(String, f64)>),
+}
+
+impl std::fmt::Display for ClassWeight {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self::ByLabel(weights) = self else { return out.write_str("balanced") };
+        out.write_str(&weights.iter().map(|(label, weight)| format!("{label}={weight}")).collect::<Vec<_>>().join(","))
+    }
+}
+
 /// The settings of a run. What is left open comes from the data, or from the checkpoint that is resumed.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -85,6 +102,10 @@ pub struct Settings {
     pub sampling: Option<Sampling>,
     /// Learns this label against the rest.
     pub positive: Option<String>,
+    /// How much the rows of each class count.
+    pub class_weight: Option<ClassWeight>,
+    /// The bytes that the weights may take. Labels that do not fit are trained in batches, with the same result.
+    pub memory: Option<u64>,
     /// Leaves out the intercept.
     pub no_intercept: bool,
     /// Keeps the exact average, unpruned.
@@ -132,6 +153,7 @@ impl Settings {
             ("sampling", self.sampling.map(|sampling| sampling.name().into())),
             ("seed", self.seed.map(|seed| seed.to_string())),
             ("positive", self.positive.as_deref().map(|label| irsmd_data::labels::canonical(label).into())),
+            ("class-weight", self.class_weight.as_ref().map(ClassWeight::to_string)),
             ("no-intercept", self.no_intercept.then(|| "true".into())),
         ];
         all.into_iter().filter_map(|(flag, value)| Some((flag.into(), value?))).collect()

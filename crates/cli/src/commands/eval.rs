@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use irsmd_data::container::{Kind, Reader};
-use irsmd_model::{Metrics, Model, StoredModel};
+use irsmd_model::{LabelMetrics, Metrics, Model, StoredModel};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -40,6 +40,9 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         scored.iter().try_for_each(|scored| output.print(&format!("{}\n", scored.json())))?;
     } else if !scored.is_empty() {
         output.print(&summary(&scored))?;
+        if let [only] = &scored[..] {
+            output.print(&by_label(&only.metrics))?;
+        }
     }
     if damaged.is_empty() { Ok(()) } else { Err(Failure::Other(damaged.join("\n"))) }
 }
@@ -114,6 +117,9 @@ impl Scored {
 }
 
 pub(crate) fn metrics_json(metrics: &Metrics) -> Value {
+    let label = |it: &LabelMetrics| json!({ "label": it.label, "support": it.support, "precision": it.precision(), "recall": it.recall(), "f1": it.f1() });
+    let name = |place: u32| &metrics.labels[place as usize].label;
+    let cell = |(&(truth, said), rows)| json!({ "label": name(truth), "predicted": name(said), "rows": rows });
     json!({
         "rows": metrics.rows,
         "loss": metrics.loss,
@@ -125,6 +131,8 @@ pub(crate) fn metrics_json(metrics: &Metrics) -> Value {
         "macro_f1": metrics.macro_f1,
         "precision_at_1": metrics.precision_at_1,
         "auc": metrics.auc,
+        "per_label": metrics.labels.iter().map(label).collect::<Vec<_>>(),
+        "confusion": metrics.confusion.iter().map(cell).collect::<Vec<_>>(),
     })
 }
 
@@ -138,4 +146,24 @@ fn summary(scored: &[Scored]) -> String {
         cells
     };
     table(&std::iter::once(header.map(String::from).to_vec()).chain(scored.iter().map(line)).collect::<Vec<_>>())
+}
+
+/// A table of the labels that occur, and the confusion matrix if it fits a screen.
+fn by_label(metrics: &Metrics) -> String {
+    const MAX_MATRIX: usize = 25;
+    let occurring: Vec<_> = metrics.labels.iter().zip(0..).filter(|(label, _)| label.support + label.predicted > 0).collect();
+    let mut rows = vec![["label", "rows", "precision", "recall", "F1"].map(String::from).to_vec()];
+    for (it, _) in &occurring {
+        rows.push(vec![it.label.clone(), count(it.support), percent(it.precision()), percent(it.recall()), percent(it.f1())]);
+    }
+    let labels = format!("\n{}", table(&rows));
+    if metrics.confusion.is_empty() || occurring.len() > MAX_MATRIX {
+        return labels;
+    }
+    let mut matrix = vec![std::iter::once("true \\ predicted".into()).chain((1..=occurring.len()).map(count)).collect()];
+    for (&(it, truth), number) in occurring.iter().zip(1..) {
+        let cells = occurring.iter().map(|&(_, said)| metrics.confusion.get(&(truth, said)).map_or(".".into(), u64::to_string));
+        matrix.push(std::iter::once(format!("{number} {}", it.label)).chain(cells).collect());
+    }
+    format!("{labels}\n{}", table(&matrix))
 }

@@ -11,12 +11,16 @@ use super::eval::metrics_json;
 pub(crate) use super::train_flags::Arguments;
 use crate::failure::{Failure, Result};
 use crate::output::{Output, count, facts, percent, settings_json, settings_line};
+use crate::reading::Layout;
 use crate::signals;
 
-pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
+pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
     let model_path = arguments.output.clone().unwrap_or_else(|| default_model_path(&arguments.data[0]));
     let summary_path = beside(&model_path, ".summary.txt");
     let resume = arguments.resume.as_ref().map(|path| Checkpoint::open(path, |warning| output.warn(warning))).transpose()?;
+    if let Some(checkpoint) = resume.as_ref().filter(|_| arguments.layout == Layout::default()) {
+        arguments.layout = serde_json::from_str(checkpoint.memo()).unwrap_or_default();
+    }
     let inputs = arguments.data.iter().chain(&arguments.valid).chain(&arguments.layout.qrels).map(PathBuf::as_path);
     let inputs: Vec<&Path> = inputs.chain(resume.as_ref().map(Checkpoint::path)).collect();
     refuse_overwrite(&model_path, &inputs)?;
@@ -30,7 +34,9 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let mut options = arguments.layout.options(output);
     arguments.recipe.apply(&mut options);
     options.like = resume.as_ref().map(|checkpoint| checkpoint.model().features().clone());
+    options.known_labels = resume.iter().flat_map(|checkpoint| checkpoint.model().labels()).cloned().collect();
     let data = irsmd_ingest::load(&arguments.data, &options)?;
+    options.known_labels = data.labels().to_vec();
     let read_valid = || irsmd_ingest::load(&arguments.valid, &options.held_out(data.features()));
     let valid = (!arguments.valid.is_empty()).then(read_valid).transpose()?;
     output.end_progress();
@@ -99,6 +105,7 @@ fn checkpoints(arguments: &Arguments, resume: Option<&Checkpoint>, model_path: &
     let default_folder = beside(if is_device { Path::new("irsmd") } else { model_path }, ".checkpoints");
     let mut checkpoints = Checkpoints::in_folder(arguments.checkpoint_dir.clone().or(resumed_folder).unwrap_or(default_folder));
     checkpoints.every = arguments.checkpoint_every.or(resume.and_then(Checkpoint::every));
+    checkpoints.memo = serde_json::to_string(&arguments.layout).unwrap_or_default();
     checkpoints.temporary = arguments.checkpoint_dir.is_none() && checkpoints.every.is_none();
     checkpoints
 }
@@ -120,8 +127,7 @@ fn explain(fault: Error, arguments: &Arguments, model_path: &Path) -> Failure {
     match &fault {
         Error::Data(problem) => Failure::in_data(&arguments.data, problem),
         Error::Stopped { checkpoint: Some(checkpoint), .. } => {
-            let mut words: Vec<String> = arguments.data.iter().map(|input| shell_word(input)).collect();
-            words.extend(arguments.layout.qrels.iter().map(|qrels| format!("--qrels {}", shell_word(qrels))));
+            let words: Vec<String> = arguments.data.iter().map(|input| shell_word(input)).collect();
             let (folder, model) = (shell_word(checkpoint.parent().unwrap_or(checkpoint)), shell_word(model_path));
             Failure::Stopped(format!("{fault}; to go on:\n  irsmd-train --data {} --resume {folder} -o {model}", words.join(" ")))
         }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use irsmd_solver::Loss;
-use irsmd_train::{Penalty, Sampling, Settings};
+use irsmd_train::{ClassWeight, Penalty, Sampling, Settings};
 
 use crate::reading::{Layout, Recipe, one_of};
 
@@ -13,13 +13,14 @@ const PAPER: &str = "The paper's settings (those not given come from the data)";
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  irsmd-train --data reviews.csv
   irsmd-train --data rcv1.bin
   irsmd-train --data train.svm.gz --valid test.svm -o news.model
   irsmd-train --data rcv1.bin --epochs 100 --checkpoint-dir run
   irsmd-train --data rcv1.bin --resume run
   irsmd-train --data rcv1.bin --loss hinge --gamma0 1 --lambda0 10 --mu 0.1 --no-intercept --keep-all")]
 pub(crate) struct Arguments {
-    /// Labelled rows: a .bin file, text files (compressed or not), or - for standard input
+    /// Labelled rows: CSV, TSV, JSON Lines, fastText, VW, LIBSVM, a folder for each class, a .bin file, or -
     #[arg(long, required = true, num_args = 1.., value_name = "INPUT")]
     pub data: Vec<PathBuf>,
     /// Where the model goes [default: the data's name with .model, in this folder]
@@ -32,6 +33,9 @@ pub(crate) struct Arguments {
     /// Learn this label against the rest
     #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = LEARNING)]
     positive: Option<String>,
+    /// `balanced`, or weights by label such as spam=5,ham=1
+    #[arg(long, value_name = "WEIGHTS", value_parser = parse_class_weight, allow_hyphen_values = true, help_heading = LEARNING)]
+    class_weight: Option<ClassWeight>,
     /// The loss of a row [default: squared-hinge]
     #[arg(long, value_parser = one_of(Loss::ALL, Loss::name), help_heading = LEARNING)]
     loss: Option<Loss>,
@@ -51,6 +55,9 @@ pub(crate) struct Arguments {
     /// Chooses the order of the rows [default: 1]
     #[arg(long, value_name = "S", help_heading = LENGTH)]
     seed: Option<u64>,
+    /// Megabytes for the weights; labels that do not fit are trained in batches [default: half the memory]
+    #[arg(long, value_name = "MB", help_heading = LENGTH)]
+    memory: Option<u32>,
     /// Keep checkpoints here [default: MODEL.checkpoints, removed once the model is written]
     #[arg(long, value_name = "DIR", help_heading = LENGTH)]
     pub checkpoint_dir: Option<PathBuf>,
@@ -95,6 +102,15 @@ pub(crate) struct Arguments {
     pub recipe: Recipe,
 }
 
+fn parse_class_weight(given: &str) -> Result<ClassWeight, &'static str> {
+    let pair = |pair: &str| {
+        let (label, weight) = pair.rsplit_once('=').or(pair.rsplit_once(':'))?;
+        Some((label.trim().into(), weight.trim().parse().ok()?))
+    };
+    let by_label = || given.split(',').map(pair).collect::<Option<_>>().map(ClassWeight::ByLabel);
+    (given == "balanced").then_some(ClassWeight::Balanced).or_else(by_label).ok_or("give `balanced`, or LABEL=WEIGHT,...")
+}
+
 impl Arguments {
     pub(crate) fn settings(&self) -> Settings {
         let mut settings = Settings::default();
@@ -112,6 +128,8 @@ impl Arguments {
         settings.penalty = self.penalty;
         settings.sampling = self.sampling;
         settings.positive.clone_from(&self.positive);
+        settings.class_weight.clone_from(&self.class_weight);
+        settings.memory = self.memory.map(|megabytes| u64::from(megabytes) << 20);
         settings.no_intercept = self.no_intercept;
         settings.keep_all = self.keep_all;
         settings

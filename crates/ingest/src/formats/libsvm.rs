@@ -29,6 +29,18 @@ pub(super) fn is_entry(word: &str) -> bool {
     word.split_once(':').is_some_and(|(index, _)| index == "qid" || index.parse::<f64>().is_ok())
 }
 
+/// Of the words after the labels in the first `lines`: those that are meant as entries, and the others.
+pub(super) fn count_entries(head: &str, lines: usize) -> (usize, usize) {
+    let (mut entries, mut others) = (0, 0);
+    for line in rows(head).take(lines).filter(|line| !is_count_header(line)) {
+        let mut words = line.split_whitespace().take_while(|word| !word.starts_with('#')).take(20).peekable();
+        while words.next_if(|word| word.ends_with(',')).is_some() {}
+        words.next_if(|word| !is_entry(word));
+        words.for_each(|word| if is_entry(word) { entries += 1 } else { others += 1 });
+    }
+    (entries, others)
+}
+
 /// Returns what follows the labels.
 fn parse_labels<'a>(mut line: &'a str, block: &mut Block) -> Result<&'a str, String> {
     loop {
@@ -46,7 +58,7 @@ fn parse_labels<'a>(mut line: &'a str, block: &mut Block) -> Result<&'a str, Str
 
 /// Parses `entries`, a part of a line of `chunk`, and ends the row.
 pub(super) fn parse_entries(chunk: &str, entries: &str, block: &mut Block) -> Result<(), Fault> {
-    let mut at = entries.as_ptr().addr() - chunk.as_ptr().addr();
+    let mut at = super::offset_in(chunk, entries);
     let (start, end) = (at, at + entries.len());
     while at < end {
         at = parse_common_entries(chunk.as_bytes(), at, end, block);

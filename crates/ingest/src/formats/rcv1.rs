@@ -64,7 +64,7 @@ fn add_topics(chunk: &str, id: &str, qrels: Option<&Qrels>, block: &mut Block) -
     let Some(qrels) = qrels else { return Ok(()) };
     let mut topics = qrels.topics_of(document).peekable();
     if topics.peek().is_none() {
-        block.oddities.push((Oddity::NoTopic, fault(String::new()).at));
+        block.oddities.push((Oddity::NoTopic, super::offset_in(chunk, id)));
     }
     topics.try_for_each(|topic| block.add_label(topic)).map_err(fault)
 }
