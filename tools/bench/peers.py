@@ -15,12 +15,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import texts
 from measure import IRSMD, ROOT, build, print_table, spread, timed
 
 ENVIRONMENT = ROOT / "target/peers"
 PYTHON = ENVIRONMENT / "bin/python"
 PYTHON_PEERS = ("scikit-learn==1.9.1", "snapml==1.17.2", "vowpalwabbit==9.11.9")
-DEBIAN_PEERS = {"liblinear-train": "liblinear-tools"}
+DEBIAN_PEERS = {"liblinear-train": "liblinear-tools", "fasttext": "fasttext"}
 
 
 @dataclass
@@ -128,9 +129,40 @@ class TwoClasses:
         return Result(run.seconds, run.json()["accuracy"], run.json()["nonzeros"], run.peak_megabytes)
 
 
+def text_suite(train: Path, test: Path) -> Suite:
+    rows = texts.write_for_fasttext(train, Path("train.txt"))
+    texts.write_for_fasttext(test, Path("test.txt"))
+    # Its default of 5 epochs is far too few for a small file.
+    flags = ("-epoch", 25, "-lr", 1.0) if rows < 100_000 else ()
+
+    def fasttext() -> Result:
+        run = timed("fasttext", "supervised", "-input", "train.txt", "-output", "theirs", "-thread", len(os.sched_getaffinity(0)), *flags)
+        said = dict(line.split() for line in timed("fasttext", "test", "theirs.bin", "test.txt").output.splitlines())
+        return Result(run.seconds, float(said["P@1"]), Path("theirs.bin").stat().st_size // 4, run.peak_megabytes)
+
+    programs = {
+        "irsmd": lambda: ours(train, test, "process", "precision_at_1"),
+        "tf-idf + LinearSVC": lambda: python_peer("tf-idf", train, test),
+        " ".join(map(str, ("fastText", *flags))): fasttext,
+    }
+    return {"text to model (s)": programs}
+
+
+def many_labels_suite(train: Path, test: Path) -> Suite:
+    programs = {
+        "irsmd": lambda: ours(Path("train.bin"), test, "fit", "micro_f1"),
+        "LinearSVC, a job a core": lambda: python_peer("svc", train, test),
+    }
+    return {"training, data in memory (s)": programs}
+
+
 def choose_suite(train: Path, test: Path) -> Suite:
     data = timed(IRSMD, "ingest", train, "-o", "train.bin", "--json").json()
     print(f"{train.name}: {data['rows']:,} rows, {data['columns']:,} columns, {len(data['labels'])} labels\n")
+    if data["features"].startswith("tf-idf"):
+        return text_suite(train, test)
+    if len(data["labels"]) > 2:
+        return many_labels_suite(train, test)
     if data["labels"] != ["-1", "1"]:
         sys.exit(f"{train}: the peers need the labels -1 and 1")
     return TwoClasses(train, test).suite()

@@ -31,7 +31,7 @@ pub(crate) fn weigh(Renumbered { columns, values }: &mut Renumbered, idf: &[f32]
 /// Writes the final rows for `counts`. Columns are numbered by falling frequency, which keeps the hot weights together.
 pub(crate) fn rewrite(counts: &Dataset, recipe: Recipe, mut out: DatasetWriter, options: &Options) -> Result<Dataset> {
     let frequency = counts.column_rows();
-    let is_large = recipe.tokenizer.is_some() && frequency.len() > std::env::var("SV").map_or(SMALL_VOCABULARY, |v| v.parse().unwrap());
+    let is_large = recipe.tokenizer.is_some() && frequency.len() > SMALL_VOCABULARY;
     let min_count = options.min_count.unwrap_or(if is_large { 2 } else { 1 }).max(1);
     let mut kept: Vec<u32> = (0..frequency.len() as u32).filter(|&term| frequency[term as usize] >= min_count).collect();
     kept.sort_by_key(|&term| Reverse(frequency[term as usize]));

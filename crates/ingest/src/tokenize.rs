@@ -73,6 +73,9 @@ impl Cutter {
         let folded = &mut self.folded;
         folded.clear();
         folded.push(' ');
+        if text.is_ascii() {
+            return fold_ascii(text, folded);
+        }
         let is_settled = |c: char| matches!(c, ' '..='!' | '#'..='~' | '\u{ac00}'..='\u{d7a3}' | '\u{4e00}'..='\u{9fff}');
         for piece in text.split_ascii_whitespace() {
             if piece.chars().all(is_settled) {
@@ -123,6 +126,21 @@ impl Cutter {
     }
 }
 
+/// What [`Cutter::fold`] does, for ASCII, and without a branch for each word.
+fn fold_ascii(text: &str, folded: &mut String) {
+    let mut bytes = std::mem::take(folded).into_bytes();
+    bytes.resize(text.len() + 2, 0);
+    let (mut kept, mut after_space) = (1, true);
+    for byte in text.bytes().chain([b' ']) {
+        let (is_space, is_quote) = ((byte <= b' ') | (byte == 0x7f), byte == b'"');
+        bytes[kept] = if is_space { b' ' } else { byte.to_ascii_lowercase() };
+        kept += usize::from(!(is_quote | (is_space & after_space)));
+        after_space = is_space | (is_quote & after_space);
+    }
+    bytes.truncate(kept);
+    *folded = String::from_utf8(bytes).unwrap_or_default();
+}
+
 #[inline]
 fn character_ngrams(text: &str, shortest: usize, longest: usize, emit: &mut impl FnMut(&str)) {
     for (start, _) in text.char_indices() {
@@ -155,6 +173,12 @@ mod tests {
         ] {
             assert_eq!(terms(text, 1, None), wanted);
         }
+    }
+
+    #[test]
+    fn ascii_is_folded_as_other_text_is() {
+        let text: String = (0..3000u32).map(|n| char::from((n * n / 7 % 128) as u8)).chain("\" \"\t\"A".chars()).collect();
+        assert_eq!(terms(&text, 1, Some((3, 3))), terms(&format!("{text}\u{ad}"), 1, Some((3, 3))));
     }
 
     #[test]

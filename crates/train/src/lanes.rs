@@ -1,11 +1,10 @@
-//! What sets each label's classifier apart: the weights of its two sides, its penalty and its threshold.
+//! What sets each label's classifier apart: the weights of its two sides, and its threshold.
 
 use irsmd_data::{Dataset, labels};
 use irsmd_model::Task;
 use irsmd_solver::Loss;
 use irsmd_solver::lazy::Lane;
 
-use crate::plan::knob;
 use crate::targets::{Targets, skips_unlabelled};
 use crate::{ClassWeight, Error, Result};
 
@@ -29,16 +28,15 @@ pub(crate) fn lanes(data: &Dataset, targets: &Targets, class_weight: Option<&Cla
         let ((positive, negative), share) = (sides(classifier), positive_share(classifier));
         // Only ratios of weights matter: the mean stays 1, which the step size and the penalty assume.
         let mean = mean_row_weight * (positive * share + negative * (1.0 - share));
-        let rarity = if targets.task.is_binary() { 1.0 } else { (data.label_rows()[label as usize] as f64 / knob("RN", 300.0)).min(1.0) };
-        let gain = rarity.powf(-knob("RG", 0.0));
-        Lane {
-            label,
-            l1_scale: rarity.powf(knob("RL", 0.0)) as f32,
-            positive_weight: (gain * rarity.powf(-knob("RP", 0.0)) * positive / mean) as f32,
-            negative_weight: (gain * negative / mean) as f32,
-        }
+        let boost = if targets.task.is_binary() { 1.0 } else { rarity_boost(data.label_rows()[label as usize]) };
+        Lane { positive_weight: (boost * positive / mean) as f32, negative_weight: (negative / mean) as f32, ..Lane::plain(label) }
     };
     Ok(targets.detected.iter().enumerate().map(lane).collect())
+}
+
+/// The penalty is the same for all labels, so a rare one's rows count a little more against it: up to 2.4 times.
+fn rarity_boost(rows: u64) -> f64 {
+    (300.0 / rows as f64).max(1.0).powf(0.15)
 }
 
 /// The weight of each label's rows, that of all rows that are trained on, and their mean weight.
@@ -71,12 +69,12 @@ fn named_weights(given: &[(String, f64)], names: &[String]) -> Result<Vec<f64>> 
 
 /// The score above which each label of a multilabel model is given.
 ///
-/// A label's F1 is best when it is given from a probability of half that F1 (Lipton, Elkan and Naryanaswamy). A rare
+/// A label's F1 is best when it is given from a probability of half that F1. A rare
 /// label reaches a lower F1, and the penalty holds its scores down, so its threshold is lower.
 pub(crate) fn thresholds(data: &Dataset, targets: &Targets, loss: Loss) -> Vec<f32> {
     let threshold = |&label: &u32| {
         let rows = data.label_rows()[label as usize] as f64;
-        let probability = knob("P1", 0.47) - knob("P2", 0.2) / (1.0 + rows / knob("P3", 100.0));
+        let probability = 0.45 - 0.22 / (1.0 + rows / 100.0);
         (if loss == Loss::Logistic { (probability / (1.0 - probability)).ln() } else { 2.0 * probability - 1.0 }) as f32
     };
     if matches!(targets.task, Task::Multilabel { .. }) { targets.detected.iter().map(threshold).collect() } else { Vec::new() }

@@ -13,11 +13,9 @@ use crate::{Error, Penalty, Result, Sampling, Settings};
 
 const SEED: u64 = 1;
 const DELTA: f64 = 0.1;
+/// A run of the default length is this many offsets long, so its step size falls to about a third.
+const STEPS_AN_OFFSET: f64 = 8.0;
 const AVERAGE_POWER: f64 = -3.0;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
 
 /// What a run will do. A checkpoint holds it, so a resumed run never depends on the defaults of its release.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,24 +59,30 @@ struct Defaults {
 }
 
 impl Defaults {
-    fn of(task: Task, loss: Loss, rows: f64) -> Self {
+    fn of(task: Task, loss: Loss, rows: f64, classifiers: usize) -> Self {
         // A flatter loss takes longer steps, and is balanced by a weaker penalty.
         let (last_gamma, penalty) = match loss {
             Loss::Hinge => (0.6, 0.8),
             Loss::Logistic => (2.5, 0.35),
             _ => (0.3, 1.0),
         };
-        // Few rows cannot show which columns matter, and their model is small anyway.
-        let evidence = (rows / 20_000.0).powf(knob("EV", 0.5)).clamp(knob("EF", 0.2), 1.0);
-        let _ = task;
+        let (l1, tail) = match task {
+            // Rare labels have few rows of their own, and the many small weights that result are cut more boldly.
+            Task::Multilabel { .. } => (0.07, 4e-3),
+            // The scores of the classes must compare, which needs more of the weights.
+            Task::Multiclass => ((rows / classifiers as f64 / 40_000.0).clamp(0.035, 0.25), 1.5e-3),
+            // Few rows cannot show which columns matter, and their model is small anyway.
+            Task::TwoClasses | Task::OneAgainstRest => (0.25 * (rows / 20_000.0).sqrt().clamp(0.2, 1.0), 1.5e-3),
+        };
         Self {
-            epochs: knob("EP", 4.0),
-            min_steps: knob("MS", 200_000.0),
-            last_gamma: knob("GA", last_gamma),
-            l1: knob("LA", 0.25) * penalty * evidence,
-            l2: knob("L2", 0.4) * penalty,
-            intercept_rate: knob("IR", 0.01),
-            tail: knob("TA", 1.5e-3),
+            epochs: 4.0,
+            // A small file is trained for longer, since that costs little.
+            min_steps: 200_000.0 / (classifiers as f64).sqrt(),
+            last_gamma,
+            l1: l1 * penalty,
+            l2: 0.4 * penalty,
+            intercept_rate: 0.01,
+            tail,
         }
     }
 }
@@ -108,13 +112,13 @@ impl Plan {
         }
 
         let loss = given.loss.unwrap_or_default();
-        let defaults = Defaults::of(task, loss, data.rows() as f64);
+        let defaults = Defaults::of(task, loss, data.rows() as f64, targets.detected.len());
         let (rows, squared_norm) = (data.rows() as f64, prepared.mean_squared_norm());
         let (norm, default_steps) = (squared_norm.sqrt(), (defaults.epochs * rows).max(defaults.min_steps));
         let (delta, mu) = (given.delta.unwrap_or(DELTA), given.mu.unwrap_or(rounded(defaults.l2 / defaults.l1 * norm)));
         let mut schedule = Schedule::with_delta(1.0, 1.0, delta)?
-            .average_power(given.average_power.unwrap_or(knob("R", AVERAGE_POWER)))
-            .offset(if given.is_paper() { 1.0 } else { (default_steps / knob("OF", 8.0)).round() });
+            .average_power(given.average_power.unwrap_or(AVERAGE_POWER))
+            .offset(if given.is_paper() { 1.0 } else { (default_steps / STEPS_AN_OFFSET).round() });
         // Anchored at the default length and not the chosen one, so that a longer run extends a shorter one.
         let gamma0 = rounded(defaults.last_gamma / squared_norm / schedule.gamma(default_steps));
         let lambda0 = rounded(defaults.l1 * norm / rows / schedule.lambda(default_steps));

@@ -130,8 +130,8 @@ impl Sample {
 
     fn columns_below(&self, header: Option<usize>) -> Vec<Column> {
         let rows = &self.records[header.map_or(0, |header| header + 1)..];
-        // Surplus fields shift the columns, so regular rows speak if there are any.
-        let is_regular = |row: &&Vec<String>| row.iter().skip(self.width).all(String::is_empty);
+        // Surplus and missing fields shift the columns, so regular rows speak if there are any.
+        let is_regular = |row: &&Vec<String>| row.len() >= self.width && row[self.width..].iter().all(String::is_empty);
         let any_regular = rows.iter().any(|row| is_regular(&row));
         let column = |at: usize| Column {
             name: header.and_then(|header| self.records[header].get(at).cloned()).unwrap_or_else(|| (at + 1).to_string()),

@@ -39,6 +39,9 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(solve
         let tick = &now.tick;
 
         let dots = K::dot(&table, row, tick.threshold);
+        if let Some(next) = rows.get(at + 1) {
+            K::expect(&table, next);
+        }
         let (signs, weights) = lanes.targets(row);
         let (mut margins, mut any_moves) = ([0.0; W], false);
         for lane in 0..W {

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::Kernel;
+use super::{Kernel, prefetch_line};
 use super::vector::{Threshold, Vector, Write};
 use crate::lazy::Example;
 use crate::lazy::slots::Table;
@@ -27,6 +27,14 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
             sum.store(dots);
         }
         dots
+    }
+
+    /// A column takes a cache line or two here, so most are far away, and the loads of one row alone overlap too little.
+    #[inline(always)]
+    fn expect(table: &Table<'_, W>, row: &Example<'_>) {
+        for &column in row.columns.iter().take(512) {
+            prefetch_line::<false>(table.get(column).as_ptr().cast());
+        }
     }
 
     #[inline(always)]

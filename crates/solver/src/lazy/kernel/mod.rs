@@ -86,6 +86,9 @@ trait Task {
 pub(super) trait Kernel<const W: usize> {
     /// `Σ_j a_j·w_j` for each lane.
     fn dot(table: &Table<'_, W>, row: &Example<'_>, threshold: f32) -> [f32; W];
+    /// Starts to fetch the weights of a row that comes soon.
+    #[inline(always)]
+    fn expect(_table: &Table<'_, W>, _row: &Example<'_>) {}
     /// `w_j += step·a_j` for each lane, with the sums kept.
     fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve);
 }
@@ -170,7 +173,7 @@ fn fold_all<const W: usize>(slots: &mut [[[f32; W]; 2]], now: Moment<'_>, past: 
 #[inline(always)]
 pub(super) fn prefetch(row: &Example<'_>) {
     if !row.other_labels.is_empty() {
-        prefetch_line(row.other_labels.as_ptr().cast());
+        prefetch_line::<true>(row.other_labels.as_ptr().cast());
     }
     prefetch_lines(bytemuck::cast_slice(row.columns));
     if let Some(values) = row.values {
@@ -184,17 +187,18 @@ fn prefetch_lines(bytes: &[u8]) {
     const MOST: usize = 1024;
     let (mut line, end) = (bytes.as_ptr().map_addr(|start| start & !63), bytes[..bytes.len().min(MOST)].as_ptr_range().end);
     while line < end {
-        prefetch_line(line);
+        prefetch_line::<true>(line);
         line = line.wrapping_add(64);
     }
 }
 
 #[inline(always)]
-fn prefetch_line(address: *const u8) {
+fn prefetch_line<const ONCE: bool>(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint, which reads nothing and cannot fault; every x86-64 has SSE.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_NTA }>(address.cast());
+        use std::arch::x86_64::{_MM_HINT_NTA, _MM_HINT_T0, _mm_prefetch};
+        if ONCE { _mm_prefetch::<_MM_HINT_NTA>(address.cast()) } else { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: a prefetch is a hint, which reads nothing and cannot fault.
