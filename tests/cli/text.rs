@@ -121,7 +121,7 @@ fn odd_rows_and_labels_are_reported() {
     let scratch = Scratch::new();
     scratch.write("a.csv", clean() + "Billing,a fee\n,no label here\n");
     let notes = scratch.notes("train --data a.csv --steps 100");
-    assert!(notes.contains("differ only in case: billing / Billing") && notes.contains("since they have no label: 1"), "{notes}");
+    assert!(notes.contains("differ only in case or form: billing / Billing") && notes.contains("since they have no label: 1"), "{notes}");
 }
 
 #[test]

@@ -3,17 +3,20 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
+use unicode_normalization::UnicodeNormalization;
+
 /// Past this, an `f64` cannot tell neighbouring integers apart.
 const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
-/// The one spelling of a label: trimmed, and in its shortest form if it is a number (`+1` and `1.0` are `1`).
+/// The one spelling of a label: trimmed, composed (NFC), and in its shortest form if it is a number (`+1` and `1.0` are `1`).
 pub fn canonical(label: &str) -> Cow<'_, str> {
     let label = label.trim();
     match (label.parse::<i128>(), value(label)) {
         (Ok(integer), _) => integer.to_string().into(),
         // Adding zero turns −0 into 0.
         (_, Some(number)) if number.abs() < EXACT_INTEGERS => (number + 0.0).to_string().into(),
-        _ => label.into(),
+        _ if label.is_ascii() => label.into(),
+        _ => label.nfc().collect(),
     }
 }
 
@@ -59,7 +62,7 @@ mod tests {
             ("9007199254740993", "9007199254740993"),
             ("nan", "nan"),
             ("Inf", "Inf"),
-            ("spam", "spam"),
+            ("cafe\u{301}", "café"),
         ] {
             assert_eq!(canonical(given), wanted);
         }

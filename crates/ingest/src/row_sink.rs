@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use irsmd_data::{Dataset, DatasetWriter, Features, MAX_LABELS, Row, TermMap, labels};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::quoted;
 use crate::{Error, Options, Result};
@@ -58,12 +59,13 @@ impl<'a> RowSink<'a> {
     }
 
     pub(crate) fn finish(self, features: Features) -> Result<Dataset> {
+        let plainest = |name: &str| name.trim_matches(['.', ',', ';', '"', '\'']).nfkc().collect::<String>().to_lowercase();
         let mut by_case = BTreeMap::<String, Vec<&str>>::new();
-        self.names.terms().iter().for_each(|name| by_case.entry(name.to_lowercase()).or_default().push(name));
+        self.names.terms().iter().for_each(|name| by_case.entry(plainest(name)).or_default().push(name));
         let twins: Vec<String> = by_case.values().filter(|names| names.len() > 1).map(|names| names.join(" / ")).collect();
         if !twins.is_empty() {
             let cure = "they are kept apart, so spell them alike if they are one class";
-            self.options.note(&format!("labels differ only in case: {}; {cure}", labels::some_of(&twins)));
+            self.options.note(&format!("labels differ only in case or form: {}; {cure}", labels::some_of(&twins)));
         }
         let names = match (&self.options.positive, self.positive) {
             (None, _) => self.names.terms().iter().map(String::from).collect(),

@@ -1,6 +1,6 @@
 //! A run with every setting decided and checked. `docs/method.md` gives the reasons for the defaults.
 
-use irsmd_data::{Dataset, memory};
+use irsmd_data::{Dataset, labels, memory};
 use irsmd_model::{Description, Task};
 use irsmd_solver::lazy::{Lane, Problem};
 use irsmd_solver::{Loss, Order, Schedule};
@@ -109,6 +109,12 @@ impl Plan {
         }
         if skips_unlabelled(task) && data.unlabelled_rows() > 0 {
             note(&format!("rows left out of training, since they have no label: {}", data.unlabelled_rows()));
+        }
+
+        let is_lone = |&&label: &&u32| task == Task::Multiclass && data.label_rows()[label as usize] == 1;
+        let lone: Vec<String> = targets.detected.iter().filter(is_lone).map(|&label| data.labels()[label as usize].clone()).collect();
+        if !lone.is_empty() && data.rows() > 10 * lone.len() {
+            note(&format!("labels with a single row, which may be a typo or a header (see --header): {}", labels::some_of(&lone)));
         }
 
         let loss = given.loss.unwrap_or_default();
