@@ -2,8 +2,9 @@
 //! mirror descent method for ill-posed nondifferentiable stochastic optimization*.
 //!
 //! Among the minimisers of `f(x) = E[F(x, ξ)]`, the method finds the one that minimises `h(x) = E[H(x, ξ)]`.
-//! This crate opens no file and prints nothing.
+//! [`bilevel`] is the method on any problem. This crate opens no file and prints nothing.
 
+pub mod bilevel;
 mod error;
 #[doc(hidden)]
 pub mod lazy;
@@ -20,5 +21,7 @@ pub use schedule::Schedule;
 /// `argmin_z threshold·|z| + (z − x)²/2`: moves `x` toward zero by `threshold`, and stops there.
 #[inline]
 pub(crate) fn soft(x: f64, threshold: f64) -> f64 {
-    x - x.max(-threshold).min(threshold)
+    // Comparisons, and not `max` and `min`, whose care for NaN slows a loop several times.
+    let raised = if x > -threshold { x } else { -threshold };
+    x - if raised < threshold { raised } else { threshold }
 }
