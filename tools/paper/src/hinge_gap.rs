@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 use crate::Result;
 use crate::markets::{self, MU, Source, sign};
 
-/// The paper's three, and one with a smaller step and as large a product as its first.
-const PAIRS: [(f64, f64); 4] = [(10.0, 1.0), (1.0, 10.0), (0.1, 0.1), (1.0, 0.1)];
+/// The paper's three, and two with a weaker penalty.
+const PAIRS: [(f64, f64); 5] = [(10.0, 1.0), (1.0, 10.0), (0.1, 0.1), (1.0, 0.1), (1.0, 0.001)];
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
