@@ -19,7 +19,7 @@
 
 pub use irsmd_data::{Dataset, Error as FileError};
 pub use irsmd_ingest::{Error as ReadError, Format, Options as ReadOptions, ingest, load};
-pub use irsmd_model::{LabelMetrics, Metrics, Model};
+pub use irsmd_model::{ExportFormat, Exported, LabelMetrics, Metrics, Model};
 pub use irsmd_solver as solver;
 pub use irsmd_solver::Loss;
 pub use irsmd_train::{Checkpoint, Checkpoints, ClassWeight, Error as TrainError, Event, Penalty, Sampling, Settings, Trained, Trainer};

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::Scratch;
 
 /// Rows in which each of 40 labels shows by a column of its own, among noise.
-fn many_labels(several: bool) -> String {
+pub fn many_labels(several: bool) -> String {
     let row = |n: u64| {
         let labels: Vec<u64> = [n % 40].into_iter().chain((several && n % 3 == 0).then_some((n % 40 + 1 + n % 7) % 40)).collect();
         let names: Vec<String> = labels.iter().map(|label| format!("t{label:02}")).collect();

@@ -1,9 +1,12 @@
 //! Drives the built commands, as users do.
 
 mod durable;
+mod choosing;
 mod labels;
 mod libsvm;
 mod rcv1;
+mod releases;
+mod shipping;
 mod support;
 mod text;
 mod training;

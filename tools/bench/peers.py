@@ -102,8 +102,8 @@ class TwoClasses:
             "eval from text (s)": {"irsmd": self.our_eval, "liblinear-predict": self.liblinear_predict},
         }
 
-    def liblinear(self) -> Result:
-        run = timed("liblinear-train", "-q", "-s", 5, "-c", 1 / self.norm, self.train, "theirs")
+    def liblinear(self, strength: float = 1.0) -> Result:
+        run = timed("liblinear-train", "-q", "-s", 5, "-c", strength / self.norm, self.train, "theirs")
         scored = self.liblinear_predict()
         return Result(run.seconds, scored.score, scored.weights, run.peak_megabytes)
 

@@ -4,18 +4,22 @@ mod commands;
 mod failure;
 mod output;
 mod reading;
+mod page;
 mod signals;
 
 use std::ffi::OsString;
 
-use clap::{Args, Parser, Subcommand};
-use commands::{eval, ingest, inspect, predict, synth, train};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use commands::{eval, export, ingest, inspect, predict, report, synth, train};
 use failure::Failure;
 use output::Output;
 
 #[derive(Parser)]
 #[command(name = "irsmd", version, about = "Trains small, accurate linear classifiers on sparse data and text, quickly")]
-#[command(max_term_width = 110, propagate_version = true)]
+#[command(max_term_width = 110, propagate_version = true, after_help = "Examples:
+  irsmd train --data reviews.csv
+  echo 'arrived broken' | irsmd predict --model reviews.model --data -
+  irsmd report --model reviews.model --data test.csv -o report.html")]
 struct Irsmd {
     #[command(subcommand)]
     command: Command,
@@ -42,10 +46,20 @@ enum Command {
     Eval(eval::Arguments),
     /// Describe a data, model or checkpoint file
     Inspect(inspect::Arguments),
+    /// Write one HTML page on how a model does
+    Report(report::Arguments),
+    /// Write a model as TSV, for LIBLINEAR, or as ONNX
+    Export(export::Arguments),
     /// Read inputs once, into a .bin file that loads at once
     Ingest(ingest::Arguments),
     /// Make synthetic data
     Synth(synth::Arguments),
+    /// Print shell completions for both programs
+    #[command(after_help = "Examples:\n  source <(irsmd completions bash)\n  irsmd completions fish | source")]
+    Completions {
+        /// Whose script to print
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
@@ -92,8 +106,19 @@ fn run(parsed: Result<(Command, Common), clap::Error>) -> u8 {
         Command::Eval(arguments) => eval::run(arguments, &output),
         Command::Inspect(arguments) => inspect::run(arguments, &output),
         Command::Ingest(arguments) => ingest::run(arguments, &output),
+        Command::Report(arguments) => report::run(arguments, &output),
+        Command::Export(arguments) => export::run(arguments, &output),
+        Command::Completions { shell } => output.print(&completions(shell)),
         Command::Synth(arguments) => synth::run(arguments, &output),
     };
     output.end_progress();
     outcome.map_or_else(Failure::report, |()| 0)
+}
+
+fn completions(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    for (mut command, name) in [(Irsmd::command(), "irsmd"), (IrsmdTrain::command(), "irsmd-train")] {
+        clap_complete::generate(shell, &mut command, name, &mut script);
+    }
+    String::from_utf8_lossy(&script).into()
 }

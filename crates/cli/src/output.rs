@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
-use serde_json::Value;
+use irsmd_model::Evidence;
+use serde_json::{Value, json};
 
 use crate::failure::{Failure, Result};
 
@@ -32,9 +33,9 @@ impl Output {
         Self { json, quiet, progress: Arc::default() }
     }
 
-    pub(crate) fn print(&self, text: &str) -> Result {
+    pub(crate) fn print(&self, text: impl AsRef<[u8]>) -> Result {
         let mut out = io::stdout().lock();
-        out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(Failure::printing)
+        out.write_all(text.as_ref()).and_then(|()| out.flush()).map_err(Failure::printing)
     }
 
     /// Prints a result in the form that the user chose. `text` ends in a line break.
@@ -76,22 +77,25 @@ impl Output {
     }
 
     /// Shows the steps done and the time left: as a bar on a terminal, else as a line now and then.
-    pub(crate) fn progress(&self, done: u64, total: u64) {
+    pub(crate) fn progress(&self, stage: &'static str, done: u64, total: u64) {
         let mut progress = self.lock();
         match &mut *progress {
             _ if self.quiet => {}
             Progress::None if io::stderr().is_terminal() => {
-                let bar = ProgressBar::new(total).with_style(style("training {wide_bar} {percent}%, {eta} left")).with_position(done);
+                let bar = ProgressBar::new(total).with_style(style("{msg} {wide_bar} {percent}%, {eta} left")).with_message(stage).with_position(done);
                 bar.reset_eta();
                 *progress = Progress::Bar(bar);
             }
             Progress::None => *progress = Progress::Log { started: Instant::now(), first_step: done, next_line: LOG_INTERVAL / 5 },
-            Progress::Bar(bar) => bar.set_position(done),
+            Progress::Bar(bar) => bar.update(|state| {
+                state.set_len(total);
+                state.set_pos(done);
+            }),
             Progress::Log { started, first_step, next_line } if started.elapsed() >= *next_line && done > *first_step => {
                 *next_line += LOG_INTERVAL;
                 let seconds = started.elapsed().as_secs_f64() * (total - done) as f64 / (done - *first_step) as f64;
                 let left = HumanDuration(Duration::try_from_secs_f64(seconds).unwrap_or_default());
-                let _ = writeln!(io::stderr(), "step {} of {}, about {left} left", HumanCount(done), HumanCount(total));
+                let _ = writeln!(io::stderr(), "{stage}: step {} of {}, about {left} left", HumanCount(done), HumanCount(total));
             }
             Progress::Log { .. } => {}
         }
@@ -135,6 +139,19 @@ pub(crate) fn table(rows: &[Vec<String>]) -> String {
         _ => format!("  {cell:>width$}"),
     };
     rows.iter().map(|row| row.iter().zip(&widths).enumerate().map(cell).collect::<String>() + "\n").collect()
+}
+
+/// Each feature with its amount. One that starts or ends in a space, or holds a comma, is put in quotes.
+pub(crate) fn evidence_line(evidence: &[Evidence<'_>]) -> String {
+    let item = |(feature, amount): &Evidence<'_>| {
+        let quote = if feature.trim() != feature || feature.contains(',') { "\"" } else { "" };
+        format!("{quote}{}{quote} {amount:+.2}", irsmd_data::labels::printable(feature))
+    };
+    evidence.iter().map(item).collect::<Vec<_>>().join(", ")
+}
+
+pub(crate) fn evidence_json(evidence: &[Evidence<'_>], amount_key: &str) -> Value {
+    evidence.iter().map(|(feature, amount)| json!({ "feature": feature, amount_key: amount })).collect()
 }
 
 /// `flag value` for each setting.

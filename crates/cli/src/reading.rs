@@ -91,17 +91,16 @@ impl Layout {
         options.seen = Some(model.seen().clone());
         options
     }
+}
 
-    /// Reads labelled rows for `model`, and if they are to be `shared`, for other models of its recipe too.
-    pub(crate) fn load_for(&self, model: &Model, shared: bool, inputs: &[PathBuf], output: &Output) -> Result<Dataset> {
-        output.busy("reading");
-        let mut options = self.options_for(model, output);
-        options.seen = options.seen.filter(|_| !shared);
-        let data = irsmd_ingest::load(inputs, &options)?;
-        let column_of = data.features().names.positions_in(&model.features().names);
-        options.note_unknown(data.unknown_entries(&column_of, model.seen()));
-        Ok(data)
-    }
+/// Reads labelled rows for `model`, and if they are to be `shared`, for other models of its recipe too.
+pub(crate) fn load_for(model: &Model, mut options: Options, shared: bool, inputs: &[PathBuf], output: &Output) -> Result<Dataset> {
+    output.busy("reading");
+    options.seen = options.seen.filter(|_| !shared);
+    let data = irsmd_ingest::load(inputs, &options)?;
+    let column_of = data.features().names.positions_in(&model.features().names);
+    options.note_unknown(data.unknown_entries(&column_of, model.seen()));
+    Ok(data)
 }
 
 #[derive(Args)]

@@ -43,6 +43,12 @@ pub fn some_of(names: &[String]) -> String {
     if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
 }
 
+/// `text` with its control characters spelled out, so that it cannot break a line or drive a terminal.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let spell = |character: char| if character.is_control() { character.escape_default().to_string() } else { character.into() };
+    if text.contains(char::is_control) { text.chars().map(spell).collect::<String>().into() } else { text.into() }
+}
+
 fn value(label: &str) -> Option<f64> {
     label.parse().ok().filter(|number: &f64| number.is_finite())
 }

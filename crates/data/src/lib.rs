@@ -34,7 +34,7 @@ pub use error::{Error, Result};
 pub use features::{ColumnChoice, Features, Names, OTHER_RECIPE, Recipe, StoredFeatures, Tokenizer, Weighting};
 pub use lookup::IndexMap;
 pub use read_ahead::ReadAhead;
-pub use seen::SeenIndices;
+pub use seen::{SeenIndices, push_varint};
 pub use rows::{Renumbered, Row, Rows, RowsBuf};
 pub use terms::{TermMap, Terms};
 pub use writer::DatasetWriter;

@@ -43,16 +43,11 @@ impl SeenIndices {
         self.0.get(self.0.partition_point(|&[_, last]| last < most)).is_some_and(|&[first, _]| first <= least)
     }
 
-    /// The gaps between the ends of the runs, 7 bits to a byte (LEB128).
+    /// The gaps between the ends of the runs, as varints.
     pub fn encode(&self) -> Vec<u8> {
         let (mut bytes, mut previous) = (Vec::new(), 0);
         for &end in self.0.as_flattened() {
-            let mut gap = end - std::mem::replace(&mut previous, end);
-            while gap >= 0x80 {
-                bytes.push(gap as u8 | 0x80);
-                gap >>= 7;
-            }
-            bytes.push(gap as u8);
+            push_varint(&mut bytes, end - std::mem::replace(&mut previous, end));
         }
         bytes
     }
@@ -67,6 +62,15 @@ impl SeenIndices {
         let ends: Vec<u64> = bytes.split_inclusive(|&byte| byte < 0x80).map(next_end).collect();
         Self(ends.as_chunks().0.to_vec())
     }
+}
+
+/// Appends `number`, 7 bits to a byte, lowest first (LEB128).
+pub fn push_varint(bytes: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
 }
 
 #[cfg(test)]

@@ -44,6 +44,12 @@ impl Terms {
         self.starts.push(self.text.len() as u64);
     }
 
+    /// Removes all terms and keeps the memory.
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.starts.truncate(1);
+    }
+
     /// The terms in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
         (0..self.len() as u32).map(|number| self.get(number))
@@ -144,8 +150,7 @@ impl TermMap {
 
     /// Forgets all terms and keeps the memory.
     pub fn clear(&mut self) {
-        self.terms.text.clear();
-        self.terms.starts.truncate(1);
+        self.terms.clear();
         self.numbers.clear();
     }
 }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use irsmd_data::{TermMap, Tokenizer};
+use irsmd_data::{TermMap, Terms, Tokenizer};
 
 use crate::MAX_LABEL;
 use crate::error::quoted;
 use crate::formats::offset_in;
-use crate::tokenize::Cutter;
+use crate::tokenize::{Cutter, cut_to};
 
 /// What is wrong with a chunk.
 #[derive(Debug)]
@@ -76,6 +76,9 @@ pub(crate) struct Block {
     pub label_names: TermMap,
     /// Each with the byte of the chunk at which it shows.
     pub oddities: Vec<(Oddity, usize)>,
+    /// The start of each row's text, if it has one.
+    pub excerpts: Terms,
+    excerpt: String,
     labels: Vec<u32>,
     ends: Vec<RowEnd>,
     /// For each term, its latest place in `keys`.
@@ -90,6 +93,7 @@ impl Block {
         self.terms.clear();
         self.label_names.clear();
         self.oddities.clear();
+        self.excerpts.clear();
         self.labels.clear();
         self.ends.clear();
         self.latest.clear();
@@ -120,6 +124,10 @@ impl Block {
 
     /// Counts the terms of `text` in the open row.
     pub(crate) fn add_text(&mut self, tokenizer: Tokenizer, text: &str) {
+        const EXCERPT: usize = 300;
+        if let Some(room) = EXCERPT.checked_sub(self.excerpt.len()) {
+            self.excerpt.extend([cut_to(text, room), if text.len() > room { "…" } else { " " }]);
+        }
         let mut cutter = std::mem::take(&mut self.cutter);
         cutter.cut(tokenizer, text, |term| _ = self.add_term(term, 1.0));
         self.cutter = cutter;
@@ -142,6 +150,8 @@ impl Block {
     }
 
     pub(crate) fn end_row(&mut self, weight: f32) {
+        self.excerpts.push(&self.excerpt);
+        self.excerpt.clear();
         self.ends.push(RowEnd { entries: self.keys.len(), labels: self.labels.len(), weight });
     }
 

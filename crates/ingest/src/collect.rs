@@ -142,6 +142,9 @@ impl<'a> Collector<'a> {
                 |block, placed: &mut Placed| {
                     sink.use_labels(name, block.label_names.terms().iter())?;
                     *unknown += placed.unknown;
+                    if let Some(Ok(mut excerpts)) = self.options.excerpts.as_ref().map(|excerpts| excerpts.lock()) {
+                        block.excerpts.iter().for_each(|excerpt| excerpts.push(excerpt));
+                    }
                     placed.rows.view().iter().try_for_each(|row| sink.push(row))
                 },
             ),

@@ -28,9 +28,6 @@ impl Error {
 /// A piece of the user's input, short and free of control characters, for a message.
 pub(crate) fn quoted(text: &str) -> String {
     const SHOWN: usize = 40;
-    let mut shown = String::from("`");
-    for character in text.chars().take(SHOWN) {
-        if character.is_control() { shown.extend(character.escape_default()) } else { shown.push(character) }
-    }
-    shown + if text.chars().nth(SHOWN).is_some() { "…`" } else { "`" }
+    let (start, more) = text.char_indices().nth(SHOWN).map_or((text, ""), |(cut, _)| (&text[..cut], "…"));
+    format!("`{}{more}`", irsmd_data::labels::printable(start))
 }

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use irsmd_data::{ColumnChoice, Features, Recipe, SeenIndices, Tokenizer, Weighting};
+use irsmd_data::{ColumnChoice, Features, Recipe, SeenIndices, Terms, Tokenizer, Weighting};
 
 use crate::space::check_packed_fits;
 use crate::{Error, Format, Result};
@@ -54,6 +54,9 @@ pub struct Options {
     /// The rows are for prediction, so plain lines are rows too.
     #[doc(hidden)]
     pub labels_are_optional: bool,
+    /// Receives the start of each text row.
+    #[doc(hidden)]
+    pub excerpts: Option<Arc<Mutex<Terms>>>,
     /// Receives notes.
     pub notes: Option<Notes>,
 }

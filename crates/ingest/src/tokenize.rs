@@ -111,7 +111,7 @@ impl Cutter {
             }
             let run = &self.folded[start..at];
             if open != Class::Gap {
-                let kept = (0..=run.len().min(MAX_WORD)).rfind(|&end| run.is_char_boundary(end)).unwrap_or(0);
+                let kept = cut_to(run, MAX_WORD).len();
                 self.words.push(start..start + kept);
                 let has_parts = with_parts && matches!(open, Class::Syllable | Class::Unspaced);
                 if has_parts {
@@ -124,6 +124,12 @@ impl Cutter {
             (start, open) = (at, class);
         }
     }
+}
+
+/// The whole characters among the first `bytes` of `text`.
+#[inline]
+pub(crate) fn cut_to(text: &str, bytes: usize) -> &str {
+    (0..=text.len().min(bytes)).rev().find_map(|end| text.get(..end)).unwrap_or_default()
 }
 
 /// What [`Cutter::fold`] does, for ASCII, and without a branch for each word.

@@ -6,7 +6,7 @@ use irsmd_data::container::{Array, Kind, Reader, Writer};
 use irsmd_data::{Result, SeenIndices, StoredFeatures};
 use serde::{Deserialize, Serialize};
 
-use crate::{Classifier, Description, Model};
+use crate::{Calibration, Classifier, Description, Model};
 
 /// A [`Model`] as it stands in a file's metadata.
 #[derive(Debug, Serialize, Deserialize)]
@@ -63,6 +63,8 @@ impl StoredModel {
         let (features, description) = (self.features.load(file)?, self.description);
         let shape = (description.labels.len(), self.classifiers.len());
         let fits = if description.task.is_binary() { shape == (2, 1) } else { shape.0 == shape.1 && shape.0 > 0 };
+        let Calibration { slope, offset, .. } = description.calibration;
+        file.ensure(slope > 0.0 && (slope + offset).is_finite(), "its calibration is not valid")?;
         file.ensure(fits, "its labels do not match its classifiers")?;
         let load = |StoredClassifier { columns, weights, intercept, threshold }| {
             let (columns, weights) = (file.array(&columns)?, file.array(&weights)?);

@@ -1,5 +1,8 @@
 //! A trained irsmd model: scoring, pruning, metrics and its file.
 
+mod analysis;
+mod calibration;
+mod export;
 mod file;
 mod metrics;
 mod model;
@@ -18,3 +21,8 @@ pub use model::{Classifier, Description, Task, used_columns};
 pub use scorer::Scorer;
 #[doc(hidden)]
 pub use truth::Truth;
+#[doc(hidden)]
+pub use analysis::{Evidence, Mistake};
+#[doc(hidden)]
+pub use calibration::{Calibration, HeldScores};
+pub use export::{ExportFormat, Exported};

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use irsmd_data::{Dataset, Result, pipeline};
 
+use crate::calibration::log_loss;
 use crate::{Model, Scorer, Task, Truth};
+
+const BINS: usize = 15;
 
 /// How well a model does on a data set. Rates are fractions; every row counts once, whatever its weight.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -30,6 +33,10 @@ pub struct Metrics {
     pub precision_at_1: f64,
     /// The area under the ROC curve, if there are two classes and both occur.
     pub auc: Option<f64>,
+    /// The mean over the rows of `−ln` of the probability given to the truth; summed over the labels of a multilabel model.
+    pub log_loss: f64,
+    /// The mean gap between the probability of a row's best label and how often it is right, over 15 bins.
+    pub calibration_error: f64,
     /// The model's labels, then those that only the data has.
     pub labels: Vec<LabelMetrics>,
     /// The rows for each true and predicted place in `labels`. Empty for a multilabel model.
@@ -78,6 +85,9 @@ struct Tally {
     loss: f64,
     exact: u64,
     best_right: u64,
+    log_loss: f64,
+    /// For each bin of confidence, its sum less the rows that were right.
+    overconfidence: [f64; BINS],
     /// Each true label, and each predicted one with whether it is right.
     truths: Vec<u32>,
     guesses: Vec<(u32, bool)>,
@@ -87,14 +97,15 @@ struct Tally {
 }
 
 impl Tally {
-    fn add_row(&mut self, model: &Model, scores: &[f64], truth: &[u32], chosen: &[u32]) {
+    fn add_row(&mut self, model: &Model, scores: &mut [f64], truth: &[u32], chosen: &[u32]) {
         let (task, loss) = (model.description.task, model.description.loss);
         let first_label = u32::from(task.is_binary());
         let margin = |(&score, label): (&f64, u32)| if truth.contains(&label) { score } else { -score };
         self.rows += 1;
         self.loss += scores.iter().zip(first_label..).map(|scored| loss.value(margin(scored))).sum::<f64>();
         self.exact += u64::from(chosen.len() == truth.len() && chosen.iter().all(|label| truth.contains(label)));
-        self.best_right += u64::from(truth.contains(&model.best(scores)));
+        let best = model.best(scores);
+        self.best_right += u64::from(truth.contains(&best));
         self.truths.extend(truth);
         self.guesses.extend(chosen.iter().map(|label| (*label, truth.contains(label))));
         if !matches!(task, Task::Multilabel { .. }) {
@@ -103,6 +114,15 @@ impl Tally {
         if task.is_binary() {
             self.scores[usize::from(truth.contains(&1))].push(scores[0] as f32);
         }
+
+        model.calibrate(scores);
+        let of_truth = |(&probability, label): (&f64, u32)| if truth.contains(&label) { probability } else { 1.0 - probability };
+        self.log_loss += match task {
+            Task::Multiclass => log_loss(scores.get(truth[0] as usize).copied().unwrap_or(0.0)),
+            _ => scores.iter().zip(first_label..).map(of_truth).map(log_loss).sum(),
+        };
+        let confidence = if task.is_binary() { scores[0].max(1.0 - scores[0]) } else { scores[best as usize] };
+        self.overconfidence[((confidence * BINS as f64) as usize).min(BINS - 1)] += confidence - f64::from(truth.contains(&best));
     }
 }
 
@@ -123,14 +143,16 @@ impl Model {
                     if truth.of(row, &mut labels) {
                         scorer.score(row, &mut scores);
                         self.choose(&scores, &mut chosen);
-                        tally.add_row(self, &scores, &labels, &chosen);
+                        tally.add_row(self, &mut scores, &labels, &chosen);
                     }
                 }
             },
             |tally| -> Result<()> {
-                let Tally { rows, loss, exact, best_right, truths, guesses, pairs, scores } = std::mem::take(tally);
+                let Tally { rows, loss, exact, best_right, log_loss, overconfidence, truths, guesses, pairs, scores } = std::mem::take(tally);
                 total.rows += rows;
                 total.loss += loss;
+                total.log_loss += log_loss;
+                total.overconfidence.iter_mut().zip(overconfidence).for_each(|(all, some)| *all += some);
                 total.exact += exact;
                 total.best_right += best_right;
                 total.scores.iter_mut().zip(scores).for_each(|(all, some)| all.extend(some));
@@ -163,6 +185,8 @@ impl Model {
             micro_f1: pooled.f1(),
             macro_f1: occurring().map(LabelMetrics::f1).sum::<f64>() / occurring().count().max(1) as f64,
             precision_at_1: share(total.best_right, total.rows),
+            log_loss: total.log_loss / total.rows.max(1) as f64,
+            calibration_error: total.overconfidence.iter().map(|gap| gap.abs()).sum::<f64>() / total.rows.max(1) as f64,
             auc: auc(total.scores),
             ..metrics
         })

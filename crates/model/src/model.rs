@@ -2,7 +2,7 @@ use irsmd_data::{Dataset, Features, NO_COLUMN, Names, SeenIndices};
 use irsmd_solver::Loss;
 use serde::{Deserialize, Serialize};
 
-use crate::Scorer;
+use crate::{Calibration, Scorer};
 
 /// How scores become labels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -58,6 +58,8 @@ pub struct Description {
     pub loss: Loss,
     /// The weight of the squares in `h`.
     pub mu: f64,
+    /// How scores become probabilities.
+    pub calibration: Calibration,
     /// The steps that were taken.
     pub step: u64,
     /// The settings of the run, by flag name, for people to read.
@@ -120,6 +122,13 @@ impl Model {
         };
         Ok(data.iter().map(scores_of).collect())
     }
+
+    /// As [`scores`](Self::scores), as probabilities.
+    pub fn probabilities(&self, data: &Dataset) -> irsmd_data::Result<Vec<Vec<f64>>> {
+        let mut all = self.scores(data)?;
+        all.iter_mut().for_each(|scores| self.calibrate(scores));
+        Ok(all)
+    }
 }
 
 /// For the other crates of irsmd.
@@ -156,6 +165,11 @@ impl Model {
     /// The LIBSVM indices that training saw.
     pub fn seen(&self) -> &SeenIndices {
         &self.seen
+    }
+
+    /// Turns the scores of a row into probabilities.
+    pub fn calibrate(&self, scores: &mut [f64]) {
+        self.description.calibration.apply(self.description.task, scores);
     }
 
     /// Puts the predicted labels into `chosen`, best first.

@@ -213,3 +213,21 @@ fn settings_outside_the_theorems_name_their_condition() {
     assert!(condition(1.0, 1.0, 0.55, 0.4, 1.0).contains("r < 1"));
     assert!(condition(f64::NAN, 1.0, 0.55, 0.4, 0.0).contains("gamma0 > 0"));
 }
+
+#[test]
+fn frozen_columns_act_as_if_the_rows_lacked_them() {
+    let strong = problem(Loss::Logistic, 0.1, Schedule::with_delta(1.0, 0.1, 0.2).unwrap());
+    for (problem, count) in [(tuned(Loss::Logistic), 1), (tuned(Loss::Logistic), 16), (strong, 3)] {
+        let (mut data, lanes, is_kept) = (Data::new(5, false), lanes(count), |column: &u32| column % 3 == 0);
+        let drawn = [data.draw(5000), Vec::new()];
+        let mut solver = Solver::new(&problem, &lanes, &[], Isa::best()).unwrap();
+        solver.freeze();
+        solver.start_from(count - 1, (0..COLUMNS as u32).filter(is_kept).map(|column| (column, 0.5)), 0.0);
+        solver.advance(&data.examples(&drawn[0]), &[]);
+
+        data.rows.iter_mut().for_each(|row| row.columns.retain(is_kept));
+        let ([_, mut wanted], _) = dense(&Problem { x0: 0.5, ..problem }, lanes[count - 1], &data, &drawn);
+        (0..COLUMNS as u32).filter(|column| !is_kept(column)).for_each(|column| wanted[column as usize] = 0.0);
+        assert!(error(&solver.average()[count - 1], &wanted, 0.0) < TOLERANCE);
+    }
+}

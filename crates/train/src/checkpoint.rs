@@ -11,6 +11,7 @@ use irsmd_solver::lazy::{MAX_LANES, Position, Solver};
 use serde::{Deserialize, Serialize};
 
 use crate::folder::checkpoints_in;
+use crate::patience::Record;
 use crate::plan::Plan;
 use crate::{Error, Result};
 
@@ -31,6 +32,9 @@ struct State {
     /// The first classifier of the solvers. Those before it are finished, and stand in the model.
     first_lane: usize,
     solvers: Vec<(Position, Array<f32>)>,
+    /// What calibration has seen so far.
+    evidence: Array<f32>,
+    record: Record,
 }
 
 /// A stopped run, checked and ready to go on.
@@ -49,6 +53,8 @@ pub(crate) struct Snapshot<'a> {
     pub column_scales: &'a [f32],
     pub first_lane: usize,
     pub solvers: &'a [Solver<'a>],
+    pub evidence: &'a [f32],
+    pub record: Record,
 }
 
 impl Snapshot<'_> {
@@ -57,7 +63,7 @@ impl Snapshot<'_> {
         let (model, column_scales) = (self.model.store(&mut file)?, file.array(self.column_scales)?);
         let states = self.solvers.iter().map(Solver::state);
         let solvers = states.map(|(position, slots)| Ok((position.clone(), file.array(slots)?))).collect::<Result<_>>()?;
-        let state = State { plan: self.plan.clone(), every, memo: memo.into(), column_scales, first_lane: self.first_lane, solvers };
+        let state = State { plan: self.plan.clone(), every, memo: memo.into(), column_scales, first_lane: self.first_lane, solvers, evidence: file.array(self.evidence)?, record: self.record };
         Ok(file.finish(&Stored { model, state })?)
     }
 }
@@ -94,6 +100,7 @@ impl Checkpoint {
             && (run.task, &run.labels[..], run.lanes.len()) == (model.description().task, model.labels(), model.classifiers().len())
             && (scales.is_empty() || scales.len() == run.problem.columns)
             && (1..=run.lanes.len().saturating_sub(state.first_lane).div_ceil(MAX_LANES)).contains(&state.solvers.len());
+        let coherent = coherent && run.default_steps > 0 && run.held.is_none_or(|held| held.of > 1) && file.array(&state.evidence)?.iter().all(|score| !score.is_nan());
         file.ensure(coherent, "its settings do not fit together")?;
         state.solvers.iter().try_for_each(|(_, slots)| file.array(slots).map(drop))?;
         Ok(Self { path: path.into(), file, model, state })
@@ -148,6 +155,14 @@ impl Checkpoint {
 
     pub(crate) fn plan(&self) -> &Plan {
         &self.state.plan
+    }
+
+    pub(crate) fn evidence(&self) -> Result<Vec<f32>> {
+        Ok(self.file.array(&self.state.evidence)?.to_vec())
+    }
+
+    pub(crate) fn record(&self) -> Record {
+        self.state.record
     }
 
     pub(crate) fn column_scales(&self) -> Result<Vec<f32>> {

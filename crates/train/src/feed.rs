@@ -4,6 +4,7 @@ use irsmd_data::{Dataset, ReadAhead, Row, RowIndex};
 use irsmd_solver::lazy::Example;
 use irsmd_solver::{Order, Sampler, Stream};
 
+use crate::held::Fold;
 use crate::plan::Path;
 use crate::targets::skips_unlabelled;
 
@@ -19,6 +20,9 @@ pub(crate) struct Batch<'a> {
 pub(crate) struct Feed<'a> {
     index: RowIndex<'a>,
     skips_unlabelled: bool,
+    held: Option<Fold>,
+    /// The step of the next row.
+    step: u64,
     /// For `ξ`, then for `ξ̃` if it is drawn.
     streams: Vec<Draws<'a>>,
 }
@@ -38,7 +42,7 @@ impl<'a> Feed<'a> {
             Draws { unread_round: sampler.round(), sampler, reader }
         };
         let streams = [Stream::Loss].into_iter().chain(path.problem.sampled_penalty.then_some(Stream::Penalty));
-        Self { index: data.index(), skips_unlabelled: skips_unlabelled(path.task), streams: streams.map(draws).collect() }
+        Self { index: data.index(), skips_unlabelled: skips_unlabelled(path.task), held: path.held, step, streams: streams.map(draws).collect() }
     }
 
     pub(crate) fn fill(&mut self, batch: &mut Batch<'a>, steps: usize) {
@@ -46,12 +50,19 @@ impl<'a> Feed<'a> {
             rows.clear();
             while rows.len() < steps {
                 draws.read_ahead();
-                self.index.for_each(draws.sampler.take(steps - rows.len()), |Row { columns, values, labels, weight }| {
+                let (first, numbers) = (rows.len(), draws.sampler.take(steps - rows.len()));
+                self.index.for_each(numbers, |Row { columns, values, labels, weight }| {
                     let weight = if labels.is_empty() && self.skips_unlabelled { 0.0 } else { weight };
                     rows.push(Example::new(columns, values, labels, weight));
                 });
+                let Some(held) = self.held else { continue };
+                let before_release = held.until.saturating_sub(self.step + first as u64).min(numbers.len() as u64) as usize;
+                for (row, _) in rows[first..].iter_mut().zip(&numbers[..before_release]).filter(|(_, number)| held.holds(**number)) {
+                    *row = Example::new(&[], None, &[], 0.0);
+                }
             }
         }
+        self.step += steps as u64;
     }
 }
 

@@ -1,6 +1,13 @@
 //! A training run of irsmd: settings from the data, checkpoints and resuming.
 
+mod calibrate;
 mod checkpoint;
+mod folds;
+mod held;
+mod patience;
+mod refit;
+mod side;
+mod tune;
 mod error;
 mod feed;
 mod folder;

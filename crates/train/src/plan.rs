@@ -1,20 +1,25 @@
 //! A run with every setting decided and checked. `docs/method.md` gives the reasons for the defaults.
 
-use irsmd_data::{Dataset, labels, memory};
-use irsmd_model::{Description, Task};
+use irsmd_data::{Dataset, SeenIndices, labels, memory};
+use irsmd_model::{Calibration, Classifier, Description, Model, Task};
 use irsmd_solver::lazy::{Lane, Problem};
 use irsmd_solver::{Loss, Order, Schedule};
 use serde::{Deserialize, Serialize};
 
+use crate::held::Fold;
 use crate::lanes::{lanes, thresholds};
 use crate::prepare::{Imbalance, Prepared};
 use crate::targets::{Targets, skips_unlabelled};
-use crate::{Error, Penalty, Result, Sampling, Settings};
+use crate::{Error, Penalty, Result, Sampling, Settings, calibrate, tune};
 
 const SEED: u64 = 1;
 const DELTA: f64 = 0.1;
 /// A run of the default length is this many offsets long, so its step size falls to about a third.
 const STEPS_AN_OFFSET: f64 = 8.0;
+/// With patience, a run may be this many times the default length.
+const PATIENT_LENGTH: f64 = 10.0;
+/// Tuning is for accuracy, so it prunes only this share of the default tail.
+const TUNED_TAIL: f64 = 0.03;
 const AVERAGE_POWER: f64 = -3.0;
 
 /// What a run will do. A checkpoint holds it, so a resumed run never depends on the defaults of its release.
@@ -23,6 +28,10 @@ pub(crate) struct Plan {
     pub path: Path,
     pub steps: u64,
     pub keep_all: bool,
+    pub max_weights: Option<usize>,
+    pub patience: Option<u32>,
+    /// The fingerprint of the rows that patience goes by, if they are not held out of the data.
+    pub judged_on: Option<u64>,
 }
 
 /// All that decides the iterates. Runs with the same path differ only in where they stop and in what they keep.
@@ -37,6 +46,9 @@ pub(crate) struct Path {
     pub thresholds: Vec<f32>,
     pub order: Order,
     pub seed: u64,
+    /// The length for which the schedule is made.
+    pub default_steps: u64,
+    pub held: Option<Fold>,
     /// The share of the squared importance that pruning drops.
     pub tail: f64,
     /// Every setting by flag name, as it is printed.
@@ -89,6 +101,9 @@ impl Defaults {
 
 /// Chooses what each column is multiplied by, if any must be.
 pub(crate) fn column_scales(data: &Dataset, settings: &Settings, note: &mut dyn FnMut(&str)) -> Vec<f32> {
+    if settings.tune && !data.has_values() && !settings.fixes_units() {
+        return tune::diagonal_scales(data);
+    }
     let Some(Imbalance { scales, finding }) = Imbalance::of(data) else { return Vec::new() };
     let (scales, outcome) = if settings.fixes_units() {
         (Vec::new(), "it will drown the others. Scale it, or leave out --gamma0, --lambda0, --mu, --x0 and --bound")
@@ -100,7 +115,8 @@ pub(crate) fn column_scales(data: &Dataset, settings: &Settings, note: &mut dyn 
 }
 
 impl Plan {
-    pub(crate) fn new(original: &Dataset, prepared: &Prepared<'_>, given: &Settings, note: &mut dyn FnMut(&str)) -> Result<Self> {
+    pub(crate) fn new(prepared: &Prepared<'_>, valid: Option<&Dataset>, given: &Settings, note: &mut dyn FnMut(&str)) -> Result<Self> {
+        given.check()?;
         let data = prepared.data();
         let targets = Targets::of(data, given.positive.as_deref())?;
         let task = targets.task;
@@ -162,8 +178,17 @@ impl Plan {
         };
         let mut settings = decided.listed();
         settings.push(("offset".into(), schedule.offset.to_string()));
+        let longest = if given.patience.is_some() { PATIENT_LENGTH * default_steps } else { default_steps };
+        let steps = given.length(data.rows())?.unwrap_or(longest as u64);
+        let held = held_rows(data.rows(), targets.detected.len(), default_steps as u64, valid.is_some(), given);
+        if let Some(held) = held.filter(|held| held.until >= steps) {
+            let purpose = if held.until == u64::MAX { "--patience, unless --valid is given" } else { "calibration, unless the run is longer or --no-calibration is given" };
+            note(&format!("one row in {} is held out of training, for {purpose}", held.of));
+        }
         let path = Path {
-            fingerprint: original.fingerprint(),
+            default_steps: default_steps as u64,
+            held,
+            fingerprint: prepared.original.fingerprint(),
             task,
             problem,
             lanes: lanes(data, &targets, given.class_weight.as_ref())?,
@@ -171,14 +196,16 @@ impl Plan {
             labels: targets.names,
             order: order_of(sampling, data),
             seed,
-            tail: defaults.tail,
+            tail: if given.tune { defaults.tail * TUNED_TAIL } else { defaults.tail },
             settings,
         };
-        Ok(Self { path, steps: given.length(data.rows())?.unwrap_or(default_steps as u64), keep_all: given.keep_all })
+        let judged_on = valid.filter(|_| given.patience.is_some()).map(Dataset::fingerprint);
+        Ok(Self { path, steps, keep_all: given.keep_all, max_weights: given.max_weights, patience: given.patience, judged_on })
     }
 
     /// The plan of a checkpoint at `step`, with the length and the pruning that `given` asks for.
-    pub(crate) fn resumed(mut self, step: u64, data: &Dataset, given: &Settings) -> Result<Self> {
+    pub(crate) fn resumed(mut self, step: u64, data: &Dataset, valid: Option<&Dataset>, given: &Settings) -> Result<Self> {
+        given.check()?;
         if self.path.fingerprint != data.fingerprint() || self.path.problem.columns != data.features().names.len() {
             return Err(Error::Data("this is not the data that the checkpoint was trained on; give the same --data".into()));
         }
@@ -197,7 +224,12 @@ impl Plan {
                 self.steps
             )));
         }
-        self.keep_all |= given.keep_all;
+        if self.judged_on.is_some_and(|rows| valid.map(Dataset::fingerprint) != Some(rows)) {
+            return Err(Error::Settings("the checkpoint's run stops by --patience on held-out data; give the same --valid".into()));
+        }
+        if given.keep_all || given.max_weights.is_some() {
+            (self.keep_all, self.max_weights) = (given.keep_all, given.max_weights);
+        }
         Ok(self)
     }
 
@@ -206,11 +238,36 @@ impl Plan {
         if self.keep_all { 0.0 } else { self.path.tail }
     }
 
-    /// The description of the model after `step` steps.
-    pub(crate) fn describe(&self, step: u64) -> Description {
-        let Path { task, labels, problem, settings, .. } = &self.path;
-        Description { task: *task, labels: labels.clone(), loss: problem.loss, mu: problem.mu, step, settings: settings.clone() }
+    /// The model after `step` steps. Classifiers that are missing at the end have not started.
+    pub(crate) fn model(&self, mut classifiers: Vec<Classifier>, step: u64, calibration: Option<Calibration>, data: &Dataset, seen: SeenIndices) -> Model {
+        let Path { task, labels, problem, settings, lanes, thresholds, .. } = &self.path;
+        classifiers.resize(lanes.len(), Classifier::default());
+        classifiers.iter_mut().zip(thresholds).for_each(|(classifier, &threshold)| classifier.threshold = threshold);
+        let calibration = calibration.unwrap_or(Calibration::usual(problem.loss));
+        let description = Description { task: *task, labels: labels.clone(), loss: problem.loss, mu: problem.mu, calibration, step, settings: settings.clone() };
+        Model::new(description, data.features(), seen, classifiers)
     }
+}
+
+impl Path {
+    /// Rounds the numbers that tuning changed, and lists them anew.
+    pub(crate) fn relist(&mut self) {
+        let Problem { schedule, mu, .. } = &mut self.problem;
+        (schedule.gamma0, *mu) = (rounded(schedule.gamma0), rounded(*mu));
+        schedule.lambda0 = rounded(schedule.lambda0).min(1.0 / (schedule.gamma0 * *mu));
+        let changed = Settings { gamma0: Some(schedule.gamma0), lambda0: Some(schedule.lambda0), mu: Some(*mu), ..Settings::default() };
+        for (flag, value) in changed.listed() {
+            self.settings.iter_mut().filter(|listed| listed.0 == flag).for_each(|listed| listed.1.clone_from(&value));
+        }
+    }
+}
+
+fn held_rows(rows: usize, classifiers: usize, default_steps: u64, has_valid: bool, given: &Settings) -> Option<Fold> {
+    if given.patience.is_some() && !has_valid {
+        return Some(Fold::always(0, (rows / 20_000).max(10).min(rows).max(2) as u32));
+    }
+    // The paper's schedule is for the paper's algorithm, which draws from all rows at every step.
+    calibrate::fold(rows, classifiers, default_steps / 2).filter(|_| !given.no_calibration && !given.is_paper())
 }
 
 /// To three digits, so that a printed setting is the exact one.

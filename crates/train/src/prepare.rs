@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use irsmd_data::{Dataset, DatasetWriter, Renumbered};
+use irsmd_data::container::scratch_capacity;
+use irsmd_data::{Dataset, DatasetWriter, Row, RowsBuf, pipeline};
 use irsmd_model::Classifier;
 
 use crate::Result;
@@ -17,7 +18,7 @@ const SAMPLED_ROWS: usize = 4096;
 
 /// The rows that the solver sees.
 pub(crate) struct Prepared<'a> {
-    original: &'a Dataset,
+    pub original: &'a Dataset,
     rescaled: Option<Dataset>,
     /// What each column was multiplied by; empty if none was.
     pub scales: &'a [f32],
@@ -30,14 +31,25 @@ impl<'a> Prepared<'a> {
         if scales.is_empty() {
             return Ok(Self { original, rescaled: None, scales, norms: original.column_norms().into() });
         }
-        let (mut writer, mut entries) = (DatasetWriter::scratch()?, Renumbered::default());
-        for row in original.iter() {
-            entries.fill(row.entries().map(|(column, value)| (column, (value * scales[column as usize]).clamp(-1e18, 1e18))));
-            writer.push(entries.row(row.labels, row.weight))?;
-        }
+        // With values, 0/1 data is twice as large.
+        let in_memory = if original.bytes().len() < scratch_capacity() { 3 * scratch_capacity() / 2 } else { 0 };
+        let mut writer = DatasetWriter::in_memory(in_memory)?;
+        pipeline::over_shards(
+            original,
+            |shard, (values, scaled): &mut (Vec<f32>, RowsBuf)| {
+                scaled.clear();
+                for row in shard.iter() {
+                    values.clear();
+                    values.extend(row.entries().map(|(column, value)| (value * scales[column as usize]).clamp(-1e18, 1e18)));
+                    scaled.push(Row { values: Some(values), ..row });
+                }
+            },
+            |(_, scaled)| scaled.view().iter().try_for_each(|row| writer.push(row)),
+        )?;
         let rescaled = writer.finish(original.features().clone(), original.labels().to_vec())?;
         // A few wild entries must not make their columns outrank all others.
-        let caps = geometric_means(&rescaled).into_iter().zip(rescaled.column_rows());
+        let sizes = if original.has_values() { geometric_means(&rescaled) } else { scales.to_vec() };
+        let caps = sizes.into_iter().zip(rescaled.column_rows());
         let capped = |(&norm, (size, &rows)): (&f32, (f32, &u32))| norm.min(SCALE_BAND * size * (rows as f32).sqrt());
         let norms = rescaled.column_norms().iter().zip(caps).map(capped).collect();
         Ok(Self { original, rescaled: Some(rescaled), scales, norms })
@@ -47,11 +59,19 @@ impl<'a> Prepared<'a> {
         self.rescaled.as_ref().unwrap_or(self.original)
     }
 
+    pub(crate) fn scale(&self, column: u32) -> f32 {
+        self.scales.get(column as usize).copied().unwrap_or(1.0)
+    }
+
     /// Makes a classifier of the solver's rows one of the original rows.
-    pub(crate) fn unscale(&self, Classifier { columns, weights, .. }: &mut Classifier) {
-        if !self.scales.is_empty() {
-            weights.iter_mut().zip(&*columns).for_each(|(weight, &column)| *weight *= self.scales[column as usize]);
-        }
+    pub(crate) fn unscaled(&self, mut classifier: Classifier) -> Classifier {
+        classifier.weights.iter_mut().zip(&classifier.columns).for_each(|(weight, &column)| *weight *= self.scale(column));
+        classifier
+    }
+
+    /// The norms by which weights of the original rows are ranked.
+    pub(crate) fn original_norms(&self) -> Vec<f32> {
+        self.norms.iter().zip(0..).map(|(norm, column)| norm / self.scale(column)).collect()
     }
 
     /// `ρ²`: the mean squared norm of a row, from a sample in which the largest hundredth is cut down to size.

@@ -39,6 +39,17 @@ impl<'a> Run<'a> {
         Ok(Self { prepared, path, solvers: solvers.collect::<Result<_>>()?, feed: None, batch: Batch::default(), taken: 0, next: Batch::default() })
     }
 
+    /// Starts each lane of a new run from its classifier, and holds its other weights at zero.
+    pub(crate) fn restrict_to(&mut self, classifiers: &[Classifier]) {
+        self.solvers.par_iter_mut().zip(classifiers.par_chunks(MAX_LANES)).for_each(|(solver, block)| {
+            solver.freeze();
+            for (lane, classifier) in block.iter().take(solver.lanes().len()).enumerate() {
+                let scaled = classifier.entries().map(|(column, weight)| (column, weight / self.prepared.scale(column)));
+                solver.start_from(lane, scaled, classifier.intercept);
+            }
+        });
+    }
+
     pub(crate) fn step(&self) -> u64 {
         self.solvers[0].step()
     }
@@ -71,11 +82,11 @@ impl<'a> Run<'a> {
         });
     }
 
-    /// The average of each lane without its `tail`, over the solver's own columns. None if one is not finite.
+    /// The average of each lane without its `tail`, for the original rows. None if one is not finite.
     pub(crate) fn classifiers(&self, tail: f64) -> Option<Vec<Classifier>> {
-        let norms = &self.prepared.norms;
+        let pruned = |dense| self.prepared.unscaled(prune::drop_tail(&dense, &self.prepared.norms, tail));
         let of_block = |solver: &Solver<'_>| {
-            solver.is_finite().then(|| solver.average().iter().map(|dense| prune::drop_tail(dense, norms, tail)).collect::<Vec<_>>())
+            solver.is_finite().then(|| solver.average().into_iter().map(pruned).collect::<Vec<_>>())
         };
         let blocks: Option<Vec<_>> = self.solvers.par_iter().map(of_block).collect();
         blocks.map(|blocks| blocks.into_iter().flatten().collect())

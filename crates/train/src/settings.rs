@@ -110,9 +110,30 @@ pub struct Settings {
     pub no_intercept: bool,
     /// Keeps the exact average, unpruned.
     pub keep_all: bool,
+    /// Keeps at most this many weights, intercepts aside, and refits them.
+    pub max_weights: Option<usize>,
+    /// Chooses the strength of the penalty on held-out rows, and then trains on all.
+    pub tune: bool,
+    /// Also cross-validates, over this many parts of the rows.
+    pub folds: Option<u32>,
+    /// Stops once the held-out loss has not fallen for this many checks.
+    pub patience: Option<u32>,
+    /// Holds out no rows for calibration. Probabilities then follow the usual curve of the loss.
+    pub no_calibration: bool,
 }
 
 impl Settings {
+    /// Fails for settings that contradict each other.
+    pub(crate) fn check(&self) -> Result<()> {
+        let conflicts = [
+            (self.keep_all && self.max_weights.is_some(), "give --keep-all or --max-weights, not both"),
+            (self.max_weights == Some(0), "--max-weights must be at least 1"),
+            (self.patience == Some(0), "--patience must be at least 1"),
+            (self.tune && [self.gamma0, self.lambda0, self.mu].iter().any(Option::is_some), "--tune chooses --gamma0, --lambda0 and --mu; leave them out"),
+        ];
+        conflicts.into_iter().find(|conflict| conflict.0).map_or(Ok(()), |(_, cure)| Err(Error::Settings(cure.into())))
+    }
+
     /// Whether the user asks for the paper's own schedule.
     pub(crate) fn is_paper(&self) -> bool {
         self.gamma0.is_some() && self.lambda0.is_some()
@@ -154,6 +175,9 @@ impl Settings {
             ("seed", self.seed.map(|seed| seed.to_string())),
             ("positive", self.positive.as_deref().map(|label| irsmd_data::labels::canonical(label).into())),
             ("class-weight", self.class_weight.as_ref().map(ClassWeight::to_string)),
+            ("tune", self.tune.then(|| "true".into())),
+            ("patience", self.patience.map(|patience| patience.to_string())),
+            ("no-calibration", self.no_calibration.then(|| "true".into())),
             ("no-intercept", self.no_intercept.then(|| "true".into())),
         ];
         all.into_iter().filter_map(|(flag, value)| Some((flag.into(), value?))).collect()

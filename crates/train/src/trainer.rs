@@ -4,14 +4,17 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use irsmd_data::Dataset;
+use irsmd_data::{Dataset, memory};
 use irsmd_model::{Metrics, Model};
 use irsmd_solver::lazy::Isa;
 
 use crate::folder::Keeper;
 use crate::plan::{Plan, column_scales};
 use crate::prepare::Prepared;
+use crate::folds::cross_validate;
 use crate::session::Session;
+use crate::side::Workshop;
+use crate::tune::tune;
 use crate::{Checkpoint, Checkpoints, Result, Settings};
 
 /// What a run tells its observer.
@@ -24,7 +27,9 @@ pub enum Event<'a> {
     /// The run starts, with these settings by flag name, and will end at `steps`.
     #[non_exhaustive]
     Started { settings: &'a [(String, String)], steps: u64 },
-    /// `done` of `total` steps are taken. Comes every few milliseconds; the observer may stop the run here.
+    /// Work of this kind starts, such as `tuning` or `training`.
+    Stage(&'static str),
+    /// In this stage, `done` of `total` steps are taken. Comes every few milliseconds; the observer may stop the run here.
     #[non_exhaustive]
     Progress { done: u64, total: u64 },
     /// The held-out rows were scored with the model of `step`.
@@ -46,6 +51,8 @@ pub struct Trained {
     pub train_time: Duration,
     /// The model's scores on the held-out rows, if there are any.
     pub valid: Option<Metrics>,
+    /// The scores of each fold, if [`Settings::folds`] asked for them.
+    pub folds: Vec<Metrics>,
     temporary_checkpoints: Vec<PathBuf>,
 }
 
@@ -59,18 +66,18 @@ impl Trained {
     }
 }
 
-type Observer<'a> = Box<dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a>;
+pub(crate) type Observer<'a> = Box<dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a>;
 
 /// Trains a model. Parallel work goes to the current `rayon` pool, whose size does not change the result.
 #[must_use]
 pub struct Trainer<'a> {
-    pub(crate) data: &'a Dataset,
-    pub(crate) settings: Settings,
-    pub(crate) valid: Option<&'a Dataset>,
+    data: &'a Dataset,
+    settings: Settings,
+    valid: Option<&'a Dataset>,
     checkpoints: Option<Checkpoints>,
-    pub(crate) resume: Option<&'a Checkpoint>,
-    pub(crate) observer: Observer<'a>,
-    pub(crate) isa: Isa,
+    resume: Option<&'a Checkpoint>,
+    observer: Observer<'a>,
+    isa: Isa,
 }
 
 impl<'a> Trainer<'a> {
@@ -112,25 +119,30 @@ impl<'a> Trainer<'a> {
     }
 
     /// Trains.
-    pub fn run(mut self) -> Result<Trained> {
+    pub fn run(self) -> Result<Trained> {
+        let Self { data, settings, valid, checkpoints, resume, mut observer, isa } = self;
         let started = Instant::now();
-        let note = &mut |note: &str| _ = (self.observer)(Event::Note(note));
-        let resumed = self.resume.map(|from| from.plan().clone().resumed(from.step(), self.data, &self.settings)).transpose()?;
-        let scales = match self.resume {
-            Some(checkpoint) => checkpoint.column_scales()?,
-            None => column_scales(self.data, &self.settings, note),
-        };
-        let prepared = Prepared::new(self.data, &scales)?;
-        let plan = resumed.map_or_else(|| Plan::new(self.data, &prepared, &self.settings, note), Ok)?;
-        let keeper = self.checkpoints.as_ref().map(|wanted| Keeper::new(wanted, &plan, note)).transpose()?;
-        let _ = (self.observer)(Event::Started { settings: &plan.path.settings, steps: plan.steps });
+        let resumed = resume.map(|from| from.plan().clone().resumed(from.step(), data, valid, &settings)).transpose()?;
+        let note = &mut |note: &str| _ = observer(Event::Note(note));
+        let scales = resume.map_or_else(|| Ok(column_scales(data, &settings, note)), Checkpoint::column_scales)?;
+        let prepared = Prepared::new(data, &scales)?;
+        let mut plan = resumed.map_or_else(|| Plan::new(&prepared, valid, &settings, note), Ok)?;
 
-        let mut session = Session::new(self, &prepared, &plan, keeper);
-        let classifiers = session.train()?;
-        let model = session.model(classifiers, plan.steps);
+        let budget = settings.memory.unwrap_or(memory::limit() / 2);
+        let mut workshop = Workshop { prepared: &prepared, observer: &mut observer, isa, budget };
+        if settings.tune && resume.is_none() {
+            tune(&mut plan.path, data, valid, &mut workshop)?;
+        }
+        let keeper = checkpoints.map(|wanted| Keeper::new(&wanted, &plan, &mut |note| _ = workshop.tell(Event::Note(note)))).transpose()?;
+        workshop.tell(Event::Started { settings: &plan.path.settings, steps: plan.steps });
+        let folds = settings.folds.map(|count| cross_validate(count, &plan, data, &mut workshop)).transpose()?.unwrap_or_default();
+
+        let held_out = plan.path.held.filter(|held| held.until == u64::MAX).map(|held| held.copy(data)).transpose()?;
+        let mut session = Session::new(workshop, &plan, held_out.as_ref().or(valid), resume, keeper);
+        let model = session.train()?;
         let train_time = started.elapsed().saturating_sub(session.aside);
         let valid = session.validate(&model)?;
         let temporary_checkpoints = session.keeper.map(Keeper::into_temporary_files).unwrap_or_default();
-        Ok(Trained { model, steps: plan.steps, train_time, valid, temporary_checkpoints })
+        Ok(Trained { steps: model.description().step, model, train_time, valid, folds, temporary_checkpoints })
     }
 }

@@ -1,5 +1,6 @@
 use std::path::{Path, PathBuf};
 
+use irsmd_data::Dataset;
 use irsmd_data::container::{Kind, Reader};
 use irsmd_model::{LabelMetrics, Metrics, Model, StoredModel};
 use rayon::prelude::*;
@@ -7,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::failure::{Failure, Result};
 use crate::output::{Output, count, percent, table};
-use crate::reading::Layout;
+use crate::reading::{Layout, load_for};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -34,7 +35,7 @@ pub(crate) struct Scored {
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
-    let (scored, damaged) = score_all(&models_in(&arguments.model)?, &arguments.data, &arguments.layout, output)?;
+    let (scored, damaged) = score_all(&models_in(&arguments.model)?, None, &arguments.data, &arguments.layout, output)?;
     output.end_progress();
     if output.json {
         scored.iter().try_for_each(|scored| output.print(&format!("{}\n", scored.json())))?;
@@ -74,16 +75,18 @@ fn step_of(file: &Path) -> Option<u64> {
 }
 
 /// Scores the models that open, and returns the errors of those that do not.
-pub(crate) fn score_all(files: &[PathBuf], inputs: &[PathBuf], layout: &Layout, output: &Output) -> Result<(Vec<Scored>, Vec<String>)> {
-    let (mut scored, mut damaged, mut data) = (Vec::new(), Vec::new(), None::<irsmd_data::Dataset>);
+pub(crate) fn score_all(files: &[PathBuf], loaded: Option<&Dataset>, inputs: &[PathBuf], layout: &Layout, output: &Output) -> Result<(Vec<Scored>, Vec<String>)> {
+    let (mut scored, mut damaged, mut data) = (Vec::new(), Vec::new(), None::<Dataset>);
     for some in files.chunks(rayon::current_num_threads()) {
         let models: Vec<_> = if let [only] = some { vec![Model::load(only)] } else { some.par_iter().map(Model::load).collect() };
         for (path, model) in some.iter().zip(models) {
             let Ok(model) = model.map_err(|fault| damaged.push(fault.to_string())) else { continue };
             // The rows are read again only for a model with another recipe.
-            let data = match data.take().filter(|data| data.features().fit(model.features())) {
-                Some(earlier) => data.insert(earlier),
-                None => data.insert(layout.load_for(&model, files.len() > 1, inputs, output)?),
+            let fits = |data: &Dataset| data.features().fit(model.features());
+            let data = match (loaded.filter(|data| fits(data)), data.take().filter(fits)) {
+                (Some(loaded), _) => loaded,
+                (_, Some(earlier)) => data.insert(earlier),
+                _ => data.insert(load_for(&model, layout.options_for(&model, output), files.len() > 1, inputs, output)?),
             };
             let metrics = model.evaluate(data).map_err(|fault| Failure::in_data(inputs, fault))?;
             if scored.is_empty() {
@@ -131,17 +134,20 @@ pub(crate) fn metrics_json(metrics: &Metrics) -> Value {
         "macro_f1": metrics.macro_f1,
         "precision_at_1": metrics.precision_at_1,
         "auc": metrics.auc,
+        "log_loss": metrics.log_loss,
+        "calibration_error": metrics.calibration_error,
         "per_label": metrics.labels.iter().map(label).collect::<Vec<_>>(),
         "confusion": metrics.confusion.iter().map(cell).collect::<Vec<_>>(),
     })
 }
 
 fn summary(scored: &[Scored]) -> String {
-    let header = ["model", "step", "rows", "weights", "loss", "penalty", "accuracy", "precision", "recall", "F1", "macro-F1", "P@1", "AUC"];
+    let header = ["model", "step", "rows", "weights", "loss", "penalty", "accuracy", "precision", "recall", "F1", "macro-F1", "P@1", "log loss", "AUC"];
     let line = |Scored { path, step, nonzeros, penalty, metrics }: &Scored| {
         let mut cells = vec![path.display().to_string(), count(*step), count(metrics.rows), count(*nonzeros)];
         cells.extend([format!("{:.4}", metrics.loss), format!("{penalty:.1}")]);
         cells.extend([metrics.accuracy, metrics.precision, metrics.recall, metrics.f1, metrics.macro_f1, metrics.precision_at_1].map(percent));
+        cells.push(format!("{:.4}", metrics.log_loss));
         cells.push(metrics.auc.map_or("-".into(), |auc| format!("{auc:.4}")));
         cells
     };

@@ -7,12 +7,18 @@ use irsmd_train::Checkpoint;
 use serde_json::json;
 
 use crate::failure::Result;
-use crate::output::{Output, count, facts, settings_json, settings_line};
+use crate::output::{Output, count, evidence_json, evidence_line, facts, settings_json, settings_line};
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  irsmd inspect reviews.model --top 20
+  irsmd inspect rcv1.bin --json")]
 pub(crate) struct Arguments {
     /// A .bin file, a model or a checkpoint; all of it is checked
     file: PathBuf,
+    /// How many of each label's strongest words to list
+    #[arg(long, value_name = "K", default_value_t = 8)]
+    top: usize,
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
@@ -21,9 +27,9 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         Kind::Data => print_data(&Dataset::read(file)?, output),
         Kind::Checkpoint => {
             let checkpoint = Checkpoint::read(file, &arguments.file)?;
-            print_model(checkpoint.model(), Some(checkpoint.planned_steps()), output)
+            print_model(checkpoint.model(), Some(checkpoint.planned_steps()), arguments.top, output)
         }
-        _ => print_model(&Model::read(&file)?, None, output),
+        _ => print_model(&Model::read(&file)?, None, arguments.top, output),
     }
 }
 
@@ -52,10 +58,11 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
     output.result(&json, &text)
 }
 
-fn print_model(model: &Model, planned_steps: Option<u64>, output: &Output) -> Result {
+fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &Output) -> Result {
     let (about, recipe) = (model.description(), model.features().recipe.to_string());
     let kind = if planned_steps.is_some() { "checkpoint" } else { "model" };
     let intercepts: Vec<f32> = model.classifiers().iter().map(|classifier| classifier.intercept).collect();
+    let strongest: Vec<_> = model.labels().iter().zip(0..).map(|(name, label)| (name, model.strongest(label, top))).collect();
     let json = json!({
         "kind": kind,
         "labels": about.labels,
@@ -66,6 +73,7 @@ fn print_model(model: &Model, planned_steps: Option<u64>, output: &Output) -> Re
         "intercepts": intercepts,
         "features": recipe,
         "settings": settings_json(&about.settings),
+        "strongest": strongest.iter().map(|&(label, ref words)| (label.clone(), evidence_json(words, "weight"))).collect::<serde_json::Value>(),
     });
     let text = facts(&[
         ("kind", kind.into()),
@@ -75,5 +83,6 @@ fn print_model(model: &Model, planned_steps: Option<u64>, output: &Output) -> Re
         ("features", recipe),
         ("settings", settings_line(&about.settings)),
     ]);
-    output.result(&json, &text)
+    let lines: Vec<(&str, String)> = strongest.iter().filter(|_| top > 0).map(|(label, words)| (label.as_str(), evidence_line(words))).collect();
+    output.result(&json, &format!("{text}\n{}", facts(&lines)))
 }

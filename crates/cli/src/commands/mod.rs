@@ -7,3 +7,5 @@ pub(crate) mod predict;
 pub(crate) mod synth;
 pub(crate) mod train;
 mod train_flags;
+pub(crate) mod export;
+pub(crate) mod report;

@@ -6,13 +6,15 @@ use irsmd_model::{Model, Scorer};
 use serde_json::json;
 
 use crate::failure::Result;
-use crate::output::Output;
+use crate::output::{Output, evidence_json, evidence_line};
 use crate::reading::Layout;
+
+const EXPLAINING_WORDS: usize = 5;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   echo 'arrived broken' | irsmd predict --model reviews.model --data -
-  irsmd predict --model news.model --data new.csv --top 3 --scores")]
+  irsmd predict --model news.model --data new.csv --top 3 --probabilities --explain")]
 pub(crate) struct Arguments {
     /// A model or a checkpoint
     #[arg(long)]
@@ -23,6 +25,12 @@ pub(crate) struct Arguments {
     /// Add a tab and the score: the positive class's of two, else each printed label's
     #[arg(long)]
     scores: bool,
+    /// As --scores, with a calibrated probability in place of the score
+    #[arg(long, conflicts_with = "scores")]
+    probabilities: bool,
+    /// Add a tab and the words that spoke most for the first label
+    #[arg(long)]
+    explain: bool,
     /// Print the K best labels, best first
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
     top: Option<u32>,
@@ -32,6 +40,9 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let model = Model::load(&arguments.model)?;
+    if arguments.probabilities && !model.description().calibration.is_fitted {
+        output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");
+    }
     let scorer = Scorer::new(model.classifiers(), model.features().names.len());
     let printer = Printer { arguments: &arguments, model: &model, scorer, json: output.json };
     irsmd_ingest::stream(
@@ -71,15 +82,23 @@ impl Printer<'_> {
         }
         let labels = chosen.iter().map(|&label| &model.labels()[label as usize]);
         let numbered = if model.description().task.is_binary() { &[0] } else { &chosen[..] };
+        if arguments.probabilities {
+            model.calibrate(scores);
+        }
         let numbers = numbered.iter().map(|&classifier| scores[classifier as usize]);
+        let evidence = arguments.explain.then(|| chosen.first().map(|&label| model.explain(row, label, EXPLAINING_WORDS)).unwrap_or_default());
         if self.json {
-            let _ = write!(lines, "{}", json!({ "labels": labels.collect::<Vec<_>>(), "scores": numbers.collect::<Vec<_>>() }));
+            let key = if arguments.probabilities { "probabilities" } else { "scores" };
+            let mut answer = json!({ "labels": labels.collect::<Vec<_>>(), key: numbers.collect::<Vec<_>>() });
+            evidence.into_iter().for_each(|evidence| answer["because"] = evidence_json(&evidence, "contribution"));
+            let _ = write!(lines, "{answer}");
         } else {
             join(lines, labels);
-            if arguments.scores {
+            if arguments.scores || arguments.probabilities {
                 lines.push('\t');
                 join(lines, numbers.map(|number| number as f32));
             }
+            evidence.into_iter().for_each(|evidence| lines.extend(["\t", &evidence_line(&evidence)]));
         }
         lines.push('\n');
     }

@@ -41,11 +41,12 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
     let valid = (!arguments.valid.is_empty()).then(read_valid).transpose()?;
     output.end_progress();
 
+    let mut stage = "";
     let mut trainer = Trainer::new(&data)
         .settings(arguments.settings())
         .instruction_set(instruction_set()?)
         .checkpoints(checkpoints(&arguments, resume.as_ref(), &model_path))
-        .observe(|event| observe(event, output));
+        .observe(|event| observe(event, &mut stage, output));
     if let Some(valid) = &valid {
         trainer = trainer.valid(valid);
     }
@@ -75,6 +76,7 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
         "labels": trained.model.labels(),
         "settings": settings_json(&trained.model.description().settings),
         "valid": trained.valid.as_ref().map(metrics_json),
+        "cross_validation": (!trained.folds.is_empty()).then(|| folds_json(&trained.folds)),
     });
     output.result(&json, &summary)
 }
@@ -95,7 +97,7 @@ fn default_model_path(input: &Path) -> PathBuf {
     beside(Path::new(plain.file_stem().filter(|stem| *stem != "-").unwrap_or("irsmd".as_ref())), ".model")
 }
 
-fn beside(path: &Path, ending: &str) -> PathBuf {
+pub(super) fn beside(path: &Path, ending: &str) -> PathBuf {
     [path.as_os_str(), ending.as_ref()].into_iter().collect::<std::ffi::OsString>().into()
 }
 
@@ -110,11 +112,15 @@ fn checkpoints(arguments: &Arguments, resume: Option<&Checkpoint>, model_path: &
     checkpoints
 }
 
-fn observe(event: Event<'_>, output: &Output) -> ControlFlow<()> {
+fn observe(event: Event<'_>, stage: &mut &'static str, output: &Output) -> ControlFlow<()> {
     match event {
         Event::Note(note) => output.note(note),
         Event::Started { settings, steps, .. } => output.log(&format!("training for {} steps: {}", count(steps), settings_line(settings))),
-        Event::Progress { done, total, .. } => output.progress(done, total),
+        Event::Progress { done, total, .. } => output.progress(stage, done, total),
+        Event::Stage(next) => {
+            output.end_progress();
+            *stage = next;
+        }
         Event::Validated { step, nonzeros, metrics, .. } => {
             output.log(&format!("step {}: {} weights; held out: {}", count(step), count(nonzeros), in_brief(metrics)));
         }
@@ -131,6 +137,7 @@ fn explain(fault: Error, arguments: &Arguments, model_path: &Path) -> Failure {
             let (folder, model) = (shell_word(checkpoint.parent().unwrap_or(checkpoint)), shell_word(model_path));
             Failure::Stopped(format!("{fault}; to go on:\n  irsmd-train --data {} --resume {folder} -o {model}", words.join(" ")))
         }
+        Error::Stopped { .. } => Failure::Stopped("stopped before the main run began, so there is nothing to resume".into()),
         _ => fault.into(),
     }
 }
@@ -156,5 +163,31 @@ fn summary(trained: &Trained, data: &Dataset, model_path: &Path) -> String {
         ("settings", settings_line(&model.description().settings)),
     ];
     lines.extend(trained.valid.as_ref().map(|metrics| ("held out", in_brief(metrics))));
+    if !trained.folds.is_empty() {
+        let figure = |&(name, rate): &(&str, Rate)| {
+            let (mean, deviation) = mean_and_deviation(&trained.folds, rate);
+            format!("{} {} ± {:.2}", name.replace('_', " "), percent(mean), 100.0 * deviation)
+        };
+        lines.push(("folds", format!("{}: {}", trained.folds.len(), FOLD_RATES.iter().map(figure).collect::<Vec<_>>().join(", "))));
+    }
     facts(&lines)
+}
+
+type Rate = fn(&Metrics) -> f64;
+
+const FOLD_RATES: [(&str, Rate); 4] =
+    [("accuracy", |it| it.accuracy), ("micro_f1", |it| it.micro_f1), ("macro_f1", |it| it.macro_f1), ("precision_at_1", |it| it.precision_at_1)];
+
+fn mean_and_deviation(folds: &[Metrics], rate: Rate) -> (f64, f64) {
+    let mean = folds.iter().map(rate).sum::<f64>() / folds.len() as f64;
+    (mean, (folds.iter().map(|fold| (rate(fold) - mean).powi(2)).sum::<f64>() / (folds.len() - 1) as f64).sqrt())
+}
+
+fn folds_json(folds: &[Metrics]) -> serde_json::Value {
+    let mut json = json!({ "folds": folds.iter().map(metrics_json).collect::<Vec<_>>() });
+    for (name, rate) in FOLD_RATES {
+        let (mean, deviation) = mean_and_deviation(folds, rate);
+        (json[name], json[format!("{name}_deviation")]) = (mean.into(), deviation.into());
+    }
+    json
 }

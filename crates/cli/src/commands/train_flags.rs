@@ -14,7 +14,7 @@ const PAPER: &str = "The paper's settings (those not given come from the data)";
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   irsmd-train --data reviews.csv
-  irsmd-train --data rcv1.bin
+  irsmd-train --data rcv1.bin --max-weights 1000
   irsmd-train --data train.svm.gz --valid test.svm -o news.model
   irsmd-train --data rcv1.bin --epochs 100 --checkpoint-dir run
   irsmd-train --data rcv1.bin --resume run
@@ -29,6 +29,12 @@ pub(crate) struct Arguments {
     /// Held-out rows, scored as training goes
     #[arg(long, num_args = 1.., value_name = "INPUT")]
     pub valid: Vec<PathBuf>,
+    /// The best model with at most K weights
+    #[arg(long, value_name = "K", conflicts_with = "keep_all")]
+    max_weights: Option<usize>,
+    /// Choose the penalty on held-out rows, then train on all: more accurate, larger and slower
+    #[arg(long)]
+    tune: bool,
 
     /// Learn this label against the rest
     #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = LEARNING)]
@@ -45,6 +51,12 @@ pub(crate) struct Arguments {
     /// Keep the exact average, unpruned
     #[arg(long, help_heading = LEARNING)]
     keep_all: bool,
+    /// Also report scores from K-fold cross-validation
+    #[arg(long, value_name = "K", help_heading = LEARNING)]
+    folds: Option<u32>,
+    /// Let no rows sit out the first part of the run to calibrate probabilities
+    #[arg(long, help_heading = LEARNING)]
+    no_calibration: bool,
 
     /// Passes over the rows [default: from the data]
     #[arg(long, value_name = "E", conflicts_with = "steps", help_heading = LENGTH)]
@@ -52,6 +64,9 @@ pub(crate) struct Arguments {
     /// Steps, each on one row
     #[arg(long, value_name = "N", help_heading = LENGTH)]
     steps: Option<u64>,
+    /// Stop once the loss on --valid, or on rows held out for it, has not fallen for N checks
+    #[arg(long, value_name = "N", help_heading = LENGTH)]
+    patience: Option<u32>,
     /// Chooses the order of the rows [default: 1]
     #[arg(long, value_name = "S", help_heading = LENGTH)]
     seed: Option<u64>,
@@ -131,6 +146,11 @@ impl Arguments {
         settings.class_weight.clone_from(&self.class_weight);
         settings.memory = self.memory.map(|megabytes| u64::from(megabytes) << 20);
         settings.no_intercept = self.no_intercept;
+        settings.max_weights = self.max_weights;
+        settings.tune = self.tune;
+        settings.folds = self.folds;
+        settings.patience = self.patience;
+        settings.no_calibration = self.no_calibration;
         settings.keep_all = self.keep_all;
         settings
     }

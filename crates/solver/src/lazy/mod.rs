@@ -26,7 +26,7 @@ mod window;
 pub use kernel::Isa;
 pub use problem::{Example, Lane, Problem};
 use serde::{Deserialize, Serialize};
-use slots::Slots;
+use slots::{FROZEN, Slots};
 use window::Window;
 
 /// The most classifiers in one [`Solver`]: a cache line of weights for each column.
@@ -64,6 +64,7 @@ pub struct Solver<'a> {
     window: Window,
     position: Position,
     scores_are_finite: bool,
+    has_frozen: bool,
 }
 
 impl<'a> Solver<'a> {
@@ -88,6 +89,7 @@ impl<'a> Solver<'a> {
                 intercept_sums: [0.0; MAX_LANES],
             },
             scores_are_finite: true,
+            has_frozen: false,
         };
         if problem.x0 != 0.0 {
             let past = solver.window.past_share();
@@ -99,6 +101,25 @@ impl<'a> Solver<'a> {
             }
         }
         Ok(solver)
+    }
+
+    /// Holds every weight at zero, but those that [`start_from`](Self::start_from) then sets. Only for a new solver.
+    pub fn freeze(&mut self) {
+        self.has_frozen = true;
+        for (u, c) in self.slots.columns_mut() {
+            u.fill(0.0);
+            c.fill(FROZEN);
+        }
+    }
+
+    /// Starts a lane from these columns' weights. Only for a new solver.
+    pub fn start_from(&mut self, lane: usize, weights: impl Iterator<Item = (u32, f32)>, intercept: f32) {
+        let (past, width) = (self.window.past_share(), self.slots.width());
+        for (column, weight) in weights {
+            let (slot, u) = (&mut self.slots.numbers_mut()[2 * width * column as usize..], weight / self.lanes[lane].l1_scale);
+            (slot[lane], slot[width + lane]) = (u, u * past);
+        }
+        (self.position.intercepts[lane], self.position.intercept_sums[lane]) = (intercept, intercept * past);
     }
 
     /// The vector width that holds `lanes` classifiers. A column takes 8 bytes for each.
@@ -162,7 +183,7 @@ impl<'a> Solver<'a> {
         let inverse_mass = 1.0 / (self.window.past_share() + now.tick.mass);
         let Position { intercepts, intercept_sums, .. } = &self.position;
         self.read(
-            |u, c| (c + now.swept(u)) * inverse_mass,
+            |u, c| if c == FROZEN { 0.0 } else { (c + now.swept(u)) * inverse_mass },
             |lane| (intercept_sums[lane] + intercepts[lane] * now.tick.mass) * inverse_mass,
         )
     }

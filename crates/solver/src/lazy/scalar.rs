@@ -1,6 +1,6 @@
 //! The writes that the vector kernels leave out: under a table clock, into a box, and for a sampled penalty.
 
-use super::slots::Table;
+use super::slots::{FROZEN, Table};
 use super::window::Moment;
 use super::{Example, Lane};
 use crate::soft;
@@ -10,7 +10,7 @@ use crate::soft;
 fn rewrite<const W: usize>([u, c]: &mut [[f32; W]; 2], lane: usize, now: &Moment<'_>, change: impl Fn(f32) -> f32) {
     let old = now.split(u[lane]).0;
     let new = change(old);
-    if new != old {
+    if new != old && c[lane] != FROZEN {
         let stored = if new == 0.0 { 0.0 } else { new + now.tick.threshold.copysign(new) };
         c[lane] += now.swept(u[lane]) - now.swept(stored);
         u[lane] = stored;

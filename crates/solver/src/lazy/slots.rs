@@ -4,6 +4,8 @@ use std::io;
 
 use memmap2::MmapMut;
 
+/// The `c` of a weight that is held at zero.
+pub(super) const FROZEN: f32 = f32::MAX / 4.0;
 const HUGE_PAGE: usize = 2 << 20;
 
 pub(super) struct Slots {

@@ -13,7 +13,7 @@ const AHEAD: usize = 6;
 pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
     let Solver { problem, window, .. } = solver;
     // The default path gets a copy of the loop from which the compiler drops the rest.
-    if window.is_smooth() && problem.loss == Loss::SquaredHinge && !problem.sampled_penalty && problem.bound.is_none() {
+    if window.is_smooth() && problem.loss == Loss::SquaredHinge && !problem.sampled_penalty && problem.bound.is_none() && !solver.has_frozen {
         step_through::<W, V, K, true>(solver, rows, penalty_rows);
     } else {
         step_through::<W, V, K, false>(solver, rows, penalty_rows);
@@ -60,7 +60,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(solve
                 steps[lane] = length * (tick.inverse_scale * lanes.inverse_l1_scales[lane]);
             }
             match now.area {
-                Area::Curve(curve) => K::add(&mut table, row, &steps, tick, curve),
+                Area::Curve(curve) => K::add(&mut table, row, &steps, tick, curve, !PLAIN && solver.has_frozen),
                 Area::Table(_) if PLAIN => unreachable!("the clock is smooth"),
                 Area::Table(_) => scalar::add(&mut table, row, &steps, &window.at(step)),
             }

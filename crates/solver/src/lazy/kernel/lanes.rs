@@ -38,8 +38,8 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
     }
 
     #[inline(always)]
-    fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve) {
-        let write = Write::<V>::new(tick, curve);
+    fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve, has_frozen: bool) {
+        let write = Write::<V>::new(tick, curve, has_frozen);
         for first in (0..W).step_by(V::LANES) {
             let steps = &steps[first..first + V::LANES];
             // Most rows are far on the right side of most labels.

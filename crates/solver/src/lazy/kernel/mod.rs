@@ -15,7 +15,7 @@ pub(super) use portable::Portable;
 pub(super) use vector::Eight;
 use vector::Vector;
 
-use super::slots::{Slots, Table};
+use super::slots::{FROZEN, Slots, Table};
 use super::window::{Area, AreaCurve, Moment, Tick};
 use super::{Example, Solver, step};
 
@@ -90,7 +90,7 @@ pub(super) trait Kernel<const W: usize> {
     #[inline(always)]
     fn expect(_table: &Table<'_, W>, _row: &Example<'_>) {}
     /// `w_j += step·a_j` for each lane, with the sums kept.
-    fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve);
+    fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve, has_frozen: bool);
 }
 
 /// `‖a‖²`
@@ -163,7 +163,7 @@ fn fold_all<const W: usize>(slots: &mut [[[f32; W]; 2]], now: Moment<'_>, past: 
     let flushed = |x: f32| if x.abs() < 1e-30 { 0.0 } else { x };
     for [u, c] in slots {
         for lane in 0..W {
-            c[lane] = flushed((c[lane] + now.swept(u[lane])) * past);
+            c[lane] = if c[lane] == FROZEN { FROZEN } else { flushed((c[lane] + now.swept(u[lane])) * past) };
             u[lane] = now.tick.scale * now.split(u[lane]).0;
         }
     }

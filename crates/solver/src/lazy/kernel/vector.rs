@@ -1,6 +1,6 @@
 //! The few vector operations that the kernels use, and the write that both kernels share.
 
-use crate::lazy::slots::Table;
+use crate::lazy::slots::{FROZEN, Table};
 use crate::lazy::window::{AREA_TERMS, AreaCurve, Tick};
 
 pub(in crate::lazy) trait Vector: Copy {
@@ -57,11 +57,12 @@ pub(super) struct Write<V> {
     inverse_range: V,
     /// `P(T)/T`
     full_height: V,
+    has_frozen: bool,
 }
 
 impl<V: Vector> Write<V> {
     #[inline(always)]
-    pub(super) fn new(tick: &Tick, curve: &AreaCurve) -> Self {
+    pub(super) fn new(tick: &Tick, curve: &AreaCurve, has_frozen: bool) -> Self {
         let [p0, p1, p2, p3] = curve.terms;
         let mut write = Self {
             threshold: Threshold::new(tick.threshold),
@@ -69,6 +70,7 @@ impl<V: Vector> Write<V> {
             terms: [V::splat(p0), V::splat(p1), V::splat(p2), V::splat(p3)],
             inverse_range: V::splat(curve.inverse_range),
             full_height: V::splat(0.0),
+            has_frozen,
         };
         // By the very same arithmetic, so that the two areas of a weight that keeps its sign cancel.
         write.full_height = write.mean_height(write.threshold.1);
@@ -84,6 +86,8 @@ impl<V: Vector> Write<V> {
     /// Adds `change` to `w`, and returns the new `u` and `c`.
     #[inline(always)]
     pub(super) fn apply(&self, u: V, c: V, change: V) -> (V, V) {
+        // The factor is 0 for a frozen slot, and 1 for any other.
+        let change = if self.has_frozen { change.mul(V::splat(FROZEN).sub(c).min(V::splat(1.0))) } else { change };
         let old_m = self.threshold.clamp(u);
         let w = u.sub(old_m).add(change);
         // `sign(w)·T`, and 0 for 0, so that a lane that never moved stays exactly zero.
