@@ -72,7 +72,10 @@ fn floor(data: &Dataset, steps: usize) -> f64 {
         for (at, row) in rows.iter().enumerate() {
             if let Some(later) = rows.get(at + AHEAD) {
                 later.columns.iter().step_by(16).chain(later.columns.last()).for_each(prefetch);
-                later.values.into_iter().for_each(|values| values.iter().step_by(16).chain(values.last()).for_each(prefetch));
+                later
+                    .values
+                    .into_iter()
+                    .for_each(|values| values.iter().step_by(16).chain(values.last()).for_each(prefetch));
             }
             // Four sums, so that the additions do not wait for each other.
             let mut sums = [0.0; 4];

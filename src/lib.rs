@@ -22,4 +22,6 @@ pub use irsmd_ingest::{Error as ReadError, Format, Options as ReadOptions, inges
 pub use irsmd_model::{ExportFormat, Exported, LabelMetrics, Metrics, Model};
 pub use irsmd_solver as solver;
 pub use irsmd_solver::Loss;
-pub use irsmd_train::{Checkpoint, Checkpoints, ClassWeight, Error as TrainError, Event, Penalty, Sampling, Settings, Trained, Trainer};
+pub use irsmd_train::{
+    Checkpoint, Checkpoints, ClassWeight, Error as TrainError, Event, Penalty, Sampling, Settings, Trained, Trainer,
+};

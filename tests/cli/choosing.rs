@@ -7,10 +7,10 @@ use crate::support::{Scratch, parse_libsvm, with_entries};
 fn a_size_is_met_exactly_from_a_run_or_from_its_checkpoint() {
     let scratch = Scratch::with_synthetic_data();
     let full = scratch.accuracy("--data train.bin --checkpoint-dir run", "test.svm");
-    let wanted = scratch.trained("--data train.bin --max-weights 100");
+    let wanted = scratch.trained("--data train.bin --max-weights 250");
     let small = scratch.json("eval --model m --data test.svm");
-    assert!(small["nonzeros"] == 100 && small["accuracy"].as_f64().unwrap() > full - 0.04);
-    assert!(scratch.trained("--data train.bin --resume run --max-weights 100") == wanted);
+    assert!(small["nonzeros"] == 250 && small["accuracy"].as_f64().unwrap() > full - 0.04);
+    assert!(scratch.trained("--data train.bin --resume run --max-weights 250") == wanted);
 
     scratch.write("many.svm", many_labels(true));
     let wanted = scratch.trained("--data many.svm --max-weights 40");
@@ -22,12 +22,15 @@ fn a_size_is_met_exactly_from_a_run_or_from_its_checkpoint() {
 #[test]
 fn tuning_follows_the_noise_and_resumes() {
     let scratch = Scratch::new();
-    let penalty_at = |noise: f64| {
-        scratch.run(&format!("synth --rows 3000 --columns 2000 --noise {noise} -o a.svm"));
-        let settings = &scratch.json("train --data a.svm -o m --tune")["settings"];
+    let l2_of = |flags: &str| {
+        let settings = &scratch.json(&format!("train --data a.svm -o m {flags}"))["settings"];
         settings["lambda0"].as_f64().unwrap() * settings["mu"].as_f64().unwrap()
     };
-    assert!(penalty_at(0.0) < penalty_at(0.3));
+    // Columns that all tell the truth want less penalty, and many weak ones want more.
+    scratch.write("a.svm", many_labels(false));
+    assert!(l2_of("--tune") < 1.1 * l2_of(""));
+    scratch.run("synth --rows 3000 --columns 2000 --noise 0.2 -o a.svm");
+    assert!(l2_of("--tune") > 2.0 * l2_of(""));
     let wanted = scratch.trained("--data a.svm --tune --valid a.svm --checkpoint-dir run");
     assert!(scratch.trained(&format!("--data a.svm --resume run/{}", scratch.list("run")[3])) == wanted);
     scratch.refuses("train --data a.svm --tune --mu 1", 2, "--tune chooses");
@@ -50,7 +53,10 @@ fn patience_stops_early_and_at_the_same_step_after_a_resume() {
     let scratch = Scratch::with_synthetic_data();
     for (run, valid) in ["", "--valid test.svm"].iter().enumerate() {
         let call = format!("train --data train.bin -o m {valid}");
-        let steps = scratch.number(&format!("{call} --patience 2 --steps 90000000 --checkpoint-dir {run} --checkpoint-every 70000"), "steps");
+        let steps = scratch.number(
+            &format!("{call} --patience 2 --steps 90000000 --checkpoint-dir {run} --checkpoint-every 70000"),
+            "steps",
+        );
         assert!(steps < 5e6);
         let wanted = scratch.read("m");
         for checkpoint in scratch.list(&run.to_string()).iter().rev().take(3) {
@@ -69,8 +75,11 @@ fn probabilities_are_calibrated_for_every_loss() {
     for loss in ["hinge", "squared-hinge", "logistic"] {
         scratch.trained(&format!("--data train.bin --loss {loss}"));
         let (mut log_loss, mut confidence, mut right) = (0.0, 0.0, 0.0);
-        for (line, (truth, _)) in scratch.run("predict --model m --data large.svm --probabilities").lines().zip(parse_libsvm(&text)) {
-            let (label, probability) = line.split_once('\t').map(|(label, number)| (label, number.parse::<f64>().unwrap())).unwrap();
+        for (line, (truth, _)) in
+            scratch.run("predict --model m --data large.svm --probabilities").lines().zip(parse_libsvm(&text))
+        {
+            let (label, probability) =
+                line.split_once('\t').map(|(label, number)| (label, number.parse::<f64>().unwrap())).unwrap();
             assert_eq!(label == "1", probability > 0.5);
             log_loss -= if truth == "+1" { probability } else { 1.0 - probability }.ln() / 1e4;
             confidence += probability.max(1.0 - probability) / 1e4;
@@ -85,7 +94,10 @@ fn probabilities_are_calibrated_for_every_loss() {
 fn refitting_and_tuning_keep_the_scale_of_a_wild_column() {
     let scratch = Scratch::with_synthetic_data();
     for name in ["train.svm", "test.svm"] {
-        scratch.write(name, with_entries(&scratch.text(name), |_, index, value| (index, if index < 3 { 1e6 } else { value })));
+        scratch.write(
+            name,
+            with_entries(&scratch.text(name), |_, index, value| (index, if index < 3 { 1e6 } else { value })),
+        );
     }
     assert!(scratch.accuracy("--data train.svm --tune --max-weights 200", "test.svm") > 0.82);
 }

@@ -8,11 +8,18 @@ use crate::support::Scratch;
 #[test]
 fn any_checkpoint_resumes_to_the_same_bytes_and_a_finished_run_extends() {
     let scratch = Scratch::with_synthetic_data();
-    for (run, flags) in ["", "--sampling iid --penalty sampled", "--sampling blocks --loss hinge --binary"].iter().enumerate() {
+    for (run, flags) in
+        ["", "--sampling iid --penalty sampled", "--sampling blocks --loss hinge --binary"].iter().enumerate()
+    {
         let longer = scratch.trained(&format!("--data train.svm --steps 300000 {flags}"));
-        let wanted = scratch.trained(&format!("--data train.svm --steps 250000 --checkpoint-dir {run} --checkpoint-every 44444 {flags}"));
+        let wanted = scratch.trained(&format!(
+            "--data train.svm --steps 250000 --checkpoint-dir {run} --checkpoint-every 44444 {flags}"
+        ));
         for checkpoint in scratch.list(&run.to_string()) {
-            assert!(scratch.trained(&format!("--data train.svm --resume {run}/{checkpoint}")) == wanted, "{flags} {checkpoint}");
+            assert!(
+                scratch.trained(&format!("--data train.svm --resume {run}/{checkpoint}")) == wanted,
+                "{flags} {checkpoint}"
+            );
         }
         assert!(scratch.trained(&format!("--data train.svm --resume {run} --steps 300000")) == longer, "{flags}");
     }
@@ -23,7 +30,10 @@ fn a_checkpoint_holds_the_exact_average_and_a_folder_is_scored_in_order() {
     let scratch = Scratch::with_synthetic_data();
     scratch.trained("--data train.bin --steps 100000 --keep-all --checkpoint-dir run --checkpoint-every 9000");
     let lines = scratch.run("eval --model run --data test.svm --json");
-    let steps: Vec<u64> = lines.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()["step"].as_u64().unwrap()).collect();
+    let steps: Vec<u64> = lines
+        .lines()
+        .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()["step"].as_u64().unwrap())
+        .collect();
     assert_eq!(steps, (1..12).map(|n| n * 9000).chain([100_000]).collect::<Vec<_>>());
     let scores = |model: &str| scratch.run(&format!("predict --model {model} --data test.svm --scores"));
     assert_eq!(scores("m"), scores(&format!("run/{}", scratch.list("run").last().unwrap())));
@@ -74,7 +84,11 @@ fn a_run_that_overflows_gives_advice_and_keeps_its_last_checkpoint() {
     let scratch = Scratch::new();
     scratch.write("a.svm", "1 1:1\n-1 2:1\n".repeat(500) + "1 3:1e30\n-1 3:1e30\n");
     let call = "train --data a.svm -o m --loss hinge --gamma0 1 --lambda0 0.001 --mu 1 --checkpoint-dir run --checkpoint-every 100";
-    scratch.refuses(call, 1, "lower --gamma0, set a --bound, or use --loss squared-hinge. The last good checkpoint is run/");
+    scratch.refuses(
+        call,
+        1,
+        "lower --gamma0, set a --bound, or use --loss squared-hinge. The last good checkpoint is run/",
+    );
     assert!(scratch.number("eval --model run --data a.svm", "penalty").is_finite());
     assert!(!scratch.path("m").exists());
 }
@@ -123,7 +137,11 @@ fn a_failed_write_keeps_the_earlier_file() {
 fn an_output_never_overwrites_an_input() {
     let scratch = Scratch::with_synthetic_data();
     let before = scratch.read("train.svm");
-    for call in ["ingest train.svm -o ./train.svm", "train --data train.svm -o train.svm", "train --data train.bin --valid train.svm -o train.svm"] {
+    for call in [
+        "ingest train.svm -o ./train.svm",
+        "train --data train.svm -o train.svm",
+        "train --data train.bin --valid train.svm -o train.svm",
+    ] {
         scratch.refuses(call, 1, "would overwrite an input");
     }
     assert!(scratch.read("train.svm") == before);

@@ -7,7 +7,8 @@ use crate::support::Scratch;
 /// Rows in which each of 40 labels shows by a column of its own, among noise.
 pub fn many_labels(several: bool) -> String {
     let row = |n: u64| {
-        let labels: Vec<u64> = [n % 40].into_iter().chain((several && n % 3 == 0).then_some((n % 40 + 1 + n % 7) % 40)).collect();
+        let labels: Vec<u64> =
+            [n % 40].into_iter().chain((several && n % 3 == 0).then_some((n % 40 + 1 + n % 7) % 40)).collect();
         let names: Vec<String> = labels.iter().map(|label| format!("t{label:02}")).collect();
         let columns = labels.into_iter().chain((1..6).map(|k| 100 * k + n * n * k % 97));
         columns.fold(names.join(","), |line, column| format!("{line} {column}:1")) + "\n"
@@ -21,12 +22,19 @@ fn threads_batches_and_resuming_do_not_change_the_bytes() {
     scratch.write("a.svm", many_labels(true));
     let wanted = scratch.trained("--data a.svm --steps 6000 --threads 1");
     assert!(scratch.trained("--data a.svm --steps 6000 --threads 3") == wanted);
-    assert!(scratch.notes("train -o m --data a.svm --steps 6000 --memory 0 --checkpoint-dir run --checkpoint-every 3500").contains("16 are trained at a time"));
+    assert!(
+        scratch
+            .notes("train -o m --data a.svm --steps 6000 --memory 0 --checkpoint-dir run --checkpoint-every 3500")
+            .contains("16 are trained at a time")
+    );
     assert!(scratch.read("m") == wanted);
     assert_eq!(scratch.list("run").len(), 6);
     for checkpoint in scratch.list("run") {
         scratch.write("one.ckpt", scratch.read(&format!("run/{checkpoint}")));
-        assert!(scratch.trained(&format!("--data a.svm --resume one.ckpt --checkpoint-dir {checkpoint}")) == wanted, "{checkpoint}");
+        assert!(
+            scratch.trained(&format!("--data a.svm --resume one.ckpt --checkpoint-dir {checkpoint}")) == wanted,
+            "{checkpoint}"
+        );
     }
     assert!(scratch.trained("--data a.svm --resume run --steps 7000") == scratch.trained("--data a.svm --steps 7000"));
 }
@@ -38,7 +46,10 @@ fn predictions_name_all_labels_of_a_row_or_the_best_few() {
         scratch.write("a.svm", many_labels(several));
         assert!(scratch.accuracy("--data a.svm", "a.svm") > 0.99);
         let said = scratch.piped("predict --model m --data -", b"3:1 9:1\n").0;
-        assert_eq!(said.trim().split(',').filter(|label| ["t03", "t09"].contains(label)).count(), 1 + usize::from(several));
+        assert_eq!(
+            said.trim().split(',').filter(|label| ["t03", "t09"].contains(label)).count(),
+            1 + usize::from(several)
+        );
         let top = scratch.json("predict --model m --data a.svm --top 3");
         let scores: Vec<f64> = top["scores"].as_array().unwrap().iter().map(|score| score.as_f64().unwrap()).collect();
         assert!(top["labels"][0] == "t39" && scores.len() == 3 && scores.is_sorted_by(|left, right| left >= right));
@@ -52,7 +63,10 @@ fn metrics_by_label_match_a_count_by_hand() {
     scratch.write("test.svm", "a 1:1\na 1:1\na 2:1\nb 2:1\nd 1:1\n");
     scratch.trained("--data a.svm");
     let found = scratch.json("eval --model m --data test.svm");
-    assert_eq!(found["per_label"][1], json!({ "label": "b", "support": 1, "precision": 0.5, "recall": 1.0, "f1": 2.0 / 3.0 }));
+    assert_eq!(
+        found["per_label"][1],
+        json!({ "label": "b", "support": 1, "precision": 0.5, "recall": 1.0, "f1": 2.0 / 3.0 })
+    );
     assert_eq!(found["confusion"][1], json!({ "label": "a", "predicted": "b", "rows": 1 }));
     assert_eq!([&found["accuracy"], &found["macro_f1"]], [0.6, (2.0 / 3.0 + 2.0 / 3.0 + 0.0) / 3.0]);
     assert!(scratch.run("eval --model m --data test.svm").contains("1 a               2  1  .\n"));
@@ -63,7 +77,9 @@ fn weights_of_classes_and_rows_move_the_boundary_alike() {
     let scratch = Scratch::new();
     let rows = |weight: f64| "-1 | both\n".repeat(30) + &format!("1 {weight} | both\n").repeat(10);
     // The squared hinge is least at (p − n)/(p + n), for sides of the weights p and n.
-    for (weight, flags, wanted) in [(1.0, "", -0.5), (1.0, "--class-weight balanced", 0.0), (1.0, "--class-weight 1=9", 0.5), (9.0, "", 0.5)] {
+    for (weight, flags, wanted) in
+        [(1.0, "", -0.5), (1.0, "--class-weight balanced", 0.0), (1.0, "--class-weight 1=9", 0.5), (9.0, "", 0.5)]
+    {
         scratch.write("a.vw", rows(weight));
         scratch.trained(&format!("--data a.vw --gamma0 0.01 --lambda0 0.001 {flags}"));
         assert!((scratch.scores("a.vw")[0] - wanted).abs() < 0.03, "{weight} {flags}");

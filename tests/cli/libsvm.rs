@@ -101,7 +101,10 @@ fn several_labels_none_and_repeats() {
     let scratch = Scratch::new();
     scratch.write("a.svm", "3,5 1:1\n3, 10 1:1 1:1\n 2:1\n");
     let found = scratch.json("ingest a.svm -o a.bin");
-    assert_eq!([&found["rows"], &found["labels"], &found["label_rows"]], [&json!(3), &json!(["3", "5", "10"]), &json!([2, 1, 1])]);
+    assert_eq!(
+        [&found["rows"], &found["labels"], &found["label_rows"]],
+        [&json!(3), &json!(["3", "5", "10"]), &json!([2, 1, 1])]
+    );
     assert!(scratch.notes("ingest a.svm -o a.bin").contains("a.svm:2: rows with an index twice"));
 }
 
@@ -110,7 +113,9 @@ fn a_bad_token_is_named_with_its_line() {
     let scratch = Scratch::new();
     // Long enough that the line lies in a later chunk.
     let good = CLEAN.repeat(20_000);
-    for token in ["3:nan", "3:inf", "3:1e999", "3:1e39", "3:", "3", "1:0,5", "-3:1", "1.5:1", "3:1x", "18446744073709551616:1"] {
+    for token in
+        ["3:nan", "3:inf", "3:1e999", "3:1e39", "3:", "3", "1:0,5", "-3:1", "1.5:1", "3:1x", "18446744073709551616:1"]
+    {
         scratch.write("bad.svm", format!("{good}1 2:1 {token} 9:1\n{CLEAN}"));
         scratch.refuses("ingest bad.svm -o a.bin", 1, &format!("bad.svm:80001: `{token}`"));
     }
@@ -120,7 +125,11 @@ fn a_bad_token_is_named_with_its_line() {
 #[test]
 fn a_compressed_file_cut_anywhere_is_refused() {
     let scratch = Scratch::new();
-    for whole in [gzip, bzip2, zstd].map(|pack| pack(CLEAN.as_bytes())).into_iter().chain([include_bytes!("../files/two-streams.svm.xz").into()]) {
+    for whole in [gzip, bzip2, zstd]
+        .map(|pack| pack(CLEAN.as_bytes()))
+        .into_iter()
+        .chain([include_bytes!("../files/two-streams.svm.xz").into()])
+    {
         for cut in (10..whole.len()).rev().step_by(7) {
             scratch.write("cut.svm", &whole[..cut]);
             scratch.refuses("ingest cut.svm -o a.bin", 1, "cut.svm");
@@ -164,7 +173,10 @@ fn wild_scales_still_give_a_useful_model() {
     ];
     for scale in scales {
         for name in ["train.svm", "test.svm"] {
-            scratch.write(&format!("wild-{name}"), with_entries(&scratch.text(name), |row, index, value| (index, value * scale(row, index))));
+            scratch.write(
+                &format!("wild-{name}"),
+                with_entries(&scratch.text(name), |row, index, value| (index, value * scale(row, index))),
+            );
         }
         assert!(scratch.accuracy("--data wild-train.svm", "wild-test.svm") > wanted - 0.015);
     }

@@ -1,7 +1,7 @@
 //! Drives the built commands, as users do.
 
-mod durable;
 mod choosing;
+mod durable;
 mod labels;
 mod libsvm;
 mod rcv1;

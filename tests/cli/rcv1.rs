@@ -25,7 +25,8 @@ fn tokens_join_their_topics_by_id() {
 #[test]
 fn a_document_may_span_chunks() {
     let scratch = Scratch::new();
-    scratch.write("tokens", (0..300).map(|id| format!(".I {id}\n.W\n{}\n", "a b c\n".repeat(1000))).collect::<String>());
+    scratch
+        .write("tokens", (0..300).map(|id| format!(".I {id}\n.W\n{}\n", "a b c\n".repeat(1000))).collect::<String>());
     let found = scratch.json("ingest tokens -o a.bin");
     assert_eq!([&found["rows"], &found["nonzeros"]], [300, 900]);
 }
@@ -36,7 +37,9 @@ fn the_first_field_of_a_vector_is_an_id_and_no_label() {
     scratch.write("vectors", "2286  5:0.5 9:0.25\n2287  7:1\n2288  5:1\n");
     scratch.write("qrels", QRELS);
     assert_eq!(scratch.json("ingest vectors --qrels qrels --positive MCAT -o a.bin")["label_rows"], json!([2, 1]));
-    assert!(scratch.notes("ingest vectors --qrels qrels -o a.bin").contains("vectors:3: documents that the topics file"));
+    assert!(
+        scratch.notes("ingest vectors --qrels qrels -o a.bin").contains("vectors:3: documents that the topics file")
+    );
     scratch.refuses("ingest vectors --qrels vectors -o a.bin", 1, "vectors:1:");
 
     scratch.write("unlabelled", (0..30).map(|id| format!("{id}  5:0.5\n")).collect::<String>());

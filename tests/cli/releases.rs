@@ -10,12 +10,23 @@ fn version_1_predicts_and_resumes_as_it_did() {
     }
     for (name, source) in [("numbers", "numbers.svm"), ("words", "words.csv")] {
         scratch.run(&format!("train --data {name}.bin --resume {name}.ckpt --checkpoint-dir {name} -o resumed"));
-        for (model, data) in [(format!("{name}.model"), source.into()), (format!("{name}.model"), format!("{name}.bin")), ("resumed".into(), source.into())] {
-            let (got, wanted) = (scratch.run(&format!("predict --model {model} --data {data} --scores")), scratch.text(&format!("{name}.scores")));
+        for (model, data) in [
+            (format!("{name}.model"), source.into()),
+            (format!("{name}.model"), format!("{name}.bin")),
+            ("resumed".into(), source.into()),
+        ] {
+            let (got, wanted) = (
+                scratch.run(&format!("predict --model {model} --data {data} --scores")),
+                scratch.text(&format!("{name}.scores")),
+            );
             assert_eq!(got.lines().count(), wanted.lines().count());
             // Another instruction set rounds differently.
             for (got, wanted) in got.split([',', '\t', '\n']).zip(wanted.split([',', '\t', '\n'])) {
-                let is_near = got.parse::<f64>().ok().zip(wanted.parse::<f64>().ok()).is_some_and(|(got, wanted)| (got - wanted).abs() < 1e-3);
+                let is_near = got
+                    .parse::<f64>()
+                    .ok()
+                    .zip(wanted.parse::<f64>().ok())
+                    .is_some_and(|(got, wanted)| (got - wanted).abs() < 1e-3);
                 assert!(got == wanted || is_near, "{model} on {data}: {got} is not {wanted}");
             }
         }

@@ -3,7 +3,8 @@
 use crate::labels::many_labels;
 use crate::support::{Scratch, parse_libsvm};
 
-const HOSTILE: &str = "label,text\n=cmd|x,<script>alert(1)</script> =1+1\n<img src=x>,\"@sum -a \"\"<b>\"\n=cmd|x,\"<b>\"\n";
+const HOSTILE: &str =
+    "label,text\n=cmd|x,<script>alert(1)</script> =1+1\n<img src=x>,\"@sum -a \"\"<b>\"\n=cmd|x,\"<b>\"\n";
 
 #[test]
 fn the_tsv_export_reproduces_the_scores() {
@@ -11,9 +12,16 @@ fn the_tsv_export_reproduces_the_scores() {
     scratch.trained("--data train.bin");
     let table = scratch.run("export --model m --format tsv -o -");
     assert!(table.starts_with("label\tfeature\tweight\n"));
-    let weight = |name: &str| table.lines().find_map(|line| line.strip_prefix(&format!("1\t{name}\t"))).map_or(0.0, |weight| weight.parse().unwrap());
-    for ((_, entries), score) in parse_libsvm(&scratch.text("test.svm")).iter().zip(scratch.scores("test.svm")).take(20) {
-        let wanted: f64 = weight("(intercept)") + entries.iter().map(|(index, value)| value * weight(&index.to_string())).sum::<f64>();
+    let weight = |name: &str| {
+        table
+            .lines()
+            .find_map(|line| line.strip_prefix(&format!("1\t{name}\t")))
+            .map_or(0.0, |weight| weight.parse().unwrap())
+    };
+    for ((_, entries), score) in parse_libsvm(&scratch.text("test.svm")).iter().zip(scratch.scores("test.svm")).take(20)
+    {
+        let wanted: f64 = weight("(intercept)")
+            + entries.iter().map(|(index, value)| value * weight(&index.to_string())).sum::<f64>();
         assert!((score - wanted).abs() < 1e-5);
     }
 }
@@ -25,7 +33,10 @@ fn users_text_stays_text_in_tables_and_pages() {
     scratch.trained("--data a.csv --char-ngrams 3-8");
     for line in scratch.run("export --model m --format tsv -o -").lines() {
         let cells: Vec<&str> = line.split('\t').collect();
-        assert!(cells.len() == 3 && !cells[..2].iter().any(|cell| cell.trim().starts_with(['=', '+', '-', '@', '"'])), "{line}");
+        assert!(
+            cells.len() == 3 && !cells[..2].iter().any(|cell| cell.trim().starts_with(['=', '+', '-', '@', '"'])),
+            "{line}"
+        );
     }
     scratch.write("test.csv", HOSTILE.replacen("=cmd|x", "<i>", 1));
     scratch.run("report --model m --data test.csv -o r.html");
@@ -79,7 +90,12 @@ fn what_a_format_cannot_hold_is_refused_with_the_reason() {
 fn help_starts_with_the_common_flags_and_completions_know_both_programs() {
     let scratch = Scratch::new();
     let help = scratch.run("train --help");
-    let flags: Vec<&str> = help.lines().skip_while(|line| *line != "Options:").flat_map(|line| line.split_whitespace().take(2)).filter(|word| word.starts_with("--")).collect();
+    let flags: Vec<&str> = help
+        .lines()
+        .skip_while(|line| *line != "Options:")
+        .flat_map(|line| line.split_whitespace().take(2))
+        .filter(|word| word.starts_with("--"))
+        .collect();
     assert_eq!(flags[..5], ["--data", "--output", "--valid", "--max-weights", "--tune"]);
     let script = scratch.run("completions bash");
     assert!(script.contains(" irsmd-train\n") && script.contains("--max-weights"));

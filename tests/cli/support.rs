@@ -128,7 +128,8 @@ pub fn utf16(text: &str) -> Vec<u8> {
 
 /// The label and the `index:value` entries of each line of clean LIBSVM text.
 pub fn parse_libsvm(text: &str) -> Vec<(&str, Vec<(u64, f64)>)> {
-    let entry = |word: &str| word.split_once(':').map(|(index, value)| (index.parse().unwrap(), value.parse().unwrap()));
+    let entry =
+        |word: &str| word.split_once(':').map(|(index, value)| (index.parse().unwrap(), value.parse().unwrap()));
     text.lines().map(|line| (line.split(' ').next().unwrap(), line.split(' ').filter_map(entry).collect())).collect()
 }
 

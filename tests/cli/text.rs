@@ -11,7 +11,9 @@ const PROBES: &str = "I was charged twice\nwhere is my parcel, café\n\nforgot m
 
 /// The sample's rows, with accents in some.
 fn rows() -> Vec<(&'static str, String)> {
-    let row = |line: &'static str| line.split_once(',').map(|(label, text)| (label, text.replace('"', "").replace("parcel", "parcel café déjà")));
+    let row = |line: &'static str| {
+        line.split_once(',').map(|(label, text)| (label, text.replace('"', "").replace("parcel", "parcel café déjà")))
+    };
     TICKETS.lines().skip(1).filter_map(row).collect()
 }
 
@@ -35,7 +37,10 @@ fn the_readme_example_gives_sensible_answers() {
     let scratch = Scratch::new();
     scratch.write("tickets.csv", TICKETS);
     assert!(scratch.notes("train --data tickets.csv").contains("a header; label from `label`; text from `text`"));
-    let answers = scratch.piped("predict --model tickets.model --data -", b"You charged my card twice\nMy parcel is late\nI cannot log in\nThe lid is broken\n");
+    let answers = scratch.piped(
+        "predict --model tickets.model --data -",
+        b"You charged my card twice\nMy parcel is late\nI cannot log in\nThe lid is broken\n",
+    );
     assert_eq!(answers.0, "billing\ndelivery\naccount\nproduct\n");
 }
 
@@ -53,7 +58,10 @@ fn every_format_and_way_of_saving_gives_the_same_model() {
         lines("sep=;\nKlasse;Nachricht\n", |label, text| format!(" {label} ;{text}")).into(),
         lines("id|Review|Sentiment\n", |label, text| format!("{}|{text}|{label}", text.len())).into(),
         lines("label,text\n", |label, text| format!("\"{label}\",\"{}\"", text.replacen(' ', "\n\"\"", 1))).into(),
-        lines("", |label, text| format!("{label}\t{}{text}{}", ["\"", ""][text.len() % 2], ["\"", "", ""][text.len() % 3])).into(),
+        lines("", |label, text| {
+            format!("{label}\t{}{text}{}", ["\"", ""][text.len() % 2], ["\"", "", ""][text.len() % 3])
+        })
+        .into(),
         lines("", |label, text| format!("{text}\t{label}")).into(),
         lines("title,class,body\n", |label, text| format!("{},{label},\"{}\"", halves(text).0, halves(text).1)).into(),
         lines("", |label, text| json!({ "id": text.len(), "text": text, "label": [label] }).to_string()).into(),
@@ -76,7 +84,13 @@ fn a_quoted_field_may_span_chunks() {
 #[test]
 fn a_folder_has_a_subfolder_for_each_class() {
     let scratch = Scratch::new();
-    for (name, text) in [("in/ham/1", "see you"), ("in/ham/old/2", "thanks"), ("in/spam/1", "win cash"), ("in/spam/.DS_Store", "\0\0\0\0"), ("in/README", "x")] {
+    for (name, text) in [
+        ("in/ham/1", "see you"),
+        ("in/ham/old/2", "thanks"),
+        ("in/spam/1", "win cash"),
+        ("in/spam/.DS_Store", "\0\0\0\0"),
+        ("in/README", "x"),
+    ] {
         scratch.write(name, text);
     }
     assert!(scratch.notes("train --data in -o m").contains("in no class's folder: 1"));
@@ -89,9 +103,9 @@ fn vowpal_wabbit_rows_equal_their_libsvm_form() {
     scratch.write("a.vw", "1 'tag |f:2 a b:0.5 a |g a\n-1 1 tag| a:3 |g a:-1\n");
     scratch.write("a.svm", "1 1:4 2:1 3:1\n-1 3:-1 4:3\n");
     let scores = ["a.vw", "a.svm"].map(|name| {
- scratch.trained(&format!("--data {name}"));
- scratch.scores(name)
-});
+        scratch.trained(&format!("--data {name}"));
+        scratch.scores(name)
+    });
     assert!(scores[0].iter().zip(&scores[1]).all(|(left, right)| (left - right).abs() < 1e-5));
     scratch.write("bad.vw", "1 |f a\n-1 |f b:nan\n");
     scratch.refuses("train --data bad.vw", 1, "bad.vw:2: `b:nan`");
@@ -100,7 +114,8 @@ fn vowpal_wabbit_rows_equal_their_libsvm_form() {
 #[test]
 fn what_is_unclear_or_broken_is_refused_with_the_cure() {
     let scratch = Scratch::new();
-    scratch.write("two.csv", lines("queue,urgent,text\n", |label, text| format!("{label},{},\"{text}\"", text.len() % 2)));
+    scratch
+        .write("two.csv", lines("queue,urgent,text\n", |label, text| format!("{label},{},\"{text}\"", text.len() % 2)));
     scratch.refuses("train --data two.csv", 1, "the label could be in `queue`, `urgent`; name one with --label-column");
     assert_eq!(scratch.json("ingest two.csv --label-column 2 -o a.bin")["labels"], json!(["0", "1"]));
     scratch.refuses("train --data two.csv --label-column nope", 1, "there are `queue`, `urgent`, `text`");
@@ -121,7 +136,11 @@ fn odd_rows_and_labels_are_reported() {
     let scratch = Scratch::new();
     scratch.write("a.csv", clean() + "Billing,a fee\n,no label here\n");
     let notes = scratch.notes("train --data a.csv --steps 100");
-    assert!(notes.contains("differ only in case or form: billing / Billing") && notes.contains("since they have no label: 1"), "{notes}");
+    assert!(
+        notes.contains("differ only in case or form: billing / Billing")
+            && notes.contains("since they have no label: 1"),
+        "{notes}"
+    );
 }
 
 #[test]
@@ -174,7 +193,8 @@ fn each_line_of_a_pipe_is_answered_before_the_next_is_sent() {
     scores_from(&scratch, clean(), "");
     let mut child = scratch.command("predict --model m --data -").spawn().unwrap();
     let (mut input, mut answers) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
-    for (line, wanted) in [("fee", "billing"), ("\"my parcel, the courier", "delivery"), ("12:30 password", "account")] {
+    for (line, wanted) in [("fee", "billing"), ("\"my parcel, the courier", "delivery"), ("12:30 password", "account")]
+    {
         writeln!(input, "{line}").unwrap();
         assert_eq!(answers.next().unwrap().unwrap(), wanted);
     }

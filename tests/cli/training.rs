@@ -8,7 +8,11 @@ use crate::support::{Scratch, parse_libsvm};
 #[test]
 fn defaults_learn_and_say_where_the_model_went() {
     let scratch = Scratch::with_synthetic_data();
-    let done = Command::new(env!("CARGO_BIN_EXE_irsmd-train")).args(["--data", "train.bin"]).current_dir(scratch.path("")).output().unwrap();
+    let done = Command::new(env!("CARGO_BIN_EXE_irsmd-train"))
+        .args(["--data", "train.bin"])
+        .current_dir(scratch.path(""))
+        .output()
+        .unwrap();
     assert!(String::from_utf8(done.stderr).unwrap().contains("wrote train.model and train.model.summary.txt"));
     assert_eq!(scratch.read("train.model.summary.txt"), done.stdout);
     assert_eq!(scratch.list(""), ["test.svm", "train.bin", "train.model", "train.model.summary.txt", "train.svm"]);
@@ -19,7 +23,15 @@ fn defaults_learn_and_say_where_the_model_went() {
 fn every_loss_penalty_and_sampling_learns_its_own_model() {
     let scratch = Scratch::with_synthetic_data();
     let mut models = vec![scratch.trained("--data train.bin")];
-    for flags in ["--loss hinge", "--loss logistic", "--penalty sampled", "--sampling iid", "--no-intercept", "--bound 0.2", "--seed 2"] {
+    for flags in [
+        "--loss hinge",
+        "--loss logistic",
+        "--penalty sampled",
+        "--sampling iid",
+        "--no-intercept",
+        "--bound 0.2",
+        "--seed 2",
+    ] {
         assert!(scratch.accuracy(&format!("--data train.bin {flags}"), "test.svm") > 0.8, "{flags}");
         let scores = scratch.run("predict --model m --data test.svm --scores").into_bytes();
         assert!(!models.contains(&scores), "{flags}");
@@ -31,7 +43,12 @@ fn every_loss_penalty_and_sampling_learns_its_own_model() {
 fn the_model_does_not_depend_on_threads_files_or_what_else_is_asked() {
     let scratch = Scratch::with_synthetic_data();
     let wanted = scratch.trained("--data train.bin");
-    for flags in ["train.svm --threads 1", "train.svm --threads 5", "train.bin --valid test.svm", "train.bin --checkpoint-dir run --checkpoint-every 30011"] {
+    for flags in [
+        "train.svm --threads 1",
+        "train.svm --threads 5",
+        "train.bin --valid test.svm",
+        "train.bin --checkpoint-dir run --checkpoint-every 30011",
+    ] {
         assert!(scratch.trained(&format!("--data {flags}")) == wanted, "{flags}");
     }
 }
@@ -44,7 +61,8 @@ fn eval_agrees_with_a_count_of_the_predictions() {
     let rows: Vec<(bool, f64)> = parse_libsvm(&text).iter().map(|row| row.0 == "+1").zip(scores).collect();
     let count = |truth, said| rows.iter().filter(|&&(is, score)| is == truth && (score > 0.0) == said).count() as f64;
     let (hits, misses, alarms) = (count(true, true), count(true, false), count(false, true));
-    let pairs = rows.iter().filter(|row| row.0).flat_map(|high| rows.iter().filter(|row| !row.0).map(|low| high.1 > low.1));
+    let pairs =
+        rows.iter().filter(|row| row.0).flat_map(|high| rows.iter().filter(|row| !row.0).map(|low| high.1 > low.1));
     let loss = |&(is, score): &(bool, f64)| (1.0 - if is { score } else { -score }).max(0.0).powi(2);
     let reported = scratch.json("eval --model m --data test.svm");
     for (key, wanted) in [
@@ -103,7 +121,8 @@ fn settings_outside_the_theorems_are_wrong_calls() {
 fn a_closed_pipe_is_quiet() {
     let scratch = Scratch::with_synthetic_data();
     scratch.trained("--data train.bin");
-    let mut child = scratch.command(&format!("predict --model m --scores --data {}", "train.bin ".repeat(50))).spawn().unwrap();
+    let mut child =
+        scratch.command(&format!("predict --model m --scores --data {}", "train.bin ".repeat(50))).spawn().unwrap();
     BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
     let done = child.wait_with_output().unwrap();
     assert_eq!((done.status.code(), done.stderr), (Some(0), vec![]));

@@ -17,6 +17,10 @@ from tasks import CORES, Fitted, Rows, Vectorizer, read_libsvm
 
 def two_class_estimator(peer: str, rows: int, norm: float) -> Any:
     """The penalties follow the mean row norm, so that one setting suits 0/1 and tf-idf data."""
+    if peer == "irsmd":
+        from irsmd import IRSMDClassifier
+
+        return IRSMDClassifier()
     if peer == "snap":
         from snapml import LogisticRegression
 

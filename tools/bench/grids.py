@@ -33,13 +33,18 @@ def logistic(train: Rows, test: Rows, c: float) -> dict[str, float]:
     probabilities = fitted.estimator.predict_proba(test.x)
     confidence, is_right = probabilities.max(axis=1), fitted.classes[probabilities.argmax(axis=1)] == truth
     gaps = np.bincount(np.minimum(confidence * BINS, BINS - 1).astype(int), confidence - is_right)
-    return {"log_loss": log_loss(truth, probabilities, labels=fitted.classes), "calibration_error": abs(gaps).sum() / len(truth)}
+    return {
+        "log_loss": log_loss(truth, probabilities, labels=fitted.classes),
+        "calibration_error": abs(gaps).sum() / len(truth),
+    }
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
     peer, kind, *paths = sys.argv[1:]
-    train, test = map(Vectorizer().read, map(Path, paths)) if kind == "text" else read_libsvm(Path(paths[0]), Path(paths[1]))
+    train, test = (
+        map(Vectorizer().read, map(Path, paths)) if kind == "text" else read_libsvm(Path(paths[0]), Path(paths[1]))
+    )
     if peer == "svc":
         print(json.dumps(best_svc(train, test, kind == "text")))
     else:

@@ -46,7 +46,9 @@ def timed(*words: object) -> Run:
 
 def spread(values: Sequence[float]) -> str:
     """The median, with the least and the most."""
-    least, median, most = (f"{x:.3g}" if x < 1000 else f"{x:,.0f}" for x in (min(values), statistics.median(values), max(values)))
+    least, median, most = (
+        f"{x:.3g}" if x < 1000 else f"{x:,.0f}" for x in (min(values), statistics.median(values), max(values))
+    )
     return f"{median} ({least}–{most})"
 
 

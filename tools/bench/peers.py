@@ -40,7 +40,9 @@ def install() -> None:
     build()
     if not PYTHON.exists():
         subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
-    subprocess.run([PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", *PYTHON_PEERS], check=True)
+    subprocess.run(
+        [PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", *PYTHON_PEERS, ROOT], check=True
+    )
     if missing := [package for program, package in DEBIAN_PEERS.items() if not shutil.which(program)]:
         if os.geteuid() != 0 or not shutil.which("apt-get"):
             sys.exit(f"install these first: sudo apt-get install {' '.join(missing)}")
@@ -93,6 +95,11 @@ class TwoClasses:
                 "irsmd": lambda: ours(Path("train.bin"), self.test, "fit"),
                 "Snap ML ℓ₁, 3 iterations": lambda: python_peer("snap", *files),
             },
+            "`fit` in Python (s)": {
+                "irsmd": lambda: python_peer("irsmd", *files),
+                "Snap ML ℓ₁, 3 iterations": lambda: python_peer("snap", *files),
+                "scikit-learn SGD, elastic net": lambda: python_peer("sgd", *files),
+            },
             "LIBSVM file to model (s)": {
                 "irsmd": lambda: ours(self.train, self.test, "process"),
                 "liblinear-train -s 5": self.liblinear,
@@ -136,7 +143,17 @@ def text_suite(train: Path, test: Path) -> Suite:
     flags = ("-epoch", 25, "-lr", 1.0) if rows < 100_000 else ()
 
     def fasttext() -> Result:
-        run = timed("fasttext", "supervised", "-input", "train.txt", "-output", "theirs", "-thread", len(os.sched_getaffinity(0)), *flags)
+        run = timed(
+            "fasttext",
+            "supervised",
+            "-input",
+            "train.txt",
+            "-output",
+            "theirs",
+            "-thread",
+            len(os.sched_getaffinity(0)),
+            *flags,
+        )
         said = dict(line.split() for line in timed("fasttext", "test", "theirs.bin", "test.txt").output.splitlines())
         return Result(run.seconds, float(said["P@1"]), Path("theirs.bin").stat().st_size // 4, run.peak_megabytes)
 

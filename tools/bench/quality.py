@@ -21,9 +21,14 @@ def ours(test: Path, *flags: object) -> dict[str, float]:
     for seed in SEEDS:
         train = (IRSMD, "train", "--data", "train.bin", "-o", "ours", "--seed", seed, "--json")
         plain, asked = (timed(*train, *more).json()["train_seconds"] for more in ((), flags))
-        results.append({**timed(IRSMD, "eval", "--model", "ours", "--data", test, "--json").json(), "cost": asked / plain})
+        results.append(
+            {**timed(IRSMD, "eval", "--model", "ours", "--data", test, "--json").json(), "cost": asked / plain}
+        )
     keys = ("accuracy", "micro_f1", "precision_at_1", "nonzeros", "log_loss", "calibration_error")
-    return {"cost": statistics.median(it["cost"] for it in results), **{key: statistics.fmean(it[key] for it in results) for key in keys}}
+    return {
+        "cost": statistics.median(it["cost"] for it in results),
+        **{key: statistics.fmean(it[key] for it in results) for key in keys},
+    }
 
 
 def peer(name: str, train: Path, test: Path, data: dict[str, Any]) -> Any:
@@ -36,7 +41,9 @@ def sizes(train: Path, test: Path, _: dict[str, Any]) -> None:
     for strength in (0.1, 0.25, 1.0):
         theirs = liblinear.liblinear(strength)
         own = ours(test, "--max-weights", theirs.weights)
-        rows.append((f"{theirs.weights:,}", f"{100 * theirs.score:.2f}", f"{100 * own['accuracy']:.2f}", f"{own['cost']:.1f}"))
+        rows.append(
+            (f"{theirs.weights:,}", f"{100 * theirs.score:.2f}", f"{100 * own['accuracy']:.2f}", f"{own['cost']:.1f}")
+        )
     print_table(("Weights", "LIBLINEAR ℓ₁", "`--max-weights`", "× a default run"), rows)
 
 
@@ -55,7 +62,11 @@ def probabilities(train: Path, test: Path, data: dict[str, Any]) -> None:
 
 
 def main() -> None:
-    parts: dict[str, Callable[[Path, Path, dict[str, Any]], None]] = {"sizes": sizes, "tuning": tuning, "probabilities": probabilities}
+    parts: dict[str, Callable[[Path, Path, dict[str, Any]], None]] = {
+        "sizes": sizes,
+        "tuning": tuning,
+        "probabilities": probabilities,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("train", type=Path, help="as for peers.py")

@@ -48,8 +48,13 @@ def rows() -> None:
         "an epoch": "train --data {0}.bin -o model --epochs 1",
         "eval": "eval --model model --data {0}.bin",
     }.items():
-        small, large = zip(*([seconds(*call.format(size).split()) for size in sizes] for _ in range(ROUNDS)), strict=True)
-        ratio, memory = statistics.median(large) / statistics.median(small), private_megabytes(*call.format(sizes[1]).split())
+        small, large = zip(
+            *([seconds(*call.format(size).split()) for size in sizes] for _ in range(ROUNDS)), strict=True
+        )
+        ratio, memory = (
+            statistics.median(large) / statistics.median(small),
+            private_megabytes(*call.format(sizes[1]).split()),
+        )
         table.append((work, spread(small), spread(large), f"{ratio:.1f}", f"{memory:.0f}"))
     print_table(("Work", "150,000 rows (s)", "1,500,000 rows (s)", "Ratio", "Private MB"), table)
     print(f"Training straight from the text takes {private_megabytes('train', '--data', '1500000.svm'):.0f} MB.\n")
@@ -58,7 +63,12 @@ def rows() -> None:
 def columns() -> None:
     count = 20_000_000
     timed(IRSMD, "synth", "--rows", 1_500_000, "--columns", count, "-o", "wide.svm")
-    calls = ("ingest wide.svm -o wide.bin", "train --data wide.bin -o model", "train --data wide.bin -o model --checkpoint-dir run --checkpoint-every 9999999", "eval --model model --data wide.bin")
+    calls = (
+        "ingest wide.svm -o wide.bin",
+        "train --data wide.bin -o model",
+        "train --data wide.bin -o model --checkpoint-dir run --checkpoint-every 9999999",
+        "eval --model model --data wide.bin",
+    )
     table = [(f"`{call}`", f"{private_megabytes(*call.split()) * 1e6 / count:.0f}") for call in calls]
     print_table(("20 million columns", "Private bytes a column"), table)
     said = timed(IRSMD, *calls[1].split(), "--json").json()
@@ -70,7 +80,11 @@ def memory_cap() -> Iterator[list[str]]:
     """The words that put a command under the cap, in a group inside this process's own; none if that is not allowed."""
     own = Path("/proc/self/cgroup").read_text()
     first_version = re.search(r":memory:(.*)", own)
-    parent, limit = (f"memory{first_version[1]}", "memory.limit_in_bytes") if first_version else (own.split("::/")[-1].strip(), "memory.max")
+    parent, limit = (
+        (f"memory{first_version[1]}", "memory.limit_in_bytes")
+        if first_version
+        else (own.split("::/")[-1].strip(), "memory.max")
+    )
     group = Path("/sys/fs/cgroup", parent, f"irsmd-{os.getpid()}")
     try:
         group.mkdir()
@@ -98,7 +112,9 @@ def blocks() -> None:
     train = (IRSMD, "train", "--data", "sorted.bin", "-o", "model", "--json")
 
     def accuracy() -> str:
-        return f"{100 * timed(IRSMD, 'eval', '--model', 'model', '--data', 'test.bin', '--json').json()['accuracy']:.2f}"
+        return (
+            f"{100 * timed(IRSMD, 'eval', '--model', 'model', '--data', 'test.bin', '--json').json()['accuracy']:.2f}"
+        )
 
     def epoch(*words: object) -> float:
         said = timed(*words).json()
@@ -113,7 +129,10 @@ def blocks() -> None:
             forget("sorted.bin")
             epochs.append(epoch(*cap, *train, *([] if cap else ["--sampling", "blocks"])))
     where = f"under a cap of {CAP_MEGABYTES} MB" if cap else "from a cold page cache"
-    table += [(f"`blocks`, {where}", spread(epochs), accuracy()), (f"reading the file once, {where}", spread(reads), "")]
+    table += [
+        (f"`blocks`, {where}", spread(epochs), accuracy()),
+        (f"reading the file once, {where}", spread(reads), ""),
+    ]
     print_table((f"{Path('sorted.bin').stat().st_size >> 20} MB, sorted by label", "An epoch (s)", "Accuracy"), table)
 
 

@@ -26,10 +26,14 @@ class Rows:
 def read_libsvm(train: Path, test: Path, dtype: Any = np.float64) -> tuple[Rows, Rows]:
     """Labels may be names, which scikit-learn's reader refuses, so they are taken off first."""
     parts = [[line.partition(" ") for line in path.read_text().splitlines()] for path in (train, test)]
-    matrices = load_svmlight_files([io.BytesIO("".join(f"0 {row[2]}\n" for row in part).encode()) for part in parts], dtype=dtype)[::2]
+    matrices = load_svmlight_files(
+        [io.BytesIO("".join(f"0 {row[2]}\n" for row in part).encode()) for part in parts], dtype=dtype
+    )[::2]
     for matrix in matrices:
         matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
-    first, second = (Rows(matrix, [row[0].split(",") for row in part]) for matrix, part in zip(matrices, parts, strict=True))
+    first, second = (
+        Rows(matrix, [row[0].split(",") for row in part]) for matrix, part in zip(matrices, parts, strict=True)
+    )
     return first, second
 
 
@@ -51,7 +55,9 @@ class Fitted:
         self.is_multilabel = any(len(own) > 1 for own in rows.labels)
         if self.is_multilabel:
             self.binarizer = MultiLabelBinarizer()
-            self.estimator = OneVsRestClassifier(estimator, n_jobs=CORES).fit(rows.x, self.binarizer.fit_transform(rows.labels))
+            self.estimator = OneVsRestClassifier(estimator, n_jobs=CORES).fit(
+                rows.x, self.binarizer.fit_transform(rows.labels)
+            )
             self.classes = self.binarizer.classes_
         else:
             self.estimator = estimator.fit(rows.x, [own[0] for own in rows.labels])

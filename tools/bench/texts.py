@@ -15,7 +15,9 @@ def read(path: Path) -> tuple[list[list[str]], list[str]]:
         return [[file.parent.name] for file in files], [file.read_text(errors="replace") for file in files]
     with path.open(newline="") as file:
         if path.suffix in (".csv", ".tsv"):
-            rows = list(csv.reader(file) if path.suffix == ".csv" else csv.reader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+            rows = list(
+                csv.reader(file) if path.suffix == ".csv" else csv.reader(file, delimiter="\t", quoting=csv.QUOTE_NONE)
+            )
             label = rows[0].index("label")
             return [[row.pop(label)] for row in rows[1:]], [" ".join(row) for row in rows[1:]]
         lines = list(file)

@@ -3,8 +3,8 @@
 mod commands;
 mod failure;
 mod output;
-mod reading;
 mod page;
+mod reading;
 mod signals;
 
 use std::ffi::OsString;
@@ -15,11 +15,19 @@ use failure::Failure;
 use output::Output;
 
 #[derive(Parser)]
-#[command(name = "irsmd", version, about = "Trains small, accurate linear classifiers on sparse data and text, quickly")]
-#[command(max_term_width = 110, propagate_version = true, after_help = "Examples:
+#[command(
+    name = "irsmd",
+    version,
+    about = "Trains small, accurate linear classifiers on sparse data and text, quickly"
+)]
+#[command(
+    max_term_width = 110,
+    propagate_version = true,
+    after_help = "Examples:
   irsmd train --data reviews.csv
   echo 'arrived broken' | irsmd predict --model reviews.model --data -
-  irsmd report --model reviews.model --data test.csv -o report.html")]
+  irsmd report --model reviews.model --data test.csv -o report.html"
+)]
 struct Irsmd {
     #[command(subcommand)]
     command: Command,
@@ -28,7 +36,12 @@ struct Irsmd {
 }
 
 #[derive(Parser)]
-#[command(name = "irsmd-train", version, about = "Trains a classifier; the same as `irsmd train`", max_term_width = 110)]
+#[command(
+    name = "irsmd-train",
+    version,
+    about = "Trains a classifier; the same as `irsmd train`",
+    max_term_width = 110
+)]
 struct IrsmdTrain {
     #[command(flatten)]
     train: train::Arguments,

@@ -25,7 +25,11 @@ enum Progress {
     #[default]
     None,
     Bar(ProgressBar),
-    Log { started: Instant, first_step: u64, next_line: Duration },
+    Log {
+        started: Instant,
+        first_step: u64,
+        next_line: Duration,
+    },
 }
 
 impl Output {
@@ -82,20 +86,32 @@ impl Output {
         match &mut *progress {
             _ if self.quiet => {}
             Progress::None if io::stderr().is_terminal() => {
-                let bar = ProgressBar::new(total).with_style(style("{msg} {wide_bar} {percent}%, {eta} left")).with_message(stage).with_position(done);
+                let bar = ProgressBar::new(total)
+                    .with_style(style("{msg} {wide_bar} {percent}%, {eta} left"))
+                    .with_message(stage)
+                    .with_position(done);
                 bar.reset_eta();
                 *progress = Progress::Bar(bar);
             }
-            Progress::None => *progress = Progress::Log { started: Instant::now(), first_step: done, next_line: LOG_INTERVAL / 5 },
+            Progress::None => {
+                *progress = Progress::Log { started: Instant::now(), first_step: done, next_line: LOG_INTERVAL / 5 }
+            }
             Progress::Bar(bar) => bar.update(|state| {
                 state.set_len(total);
                 state.set_pos(done);
             }),
-            Progress::Log { started, first_step, next_line } if started.elapsed() >= *next_line && done > *first_step => {
+            Progress::Log { started, first_step, next_line }
+                if started.elapsed() >= *next_line && done > *first_step =>
+            {
                 *next_line += LOG_INTERVAL;
                 let seconds = started.elapsed().as_secs_f64() * (total - done) as f64 / (done - *first_step) as f64;
                 let left = HumanDuration(Duration::try_from_secs_f64(seconds).unwrap_or_default());
-                let _ = writeln!(io::stderr(), "{stage}: step {} of {}, about {left} left", HumanCount(done), HumanCount(total));
+                let _ = writeln!(
+                    io::stderr(),
+                    "{stage}: step {} of {}, about {left} left",
+                    HumanCount(done),
+                    HumanCount(total)
+                );
             }
             Progress::Log { .. } => {}
         }
@@ -132,7 +148,9 @@ pub(crate) fn facts(lines: &[(&str, String)]) -> String {
 
 /// Aligned columns: the first to the left, the others to the right.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0);
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
     let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
     let cell = |(column, (cell, &width)): (usize, (&String, &usize))| match column {
         0 => format!("{cell:<width$}"),
@@ -160,6 +178,8 @@ pub(crate) fn settings_line(settings: &[(String, String)]) -> String {
 }
 
 pub(crate) fn settings_json(settings: &[(String, String)]) -> Value {
-    let typed = |flag: &str, value: &str| serde_json::from_str(value).ok().filter(|_| flag != "positive").unwrap_or_else(|| Value::from(value));
+    let typed = |flag: &str, value: &str| {
+        serde_json::from_str(value).ok().filter(|_| flag != "positive").unwrap_or_else(|| Value::from(value))
+    };
     settings.iter().map(|(flag, value)| (flag.replace('-', "_"), typed(flag, value))).collect()
 }

@@ -14,7 +14,10 @@ use crate::failure::Result;
 use crate::output::Output;
 
 /// Parses one of `all` by its `name`.
-pub(crate) fn one_of<T: Copy + Send + Sync>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> {
+pub(crate) fn one_of<T: Copy + Send + Sync>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
     let find = move |chosen: String| all.iter().copied().find(|&value| name(value) == chosen).ok_or("unknown value");
     PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(find)
 }
@@ -94,7 +97,13 @@ impl Layout {
 }
 
 /// Reads labelled rows for `model`, and if they are to be `shared`, for other models of its recipe too.
-pub(crate) fn load_for(model: &Model, mut options: Options, shared: bool, inputs: &[PathBuf], output: &Output) -> Result<Dataset> {
+pub(crate) fn load_for(
+    model: &Model,
+    mut options: Options,
+    shared: bool,
+    inputs: &[PathBuf],
+    output: &Output,
+) -> Result<Dataset> {
     output.busy("reading");
     options.seen = options.seen.filter(|_| !shared);
     let data = irsmd_ingest::load(inputs, &options)?;

@@ -203,7 +203,10 @@ impl Reader {
         let mut spool = Spool::new(scratch_capacity()).map_err(Error::reading(name))?;
         let len = std::io::copy(&mut source, &mut spool).map_err(Error::reading(name))?;
         let is_file = matches!(spool, Spool::File(_));
-        Ok(Self { is_file, ..Self::checked(len as usize, spool.into_map().map_err(Error::reading(name))?, name, accepted)? })
+        Ok(Self {
+            is_file,
+            ..Self::checked(len as usize, spool.into_map().map_err(Error::reading(name))?, name, accepted)?
+        })
     }
 
     fn checked(len: usize, map: Mmap, path: &Path, accepted: &[Kind]) -> Result<Self> {

@@ -10,7 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::container::{Array, Kind, Reader, checksum_of};
 use crate::shard::Shard;
-use crate::{Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, RowIndex, Rows, StoredFeatures, SeenIndices};
+use crate::{
+    Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, RowIndex, Rows, SeenIndices,
+    StoredFeatures,
+};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Metadata {
@@ -126,7 +129,8 @@ impl Dataset {
 
     /// The entries in columns that `column_of` has no number for, but for indices that a model has `seen` and pruned.
     pub fn unknown_entries(&self, column_of: &[u32], seen: &SeenIndices) -> u64 {
-        let is_pruned = |column: usize| matches!(&self.features.names, Names::Indices(indices) if seen.contains(indices[column]));
+        let is_pruned =
+            |column: usize| matches!(&self.features.names, Names::Indices(indices) if seen.contains(indices[column]));
         let unknown = (0..column_of.len()).filter(|&column| column_of[column] == NO_COLUMN && !is_pruned(column));
         unknown.map(|column| u64::from(self.column_rows()[column])).sum()
     }

@@ -189,7 +189,12 @@ impl Features {
                 StoredNames::Terms(file.array(&bytes)?)
             }
         };
-        Ok(StoredFeatures { names, recipe: self.recipe.clone(), idf: file.array(&self.idf)?, table: self.table.clone() })
+        Ok(StoredFeatures {
+            names,
+            recipe: self.recipe.clone(),
+            idf: file.array(&self.idf)?,
+            table: self.table.clone(),
+        })
     }
 }
 
@@ -215,7 +220,8 @@ impl StoredFeatures {
             StoredNames::Indices(indices) => Names::Indices(file.array(indices)?.to_vec()),
             StoredNames::Terms(bytes) => {
                 let ended = file.array(bytes)?.split_inclusive(|&byte| byte == TERM_END);
-                let terms: Option<Terms> = ended.map(|term| str::from_utf8(term.strip_suffix(&[TERM_END])?).ok()).collect();
+                let terms: Option<Terms> =
+                    ended.map(|term| str::from_utf8(term.strip_suffix(&[TERM_END])?).ok()).collect();
                 Names::Terms(terms.ok_or_else(|| file.damaged("its terms are not UTF-8"))?)
             }
         };

@@ -37,7 +37,8 @@ impl<'a> RowIndex<'a> {
         for some in numbers.chunks(128) {
             places.clear();
             places.extend(some.iter().map(|&number| self.locate(number as usize)));
-            let touch = |&(shard, at): &(&Rows<'a>, usize)| shard.starts[at] as u32 ^ shard.labels.get(at).unwrap_or(&0);
+            let touch =
+                |&(shard, at): &(&Rows<'a>, usize)| shard.starts[at] as u32 ^ shard.labels.get(at).unwrap_or(&0);
             black_box(places.iter().map(touch).fold(0, |all, some| all ^ some));
             places.iter().for_each(|&(shard, at)| visit(shard.row(at)));
         }

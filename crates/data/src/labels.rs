@@ -45,7 +45,9 @@ pub fn some_of(names: &[String]) -> String {
 
 /// `text` with its control characters spelled out, so that it cannot break a line or drive a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let spell = |character: char| if character.is_control() { character.escape_default().to_string() } else { character.into() };
+    let spell = |character: char| {
+        if character.is_control() { character.escape_default().to_string() } else { character.into() }
+    };
     if text.contains(char::is_control) { text.chars().map(spell).collect::<String>().into() } else { text.into() }
 }
 

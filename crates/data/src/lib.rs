@@ -29,13 +29,14 @@ mod writer;
 
 pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
 pub use dataset::Dataset;
-pub use index::RowIndex;
 pub use error::{Error, Result};
 pub use features::{ColumnChoice, Features, Names, OTHER_RECIPE, Recipe, StoredFeatures, Tokenizer, Weighting};
+pub use index::RowIndex;
 pub use lookup::IndexMap;
+pub use matrix::MatrixWriter;
 pub use read_ahead::ReadAhead;
-pub use seen::{SeenIndices, push_varint};
 pub use rows::{Renumbered, Row, Rows, RowsBuf};
+pub use seen::{SeenIndices, push_varint};
 pub use terms::{TermMap, Terms};
 pub use writer::DatasetWriter;
 

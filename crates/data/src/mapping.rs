@@ -40,11 +40,15 @@ pub(crate) fn hint(map: &Mmap, hint: Hint, part: Range<usize>) {
     // Linux reads no more than the device's read-ahead window for one request, which can be this small.
     const REQUEST: usize = 128 << 10;
     let _ = match hint {
-        Hint::OnDemand => [Advice::Random, Advice::HugePage].into_iter().try_for_each(|advice| map.advise_range(advice, part.start, part.len())),
+        Hint::OnDemand => [Advice::Random, Advice::HugePage]
+            .into_iter()
+            .try_for_each(|advice| map.advise_range(advice, part.start, part.len())),
         Hint::Fetch => {
             // A touch brings a huge page where the system can; the requests are for where it cannot.
             std::hint::black_box(map[part.start]);
-            part.clone().step_by(REQUEST).try_for_each(|at| map.advise_range(Advice::WillNeed, at, REQUEST.min(part.end - at)))
+            part.clone()
+                .step_by(REQUEST)
+                .try_for_each(|at| map.advise_range(Advice::WillNeed, at, REQUEST.min(part.end - at)))
         }
         Hint::Attach => map.advise_range(Advice::PopulateRead, part.start, part.len()),
         Hint::Release => {

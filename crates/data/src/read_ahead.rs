@@ -32,7 +32,8 @@ impl<'a> ReadAhead<'a> {
     /// Starts to read a window of row ranges, and lets go of the window before the last.
     pub fn request(&self, blocks: Vec<Range<usize>>) {
         let parts = blocks.into_iter().flat_map(|rows| self.data.bytes_of(rows));
-        let _ = self.windows.send(parts.flat_map(|part| part.start / HUGE_PAGE..part.end.div_ceil(HUGE_PAGE)).collect());
+        let _ =
+            self.windows.send(parts.flat_map(|part| part.start / HUGE_PAGE..part.end.div_ceil(HUGE_PAGE)).collect());
     }
 }
 

@@ -120,7 +120,8 @@ impl RowsBuf {
     /// Appends a row.
     pub fn push(&mut self, row: Row<'_>) {
         if let Some(values) = row.values
-            && (!self.values.is_empty() || values.iter().any(|&value| value != 1.0))
+            && (!self.values.is_empty()
+                || values.chunks(32).any(|some| some.iter().fold(false, |any, &value| any | (value != 1.0))))
         {
             assert_eq!(values.len(), row.columns.len(), "a row needs one value a column");
             self.values.resize(self.columns.len(), 1.0);

@@ -118,7 +118,8 @@ impl TermMap {
     #[inline]
     pub fn get(&self, term: &str) -> Option<u32> {
         let (term, key) = (term.as_bytes(), Key::of(term.as_bytes()));
-        let is_term = |&(other, number): &(Key, u32)| other == key && (key.is_whole() || self.terms.bytes(number) == term);
+        let is_term =
+            |&(other, number): &(Key, u32)| other == key && (key.is_whole() || self.terms.bytes(number) == term);
         self.numbers.find(key.hash(&self.hasher, || term), is_term).map(|&(_, number)| number)
     }
 
@@ -171,7 +172,8 @@ mod tests {
 
     #[test]
     fn terms_that_differ_in_any_byte_or_in_length_are_apart() {
-        let with_mark = |length: usize| (0..=length).map(move |at| (0..length).map(|i| if i == at { 'x' } else { '\0' }).collect());
+        let with_mark =
+            |length: usize| (0..=length).map(move |at| (0..length).map(|i| if i == at { 'x' } else { '\0' }).collect());
         let (terms, mut map): (Vec<String>, _) = ((0..30).flat_map(with_mark).collect(), TermMap::default());
         for _ in 0..2 {
             assert!(terms.iter().map(|term| map.insert(term)).eq(0..terms.len() as u32));

@@ -96,7 +96,8 @@ impl<'a> Chunker<'a> {
         buffer[..filled].copy_from_slice(&self.unfinished_line);
         let end = loop {
             let start = filled;
-            filled += self.fill(&mut buffer[start..]).map_err(|fault| read_error(&self.name, self.is_compressed, fault))?;
+            filled +=
+                self.fill(&mut buffer[start..]).map_err(|fault| read_error(&self.name, self.is_compressed, fault))?;
             self.mend_line_ends(&mut buffer[..filled]);
             if memchr(b'\n', &buffer[start..filled]).map_or(filled, |first| start + first) > MAX_RECORD {
                 return Err(self.too_long(self.line + count_lines(&self.pending)));
@@ -119,7 +120,11 @@ impl<'a> Chunker<'a> {
         if let Some(note) = self.decoder.note().filter(|_| self.decoder != before) {
             self.options.note(&format!("{}: {note}", self.name.display()));
         }
-        if self.pending.is_empty() { self.pending = text } else { self.pending += &text }
+        if self.pending.is_empty() {
+            self.pending = text
+        } else {
+            self.pending += &text
+        }
         Ok(())
     }
 

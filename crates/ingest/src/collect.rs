@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use irsmd_data::{Dataset, DatasetWriter, Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, TermMap, Terms, Weighting};
+use irsmd_data::{
+    Dataset, DatasetWriter, Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, TermMap, Terms, Weighting,
+};
 
 use crate::input::{Input, Opener, Text};
 use crate::row_sink::RowSink;
@@ -45,6 +47,14 @@ fn collect(inputs: &[impl AsRef<Path>], mut output: Option<DatasetWriter>, optio
     collector.ok_or_else(|| no_rows(Path::new("the inputs")))?.finish()
 }
 
+/// Collects one open input, whose data set starts with these `labels`.
+pub(crate) fn collect_one(name: &Path, input: Input<'_>, labels: &[String], options: &Options) -> Result<Dataset> {
+    let mut collector = Collector::start(&input, None, options)?;
+    collector.sink.use_labels(name, labels.iter().map(String::as_str))?;
+    collector.add(name, input)?;
+    collector.finish()
+}
+
 fn no_rows(name: &Path) -> Error {
     Error::input(name, "no rows: the file is empty, or holds only a header or comments")
 }
@@ -76,7 +86,11 @@ impl<'a> Collector<'a> {
             (None, Input::Packed(data)) => data.features().clone(),
             (None, Input::Text(text)) => {
                 let has_indices = text.format().has_indices();
-                let mut features = Features::new(if has_indices { Names::Indices(Vec::new()) } else { Names::Terms(Terms::default()) });
+                let mut features = Features::new(if has_indices {
+                    Names::Indices(Vec::new())
+                } else {
+                    Names::Terms(Terms::default())
+                });
                 features.recipe = options.recipe(text.format());
                 features.table = text.column_choice();
                 features
@@ -111,7 +125,9 @@ impl<'a> Collector<'a> {
         let (mut columns, mut entries) = (Vec::new(), Renumbered::default());
         match &mut self.numbering {
             Numbering::Indices(numbers) => text.for_each_block(
-                |block, all_ones| *all_ones = is_binary || block.values.iter().fold(true, |all, &value| all & (value == 1.0)),
+                |block, all_ones| {
+                    *all_ones = is_binary || block.values.iter().fold(true, |all, &value| all & (value == 1.0))
+                },
                 |block, &mut all_ones: &mut bool| {
                     sink.use_labels(name, block.label_names.terms().iter())?;
                     block.rows().try_for_each(|row| {
@@ -128,7 +144,9 @@ impl<'a> Collector<'a> {
                     sink.use_labels(name, block.label_names.terms().iter())?;
                     let column_of = number_terms(numbers, block.terms.terms(), self.options);
                     block.rows().try_for_each(|row| {
-                        entries.fill(row.keys.iter().zip(row.values).map(|(&key, &value)| (column_of[key as usize], value)));
+                        entries.fill(
+                            row.keys.iter().zip(row.values).map(|(&key, &value)| (column_of[key as usize], value)),
+                        );
                         *unknown += (row.keys.len() - entries.columns.len()) as u64;
                         if is_binary {
                             entries.values.fill(1.0);
@@ -154,7 +172,9 @@ impl<'a> Collector<'a> {
     fn add_packed(&mut self, name: &Path, data: &Dataset) -> Result<()> {
         check_packed_fits(name, data.features(), &self.wanted)?;
         let column_of = match (&mut self.numbering, &data.features().names) {
-            (Numbering::Indices(numbers), Names::Indices(own)) => own.iter().map(|&index| numbers.insert(index)).collect(),
+            (Numbering::Indices(numbers), Names::Indices(own)) => {
+                own.iter().map(|&index| numbers.insert(index)).collect()
+            }
             (Numbering::Terms(numbers), Names::Terms(own)) => number_terms(numbers, own, self.options),
             (_, own) => own.positions_in(&self.wanted.names),
         };
@@ -176,7 +196,8 @@ impl<'a> Collector<'a> {
                 if self.unknown > 0 && numbers.terms().len() >= tfidf::counted_terms(self.options) {
                     let (limit, late) = (numbers.terms().len(), self.unknown);
                     let cure = "a larger --max-vocabulary counts more";
-                    self.options.note(&format!("{late} entries were ignored, as {limit} terms came before them; {cure}"));
+                    self.options
+                        .note(&format!("{late} entries were ignored, as {limit} terms came before them; {cure}"));
                 }
                 features.names = Names::Terms(numbers.into_terms());
             }
@@ -193,6 +214,8 @@ impl<'a> Collector<'a> {
 
 fn number_terms(numbers: &mut TermMap, terms: &Terms, options: &Options) -> Vec<u32> {
     let limit = tfidf::counted_terms(options);
-    let number = |term| if numbers.terms().len() < limit { numbers.insert(term) } else { numbers.get(term).unwrap_or(NO_COLUMN) };
+    let number = |term| {
+        if numbers.terms().len() < limit { numbers.insert(term) } else { numbers.get(term).unwrap_or(NO_COLUMN) }
+    };
     terms.iter().map(number).collect()
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use irsmd_data::{ColumnChoice, Dataset, pipeline};
 use irsmd_data::container::{Kind, Reader};
+use irsmd_data::{ColumnChoice, Dataset, pipeline};
 
 use crate::block::{Block, Fault};
 use crate::chunks::{Chunk, Chunker, count_lines};
@@ -23,7 +23,7 @@ pub(crate) enum Input<'a> {
 
 pub(crate) enum Text<'a> {
     File { chunker: Chunker<'a>, parser: Parser<'a>, options: &'a Options },
-    Folder { documents: Vec<Document>, options: &'a Options },
+    Folder { documents: Vec<Document<'a>>, options: &'a Options },
 }
 
 /// What the inputs of one call share.
@@ -67,7 +67,8 @@ impl<'a> Opener<'a> {
 
 /// A `.bin` that was cut to nothing must not pass for a text without rows.
 fn is_empty_bin(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ending == "bin") && path.metadata().is_ok_and(|it| it.is_file() && it.len() == 0)
+    path.extension().is_some_and(|ending| ending == "bin")
+        && path.metadata().is_ok_and(|it| it.is_file() && it.len() == 0)
 }
 
 #[derive(Default)]
@@ -111,7 +112,8 @@ impl Text<'_> {
             |job: &mut Job<T>| Ok(chunker.next(&mut job.chunk, |lines| parser.whole_records(lines))?),
             |Job { chunk, block, result }| {
                 block.clear();
-                let place = |Fault { at, problem }| Error::Line { path: name.clone(), line: line_at(chunk, at), problem };
+                let place =
+                    |Fault { at, problem }| Error::Line { path: name.clone(), line: line_at(chunk, at), problem };
                 parser.parse(&chunk.text, chunk.line == 1, block).map_err(place)?;
                 work(block, result);
                 Ok(())

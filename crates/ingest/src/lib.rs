@@ -17,6 +17,7 @@ mod row_sink;
 mod source;
 mod space;
 mod stream;
+mod strings;
 mod tfidf;
 mod tokenize;
 
@@ -25,6 +26,7 @@ pub use error::{Error, Result};
 pub use formats::Format;
 pub use options::{Notes, Options};
 pub use stream::stream;
+pub use strings::{Featurizer, LabelledText, from_texts};
 
 /// The longest line or record, in bytes.
 pub const MAX_RECORD: usize = 64 << 20;

@@ -1,4 +1,5 @@
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use irsmd_data::{ColumnChoice, Features, Recipe, SeenIndices, Terms, Tokenizer, Weighting};
@@ -57,6 +58,9 @@ pub struct Options {
     /// Receives the start of each text row.
     #[doc(hidden)]
     pub excerpts: Option<Arc<Mutex<Terms>>>,
+    /// Ends the reading of documents once it is set.
+    #[doc(hidden)]
+    pub stop: Option<Arc<AtomicBool>>,
     /// Receives notes.
     pub notes: Option<Notes>,
 }
@@ -84,12 +88,16 @@ impl Options {
     /// Fails if the options contradict each other.
     pub(crate) fn check(&self) -> Result<()> {
         let Tokenizer { word_ngrams, char_ngrams, .. } = self.tokenizer();
-        if word_ngrams > 8 || char_ngrams.map_or(word_ngrams == 0, |(least, most)| least < 1 || least > most || most > 16) {
+        if word_ngrams > 8
+            || char_ngrams.map_or(word_ngrams == 0, |(least, most)| least < 1 || least > most || most > 16)
+        {
             let ranges = "--word-ngrams takes 1 to 8, or 0 with --char-ngrams, which takes MIN-MAX from 1 to 16";
             return Err(Error::Options(ranges.into()));
         }
         if self.separator.is_some_and(|byte| !byte.is_ascii() || b"\" \r\n".contains(&byte)) {
-            return Err(Error::Options("--separator takes one ASCII character, but no space, quote or line break".into()));
+            return Err(Error::Options(
+                "--separator takes one ASCII character, but no space, quote or line break".into(),
+            ));
         }
         match self.like.as_ref().and_then(|like| Some((self.flag_against(&like.recipe)?, like))) {
             Some((flag, like)) => Err(Error::Options(format!(

@@ -22,7 +22,14 @@ pub(crate) struct RowSink<'a> {
 
 impl<'a> RowSink<'a> {
     pub(crate) fn new(writer: DatasetWriter, options: &'a Options) -> Self {
-        Self { writer, options, names: TermMap::default(), number_of: Vec::new(), positive: None, row_labels: Vec::new() }
+        Self {
+            writer,
+            options,
+            names: TermMap::default(),
+            number_of: Vec::new(),
+            positive: None,
+            row_labels: Vec::new(),
+        }
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -59,10 +66,12 @@ impl<'a> RowSink<'a> {
     }
 
     pub(crate) fn finish(self, features: Features) -> Result<Dataset> {
-        let plainest = |name: &str| name.trim_matches(['.', ',', ';', '"', '\'']).nfkc().collect::<String>().to_lowercase();
+        let plainest =
+            |name: &str| name.trim_matches(['.', ',', ';', '"', '\'']).nfkc().collect::<String>().to_lowercase();
         let mut by_case = BTreeMap::<String, Vec<&str>>::new();
         self.names.terms().iter().for_each(|name| by_case.entry(plainest(name)).or_default().push(name));
-        let twins: Vec<String> = by_case.values().filter(|names| names.len() > 1).map(|names| names.join(" / ")).collect();
+        let twins: Vec<String> =
+            by_case.values().filter(|names| names.len() > 1).map(|names| names.join(" / ")).collect();
         if !twins.is_empty() {
             let cure = "they are kept apart, so spell them alike if they are one class";
             self.options.note(&format!("labels differ only in case or form: {}; {cure}", labels::some_of(&twins)));

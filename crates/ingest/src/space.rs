@@ -40,7 +40,8 @@ impl Space {
         match &self.lookup {
             Lookup::Indices(known) => self.place_by(block, |index| known.get(index).unwrap_or(NO_COLUMN), placed),
             Lookup::Terms(known) => {
-                let columns: Vec<_> = block.terms.terms().iter().map(|term| known.get(term).unwrap_or(NO_COLUMN)).collect();
+                let columns: Vec<_> =
+                    block.terms.terms().iter().map(|term| known.get(term).unwrap_or(NO_COLUMN)).collect();
                 self.place_by(block, |term| columns[term as usize], placed);
             }
         }
@@ -53,7 +54,8 @@ impl Space {
         for row in block.rows() {
             entries.fill(row.keys.iter().zip(row.values).map(|(&key, &value)| (column_of(key), value)));
             // Where the seen indices have no gap, the ends of a sorted row tell for all of it.
-            if !row.keys.first().zip(row.keys.last()).is_some_and(|(&first, &last)| self.seen.contains_all(first, last)) {
+            if !row.keys.first().zip(row.keys.last()).is_some_and(|(&first, &last)| self.seen.contains_all(first, last))
+            {
                 let is_unknown = |&&key: &&u64| column_of(key) == NO_COLUMN && !self.seen.contains(key);
                 placed.unknown += row.keys.iter().filter(is_unknown).count() as u64;
             }
@@ -78,7 +80,8 @@ pub(crate) fn check_text_fits(name: &Path, format: Format, wanted: &Features) ->
     if wanted == kind(format.has_indices(), format.is_raw_text()) {
         return Ok(());
     }
-    let problem = format!("read as {}, but the model or the other data has {wanted}; check the file and --format", format.name());
+    let problem =
+        format!("read as {}, but the model or the other data has {wanted}; check the file and --format", format.name());
     Err(Error::input(name, problem))
 }
 

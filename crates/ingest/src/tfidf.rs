@@ -33,7 +33,8 @@ pub(crate) fn rewrite(counts: &Dataset, recipe: Recipe, mut out: DatasetWriter, 
     let frequency = counts.column_rows();
     let is_large = recipe.tokenizer.is_some() && frequency.len() > SMALL_VOCABULARY;
     let min_count = options.min_count.unwrap_or(if is_large { 2 } else { 1 }).max(1);
-    let mut kept: Vec<u32> = (0..frequency.len() as u32).filter(|&term| frequency[term as usize] >= min_count).collect();
+    let mut kept: Vec<u32> =
+        (0..frequency.len() as u32).filter(|&term| frequency[term as usize] >= min_count).collect();
     kept.sort_by_key(|&term| Reverse(frequency[term as usize]));
     let cap = options.max_vocabulary.unwrap_or(MAX_VOCABULARY);
     if kept.len() > cap {

@@ -76,17 +76,20 @@ impl Cutter {
         if text.is_ascii() {
             return fold_ascii(text, folded);
         }
-        let is_settled = |c: char| matches!(c, ' '..='!' | '#'..='~' | '\u{ac00}'..='\u{d7a3}' | '\u{4e00}'..='\u{9fff}');
+        let is_settled =
+            |c: char| matches!(c, ' '..='!' | '#'..='~' | '\u{ac00}'..='\u{d7a3}' | '\u{4e00}'..='\u{9fff}');
         for piece in text.split_ascii_whitespace() {
             if piece.chars().all(is_settled) {
                 folded.push_str(piece);
             } else {
                 // By way of upper case, which also unites ß with ss and ς with σ.
-                let cased = piece.nfkc().flat_map(char::to_lowercase).flat_map(char::to_uppercase).flat_map(char::to_lowercase);
+                let cased =
+                    piece.nfkc().flat_map(char::to_lowercase).flat_map(char::to_uppercase).flat_map(char::to_lowercase);
                 for character in cased.nfc() {
                     match character {
                         // Also invisible marks, and the dot that İ leaves behind.
-                        '"' | '\u{ad}' | '\u{307}' | '\u{200c}'..='\u{200f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' => {}
+                        '"' | '\u{ad}' | '\u{307}' | '\u{200c}'..='\u{200f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' => {
+                        }
                         _ if !(character.is_whitespace() || character.is_control()) => folded.push(character),
                         _ if !folded.ends_with(' ') => folded.push(' '),
                         _ => {}
@@ -183,7 +186,8 @@ mod tests {
 
     #[test]
     fn ascii_is_folded_as_other_text_is() {
-        let text: String = (0..3000u32).map(|n| char::from((n * n / 7 % 128) as u8)).chain("\" \"\t\"A".chars()).collect();
+        let text: String =
+            (0..3000u32).map(|n| char::from((n * n / 7 % 128) as u8)).chain("\" \"\t\"A".chars()).collect();
         assert_eq!(terms(&text, 1, Some((3, 3))), terms(&format!("{text}\u{ad}"), 1, Some((3, 3))));
     }
 

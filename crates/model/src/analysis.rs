@@ -48,14 +48,19 @@ impl Model {
     pub fn explain(&self, row: Row<'_>, label: u32, count: usize) -> Vec<Evidence<'_>> {
         let (classifier, sign) = self.side_of(label);
         let classifier = &self.classifiers[classifier];
-        let part = |(column, value): (u32, f32)| Some((column, sign * value * classifier.weights[classifier.columns.binary_search(&column).ok()?]));
+        let part = |(column, value): (u32, f32)| {
+            Some((column, sign * value * classifier.weights[classifier.columns.binary_search(&column).ok()?]))
+        };
         self.largest(row.entries().filter_map(part), count)
     }
 
     /// The metrics at halving sizes, smallest first, by pruning alone. Weights are ranked by the columns of `data`.
     pub fn by_size(&self, data: &Dataset) -> Result<Vec<(usize, Metrics)>> {
         let column_of = self.features.names.positions_in(&data.features().names);
-        let norms: Vec<f32> = column_of.iter().map(|&column| if column == NO_COLUMN { 0.0 } else { data.column_norms()[column as usize] }).collect();
+        let norms: Vec<f32> = column_of
+            .iter()
+            .map(|&column| if column == NO_COLUMN { 0.0 } else { data.column_norms()[column as usize] })
+            .collect();
         let (mut pruned, mut points) = (self.clone(), Vec::new());
         while points.is_empty() || (pruned.nonzeros() >= 2 && points.len() < 12) {
             let size = if points.is_empty() { pruned.nonzeros() } else { pruned.nonzeros() / 2 };
@@ -66,7 +71,11 @@ impl Model {
     }
 
     /// Visits each row that can be scored, with its number, probabilities, best label and true labels.
-    fn for_each_scored<'a>(&'a self, data: &'a Dataset, mut visit: impl FnMut(usize, &[f64], u32, &[u32])) -> Result<Truth<'a>> {
+    fn for_each_scored<'a>(
+        &'a self,
+        data: &'a Dataset,
+        mut visit: impl FnMut(usize, &[f64], u32, &[u32]),
+    ) -> Result<Truth<'a>> {
         let (scorer, truth) = (Scorer::for_data(self, data)?, Truth::new(&self.description, data)?);
         let (mut scores, mut labels) = (Vec::new(), Vec::new());
         for (number, row) in data.iter().enumerate() {
@@ -102,21 +111,30 @@ impl Model {
     /// The rows whose best label is wrong, the most confident first. Only the first `explained` get their evidence.
     pub fn mistakes<'a>(&'a self, data: &'a Dataset, explained: usize) -> Result<Vec<Mistake<'a>>> {
         let mut wrong = Vec::new();
-        let names = self.for_each_scored(data, |row, probabilities, best, truth| {
-            if !truth.contains(&best) {
-                let (classifier, sign) = self.side_of(best);
-                wrong.push((0.5 + f64::from(sign) * (probabilities[classifier] - 0.5), row, best, truth.to_vec()));
-            }
-        })?.names;
+        let names = self
+            .for_each_scored(data, |row, probabilities, best, truth| {
+                if !truth.contains(&best) {
+                    let (classifier, sign) = self.side_of(best);
+                    wrong.push((0.5 + f64::from(sign) * (probabilities[classifier] - 0.5), row, best, truth.to_vec()));
+                }
+            })?
+            .names;
         wrong.sort_by(|left, right| right.0.total_cmp(&left.0));
-        let (column_of, index, mut entries) = (data.features().names.positions_in(&self.features.names), data.index(), Renumbered::default());
+        let (column_of, index, mut entries) =
+            (data.features().names.positions_in(&self.features.names), data.index(), Renumbered::default());
         let mistake = |(rank, (probability, row, best, truth)): (usize, (f64, usize, u32, Vec<u32>))| {
             let explain = || {
                 entries.fill_from(index.row(row), &column_of);
                 self.explain(entries.row(&[], 1.0), best, 5)
             };
             let evidence = (rank < explained).then(explain).unwrap_or_default();
-            Mistake { row, truth: truth.iter().map(|&label| names[label as usize]).collect(), predicted: names[best as usize], probability, evidence }
+            Mistake {
+                row,
+                truth: truth.iter().map(|&label| names[label as usize]).collect(),
+                predicted: names[best as usize],
+                probability,
+                evidence,
+            }
         };
         Ok(wrong.into_iter().enumerate().map(mistake).collect())
     }

@@ -5,15 +5,19 @@ use serde::{Deserialize, Serialize};
 
 use crate::Task;
 
+const KNEE: f64 = -1.5;
+
 /// `sigmoid(slope·score + offset)`, or `softmax(slope·scores)` among several classes.
 ///
-/// Only a multilabel model has an offset, so that elsewhere the likeliest class is always the predicted one.
+/// Only a multilabel model has an offset and a second slope, so that elsewhere the likeliest class is always the predicted one.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Calibration {
     /// Above 0.
     pub slope: f64,
     /// Added to the log-odds.
     pub offset: f64,
+    /// The slope above a probability of about 0.2. With many labels nearly all scores lie far below, and fall more steeply.
+    pub upper_slope: f64,
     /// Whether it was fitted on held-out rows, and is not just the usual one of its loss.
     pub is_fitted: bool,
 }
@@ -36,13 +40,29 @@ fn sigmoid(log_odds: f64) -> f64 {
 impl Calibration {
     /// What a loss gives without evidence.
     pub fn usual(loss: Loss) -> Self {
-        Self { slope: if loss == Loss::Logistic { 1.0 } else { 3.0 }, offset: 0.0, is_fitted: false }
+        let slope = if loss == Loss::Logistic { 1.0 } else { 3.0 };
+        Self { slope, offset: 0.0, upper_slope: slope, is_fitted: false }
+    }
+
+    /// For scores that are `factor` times as large.
+    #[must_use]
+    pub fn for_scores_grown_by(self, factor: f64) -> Self {
+        Self { slope: self.slope / factor, upper_slope: self.upper_slope / factor, ..self }
+    }
+
+    fn log_odds(&self, score: f64) -> f64 {
+        let plain = self.slope * score + self.offset;
+        if plain > KNEE && self.upper_slope != self.slope {
+            KNEE + (plain - KNEE) * self.upper_slope / self.slope
+        } else {
+            plain
+        }
     }
 
     /// Turns the scores of a row into probabilities.
     pub fn apply(&self, task: Task, scores: &mut [f64]) {
         if task != Task::Multiclass {
-            return scores.iter_mut().for_each(|score| *score = sigmoid(self.slope * *score + self.offset));
+            return scores.iter_mut().for_each(|score| *score = sigmoid(self.log_odds(*score)));
         }
         let best = scores.iter().copied().fold(f64::MIN, f64::max);
         scores.iter_mut().for_each(|score| *score = (self.slope * (*score - best)).exp());
@@ -54,12 +74,32 @@ impl Calibration {
     ///
     /// A weak pull toward the usual one keeps it finite on few rows, and on rows without a mistake.
     pub fn fit(task: Task, loss: Loss, held: HeldScores<'_>) -> (Self, f64) {
+        let is_multilabel = matches!(task, Task::Multilabel { .. });
+        let (mut fitted, log_loss) = Self::usual(loss).fit_line(task, is_multilabel, held);
+        fitted.upper_slope = fitted.slope;
+        if is_multilabel {
+            let knee = ((KNEE - fitted.offset) / fitted.slope) as f32;
+            let above = held.scores.iter().zip(held.truths).filter(|(score, _)| **score > knee);
+            let (scores, truths): (Vec<f32>, Vec<bool>) = above.map(|(score, truth)| (score - knee, truth)).unzip();
+            let upper = Self { offset: KNEE, ..fitted }.fit_line(
+                task,
+                false,
+                HeldScores { scores: &scores, truths: &truths, ..held },
+            );
+            fitted.upper_slope = upper.0.slope;
+        }
+        (fitted, log_loss)
+    }
+
+    fn fit_line(self, task: Task, moves_offset: bool, held: HeldScores<'_>) -> (Self, f64) {
         const MAX_ITERATIONS: usize = 50;
-        let usual = Self::usual(loss);
-        let pulls = [usual.slope.powi(-2), if matches!(task, Task::Multilabel { .. }) { 0.1 } else { 1e30 }];
+        let usual = self;
+        let pulls = [usual.slope.powi(-2), if moves_offset { 0.1 } else { 1e30 }];
         let measure = |at: &Self| {
             let mut fit = if task == Task::Multiclass { at.softmax_fit(held) } else { at.sigmoid_fit(held) };
-            for (place, (pull, distance)) in pulls.into_iter().zip([at.slope - usual.slope, at.offset]).enumerate() {
+            for (place, (pull, distance)) in
+                pulls.into_iter().zip([at.slope - usual.slope, at.offset - usual.offset]).enumerate()
+            {
                 fit.loss += pull / 2.0 * distance * distance;
                 fit.gradient[place] += pull * distance;
                 fit.hessian[2 * place] += pull;
@@ -74,7 +114,7 @@ impl Calibration {
             if !(step[0].abs() > 1e-3 * best.slope || step[1].abs() > 1e-2) {
                 break;
             }
-            let offset = if pulls[1] < 1.0 { best.offset - step[1] } else { 0.0 };
+            let offset = if moves_offset { best.offset - step[1] } else { best.offset };
             let next = Self { slope: (best.slope - step[0]).max(best.slope / 4.0), offset, ..best };
             match measure(&next) {
                 next_fit if next_fit.loss < fit.loss => (best, fit, damping) = (next, next_fit, 1.0),
@@ -99,7 +139,9 @@ impl Calibration {
     fn softmax_fit(&self, held: HeldScores<'_>) -> Fit {
         let (mut fit, mut probabilities) = (Fit::default(), Vec::new());
         for row in 0..held.rows {
-            let Some(truth) = held.truths[row..].iter().step_by(held.rows).position(|&is_true| is_true) else { continue };
+            let Some(truth) = held.truths[row..].iter().step_by(held.rows).position(|&is_true| is_true) else {
+                continue;
+            };
             let scores = || held.scores[row..].iter().step_by(held.rows).map(|&score| f64::from(score));
             probabilities.clear();
             probabilities.extend(scores());
@@ -136,19 +178,26 @@ mod tests {
     #[test]
     fn the_fit_recovers_the_calibration_that_made_the_labels() {
         let (mut random, rows) = (Random::new(1), 20_000);
-        for (task, classifiers, offset) in [(Task::TwoClasses, 1, 0.0), (Task::Multiclass, 3, 0.0), (Task::Multilabel { at_least_one: false }, 2, -1.0)] {
+        for (task, classifiers, offset) in [
+            (Task::TwoClasses, 1, 0.0),
+            (Task::Multiclass, 3, 0.0),
+            (Task::Multilabel { at_least_one: false }, 2, -1.0),
+        ] {
             let scores: Vec<f32> = (0..rows * classifiers).map(|_| 4.0 * random.uniform() as f32 - 2.0).collect();
             let odds = |at: usize| (1.5 * f64::from(scores[at]) + offset).exp();
             let levels: Vec<f64> = scores.iter().map(|_| random.uniform()).collect();
             let is_true = |at: usize| {
                 let sum_before = |end: usize| (at % rows..end).step_by(rows).map(odds).sum::<f64>();
                 match task {
-                    Task::Multiclass => (sum_before(at)..sum_before(at + 1)).contains(&(levels[at % rows] * sum_before(scores.len()))),
+                    Task::Multiclass => {
+                        (sum_before(at)..sum_before(at + 1)).contains(&(levels[at % rows] * sum_before(scores.len())))
+                    }
                     _ => levels[at] < odds(at) / (1.0 + odds(at)),
                 }
             };
             let truths: Vec<bool> = (0..scores.len()).map(is_true).collect();
-            let (fitted, _) = Calibration::fit(task, Loss::Hinge, HeldScores { scores: &scores, truths: &truths, rows });
+            let (fitted, _) =
+                Calibration::fit(task, Loss::Hinge, HeldScores { scores: &scores, truths: &truths, rows });
             assert!((fitted.slope - 1.5).abs() < 0.06 && (fitted.offset - offset).abs() < 0.06, "{task:?} {fitted:?}");
         }
     }

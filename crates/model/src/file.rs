@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use irsmd_data::container::{Array, Kind, Reader, Writer};
+use irsmd_data::container::{Array, Kind, Reader, Writer, scratch_capacity};
 use irsmd_data::{Result, SeenIndices, StoredFeatures};
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +39,18 @@ impl Model {
         file.finish(&stored)
     }
 
+    /// The bytes of the model's file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut file = Writer::scratch(Kind::Model, scratch_capacity())?;
+        let stored = self.store(&mut file)?;
+        Ok(file.finish_and_open(&stored)?.bytes().to_vec())
+    }
+
+    /// Undoes [`to_bytes`](Self::to_bytes).
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::read(&Reader::from_stream(bytes, Path::new("the model's bytes"), &[Kind::Model, Kind::Checkpoint])?)
+    }
+
     /// Reads a container that is open already.
     #[doc(hidden)]
     pub fn read(file: &Reader) -> Result<Self> {
@@ -63,8 +75,11 @@ impl StoredModel {
         let (features, description) = (self.features.load(file)?, self.description);
         let shape = (description.labels.len(), self.classifiers.len());
         let fits = if description.task.is_binary() { shape == (2, 1) } else { shape.0 == shape.1 && shape.0 > 0 };
-        let Calibration { slope, offset, .. } = description.calibration;
-        file.ensure(slope > 0.0 && (slope + offset).is_finite(), "its calibration is not valid")?;
+        let Calibration { slope, offset, upper_slope, .. } = description.calibration;
+        file.ensure(
+            slope > 0.0 && upper_slope > 0.0 && (slope + offset + upper_slope).is_finite(),
+            "its calibration is not valid",
+        )?;
         file.ensure(fits, "its labels do not match its classifiers")?;
         let load = |StoredClassifier { columns, weights, intercept, threshold }| {
             let (columns, weights) = (file.array(&columns)?, file.array(&weights)?);

@@ -12,6 +12,11 @@ mod scorer;
 mod truth;
 
 #[doc(hidden)]
+pub use analysis::{Evidence, Mistake};
+#[doc(hidden)]
+pub use calibration::{Calibration, HeldScores};
+pub use export::{ExportFormat, Exported};
+#[doc(hidden)]
 pub use file::StoredModel;
 pub use metrics::{LabelMetrics, Metrics};
 pub use model::Model;
@@ -21,8 +26,3 @@ pub use model::{Classifier, Description, Task, used_columns};
 pub use scorer::Scorer;
 #[doc(hidden)]
 pub use truth::Truth;
-#[doc(hidden)]
-pub use analysis::{Evidence, Mistake};
-#[doc(hidden)]
-pub use calibration::{Calibration, HeldScores};
-pub use export::{ExportFormat, Exported};

@@ -116,13 +116,15 @@ impl Tally {
         }
 
         model.calibrate(scores);
-        let of_truth = |(&probability, label): (&f64, u32)| if truth.contains(&label) { probability } else { 1.0 - probability };
+        let of_truth =
+            |(&probability, label): (&f64, u32)| if truth.contains(&label) { probability } else { 1.0 - probability };
         self.log_loss += match task {
             Task::Multiclass => log_loss(scores.get(truth[0] as usize).copied().unwrap_or(0.0)),
             _ => scores.iter().zip(first_label..).map(of_truth).map(log_loss).sum(),
         };
         let confidence = if task.is_binary() { scores[0].max(1.0 - scores[0]) } else { scores[best as usize] };
-        self.overconfidence[((confidence * BINS as f64) as usize).min(BINS - 1)] += confidence - f64::from(truth.contains(&best));
+        self.overconfidence[((confidence * BINS as f64) as usize).min(BINS - 1)] +=
+            confidence - f64::from(truth.contains(&best));
     }
 }
 
@@ -148,7 +150,8 @@ impl Model {
                 }
             },
             |tally| -> Result<()> {
-                let Tally { rows, loss, exact, best_right, log_loss, overconfidence, truths, guesses, pairs, scores } = std::mem::take(tally);
+                let Tally { rows, loss, exact, best_right, log_loss, overconfidence, truths, guesses, pairs, scores } =
+                    std::mem::take(tally);
                 total.rows += rows;
                 total.loss += loss;
                 total.log_loss += log_loss;

@@ -136,7 +136,12 @@ impl Model {
 impl Model {
     /// A model from classifiers over the columns of `features`. Indices without a weight are left out; terms stay,
     /// since the length of a row depends on them all.
-    pub fn new(description: Description, features: &Features, seen: SeenIndices, mut classifiers: Vec<Classifier>) -> Self {
+    pub fn new(
+        description: Description,
+        features: &Features,
+        seen: SeenIndices,
+        mut classifiers: Vec<Classifier>,
+    ) -> Self {
         if matches!(features.names, Names::Terms(_)) {
             return Self { description, features: features.clone(), seen, classifiers };
         }
@@ -144,6 +149,13 @@ impl Model {
         let columns = classifiers.iter_mut().flat_map(|classifier| &mut classifier.columns);
         columns.for_each(|column| *column = new_number[*column as usize]);
         Self { description, features: features.select(&used), seen, classifiers }
+    }
+
+    /// Gives the labels new `names`, in their order, and adds to the listed settings.
+    pub fn relabel(&mut self, names: Vec<String>, settings: Vec<(String, String)>) {
+        assert_eq!(names.len(), self.labels().len());
+        self.description.labels = names;
+        self.description.settings.extend(settings);
     }
 
     /// All but the columns and weights.
@@ -193,7 +205,8 @@ impl Model {
         if self.description.task.is_binary() {
             return chosen.extend([self.best(scores), 1 - self.best(scores)].into_iter().take(count));
         }
-        let better = |left: &u32, right: &u32| scores[*right as usize].total_cmp(&scores[*left as usize]).then(left.cmp(right));
+        let better =
+            |left: &u32, right: &u32| scores[*right as usize].total_cmp(&scores[*left as usize]).then(left.cmp(right));
         chosen.extend(0..scores.len() as u32);
         if count < chosen.len() {
             chosen.select_nth_unstable_by(count, better);

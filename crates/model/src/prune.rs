@@ -16,7 +16,9 @@ pub fn drop_tail(dense: &Weights, column_norms: &[f32], tail: f64) -> Classifier
     let mut first_kept = 0;
     if tail > 0.0 {
         let mut squares = vec![0.0; 256 << BIN_BITS];
-        importances().filter(|&importance| importance > 0.0).for_each(|importance| squares[bin_of(importance)] += f64::from(importance).powi(2));
+        importances()
+            .filter(|&importance| importance > 0.0)
+            .for_each(|importance| squares[bin_of(importance)] += f64::from(importance).powi(2));
         let mut allowance = tail * squares.iter().sum::<f64>();
         let is_dropped = |square: &&f64| {
             allowance -= **square;
@@ -37,7 +39,8 @@ pub fn drop_tail(dense: &Weights, column_norms: &[f32], tail: f64) -> Classifier
 /// Keeps the `count` most important weights of all classifiers together.
 pub fn keep_largest(classifiers: &mut [Classifier], column_norms: &[f32], count: usize) {
     let importance = |(column, weight): (u32, f32)| (weight * column_norms[column as usize]).abs();
-    let mut ranked: Vec<(f32, usize)> = classifiers.iter().flat_map(Classifier::entries).map(importance).zip(0..).collect();
+    let mut ranked: Vec<(f32, usize)> =
+        classifiers.iter().flat_map(Classifier::entries).map(importance).zip(0..).collect();
     if count >= ranked.len() {
         return;
     }
@@ -45,8 +48,10 @@ pub fn keep_largest(classifiers: &mut [Classifier], column_norms: &[f32], count:
     let before = |left: &(f32, usize), right: &(f32, usize)| right.0.total_cmp(&left.0).then(left.1.cmp(&right.1));
     let (first_dropped, mut places) = (*ranked.select_nth_unstable_by(count, before).1, 0..);
     for classifier in classifiers {
-        let is_kept = |&(entry, place): &((u32, f32), usize)| before(&(importance(entry), place), &first_dropped).is_lt();
-        (classifier.columns, classifier.weights) = classifier.entries().zip(places.by_ref()).filter(is_kept).map(|(entry, _)| entry).unzip();
+        let is_kept =
+            |&(entry, place): &((u32, f32), usize)| before(&(importance(entry), place), &first_dropped).is_lt();
+        (classifier.columns, classifier.weights) =
+            classifier.entries().zip(places.by_ref()).filter(is_kept).map(|(entry, _)| entry).unzip();
     }
 }
 

@@ -38,7 +38,9 @@ impl Scorer {
         let each_weight = |visit: &mut dyn FnMut(usize, u32, f32)| {
             for (classifier, number) in classifiers.iter().zip(0..) {
                 let entries = classifier.entries().map(|(column, weight)| (column_of(column), weight));
-                entries.filter(|&(column, _)| column != NO_COLUMN).for_each(|(column, weight)| visit(column as usize, number, weight));
+                entries
+                    .filter(|&(column, _)| column != NO_COLUMN)
+                    .for_each(|(column, weight)| visit(column as usize, number, weight));
             }
         };
         let layout = if classifiers.len() == 1 {
@@ -66,7 +68,10 @@ impl Scorer {
         scores.clone_from(&self.intercepts);
         match &self.layout {
             Layout::Single(weights) => {
-                scores[0] += row.entries().map(|(column, value)| f64::from(weights[column as usize]) * f64::from(value)).sum::<f64>();
+                scores[0] += row
+                    .entries()
+                    .map(|(column, value)| f64::from(weights[column as usize]) * f64::from(value))
+                    .sum::<f64>();
             }
             Layout::ByColumn { starts, entries } => {
                 for (column, value) in row.entries() {

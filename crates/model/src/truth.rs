@@ -34,7 +34,9 @@ impl<'a> Truth<'a> {
         }
         if number_of.iter().all(|&number| number as usize >= model.labels.len()) {
             let [theirs, ours] = [data.labels(), &model.labels].map(irsmd_data::labels::some_of);
-            return Err(Error::Invalid(format!("the data's labels ({theirs}) are not the model's ({ours}); spell them alike")));
+            return Err(Error::Invalid(format!(
+                "the data's labels ({theirs}) are not the model's ({ours}); spell them alike"
+            )));
         }
         Ok(Self { names, number_of, task: model.task })
     }

@@ -10,7 +10,8 @@ fn main() -> Result<(), SettingError> {
     for (probability, demand) in [(0.3, 1.0), (0.5, 2.0), (0.2, 4.0)] {
         // demand − z − y ≤ 0
         let (stock, shortfall) = (Quadratic::affine(vec![-1.0], 0.0), Quadratic::affine(vec![-1.0], demand));
-        builder = builder.scenario(Scenario::new(probability, Quadratic::new(vec![3.0], 0.2)).constraint(stock, shortfall));
+        builder =
+            builder.scenario(Scenario::new(probability, Quadratic::new(vec![3.0], 0.2)).constraint(stock, shortfall));
     }
     let program = builder.build()?;
     let schedule = Schedule::with_delta(1.0, 1.0, 0.25)?.average_power(-2.0);

@@ -10,7 +10,11 @@ pub struct SettingError {
 }
 
 /// Fails with `condition` unless it `holds`.
-pub(crate) fn require(holds: bool, condition: &'static str, found: std::fmt::Arguments<'_>) -> Result<(), SettingError> {
+pub(crate) fn require(
+    holds: bool,
+    condition: &'static str,
+    found: std::fmt::Arguments<'_>,
+) -> Result<(), SettingError> {
     if holds { Ok(()) } else { Err(SettingError { condition, found: found.to_string() }) }
 }
 

@@ -20,7 +20,8 @@ pub use schedule::Schedule;
 
 /// `argmin_z threshold·|z| + (z − x)²/2`: moves `x` toward zero by `threshold`, and stops there.
 #[inline]
-pub(crate) fn soft(x: f64, threshold: f64) -> f64 {
+#[doc(hidden)]
+pub fn soft(x: f64, threshold: f64) -> f64 {
     // Comparisons, and not `max` and `min`, whose care for NaN slows a loop several times.
     let raised = if x > -threshold { x } else { -threshold };
     x - if raised < threshold { raised } else { threshold }

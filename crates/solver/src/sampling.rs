@@ -127,7 +127,9 @@ impl Sampler {
         match self.order {
             Order::Iid => self.drawn.extend((0..IID_ROUND).map(|_| below(self.rows, &mut generator) as u32)),
             Order::Shuffle => self.drawn.extend(0..self.rows as u32),
-            Order::Blocks { .. } => self.drawn.extend(self.upcoming_blocks().into_iter().flatten().map(|row| row as u32)),
+            Order::Blocks { .. } => {
+                self.drawn.extend(self.upcoming_blocks().into_iter().flatten().map(|row| row as u32))
+            }
         }
         if self.order != Order::Iid {
             shuffle(&mut self.drawn, &mut generator);

@@ -41,7 +41,8 @@ impl Data {
                 Row { columns, values, labels, weight: if with_values { (2.0 * next()) as f32 } else { 1.0 } }
             })
             .collect();
-        let share = |column| ROWS as f32 / rows.iter().filter(|row| row.columns.contains(&column)).count().max(1) as f32;
+        let share =
+            |column| ROWS as f32 / rows.iter().filter(|row| row.columns.contains(&column)).count().max(1) as f32;
         Self { shares: (0..COLUMNS as u32).map(share).collect(), rows, random }
     }
 
@@ -63,8 +64,14 @@ fn dense(problem: &Problem, lane: Lane, data: &Data, [rows, penalty_rows]: &[Vec
     x[COLUMNS] = 0.0;
     let (mut average, mut total, mut nearest_corner) = (x.clone(), gamma0.powf(r), f64::INFINITY);
     for (k, row) in rows.iter().map(|&row| &data.rows[row]).enumerate() {
-        let entries = || row.columns.iter().enumerate().map(|(at, &j)| (j as usize, row.values.as_ref().map_or(1.0, |v| v[at].into())));
-        let (y, class_weight) = if row.labels.contains(&lane.label) { (1.0, lane.positive_weight) } else { (-1.0, lane.negative_weight) };
+        let entries = || {
+            row.columns
+                .iter()
+                .enumerate()
+                .map(|(at, &j)| (j as usize, row.values.as_ref().map_or(1.0, |v| v[at].into())))
+        };
+        let (y, class_weight) =
+            if row.labels.contains(&lane.label) { (1.0, lane.positive_weight) } else { (-1.0, lane.negative_weight) };
         let margin = y * (x[COLUMNS] + entries().map(|(j, value)| x[j] * value).sum::<f64>());
         let size = gamma(k) * f64::from(class_weight) * f64::from(row.weight);
         let norm = problem.intercept_rate + entries().map(|(_, value)| value * value).sum::<f64>();
@@ -78,7 +85,9 @@ fn dense(problem: &Problem, lane: Lane, data: &Data, [rows, penalty_rows]: &[Vec
         x[COLUMNS] += length * problem.intercept_rate;
         let shrink = gamma(k) * lambda0 * (offset / (k as f64 + offset)).powf(b);
         for (j, x) in x[..COLUMNS].iter_mut().enumerate() {
-            let share = |&second: &usize| f64::from(data.rows[second].columns.contains(&(j as u32))) * f64::from(data.shares[j]);
+            let share = |&second: &usize| {
+                f64::from(data.rows[second].columns.contains(&(j as u32))) * f64::from(data.shares[j])
+            };
             let strength = shrink * penalty_rows.get(k).map_or(1.0, share);
             *x = x.signum() * (x.abs() - strength * f64::from(lane.l1_scale)).max(0.0) / (1.0 + strength * problem.mu);
             *x = problem.bound.map_or(*x, |bound| x.clamp(-bound, bound));
@@ -91,13 +100,16 @@ fn dense(problem: &Problem, lane: Lane, data: &Data, [rows, penalty_rows]: &[Vec
 }
 
 fn lanes(count: usize) -> Vec<Lane> {
-    let varied = |label| Lane { label, l1_scale: 1.0 / (1 + label % 3) as f32, positive_weight: 1.5, negative_weight: 0.75 };
+    let varied =
+        |label| Lane { label, l1_scale: 1.0 / (1 + label % 3) as f32, positive_weight: 1.5, negative_weight: 0.75 };
     (0..count as u32).map(|label| if label == 0 { Lane::plain(0) } else { varied(label) }).collect()
 }
 
 fn error(got: &Weights, wanted: &[f64], floor: f64) -> f64 {
-    let gaps = got.columns.iter().chain([&got.intercept]).zip(wanted).map(|(&got, wanted)| (f64::from(got) - wanted).abs());
-    gaps.fold(0.0, |worst, gap| if gap <= worst { worst } else { gap }) / wanted.iter().fold(floor, |most, x| most.max(x.abs()))
+    let gaps =
+        got.columns.iter().chain([&got.intercept]).zip(wanted).map(|(&got, wanted)| (f64::from(got) - wanted).abs());
+    gaps.fold(0.0, |worst, gap| if gap <= worst { worst } else { gap })
+        / wanted.iter().fold(floor, |most, x| most.max(x.abs()))
 }
 
 fn hold_to_dense(problem: &Problem, lane_counts: &[usize], steps: usize, with_values: bool) {
@@ -131,7 +143,17 @@ fn hold_to_dense(problem: &Problem, lane_counts: &[usize], steps: usize, with_va
 }
 
 fn problem(loss: Loss, mu: f64, schedule: Schedule) -> Problem {
-    Problem { columns: COLUMNS, loss, mu, schedule, x0: 0.0, bound: None, intercept_rate: 0.5, sampled_penalty: false, typical_value: 1.0 }
+    Problem {
+        columns: COLUMNS,
+        loss,
+        mu,
+        schedule,
+        x0: 0.0,
+        bound: None,
+        intercept_rate: 0.5,
+        sampled_penalty: false,
+        typical_value: 1.0,
+    }
 }
 
 /// Like the defaults: a small penalty and a long offset, so that the vector kernels do the writing.
@@ -145,7 +167,12 @@ fn the_papers_pairs_and_starts() {
         for x0 in [-10.0, 0.0, 10.0] {
             for (&loss, r) in Loss::ALL.iter().zip([0.5, -2.0, 0.0]) {
                 let schedule = Schedule::with_delta(gamma0, lambda0, 0.1).unwrap().average_power(r);
-                hold_to_dense(&Problem { x0, intercept_rate: 0.0, ..problem(loss, 0.1, schedule) }, &[1, 5], 3000, false);
+                hold_to_dense(
+                    &Problem { x0, intercept_rate: 0.0, ..problem(loss, 0.1, schedule) },
+                    &[1, 5],
+                    3000,
+                    false,
+                );
             }
         }
     }
@@ -205,7 +232,9 @@ fn stopping_and_restoring_anywhere_changes_no_bit() {
 
 #[test]
 fn settings_outside_the_theorems_name_their_condition() {
-    let condition = |gamma0, lambda0, a, b, r| Schedule::new(gamma0, lambda0, a, b).average_power(r).check(0.1, 1.0).unwrap_err().condition;
+    let condition = |gamma0, lambda0, a, b, r| {
+        Schedule::new(gamma0, lambda0, a, b).average_power(r).check(0.1, 1.0).unwrap_err().condition
+    };
     assert!(condition(10.0, 2.0, 0.55, 0.4, 0.0).starts_with("gamma0 * lambda0 ≤"));
     assert_eq!(condition(1.0, 1.0, 0.5, 0.4, 0.0), "a > 0.5");
     assert_eq!(condition(1.0, 1.0, 0.6, 0.4, 0.0), "a + b < 1");

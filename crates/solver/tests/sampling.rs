@@ -16,8 +16,11 @@ fn draw(rows: u32, order: Order, stream: Stream, from: u64, count: usize) -> Vec
 #[test]
 fn the_sequence_is_pinned() {
     let drawn = [Stream::Loss, Stream::Penalty].map(|stream| ORDERS.map(|order| draw(1000, order, stream, 19_998, 4)));
-    assert_eq!(format!("{drawn:?}"), "[[[43, 734, 335, 227], [51, 376, 974, 155], [868, 774, 214, 172]], \
-         [[734, 332, 21, 479], [485, 791, 809, 305], [463, 760, 455, 190]]]");
+    assert_eq!(
+        format!("{drawn:?}"),
+        "[[[43, 734, 335, 227], [51, 376, 974, 155], [868, 774, 214, 172]], \
+         [[734, 332, 21, 479], [485, 791, 809, 305], [463, 760, 455, 190]]]"
+    );
 }
 
 #[test]

@@ -13,7 +13,8 @@ const MU: f64 = 1.0;
 const STEPS: u64 = 400_000;
 const COLUMNS: usize = 6;
 /// Few enough for many separators. Each row is multiplied by its label already.
-const ROWS: [[f64; COLUMNS]; 3] = [[1.0, 0.5, 0.0, -0.5, 0.25, 0.0], [0.0, 1.0, 0.75, 0.25, 0.0, -0.25], [-0.5, 0.0, 1.0, 0.0, 1.0, 0.5]];
+const ROWS: [[f64; COLUMNS]; 3] =
+    [[1.0, 0.5, 0.0, -0.5, 0.25, 0.0], [0.0, 1.0, 0.75, 0.25, 0.0, -0.25], [-0.5, 0.0, 1.0, 0.0, 1.0, 0.5]];
 
 /// `argmin Σ curvature_j x_j²/2 + slope_j x_j`, subject to `⟨row, x⟩ ≤ limit` for each constraint.
 fn quadratic_program(curvatures: &[f64], slopes: &[f64], constraints: &[(Vec<f64>, f64)]) -> Vec<f64> {
@@ -21,7 +22,15 @@ fn quadratic_program(curvatures: &[f64], slopes: &[f64], constraints: &[(Vec<f64
     let squares = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), curvatures.to_vec());
     let (rows, limits): (Vec<_>, Vec<_>) = constraints.iter().cloned().unzip();
     let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
-    let mut solver = DefaultSolver::new(&squares, slopes, &CscMatrix::from(&rows), &limits, &[NonnegativeConeT(rows.len())], settings).unwrap();
+    let mut solver = DefaultSolver::new(
+        &squares,
+        slopes,
+        &CscMatrix::from(&rows),
+        &limits,
+        &[NonnegativeConeT(rows.len())],
+        settings,
+    )
+    .unwrap();
     solver.solve();
     assert!(matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved));
     solver.solution.x
@@ -84,12 +93,27 @@ fn schedule() -> Schedule {
 
 fn lazy(x0: f64, schedule: Schedule) -> Vec<f64> {
     let (bound, loss) = (None, Loss::Hinge);
-    let problem = Problem { columns: COLUMNS, loss, mu: MU, schedule, x0, bound, intercept_rate: 0.0, sampled_penalty: false, typical_value: 0.5 };
-    let (columns, values): ([u32; COLUMNS], _) = (std::array::from_fn(|at| at as u32), ROWS.map(|row| row.map(|entry| entry as f32)));
+    let problem = Problem {
+        columns: COLUMNS,
+        loss,
+        mu: MU,
+        schedule,
+        x0,
+        bound,
+        intercept_rate: 0.0,
+        sampled_penalty: false,
+        typical_value: 0.5,
+    };
+    let (columns, values): ([u32; COLUMNS], _) =
+        (std::array::from_fn(|at| at as u32), ROWS.map(|row| row.map(|entry| entry as f32)));
     let mut solver = Solver::new(&problem, &[Lane::plain(1)], &[], Isa::best()).unwrap();
     let mut sampler = Sampler::new(ROWS.len() as u32, Order::Iid, 1, Stream::Loss, 0);
     while solver.step() < STEPS {
-        let rows: Vec<_> = sampler.take(1000).iter().map(|&row| Example::new(&columns, Some(&values[row as usize]), &[1], 1.0)).collect();
+        let rows: Vec<_> = sampler
+            .take(1000)
+            .iter()
+            .map(|&row| Example::new(&columns, Some(&values[row as usize]), &[1], 1.0))
+            .collect();
         solver.advance(&rows, &[]);
     }
     solver.average()[0].columns.iter().map(|&x| x.into()).collect()
@@ -98,7 +122,9 @@ fn lazy(x0: f64, schedule: Schedule) -> Vec<f64> {
 /// By the literal step, the prox step and the lazy trainer.
 fn three_ways(x0: f64, schedule: Schedule) -> [Vec<f64>; 3] {
     let penalty = ElasticNet::new(MU);
-    let dense = |outer| Bilevel::new(Oracle::subgradient(&Hinge), outer, schedule).solve(&[x0; COLUMNS], STEPS).unwrap().average;
+    let dense = |outer| {
+        Bilevel::new(Oracle::subgradient(&Hinge), outer, schedule).solve(&[x0; COLUMNS], STEPS).unwrap().average
+    };
     [dense(Oracle::subgradient(&penalty)), dense(Oracle::prox(&penalty)), lazy(x0, schedule)]
 }
 
@@ -137,13 +163,17 @@ fn every_mirror_map_and_set_selects_its_solution() {
     let schedule = Schedule::new(1.0, 1.0, 0.51, 0.42).average_power(-2.0);
     for (set, wanted) in cases {
         for mirror in [Mirror::Euclidean, Mirror::Diagonal(vec![1.0, 0.5, 2.0, 0.25, 1.0, 0.5])] {
-            for (inner, outer) in [(Oracle::subgradient(&fit), Oracle::subgradient(&penalty)), (Oracle::prox(&fit), Oracle::prox(&penalty))] {
+            for (inner, outer) in [
+                (Oracle::subgradient(&fit), Oracle::subgradient(&penalty)),
+                (Oracle::prox(&fit), Oracle::prox(&penalty)),
+            ] {
                 let problem = Bilevel::new(inner, outer, schedule).mirror(mirror.clone()).set(set.clone());
                 assert_near(&problem.solve(&uniform, STEPS).unwrap().average, &wanted);
             }
         }
     }
-    let problem = Bilevel::new(Oracle::subgradient(&fit), Oracle::subgradient(&penalty), Schedule::new(10.0, 0.5, 0.51, 0.42));
+    let problem =
+        Bilevel::new(Oracle::subgradient(&fit), Oracle::subgradient(&penalty), Schedule::new(10.0, 0.5, 0.51, 0.42));
     let solution = problem.mirror(Mirror::Entropy { smoothing: 0.1 }).set(Set::Simplex).solve(&uniform, STEPS).unwrap();
     assert_near(&solution.average, &in_simplex);
 }
@@ -151,7 +181,8 @@ fn every_mirror_map_and_set_selects_its_solution() {
 /// The step's own optimality condition: no point of the set lies further down its objective's gradient.
 #[test]
 fn one_step_is_the_papers_prox_mapping() {
-    let (penalty, x0, weights) = (ElasticNet::new(MU), [0.5, 0.3, 0.1, 0.05, 0.03, 0.02], [1.0, 0.5, 2.0, 0.25, 1.0, 3.0]);
+    let (penalty, x0, weights) =
+        (ElasticNet::new(MU), [0.5, 0.3, 0.1, 0.05, 0.03, 0.02], [1.0, 0.5, 2.0, 0.25, 1.0, 3.0]);
     let fit = LeastSquares::new(ROWS[0].to_vec(), vec![-2.0]).unwrap();
     let (gamma, lambda, residual) = (0.8, 0.5, fit.value(&x0).sqrt());
     let cases: [(Mirror, Set, &dyn Fn(usize, f64) -> f64); 3] = [
@@ -160,12 +191,23 @@ fn one_step_is_the_papers_prox_mapping() {
         (Mirror::Entropy { smoothing: 0.2 }, Set::Simplex, &|_, x| (x + 0.2).ln()),
     ];
     for (mirror, set, mirrored) in cases {
-        let problem = Bilevel::new(Oracle::subgradient(&fit), Oracle::subgradient(&penalty), Schedule::new(gamma, lambda, 0.6, 0.3).average_power(0.5));
+        let problem = Bilevel::new(
+            Oracle::subgradient(&fit),
+            Oracle::subgradient(&penalty),
+            Schedule::new(gamma, lambda, 0.6, 0.3).average_power(0.5),
+        );
         let solution = problem.mirror(mirror).set(set.clone()).solve(&x0, 1).unwrap();
         let x = &solution.last;
-        let slope = |at: usize| gamma * (2.0 * residual * ROWS[0][at] + lambda * (1.0 + MU * x0[at])) + mirrored(at, x[at]) - mirrored(at, x0[at]);
+        let slope = |at: usize| {
+            gamma * (2.0 * residual * ROWS[0][at] + lambda * (1.0 + MU * x0[at])) + mirrored(at, x[at])
+                - mirrored(at, x0[at])
+        };
         let slopes: Vec<f64> = (0..COLUMNS).map(slope).collect();
-        let lowest = if set == Set::Simplex { slopes.iter().copied().fold(f64::MAX, f64::min) } else { -0.7 * distance(&slopes, &[0.0; COLUMNS]) };
+        let lowest = if set == Set::Simplex {
+            slopes.iter().copied().fold(f64::MAX, f64::min)
+        } else {
+            -0.7 * distance(&slopes, &[0.0; COLUMNS])
+        };
         assert!((slopes.iter().zip(x).map(|(slope, x)| slope * x).sum::<f64>() - lowest).abs() < 1e-10, "{set:?}");
         let second = 2f64.powf(-0.6 * 0.5);
         assert!((solution.average[0] - (x0[0] + second * x[0]) / (1.0 + second)).abs() < 1e-14);
@@ -175,17 +217,23 @@ fn one_step_is_the_papers_prox_mapping() {
 #[test]
 fn a_two_stage_program_matches_its_extensive_form() {
     let (amounts, outcomes) = (Set::cube(1, 0.0, 10.0), [(0.3, 1.0, 3.0), (0.5, 2.0, 2.0), (0.2, 4.0, 4.0)]);
-    let mut builder = TwoStage::builder(Quadratic::new(vec![0.5], 0.2), amounts.clone(), amounts).constraint(Quadratic::affine(vec![1.0], -1.5));
+    let mut builder = TwoStage::builder(Quadratic::new(vec![0.5], 0.2), amounts.clone(), amounts)
+        .constraint(Quadratic::affine(vec![1.0], -1.5));
     let (mut curvatures, mut slopes, mut constraints) = (vec![0.2], vec![0.5], vec![(unit(0, 4, 1.0), 1.5)]);
     for (at, (probability, demand, price)) in outcomes.into_iter().enumerate() {
         let scenario = Scenario::new(probability, Quadratic::new(vec![price], 0.4));
-        builder = builder.scenario(scenario.constraint(Quadratic::affine(vec![-1.0], 0.0), Quadratic::affine(vec![-1.0], demand)));
+        builder = builder
+            .scenario(scenario.constraint(Quadratic::affine(vec![-1.0], 0.0), Quadratic::affine(vec![-1.0], demand)));
         curvatures.push(0.4 * probability);
         slopes.push(price * probability);
         constraints.extend([([vec![-1.0], unit(at, 3, -1.0)].concat(), -demand), (unit(at + 1, 4, -1.0), 0.0)]);
     }
     let (program, wanted) = (builder.build().unwrap(), quadratic_program(&curvatures, &slopes, &constraints));
-    let x = program.bilevel(Schedule::new(1.0, 1.0, 0.6, 0.25).average_power(-2.0)).solve(&[5.0; 4], STEPS).unwrap().average;
+    let x = program
+        .bilevel(Schedule::new(1.0, 1.0, 0.6, 0.25).average_power(-2.0))
+        .solve(&[5.0; 4], STEPS)
+        .unwrap()
+        .average;
     assert_near(&x, &wanted);
     assert!(program.worst_violation(&x) < 1e-3 && program.worst_violation(&[0.0; 4]) == 4.0);
     assert!((program.objective(&[1.0, 0.0, 1.0, 0.0]) - (0.6 + 0.5 * 2.2)).abs() < 1e-12);
@@ -196,7 +244,9 @@ fn a_run_says_why_it_stopped_or_could_not_start() {
     let (fit, penalty) = (LeastSquares::new(vec![1e3], vec![1.0]).unwrap(), ElasticNet::new(MU));
     let problem = || Bilevel::new(Oracle::subgradient(&fit), Oracle::prox(&penalty), schedule());
     assert_eq!(problem().solve(&[0.0], 1000).unwrap().stop, Stop::NotFinite);
-    let stopped = problem().solve_observed(&[0.0], 1000, |now| if now.steps == 3 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) });
+    let stopped = problem().solve_observed(&[0.0], 1000, |now| {
+        if now.steps == 3 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
     assert_eq!(stopped.map(|solution| (solution.stop, solution.steps)), Ok((Stop::Observer, 3)));
     for (problem, x0, condition) in [
         (problem(), &[0.0, 0.0][..], "dimension"),

@@ -44,7 +44,10 @@ impl<'a> Calibrator<'a> {
 
     /// Scores the next classifiers.
     pub(crate) fn score(&mut self, classifiers: &[Classifier]) {
-        let (scores, rows) = (held::scores(classifiers, self.path.problem.columns, &[&self.held[..], &self.probes].concat()), self.held.len());
+        let (scores, rows) = (
+            held::scores(classifiers, self.path.problem.columns, &[&self.held[..], &self.probes].concat()),
+            self.held.len(),
+        );
         let length = rows + self.probes.len();
         for own in (0..classifiers.len()).map(|at| &scores[at * length..][..length]) {
             self.evidence.extend(own[..rows].iter().copied().chain([spread(&own[rows..])]));
@@ -58,14 +61,16 @@ impl<'a> Calibrator<'a> {
             return Calibration::usual(problem.loss);
         }
         let scores: Vec<f32> = self.evidence.chunks(rows + 1).flat_map(|own| &own[..rows]).copied().collect();
-        let (mut calibration, _) = Calibration::fit(*task, problem.loss, HeldScores { scores: &scores, truths: &held::truths(lanes, &self.held), rows });
+        let (calibration, _) = Calibration::fit(
+            *task,
+            problem.loss,
+            HeldScores { scores: &scores, truths: &held::truths(lanes, &self.held), rows },
+        );
         let then: f32 = self.evidence.chunks(rows + 1).map(|own| own[rows]).sum();
-        let now: f32 = held::scores(classifiers, problem.columns, &self.probes).chunks(self.probes.len()).map(spread).sum();
+        let now: f32 =
+            held::scores(classifiers, problem.columns, &self.probes).chunks(self.probes.len()).map(spread).sum();
         let growth = f64::from(now / then).sqrt();
-        if growth.is_normal() {
-            calibration.slope /= growth;
-        }
-        calibration
+        calibration.for_scores_grown_by(if growth.is_normal() { growth } else { 1.0 })
     }
 }
 

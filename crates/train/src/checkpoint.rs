@@ -62,8 +62,18 @@ impl Snapshot<'_> {
         let mut file = Writer::create(path, Kind::Checkpoint)?;
         let (model, column_scales) = (self.model.store(&mut file)?, file.array(self.column_scales)?);
         let states = self.solvers.iter().map(Solver::state);
-        let solvers = states.map(|(position, slots)| Ok((position.clone(), file.array(slots)?))).collect::<Result<_>>()?;
-        let state = State { plan: self.plan.clone(), every, memo: memo.into(), column_scales, first_lane: self.first_lane, solvers, evidence: file.array(self.evidence)?, record: self.record };
+        let solvers =
+            states.map(|(position, slots)| Ok((position.clone(), file.array(slots)?))).collect::<Result<_>>()?;
+        let state = State {
+            plan: self.plan.clone(),
+            every,
+            memo: memo.into(),
+            column_scales,
+            first_lane: self.first_lane,
+            solvers,
+            evidence: file.array(self.evidence)?,
+            record: self.record,
+        };
         Ok(file.finish(&Stored { model, state })?)
     }
 }
@@ -82,7 +92,11 @@ impl Checkpoint {
                 Ok(checkpoint) => return Ok(checkpoint),
             }
         }
-        Err(irsmd_data::Error::Invalid(format!("{}: the folder holds no whole checkpoint; start a new run", path.display())).into())
+        Err(irsmd_data::Error::Invalid(format!(
+            "{}: the folder holds no whole checkpoint; start a new run",
+            path.display()
+        ))
+        .into())
     }
 
     fn open_file(path: &Path) -> irsmd_data::Result<Self> {
@@ -97,10 +111,15 @@ impl Checkpoint {
         let scales = file.array(&state.column_scales)?;
         let coherent = run.problem.check().is_ok()
             && !matches!(run.order, Order::Blocks { rows: 0, .. } | Order::Blocks { strata: 0, .. })
-            && (run.task, &run.labels[..], run.lanes.len()) == (model.description().task, model.labels(), model.classifiers().len())
+            && (run.task, &run.labels[..], run.lanes.len())
+                == (model.description().task, model.labels(), model.classifiers().len())
             && (scales.is_empty() || scales.len() == run.problem.columns)
-            && (1..=run.lanes.len().saturating_sub(state.first_lane).div_ceil(MAX_LANES)).contains(&state.solvers.len());
-        let coherent = coherent && run.default_steps > 0 && run.held.is_none_or(|held| held.of > 1) && file.array(&state.evidence)?.iter().all(|score| !score.is_nan());
+            && (1..=run.lanes.len().saturating_sub(state.first_lane).div_ceil(MAX_LANES))
+                .contains(&state.solvers.len());
+        let coherent = coherent
+            && run.default_steps > 0
+            && run.held.is_none_or(|held| held.of > 1)
+            && file.array(&state.evidence)?.iter().all(|score| !score.is_nan());
         file.ensure(coherent, "its settings do not fit together")?;
         state.solvers.iter().try_for_each(|(_, slots)| file.array(slots).map(drop))?;
         Ok(Self { path: path.into(), file, model, state })
@@ -148,7 +167,10 @@ impl Checkpoint {
         if !finished.is_empty() {
             let column_of = self.model.features().names.positions_in(&data.features().names);
             self.file.ensure(!column_of.contains(&NO_COLUMN), "it has columns that its data lacks")?;
-            finished.iter_mut().flat_map(|classifier| &mut classifier.columns).for_each(|column| *column = column_of[*column as usize]);
+            finished
+                .iter_mut()
+                .flat_map(|classifier| &mut classifier.columns)
+                .for_each(|column| *column = column_of[*column as usize]);
         }
         Ok(finished)
     }

@@ -28,6 +28,12 @@ pub enum Error {
     File(#[from] irsmd_data::Error),
 }
 
+impl Error {
+    pub(crate) fn no_memory(fault: std::io::Error) -> Self {
+        Self::Data(format!("no memory for the weights ({fault}); use fewer columns"))
+    }
+}
+
 impl From<SettingError> for Error {
     fn from(fault: SettingError) -> Self {
         Self::Settings(fault.to_string())

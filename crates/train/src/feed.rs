@@ -42,7 +42,13 @@ impl<'a> Feed<'a> {
             Draws { unread_round: sampler.round(), sampler, reader }
         };
         let streams = [Stream::Loss].into_iter().chain(path.problem.sampled_penalty.then_some(Stream::Penalty));
-        Self { index: data.index(), skips_unlabelled: skips_unlabelled(path.task), held: path.held, step, streams: streams.map(draws).collect() }
+        Self {
+            index: data.index(),
+            skips_unlabelled: skips_unlabelled(path.task),
+            held: path.held,
+            step,
+            streams: streams.map(draws).collect(),
+        }
     }
 
     pub(crate) fn fill(&mut self, batch: &mut Batch<'a>, steps: usize) {
@@ -56,8 +62,11 @@ impl<'a> Feed<'a> {
                     rows.push(Example::new(columns, values, labels, weight));
                 });
                 let Some(held) = self.held else { continue };
-                let before_release = held.until.saturating_sub(self.step + first as u64).min(numbers.len() as u64) as usize;
-                for (row, _) in rows[first..].iter_mut().zip(&numbers[..before_release]).filter(|(_, number)| held.holds(**number)) {
+                let before_release =
+                    held.until.saturating_sub(self.step + first as u64).min(numbers.len() as u64) as usize;
+                for (row, _) in
+                    rows[first..].iter_mut().zip(&numbers[..before_release]).filter(|(_, number)| held.holds(**number))
+                {
                     *row = Example::new(&[], None, &[], 0.0);
                 }
             }

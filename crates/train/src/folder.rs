@@ -61,11 +61,19 @@ pub(crate) struct Keeper {
 impl Keeper {
     pub(crate) fn new(wanted: &Checkpoints, plan: &Plan, note: &mut dyn FnMut(&str)) -> Result<Self> {
         let earlier = |folder: &Path| checkpoints_in(folder).unwrap_or_default();
-        let holds_another_run = |folder: &Path| earlier(folder).iter().rev().find_map(|file| plan_in(file)).is_some_and(|other| other.path != plan.path);
+        let holds_another_run = |folder: &Path| {
+            earlier(folder).iter().rev().find_map(|file| plan_in(file)).is_some_and(|other| other.path != plan.path)
+        };
         if wanted.every == Some(0) {
             return Err(Error::Settings("--checkpoint-every must be at least 1".into()));
         }
-        let mut keeper = Self { folder: wanted.folder.clone(), every: None, memo: wanted.memo.clone(), due: Instant::now() + INTERVAL, written: Vec::new() };
+        let mut keeper = Self {
+            folder: wanted.folder.clone(),
+            every: None,
+            memo: wanted.memo.clone(),
+            due: Instant::now() + INTERVAL,
+            written: Vec::new(),
+        };
         if wanted.temporary {
             for number in 2..u32::MAX {
                 if !holds_another_run(&keeper.folder) {
@@ -74,7 +82,10 @@ impl Keeper {
                 keeper.folder = format!("{}-{number}", wanted.folder.display()).into();
             }
             if !earlier(&keeper.folder).is_empty() {
-                note(&format!("{0} holds checkpoints of this run; --resume {0} goes on from the latest", keeper.folder.display()));
+                note(&format!(
+                    "{0} holds checkpoints of this run; --resume {0} goes on from the latest",
+                    keeper.folder.display()
+                ));
             }
         } else if holds_another_run(&keeper.folder) {
             let problem = "holds the checkpoints of another run; resume that with --resume, or choose another folder";
@@ -92,7 +103,10 @@ impl Keeper {
     }
 
     pub(crate) fn is_due(&self, step: u64, last_step: u64) -> bool {
-        self.every.map_or_else(|| step < last_step && Instant::now() >= self.due, |every| step.is_multiple_of(every) || step == last_step)
+        self.every.map_or_else(
+            || step < last_step && Instant::now() >= self.due,
+            |every| step.is_multiple_of(every) || step == last_step,
+        )
     }
 
     pub(crate) fn write(&mut self, snapshot: &Snapshot<'_>) -> Result<&Path> {

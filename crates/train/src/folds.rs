@@ -9,7 +9,12 @@ use crate::side::Workshop;
 use crate::{Error, Event, Result, refit};
 
 /// For each of `count` parts of the rows, the scores of a model that follows `plan` on the other parts.
-pub(crate) fn cross_validate(count: u32, plan: &Plan, data: &Dataset, workshop: &mut Workshop<'_, '_>) -> Result<Vec<Metrics>> {
+pub(crate) fn cross_validate(
+    count: u32,
+    plan: &Plan,
+    data: &Dataset,
+    workshop: &mut Workshop<'_, '_>,
+) -> Result<Vec<Metrics>> {
     if count < 2 || count as usize > data.rows() {
         return Err(Error::Settings(format!("--folds takes 2 to the number of rows, {}", data.rows())));
     }

@@ -51,7 +51,8 @@ impl Fold {
 
 /// The scores of `rows`, classifier after classifier.
 pub(crate) fn scores(classifiers: &[Classifier], columns: usize, rows: &[Row<'_>]) -> Vec<f32> {
-    let (scorer, mut of_row, mut all) = (Scorer::new(classifiers, columns), Vec::new(), vec![0.0; classifiers.len() * rows.len()]);
+    let (scorer, mut of_row, mut all) =
+        (Scorer::new(classifiers, columns), Vec::new(), vec![0.0; classifiers.len() * rows.len()]);
     for (at, &row) in rows.iter().enumerate() {
         scorer.score(row, &mut of_row);
         all[at..].iter_mut().step_by(rows.len()).zip(&of_row).for_each(|(place, &score)| *place = score as f32);

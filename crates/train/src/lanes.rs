@@ -13,14 +13,19 @@ pub(crate) fn lanes(data: &Dataset, targets: &Targets, class_weight: Option<&Cla
     if total <= 0.0 {
         return Err(Error::Data("every row has the weight 0".into()));
     }
-    let positive_share = |classifier: usize| (mass[targets.detected[classifier] as usize] / total).clamp(1e-9, 1.0 - 1e-9);
+    let positive_share =
+        |classifier: usize| (mass[targets.detected[classifier] as usize] / total).clamp(1e-9, 1.0 - 1e-9);
     let named = match class_weight {
         Some(ClassWeight::ByLabel(given)) => named_weights(given, &targets.names)?,
         _ => vec![1.0; targets.names.len()],
     };
     let sides = |classifier: usize| match (class_weight, targets.task) {
-        (Some(ClassWeight::Balanced), Task::Multiclass) => (1.0 / (named.len() as f64 * positive_share(classifier)), 1.0),
-        (Some(ClassWeight::Balanced), _) => (0.5 / positive_share(classifier), 0.5 / (1.0 - positive_share(classifier))),
+        (Some(ClassWeight::Balanced), Task::Multiclass) => {
+            (1.0 / (named.len() as f64 * positive_share(classifier)), 1.0)
+        }
+        (Some(ClassWeight::Balanced), _) => {
+            (0.5 / positive_share(classifier), 0.5 / (1.0 - positive_share(classifier)))
+        }
         (_, task) if task.is_binary() => (named[1], named[0]),
         _ => (named[classifier], 1.0),
     };
@@ -29,14 +34,18 @@ pub(crate) fn lanes(data: &Dataset, targets: &Targets, class_weight: Option<&Cla
         // Only ratios of weights matter: the mean stays 1, which the step size and the penalty assume.
         let mean = mean_row_weight * (positive * share + negative * (1.0 - share));
         let boost = if targets.task.is_binary() { 1.0 } else { rarity_boost(data.label_rows()[label as usize]) };
-        Lane { positive_weight: (boost * positive / mean) as f32, negative_weight: (negative / mean) as f32, ..Lane::plain(label) }
+        Lane {
+            positive_weight: (boost * positive / mean) as f32,
+            negative_weight: (negative / mean) as f32,
+            ..Lane::plain(label)
+        }
     };
     Ok(targets.detected.iter().enumerate().map(lane).collect())
 }
 
 /// The penalty is the same for all labels, so a rare one's rows count a little more against it: up to 2.4 times.
 fn rarity_boost(rows: u64) -> f64 {
-    (300.0 / rows as f64).max(1.0).powf(0.15)
+    (300.0 / rows.max(1) as f64).max(1.0).powf(0.15)
 }
 
 /// The weight of each label's rows, that of all rows that are trained on, and their mean weight.
@@ -57,10 +66,15 @@ fn named_weights(given: &[(String, f64)], names: &[String]) -> Result<Vec<f64>> 
     let mut weights = vec![1.0; names.len()];
     for (label, weight) in given {
         let Some(place) = names.iter().position(|name| *name == labels::canonical(label)) else {
-            return Err(Error::Settings(format!("--class-weight names `{label}`, but the labels are {}", labels::some_of(names))));
+            return Err(Error::Settings(format!(
+                "--class-weight names `{label}`, but the labels are {}",
+                labels::some_of(names)
+            )));
         };
         if !(1e-9..=1e9).contains(weight) {
-            return Err(Error::Settings(format!("--class-weight gives `{label}` the weight {weight}; it takes 1e-9 to 1e9")));
+            return Err(Error::Settings(format!(
+                "--class-weight gives `{label}` the weight {weight}; it takes 1e-9 to 1e9"
+            )));
         }
         weights[place] = *weight;
     }
@@ -77,5 +91,9 @@ pub(crate) fn thresholds(data: &Dataset, targets: &Targets, loss: Loss) -> Vec<f
         let probability = 0.45 - 0.22 / (1.0 + rows / 100.0);
         (if loss == Loss::Logistic { (probability / (1.0 - probability)).ln() } else { 2.0 * probability - 1.0 }) as f32
     };
-    if matches!(targets.task, Task::Multilabel { .. }) { targets.detected.iter().map(threshold).collect() } else { Vec::new() }
+    if matches!(targets.task, Task::Multilabel { .. }) {
+        targets.detected.iter().map(threshold).collect()
+    } else {
+        Vec::new()
+    }
 }

@@ -1,26 +1,22 @@
-//! A run with every setting decided and checked. `docs/method.md` gives the reasons for the defaults.
+//! A run with every setting decided and checked.
 
 use irsmd_data::{Dataset, SeenIndices, labels, memory};
 use irsmd_model::{Calibration, Classifier, Description, Model, Task};
+use irsmd_solver::Order;
 use irsmd_solver::lazy::{Lane, Problem};
-use irsmd_solver::{Loss, Order, Schedule};
 use serde::{Deserialize, Serialize};
 
+use crate::defaults::{DELTA, Defaults, SEED, Shape, rounded};
 use crate::held::Fold;
 use crate::lanes::{lanes, thresholds};
 use crate::prepare::{Imbalance, Prepared};
 use crate::targets::{Targets, skips_unlabelled};
 use crate::{Error, Penalty, Result, Sampling, Settings, calibrate, tune};
 
-const SEED: u64 = 1;
-const DELTA: f64 = 0.1;
-/// A run of the default length is this many offsets long, so its step size falls to about a third.
-const STEPS_AN_OFFSET: f64 = 8.0;
 /// With patience, a run may be this many times the default length.
 const PATIENT_LENGTH: f64 = 10.0;
 /// Tuning is for accuracy, so it prunes only this share of the default tail.
 const TUNED_TAIL: f64 = 0.03;
-const AVERAGE_POWER: f64 = -3.0;
 
 /// What a run will do. A checkpoint holds it, so a resumed run never depends on the defaults of its release.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -55,50 +51,6 @@ pub(crate) struct Path {
     pub settings: Vec<(String, String)>,
 }
 
-/// The defaults, in units that do not depend on the data: `n` is the number of rows, and `ρ²` their mean squared norm.
-struct Defaults {
-    epochs: f64,
-    min_steps: f64,
-    /// `γ·ρ²` at the end of a run of the default length.
-    last_gamma: f64,
-    /// `λ·n/ρ` at that point: the strength of `‖x‖₁`.
-    l1: f64,
-    /// `λ·μ·n/ρ²` at that point: the strength of `‖x‖²/2`.
-    l2: f64,
-    /// The intercept's rate over `ρ²`.
-    intercept_rate: f64,
-    tail: f64,
-}
-
-impl Defaults {
-    fn of(task: Task, loss: Loss, rows: f64, classifiers: usize) -> Self {
-        // A flatter loss takes longer steps, and is balanced by a weaker penalty.
-        let (last_gamma, penalty) = match loss {
-            Loss::Hinge => (0.6, 0.8),
-            Loss::Logistic => (2.5, 0.35),
-            _ => (0.3, 1.0),
-        };
-        let (l1, tail) = match task {
-            // Rare labels have few rows of their own, and the many small weights that result are cut more boldly.
-            Task::Multilabel { .. } => (0.07, 4e-3),
-            // The scores of the classes must compare, which needs more of the weights.
-            Task::Multiclass => ((rows / classifiers as f64 / 40_000.0).clamp(0.035, 0.25), 1.5e-3),
-            // Few rows cannot show which columns matter, and their model is small anyway.
-            Task::TwoClasses | Task::OneAgainstRest => (0.25 * (rows / 20_000.0).sqrt().clamp(0.2, 1.0), 1.5e-3),
-        };
-        Self {
-            epochs: 4.0,
-            // A small file is trained for longer, since that costs little.
-            min_steps: 200_000.0 / (classifiers as f64).sqrt(),
-            last_gamma,
-            l1: l1 * penalty,
-            l2: 0.4 * penalty,
-            intercept_rate: 0.01,
-            tail,
-        }
-    }
-}
-
 /// Chooses what each column is multiplied by, if any must be.
 pub(crate) fn column_scales(data: &Dataset, settings: &Settings, note: &mut dyn FnMut(&str)) -> Vec<f32> {
     if settings.tune && !data.has_values() && !settings.fixes_units() {
@@ -115,10 +67,15 @@ pub(crate) fn column_scales(data: &Dataset, settings: &Settings, note: &mut dyn 
 }
 
 impl Plan {
-    pub(crate) fn new(prepared: &Prepared<'_>, valid: Option<&Dataset>, given: &Settings, note: &mut dyn FnMut(&str)) -> Result<Self> {
+    pub(crate) fn new(
+        prepared: &Prepared<'_>,
+        valid: Option<&Dataset>,
+        given: &Settings,
+        note: &mut dyn FnMut(&str),
+    ) -> Result<Self> {
         given.check()?;
         let data = prepared.data();
-        let targets = Targets::of(data, given.positive.as_deref())?;
+        let targets = Targets::of(data, given)?;
         let task = targets.task;
         if data.nonzeros() == 0 {
             return Err(Error::Data("no row has a feature; check the format and the columns".into()));
@@ -128,47 +85,35 @@ impl Plan {
         }
 
         let is_lone = |&&label: &&u32| task == Task::Multiclass && data.label_rows()[label as usize] == 1;
-        let lone: Vec<String> = targets.detected.iter().filter(is_lone).map(|&label| data.labels()[label as usize].clone()).collect();
+        let lone: Vec<String> =
+            targets.detected.iter().filter(is_lone).map(|&label| data.labels()[label as usize].clone()).collect();
         if !lone.is_empty() && data.rows() > 10 * lone.len() {
-            note(&format!("labels with a single row, which may be a typo or a header (see --header): {}", labels::some_of(&lone)));
+            note(&format!(
+                "labels with a single row, which may be a typo or a header (see --header): {}",
+                labels::some_of(&lone)
+            ));
         }
 
-        let loss = given.loss.unwrap_or_default();
-        let defaults = Defaults::of(task, loss, data.rows() as f64, targets.detected.len());
-        let (rows, squared_norm) = (data.rows() as f64, prepared.mean_squared_norm());
-        let (norm, default_steps) = (squared_norm.sqrt(), (defaults.epochs * rows).max(defaults.min_steps));
-        let (delta, mu) = (given.delta.unwrap_or(DELTA), given.mu.unwrap_or(rounded(defaults.l2 / defaults.l1 * norm)));
-        let mut schedule = Schedule::with_delta(1.0, 1.0, delta)?
-            .average_power(given.average_power.unwrap_or(AVERAGE_POWER))
-            .offset(if given.is_paper() { 1.0 } else { (default_steps / STEPS_AN_OFFSET).round() });
-        // Anchored at the default length and not the chosen one, so that a longer run extends a shorter one.
-        let gamma0 = rounded(defaults.last_gamma / squared_norm / schedule.gamma(default_steps));
-        let lambda0 = rounded(defaults.l1 * norm / rows / schedule.lambda(default_steps));
-        // What the data chooses gives way to what the user chose, so that γ₀λ₀μ ≤ 1.
-        schedule.gamma0 = given.gamma0.unwrap_or(given.lambda0.map_or(gamma0, |lambda0| gamma0.min(1.0 / (lambda0 * mu).abs())));
-        schedule.lambda0 = given.lambda0.unwrap_or(lambda0.min(1.0 / (schedule.gamma0 * mu).abs()));
-
-        let intercept_rate = if given.is_paper() { 1.0 } else { defaults.intercept_rate * squared_norm };
-        let problem = Problem {
+        let shape = Shape {
+            rows: data.rows() as f64,
             columns: data.features().names.len(),
-            loss,
-            mu,
-            schedule,
-            x0: given.x0.unwrap_or(0.0),
-            bound: given.bound,
-            intercept_rate: if given.no_intercept { 0.0 } else { intercept_rate },
-            sampled_penalty: given.penalty == Some(Penalty::Sampled),
-            typical_value: (squared_norm * rows / data.nonzeros() as f64).sqrt(),
+            entries: data.nonzeros() as f64,
+            squared_norm: prepared.mean_squared_norm(),
         };
-        problem.check()?;
+        let defaults = Defaults::of(task, given.loss.unwrap_or_default(), shape.rows, targets.detected.len());
+        let default_steps = defaults.steps(shape.rows);
+        // Anchored at the default length and not the chosen one, so that a longer run extends a shorter one.
+        let problem = defaults.problem(&shape, default_steps, given)?;
+        let Problem { loss, mu, schedule, .. } = problem;
 
-        let (sampling, seed) = (given.sampling.unwrap_or_else(|| default_sampling(data, given, note)), given.seed.unwrap_or(SEED));
+        let (sampling, seed) =
+            (given.sampling.unwrap_or_else(|| default_sampling(data, given, note)), given.seed.unwrap_or(SEED));
         let decided = Settings {
             seed: Some(seed),
             loss: Some(loss),
             gamma0: Some(schedule.gamma0),
             lambda0: Some(schedule.lambda0),
-            delta: Some(delta),
+            delta: given.delta.or(Some(DELTA)),
             mu: Some(mu),
             average_power: Some(schedule.r),
             x0: Some(problem.x0),
@@ -182,7 +127,11 @@ impl Plan {
         let steps = given.length(data.rows())?.unwrap_or(longest as u64);
         let held = held_rows(data.rows(), targets.detected.len(), default_steps as u64, valid.is_some(), given);
         if let Some(held) = held.filter(|held| held.until >= steps) {
-            let purpose = if held.until == u64::MAX { "--patience, unless --valid is given" } else { "calibration, unless the run is longer or --no-calibration is given" };
+            let purpose = if held.until == u64::MAX {
+                "--patience, unless --valid is given"
+            } else {
+                "calibration, unless the run is longer or --no-calibration is given"
+            };
             note(&format!("one row in {} is held out of training, for {purpose}", held.of));
         }
         let path = Path {
@@ -200,17 +149,33 @@ impl Plan {
             settings,
         };
         let judged_on = valid.filter(|_| given.patience.is_some()).map(Dataset::fingerprint);
-        Ok(Self { path, steps, keep_all: given.keep_all, max_weights: given.max_weights, patience: given.patience, judged_on })
+        Ok(Self {
+            path,
+            steps,
+            keep_all: given.keep_all,
+            max_weights: given.max_weights,
+            patience: given.patience,
+            judged_on,
+        })
     }
 
     /// The plan of a checkpoint at `step`, with the length and the pruning that `given` asks for.
-    pub(crate) fn resumed(mut self, step: u64, data: &Dataset, valid: Option<&Dataset>, given: &Settings) -> Result<Self> {
+    pub(crate) fn resumed(
+        mut self,
+        step: u64,
+        data: &Dataset,
+        valid: Option<&Dataset>,
+        given: &Settings,
+    ) -> Result<Self> {
         given.check()?;
         if self.path.fingerprint != data.fingerprint() || self.path.problem.columns != data.features().names.len() {
-            return Err(Error::Data("this is not the data that the checkpoint was trained on; give the same --data".into()));
+            return Err(Error::Data(
+                "this is not the data that the checkpoint was trained on; give the same --data".into(),
+            ));
         }
         for (flag, value) in given.listed() {
-            let stored = self.path.settings.iter().find(|(stored, _)| *stored == flag).map_or("none", |(_, value)| value);
+            let stored =
+                self.path.settings.iter().find(|(stored, _)| *stored == flag).map_or("none", |(_, value)| value);
             if stored != value {
                 return Err(Error::Settings(format!(
                     "--{flag} conflicts with the checkpoint, which has {stored} and not {value}; leave the flag out, or start a new run"
@@ -225,7 +190,9 @@ impl Plan {
             )));
         }
         if self.judged_on.is_some_and(|rows| valid.map(Dataset::fingerprint) != Some(rows)) {
-            return Err(Error::Settings("the checkpoint's run stops by --patience on held-out data; give the same --valid".into()));
+            return Err(Error::Settings(
+                "the checkpoint's run stops by --patience on held-out data; give the same --valid".into(),
+            ));
         }
         if given.keep_all || given.max_weights.is_some() {
             (self.keep_all, self.max_weights) = (given.keep_all, given.max_weights);
@@ -239,12 +206,27 @@ impl Plan {
     }
 
     /// The model after `step` steps. Classifiers that are missing at the end have not started.
-    pub(crate) fn model(&self, mut classifiers: Vec<Classifier>, step: u64, calibration: Option<Calibration>, data: &Dataset, seen: SeenIndices) -> Model {
+    pub(crate) fn model(
+        &self,
+        mut classifiers: Vec<Classifier>,
+        step: u64,
+        calibration: Option<Calibration>,
+        data: &Dataset,
+        seen: SeenIndices,
+    ) -> Model {
         let Path { task, labels, problem, settings, lanes, thresholds, .. } = &self.path;
         classifiers.resize(lanes.len(), Classifier::default());
         classifiers.iter_mut().zip(thresholds).for_each(|(classifier, &threshold)| classifier.threshold = threshold);
         let calibration = calibration.unwrap_or(Calibration::usual(problem.loss));
-        let description = Description { task: *task, labels: labels.clone(), loss: problem.loss, mu: problem.mu, calibration, step, settings: settings.clone() };
+        let description = Description {
+            task: *task,
+            labels: labels.clone(),
+            loss: problem.loss,
+            mu: problem.mu,
+            calibration,
+            step,
+            settings: settings.clone(),
+        };
         Model::new(description, data.features(), seen, classifiers)
     }
 }
@@ -255,7 +237,12 @@ impl Path {
         let Problem { schedule, mu, .. } = &mut self.problem;
         (schedule.gamma0, *mu) = (rounded(schedule.gamma0), rounded(*mu));
         schedule.lambda0 = rounded(schedule.lambda0).min(1.0 / (schedule.gamma0 * *mu));
-        let changed = Settings { gamma0: Some(schedule.gamma0), lambda0: Some(schedule.lambda0), mu: Some(*mu), ..Settings::default() };
+        let changed = Settings {
+            gamma0: Some(schedule.gamma0),
+            lambda0: Some(schedule.lambda0),
+            mu: Some(*mu),
+            ..Settings::default()
+        };
         for (flag, value) in changed.listed() {
             self.settings.iter_mut().filter(|listed| listed.0 == flag).for_each(|listed| listed.1.clone_from(&value));
         }
@@ -270,15 +257,14 @@ fn held_rows(rows: usize, classifiers: usize, default_steps: u64, has_valid: boo
     calibrate::fold(rows, classifiers, default_steps / 2).filter(|_| !given.no_calibration && !given.is_paper())
 }
 
-/// To three digits, so that a printed setting is the exact one.
-fn rounded(number: f64) -> f64 {
-    format!("{number:.2e}").parse().unwrap_or(number)
-}
-
 fn default_sampling(data: &Dataset, given: &Settings, note: &mut dyn FnMut(&str)) -> Sampling {
     let (size, limit) = (data.bytes().len() as u64, memory::limit());
     if size > limit / 4 * 3 {
-        note(&format!("the data ({} MB) will not fit in memory ({} MB), so rows are drawn by blocks", size >> 20, limit >> 20));
+        note(&format!(
+            "the data ({} MB) will not fit in memory ({} MB), so rows are drawn by blocks",
+            size >> 20,
+            limit >> 20
+        ));
         Sampling::Blocks
     } else if given.is_paper() {
         Sampling::Iid

@@ -40,7 +40,9 @@ impl<'a> Prepared<'a> {
                 scaled.clear();
                 for row in shard.iter() {
                     values.clear();
-                    values.extend(row.entries().map(|(column, value)| (value * scales[column as usize]).clamp(-1e18, 1e18)));
+                    values.extend(
+                        row.entries().map(|(column, value)| (value * scales[column as usize]).clamp(-1e18, 1e18)),
+                    );
                     scaled.push(Row { values: Some(values), ..row });
                 }
             },
@@ -65,7 +67,11 @@ impl<'a> Prepared<'a> {
 
     /// Makes a classifier of the solver's rows one of the original rows.
     pub(crate) fn unscaled(&self, mut classifier: Classifier) -> Classifier {
-        classifier.weights.iter_mut().zip(&classifier.columns).for_each(|(weight, &column)| *weight *= self.scale(column));
+        classifier
+            .weights
+            .iter_mut()
+            .zip(&classifier.columns)
+            .for_each(|(weight, &column)| *weight *= self.scale(column));
         classifier
     }
 
@@ -80,9 +86,11 @@ impl<'a> Prepared<'a> {
         let mean = if data.has_values() {
             let (index, stride) = (data.index(), data.rows().div_ceil(SAMPLED_ROWS));
             let squared_norm = |row| index.row(row).entries().map(|(_, value)| f64::from(value).powi(2)).sum();
-            let mut squares: Vec<f64> = (0..data.rows()).step_by(stride).map(squared_norm).filter(|&sum| sum > 0.0).collect();
+            let mut squares: Vec<f64> =
+                (0..data.rows()).step_by(stride).map(squared_norm).filter(|&sum| sum > 0.0).collect();
             let cut = squares.len().saturating_sub(2 + squares.len() / 100);
-            let cap = if squares.is_empty() { 0.0 } else { 4.0 * *squares.select_nth_unstable_by(cut, f64::total_cmp).1 };
+            let cap =
+                if squares.is_empty() { 0.0 } else { 4.0 * *squares.select_nth_unstable_by(cut, f64::total_cmp).1 };
             squares.iter().map(|square| square.min(cap)).sum::<f64>() / data.rows().div_ceil(stride) as f64
         } else {
             data.nonzeros() as f64 / data.rows() as f64
@@ -106,9 +114,12 @@ impl Imbalance {
         }
         // The stored norms tell cheaply that all is well, as it nearly always is.
         let rows = data.column_rows();
-        let sizes: Vec<f32> = data.column_norms().iter().zip(rows).map(|(norm, &rows)| norm / (rows.max(1) as f32).sqrt()).collect();
+        let sizes: Vec<f32> =
+            data.column_norms().iter().zip(rows).map(|(norm, &rows)| norm / (rows.max(1) as f32).sqrt()).collect();
         let typical = typical_size(&sizes, rows);
-        let squares = |cap: f32| sizes.iter().zip(rows).map(|(size, &rows)| f64::from(size.min(cap)).powi(2) * f64::from(rows)).sum::<f64>();
+        let squares = |cap: f32| {
+            sizes.iter().zip(rows).map(|(size, &rows)| f64::from(size.min(cap)).powi(2) * f64::from(rows)).sum::<f64>()
+        };
         if squares(f32::MAX) <= DOMINANCE * squares(SCALE_BAND * typical) && SAFE_SIZES.contains(&typical) {
             return None;
         }

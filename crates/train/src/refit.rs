@@ -16,8 +16,16 @@ const L2_SHARE: f64 = 0.6;
 const AVERAGE_POWER: f64 = -10.0;
 
 /// Shrinks the `classifiers` of a run along `path` to at most `size` weights in all.
-pub(crate) fn shrink(mut classifiers: Vec<Classifier>, size: usize, path: &Path, workshop: &mut Workshop<'_, '_>) -> Result<Vec<Classifier>> {
-    let (full, norms) = (classifiers.iter().map(|classifier| classifier.weights.len()).sum::<usize>(), workshop.prepared.original_norms());
+pub(crate) fn shrink(
+    mut classifiers: Vec<Classifier>,
+    size: usize,
+    path: &Path,
+    workshop: &mut Workshop<'_, '_>,
+) -> Result<Vec<Classifier>> {
+    let (full, norms) = (
+        classifiers.iter().map(|classifier| classifier.weights.len()).sum::<usize>(),
+        workshop.prepared.original_norms(),
+    );
     if full <= size {
         return Ok(classifiers);
     }
@@ -33,7 +41,8 @@ pub(crate) fn shrink(mut classifiers: Vec<Classifier>, size: usize, path: &Path,
         // It goes on where a default run ends. Selection has done the work of ℓ₁, the more so the less is left.
         let l1_share = (kept as f64 / full as f64).sqrt();
         problem.schedule = schedule.offset(end).average_power(AVERAGE_POWER);
-        (problem.schedule.gamma0, problem.schedule.lambda0) = (schedule.gamma(end) * STEP_FACTOR, schedule.lambda(end) * l1_share);
+        (problem.schedule.gamma0, problem.schedule.lambda0) =
+            (schedule.gamma(end) * STEP_FACTOR, schedule.lambda(end) * l1_share);
         problem.mu *= L2_SHARE / l1_share;
         (refit.seed, refit.held) = (path.seed.wrapping_add(round), path.held.filter(|held| held.until == u64::MAX));
         classifiers = workshop.side_run(&refit, (end * length).ceil() as u64, 0.0, Some(&classifiers))?;

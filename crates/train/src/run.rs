@@ -33,10 +33,25 @@ pub(crate) fn penalty_shares(prepared: &Prepared<'_>, path: &Path) -> Vec<f32> {
 }
 
 impl<'a> Run<'a> {
-    pub(crate) fn new(prepared: &'a Prepared<'a>, path: &'a Path, lanes: &[Lane], shares: &'a [f32], isa: Isa) -> Result<Self> {
-        let no_memory = |fault| Error::Data(format!("no memory for the weights ({fault}); use fewer columns"));
-        let solvers = lanes.chunks(MAX_LANES).map(|block| Solver::new(&path.problem, block, shares, isa).map_err(no_memory));
-        Ok(Self { prepared, path, solvers: solvers.collect::<Result<_>>()?, feed: None, batch: Batch::default(), taken: 0, next: Batch::default() })
+    pub(crate) fn new(
+        prepared: &'a Prepared<'a>,
+        path: &'a Path,
+        lanes: &[Lane],
+        shares: &'a [f32],
+        isa: Isa,
+    ) -> Result<Self> {
+        let solvers = lanes
+            .chunks(MAX_LANES)
+            .map(|block| Solver::new(&path.problem, block, shares, isa).map_err(Error::no_memory));
+        Ok(Self {
+            prepared,
+            path,
+            solvers: solvers.collect::<Result<_>>()?,
+            feed: None,
+            batch: Batch::default(),
+            taken: 0,
+            next: Batch::default(),
+        })
     }
 
     /// Starts each lane of a new run from its classifier, and holds its other weights at zero.
@@ -44,7 +59,8 @@ impl<'a> Run<'a> {
         self.solvers.par_iter_mut().zip(classifiers.par_chunks(MAX_LANES)).for_each(|(solver, block)| {
             solver.freeze();
             for (lane, classifier) in block.iter().take(solver.lanes().len()).enumerate() {
-                let scaled = classifier.entries().map(|(column, weight)| (column, weight / self.prepared.scale(column)));
+                let scaled =
+                    classifier.entries().map(|(column, weight)| (column, weight / self.prepared.scale(column)));
                 solver.start_from(lane, scaled, classifier.intercept);
             }
         });

@@ -37,24 +37,50 @@ pub(crate) struct Session<'a, 'o> {
 }
 
 impl<'a, 'o> Session<'a, 'o> {
-    pub(crate) fn new(workshop: Workshop<'a, 'o>, plan: &'a Plan, valid: Option<&'a Dataset>, resume: Option<&'a Checkpoint>, keeper: Option<Keeper>) -> Self {
+    pub(crate) fn new(
+        workshop: Workshop<'a, 'o>,
+        plan: &'a Plan,
+        valid: Option<&'a Dataset>,
+        resume: Option<&'a Checkpoint>,
+        keeper: Option<Keeper>,
+    ) -> Self {
         let data = workshop.prepared.original;
         let (seen, calibrator) = (SeenIndices::of(&data.features().names), Calibrator::new(data, &plan.path));
-        Self { workshop, data, valid, plan, resume, seen, finished: Vec::new(), calibrator, record: Record::default(), keeper, aside: Duration::ZERO }
+        Self {
+            workshop,
+            data,
+            valid,
+            plan,
+            resume,
+            seen,
+            finished: Vec::new(),
+            calibrator,
+            record: Record::default(),
+            keeper,
+            aside: Duration::ZERO,
+        }
     }
 
     pub(crate) fn train(&mut self) -> Result<Model> {
         let (plan, prepared) = (self.plan, self.workshop.prepared);
-        let (all, batch_size, shares) = (plan.path.lanes.len(), self.batch_size()?, penalty_shares(prepared, &plan.path));
+        let (all, batch_size, shares) =
+            (plan.path.lanes.len(), self.batch_size()?, penalty_shares(prepared, &plan.path));
         let mut resume = self.resume;
-        if resume.take_if(|it| it.lanes().start > 0 && (it.plan().steps, it.plan().tail()) != (plan.steps, plan.tail())).is_some() {
-            self.workshop.tell(Event::Note("the first labels were finished under the earlier length or pruning, so the run starts again"));
+        if resume
+            .take_if(|it| it.lanes().start > 0 && (it.plan().steps, it.plan().tail()) != (plan.steps, plan.tail()))
+            .is_some()
+        {
+            self.workshop.tell(Event::Note(
+                "the first labels were finished under the earlier length or pruning, so the run starts again",
+            ));
         }
         if let Some(checkpoint) = resume {
-            (self.finished, self.calibrator.evidence, self.record) = (checkpoint.finished(self.data)?, checkpoint.evidence()?, checkpoint.record());
+            (self.finished, self.calibrator.evidence, self.record) =
+                (checkpoint.finished(self.data)?, checkpoint.evidence()?, checkpoint.record());
         }
         loop {
-            let lanes = resume.map_or(self.finished.len()..all.min(self.finished.len() + batch_size), Checkpoint::lanes);
+            let lanes =
+                resume.map_or(self.finished.len()..all.min(self.finished.len() + batch_size), Checkpoint::lanes);
             let mut run = Run::new(prepared, &plan.path, &plan.path.lanes[lanes.clone()], &shares, self.workshop.isa)?;
             if let Some(checkpoint) = resume.take() {
                 checkpoint.restore(&mut run.solvers)?;
@@ -74,7 +100,9 @@ impl<'a, 'o> Session<'a, 'o> {
     fn batch_size(&mut self) -> Result<usize> {
         let (all, size) = (self.plan.path.lanes.len(), self.workshop.batch_size(&self.plan.path)?);
         if size < all {
-            let [needed, budget] = [block_bytes(&self.plan.path) * all.div_ceil(MAX_LANES) as u64, self.workshop.budget].map(|bytes| bytes >> 20);
+            let [needed, budget] =
+                [block_bytes(&self.plan.path) * all.div_ceil(MAX_LANES) as u64, self.workshop.budget]
+                    .map(|bytes| bytes >> 20);
             let shortage = format!("{all} labels need about {needed} MB, over the budget of {budget} MB");
             if self.plan.patience.is_some() {
                 return Err(Error::Settings(format!("{shortage}, and --patience needs all at once; raise --memory")));
@@ -111,13 +139,20 @@ impl<'a, 'o> Session<'a, 'o> {
             let paused = Instant::now();
             if step == next_validation && (step < steps || plan.patience.is_some()) {
                 let metrics = self.validate(&self.model(self.classifiers(run, plan.path.tail)?, step, None))?;
-                metrics.into_iter().filter(|_| plan.patience.is_some()).for_each(|metrics| self.record.add(metrics.loss));
+                metrics
+                    .into_iter()
+                    .filter(|_| plan.patience.is_some())
+                    .for_each(|metrics| self.record.add(metrics.loss));
             }
             let done = (u128::from(steps) * lanes.start as u128 + u128::from(step) * lanes.len() as u128) / all as u128;
             if self.workshop.tell(Event::Progress { done: done as u64, total: steps }) {
                 return Err(self.stop(run));
             }
-            if self.keeper.as_ref().is_some_and(|keeper| keeper.is_due(step, if is_patient(self.record) { steps } else { step })) {
+            if self
+                .keeper
+                .as_ref()
+                .is_some_and(|keeper| keeper.is_due(step, if is_patient(self.record) { steps } else { step }))
+            {
                 self.checkpoint(run)?;
             }
             self.aside += paused.elapsed();
@@ -179,7 +214,11 @@ impl<'a, 'o> Session<'a, 'o> {
     pub(crate) fn validate(&mut self, model: &Model) -> Result<Option<Metrics>> {
         let Some(valid) = self.valid else { return Ok(None) };
         let metrics = model.evaluate(valid).map_err(|fault| irsmd_data::Error::Invalid(format!("--valid: {fault}")))?;
-        self.workshop.tell(Event::Validated { step: model.description().step, nonzeros: model.nonzeros(), metrics: &metrics });
+        self.workshop.tell(Event::Validated {
+            step: model.description().step,
+            nonzeros: model.nonzeros(),
+            metrics: &metrics,
+        });
         Ok(Some(metrics))
     }
 
@@ -188,7 +227,9 @@ impl<'a, 'o> Session<'a, 'o> {
     }
 
     fn stop(&mut self, run: &Run<'_>) -> Error {
-        self.checkpoint(run).err().unwrap_or_else(|| Error::Stopped { step: run.step(), checkpoint: self.latest_checkpoint() })
+        self.checkpoint(run)
+            .err()
+            .unwrap_or_else(|| Error::Stopped { step: run.step(), checkpoint: self.latest_checkpoint() })
     }
 
     fn not_finite(&self, step: u64) -> Error {

@@ -106,6 +106,8 @@ pub struct Settings {
     pub class_weight: Option<ClassWeight>,
     /// The bytes that the weights may take. Labels that do not fit are trained in batches, with the same result.
     pub memory: Option<u64>,
+    /// Learns every label by itself, even if no row has several or some label has no row.
+    pub multilabel: bool,
     /// Leaves out the intercept.
     pub no_intercept: bool,
     /// Keeps the exact average, unpruned.
@@ -129,7 +131,10 @@ impl Settings {
             (self.keep_all && self.max_weights.is_some(), "give --keep-all or --max-weights, not both"),
             (self.max_weights == Some(0), "--max-weights must be at least 1"),
             (self.patience == Some(0), "--patience must be at least 1"),
-            (self.tune && [self.gamma0, self.lambda0, self.mu].iter().any(Option::is_some), "--tune chooses --gamma0, --lambda0 and --mu; leave them out"),
+            (
+                self.tune && [self.gamma0, self.lambda0, self.mu].iter().any(Option::is_some),
+                "--tune chooses --gamma0, --lambda0 and --mu; leave them out",
+            ),
         ];
         conflicts.into_iter().find(|conflict| conflict.0).map_or(Ok(()), |(_, cure)| Err(Error::Settings(cure.into())))
     }
@@ -175,6 +180,7 @@ impl Settings {
             ("seed", self.seed.map(|seed| seed.to_string())),
             ("positive", self.positive.as_deref().map(|label| irsmd_data::labels::canonical(label).into())),
             ("class-weight", self.class_weight.as_ref().map(ClassWeight::to_string)),
+            ("multilabel", self.multilabel.then(|| "true".into())),
             ("tune", self.tune.then(|| "true".into())),
             ("patience", self.patience.map(|patience| patience.to_string())),
             ("no-calibration", self.no_calibration.then(|| "true".into())),

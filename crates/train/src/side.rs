@@ -33,7 +33,9 @@ impl Workshop<'_, '_> {
         let (needed, limit) = (block_bytes(path), memory::limit());
         if needed > 2 * limit {
             let (columns, needed, limit) = (path.problem.columns, needed >> 20, limit >> 20);
-            return Err(Error::Data(format!("{columns} columns need about {needed} MB, and there are {limit} MB; use fewer, for example with --min-count")));
+            return Err(Error::Data(format!(
+                "{columns} columns need about {needed} MB, and there are {limit} MB; use fewer, for example with --min-count"
+            )));
         }
         Ok((self.budget / needed).clamp(1, path.lanes.len() as u64) as usize * MAX_LANES)
     }
@@ -46,7 +48,13 @@ impl Workshop<'_, '_> {
     /// Takes `steps` along `path`, and returns the classifiers without their `tail`.
     ///
     /// With a `support`, each starts from its classifier there, and has no weight in any other column.
-    pub(crate) fn side_run(&mut self, path: &Path, steps: u64, tail: f64, support: Option<&[Classifier]>) -> Result<Vec<Classifier>> {
+    pub(crate) fn side_run(
+        &mut self,
+        path: &Path,
+        steps: u64,
+        tail: f64,
+        support: Option<&[Classifier]>,
+    ) -> Result<Vec<Classifier>> {
         let (shares, mut classifiers) = (penalty_shares(self.prepared, path), Vec::new());
         for lanes in path.lanes.chunks(self.batch_size(path)?) {
             let mut run = Run::new(self.prepared, path, lanes, &shares, self.isa)?;

@@ -3,7 +3,7 @@
 use irsmd_data::{Dataset, labels};
 use irsmd_model::Task;
 
-use crate::{Error, Result};
+use crate::{Error, Result, Settings};
 
 pub(crate) struct Targets {
     pub task: Task,
@@ -14,9 +14,17 @@ pub(crate) struct Targets {
 }
 
 impl Targets {
-    pub(crate) fn of(data: &Dataset, positive: Option<&str>) -> Result<Self> {
+    pub(crate) fn of(data: &Dataset, settings: &Settings) -> Result<Self> {
         let name = |label: u32| data.labels()[label as usize].clone();
         let mut sorted = labels::sorted(data.labels());
+        let multilabel = Task::Multilabel { at_least_one: data.unlabelled_rows() == 0 };
+        if settings.multilabel && settings.positive.is_none() && !sorted.is_empty() {
+            return Ok(Self {
+                task: multilabel,
+                names: sorted.iter().map(|&label| name(label)).collect(),
+                detected: sorted,
+            });
+        }
         sorted.retain(|&label| data.label_rows()[label as usize] > 0);
         let is_in_every_row = |label: u32| data.label_rows()[label as usize] == data.rows() as u64;
         let one_class = |label| {
@@ -24,19 +32,25 @@ impl Targets {
         };
 
         let is_multilabel = data.multilabel_rows() > 0;
-        match (&sorted[..], positive) {
-            ([], _) => Err(Error::Data("no row has a label; check the format, or for RCV1's files give --qrels".into())),
+        match (&sorted[..], &settings.positive) {
+            ([], _) => {
+                Err(Error::Data("no row has a label; check the format, or for RCV1's files give --qrels".into()))
+            }
             (_, Some(wanted)) => {
                 let wanted = labels::canonical(wanted);
                 let Some(&label) = sorted.iter().find(|&&label| name(label) == wanted) else {
                     let known = labels::some_of(data.labels());
-                    return Err(Error::Data(format!("no row has the label `{wanted}`; --positive takes one of {known}")));
+                    return Err(Error::Data(format!(
+                        "no row has the label `{wanted}`; --positive takes one of {known}"
+                    )));
                 };
                 if is_in_every_row(label) {
                     return Err(one_class(label));
                 }
                 let (task, rest) = match sorted[..] {
-                    [first, second] if !is_multilabel => (Task::TwoClasses, name(if first == label { second } else { first })),
+                    [first, second] if !is_multilabel => {
+                        (Task::TwoClasses, name(if first == label { second } else { first }))
+                    }
                     _ => (Task::OneAgainstRest, format!("not-{wanted}")),
                 };
                 Ok(Self { task, names: vec![rest, name(label)], detected: vec![label] })
@@ -46,15 +60,17 @@ impl Targets {
                 "the only label is `{0}`; to learn it against the rows without a label, give --positive {0}",
                 name(only)
             ))),
-            (&[negative, positive], None) if !is_multilabel => {
-                Ok(Self { task: Task::TwoClasses, names: vec![name(negative), name(positive)], detected: vec![positive] })
-            }
+            (&[negative, positive], None) if !is_multilabel => Ok(Self {
+                task: Task::TwoClasses,
+                names: vec![name(negative), name(positive)],
+                detected: vec![positive],
+            }),
             (_, None) => {
                 let names: Vec<String> = sorted.iter().map(|&label| name(label)).collect();
                 if !is_multilabel {
                     refuse_ids_and_measurements(&names, data.rows() - data.unlabelled_rows() as usize)?;
                 }
-                let task = if is_multilabel { Task::Multilabel { at_least_one: data.unlabelled_rows() == 0 } } else { Task::Multiclass };
+                let task = if is_multilabel { multilabel } else { Task::Multiclass };
                 Ok(Self { task, names, detected: sorted })
             }
         }

@@ -9,9 +9,9 @@ use irsmd_model::{Metrics, Model};
 use irsmd_solver::lazy::Isa;
 
 use crate::folder::Keeper;
+use crate::folds::cross_validate;
 use crate::plan::{Plan, column_scales};
 use crate::prepare::Prepared;
-use crate::folds::cross_validate;
 use crate::session::Session;
 use crate::side::Workshop;
 use crate::tune::tune;
@@ -84,7 +84,15 @@ impl<'a> Trainer<'a> {
     /// A run on `data` with the default settings.
     pub fn new(data: &'a Dataset) -> Self {
         let observer = Box::new(|_: Event<'_>| ControlFlow::Continue(()));
-        Self { data, settings: Settings::default(), valid: None, checkpoints: None, resume: None, observer, isa: Isa::best() }
+        Self {
+            data,
+            settings: Settings::default(),
+            valid: None,
+            checkpoints: None,
+            resume: None,
+            observer,
+            isa: Isa::best(),
+        }
     }
 
     /// Uses these settings.
@@ -122,7 +130,8 @@ impl<'a> Trainer<'a> {
     pub fn run(self) -> Result<Trained> {
         let Self { data, settings, valid, checkpoints, resume, mut observer, isa } = self;
         let started = Instant::now();
-        let resumed = resume.map(|from| from.plan().clone().resumed(from.step(), data, valid, &settings)).transpose()?;
+        let resumed =
+            resume.map(|from| from.plan().clone().resumed(from.step(), data, valid, &settings)).transpose()?;
         let note = &mut |note: &str| _ = observer(Event::Note(note));
         let scales = resume.map_or_else(|| Ok(column_scales(data, &settings, note)), Checkpoint::column_scales)?;
         let prepared = Prepared::new(data, &scales)?;
@@ -133,9 +142,15 @@ impl<'a> Trainer<'a> {
         if settings.tune && resume.is_none() {
             tune(&mut plan.path, data, valid, &mut workshop)?;
         }
-        let keeper = checkpoints.map(|wanted| Keeper::new(&wanted, &plan, &mut |note| _ = workshop.tell(Event::Note(note)))).transpose()?;
+        let keeper = checkpoints
+            .map(|wanted| Keeper::new(&wanted, &plan, &mut |note| _ = workshop.tell(Event::Note(note))))
+            .transpose()?;
         workshop.tell(Event::Started { settings: &plan.path.settings, steps: plan.steps });
-        let folds = settings.folds.map(|count| cross_validate(count, &plan, data, &mut workshop)).transpose()?.unwrap_or_default();
+        let folds = settings
+            .folds
+            .map(|count| cross_validate(count, &plan, data, &mut workshop))
+            .transpose()?
+            .unwrap_or_default();
 
         let held_out = plan.path.held.filter(|held| held.until == u64::MAX).map(|held| held.copy(data)).transpose()?;
         let mut session = Session::new(workshop, &plan, held_out.as_ref().or(valid), resume, keeper);

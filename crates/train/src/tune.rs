@@ -11,41 +11,68 @@ use crate::targets::skips_unlabelled;
 use crate::{Event, Result};
 
 /// The strengths of ℓ₁ and of ℓ₂, over the default ones.
-const CANDIDATES: [(f64, f64); 8] = [(1.0, 1.0), (0.3, 0.4), (0.3, 1.0), (0.3, 2.5), (0.01, 1.0), (0.01, 2.5), (0.01, 5.0), (2.5, 1.0)];
+const CANDIDATES: [(f64, f64); 8] =
+    [(1.0, 1.0), (0.3, 0.4), (0.3, 1.0), (0.3, 2.5), (0.01, 1.0), (0.01, 2.5), (0.01, 5.0), (2.5, 1.0)];
 /// The length of the trial over that of a default run.
 const TRIAL_LENGTH: f64 = 0.5;
 /// More held-out rows than this settle nothing more.
 const MAX_HELD_ROWS: usize = 30_000;
 
 /// Changes `path` to the strengths that do best on `valid`, or on rows that are held out.
-pub(crate) fn tune(path: &mut Path, data: &Dataset, valid: Option<&Dataset>, workshop: &mut Workshop<'_, '_>) -> Result<()> {
+pub(crate) fn tune(
+    path: &mut Path,
+    data: &Dataset,
+    valid: Option<&Dataset>,
+    workshop: &mut Workshop<'_, '_>,
+) -> Result<()> {
     workshop.tell(Event::Stage("tuning"));
     let detectors = representatives(path, data);
     let lanes_of = |&(l1, l2): &(f64, f64)| {
         // Weighing the loss more is the same as weakening both penalties, with longer steps.
         let (l1_scale, gain) = ((l1 / l2) as f32, l2.recip() as f32);
-        detectors.iter().map(move |it| Lane { l1_scale, positive_weight: gain * it.positive_weight, negative_weight: gain * it.negative_weight, ..*it })
+        detectors.iter().map(move |it| Lane {
+            l1_scale,
+            positive_weight: gain * it.positive_weight,
+            negative_weight: gain * it.negative_weight,
+            ..*it
+        })
     };
     let fold = Fold::always(0, (data.rows() / MAX_HELD_ROWS).max(5) as u32);
-    let mut trial = Path { lanes: CANDIDATES.iter().flat_map(lanes_of).collect(), held: valid.is_none().then_some(fold), ..path.clone() };
+    let mut trial = Path {
+        lanes: CANDIDATES.iter().flat_map(lanes_of).collect(),
+        held: valid.is_none().then_some(fold),
+        ..path.clone()
+    };
     // Shorter, and ending at the same step size and penalty.
     trial.problem.schedule.offset *= TRIAL_LENGTH;
     let classifiers = workshop.side_run(&trial, (path.default_steps as f64 * TRIAL_LENGTH) as u64, path.tail, None)?;
 
     let translated = valid.map(|valid| translate(valid, data));
-    let mut rows: Vec<Row<'_>> = translated.as_ref().map_or_else(|| fold.rows(&data.index(), data.rows()), |rows| rows.view().iter().collect());
+    let mut rows: Vec<Row<'_>> =
+        translated.as_ref().map_or_else(|| fold.rows(&data.index(), data.rows()), |rows| rows.view().iter().collect());
     let labelled = |row: &Row<'_>| !(row.labels.is_empty() && skips_unlabelled(path.task));
     rows.retain(labelled);
     let (scores, truths) = (held::scores(&classifiers, path.problem.columns, &rows), held::truths(&detectors, &rows));
     // The log loss after calibration is smoother than the accuracy, and blind to the scale of the scores.
-    let log_loss = |scores| Calibration::fit(Task::Multilabel { at_least_one: false }, path.problem.loss, HeldScores { scores, truths: &truths, rows: rows.len() }).1;
+    let log_loss = |scores| {
+        Calibration::fit(
+            Task::Multilabel { at_least_one: false },
+            path.problem.loss,
+            HeldScores { scores, truths: &truths, rows: rows.len() },
+        )
+        .1
+    };
     let losses: Vec<f64> = scores.chunks(truths.len().max(1)).map(log_loss).collect();
     let best = (0..losses.len()).min_by(|&left, &right| losses[left].total_cmp(&losses[right])).unwrap_or(0);
     let (l1, l2) = CANDIDATES[best];
     let (schedule, mu) = (&mut path.problem.schedule, &mut path.problem.mu);
     (schedule.gamma0, schedule.lambda0, *mu) = (schedule.gamma0 / l2, schedule.lambda0 * l1, *mu * l2 / l1);
     path.relist();
-    workshop.tell(Event::Note(&format!("of {} penalties, the best on {} held-out rows has {l1} times the default ℓ₁ and {l2} times its ℓ₂", CANDIDATES.len(), rows.len())));
+    workshop.tell(Event::Note(&format!(
+        "of {} penalties, the best on {} held-out rows has {l1} times the default ℓ₁ and {l2} times its ℓ₂",
+        CANDIDATES.len(),
+        rows.len()
+    )));
     Ok(())
 }
 
@@ -59,11 +86,15 @@ fn representatives(path: &Path, data: &Dataset) -> Vec<Lane> {
 /// The rows of `valid`, with the column and label numbers of `data`.
 fn translate(valid: &Dataset, data: &Dataset) -> RowsBuf {
     let column_of = valid.features().names.positions_in(&data.features().names);
-    let number_of = |name: &String| data.labels().iter().position(|known| known == name).map_or(NO_COLUMN, |number| number as u32);
-    let (label_of, mut rows, mut entries) = (valid.labels().iter().map(number_of).collect::<Vec<_>>(), RowsBuf::default(), Renumbered::default());
+    let number_of =
+        |name: &String| data.labels().iter().position(|known| known == name).map_or(NO_COLUMN, |number| number as u32);
+    let (label_of, mut rows, mut entries) =
+        (valid.labels().iter().map(number_of).collect::<Vec<_>>(), RowsBuf::default(), Renumbered::default());
     for row in valid.iter().step_by(valid.rows().div_ceil(4 * MAX_HELD_ROWS)) {
         entries.fill_from(row, &column_of);
-        rows.push(entries.row(&row.labels.iter().map(|&label| label_of[label as usize]).collect::<Vec<_>>(), row.weight));
+        rows.push(
+            entries.row(&row.labels.iter().map(|&label| label_of[label as usize]).collect::<Vec<_>>(), row.weight),
+        );
     }
     rows
 }

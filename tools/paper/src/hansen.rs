@@ -58,7 +58,9 @@ fn baart(n: usize) -> System {
     // The kernel's integral over cell `i`. `exp_m1` keeps it exact where the cosine vanishes.
     let strip = |i: f64, t: f64| (i * p * t.cos()).exp() * (p * t.cos()).exp_m1() / t.cos();
     let g = |s: f64| if s == 0.0 { 2.0 } else { 2.0 * s.sinh() / s };
-    let simpson = |f: &dyn Fn(f64) -> f64, cell: f64, width: f64| f(cell * width) + 4.0 * f((cell + 0.5) * width) + f((cell + 1.0) * width);
+    let simpson = |f: &dyn Fn(f64) -> f64, cell: f64, width: f64| {
+        f(cell * width) + 4.0 * f((cell + 0.5) * width) + f((cell + 1.0) * width)
+    };
     System {
         matrix: square(n, |i, j| simpson(&|t| strip(i, t), j, q) / (3.0 * SQRT_2)),
         right_side: vector(n, |i| p.sqrt() / 6.0 * simpson(&g, i, p)),
@@ -69,14 +71,19 @@ fn baart(n: usize) -> System {
 fn phillips(n: usize) -> System {
     let (width, theta, c, quarter) = (12.0 / n as f64, 4.0 * PI / n as f64, PI / 3.0, (n / 4) as f64);
     let band = |k: f64| match k {
-        _ if k < quarter => width + 9.0 * (2.0 * (k * theta).cos() - ((k - 1.0) * theta).cos() - ((k + 1.0) * theta).cos()) / (width * PI * PI),
+        _ if k < quarter => {
+            width
+                + 9.0 * (2.0 * (k * theta).cos() - ((k - 1.0) * theta).cos() - ((k + 1.0) * theta).cos())
+                    / (width * PI * PI)
+        }
         _ if k == quarter => width / 2.0 + 9.0 * (theta.cos() - 1.0) / (width * PI * PI),
         _ => 0.0,
     };
     // The integral of the right side from 0 to `s`. It is odd, since the right side is even.
     let integral = |s: f64| {
         let t = s.abs();
-        s.signum() * (6.0 * t - t * t / 2.0 + (3.0 - t / 2.0) * (c * t).sin() / c + 2.0 * (1.0 - (c * t).cos()) / (c * c))
+        s.signum()
+            * (6.0 * t - t * t / 2.0 + (3.0 - t / 2.0) * (c * t).sin() / c + 2.0 * (1.0 - (c * t).cos()) / (c * c))
     };
     let matrix = square(n, |i, j| band((i - j).abs()));
     let right_side = vector(n, |i| (integral((i + 1.0) * width - 6.0) - integral(i * width - 6.0)) / width.sqrt());
@@ -86,9 +93,11 @@ fn phillips(n: usize) -> System {
 /// Gaussian elimination with partial pivoting.
 pub(crate) fn solve(matrix: &[f64], right_side: &[f64]) -> Vec<f64> {
     let n = right_side.len();
-    let mut rows: Vec<Vec<f64>> = matrix.chunks(n).zip(right_side).map(|(row, &last)| [row, &[last]].concat()).collect();
+    let mut rows: Vec<Vec<f64>> =
+        matrix.chunks(n).zip(right_side).map(|(row, &last)| [row, &[last]].concat()).collect();
     for at in 0..n {
-        let largest = (at..n).max_by(|&left, &right| rows[left][at].abs().total_cmp(&rows[right][at].abs())).unwrap_or(at);
+        let largest =
+            (at..n).max_by(|&left, &right| rows[left][at].abs().total_cmp(&rows[right][at].abs())).unwrap_or(at);
         rows.swap(at, largest);
         let pivot = rows[at].clone();
         for row in &mut rows[at + 1..] {
@@ -114,7 +123,10 @@ mod tests {
         for (kind, penalty) in [(Kind::Baart, 16.3504), (Kind::Foxgood, 116.6666), (Kind::Phillips, 26.7452)] {
             let system = kind.system(200);
             assert!((ElasticNet::new(0.5).value(&system.answer) - penalty).abs() < 1e-4, "{kind:?}");
-            assert!(LeastSquares::new(system.matrix, system.right_side).unwrap().value(&system.answer) < 1e-8, "{kind:?}");
+            assert!(
+                LeastSquares::new(system.matrix, system.right_side).unwrap().value(&system.answer) < 1e-8,
+                "{kind:?}"
+            );
         }
     }
 }

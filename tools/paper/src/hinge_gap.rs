@@ -28,10 +28,16 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
     let data = arguments.source.load(arguments.rows.max(1))?;
     let optimum = least_penalty(&data)?;
     let epochs = [100, 10, 1].map(|divisor| u64::from(arguments.epochs / divisor));
-    let measure = |x: &[f32]| (markets::loss_and_accuracy(&data, x).0, ElasticNet::new(MU).value(&x.iter().map(|&x| x.into()).collect::<Vec<_>>()));
+    let measure = |x: &[f32]| {
+        (
+            markets::loss_and_accuracy(&data, x).0,
+            ElasticNet::new(MU).value(&x.iter().map(|&x| x.into()).collect::<Vec<_>>()),
+        )
+    };
     let rows_of = |&(gamma0, lambda0): &(f64, f64)| -> Result<Vec<Value>> {
         let schedule = Schedule::with_delta(gamma0, lambda0, 0.1)?.average_power(-2.0);
-        let points = markets::path(&data, schedule, 0.0, 1, &epochs.map(|epochs| epochs * data.rows() as u64), measure)?;
+        let points =
+            markets::path(&data, schedule, 0.0, 1, &epochs.map(|epochs| epochs * data.rows() as u64), measure)?;
         let row = |((f, h), epochs)| json!({ "gamma0": gamma0, "lambda0": lambda0, "epochs": epochs, "f": f, "h": h, "optimal_h": optimum, "ratio": h / optimum });
         Ok(points.into_iter().zip(epochs).map(row).collect())
     };
@@ -45,7 +51,9 @@ fn least_penalty(data: &Dataset) -> Result<f64> {
     const EPOCHS_A_ROUND: usize = 100;
     // With `v = Σ α_i y_i a_i`, the primal point is `x = soft(v, 1)/μ`.
     let weight = |v: f64| (v - v.clamp(-1.0, 1.0)) / MU;
-    let margin = |row: irsmd_data::Row<'_>, v: &[f64]| sign(row) * row.columns.iter().map(|&column| weight(v[column as usize])).sum::<f64>();
+    let margin = |row: irsmd_data::Row<'_>, v: &[f64]| {
+        sign(row) * row.columns.iter().map(|&column| weight(v[column as usize])).sum::<f64>()
+    };
     let (mut multipliers, mut v) = (vec![0.0; data.rows()], vec![0.0; data.features().names.len()]);
     for _ in 0..MAX_ROUNDS {
         for _ in 0..EPOCHS_A_ROUND {

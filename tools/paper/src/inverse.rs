@@ -98,7 +98,8 @@ fn solve(kind: Kind, n: usize, x0: f64, arguments: &Arguments) -> Result<Value> 
     let solution = problem.solve(&vec![x0; n], arguments.steps.unwrap_or(steps))?;
     let seconds = started.elapsed().as_secs_f64();
 
-    let (f_gap, h_gap) = (fit.value(&solution.average), (penalty.value(&solution.average) - penalty.value(&answer)).abs());
+    let (f_gap, h_gap) =
+        (fit.value(&solution.average), (penalty.value(&solution.average) - penalty.value(&answer)).abs());
     let place = STARTS.iter().position(|&start| start == x0).zip(SIZES.iter().position(|&size| size == n));
     let paper = place.map(|(start, size)| (PAPER[start][size][kind as usize], PAPER[start][size][3 + kind as usize]));
     Ok(json!({

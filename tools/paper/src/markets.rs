@@ -25,11 +25,14 @@ impl Source {
     pub(crate) fn load(&self, most: usize) -> Result<Dataset> {
         let data = irsmd_ingest::load(&[&self.data], &irsmd_ingest::Options::default())?;
         let positive = match (&self.positive, &labels::sorted(data.labels())[..]) {
-            (Some(name), _) => data.labels().iter().position(|label| *label == labels::canonical(name)).map(|at| at as u32),
+            (Some(name), _) => {
+                data.labels().iter().position(|label| *label == labels::canonical(name)).map(|at| at as u32)
+            }
             (None, &[_, greater]) => Some(greater),
             (None, _) => None,
         };
-        let known = || format!("{}: --positive must name one of {}", self.data.display(), labels::some_of(data.labels()));
+        let known =
+            || format!("{}: --positive must name one of {}", self.data.display(), labels::some_of(data.labels()));
         let (positive, mut writer) = (positive.ok_or_else(known)?, DatasetWriter::scratch()?);
         for row in data.iter().take(most) {
             writer.push(Row { values: None, labels: &[row.labels.contains(&positive).into()], weight: 1.0, ..row })?;
@@ -54,16 +57,36 @@ pub(crate) fn loss_and_accuracy(data: &Dataset, x: &[f32]) -> (f64, f64) {
 }
 
 /// Runs one sample path, and measures its average at each of the rising `stops`.
-pub(crate) fn path<T>(data: &Dataset, schedule: Schedule, x0: f64, seed: u64, stops: &[u64], measure: impl Fn(&[f32]) -> T) -> Result<Vec<T>> {
+pub(crate) fn path<T>(
+    data: &Dataset,
+    schedule: Schedule,
+    x0: f64,
+    seed: u64,
+    stops: &[u64],
+    measure: impl Fn(&[f32]) -> T,
+) -> Result<Vec<T>> {
     let (columns, loss) = (data.features().names.len(), Loss::Hinge);
-    let problem = Problem { columns, loss, mu: MU, schedule, x0, bound: None, intercept_rate: 0.0, sampled_penalty: false, typical_value: 1.0 };
+    let problem = Problem {
+        columns,
+        loss,
+        mu: MU,
+        schedule,
+        x0,
+        bound: None,
+        intercept_rate: 0.0,
+        sampled_penalty: false,
+        typical_value: 1.0,
+    };
     problem.check()?;
     let mut solver = Solver::new(&problem, &[Lane::plain(1)], &[], Isa::best())?;
-    let (index, mut sampler, mut rows) = (data.index(), Sampler::new(data.rows() as u32, Order::Iid, seed, Stream::Loss, 0), Vec::new());
+    let (index, mut sampler, mut rows) =
+        (data.index(), Sampler::new(data.rows() as u32, Order::Iid, seed, Stream::Loss, 0), Vec::new());
     let measure_at = |&stop: &u64| {
         while solver.step() < stop {
             rows.clear();
-            index.for_each(sampler.take((stop - solver.step()) as usize), |row| rows.push(Example::new(row.columns, None, row.labels, 1.0)));
+            index.for_each(sampler.take((stop - solver.step()) as usize), |row| {
+                rows.push(Example::new(row.columns, None, row.labels, 1.0))
+            });
             solver.advance(&rows, &[]);
         }
         measure(&solver.average()[0].columns)

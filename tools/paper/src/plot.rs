@@ -7,7 +7,14 @@ use plotters::prelude::*;
 use crate::Result;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
-const COLOURS: [RGBColor; 6] = [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167), RGBColor(0, 0, 0), RGBColor(213, 94, 0)];
+const COLOURS: [RGBColor; 6] = [
+    RGBColor(0, 114, 178),
+    RGBColor(230, 159, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(0, 0, 0),
+    RGBColor(213, 94, 0),
+];
 
 pub(crate) struct Panel {
     pub title: String,
@@ -21,7 +28,8 @@ pub(crate) fn draw(path: &Path, panels: &[Panel], columns: usize, [x_label, y_la
         page.fill(&WHITE)?;
         for (place, (area, panel)) in page.split_evenly((rows, columns)).iter().zip(panels).enumerate() {
             let range = |of: fn(&(f64, f64)) -> f64| {
-                let values = || panel.lines.iter().flat_map(|(_, points)| points).map(of).filter(|value| value.is_finite());
+                let values =
+                    || panel.lines.iter().flat_map(|(_, points)| points).map(of).filter(|value| value.is_finite());
                 values().fold(f64::MAX, f64::min)..values().fold(f64::MIN, f64::max) + 1e-6
             };
             let mut chart = ChartBuilder::on(area)
@@ -32,13 +40,29 @@ pub(crate) fn draw(path: &Path, panels: &[Panel], columns: usize, [x_label, y_la
                 .y_label_area_size(48)
                 .build_cartesian_2d(range(|point| point.0), range(|point| point.1))?;
             let plain = |value: &f64| format!("{}", (value * 100.0).round() / 100.0);
-            chart.configure_mesh().max_light_lines(0).x_labels(6).y_labels(6).x_label_formatter(&plain).x_desc(x_label).y_desc(y_label).draw()?;
+            chart
+                .configure_mesh()
+                .max_light_lines(0)
+                .x_labels(6)
+                .y_labels(6)
+                .x_label_formatter(&plain)
+                .x_desc(x_label)
+                .y_desc(y_label)
+                .draw()?;
             for ((name, points), colour) in panel.lines.iter().zip(COLOURS.into_iter().cycle()) {
-                let line = LineSeries::new(points.iter().copied().filter(|point| point.1.is_finite()), colour.stroke_width(2));
-                chart.draw_series(line)?.label(name).legend(move |(x, y)| PathElement::new([(x, y), (x + 16, y)], colour.stroke_width(2)));
+                let line =
+                    LineSeries::new(points.iter().copied().filter(|point| point.1.is_finite()), colour.stroke_width(2));
+                chart
+                    .draw_series(line)?
+                    .label(name)
+                    .legend(move |(x, y)| PathElement::new([(x, y), (x + 16, y)], colour.stroke_width(2)));
             }
             if place == 0 {
-                chart.configure_series_labels().position(SeriesLabelPosition::UpperRight).background_style(WHITE.mix(0.8)).draw()?;
+                chart
+                    .configure_series_labels()
+                    .position(SeriesLabelPosition::UpperRight)
+                    .background_style(WHITE.mix(0.8))
+                    .draw()?;
             }
         }
     }

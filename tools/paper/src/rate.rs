@@ -70,15 +70,22 @@ impl Subgradient for Residuals {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
-    let exponents = (POINTS_A_DECADE..=arguments.decades * POINTS_A_DECADE).map(|at| f64::from(at) / f64::from(POINTS_A_DECADE));
+    let exponents =
+        (POINTS_A_DECADE..=arguments.decades * POINTS_A_DECADE).map(|at| f64::from(at) / f64::from(POINTS_A_DECADE));
     let stops: Vec<u64> = exponents.map(|exponent| 10f64.powf(exponent).round() as u64).collect();
     let (mut rows, mut panels) = (Vec::new(), Vec::new());
     for (loss, power) in [("absolute", 1.0), ("squared", 2.0)] {
         let (fit, mut lines) = (Residuals::new(power), Vec::new());
         for delta in DELTAS {
-            let paths: Vec<Vec<f64>> = (1..=arguments.paths).into_par_iter().map(|seed| path(&fit, delta, seed, &stops)).collect::<Result<_>>()?;
-            let gaps: Vec<f64> = (0..stops.len()).map(|at| paths.iter().map(|path| path[at]).sum::<f64>() / paths.len() as f64).collect();
-            let points: Vec<_> = stops.iter().zip(&gaps).map(|(&stop, gap)| ((stop as f64).log10(), gap.log10())).collect();
+            let paths: Vec<Vec<f64>> = (1..=arguments.paths)
+                .into_par_iter()
+                .map(|seed| path(&fit, delta, seed, &stops))
+                .collect::<Result<_>>()?;
+            let gaps: Vec<f64> = (0..stops.len())
+                .map(|at| paths.iter().map(|path| path[at]).sum::<f64>() / paths.len() as f64)
+                .collect();
+            let points: Vec<_> =
+                stops.iter().zip(&gaps).map(|(&stop, gap)| ((stop as f64).log10(), gap.log10())).collect();
             let (slope, last_gap) = (slope(&points[points.len() - FITTED..]), gaps[gaps.len() - 1]);
             rows.push(json!({ "loss": loss, "delta": delta, "slope": slope, "bound": delta - 0.5, "last_gap": last_gap, "steps": stops, "gaps": gaps }));
             lines.push((format!("δ = {delta}"), points));
@@ -92,18 +99,24 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
 /// `f(x̄)` at each stop.
 fn path(fit: &Residuals, delta: f64, seed: u64, stops: &[u64]) -> Result<Vec<f64>> {
     let (penalty, mut gaps) = (ElasticNet::new(0.5), Vec::new());
-    let problem = Bilevel::new(Oracle::subgradient(fit), Oracle::subgradient(&penalty), Schedule::with_delta(0.5, 0.2, delta)?);
-    problem.set(Set::cube(COLUMNS, -2.0, 2.0)).seed(seed).solve_observed(&[1.0; COLUMNS], stops[stops.len() - 1], |now| {
-        if now.steps == stops[gaps.len()] {
-            gaps.push(fit.value(now.average));
-        }
-        ControlFlow::Continue(())
-    })?;
+    let problem =
+        Bilevel::new(Oracle::subgradient(fit), Oracle::subgradient(&penalty), Schedule::with_delta(0.5, 0.2, delta)?);
+    problem.set(Set::cube(COLUMNS, -2.0, 2.0)).seed(seed).solve_observed(
+        &[1.0; COLUMNS],
+        stops[stops.len() - 1],
+        |now| {
+            if now.steps == stops[gaps.len()] {
+                gaps.push(fit.value(now.average));
+            }
+            ControlFlow::Continue(())
+        },
+    )?;
     Ok(gaps)
 }
 
 /// Of the least-squares line.
 fn slope(points: &[(f64, f64)]) -> f64 {
     let centre = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
-    points.iter().map(|(x, y)| (x - centre) * y).sum::<f64>() / points.iter().map(|(x, _)| (x - centre).powi(2)).sum::<f64>()
+    points.iter().map(|(x, y)| (x - centre) * y).sum::<f64>()
+        / points.iter().map(|(x, _)| (x - centre).powi(2)).sum::<f64>()
 }

@@ -44,7 +44,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
     let stops: Vec<u64> = (1..=POINTS).map(|point| arguments.steps * point / POINTS).collect();
     let mean_curve = |path: &(dyn Fn(u64) -> Result<Curve> + Sync)| -> Result<Curve> {
         let paths: Vec<Curve> = (1..=arguments.paths).into_par_iter().map(path).collect::<Result<_>>()?;
-        let mean = |at: usize, of: fn((f64, f64)) -> f64| paths.iter().map(|path| of(path[at])).sum::<f64>() / paths.len() as f64;
+        let mean = |at: usize, of: fn((f64, f64)) -> f64| {
+            paths.iter().map(|path| of(path[at])).sum::<f64>() / paths.len() as f64
+        };
         Ok((0..paths[0].len()).map(|at| (mean(at, |point| point.0), mean(at, |point| point.1))).collect())
     };
     let row = |settings: String, x0: f64, r: Option<f64>, steps: u64, curve: &Curve| {
@@ -52,16 +54,21 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
         let losses: Vec<f64> = curve.iter().map(|point| point.0).collect();
         json!({ "settings": settings, "x0": x0, "r": r, "steps": steps, "loss": loss, "accuracy": accuracy, "losses": losses })
     };
-    let line = |name: String, curve: &Curve| (name, stops.iter().zip(curve).map(|(&stop, point)| (stop as f64, point.0.log10())).collect());
+    let line = |name: String, curve: &Curve| {
+        (name, stops.iter().zip(curve).map(|(&stop, point)| (stop as f64, point.0.log10())).collect())
+    };
 
-    let defaults = mean_curve(&|seed| stops.iter().map(|&stop| Ok(with_defaults(&data, seed, Some(stop))?.1)).collect())?;
+    let defaults =
+        mean_curve(&|seed| stops.iter().map(|&stop| Ok(with_defaults(&data, seed, Some(stop))?.1)).collect())?;
     let (mut rows, mut panels) = (Vec::new(), Vec::new());
     for (gamma0, lambda0) in PAIRS {
         for x0 in STARTS {
             let mut lines = Vec::new();
             for r in POWERS {
                 let schedule = Schedule::with_delta(gamma0, lambda0, arguments.delta)?.average_power(r);
-                let curve = mean_curve(&|seed| markets::path(&data, schedule, x0, seed, &stops, |x| markets::loss_and_accuracy(&data, x)))?;
+                let curve = mean_curve(&|seed| {
+                    markets::path(&data, schedule, x0, seed, &stops, |x| markets::loss_and_accuracy(&data, x))
+                })?;
                 rows.push(row(format!("γ₀ = {gamma0}, λ₀ = {lambda0}"), x0, Some(r), arguments.steps, &curve));
                 lines.push(line(format!("r = {r}"), &curve));
             }

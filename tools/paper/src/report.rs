@@ -9,7 +9,9 @@ pub(crate) fn render(rows: &[Value], json: bool) -> String {
     }
     let fields = rows.first().and_then(Value::as_object).into_iter().flatten();
     let keys: Vec<&String> = fields.filter(|(_, value)| !value.is_array()).map(|(key, _)| key).collect();
-    let line = |cell: &dyn Fn(&String) -> String| format!("| {} |\n", keys.iter().map(|key| cell(key)).collect::<Vec<_>>().join(" | "));
+    let line = |cell: &dyn Fn(&String) -> String| {
+        format!("| {} |\n", keys.iter().map(|key| cell(key)).collect::<Vec<_>>().join(" | "))
+    };
     let body: String = rows.iter().map(|row| line(&|key| cell(&row[key]))).collect();
     line(&|key| key.replace('_', " ")) + &line(&|_| "---".into()) + &body
 }

@@ -10,10 +10,17 @@ fn run(words: &str) -> (impl Fn(&str) -> Vec<f64> + use<>, String) {
     let mut synth = irsmd_data::synth::Synth::default();
     (synth.rows, synth.columns, synth.entries) = (60, 300, 20);
     synth.write(irsmd_data::DatasetWriter::create(&folder.path().join("rows.bin")).unwrap()).unwrap();
-    let done = Command::new(env!("CARGO_BIN_EXE_irsmd-paper")).args(words.split(' ')).arg("--json").current_dir(&folder).output().unwrap();
+    let done = Command::new(env!("CARGO_BIN_EXE_irsmd-paper"))
+        .args(words.split(' '))
+        .arg("--json")
+        .current_dir(&folder)
+        .output()
+        .unwrap();
     assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
-    let rows: Vec<Value> = String::from_utf8(done.stdout).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    let plot = std::fs::read_to_string(folder.path().join(words.split(' ').next().unwrap()).with_extension("svg")).unwrap_or_default();
+    let rows: Vec<Value> =
+        String::from_utf8(done.stdout).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let plot = std::fs::read_to_string(folder.path().join(words.split(' ').next().unwrap()).with_extension("svg"))
+        .unwrap_or_default();
     (move |key: &str| rows.iter().map(|row| row[key].as_f64().unwrap_or(f64::NAN)).collect(), plot)
 }
 

@@ -58,7 +58,8 @@ pub(crate) fn models_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         }
         let mut found = irsmd_train::checkpoints_in(path)?;
         if found.is_empty() {
-            let entries = path.read_dir().map_err(irsmd_data::Error::reading(path))?.flatten().map(|entry| entry.path());
+            let entries =
+                path.read_dir().map_err(irsmd_data::Error::reading(path))?.flatten().map(|entry| entry.path());
             found.extend(entries.filter(|file| matches!(Kind::of_file(file), Some(Kind::Model | Kind::Checkpoint))));
             found.sort_by_cached_key(|file| (step_of(file), file.clone()));
         }
@@ -75,10 +76,17 @@ fn step_of(file: &Path) -> Option<u64> {
 }
 
 /// Scores the models that open, and returns the errors of those that do not.
-pub(crate) fn score_all(files: &[PathBuf], loaded: Option<&Dataset>, inputs: &[PathBuf], layout: &Layout, output: &Output) -> Result<(Vec<Scored>, Vec<String>)> {
+pub(crate) fn score_all(
+    files: &[PathBuf],
+    loaded: Option<&Dataset>,
+    inputs: &[PathBuf],
+    layout: &Layout,
+    output: &Output,
+) -> Result<(Vec<Scored>, Vec<String>)> {
     let (mut scored, mut damaged, mut data) = (Vec::new(), Vec::new(), None::<Dataset>);
     for some in files.chunks(rayon::current_num_threads()) {
-        let models: Vec<_> = if let [only] = some { vec![Model::load(only)] } else { some.par_iter().map(Model::load).collect() };
+        let models: Vec<_> =
+            if let [only] = some { vec![Model::load(only)] } else { some.par_iter().map(Model::load).collect() };
         for (path, model) in some.iter().zip(models) {
             let Ok(model) = model.map_err(|fault| damaged.push(fault.to_string())) else { continue };
             // The rows are read again only for a model with another recipe.
@@ -86,7 +94,9 @@ pub(crate) fn score_all(files: &[PathBuf], loaded: Option<&Dataset>, inputs: &[P
             let data = match (loaded.filter(|data| fits(data)), data.take().filter(fits)) {
                 (Some(loaded), _) => loaded,
                 (_, Some(earlier)) => data.insert(earlier),
-                _ => data.insert(load_for(&model, layout.options_for(&model, output), files.len() > 1, inputs, output)?),
+                _ => {
+                    data.insert(load_for(&model, layout.options_for(&model, output), files.len() > 1, inputs, output)?)
+                }
             };
             let metrics = model.evaluate(data).map_err(|fault| Failure::in_data(inputs, fault))?;
             if scored.is_empty() {
@@ -105,7 +115,10 @@ fn note_unscorable(model: &Model, rows: u64, metrics: &Metrics, output: &Output)
     }
     let unknown: Vec<String> = metrics.labels[model.labels().len()..].iter().map(|label| label.label.clone()).collect();
     if !unknown.is_empty() {
-        output.note(&format!("labels that the model never saw count as mistakes: {}", irsmd_data::labels::some_of(&unknown)));
+        output.note(&format!(
+            "labels that the model never saw count as mistakes: {}",
+            irsmd_data::labels::some_of(&unknown)
+        ));
     }
 }
 
@@ -142,11 +155,29 @@ pub(crate) fn metrics_json(metrics: &Metrics) -> Value {
 }
 
 fn summary(scored: &[Scored]) -> String {
-    let header = ["model", "step", "rows", "weights", "loss", "penalty", "accuracy", "precision", "recall", "F1", "macro-F1", "P@1", "log loss", "AUC"];
+    let header = [
+        "model",
+        "step",
+        "rows",
+        "weights",
+        "loss",
+        "penalty",
+        "accuracy",
+        "precision",
+        "recall",
+        "F1",
+        "macro-F1",
+        "P@1",
+        "log loss",
+        "AUC",
+    ];
     let line = |Scored { path, step, nonzeros, penalty, metrics }: &Scored| {
         let mut cells = vec![path.display().to_string(), count(*step), count(metrics.rows), count(*nonzeros)];
         cells.extend([format!("{:.4}", metrics.loss), format!("{penalty:.1}")]);
-        cells.extend([metrics.accuracy, metrics.precision, metrics.recall, metrics.f1, metrics.macro_f1, metrics.precision_at_1].map(percent));
+        cells.extend(
+            [metrics.accuracy, metrics.precision, metrics.recall, metrics.f1, metrics.macro_f1, metrics.precision_at_1]
+                .map(percent),
+        );
         cells.push(format!("{:.4}", metrics.log_loss));
         cells.push(metrics.auc.map_or("-".into(), |auc| format!("{auc:.4}")));
         cells
@@ -157,18 +188,27 @@ fn summary(scored: &[Scored]) -> String {
 /// A table of the labels that occur, and the confusion matrix if it fits a screen.
 fn by_label(metrics: &Metrics) -> String {
     const MAX_MATRIX: usize = 25;
-    let occurring: Vec<_> = metrics.labels.iter().zip(0..).filter(|(label, _)| label.support + label.predicted > 0).collect();
+    let occurring: Vec<_> =
+        metrics.labels.iter().zip(0..).filter(|(label, _)| label.support + label.predicted > 0).collect();
     let mut rows = vec![["label", "rows", "precision", "recall", "F1"].map(String::from).to_vec()];
     for (it, _) in &occurring {
-        rows.push(vec![it.label.clone(), count(it.support), percent(it.precision()), percent(it.recall()), percent(it.f1())]);
+        rows.push(vec![
+            it.label.clone(),
+            count(it.support),
+            percent(it.precision()),
+            percent(it.recall()),
+            percent(it.f1()),
+        ]);
     }
     let labels = format!("\n{}", table(&rows));
     if metrics.confusion.is_empty() || occurring.len() > MAX_MATRIX {
         return labels;
     }
-    let mut matrix = vec![std::iter::once("true \\ predicted".into()).chain((1..=occurring.len()).map(count)).collect()];
+    let mut matrix =
+        vec![std::iter::once("true \\ predicted".into()).chain((1..=occurring.len()).map(count)).collect()];
     for (&(it, truth), number) in occurring.iter().zip(1..) {
-        let cells = occurring.iter().map(|&(_, said)| metrics.confusion.get(&(truth, said)).map_or(".".into(), u64::to_string));
+        let cells =
+            occurring.iter().map(|&(_, said)| metrics.confusion.get(&(truth, said)).map_or(".".into(), u64::to_string));
         matrix.push(std::iter::once(format!("{number} {}", it.label)).chain(cells).collect());
     }
     format!("{labels}\n{}", table(&matrix))

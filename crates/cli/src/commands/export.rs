@@ -31,7 +31,8 @@ pub(crate) fn run(Arguments { model: source, format, output: path }: Arguments, 
     if path == Path::new("-") {
         return output.print(exported.bytes);
     }
-    let list = exported.columns.map(|columns| (beside(&path, ".columns.txt"), (columns.join("\n") + "\n").into_bytes()));
+    let list =
+        exported.columns.map(|columns| (beside(&path, ".columns.txt"), (columns.join("\n") + "\n").into_bytes()));
     let files: Vec<_> = [(path, exported.bytes)].into_iter().chain(list).collect();
     files.iter().try_for_each(|(path, _)| refuse_overwrite(path, [&source]))?;
     files.iter().try_for_each(|(path, bytes)| AtomicFile::replace(path, bytes))?;

@@ -37,7 +37,8 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
     let sorted = labels::sorted(data.labels());
     let names: Vec<&String> = sorted.iter().map(|&label| &data.labels()[label as usize]).collect();
     let rows: Vec<u64> = sorted.iter().map(|&label| data.label_rows()[label as usize]).collect();
-    let counted: Vec<String> = names.iter().zip(&rows).map(|(name, &rows)| format!("{name} ({})", count(rows))).collect();
+    let counted: Vec<String> =
+        names.iter().zip(&rows).map(|(name, &rows)| format!("{name} ({})", count(rows))).collect();
     let recipe = data.features().recipe.to_string();
     let json = json!({
         "kind": "data",
@@ -62,7 +63,8 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
     let (about, recipe) = (model.description(), model.features().recipe.to_string());
     let kind = if planned_steps.is_some() { "checkpoint" } else { "model" };
     let intercepts: Vec<f32> = model.classifiers().iter().map(|classifier| classifier.intercept).collect();
-    let strongest: Vec<_> = model.labels().iter().zip(0..).map(|(name, label)| (name, model.strongest(label, top))).collect();
+    let strongest: Vec<_> =
+        model.labels().iter().zip(0..).map(|(name, label)| (name, model.strongest(label, top))).collect();
     let json = json!({
         "kind": kind,
         "labels": about.labels,
@@ -83,6 +85,7 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
         ("features", recipe),
         ("settings", settings_line(&about.settings)),
     ]);
-    let lines: Vec<(&str, String)> = strongest.iter().filter(|_| top > 0).map(|(label, words)| (label.as_str(), evidence_line(words))).collect();
+    let lines: Vec<(&str, String)> =
+        strongest.iter().filter(|_| top > 0).map(|(label, words)| (label.as_str(), evidence_line(words))).collect();
     output.result(&json, &format!("{text}\n{}", facts(&lines)))
 }

@@ -1,11 +1,11 @@
 //! One module a command, each with its `Arguments` and its `run`.
 
 pub(crate) mod eval;
+pub(crate) mod export;
 pub(crate) mod ingest;
 pub(crate) mod inspect;
 pub(crate) mod predict;
+pub(crate) mod report;
 pub(crate) mod synth;
 pub(crate) mod train;
 mod train_flags;
-pub(crate) mod export;
-pub(crate) mod report;

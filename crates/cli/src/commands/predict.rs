@@ -86,7 +86,9 @@ impl Printer<'_> {
             model.calibrate(scores);
         }
         let numbers = numbered.iter().map(|&classifier| scores[classifier as usize]);
-        let evidence = arguments.explain.then(|| chosen.first().map(|&label| model.explain(row, label, EXPLAINING_WORDS)).unwrap_or_default());
+        let evidence = arguments
+            .explain
+            .then(|| chosen.first().map(|&label| model.explain(row, label, EXPLAINING_WORDS)).unwrap_or_default());
         if self.json {
             let key = if arguments.probabilities { "probabilities" } else { "scores" };
             let mut answer = json!({ "labels": labels.collect::<Vec<_>>(), key: numbers.collect::<Vec<_>>() });

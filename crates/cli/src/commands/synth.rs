@@ -34,7 +34,10 @@ pub(crate) struct Arguments {
     seed: u64,
 }
 
-pub(crate) fn run(Arguments { output: path, rows, columns, entries, noise, seed }: Arguments, output: &Output) -> Result {
+pub(crate) fn run(
+    Arguments { output: path, rows, columns, entries, noise, seed }: Arguments,
+    output: &Output,
+) -> Result {
     let mut synth = Synth::default();
     (synth.rows, synth.columns, synth.entries, synth.noise, synth.seed) = (rows, columns, entries, noise, seed);
     synth.check().map_err(|fault| Failure::WrongCall(fault.to_string()))?;

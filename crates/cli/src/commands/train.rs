@@ -17,7 +17,8 @@ use crate::signals;
 pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
     let model_path = arguments.output.clone().unwrap_or_else(|| default_model_path(&arguments.data[0]));
     let summary_path = beside(&model_path, ".summary.txt");
-    let resume = arguments.resume.as_ref().map(|path| Checkpoint::open(path, |warning| output.warn(warning))).transpose()?;
+    let resume =
+        arguments.resume.as_ref().map(|path| Checkpoint::open(path, |warning| output.warn(warning))).transpose()?;
     if let Some(checkpoint) = resume.as_ref().filter(|_| arguments.layout == Layout::default()) {
         arguments.layout = serde_json::from_str(checkpoint.memo()).unwrap_or_default();
     }
@@ -92,7 +93,8 @@ fn instruction_set() -> Result<Isa> {
 
 /// `data/news.svm.gz` gives `news.model`, in the current folder.
 fn default_model_path(input: &Path) -> PathBuf {
-    let is_compressed = input.extension().is_some_and(|ending| ["gz", "bz2", "xz", "zst"].iter().any(|known| ending == *known));
+    let is_compressed =
+        input.extension().is_some_and(|ending| ["gz", "bz2", "xz", "zst"].iter().any(|known| ending == *known));
     let plain = if is_compressed { input.with_extension("") } else { input.into() };
     beside(Path::new(plain.file_stem().filter(|stem| *stem != "-").unwrap_or("irsmd".as_ref())), ".model")
 }
@@ -102,10 +104,13 @@ pub(super) fn beside(path: &Path, ending: &str) -> PathBuf {
 }
 
 fn checkpoints(arguments: &Arguments, resume: Option<&Checkpoint>, model_path: &Path) -> Checkpoints {
-    let resumed_folder = resume.and_then(|checkpoint| checkpoint.path().parent()).map(|folder| Path::new(".").join(folder).components().collect());
+    let resumed_folder = resume
+        .and_then(|checkpoint| checkpoint.path().parent())
+        .map(|folder| Path::new(".").join(folder).components().collect());
     let is_device = model_path.exists() && !model_path.is_file();
     let default_folder = beside(if is_device { Path::new("irsmd") } else { model_path }, ".checkpoints");
-    let mut checkpoints = Checkpoints::in_folder(arguments.checkpoint_dir.clone().or(resumed_folder).unwrap_or(default_folder));
+    let mut checkpoints =
+        Checkpoints::in_folder(arguments.checkpoint_dir.clone().or(resumed_folder).unwrap_or(default_folder));
     checkpoints.every = arguments.checkpoint_every.or(resume.and_then(Checkpoint::every));
     checkpoints.memo = serde_json::to_string(&arguments.layout).unwrap_or_default();
     checkpoints.temporary = arguments.checkpoint_dir.is_none() && checkpoints.every.is_none();
@@ -115,7 +120,9 @@ fn checkpoints(arguments: &Arguments, resume: Option<&Checkpoint>, model_path: &
 fn observe(event: Event<'_>, stage: &mut &'static str, output: &Output) -> ControlFlow<()> {
     match event {
         Event::Note(note) => output.note(note),
-        Event::Started { settings, steps, .. } => output.log(&format!("training for {} steps: {}", count(steps), settings_line(settings))),
+        Event::Started { settings, steps, .. } => {
+            output.log(&format!("training for {} steps: {}", count(steps), settings_line(settings)))
+        }
         Event::Progress { done, total, .. } => output.progress(stage, done, total),
         Event::Stage(next) => {
             output.end_progress();
@@ -135,9 +142,14 @@ fn explain(fault: Error, arguments: &Arguments, model_path: &Path) -> Failure {
         Error::Stopped { checkpoint: Some(checkpoint), .. } => {
             let words: Vec<String> = arguments.data.iter().map(|input| shell_word(input)).collect();
             let (folder, model) = (shell_word(checkpoint.parent().unwrap_or(checkpoint)), shell_word(model_path));
-            Failure::Stopped(format!("{fault}; to go on:\n  irsmd-train --data {} --resume {folder} -o {model}", words.join(" ")))
+            Failure::Stopped(format!(
+                "{fault}; to go on:\n  irsmd-train --data {} --resume {folder} -o {model}",
+                words.join(" ")
+            ))
         }
-        Error::Stopped { .. } => Failure::Stopped("stopped before the main run began, so there is nothing to resume".into()),
+        Error::Stopped { .. } => {
+            Failure::Stopped("stopped before the main run began, so there is nothing to resume".into())
+        }
         _ => fault.into(),
     }
 }
@@ -159,7 +171,10 @@ fn summary(trained: &Trained, data: &Dataset, model_path: &Path) -> String {
         ("weights", count(model.nonzeros())),
         ("labels", format!("{}: {}", count(model.labels().len()), labels::some_of(model.labels()))),
         ("data", format!("{} rows, {} columns; {}", count(data.rows()), count(data.columns()), data.features().recipe)),
-        ("training", format!("{} steps ({epochs:.1} epochs) in {:.3} s", count(trained.steps), trained.train_time.as_secs_f64())),
+        (
+            "training",
+            format!("{} steps ({epochs:.1} epochs) in {:.3} s", count(trained.steps), trained.train_time.as_secs_f64()),
+        ),
         ("settings", settings_line(&model.description().settings)),
     ];
     lines.extend(trained.valid.as_ref().map(|metrics| ("held out", in_brief(metrics))));
@@ -168,15 +183,22 @@ fn summary(trained: &Trained, data: &Dataset, model_path: &Path) -> String {
             let (mean, deviation) = mean_and_deviation(&trained.folds, rate);
             format!("{} {} ± {:.2}", name.replace('_', " "), percent(mean), 100.0 * deviation)
         };
-        lines.push(("folds", format!("{}: {}", trained.folds.len(), FOLD_RATES.iter().map(figure).collect::<Vec<_>>().join(", "))));
+        lines.push((
+            "folds",
+            format!("{}: {}", trained.folds.len(), FOLD_RATES.iter().map(figure).collect::<Vec<_>>().join(", ")),
+        ));
     }
     facts(&lines)
 }
 
 type Rate = fn(&Metrics) -> f64;
 
-const FOLD_RATES: [(&str, Rate); 4] =
-    [("accuracy", |it| it.accuracy), ("micro_f1", |it| it.micro_f1), ("macro_f1", |it| it.macro_f1), ("precision_at_1", |it| it.precision_at_1)];
+const FOLD_RATES: [(&str, Rate); 4] = [
+    ("accuracy", |it| it.accuracy),
+    ("micro_f1", |it| it.micro_f1),
+    ("macro_f1", |it| it.macro_f1),
+    ("precision_at_1", |it| it.precision_at_1),
+];
 
 fn mean_and_deviation(folds: &[Metrics], rate: Rate) -> (f64, f64) {
     let mean = folds.iter().map(rate).sum::<f64>() / folds.len() as f64;

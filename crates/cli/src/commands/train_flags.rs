@@ -39,6 +39,9 @@ pub(crate) struct Arguments {
     /// Learn this label against the rest
     #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = LEARNING)]
     positive: Option<String>,
+    /// Learn every label by itself, even if no row has several
+    #[arg(long, conflicts_with = "positive", help_heading = LEARNING)]
+    multilabel: bool,
     /// `balanced`, or weights by label such as spam=5,ham=1
     #[arg(long, value_name = "WEIGHTS", value_parser = parse_class_weight, allow_hyphen_values = true, help_heading = LEARNING)]
     class_weight: Option<ClassWeight>,
@@ -123,7 +126,10 @@ fn parse_class_weight(given: &str) -> Result<ClassWeight, &'static str> {
         Some((label.trim().into(), weight.trim().parse().ok()?))
     };
     let by_label = || given.split(',').map(pair).collect::<Option<_>>().map(ClassWeight::ByLabel);
-    (given == "balanced").then_some(ClassWeight::Balanced).or_else(by_label).ok_or("give `balanced`, or LABEL=WEIGHT,...")
+    (given == "balanced")
+        .then_some(ClassWeight::Balanced)
+        .or_else(by_label)
+        .ok_or("give `balanced`, or LABEL=WEIGHT,...")
 }
 
 impl Arguments {
@@ -147,6 +153,7 @@ impl Arguments {
         settings.memory = self.memory.map(|megabytes| u64::from(megabytes) << 20);
         settings.no_intercept = self.no_intercept;
         settings.max_weights = self.max_weights;
+        settings.multilabel = self.multilabel;
         settings.tune = self.tune;
         settings.folds = self.folds;
         settings.patience = self.patience;

@@ -45,5 +45,8 @@ pub(super) fn section(title: &str, about: &str, content: impl IntoIterator<Item 
 pub(super) fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<Html>>) -> Html {
     let head = element("tr", header.iter().map(|name| element("th", [text(name)])));
     let row = |cells: Vec<Html>| element("tr", cells.into_iter().map(|cell| element("td", [cell])));
-    element("div class=scroll", [element("table", [element("thead", [head]), element("tbody", rows.into_iter().map(row))])])
+    element(
+        "div class=scroll",
+        [element("table", [element("thead", [head]), element("tbody", rows.into_iter().map(row))])],
+    )
 }

@@ -51,11 +51,15 @@ pub(super) fn is_table_to_predict(sample: &Sample, name: &Path, options: &Option
     let name = name.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_named_so = name.split('.').skip(1).any(|ending| ["csv", "tsv"].contains(&ending));
     let has_labels = || sample.columns().iter().any(|column: &Column| column.has_known_labels(options));
-    let is_asked_for = options.header.is_some() || options.separator.is_some() || options.label_column.is_some() || !options.text_columns.is_empty();
+    let is_asked_for = options.header.is_some()
+        || options.separator.is_some()
+        || options.label_column.is_some()
+        || !options.text_columns.is_empty();
     // With one known name, a line such as "Review, please" is more likely text.
     let earlier_names = options.earlier_choice().map(|earlier| &earlier.texts[..]).unwrap_or_default();
     let names = sample.header_cells().unwrap_or_default();
     let has_sure_header = sample.header_is_known
-        && (names.iter().any(|name| earlier_names.contains(name) || name == "text") || (sample.regularity() == 1.0 && names.iter().all(|name| !name.contains(' '))));
+        && (names.iter().any(|name| earlier_names.contains(name) || name == "text")
+            || (sample.regularity() == 1.0 && names.iter().all(|name| !name.contains(' '))));
     is_asked_for || is_named_so || (sample.is_table() && (has_sure_header || has_labels()))
 }

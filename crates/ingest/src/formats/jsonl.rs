@@ -53,7 +53,9 @@ impl Keys {
                 columns.len() - 1
             });
             if !value.is_object() {
-                columns[at].cells.extend(pieces(&value).into_iter().filter(|piece| !piece.trim().is_empty()).map(String::from));
+                columns[at]
+                    .cells
+                    .extend(pieces(&value).into_iter().filter(|piece| !piece.trim().is_empty()).map(String::from));
             }
         }
         let mut keys = Self { choice: ColumnChoice::default(), labels_are_optional: options.labels_are_optional };
@@ -61,7 +63,8 @@ impl Keys {
             return Ok((keys, None));
         }
         let chosen = columns::choose(&columns, options)?;
-        let separator = options.label_separator.or(options.earlier_choice().and_then(|earlier| earlier.label_separator));
+        let separator =
+            options.label_separator.or(options.earlier_choice().and_then(|earlier| earlier.label_separator));
         keys.choice = chosen.to_choice(&columns, true, separator);
         Ok((keys, Some(format!("JSON Lines; {}", chosen.describe(&columns)))))
     }

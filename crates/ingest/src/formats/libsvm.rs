@@ -78,7 +78,8 @@ pub(super) fn parse_entries(chunk: &str, entries: &str, block: &mut Block) -> Re
 }
 
 fn parse_any_entry(word: &str, block: &mut Block) -> Result<(), &'static str> {
-    let (index, value) = word.split_once(':').ok_or("expected index:value; for another format, name it with --format")?;
+    let (index, value) =
+        word.split_once(':').ok_or("expected index:value; for another format, name it with --format")?;
     if index == "qid" {
         return Ok(());
     }
@@ -118,7 +119,9 @@ fn parse_common_entries(bytes: &[u8], mut at: usize, end: usize, block: &mut Blo
         } else {
             let rest = &bytes[at + digits + 1..];
             match fast_float2::parse_partial::<f32, _>(rest) {
-                Ok((value, length)) if value.is_finite() && rest.get(length).is_some_and(|&b| is_blank(b)) => (value, length),
+                Ok((value, length)) if value.is_finite() && rest.get(length).is_some_and(|&b| is_blank(b)) => {
+                    (value, length)
+                }
                 _ => break,
             }
         };

@@ -48,8 +48,17 @@ pub enum Format {
 
 impl Format {
     /// Every format.
-    pub const ALL: &[Self] =
-        &[Self::Libsvm, Self::Csv, Self::Tsv, Self::JsonLines, Self::FastText, Self::Vw, Self::Lines, Self::Rcv1Tokens, Self::Rcv1Vectors];
+    pub const ALL: &[Self] = &[
+        Self::Libsvm,
+        Self::Csv,
+        Self::Tsv,
+        Self::JsonLines,
+        Self::FastText,
+        Self::Vw,
+        Self::Lines,
+        Self::Rcv1Tokens,
+        Self::Rcv1Vectors,
+    ];
 
     /// The name that `--format` takes.
     pub fn name(self) -> &'static str {
@@ -98,17 +107,27 @@ impl<'a> Parser<'a> {
     /// Decides how to read the input `name`, which starts with `head`, and tells the user.
     pub(crate) fn choose(name: &Path, head: &str, qrels: Option<&'a Qrels>, options: &Options) -> Result<Self> {
         let refuse = |problem| Error::input(name, problem);
-        let sample = |format| Sample::best(head, options.separator.or((format == Some(Format::Tsv)).then_some(b'\t')), options);
-        let known = options.format.map_or_else(|| detect::self_evident(head, options), |given| Ok(Some(given))).map_err(refuse)?;
+        let sample =
+            |format| Sample::best(head, options.separator.or((format == Some(Format::Tsv)).then_some(b'\t')), options);
+        let known = options
+            .format
+            .map_or_else(|| detect::self_evident(head, options), |given| Ok(Some(given)))
+            .map_err(refuse)?;
         let sample = matches!(known, None | Some(Format::Csv | Format::Tsv)).then(|| sample(known));
         let format = match (known, &sample) {
             (Some(format), _) => format,
-            (_, Some(sample)) if options.labels_are_optional && !detect::is_table_to_predict(sample, name, options) => Format::Lines,
+            (_, Some(sample)) if options.labels_are_optional && !detect::is_table_to_predict(sample, name, options) => {
+                Format::Lines
+            }
             (_, Some(sample)) if options.labels_are_optional || sample.is_table() => Format::Csv,
             _ if options.like.is_some() => Format::Lines,
             _ => {
-                let (first, number) = head.lines().zip(1..).find(|(line, _)| !line.trim().is_empty()).unwrap_or(("", 1));
-                let problem = format!("{}: the format is not recognised; give a label and a text in each row of a table, or name the format with --format", quoted(first));
+                let (first, number) =
+                    head.lines().zip(1..).find(|(line, _)| !line.trim().is_empty()).unwrap_or(("", 1));
+                let problem = format!(
+                    "{}: the format is not recognised; give a label and a text in each row of a table, or name the format with --format",
+                    quoted(first)
+                );
                 return Err(Error::Line { path: name.into(), line: number, problem });
             }
         };
@@ -116,7 +135,11 @@ impl<'a> Parser<'a> {
             return Err(Error::Options("--qrels labels only RCV1's tokens and vectors; leave it out".into()));
         }
         if let Some(flag) = options.flag_needing_text(format) {
-            return Err(Error::Options(format!("{flag} does not apply to {}, which is read as {}; leave it out", name.display(), format.name())));
+            return Err(Error::Options(format!(
+                "{flag} does not apply to {}, which is read as {}; leave it out",
+                name.display(),
+                format.name()
+            )));
         }
 
         let (layout, choice, description) = match (format, sample) {
@@ -130,7 +153,11 @@ impl<'a> Parser<'a> {
                 let choice = keys.choice.clone();
                 (Layout::Objects(keys), Some(choice), description)
             }
-            _ => (Layout::Fixed, None, (options.like.is_none() && options.format.is_none()).then(|| format!("read as {}", format.name()))),
+            _ => (
+                Layout::Fixed,
+                None,
+                (options.like.is_none() && options.format.is_none()).then(|| format!("read as {}", format.name())),
+            ),
         };
         description.into_iter().for_each(|description| options.note(&format!("{}: {description}", name.display())));
         Ok(Self { format, choice, layout, tokenizer: options.tokenizer(), qrels })
@@ -178,7 +205,8 @@ fn is_padding(character: char) -> bool {
 fn filled_lines(chunk: &str) -> impl Iterator<Item = &str> {
     let mut start = 0;
     let ends = memchr::memchr_iter(b'\n', chunk.as_bytes()).chain([chunk.len()]);
-    ends.map(move |end| chunk[std::mem::replace(&mut start, end + 1)..end].trim_matches(is_padding)).filter(|line| !line.is_empty())
+    ends.map(move |end| chunk[std::mem::replace(&mut start, end + 1)..end].trim_matches(is_padding))
+        .filter(|line| !line.is_empty())
 }
 
 /// Where `piece`, a slice of `chunk`, starts in it.
@@ -202,7 +230,9 @@ fn add_labels(cell: &str, separator: Option<char>, ignored: bool, block: &mut Bl
 
 fn parse_weight(text: &str) -> Result<f32, String> {
     let weight = parse_value(text).ok().filter(|&weight| weight >= 0.0);
-    weight.ok_or_else(|| format!("{}: a row's weight must be a finite number, 0 or more, with a point for decimals", quoted(text)))
+    weight.ok_or_else(|| {
+        format!("{}: a row's weight must be a finite number, 0 or more, with a point for decimals", quoted(text))
+    })
 }
 
 /// A finite number, or what is wrong with it.
@@ -211,7 +241,9 @@ fn parse_value(text: &str) -> Result<f32, &'static str> {
         Ok(value) if value.is_finite() => Ok(value),
         Ok(_) => Err("its value is not a finite 32-bit number; replace it, or leave the entry out"),
         Err(_) if text.is_empty() => Err("its value is missing; write one after the colon"),
-        Err(_) if text.contains(',') => Err("its value has a comma; write decimals with a point, and nothing between digits"),
+        Err(_) if text.contains(',') => {
+            Err("its value has a comma; write decimals with a point, and nothing between digits")
+        }
         Err(_) => Err("its value is not a number; write one such as 0.5"),
     }
 }

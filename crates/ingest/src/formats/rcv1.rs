@@ -8,14 +8,18 @@ use crate::error::quoted;
 use crate::qrels::Qrels;
 
 pub(super) fn looks_like_tokens(head: &str) -> bool {
-    filled_lines(head).next().and_then(|line| line.strip_prefix(".I")).is_some_and(|id| id.trim().parse::<u64>().is_ok())
+    filled_lines(head)
+        .next()
+        .and_then(|line| line.strip_prefix(".I"))
+        .is_some_and(|id| id.trim().parse::<u64>().is_ok())
 }
 
 /// Vectors parse as LIBSVM, but two spaces follow the first field, and no two lines share it.
 pub(super) fn looks_like_vectors(head: &str) -> bool {
     const ENOUGH_LINES: usize = 20;
     let mut ids = HashSet::new();
-    let is_new_id = |line: &str| line.split_once("  ").and_then(|(id, _)| id.parse::<u64>().ok()).is_some_and(|id| ids.insert(id));
+    let is_new_id =
+        |line: &str| line.split_once("  ").and_then(|(id, _)| id.parse::<u64>().ok()).is_some_and(|id| ids.insert(id));
     filled_lines(head).all(is_new_id) && ids.len() >= ENOUGH_LINES
 }
 

@@ -64,7 +64,8 @@ impl<'a> Records<'a> {
             let (raw, end) = match quoted {
                 Some((closing, end)) => (&self.text[opening + 1..closing], end),
                 None => {
-                    let end = memchr2(self.dialect.separator, b'\n', &bytes[self.at..]).map_or(bytes.len(), |n| self.at + n);
+                    let end =
+                        memchr2(self.dialect.separator, b'\n', &bytes[self.at..]).map_or(bytes.len(), |n| self.at + n);
                     (&self.text[self.at..end], end)
                 }
             };
@@ -85,7 +86,11 @@ impl<'a> Records<'a> {
         let (bytes, separator) = (self.text.as_bytes(), self.dialect.separator);
         let (mut at, mut has_break) = (start, false);
         loop {
-            let found = if self.dialect.wary { memchr::memchr3(b'"', b'\n', separator, &bytes[at..]) } else { memchr(b'"', &bytes[at..]) };
+            let found = if self.dialect.wary {
+                memchr::memchr3(b'"', b'\n', separator, &bytes[at..])
+            } else {
+                memchr(b'"', &bytes[at..])
+            };
             let Some(mark) = found.map(|distance| at + distance) else {
                 self.ran_out = true;
                 return None;
@@ -127,7 +132,8 @@ mod tests {
     use super::*;
 
     fn split(text: &str, separator: u8) -> String {
-        let (mut records, mut fields, mut all) = (Records::new(text, Dialect { separator, wary: separator == b'\t' }), Vec::new(), Vec::new());
+        let (mut records, mut fields, mut all) =
+            (Records::new(text, Dialect { separator, wary: separator == b'\t' }), Vec::new(), Vec::new());
         while records.next(&mut fields) {
             all.push(fields.iter().map(|field| field.value()).collect::<Vec<_>>().join("|"));
         }

@@ -36,7 +36,8 @@ impl Sample {
     }
 
     fn read(head: &str, dialect: Dialect, options: &Options) -> Self {
-        let (mut reader, mut fields, mut records) = (Records::new(head, dialect), Vec::new(), Vec::<Vec<String>>::new());
+        let (mut reader, mut fields, mut records) =
+            (Records::new(head, dialect), Vec::new(), Vec::<Vec<String>>::new());
         while records.len() < SAMPLED_ROWS && reader.next(&mut fields) {
             if !fields.iter().all(|field| field.is_blank()) {
                 records.push(fields.iter().take(crate::MAX_FIELDS + 1).map(|field| field.value().into()).collect());
@@ -49,9 +50,14 @@ impl Sample {
         }
         let mut widths = BTreeMap::<usize, usize>::new();
         records.iter().for_each(|record| *widths.entry(record.len()).or_default() += 1);
-        let (usual, count) = widths.iter().max_by_key(|&(_, count)| count).map_or((1, 0), |(&width, &count)| (width, count));
+        let (usual, count) =
+            widths.iter().max_by_key(|&(_, count)| count).map_or((1, 0), |(&width, &count)| (width, count));
         // Separators in unquoted text add fields, so without a clear majority the narrowest rows tell.
-        let width = if 5 * count >= 4 * records.len() || usual == 1 { usual } else { widths.into_keys().find(|&width| width > 1).unwrap_or(1) };
+        let width = if 5 * count >= 4 * records.len() || usual == 1 {
+            usual
+        } else {
+            widths.into_keys().find(|&width| width > 1).unwrap_or(1)
+        };
         let mut sample = Self { dialect, records, header: None, header_is_known: false, width };
         sample.find_header(options);
         sample
@@ -60,8 +66,11 @@ impl Sample {
     fn find_header(&mut self, options: &Options) {
         let filled = |at: &usize| self.records[*at].iter().filter(|cell| !cell.is_empty()).count();
         let mut places = 0..self.records.len().min(MAX_TITLE);
-        let first_full = places.clone().find(|at| self.records[*at].len() >= self.width && filled(at) >= self.width.min(2));
-        let known_names = |at: usize| self.records[at].iter().filter(|cell| names_text(cell, options) || names_label(cell, options)).count();
+        let first_full =
+            places.clone().find(|at| self.records[*at].len() >= self.width && filled(at) >= self.width.min(2));
+        let known_names = |at: usize| {
+            self.records[at].iter().filter(|cell| names_text(cell, options) || names_label(cell, options)).count()
+        };
         let is_known = |&at: &usize| match known_names(at) {
             0 => false,
             1 => Some(at) == first_full && self.could_be_header(at),
@@ -82,8 +91,17 @@ impl Sample {
     /// Names are short, are no numbers, and do not come again as values.
     fn could_be_header(&self, at: usize) -> bool {
         let header = &self.records[at];
-        let comes_again = |column: usize| self.records[at + 1..].iter().any(|row| row != header && row.get(column).is_some_and(|cell| same_name(cell, &header[column])));
-        header.iter().enumerate().all(|(column, name)| name.is_empty() || (words_in(name) <= 5 && !is_number(name) && !comes_again(column)))
+        // Joined files repeat their header, but far less often than the rows of a class may repeat.
+        let is_joined = 10 * self.records[at + 1..].iter().filter(|row| *row == header).count() < self.records.len();
+        let comes_again = |column: usize| {
+            self.records[at + 1..].iter().any(|row| {
+                !(is_joined && row == header) && row.get(column).is_some_and(|cell| same_name(cell, &header[column]))
+            })
+        };
+        header
+            .iter()
+            .enumerate()
+            .all(|(column, name)| name.is_empty() || (words_in(name) <= 5 && !is_number(name) && !comes_again(column)))
     }
 
     fn is_unlike_the_rest(&self, at: usize, options: &Options) -> bool {
@@ -102,7 +120,11 @@ impl Sample {
     }
 
     fn share_of_rows(&self, holds: impl Fn(usize) -> bool) -> f64 {
-        if self.rows().is_empty() { 1.0 } else { self.rows().iter().filter(|row| holds(row.len())).count() as f64 / self.rows().len() as f64 }
+        if self.rows().is_empty() {
+            1.0
+        } else {
+            self.rows().iter().filter(|row| holds(row.len())).count() as f64 / self.rows().len() as f64
+        }
     }
 
     /// The share of the rows that have exactly the table's width.
@@ -134,8 +156,14 @@ impl Sample {
         let is_regular = |row: &&Vec<String>| row.len() >= self.width && row[self.width..].iter().all(String::is_empty);
         let any_regular = rows.iter().any(|row| is_regular(&row));
         let column = |at: usize| Column {
-            name: header.and_then(|header| self.records[header].get(at).cloned()).unwrap_or_else(|| (at + 1).to_string()),
-            cells: rows.iter().filter(|row| !any_regular || is_regular(row)).filter_map(|row| row.get(at).filter(|cell| !cell.is_empty()).cloned()).collect(),
+            name: header
+                .and_then(|header| self.records[header].get(at).cloned())
+                .unwrap_or_else(|| (at + 1).to_string()),
+            cells: rows
+                .iter()
+                .filter(|row| !any_regular || is_regular(row))
+                .filter_map(|row| row.get(at).filter(|cell| !cell.is_empty()).cloned())
+                .collect(),
         };
         (0..self.width).map(column).collect()
     }

@@ -50,7 +50,13 @@ impl Table {
             skipped: sample.header.map_or(0, |header| header + 1),
             header: sample.header_cells().map(<[String]>::to_vec),
             width: sample.width,
-            early_labels: chosen.label.iter().flat_map(|&label| &columns[label].cells).filter(|cell| columns::words_in(cell) <= 5).cloned().collect(),
+            early_labels: chosen
+                .label
+                .iter()
+                .flat_map(|&label| &columns[label].cells)
+                .filter(|cell| columns::words_in(cell) <= 5)
+                .cloned()
+                .collect(),
             chosen,
             label_separator,
             labels_are_optional: options.labels_are_optional,
@@ -58,7 +64,13 @@ impl Table {
         Ok((table, choice, description))
     }
 
-    pub(super) fn parse(&self, chunk: &str, starts_input: bool, tokenizer: Tokenizer, block: &mut Block) -> Result<(), Fault> {
+    pub(super) fn parse(
+        &self,
+        chunk: &str,
+        starts_input: bool,
+        tokenizer: Tokenizer,
+        block: &mut Block,
+    ) -> Result<(), Fault> {
         let (mut records, mut fields) = (Records::new(chunk, self.dialect), Vec::new());
         let mut to_skip = if starts_input { self.skipped } else { 0 };
         loop {
@@ -71,7 +83,11 @@ impl Table {
             }
             if to_skip > 0 {
                 to_skip -= 1;
-            } else if self.width > 1 && self.header.as_ref().is_some_and(|header| fields.iter().map(|field| field.value()).eq(header.iter().map(String::as_str))) {
+            } else if self.width > 1
+                && self.header.as_ref().is_some_and(|header| {
+                    fields.iter().map(|field| field.value()).eq(header.iter().map(String::as_str))
+                })
+            {
                 block.oddities.push((Oddity::RepeatedHeader, at));
             } else {
                 let oddity = self.parse_row(&fields, tokenizer, block).map_err(|problem| Fault { at, problem })?;
@@ -81,14 +97,24 @@ impl Table {
         }
     }
 
-    fn parse_row(&self, mut fields: &[Field<'_>], tokenizer: Tokenizer, block: &mut Block) -> Result<Option<Oddity>, String> {
+    fn parse_row(
+        &self,
+        mut fields: &[Field<'_>],
+        tokenizer: Tokenizer,
+        block: &mut Block,
+    ) -> Result<Option<Oddity>, String> {
         let Chosen { label, texts, weight } = &self.chosen;
         while fields.len() > self.width && fields[fields.len() - 1].is_blank() {
             fields = &fields[..fields.len() - 1];
         }
         let last_needed = texts.iter().chain(label).chain(weight).copied().max().unwrap_or(0);
         let surplus = fields.len().saturating_sub(self.width);
-        let is_ambiguous = surplus > 0 && texts.len() > 1 && label.iter().chain(weight).any(|at| texts.iter().any(|text| text < at) && texts.iter().any(|text| text > at));
+        let is_ambiguous = surplus > 0
+            && texts.len() > 1
+            && label
+                .iter()
+                .chain(weight)
+                .any(|at| texts.iter().any(|text| text < at) && texts.iter().any(|text| text > at));
         if fields.len() <= last_needed || (is_ambiguous && !self.labels_are_optional) {
             return self.parse_broken_row(fields, tokenizer, block);
         }
@@ -112,14 +138,24 @@ impl Table {
     }
 
     /// A row whose fields do not line up is taken if its label is plain to see, or is not needed.
-    fn parse_broken_row(&self, fields: &[Field<'_>], tokenizer: Tokenizer, block: &mut Block) -> Result<Option<Oddity>, String> {
-        let labelled = self.chosen.label.filter(|_| fields.len() < self.width && self.chosen.weight.is_none()).and_then(|label| {
-            let cell = fields.get(label)?.raw.trim();
-            // Spaces may stand where a tab should.
-            let (word, rest) = split_word(cell);
-            let is_spaced = self.dialect.separator == b'\t' && !rest.is_empty() && self.early_labels.contains(word);
-            if is_spaced { Some((label, word, rest)) } else { self.early_labels.contains(cell).then_some((label, cell, "")) }
-        });
+    fn parse_broken_row(
+        &self,
+        fields: &[Field<'_>],
+        tokenizer: Tokenizer,
+        block: &mut Block,
+    ) -> Result<Option<Oddity>, String> {
+        let labelled =
+            self.chosen.label.filter(|_| fields.len() < self.width && self.chosen.weight.is_none()).and_then(|label| {
+                let cell = fields.get(label)?.raw.trim();
+                // Spaces may stand where a tab should.
+                let (word, rest) = split_word(cell);
+                let is_spaced = self.dialect.separator == b'\t' && !rest.is_empty() && self.early_labels.contains(word);
+                if is_spaced {
+                    Some((label, word, rest))
+                } else {
+                    self.early_labels.contains(cell).then_some((label, cell, ""))
+                }
+            });
         if labelled.is_none() && !self.labels_are_optional {
             return Err(format!(
                 "the row has {} field(s), and the table has {}; put text that holds separators or line breaks in double quotes",

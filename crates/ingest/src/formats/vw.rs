@@ -21,7 +21,11 @@ pub(super) fn looks_like_row(line: &str) -> bool {
         match words[..] {
             [] => header.is_empty() || header.starts_with('\''),
             [label] if header.trim_end() == label => !label.eq_ignore_ascii_case("label"),
-            _ => words.len() < 5 && words[0].split(',').all(|label| is_number(&label)) | (words.len() > 1) && words[1..].iter().all(is_number),
+            _ => {
+                words.len() < 5
+                    && words[0].split(',').all(|label| is_number(&label)) | (words.len() > 1)
+                    && words[1..].iter().all(is_number)
+            }
         }
     })
 }

@@ -20,7 +20,9 @@ pub(super) fn write(model: &Model) -> Result<String, String> {
     }
     let (count, mut lines) = (model.classifiers.len(), BTreeMap::<u64, Vec<(usize, f32)>>::new());
     for (place, classifier) in model.classifiers.iter().enumerate() {
-        classifier.entries().for_each(|(column, weight)| lines.entry(indices[column as usize]).or_default().push((place, weight)));
+        classifier
+            .entries()
+            .for_each(|(column, weight)| lines.entry(indices[column as usize]).or_default().push((place, weight)));
     }
     let last = lines.keys().next_back().copied().unwrap_or(1);
     if lines.contains_key(&0) {
@@ -41,13 +43,18 @@ pub(super) fn write(model: &Model) -> Result<String, String> {
         // A score above 0 means the first label there.
         labels.reverse();
     }
-    let mut text = format!("solver_type {solver}\nnr_class {}\nlabel {}\nnr_feature {last}\nbias 1\nw\n", labels.len(), labels.join(" "));
+    let mut text = format!(
+        "solver_type {solver}\nnr_class {}\nlabel {}\nnr_feature {last}\nbias 1\nw\n",
+        labels.len(),
+        labels.join(" ")
+    );
     lines.insert(last + 1, model.classifiers.iter().map(|classifier| classifier.intercept).enumerate().collect());
     for index in 1..=last + 1 {
         let mut weights = lines.get(&index).into_iter().flatten().peekable();
         for place in 0..count {
             // It reads 64 bits, so all the digits of the 32 are written.
-            let _ = write!(text, "{} ", weights.next_if(|entry| entry.0 == place).map_or(0.0, |entry| f64::from(entry.1)));
+            let _ =
+                write!(text, "{} ", weights.next_if(|entry| entry.0 == place).map_or(0.0, |entry| f64::from(entry.1)));
         }
         text.push('\n');
     }

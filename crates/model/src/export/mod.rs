@@ -49,10 +49,14 @@ impl Model {
     pub fn export(&self, format: ExportFormat) -> Result<Exported> {
         let exported = match format {
             ExportFormat::Tsv => Ok(Exported { bytes: tsv::write(self).into(), columns: None }),
-            ExportFormat::Liblinear => liblinear::write(self).map(|text| Exported { bytes: text.into(), columns: None }),
+            ExportFormat::Liblinear => {
+                liblinear::write(self).map(|text| Exported { bytes: text.into(), columns: None })
+            }
             ExportFormat::Onnx => onnx::write(self),
         };
-        exported.map_err(|what| Error::Invalid(format!("the {} format cannot hold {what}; --format tsv holds any model", format.name())))
+        exported.map_err(|what| {
+            Error::Invalid(format!("the {} format cannot hold {what}; --format tsv holds any model", format.name()))
+        })
     }
 }
 

@@ -79,12 +79,16 @@ pub(super) fn write(model: &Model) -> Result<Exported, String> {
         intercepts.push(sign * classifier.intercept);
     }
     let (label_type, classes) = match labels.iter().map(|label| label.parse().ok()).collect::<Option<Vec<i64>>>() {
-        Some(numbers) => (INT64, numbers.into_iter().fold(attribute("classlabels_ints", 7), |list, label| list.integer(8, label))),
+        Some(numbers) => {
+            (INT64, numbers.into_iter().fold(attribute("classlabels_ints", 7), |list, label| list.integer(8, label)))
+        }
         None => (STRING, labels.iter().fold(attribute("classlabels_strings", 8), |list, label| list.bytes(9, label))),
     };
 
     let (graph, input) = match model.features.recipe.weighting {
-        Weighting::Binary => (new().message(1, node("Sign", "features", "signs")).message(1, node("Abs", "signs", "ones")), "ones"),
+        Weighting::Binary => {
+            (new().message(1, node("Sign", "features", "signs")).message(1, node("Abs", "signs", "ones")), "ones")
+        }
         _ => (new(), "features"),
     };
     let classifier = node("LinearClassifier", input, "label").bytes(2, "scores").bytes(7, "ai.onnx.ml");

@@ -56,7 +56,11 @@ impl Mirror {
             Self::Diagonal(weights) => {
                 let usable = weights.iter().filter(|&&weight| is_positive(weight)).count();
                 let fits = weights.len() == dimension && usable == dimension;
-                require(fits, "a finite diagonal weight > 0 for each coordinate", format_args!("{usable} of {} are, for {dimension}", weights.len()))
+                require(
+                    fits,
+                    "a finite diagonal weight > 0 for each coordinate",
+                    format_args!("{usable} of {} are, for {dimension}", weights.len()),
+                )
             }
             &Self::Entropy { smoothing } => {
                 require(is_positive(smoothing), "a finite smoothing > 0", format_args!("it is {smoothing}"))?;
@@ -118,13 +122,17 @@ impl Set {
         match self {
             Self::Whole => true,
             Self::Box { lower, upper } => {
-                let is_within = |at: usize| lower[at] <= upper[at] && (lower[at] - SLACK..=upper[at] + SLACK).contains(&x[at]);
+                let is_within =
+                    |at: usize| lower[at] <= upper[at] && (lower[at] - SLACK..=upper[at] + SLACK).contains(&x[at]);
                 lower.len() == x.len() && upper.len() == x.len() && (0..x.len()).all(is_within)
             }
-            &Self::Ball { radius } => radius > 0.0 && x.iter().map(|x| x * x).sum::<f64>().sqrt() <= radius * (1.0 + SLACK),
+            &Self::Ball { radius } => {
+                radius > 0.0 && x.iter().map(|x| x * x).sum::<f64>().sqrt() <= radius * (1.0 + SLACK)
+            }
             Self::Simplex => x.iter().all(|&x| x >= -SLACK) && (x.iter().sum::<f64>() - 1.0).abs() <= SLACK,
             Self::Product(parts) => {
-                parts.iter().all(|(length, set)| x.split_off(..*length).is_some_and(|part| set.contains(part))) && x.is_empty()
+                parts.iter().all(|(length, set)| x.split_off(..*length).is_some_and(|part| set.contains(part)))
+                    && x.is_empty()
             }
         }
     }
@@ -183,7 +191,8 @@ fn onto_simplex(x: &mut [f64], line: impl Fn(usize, f64) -> (f64, f64)) {
     loop {
         let lines = x.iter().enumerate().map(|(at, &x)| line(at, x));
         let kept = lines.filter(|(base, slope)| t.is_none_or(|t: f64| base + t * slope > 0.0));
-        let (count, bases, slopes) = kept.fold((0, 0.0, 0.0), |sums, (base, slope)| (sums.0 + 1, sums.1 + base, sums.2 + slope));
+        let (count, bases, slopes) =
+            kept.fold((0, 0.0, 0.0), |sums, (base, slope)| (sums.0 + 1, sums.1 + base, sums.2 + slope));
         if count >= positive || count == 0 {
             break;
         }

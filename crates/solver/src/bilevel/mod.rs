@@ -156,7 +156,11 @@ impl<'a> Bilevel<'a> {
     fn check(&self, x0: &[f64]) -> Result<(), SettingError> {
         let dimension = x0.len();
         for wanted in [&self.inner, &self.outer].into_iter().filter_map(|oracle| oracle.dimension) {
-            require(wanted == dimension, "a start of the terms' dimension", format_args!("it has {dimension} and not {wanted}"))?;
+            require(
+                wanted == dimension,
+                "a start of the terms' dimension",
+                format_args!("it has {dimension} and not {wanted}"),
+            )?;
         }
         self.set.check(x0)?;
         self.mirror.check(dimension, &self.set, self.inner.is_prox() || self.outer.is_prox())?;

@@ -82,7 +82,12 @@ pub struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     /// By its subgradient, as the paper writes it.
     pub fn subgradient(term: &'a impl Subgradient) -> Self {
-        Self::of(term, Call::Subgradient(Box::new(|x, random, scale, sum| term.add_subgradient(x, &term.draw(random), scale, sum))))
+        Self::of(
+            term,
+            Call::Subgradient(Box::new(|x, random, scale, sum| {
+                term.add_subgradient(x, &term.draw(random), scale, sum)
+            })),
+        )
     }
 
     /// By its prox, after any subgradient step and before the projection onto the set.

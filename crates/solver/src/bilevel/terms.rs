@@ -18,8 +18,16 @@ impl LeastSquares {
     pub fn new(matrix: Vec<f64>, right_side: Vec<f64>) -> Result<Self, SettingError> {
         let (entries, rows) = (matrix.len(), right_side.len());
         let fits = entries > 0 && entries.is_multiple_of(rows);
-        require(fits, "a whole row of A for each entry of b", format_args!("A has {entries} entries and b has {rows}"))?;
-        require(matrix.iter().chain(&right_side).all(|x| x.is_finite()), "a finite A and b", format_args!("an entry is not"))?;
+        require(
+            fits,
+            "a whole row of A for each entry of b",
+            format_args!("A has {entries} entries and b has {rows}"),
+        )?;
+        require(
+            matrix.iter().chain(&right_side).all(|x| x.is_finite()),
+            "a finite A and b",
+            format_args!("an entry is not"),
+        )?;
         let squared_norms = matrix.chunks(entries / rows).map(|row| dot(row, row)).collect();
         Ok(Self { matrix, right_side, squared_norms, columns: entries / rows })
     }
@@ -110,7 +118,9 @@ impl Prox for ElasticNet {
     fn prox(&self, x: &mut [f64], (): &(), step: f64, rates: Option<&[f64]>) {
         let factor = |step: f64| (1.0 + step * self.mu).recip();
         match (rates, factor(step)) {
-            (Some(rates), _) => x.iter_mut().zip(rates).for_each(|(x, rate)| *x = soft(*x, step * rate) * factor(step * rate)),
+            (Some(rates), _) => {
+                x.iter_mut().zip(rates).for_each(|(x, rate)| *x = soft(*x, step * rate) * factor(step * rate))
+            }
             (None, factor) => x.iter_mut().for_each(|x| *x = soft(*x, step) * factor),
         }
     }

@@ -61,7 +61,9 @@ impl Convex for Quadratic {
     }
 
     fn add_subgradient(&self, x: &[f64], scale: f64, sum: &mut [f64]) {
-        sum.iter_mut().zip(x.iter().zip(&self.slopes)).for_each(|(sum, (x, slope))| *sum += scale * (slope + self.curvature * x));
+        sum.iter_mut()
+            .zip(x.iter().zip(&self.slopes))
+            .for_each(|(sum, (x, slope))| *sum += scale * (slope + self.curvature * x));
     }
 
     fn strong_convexity(&self) -> f64 {
@@ -121,15 +123,26 @@ impl Builder {
     pub fn build(self) -> Result<TwoStage, SettingError> {
         let Program { cost, constraints, scenarios, cumulative, .. } = &self.0;
         let total = cumulative.last().copied().unwrap_or(0.0);
-        let is_distribution = (total - 1.0).abs() < 1e-9 && scenarios.iter().all(|scenario| is_positive(scenario.probability));
-        require(is_distribution, "scenarios whose probabilities are above 0 and add up to 1", format_args!("they add up to {total}"))?;
+        let is_distribution =
+            (total - 1.0).abs() < 1e-9 && scenarios.iter().all(|scenario| is_positive(scenario.probability));
+        require(
+            is_distribution,
+            "scenarios whose probabilities are above 0 and add up to 1",
+            format_args!("they add up to {total}"),
+        )?;
         let dimensions = [cost.dimension(), scenarios[0].cost.dimension()];
         let fits = |scenario: &Scenario| {
-            let pair_fits = |[first, second]: &[Box<dyn Convex>; 2]| [first.dimension(), second.dimension()] == dimensions;
+            let pair_fits =
+                |[first, second]: &[Box<dyn Convex>; 2]| [first.dimension(), second.dimension()] == dimensions;
             scenario.cost.dimension() == dimensions[1] && scenario.constraints.iter().all(pair_fits)
         };
-        let all_fit = scenarios.iter().all(fits) && constraints.iter().all(|constraint| constraint.dimension() == dimensions[0]);
-        require(all_fit, "each function to have its stage's dimension", format_args!("some differ from {dimensions:?}"))?;
+        let all_fit =
+            scenarios.iter().all(fits) && constraints.iter().all(|constraint| constraint.dimension() == dimensions[0]);
+        require(
+            all_fit,
+            "each function to have its stage's dimension",
+            format_args!("some differ from {dimensions:?}"),
+        )?;
         let program = Arc::new(self.0);
         Ok(TwoStage { violation: Violation(program.clone()), cost: Cost(program) })
     }
@@ -201,7 +214,9 @@ impl Term for Cost {
 
 impl Subgradient for Cost {
     fn add_subgradient(&self, x: &[f64], &scenario: &usize, scale: f64, sum: &mut [f64]) {
-        for (cost, part) in [(&self.0.cost, self.0.first()), (&self.0.scenarios[scenario].cost, self.0.second(scenario))] {
+        for (cost, part) in
+            [(&self.0.cost, self.0.first()), (&self.0.scenarios[scenario].cost, self.0.second(scenario))]
+        {
             cost.add_subgradient(&x[part.clone()], scale, &mut sum[part]);
         }
     }
@@ -217,7 +232,13 @@ impl TwoStage {
     /// Starts a program from its first-stage cost `c`, the set `Z`, and the set `Y` of every scenario.
     pub fn builder(cost: impl Convex + 'static, first_set: Set, second_set: Set) -> Builder {
         let sets = [first_set, second_set];
-        Builder(Program { cost: Box::new(cost), sets, constraints: Vec::new(), scenarios: Vec::new(), cumulative: Vec::new() })
+        Builder(Program {
+            cost: Box::new(cost),
+            sets,
+            constraints: Vec::new(),
+            scenarios: Vec::new(),
+            cumulative: Vec::new(),
+        })
     }
 
     /// The bilevel problem over `Z × Yᴺ`, ready to solve.

@@ -116,7 +116,8 @@ impl<'a> Solver<'a> {
     pub fn start_from(&mut self, lane: usize, weights: impl Iterator<Item = (u32, f32)>, intercept: f32) {
         let (past, width) = (self.window.past_share(), self.slots.width());
         for (column, weight) in weights {
-            let (slot, u) = (&mut self.slots.numbers_mut()[2 * width * column as usize..], weight / self.lanes[lane].l1_scale);
+            let (slot, u) =
+                (&mut self.slots.numbers_mut()[2 * width * column as usize..], weight / self.lanes[lane].l1_scale);
             (slot[lane], slot[width + lane]) = (u, u * past);
         }
         (self.position.intercepts[lane], self.position.intercept_sums[lane]) = (intercept, intercept * past);
@@ -215,7 +216,8 @@ impl<'a> Solver<'a> {
     /// Goes on from a stored state of the same problem. Returns false, and changes nothing, if it cannot be one.
     #[must_use]
     pub fn restore(&mut self, position: &Position, slots: &[f32]) -> bool {
-        let plausible = position.total_weight >= 1.0 && position.window_start <= position.step && position.step < 1 << 62;
+        let plausible =
+            position.total_weight >= 1.0 && position.window_start <= position.step && position.step < 1 << 62;
         if !plausible || slots.len() != self.slots.numbers().len() {
             return false;
         }

@@ -58,7 +58,11 @@ impl Problem {
         require(is_positive(typical_value), "finite data", format_args!("a typical entry is {typical_value}"))?;
         let Some(bound) = self.bound else { return Ok(()) };
         require(is_positive(bound), "a finite bound > 0", format_args!("the bound is {bound}"))?;
-        require(x0.abs() <= bound, "a start inside the box, |x0| ≤ bound", format_args!("x0 is {x0} and the bound is {bound}"))
+        require(
+            x0.abs() <= bound,
+            "a start inside the box, |x0| ≤ bound",
+            format_args!("x0 is {x0} and the bound is {bound}"),
+        )
     }
 }
 

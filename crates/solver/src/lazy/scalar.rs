@@ -30,7 +30,13 @@ pub(super) fn add<const W: usize>(table: &mut Table<'_, W>, row: &Example<'_>, s
 
 /// The prox of `γλ·H(x, ξ̃)`, where `H(x, ξ̃) = Σ share_j (|x_j| + (μ/2) x_j²)` over the columns of the row `ξ̃`.
 #[inline(never)]
-pub(super) fn shrink<const W: usize>(table: &mut Table<'_, W>, row: &Example<'_>, shares: &[f32], mu: f64, now: &Moment<'_>) {
+pub(super) fn shrink<const W: usize>(
+    table: &mut Table<'_, W>,
+    row: &Example<'_>,
+    shares: &[f32],
+    mu: f64,
+    now: &Moment<'_>,
+) {
     for &column in row.columns {
         let strength = f64::from(now.tick.shrink * shares[column as usize]);
         for lane in 0..W {

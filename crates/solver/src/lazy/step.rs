@@ -10,10 +10,19 @@ const AHEAD: usize = 6;
 
 /// Takes a step for each row. All lie in the current window.
 #[inline(always)]
-pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
+pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(
+    solver: &mut Solver<'_>,
+    rows: &[Example<'_>],
+    penalty_rows: &[Example<'_>],
+) {
     let Solver { problem, window, .. } = solver;
     // The default path gets a copy of the loop from which the compiler drops the rest.
-    if window.is_smooth() && problem.loss == Loss::SquaredHinge && !problem.sampled_penalty && problem.bound.is_none() && !solver.has_frozen {
+    if window.is_smooth()
+        && problem.loss == Loss::SquaredHinge
+        && !problem.sampled_penalty
+        && problem.bound.is_none()
+        && !solver.has_frozen
+    {
         step_through::<W, V, K, true>(solver, rows, penalty_rows);
     } else {
         step_through::<W, V, K, false>(solver, rows, penalty_rows);
@@ -21,7 +30,11 @@ pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(solver: &mut So
 }
 
 #[inline(always)]
-fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
+fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
+    solver: &mut Solver<'_>,
+    rows: &[Example<'_>],
+    penalty_rows: &[Example<'_>],
+) {
     let Solver { problem, window, position, .. } = solver;
     let mut table = solver.slots.table::<W>();
     let lanes = Lanes::<W>::new(&solver.lanes);
@@ -81,7 +94,13 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(solve
 }
 
 #[inline(always)]
-fn lane_steps<const W: usize>(loss: Loss, margins: &[f32; W], weights: &[f32; W], gamma: f32, squared_norm: f32) -> [f32; W] {
+fn lane_steps<const W: usize>(
+    loss: Loss,
+    margins: &[f32; W],
+    weights: &[f32; W],
+    gamma: f32,
+    squared_norm: f32,
+) -> [f32; W] {
     let mut steps = [0.0; W];
     for lane in 0..W {
         let step = loss.step(margins[lane], gamma * weights[lane], squared_norm);
@@ -129,7 +148,8 @@ impl<const W: usize> Lanes<W> {
         for lane in 0..W {
             let is_positive = positive[lane] as i32 as f32;
             signs[lane] = 2.0 * is_positive - 1.0;
-            weights[lane] = row.weight * (is_positive * self.positive_weights[lane] + (1.0 - is_positive) * self.negative_weights[lane]);
+            weights[lane] = row.weight
+                * (is_positive * self.positive_weights[lane] + (1.0 - is_positive) * self.negative_weights[lane]);
         }
         (signs, weights)
     }

@@ -123,7 +123,8 @@ impl Window {
             .min(1024.0 / relative_threshold);
         let is_smooth = steps >= MIN_SMOOTH_STEPS && relative_threshold <= MAX_SMOOTH_THRESHOLD;
         let steps = steps.min(if is_smooth { MAX_SMOOTH_STEPS } else { MAX_TABLE_STEPS }).max(1.0).floor();
-        let (clock, total) = if is_smooth { sequences.fit(steps, total_weight) } else { sequences.tabulate(steps, total_weight) };
+        let (clock, total) =
+            if is_smooth { sequences.fit(steps, total_weight) } else { sequences.tabulate(steps, total_weight) };
         let past_share = (total_weight / total) as f32;
         Self { start, steps: steps as u64, clock, past_share, total_weight_at_end: total / sequences.weight(steps) }
     }
@@ -153,7 +154,9 @@ impl Window {
     pub(super) fn at_with<V: Eight>(&self, step: u64) -> Moment<'_> {
         let elapsed = (step - self.start) as u32;
         match &self.clock {
-            Clock::Table(ticks) => Moment { tick: ticks[elapsed as usize], area: Area::Table(&ticks[..=elapsed as usize]) },
+            Clock::Table(ticks) => {
+                Moment { tick: ticks[elapsed as usize], area: Area::Table(&ticks[..=elapsed as usize]) }
+            }
             Clock::Smooth { terms, inverse_steps, area } => {
                 let fields = polynomials::<V, TIME_TERMS>(terms, elapsed as f32 * inverse_steps);
                 Moment { tick: bytemuck::cast(fields), area: Area::Curve(area) }
@@ -198,7 +201,8 @@ impl Sequences<'_> {
 
     /// The fields of a [`Tick`], in order.
     fn fields(&self, time: f64, sums: Sums, total: f64) -> [f64; 8] {
-        let (inverse_scale, gamma) = (self.inverse_scale(sums.threshold), self.problem.schedule.gamma(self.start + time));
+        let (inverse_scale, gamma) =
+            (self.inverse_scale(sums.threshold), self.problem.schedule.gamma(self.start + time));
         let [scaled_mass, mass, area] = [sums.scaled_mass, sums.mass, sums.area].map(|sum| sum / total);
         [sums.threshold, 1.0 / inverse_scale, inverse_scale, scaled_mass, mass, area, gamma, self.shrink(time)]
     }
@@ -253,14 +257,20 @@ impl Sequences<'_> {
 
 /// `Σ term(t)` for `t` from `first` to `last`, as the integral over half a step more on each side (Gauss–Legendre).
 fn smooth_sum(first: f64, last: f64, term: impl Fn(f64) -> f64) -> f64 {
-    const NODES_AND_WEIGHTS: [(f64, f64); 2] = [(0.339_981_043_584_856_3, 0.652_145_154_862_546_1), (0.861_136_311_594_052_6, 0.347_854_845_137_453_9)];
+    const NODES_AND_WEIGHTS: [(f64, f64); 2] =
+        [(0.339_981_043_584_856_3, 0.652_145_154_862_546_1), (0.861_136_311_594_052_6, 0.347_854_845_137_453_9)];
     let (middle, half) = ((first + last) / 2.0, (last - first + 1.0) / 2.0);
-    half * NODES_AND_WEIGHTS.iter().map(|(x, weight)| weight * (term(middle - half * x) + term(middle + half * x))).sum::<f64>()
+    half * NODES_AND_WEIGHTS
+        .iter()
+        .map(|(x, weight)| weight * (term(middle - half * x) + term(middle + half * x)))
+        .sum::<f64>()
 }
 
 /// The Chebyshev–Lobatto nodes of `[0, 1]`, without the first `skipped`.
 fn chebyshev_nodes<const N: usize>(skipped: usize) -> [f64; N] {
-    std::array::from_fn(|at| (1.0 - (std::f64::consts::PI * (at + skipped) as f64 / (N + skipped - 1) as f64).cos()) / 2.0)
+    std::array::from_fn(|at| {
+        (1.0 - (std::f64::consts::PI * (at + skipped) as f64 / (N + skipped - 1) as f64).cos()) / 2.0
+    })
 }
 
 /// The coefficients, lowest power first, of the polynomial through the points (Björck–Pereyra).

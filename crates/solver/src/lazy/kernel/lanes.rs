@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::{Kernel, prefetch_line};
 use super::vector::{Threshold, Vector, Write};
+use super::{Kernel, prefetch_line};
 use crate::lazy::Example;
 use crate::lazy::slots::Table;
 use crate::lazy::window::{AreaCurve, Tick};
@@ -38,7 +38,14 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
     }
 
     #[inline(always)]
-    fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve, has_frozen: bool) {
+    fn add(
+        table: &mut Table<'_, W>,
+        row: &Example<'_>,
+        steps: &[f32; W],
+        tick: &Tick,
+        curve: &AreaCurve,
+        has_frozen: bool,
+    ) {
         let write = Write::<V>::new(tick, curve, has_frozen);
         for first in (0..W).step_by(V::LANES) {
             let steps = &steps[first..first + V::LANES];

@@ -10,8 +10,8 @@ mod vector;
 mod x86;
 
 use lanes::InLanes;
-use single::Single;
 pub(super) use portable::Portable;
+use single::Single;
 pub(super) use vector::Eight;
 use vector::Vector;
 
@@ -90,7 +90,14 @@ pub(super) trait Kernel<const W: usize> {
     #[inline(always)]
     fn expect(_table: &Table<'_, W>, _row: &Example<'_>) {}
     /// `w_j += step·a_j` for each lane, with the sums kept.
-    fn add(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], tick: &Tick, curve: &AreaCurve, has_frozen: bool);
+    fn add(
+        table: &mut Table<'_, W>,
+        row: &Example<'_>,
+        steps: &[f32; W],
+        tick: &Tick,
+        curve: &AreaCurve,
+        has_frozen: bool,
+    );
 }
 
 /// `‖a‖²`
@@ -185,7 +192,8 @@ pub(super) fn prefetch(row: &Example<'_>) {
 fn prefetch_lines(bytes: &[u8]) {
     // The processor's own prefetcher takes over on longer rows.
     const MOST: usize = 1024;
-    let (mut line, end) = (bytes.as_ptr().map_addr(|start| start & !63), bytes[..bytes.len().min(MOST)].as_ptr_range().end);
+    let (mut line, end) =
+        (bytes.as_ptr().map_addr(|start| start & !63), bytes[..bytes.len().min(MOST)].as_ptr_range().end);
     while line < end {
         prefetch_line::<true>(line);
         line = line.wrapping_add(64);

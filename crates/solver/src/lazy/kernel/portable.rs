@@ -75,7 +75,12 @@ impl Eight for Portable {
     #[inline(always)]
     fn scatter(table: &mut Table<'_, 1>, columns: &[u32; 8], u: Self, c: Self) {
         let [u, c]: [[f32x4; 2]; 2] = bytemuck::cast([u.0, c.0]);
-        let slots: [f64; 8] = bytemuck::cast([u[0].interleave_low(c[0]), u[0].interleave_high(c[0]), u[1].interleave_low(c[1]), u[1].interleave_high(c[1])]);
+        let slots: [f64; 8] = bytemuck::cast([
+            u[0].interleave_low(c[0]),
+            u[0].interleave_high(c[0]),
+            u[1].interleave_low(c[1]),
+            u[1].interleave_high(c[1]),
+        ]);
         for (slot, &column) in slots.into_iter().zip(columns) {
             *table.get_mut(column) = bytemuck::cast(slot);
         }

@@ -52,11 +52,19 @@ impl<V: Eight> Kernel<1> for Single<V> {
     }
 
     #[inline(always)]
-    fn add(table: &mut Table<'_, 1>, row: &Example<'_>, &[step]: &[f32; 1], tick: &Tick, curve: &AreaCurve, has_frozen: bool) {
+    fn add(
+        table: &mut Table<'_, 1>,
+        row: &Example<'_>,
+        &[step]: &[f32; 1],
+        tick: &Tick,
+        curve: &AreaCurve,
+        has_frozen: bool,
+    ) {
         if row.columns.is_empty() {
             return;
         }
-        let (write, step, mut spare_columns, mut spare_values) = (Write::new(tick, curve, has_frozen), V::splat(step), [0; 8], [0.0; 8]);
+        let (write, step, mut spare_columns, mut spare_values) =
+            (Write::new(tick, curve, has_frozen), V::splat(step), [0; 8], [0.0; 8]);
         let (body, last) = vectors(row.columns, &mut spare_columns);
         // Read before any write, so that a column in two lanes gets the same result twice.
         let (last_u, last_c) = V::gather(table, last);

@@ -1,0 +1,285 @@
+"""The scikit-learn estimators."""
+
+import numbers
+from os import PathLike
+from typing import Any, Literal, Self
+
+import numpy as np
+from joblib import effective_n_jobs
+from numpy.typing import NDArray
+from scipy import sparse
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from . import _linear, _native
+from ._targets import Targets
+
+Loss = Literal["squared_hinge", "hinge", "logistic"]
+ClassWeight = dict[Any, float] | Literal["balanced"] | None
+Seed = int | np.random.RandomState | None
+
+
+class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    loss: Loss
+    max_weights: int | None
+    tune: bool
+    epochs: float | None
+    class_weight: ClassWeight
+    random_state: Seed
+    n_jobs: int | None
+    classes_: NDArray[Any]
+
+    def _scores(self, x: Any) -> NDArray[np.float64]:
+        raise NotImplementedError
+
+    def _train(self, data: _native.Data, targets: Targets, facts: dict[str, str], **settings: Any) -> Self:
+        seed = self.random_state
+        if seed is not None and not isinstance(seed, numbers.Integral):
+            seed = check_random_state(seed).randint(2**31)
+        _require_counts(max_weights=self.max_weights, random_state=seed)
+        settings |= {
+            "loss": self.loss,
+            "max_weights": self.max_weights,
+            "tune": self.tune,
+            "epochs": self.epochs,
+            "seed": seed,
+        }
+        settings |= {"multilabel": bool(targets.is_multilabel), "balanced": targets.is_balanced}
+        facts |= {_linear.LISTS: "true"} if targets.are_lists else {}
+        facts[_linear.CLASS_TYPE] = np.array(targets.classes.tolist()).dtype.kind
+        names = [str(name) for name in targets.classes]
+        self._model = _native.train(data, settings, names, list(facts.items()), effective_n_jobs(self.n_jobs))
+        self.classes_, self._answers_lists = targets.classes, targets.are_lists
+        return self
+
+    def decision_function(self, X: Any) -> NDArray[np.float64]:
+        """A score for each row and class; of two classes, only the second's."""
+        scores = self._scores(X)
+        return scores if scores.shape[1] == len(self.classes_) else scores[:, 0]
+
+    def predict(self, X: Any) -> Any:
+        """The class of each row. With several labels a row: an indicator matrix, or lists if `fit` got lists."""
+        scores = self._scores(X)
+        marks = self._model.choose(scores)
+        if not self._model.is_multilabel:
+            return self.classes_[marks.argmax(axis=1)]
+        return [self.classes_[row].tolist() for row in marks] if self._answers_lists else marks.astype(int)
+
+    def predict_proba(self, X: Any) -> NDArray[np.float64]:
+        """A probability for each row and class, calibrated on held-out rows."""
+        scores = self._scores(X)
+        return _linear.probabilities(self._model, scores)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """The share of rows whose labels are all right."""
+        check_is_fitted(self)
+        if not self._answers_lists:
+            return float(super().score(X, y, sample_weight))
+        return float(
+            np.average(
+                [set(said) == set(own) for said, own in zip(self.predict(X), y, strict=True)], weights=sample_weight
+            )
+        )
+
+    @property
+    def intercept_(self) -> NDArray[np.float64]:
+        """One for each row of `coef_`."""
+        check_is_fitted(self)
+        return np.array(self._model.weights()[3])
+
+    @property
+    def coef_(self) -> NDArray[np.float64]:
+        """The weights, dense: a row for each class, or one for the second of two."""
+        dense: NDArray[np.float64] = self.sparse_coef_.toarray()
+        return dense
+
+    @property
+    def sparse_coef_(self) -> Any:
+        """`coef_` as a CSR array."""
+        check_is_fitted(self)
+        model = self._model
+        width = len(model.terms()) if model.has_terms else int(model.weights()[1].max(initial=0)) + 1
+        return _linear.weight_matrix(model, getattr(self, "n_features_in_", width))[0]
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes a model file, which `irsmd.load` and the command line read."""
+        check_is_fitted(self)
+        self._model.save(path)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_label = True
+        return tags
+
+
+def _require_counts(**given: Any) -> None:
+    for name, value in given.items():
+        if value is not None and not (isinstance(value, numbers.Integral) and 0 <= int(value) < 2**32):
+            raise ValueError(f"{name} must be a whole number from 0 to 2**32 - 1, but it is {value!r}")
+
+
+class IRSMDClassifier(_Classifier):
+    """A sparse linear classifier, trained by iterative regularized stochastic mirror descent.
+
+    Parameters
+    ----------
+    loss : "squared_hinge", "hinge" or "logistic"
+    max_weights : the most non-zero weights, over all classes
+    tune : choose the penalty on held-out rows
+    epochs, gamma0, lambda0, mu : as the command line's flags; by default they come from the data
+    fit_intercept : whether there is an intercept
+    class_weight : a weight for each class, or "balanced"
+    random_state : chooses the order of the rows; None is a fixed order
+    n_jobs : threads, as joblib counts them; the result does not depend on it
+    """
+
+    def __init__(
+        self,
+        loss: Loss = "squared_hinge",
+        *,
+        max_weights: int | None = None,
+        tune: bool = False,
+        epochs: float | None = None,
+        gamma0: float | None = None,
+        lambda0: float | None = None,
+        mu: float | None = None,
+        fit_intercept: bool = True,
+        class_weight: ClassWeight = None,
+        random_state: Seed = None,
+        n_jobs: int | None = -1,
+    ) -> None:
+        self.loss = loss
+        self.max_weights = max_weights
+        self.tune = tune
+        self.epochs = epochs
+        self.gamma0 = gamma0
+        self.lambda0 = lambda0
+        self.mu = mu
+        self.fit_intercept = fit_intercept
+        self.class_weight = class_weight
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Trains on a sparse or dense matrix. Column j is LIBSVM index j."""
+        types = [np.float32, np.float64, *([np.int64] if sparse.issparse(X) else [])]
+        x = validate_data(self, X, accept_sparse="csr", dtype=types)
+        targets = Targets(y, x.shape[0], sample_weight, self.class_weight)
+        if sparse.issparse(x):
+            arrays = map(np.ascontiguousarray, (x.indptr.astype(np.int64), x.indices, x.data))
+            data = _native.Data.from_csr(next(arrays), next(arrays), next(arrays), targets.native)
+        else:
+            data = _native.Data.from_dense(np.require(x, requirements="A"), targets.native)
+        paper = {"gamma0": self.gamma0, "lambda0": self.lambda0, "mu": self.mu}
+        return self._train(
+            data, targets, {_linear.WIDTH: str(x.shape[1])}, no_intercept=not self.fit_intercept, **paper
+        )
+
+    def _scores(self, x: Any) -> NDArray[np.float64]:
+        check_is_fitted(self)
+        return _linear.score_matrix(self._model, validate_data(self, x, accept_sparse="csr", reset=False))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+class TextClassifier(_Classifier):
+    """`IRSMDClassifier` for lists of strings, with the command line's tf-idf features.
+
+    Parameters
+    ----------
+    word_ngrams : the longest run of words that is a term
+    char_ngrams : the shortest and longest run of characters that is a term
+    min_count, max_vocabulary : keep terms that are in this many rows, and at most this many terms
+
+    The others are `IRSMDClassifier`'s.
+    """
+
+    def __init__(
+        self,
+        loss: Loss = "squared_hinge",
+        *,
+        word_ngrams: int = 1,
+        char_ngrams: tuple[int, int] | None = None,
+        min_count: int | None = None,
+        max_vocabulary: int | None = None,
+        max_weights: int | None = None,
+        tune: bool = False,
+        epochs: float | None = None,
+        class_weight: ClassWeight = None,
+        random_state: Seed = None,
+        n_jobs: int | None = -1,
+    ) -> None:
+        self.loss = loss
+        self.word_ngrams = word_ngrams
+        self.char_ngrams = char_ngrams
+        self.min_count = min_count
+        self.max_vocabulary = max_vocabulary
+        self.max_weights = max_weights
+        self.tune = tune
+        self.epochs = epochs
+        self.class_weight = class_weight
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Trains on strings. `y` has a label for each, or a list of labels, or is an indicator matrix."""
+        texts = _strings(X)
+        targets = Targets(y, len(texts), sample_weight, self.class_weight)
+        recipe: dict[str, Any] = {
+            "word_ngrams": self.word_ngrams,
+            "min_count": self.min_count,
+            "max_vocabulary": self.max_vocabulary,
+        }
+        _require_counts(**recipe)
+        recipe["char_ngrams"] = self.char_ngrams and tuple(self.char_ngrams)
+        return self._train(
+            _native.Data.from_texts(texts, targets.native, recipe, effective_n_jobs(self.n_jobs)), targets, {}
+        )
+
+    def _scores(self, x: Any) -> NDArray[np.float64]:
+        check_is_fitted(self)
+        return self._model.score_texts(_strings(x), effective_n_jobs(self.n_jobs))
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """The term of each column of `coef_`."""
+        check_is_fitted(self)
+        return np.array(self._model.terms(), dtype=object)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.string, tags.input_tags.two_d_array = True, False
+        return tags
+
+
+def _strings(x: Any) -> list[str]:
+    if isinstance(x, str | bytes) or getattr(x, "ndim", 1) != 1:
+        raise ValueError("X must be a list of strings, one for each row")
+    texts = list(x)
+    for row, text in enumerate(texts):
+        if not isinstance(text, str):
+            raise ValueError(f"row {row} of X is {type(text).__name__} and not a string; fill missing text with ''")
+    return texts
+
+
+def load(path: str | PathLike[str]) -> IRSMDClassifier | TextClassifier:
+    """Opens a model file or a checkpoint, from Python, Spark or the command line."""
+    model = _native.Model.load(path)
+    settings: dict[str, Any] = dict(model.settings)
+    loss = settings.get("loss", "squared-hinge").replace("-", "_")
+    estimator: IRSMDClassifier | TextClassifier
+    if model.ngrams:
+        estimator = TextClassifier(loss, word_ngrams=model.ngrams[0], char_ngrams=model.ngrams[1])
+    elif model.has_terms:
+        raise ValueError(f"{path}: this model's features have names and are not raw text; use `irsmd predict`")
+    else:
+        estimator = IRSMDClassifier(loss, fit_intercept="no-intercept" not in settings)
+        if _linear.WIDTH in settings:
+            estimator.n_features_in_ = int(settings[_linear.WIDTH])
+    estimator._model, estimator.classes_ = model, _linear.classes(model)
+    # The command line has no indicator matrices, so its labels come back by name.
+    estimator._answers_lists = model.is_multilabel and (_linear.LISTS in settings or _linear.CLASS_TYPE not in settings)
+    return estimator

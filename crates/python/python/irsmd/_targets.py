@@ -1,0 +1,77 @@
+"""Labels and weights, from scikit-learn's forms to the trainer's."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from sklearn.preprocessing import MultiLabelBinarizer
+from sklearn.utils import assert_all_finite, check_array, column_or_1d
+from sklearn.utils.class_weight import compute_class_weight
+from sklearn.utils.multiclass import check_classification_targets, is_multilabel
+
+
+class Targets:
+    """One class a row; or several, as an indicator matrix or as a list of lists."""
+
+    def __init__(self, y: Any, rows: int, sample_weight: Any, class_weight: Any) -> None:
+        if y is None:
+            raise ValueError("fitting requires y to be passed, but the target y is None")
+        self.are_lists = _is_lists_of_labels(y)
+        self.is_multilabel = self.are_lists or is_multilabel(y)
+        self.classes: NDArray[Any]
+        if self.is_multilabel:
+            binarizer = MultiLabelBinarizer(sparse_output=True)
+            marks = sparse.csr_array(
+                binarizer.fit_transform(y) if self.are_lists else check_array(y, accept_sparse=True) > 0
+            )
+            self.classes = np.array(binarizer.classes_.tolist()) if self.are_lists else np.arange(marks.shape[1])
+            starts, numbers = marks.indptr, marks.indices
+        else:
+            y = column_or_1d(y, warn=True)
+            assert_all_finite(y, input_name="y")
+            check_classification_targets(y)
+            self.classes, numbers = np.unique(y, return_inverse=True)
+            starts = np.arange(len(y) + 1)
+            if len(self.classes) < 2:
+                raise ValueError("training needs at least two classes, but y has only one class")
+        if len(starts) - 1 != rows:
+            raise ValueError(f"Found input variables with inconsistent numbers of samples: {[rows, len(starts) - 1]}")
+
+        weights = _checked_weights(sample_weight, rows)
+        self.is_balanced = class_weight == "balanced"
+        if class_weight is not None and not self.is_balanced:
+            if self.is_multilabel:
+                raise ValueError("with several labels a row, class_weight must be None or 'balanced'")
+            by_class = compute_class_weight(class_weight, classes=self.classes, y=y)
+            weights = _checked_weights(by_class[numbers] * (1 if weights is None else weights), rows)
+        # The trainer knows the classes by their places, which keeps their order whatever their type.
+        places = [str(place) for place in range(len(self.classes))]
+        self.native = (starts.astype(np.int64), numbers.astype(np.uint32), places, weights)
+
+
+def _is_lists_of_labels(y: Any) -> bool:
+    """Rows that are all as long, and all 0 or 1, are an indicator matrix; rows of one label are a column."""
+    if not isinstance(y, list | tuple) or not y or not all(isinstance(row, list | tuple | set) for row in y):
+        return False
+    lengths = {len(row) for row in y}
+    return (
+        len(lengths) > 1
+        or isinstance(y[0], set)
+        or (lengths != {1} and any(it not in (0, 1) for row in y for it in row))
+    )
+
+
+def _checked_weights(given: Any, rows: int) -> NDArray[np.float32] | None:
+    if given is None:
+        return None
+    weights: NDArray[np.float32] = (
+        np.full(rows, given, np.float32)
+        if np.isscalar(given)
+        else check_array(given, ensure_2d=False, dtype=np.float32, order="C", input_name="sample_weight")
+    )
+    if weights.shape != (rows,):
+        raise ValueError(f"sample_weight.shape == {weights.shape}, expected {(rows,)}")
+    if (weights < 0).any() or not weights.any():
+        raise ValueError("sample weights must not be negative, and must contain at least one non-zero number")
+    return weights

@@ -1,0 +1,206 @@
+//! Rows from arrays and from strings.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use irsmd_data::container::{Kind, Reader};
+use irsmd_data::{Dataset, MatrixWriter};
+use numpy::ndarray::ArrayView2;
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+use pyo3::types::PyBytes;
+
+use crate::errors::{invalid, of_file, of_training};
+use crate::work;
+
+#[pyclass(frozen, module = "irsmd._native")]
+pub(crate) struct Data(pub Dataset);
+
+/// Each row's label numbers in CSR form, the names of those numbers, and each row's weight.
+type Targets<'py> =
+    (PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, u32>, Vec<String>, Option<PyReadonlyArray1<'py, f32>>);
+
+struct Labels<'a> {
+    starts: &'a [i64],
+    numbers: &'a [u32],
+    names: &'a [String],
+    weights: Option<&'a [f32]>,
+}
+
+impl<'a> Labels<'a> {
+    fn new((starts, numbers, names, weights): &'a Targets<'_>, rows: usize) -> PyResult<Self> {
+        let weights = weights.as_ref().map(|weights| weights.as_slice()).transpose()?;
+        let labels = Self { starts: starts.as_slice()?, numbers: numbers.as_slice()?, names, weights };
+        let fits = labels.starts.len() == rows + 1 && weights.is_none_or(|weights| weights.len() == rows);
+        let are_named = labels.numbers.iter().all(|&number| (number as usize) < names.len());
+        if fits && are_named { Ok(labels) } else { Err(invalid("the labels and weights do not match the rows")) }
+    }
+
+    fn of(&self, row: usize) -> PyResult<(&'a [u32], f32)> {
+        Ok((part(self.numbers, self.starts, row)?, self.weights.map_or(1.0, |weights| weights[row])))
+    }
+}
+
+fn part<'a, T>(all: &'a [T], starts: &[i64], row: usize) -> PyResult<&'a [T]> {
+    all.get(starts[row] as usize..starts[row + 1] as usize)
+        .ok_or_else(|| invalid("the matrix's row pointers are not valid"))
+}
+
+#[derive(FromPyObject)]
+enum Positions<'py> {
+    Narrow(PyReadonlyArray1<'py, i32>),
+    Wide(PyReadonlyArray1<'py, i64>),
+}
+
+#[derive(FromPyObject)]
+enum Values<'py> {
+    Single(PyReadonlyArray1<'py, f32>),
+    Double(PyReadonlyArray1<'py, f64>),
+    Counts(PyReadonlyArray1<'py, i64>),
+}
+
+#[derive(FromPyObject)]
+enum Dense<'py> {
+    Single(PyReadonlyArray2<'py, f32>),
+    Double(PyReadonlyArray2<'py, f64>),
+}
+
+/// Copies the rows that `push` gives, one call a row.
+fn copy_rows(
+    labels: &Labels<'_>,
+    entries: usize,
+    stop: &AtomicBool,
+    push: impl Fn(&mut MatrixWriter, usize, &[u32], f32) -> PyResult<()>,
+) -> PyResult<Data> {
+    let rows = labels.starts.len() - 1;
+    let mut writer = MatrixWriter::new(rows, entries).map_err(of_file)?;
+    for row in (0..rows).take_while(|_| !stop.load(Ordering::Relaxed)) {
+        let (own, weight) = labels.of(row)?;
+        push(&mut writer, row, own, weight)?;
+    }
+    writer.finish(labels.names.to_vec()).map(Data).map_err(of_file)
+}
+
+fn copy_sparse<P: Copy + Into<i64> + Sync, V: Copy + Sync>(
+    py: Python<'_>,
+    (starts, positions, values): (&[i64], &[P], &[V]),
+    narrow: impl Fn(V) -> f32 + Sync,
+    labels: &Labels<'_>,
+) -> PyResult<Data> {
+    work::run(py, 1, |stop| {
+        copy_rows(labels, values.len(), stop, |writer, row, own, weight| {
+            let entries = part(positions, starts, row)?.iter().zip(part(values, starts, row)?);
+            writer
+                .push(entries.map(|(&position, &value)| (position.into() as u64, narrow(value))), own, weight)
+                .map_err(of_file)
+        })
+    })
+}
+
+fn copy_dense<V: Copy + Sync>(
+    py: Python<'_>,
+    matrix: ArrayView2<'_, V>,
+    narrow: impl Fn(V) -> f32 + Sync,
+    targets: &Targets<'_>,
+) -> PyResult<Data> {
+    let labels = Labels::new(targets, matrix.nrows())?;
+    work::run(py, 1, |stop| {
+        copy_rows(&labels, matrix.len(), stop, |writer, row, own, weight| {
+            let entries = (0..matrix.ncols()).map(|column| (column as u64, narrow(matrix[[row, column]])));
+            writer.push(entries, own, weight).map_err(of_file)
+        })
+    })
+}
+
+#[pymethods]
+impl Data {
+    #[staticmethod]
+    fn from_csr(
+        py: Python<'_>,
+        starts: PyReadonlyArray1<'_, i64>,
+        positions: Positions<'_>,
+        values: Values<'_>,
+        targets: Targets<'_>,
+    ) -> PyResult<Self> {
+        let starts = starts.as_slice()?;
+        let labels = Labels::new(&targets, starts.len().saturating_sub(1))?;
+        macro_rules! with_positions {
+            ($positions:expr) => {
+                match &values {
+                    Values::Single(values) => {
+                        copy_sparse(py, (starts, $positions, values.as_slice()?), |value| value, &labels)
+                    }
+                    Values::Double(values) => {
+                        copy_sparse(py, (starts, $positions, values.as_slice()?), |value| value as f32, &labels)
+                    }
+                    Values::Counts(values) => {
+                        copy_sparse(py, (starts, $positions, values.as_slice()?), |value| value as f32, &labels)
+                    }
+                }
+            };
+        }
+        match &positions {
+            Positions::Narrow(positions) => with_positions!(positions.as_slice()?),
+            Positions::Wide(positions) => with_positions!(positions.as_slice()?),
+        }
+    }
+
+    #[staticmethod]
+    fn from_dense(py: Python<'_>, matrix: Dense<'_>, targets: Targets<'_>) -> PyResult<Self> {
+        match &matrix {
+            Dense::Single(matrix) => copy_dense(py, matrix.as_array(), |value| value, &targets),
+            Dense::Double(matrix) => copy_dense(py, matrix.as_array(), |value| value as f32, &targets),
+        }
+    }
+
+    #[staticmethod]
+    fn from_texts(
+        py: Python<'_>,
+        texts: Vec<PyBackedStr>,
+        targets: Targets<'_>,
+        recipe: Recipe,
+        threads: usize,
+    ) -> PyResult<Self> {
+        let labels = Labels::new(&targets, texts.len())?;
+        work::run(py, threads, |stop| {
+            let mut options = irsmd_ingest::Options::default();
+            (options.word_ngrams, options.char_ngrams, options.stop) =
+                (Some(recipe.word_ngrams), recipe.char_ngrams, Some(stop.clone()));
+            (options.min_count, options.max_vocabulary) = (recipe.min_count, recipe.max_vocabulary);
+            let named = |own: &[u32]| own.iter().map(|&number| labels.names[number as usize].as_str()).collect();
+            let rows = texts
+                .iter()
+                .enumerate()
+                .map(|(row, text)| labels.of(row).map(|(own, weight)| (&**text, named(own), weight)));
+            irsmd_ingest::from_texts(rows.collect::<PyResult<_>>()?, labels.names, &options).map(Self).map_err(invalid)
+        })
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
+        work::run(py, 1, |_| {
+            Reader::from_stream(bytes, Path::new("a part"), &[Kind::Data])
+                .and_then(Dataset::read)
+                .map(Self)
+                .map_err(of_file)
+        })
+    }
+
+    fn to_bytes<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, self.0.bytes())
+    }
+
+    fn column_squares<'py>(&self, py: Python<'py>, width: usize) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        Ok(PyArray1::from_vec(py, irsmd_train::rounds::column_squares(&self.0, width).map_err(of_training)?))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Recipe {
+    word_ngrams: u8,
+    char_ngrams: Option<(u8, u8)>,
+    min_count: Option<u32>,
+    max_vocabulary: Option<usize>,
+}

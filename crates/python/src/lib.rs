@@ -1,0 +1,34 @@
+//! `irsmd._native`: the bindings. `python/irsmd/_native.pyi` describes them.
+
+mod data;
+mod errors;
+mod model;
+mod rounds;
+mod train;
+mod work;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+#[pyfunction]
+fn run_irsmd(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| irsmd_cli::irsmd(arguments))
+}
+
+#[pyfunction]
+fn run_irsmd_train(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| irsmd_cli::irsmd_train(arguments))
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<data::Data>()?;
+    module.add_class::<model::Model>()?;
+    module.add_class::<rounds::Coordinator>()?;
+    module.add_function(wrap_pyfunction!(rounds::work, module)?)?;
+    module.add_function(wrap_pyfunction!(train::train, module)?)?;
+    module.add_function(wrap_pyfunction!(run_irsmd, module)?)?;
+    module.add_function(wrap_pyfunction!(run_irsmd_train, module)?)
+}
