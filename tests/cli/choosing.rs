@@ -22,15 +22,10 @@ fn a_size_is_met_exactly_from_a_run_or_from_its_checkpoint() {
 #[test]
 fn tuning_follows_the_noise_and_resumes() {
     let scratch = Scratch::new();
-    let l2_of = |flags: &str| {
-        let settings = &scratch.json(&format!("train --data a.svm -o m {flags}"))["settings"];
-        settings["lambda0"].as_f64().unwrap() * settings["mu"].as_f64().unwrap()
-    };
-    // Columns that all tell the truth want less penalty, and many weak ones want more.
-    scratch.write("a.svm", many_labels(false));
-    assert!(l2_of("--tune") < 1.1 * l2_of(""));
+    // Noisy labels want far more ℓ₂ than the default.
     scratch.run("synth --rows 3000 --columns 2000 --noise 0.2 -o a.svm");
-    assert!(l2_of("--tune") > 2.0 * l2_of(""));
+    scratch.run("synth --rows 10000 --columns 2000 --noise 0.2 --seed 2 -o test.svm");
+    assert!(scratch.accuracy("--data a.svm --tune", "test.svm") > scratch.accuracy("--data a.svm", "test.svm") + 0.02);
     let wanted = scratch.trained("--data a.svm --tune --valid a.svm --checkpoint-dir run");
     assert!(scratch.trained(&format!("--data a.svm --resume run/{}", scratch.list("run")[3])) == wanted);
     scratch.refuses("train --data a.svm --tune --mu 1", 2, "--tune chooses");

@@ -8,7 +8,7 @@ use crate::support::Scratch;
 pub fn many_labels(several: bool) -> String {
     let row = |n: u64| {
         let labels: Vec<u64> =
-            [n % 40].into_iter().chain((several && n % 3 == 0).then_some((n % 40 + 1 + n % 7) % 40)).collect();
+            [n % 40].into_iter().chain((several && n.is_multiple_of(3)).then_some((n % 40 + 1 + n % 7) % 40)).collect();
         let names: Vec<String> = labels.iter().map(|label| format!("t{label:02}")).collect();
         let columns = labels.into_iter().chain((1..6).map(|k| 100 * k + n * n * k % 97));
         columns.fold(names.join(","), |line, column| format!("{line} {column}:1")) + "\n"

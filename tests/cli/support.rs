@@ -126,8 +126,10 @@ pub fn utf16(text: &str) -> Vec<u8> {
     text.encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
+type Entries = Vec<(u64, f64)>;
+
 /// The label and the `index:value` entries of each line of clean LIBSVM text.
-pub fn parse_libsvm(text: &str) -> Vec<(&str, Vec<(u64, f64)>)> {
+pub fn parse_libsvm(text: &str) -> Vec<(&str, Entries)> {
     let entry =
         |word: &str| word.split_once(':').map(|(index, value)| (index.parse().unwrap(), value.parse().unwrap()));
     text.lines().map(|line| (line.split(' ').next().unwrap(), line.split(' ').filter_map(entry).collect())).collect()
@@ -135,7 +137,7 @@ pub fn parse_libsvm(text: &str) -> Vec<(&str, Vec<(u64, f64)>)> {
 
 /// Clean LIBSVM text with each entry changed.
 pub fn with_entries(text: &str, change: impl Fn(usize, u64, f64) -> (u64, f64)) -> String {
-    let line = |(row, (label, entries)): (usize, (&str, Vec<(u64, f64)>))| {
+    let line = |(row, (label, entries)): (usize, (&str, Entries))| {
         let entries = entries.into_iter().map(|(index, value)| change(row, index, value));
         entries.fold(label.to_owned(), |line, (index, value)| format!("{line} {index}:{value:e}")) + "\n"
     };

@@ -121,7 +121,7 @@ fn run(parsed: Result<(Command, Common), clap::Error>) -> u8 {
         Command::Ingest(arguments) => ingest::run(arguments, &output),
         Command::Report(arguments) => report::run(arguments, &output),
         Command::Export(arguments) => export::run(arguments, &output),
-        Command::Completions { shell } => output.print(&completions(shell)),
+        Command::Completions { shell } => output.print(completions(shell)),
         Command::Synth(arguments) => synth::run(arguments, &output),
     };
     output.end_progress();

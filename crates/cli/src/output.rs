@@ -45,7 +45,7 @@ impl Output {
     /// Prints a result in the form that the user chose. `text` ends in a line break.
     pub(crate) fn result(&self, json: &Value, text: &str) -> Result {
         self.end_progress();
-        if self.json { self.print(&format!("{json}\n")) } else { self.print(text) }
+        if self.json { self.print(format!("{json}\n")) } else { self.print(text) }
     }
 
     pub(crate) fn log(&self, line: &str) {

@@ -60,6 +60,7 @@ fn no_rows(name: &Path) -> Error {
 }
 
 /// How features get their column numbers.
+#[allow(clippy::large_enum_variant, reason = "there is only one")]
 enum Numbering {
     Indices(IndexMap),
     Terms(TermMap),

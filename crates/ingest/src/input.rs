@@ -21,6 +21,7 @@ pub(crate) enum Input<'a> {
     Text(Box<Text<'a>>),
 }
 
+#[allow(clippy::large_enum_variant, reason = "always boxed, and there is one an input")]
 pub(crate) enum Text<'a> {
     File { chunker: Chunker<'a>, parser: Parser<'a>, options: &'a Options },
     Folder { documents: Vec<Document<'a>>, options: &'a Options },

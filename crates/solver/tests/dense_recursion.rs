@@ -247,7 +247,7 @@ fn settings_outside_the_theorems_name_their_condition() {
 fn frozen_columns_act_as_if_the_rows_lacked_them() {
     let strong = problem(Loss::Logistic, 0.1, Schedule::with_delta(1.0, 0.1, 0.2).unwrap());
     for (problem, count) in [(tuned(Loss::Logistic), 1), (tuned(Loss::Logistic), 16), (strong, 3)] {
-        let (mut data, lanes, is_kept) = (Data::new(5, false), lanes(count), |column: &u32| column % 3 == 0);
+        let (mut data, lanes, is_kept) = (Data::new(5, false), lanes(count), |column: &u32| column.is_multiple_of(3));
         let drawn = [data.draw(5000), Vec::new()];
         let mut solver = Solver::new(&problem, &lanes, &[], Isa::best()).unwrap();
         solver.freeze();

@@ -185,7 +185,8 @@ fn one_step_is_the_papers_prox_mapping() {
         (ElasticNet::new(MU), [0.5, 0.3, 0.1, 0.05, 0.03, 0.02], [1.0, 0.5, 2.0, 0.25, 1.0, 3.0]);
     let fit = LeastSquares::new(ROWS[0].to_vec(), vec![-2.0]).unwrap();
     let (gamma, lambda, residual) = (0.8, 0.5, fit.value(&x0).sqrt());
-    let cases: [(Mirror, Set, &dyn Fn(usize, f64) -> f64); 3] = [
+    type Gradient<'a> = &'a dyn Fn(usize, f64) -> f64;
+    let cases: [(Mirror, Set, Gradient<'_>); 3] = [
         (Mirror::Diagonal(weights.to_vec()), Set::Ball { radius: 0.7 }, &|at, x| weights[at] * x),
         (Mirror::Diagonal(weights.to_vec()), Set::Simplex, &|at, x| weights[at] * x),
         (Mirror::Entropy { smoothing: 0.2 }, Set::Simplex, &|_, x| (x + 0.2).ln()),

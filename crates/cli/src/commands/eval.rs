@@ -38,11 +38,11 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let (scored, damaged) = score_all(&models_in(&arguments.model)?, None, &arguments.data, &arguments.layout, output)?;
     output.end_progress();
     if output.json {
-        scored.iter().try_for_each(|scored| output.print(&format!("{}\n", scored.json())))?;
+        scored.iter().try_for_each(|scored| output.print(format!("{}\n", scored.json())))?;
     } else if !scored.is_empty() {
-        output.print(&summary(&scored))?;
+        output.print(summary(&scored))?;
         if let [only] = &scored[..] {
-            output.print(&by_label(&only.metrics))?;
+            output.print(by_label(&only.metrics))?;
         }
     }
     if damaged.is_empty() { Ok(()) } else { Err(Failure::Other(damaged.join("\n"))) }
