@@ -30,7 +30,7 @@ from pyspark.ml.util import (
 )
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
-from pyspark.sql.pandas.functions import ArrowUDFType, arrow_udf
+from pyspark.sql.pandas.functions import arrow_udf
 from pyspark.sql.types import NumericType, StringType
 
 from . import _linear, _native, _spark_rounds, _spark_tasks
@@ -134,11 +134,9 @@ class SparkIRSMDModel(Model, _Columns, MLReadable["SparkIRSMDModel"], MLWritable
         outputs.pop("", None)
         if taken := set(outputs) & set(dataset.columns):
             raise ValueError(f"the output columns {sorted(taken)} exist already; drop them, or name others")
-        return (
-            dataset.withColumn(whole, arrow_udf(answer, fields, ArrowUDFType.SCALAR)(source))
-            .withColumns(outputs)
-            .drop(whole)
-        )
+        # PySpark's stubs lack the form that it recommends, which goes by the type hints.
+        scorer = arrow_udf(answer, fields)  # type: ignore[call-overload, unused-ignore]
+        return dataset.withColumn(whole, scorer(source)).withColumns(outputs).drop(whole)
 
     def write(self) -> MLWriter:
         return _Writer(self)
