@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use irsmd_data::synth::Synth;
 use irsmd_data::{Dataset, DatasetWriter, Row};
-use irsmd_solver::lazy::Isa;
+use irsmd_solver::lazy::{Example, Isa, Prefetcher};
 use irsmd_solver::{Order, Sampler, Stream};
 use irsmd_train::Trainer;
 
@@ -60,23 +60,15 @@ fn print_row(name: &str, threads: usize, times: &mut [f64], floor: Option<f64>) 
 
 /// Nanoseconds to read a drawn row and sum its weights, with rows drawn ahead and prefetched as the trainer does.
 fn floor(data: &Dataset, steps: usize) -> f64 {
-    const AHEAD: usize = 6;
     let weights = black_box(vec![1.0f32; data.features().names.len().next_power_of_two()]);
     let weight = |column: u32| weights[column as usize & (weights.len() - 1)];
-    let started = Instant::now();
+    let (prefetcher, started) = (Prefetcher::beside(size_of_val(&weights[..])), Instant::now());
     let (index, mut sampler) = (data.index(), Sampler::new(data.rows() as u32, Order::Shuffle, 1, Stream::Loss, 0));
     let (mut rows, mut done) = (Vec::<Row<'_>>::new(), 0);
     while done < steps {
         rows.clear();
         index.for_each(sampler.take((steps - done).min(4096)), |row| rows.push(row));
         for (at, row) in rows.iter().enumerate() {
-            if let Some(later) = rows.get(at + AHEAD) {
-                later.columns.iter().step_by(16).chain(later.columns.last()).for_each(prefetch);
-                later
-                    .values
-                    .into_iter()
-                    .for_each(|values| values.iter().step_by(16).chain(values.last()).for_each(prefetch));
-            }
             // Four sums, so that the additions do not wait for each other.
             let mut sums = [0.0; 4];
             let (fours, rest) = row.columns.as_chunks::<4>();
@@ -86,20 +78,12 @@ fn floor(data: &Dataset, steps: usize) -> f64 {
                     (0..4).for_each(|lane| sums[lane] += weight(four[lane]) * values[lane]);
                 }),
             }
+            if let Some(later) = rows.get(at + Prefetcher::AHEAD) {
+                prefetcher.fetch(&Example::new(later.columns, later.values, &[], 1.0));
+            }
             black_box(sums.iter().sum::<f32>() + rest.iter().map(|&column| weight(column)).sum::<f32>());
         }
         done += rows.len();
     }
     started.elapsed().as_secs_f64() * 1e9 / steps as f64
-}
-
-#[allow(unsafe_code)]
-fn prefetch<T>(item: &T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint, which reads nothing and cannot fault.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_NTA }>(std::ptr::from_ref(item).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = item;
 }

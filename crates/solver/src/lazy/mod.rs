@@ -23,7 +23,7 @@ mod slots;
 mod step;
 mod window;
 
-pub use kernel::Isa;
+pub use kernel::{Isa, Prefetcher};
 pub use problem::{Example, Lane, Problem};
 use serde::{Deserialize, Serialize};
 use slots::{FROZEN, Slots};

@@ -1,12 +1,9 @@
 //! The main loop.
 
-use super::kernel::{Eight, Kernel, prefetch, squared_norm};
+use super::kernel::{Eight, Kernel, Prefetcher, squared_norm};
 use super::window::Area;
 use super::{Example, Lane, Solver, scalar};
 use crate::Loss;
-
-/// How many steps ahead a row is fetched: enough to cover a trip to memory.
-const AHEAD: usize = 6;
 
 /// Takes a step for each row. All lie in the current window.
 #[inline(always)]
@@ -36,6 +33,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     penalty_rows: &[Example<'_>],
 ) {
     let Solver { problem, window, position, .. } = solver;
+    let prefetcher = Prefetcher::beside(size_of_val(solver.slots.numbers()));
     let mut table = solver.slots.table::<W>();
     let lanes = Lanes::<W>::new(&solver.lanes);
     let (loss, intercept_rate) = (if PLAIN { Loss::SquaredHinge } else { problem.loss }, problem.intercept_rate as f32);
@@ -44,14 +42,15 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     let mut finite = true;
 
     for (at, row) in rows.iter().enumerate() {
-        if let Some(later) = rows.get(at + AHEAD) {
-            prefetch(later);
-        }
         let step = position.step + at as u64;
         let now = window.at_with::<V>(step);
         let tick = &now.tick;
 
         let dots = K::dot(&table, row, tick.threshold);
+        // Here, where it overlaps the wait for the score and does not hold up the gather.
+        if let Some(later) = rows.get(at + Prefetcher::AHEAD) {
+            prefetcher.fetch(later);
+        }
         if let Some(next) = rows.get(at + 1) {
             K::expect(&table, next);
         }
@@ -79,7 +78,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
             }
         }
         if !PLAIN && problem.sampled_penalty {
-            penalty_rows.get(at + AHEAD).into_iter().for_each(prefetch);
+            penalty_rows.get(at + Prefetcher::AHEAD).into_iter().for_each(|later| prefetcher.fetch(later));
             scalar::shrink(&mut table, &penalty_rows[at], solver.penalty_shares, problem.mu, &window.at(step));
         }
         if let Some(bound) = problem.bound.filter(|_| !PLAIN && any_moves) {

@@ -4,6 +4,7 @@
 
 mod lanes;
 mod portable;
+mod prefetch;
 mod single;
 mod vector;
 #[cfg(target_arch = "x86_64")]
@@ -11,6 +12,8 @@ mod x86;
 
 use lanes::InLanes;
 pub(super) use portable::Portable;
+pub use prefetch::Prefetcher;
+use prefetch::prefetch_line;
 use single::Single;
 pub(super) use vector::Eight;
 use vector::Vector;
@@ -174,45 +177,4 @@ fn fold_all<const W: usize>(slots: &mut [[[f32; W]; 2]], now: Moment<'_>, past: 
             u[lane] = now.tick.scale * now.split(u[lane]).0;
         }
     }
-}
-
-/// Starts to fetch a row, as data that is used once and should not push the weights out of the cache.
-#[inline(always)]
-pub(super) fn prefetch(row: &Example<'_>) {
-    if !row.other_labels.is_empty() {
-        prefetch_line::<true>(row.other_labels.as_ptr().cast());
-    }
-    prefetch_lines(bytemuck::cast_slice(row.columns));
-    if let Some(values) = row.values {
-        prefetch_lines(bytemuck::cast_slice(values));
-    }
-}
-
-#[inline(always)]
-fn prefetch_lines(bytes: &[u8]) {
-    // The processor's own prefetcher takes over on longer rows.
-    const MOST: usize = 1024;
-    let (mut line, end) =
-        (bytes.as_ptr().map_addr(|start| start & !63), bytes[..bytes.len().min(MOST)].as_ptr_range().end);
-    while line < end {
-        prefetch_line::<true>(line);
-        line = line.wrapping_add(64);
-    }
-}
-
-#[inline(always)]
-fn prefetch_line<const ONCE: bool>(address: *const u8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint, which reads nothing and cannot fault; every x86-64 has SSE.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_NTA, _MM_HINT_T0, _mm_prefetch};
-        if ONCE { _mm_prefetch::<_MM_HINT_NTA>(address.cast()) } else { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
-    }
-    #[cfg(target_arch = "aarch64")]
-    // SAFETY: a prefetch is a hint, which reads nothing and cannot fault.
-    unsafe {
-        std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(nostack, readonly, preserves_flags));
-    }
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    let _ = address;
 }
