@@ -11,10 +11,15 @@ pub struct Scorer {
     layout: Layout,
 }
 
+/// With one weight in so many there, a dense table is faster than a sparse one, and at most twice its size.
+const DENSE_FROM: usize = 4;
+
 #[derive(Debug)]
 enum Layout {
     /// A weight for each column.
     Single(Vec<f32>),
+    /// For each column, a weight for each classifier.
+    Dense(Vec<f32>),
     /// Column `j` has the classifiers and weights `entries[starts[j]..starts[j + 1]]`.
     ByColumn { starts: Vec<usize>, entries: Vec<(u32, f32)> },
 }
@@ -43,10 +48,17 @@ impl Scorer {
                     .for_each(|(column, weight)| visit(column as usize, number, weight));
             }
         };
+        let weights: usize = classifiers.iter().map(|classifier| classifier.weights.len()).sum();
         let layout = if classifiers.len() == 1 {
             let mut weights = vec![0.0; columns];
             each_weight(&mut |column, _, weight| weights[column] = weight);
             Layout::Single(weights)
+        } else if columns * classifiers.len() <= DENSE_FROM * weights {
+            let mut weights = vec![0.0; columns * classifiers.len()];
+            each_weight(&mut |column, classifier, weight| {
+                weights[column * classifiers.len() + classifier as usize] = weight;
+            });
+            Layout::Dense(weights)
         } else {
             // A counting sort. Each column's cursor starts one place on, and ends as the start of the next column.
             let mut starts = vec![0; columns + 2];
@@ -72,6 +84,14 @@ impl Scorer {
                     .entries()
                     .map(|(column, value)| f64::from(weights[column as usize]) * f64::from(value))
                     .sum::<f64>();
+            }
+            Layout::Dense(weights) => {
+                for (column, value) in row.entries() {
+                    let weights = &weights[column as usize * scores.len()..];
+                    for (score, &weight) in scores.iter_mut().zip(weights) {
+                        *score += f64::from(weight) * f64::from(value);
+                    }
+                }
             }
             Layout::ByColumn { starts, entries } => {
                 for (column, value) in row.entries() {

@@ -1,24 +1,56 @@
 //! Draws the rows of the coming steps, and finds them in the data.
 
-use irsmd_data::{Dataset, ReadAhead, Row, RowIndex};
-use irsmd_solver::lazy::Example;
+use std::borrow::Cow;
+use std::ops::Range;
+
+use irsmd_data::{ReadAhead, Row, RowIndex};
+use irsmd_solver::lazy::{Example, ScaledValues};
 use irsmd_solver::{Order, Sampler, Stream};
 
 use crate::held::Fold;
 use crate::plan::Path;
+use crate::prepare::Prepared;
 use crate::targets::skips_unlabelled;
+
+/// The most steps between two looks at the clock and the observer.
+const BATCH_STEPS: usize = 16_384;
+/// About this many scaled values are made at a time, so that they are still in the cache when they are used.
+const BATCH_VALUES: usize = 1 << 19;
 
 /// The rows of some consecutive steps.
 #[derive(Default)]
 pub(crate) struct Batch<'a> {
     /// `ξ`
-    pub rows: Vec<Example<'a>>,
-    /// `ξ̃`; empty unless the penalty is sampled.
-    pub penalty_rows: Vec<Example<'a>>,
+    rows: Vec<Example<'a>>,
+    /// `ξ̃`; empty unless the penalty is sampled. Only its columns count.
+    penalty_rows: Vec<Example<'a>>,
+    /// The values of `rows`, if columns are scaled.
+    scaled: Option<ScaledValues>,
+}
+
+impl Batch<'_> {
+    pub(crate) fn steps(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.rows.clear();
+    }
+
+    /// `ξ` and `ξ̃` for a span of the steps.
+    pub(crate) fn rows(&self, span: Range<usize>) -> (Cow<'_, [Example<'_>]>, &[Example<'_>]) {
+        let rows = match &self.scaled {
+            Some(scaled) => scaled.apply(&self.rows, span.clone()).into(),
+            None => self.rows[span.clone()].into(),
+        };
+        (rows, self.penalty_rows.get(span).unwrap_or_default())
+    }
 }
 
 pub(crate) struct Feed<'a> {
     index: RowIndex<'a>,
+    scales: &'a [f32],
+    batch_steps: usize,
     skips_unlabelled: bool,
     held: Option<Fold>,
     /// The step of the next row.
@@ -35,7 +67,9 @@ struct Draws<'a> {
 }
 
 impl<'a> Feed<'a> {
-    pub(crate) fn new(data: &'a Dataset, path: &Path, step: u64) -> Self {
+    pub(crate) fn new(prepared: &Prepared<'a>, path: &Path, step: u64) -> Self {
+        let Prepared { data, scales, .. } = *prepared;
+        let row_length = (data.nonzeros() as usize).div_ceil(data.rows()).max(1);
         let draws = |stream| {
             let sampler = Sampler::new(data.rows() as u32, path.order, path.seed, stream, step);
             let reader = matches!(path.order, Order::Blocks { .. }).then(|| ReadAhead::start(data)).flatten();
@@ -44,6 +78,12 @@ impl<'a> Feed<'a> {
         let streams = [Stream::Loss].into_iter().chain(path.problem.sampled_penalty.then_some(Stream::Penalty));
         Self {
             index: data.index(),
+            scales,
+            batch_steps: if scales.is_empty() {
+                BATCH_STEPS
+            } else {
+                (BATCH_VALUES / row_length).clamp(1, BATCH_STEPS)
+            },
             skips_unlabelled: skips_unlabelled(path.task),
             held: path.held,
             step,
@@ -51,7 +91,8 @@ impl<'a> Feed<'a> {
         }
     }
 
-    pub(crate) fn fill(&mut self, batch: &mut Batch<'a>, steps: usize) {
+    pub(crate) fn fill(&mut self, batch: &mut Batch<'a>) {
+        let steps = self.batch_steps;
         for (draws, rows) in self.streams.iter_mut().zip([&mut batch.rows, &mut batch.penalty_rows]) {
             rows.clear();
             while rows.len() < steps {
@@ -70,6 +111,9 @@ impl<'a> Feed<'a> {
                     *row = Example::new(&[], None, &[], 0.0);
                 }
             }
+        }
+        if !self.scales.is_empty() {
+            batch.scaled.get_or_insert_default().fill(&batch.rows, self.scales);
         }
         self.step += steps as u64;
     }

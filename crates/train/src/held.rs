@@ -3,6 +3,7 @@
 use irsmd_data::{Dataset, DatasetWriter, Row, RowIndex};
 use irsmd_model::{Classifier, Scorer};
 use irsmd_solver::lazy::Lane;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
@@ -51,13 +52,13 @@ impl Fold {
 
 /// The scores of `rows`, classifier after classifier.
 pub(crate) fn scores(classifiers: &[Classifier], columns: usize, rows: &[Row<'_>]) -> Vec<f32> {
-    let (scorer, mut of_row, mut all) =
-        (Scorer::new(classifiers, columns), Vec::new(), vec![0.0; classifiers.len() * rows.len()]);
-    for (at, &row) in rows.iter().enumerate() {
-        scorer.score(row, &mut of_row);
-        all[at..].iter_mut().step_by(rows.len()).zip(&of_row).for_each(|(place, &score)| *place = score as f32);
-    }
-    all
+    let (scorer, count) = (Scorer::new(classifiers, columns), classifiers.len());
+    let mut by_row = vec![0.0; count * rows.len()];
+    by_row.par_chunks_mut(count).zip(rows).with_min_len(4096).for_each_init(Vec::new, |exact, (own, &row)| {
+        scorer.score(row, exact);
+        own.iter_mut().zip(&*exact).for_each(|(place, &score)| *place = score as f32);
+    });
+    (0..count).flat_map(|classifier| by_row.iter().skip(classifier).step_by(count).copied()).collect()
 }
 
 /// Whether each of `rows` has the label, lane after lane.

@@ -74,7 +74,7 @@ impl Plan {
         note: &mut dyn FnMut(&str),
     ) -> Result<Self> {
         given.check()?;
-        let data = prepared.data();
+        let data = prepared.data;
         let targets = Targets::of(data, given)?;
         let task = targets.task;
         if data.nonzeros() == 0 {
@@ -137,7 +137,7 @@ impl Plan {
         let path = Path {
             default_steps: default_steps as u64,
             held,
-            fingerprint: prepared.original.fingerprint(),
+            fingerprint: data.fingerprint(),
             task,
             problem,
             lanes: lanes(data, &targets, given.class_weight.as_ref())?,

@@ -2,11 +2,9 @@
 
 use std::borrow::Cow;
 
-use irsmd_data::container::scratch_capacity;
-use irsmd_data::{Dataset, DatasetWriter, Row, RowsBuf, pipeline};
+use irsmd_data::Dataset;
 use irsmd_model::Classifier;
-
-use crate::Result;
+use irsmd_solver::lazy::ScaledValues;
 
 /// A column whose entries are this many times larger or smaller than the typical entry is out of scale.
 const SCALE_BAND: f32 = 4.0;
@@ -16,49 +14,27 @@ const DOMINANCE: f64 = 4.0;
 const SAFE_SIZES: std::ops::Range<f32> = 1e-6..1e6;
 const SAMPLED_ROWS: usize = 4096;
 
-/// The rows that the solver sees.
+/// The rows, and how the solver sees them.
 pub(crate) struct Prepared<'a> {
-    pub original: &'a Dataset,
-    rescaled: Option<Dataset>,
-    /// What each column was multiplied by; empty if none was.
+    pub data: &'a Dataset,
+    /// What each column is multiplied by; empty if none is.
     pub scales: &'a [f32],
     /// The column norms by which weights are ranked.
     pub norms: Cow<'a, [f32]>,
 }
 
 impl<'a> Prepared<'a> {
-    pub(crate) fn new(original: &'a Dataset, scales: &'a [f32]) -> Result<Self> {
+    pub(crate) fn new(data: &'a Dataset, scales: &'a [f32]) -> Self {
         if scales.is_empty() {
-            return Ok(Self { original, rescaled: None, scales, norms: original.column_norms().into() });
+            return Self { data, scales, norms: data.column_norms().into() };
         }
-        // With values, 0/1 data is twice as large.
-        let in_memory = if original.bytes().len() < scratch_capacity() { 3 * scratch_capacity() / 2 } else { 0 };
-        let mut writer = DatasetWriter::in_memory(in_memory)?;
-        pipeline::over_shards(
-            original,
-            |shard, (values, scaled): &mut (Vec<f32>, RowsBuf)| {
-                scaled.clear();
-                for row in shard.iter() {
-                    values.clear();
-                    values.extend(
-                        row.entries().map(|(column, value)| (value * scales[column as usize]).clamp(-1e18, 1e18)),
-                    );
-                    scaled.push(Row { values: Some(values), ..row });
-                }
-            },
-            |(_, scaled)| scaled.view().iter().try_for_each(|row| writer.push(row)),
-        )?;
-        let rescaled = writer.finish(original.features().clone(), original.labels().to_vec())?;
         // A few wild entries must not make their columns outrank all others.
-        let sizes = if original.has_values() { geometric_means(&rescaled) } else { scales.to_vec() };
-        let caps = sizes.into_iter().zip(rescaled.column_rows());
-        let capped = |(&norm, (size, &rows)): (&f32, (f32, &u32))| norm.min(SCALE_BAND * size * (rows as f32).sqrt());
-        let norms = rescaled.column_norms().iter().zip(caps).map(capped).collect();
-        Ok(Self { original, rescaled: Some(rescaled), scales, norms })
-    }
-
-    pub(crate) fn data(&self) -> &Dataset {
-        self.rescaled.as_ref().unwrap_or(self.original)
+        let sizes = if data.has_values() { geometric_means(data) } else { vec![1.0; scales.len()] };
+        let norm = |column: usize| {
+            let cap = SCALE_BAND * sizes[column] * (data.column_rows()[column] as f32).sqrt();
+            data.column_norms()[column].min(cap) * scales[column]
+        };
+        Self { data, scales, norms: (0..scales.len()).map(norm).collect() }
     }
 
     pub(crate) fn scale(&self, column: u32) -> f32 {
@@ -82,10 +58,11 @@ impl<'a> Prepared<'a> {
 
     /// `ρ²`: the mean squared norm of a row, from a sample in which the largest hundredth is cut down to size.
     pub(crate) fn mean_squared_norm(&self) -> f64 {
-        let data = self.data();
-        let mean = if data.has_values() {
+        let data = self.data;
+        let mean = if data.has_values() || !self.scales.is_empty() {
             let (index, stride) = (data.index(), data.rows().div_ceil(SAMPLED_ROWS));
-            let squared_norm = |row| index.row(row).entries().map(|(_, value)| f64::from(value).powi(2)).sum();
+            let square = |(column, value)| f64::from(ScaledValues::one(value, self.scale(column))).powi(2);
+            let squared_norm = |row| index.row(row).entries().map(square).sum();
             let mut squares: Vec<f64> =
                 (0..data.rows()).step_by(stride).map(squared_norm).filter(|&sum| sum > 0.0).collect();
             let cut = squares.len().saturating_sub(2 + squares.len() / 100);

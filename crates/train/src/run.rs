@@ -9,9 +9,6 @@ use crate::plan::Path;
 use crate::prepare::Prepared;
 use crate::{Error, Result};
 
-/// Steps between two looks at the clock and the observer.
-const BATCH: usize = 16_384;
-
 pub(crate) struct Run<'a> {
     prepared: &'a Prepared<'a>,
     path: &'a Path,
@@ -27,7 +24,7 @@ pub(crate) struct Run<'a> {
 
 /// For each column, `n / rows with it`, which makes the mean of the sampled penalty the whole penalty.
 pub(crate) fn penalty_shares(prepared: &Prepared<'_>, path: &Path) -> Vec<f32> {
-    let data = prepared.data();
+    let data = prepared.data;
     let columns = if path.problem.sampled_penalty { data.column_rows() } else { &[] };
     columns.iter().map(|&rows| data.rows() as f32 / rows.max(1) as f32).collect()
 }
@@ -74,26 +71,26 @@ impl<'a> Run<'a> {
     pub(crate) fn advance(&mut self, limit: u64) {
         let step = self.step();
         let Self { solvers, batch, taken, next, .. } = self;
-        let feed = self.feed.get_or_insert_with(|| Feed::new(self.prepared.data(), self.path, step));
-        if *taken == batch.rows.len() {
-            if next.rows.is_empty() {
-                feed.fill(next, BATCH);
+        let feed = self.feed.get_or_insert_with(|| Feed::new(self.prepared, self.path, step));
+        if *taken == batch.steps() {
+            if next.steps() == 0 {
+                feed.fill(next);
             }
             std::mem::swap(batch, next);
-            next.rows.clear();
+            next.clear();
             *taken = 0;
         }
-        let span = *taken..*taken + (limit - step).min((BATCH - *taken) as u64) as usize;
+        let span = *taken..*taken + (limit - step).min((batch.steps() - *taken) as u64) as usize;
         *taken = span.end;
-        let (rows, penalty_rows) = (&batch.rows[span.clone()], batch.penalty_rows.get(span).unwrap_or_default());
+        let (rows, penalty_rows) = batch.rows(span);
         // In place, so that a lone solver stays on its core, with its weights in that core's cache.
         rayon::in_place_scope(|scope| {
-            if next.rows.is_empty() && rayon::current_num_threads() > 1 {
-                scope.spawn(|_| feed.fill(next, BATCH));
+            if next.steps() == 0 && rayon::current_num_threads() > 1 {
+                scope.spawn(|_| feed.fill(next));
             }
             match &mut solvers[..] {
-                [only] => only.advance(rows, penalty_rows),
-                all => all.par_iter_mut().with_max_len(1).for_each(|solver| solver.advance(rows, penalty_rows)),
+                [only] => only.advance(&rows, penalty_rows),
+                all => all.par_iter_mut().with_max_len(1).for_each(|solver| solver.advance(&rows, penalty_rows)),
             }
         });
     }

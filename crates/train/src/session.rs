@@ -44,7 +44,7 @@ impl<'a, 'o> Session<'a, 'o> {
         resume: Option<&'a Checkpoint>,
         keeper: Option<Keeper>,
     ) -> Self {
-        let data = workshop.prepared.original;
+        let data = workshop.prepared.data;
         let (seen, calibrator) = (SeenIndices::of(&data.features().names), Calibrator::new(data, &plan.path));
         Self {
             workshop,

@@ -134,7 +134,7 @@ impl<'a> Trainer<'a> {
             resume.map(|from| from.plan().clone().resumed(from.step(), data, valid, &settings)).transpose()?;
         let note = &mut |note: &str| _ = observer(Event::Note(note));
         let scales = resume.map_or_else(|| Ok(column_scales(data, &settings, note)), Checkpoint::column_scales)?;
-        let prepared = Prepared::new(data, &scales)?;
+        let prepared = Prepared::new(data, &scales);
         let mut plan = resumed.map_or_else(|| Plan::new(&prepared, valid, &settings, note), Ok)?;
 
         let budget = settings.memory.unwrap_or(memory::limit() / 2);

@@ -3,6 +3,7 @@
 use irsmd_data::{Dataset, NO_COLUMN, Renumbered, Row, RowsBuf};
 use irsmd_model::{Calibration, HeldScores, Task};
 use irsmd_solver::lazy::Lane;
+use rayon::prelude::*;
 
 use crate::held::{self, Fold};
 use crate::plan::Path;
@@ -62,7 +63,7 @@ pub(crate) fn tune(
         )
         .1
     };
-    let losses: Vec<f64> = scores.chunks(truths.len().max(1)).map(log_loss).collect();
+    let losses: Vec<f64> = scores.par_chunks(truths.len().max(1)).map(log_loss).collect();
     let best = (0..losses.len()).min_by(|&left, &right| losses[left].total_cmp(&losses[right])).unwrap_or(0);
     let (l1, l2) = CANDIDATES[best];
     let (schedule, mu) = (&mut path.problem.schedule, &mut path.problem.mu);

@@ -19,12 +19,14 @@
 mod kernel;
 mod problem;
 mod scalar;
+mod scaled;
 mod slots;
 mod step;
 mod window;
 
 pub use kernel::{Isa, Prefetcher};
 pub use problem::{Example, Lane, Problem};
+pub use scaled::ScaledValues;
 use serde::{Deserialize, Serialize};
 use slots::{FROZEN, Slots};
 use window::Window;
