@@ -14,8 +14,8 @@ use crate::{Event, Result};
 /// The strengths of ℓ₁ and of ℓ₂, over the default ones.
 const CANDIDATES: [(f64, f64); 8] =
     [(1.0, 1.0), (0.3, 0.4), (0.3, 1.0), (0.3, 2.5), (0.01, 1.0), (0.01, 2.5), (0.01, 5.0), (2.5, 1.0)];
-/// The length of the trial over that of a default run.
-const TRIAL_LENGTH: f64 = 0.5;
+/// The steps that rank the candidates well. The trial takes them, but from a third to a half of a default run.
+const TRIAL_STEPS: f64 = 100_000.0;
 /// More held-out rows than this settle nothing more.
 const MAX_HELD_ROWS: usize = 30_000;
 
@@ -45,8 +45,9 @@ pub(crate) fn tune(
         ..path.clone()
     };
     // Shorter, and ending at the same step size and penalty.
-    trial.problem.schedule.offset *= TRIAL_LENGTH;
-    let classifiers = workshop.side_run(&trial, (path.default_steps as f64 * TRIAL_LENGTH) as u64, path.tail, None)?;
+    let length = (TRIAL_STEPS / path.default_steps as f64).clamp(1.0 / 3.0, 0.5);
+    trial.problem.schedule.offset *= length;
+    let classifiers = workshop.side_run(&trial, (path.default_steps as f64 * length) as u64, path.tail, None)?;
 
     let translated = valid.map(|valid| translate(valid, data));
     let mut rows: Vec<Row<'_>> =
