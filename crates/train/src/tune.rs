@@ -16,6 +16,8 @@ const CANDIDATES: [(f64, f64); 8] =
     [(1.0, 1.0), (0.3, 0.4), (0.3, 1.0), (0.3, 2.5), (0.01, 1.0), (0.01, 2.5), (0.01, 5.0), (2.5, 1.0)];
 /// The steps that rank the candidates well. The trial takes them, but from a third to a half of a default run.
 const TRIAL_STEPS: f64 = 100_000.0;
+/// Multilabel losses this close count as equal. The trial sees only common labels, and the rare ones need more ℓ₁.
+const NEAR_TIE: f64 = 0.01;
 /// More held-out rows than this settle nothing more.
 const MAX_HELD_ROWS: usize = 30_000;
 
@@ -65,8 +67,7 @@ pub(crate) fn tune(
         .1
     };
     let losses: Vec<f64> = scores.par_chunks(truths.len().max(1)).map(log_loss).collect();
-    let best = (0..losses.len()).min_by(|&left, &right| losses[left].total_cmp(&losses[right])).unwrap_or(0);
-    let (l1, l2) = CANDIDATES[best];
+    let (l1, l2) = choose(&losses, if matches!(path.task, Task::Multilabel { .. }) { NEAR_TIE } else { 0.0 });
     let (schedule, mu) = (&mut path.problem.schedule, &mut path.problem.mu);
     (schedule.gamma0, schedule.lambda0, *mu) = (schedule.gamma0 / l2, schedule.lambda0 * l1, *mu * l2 / l1);
     path.relist();
@@ -76,6 +77,16 @@ pub(crate) fn tune(
         rows.len()
     )));
     Ok(())
+}
+
+/// Of the candidates within a share `slack` of the least loss: the strongest ℓ₁, and then the least loss.
+fn choose(losses: &[f64], slack: f64) -> (f64, f64) {
+    let limit = losses.iter().copied().fold(f64::INFINITY, f64::min) * (1.0 + slack);
+    let close = CANDIDATES.into_iter().zip(losses).filter(|&(_, &loss)| loss <= limit);
+    let best = close.max_by(|(left, left_loss), (right, right_loss)| {
+        left.0.total_cmp(&right.0).then(right_loss.total_cmp(left_loss))
+    });
+    best.map_or(CANDIDATES[0], |(candidate, _)| candidate)
 }
 
 /// The labels that are tried: a quarter of them, spread over the commoner half, which holds most of the rows.
@@ -107,4 +118,18 @@ fn translate(valid: &Dataset, data: &Dataset) -> RowsBuf {
 pub(crate) fn diagonal_scales(data: &Dataset) -> Vec<f32> {
     let constant = (data.rows() as f64 * 1e-3).max(1.0) as f32;
     data.column_rows().iter().map(|&rows| (1.0 + rows as f32 / constant).powf(-0.125)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_near_tie_goes_to_the_stronger_penalty() {
+        let losses = [100.5, 103.0, 100.2, 100.3, 100.0, 100.1, 104.0, 101.5];
+        assert_eq!(choose(&losses, 0.0), (0.01, 1.0));
+        assert_eq!(choose(&losses, 0.004), (0.3, 1.0));
+        assert_eq!(choose(&losses, 0.01), (1.0, 1.0));
+        assert_eq!(choose(&[], 0.0), (1.0, 1.0));
+    }
 }
