@@ -11,9 +11,10 @@ pub(crate) fn map(file: &File) -> io::Result<Mmap> {
     // SAFETY: the mapping is sound while nobody changes the file in place. Our writers never do: they rename a new
     // file over the name, which leaves this one as it is.
     let map = unsafe { Mmap::map(file) }?;
-    // A file that is not cached yet is then read into huge pages. One that will not stay in memory gains nothing.
+    // A file that is not cached yet is then read into huge pages. That also spares a stray read in a large file the
+    // system's wide read-ahead in small pages.
     #[cfg(target_os = "linux")]
-    if (16 << 20..crate::memory::limit() / 2).contains(&(map.len() as u64)) {
+    if map.len() >= 16 << 20 {
         let _ = map.advise(memmap2::Advice::HugePage);
     }
     Ok(map)

@@ -2,7 +2,7 @@
 //!
 //! A few rows sit out the first part of the run. The average is scored on them at that point, and then they join in.
 
-use irsmd_data::{Dataset, Row};
+use irsmd_data::{Dataset, Row, RowsBuf};
 use irsmd_model::{Calibration, Classifier, HeldScores};
 
 use crate::held::{self, Fold};
@@ -19,36 +19,40 @@ pub(crate) fn fold(rows: usize, classifiers: usize, until: u64) -> Option<Fold> 
 /// Collects the evidence of one run.
 pub(crate) struct Calibrator<'a> {
     path: &'a Path,
-    held: Vec<Row<'a>>,
+    /// Copied, since rows from all over a file that is larger than memory cost a pass over it for each use.
+    held: RowsBuf,
     /// As many rows that were never held. Their scores show how much the model grew after it was scored.
-    probes: Vec<Row<'a>>,
+    probes: RowsBuf,
     /// For each classifier that was scored: its scores of `held`, then the sum of its squared scores of `probes`.
     pub evidence: Vec<f32>,
 }
 
 impl<'a> Calibrator<'a> {
-    pub(crate) fn new(data: &'a Dataset, path: &'a Path) -> Self {
-        let index = data.index();
-        let rows = |number| {
-            let mut rows = path.held.map(|fold| Fold { number, ..fold }.rows(&index, data.rows())).unwrap_or_default();
-            rows.retain(|row| row.weight > 0.0 && !(row.labels.is_empty() && skips_unlabelled(path.task)));
-            rows
-        };
-        Self { path, held: rows(0), probes: rows(1), evidence: Vec::new() }
+    pub(crate) fn new(data: &Dataset, path: &'a Path) -> Self {
+        let (index, mut copies) = (data.index(), [RowsBuf::default(), RowsBuf::default()]);
+        let numbers = |number| path.held.into_iter().flat_map(move |fold| Fold { number, ..fold }.numbers(data.rows()));
+        let mut wanted: Vec<_> = (0..2).flat_map(|copy| numbers(copy).map(move |row| (row, copy as usize))).collect();
+        wanted.sort_unstable();
+        for (number, copy) in wanted {
+            let row = index.row(number);
+            if row.weight > 0.0 && !(row.labels.is_empty() && skips_unlabelled(path.task)) {
+                copies[copy].push(row);
+            }
+        }
+        let [held, probes] = copies;
+        Self { path, held, probes, evidence: Vec::new() }
     }
 
     /// Whether the classifiers up to `end` still have to be scored.
     pub(crate) fn lacks(&self, end: usize) -> bool {
-        self.path.held.is_some() && self.evidence.len() < end * (self.held.len() + 1)
+        self.path.held.is_some() && self.evidence.len() < end * (self.held.view().len() + 1)
     }
 
     /// Scores the next classifiers.
     pub(crate) fn score(&mut self, classifiers: &[Classifier]) {
-        let (scores, rows) = (
-            held::scores(classifiers, self.path.problem.columns, &[&self.held[..], &self.probes].concat()),
-            self.held.len(),
-        );
-        let length = rows + self.probes.len();
+        let (held, probes) = (listed(&self.held), listed(&self.probes));
+        let scores = held::scores(classifiers, self.path.problem.columns, &[&held[..], &probes].concat());
+        let (rows, length) = (held.len(), held.len() + probes.len());
         for own in (0..classifiers.len()).map(|at| &scores[at * length..][..length]) {
             self.evidence.extend(own[..rows].iter().copied().chain([spread(&own[rows..])]));
         }
@@ -56,22 +60,26 @@ impl<'a> Calibrator<'a> {
 
     /// The calibration of the finished `classifiers`.
     pub(crate) fn fit(&self, classifiers: &[Classifier]) -> Calibration {
-        let (Path { task, problem, lanes, .. }, rows) = (self.path, self.held.len());
-        if rows == 0 || self.probes.is_empty() || self.evidence.len() != lanes.len() * (rows + 1) {
+        let (held, probes) = (listed(&self.held), listed(&self.probes));
+        let (Path { task, problem, lanes, .. }, rows) = (self.path, held.len());
+        if rows == 0 || probes.is_empty() || self.evidence.len() != lanes.len() * (rows + 1) {
             return Calibration::usual(problem.loss);
         }
         let scores: Vec<f32> = self.evidence.chunks(rows + 1).flat_map(|own| &own[..rows]).copied().collect();
         let (calibration, _) = Calibration::fit(
             *task,
             problem.loss,
-            HeldScores { scores: &scores, truths: &held::truths(lanes, &self.held), rows },
+            HeldScores { scores: &scores, truths: &held::truths(lanes, &held), rows },
         );
         let then: f32 = self.evidence.chunks(rows + 1).map(|own| own[rows]).sum();
-        let now: f32 =
-            held::scores(classifiers, problem.columns, &self.probes).chunks(self.probes.len()).map(spread).sum();
+        let now: f32 = held::scores(classifiers, problem.columns, &probes).chunks(probes.len()).map(spread).sum();
         let growth = f64::from(now / then).sqrt();
         calibration.for_scores_grown_by(if growth.is_normal() { growth } else { 1.0 })
     }
+}
+
+fn listed(rows: &RowsBuf) -> Vec<Row<'_>> {
+    rows.view().iter().collect()
 }
 
 /// The summed squares of the scores about their mean.

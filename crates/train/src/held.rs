@@ -36,16 +36,22 @@ impl Fold {
         self.row_in(row / self.of) == u64::from(row)
     }
 
+    /// The numbers of its rows, of `count`.
+    pub(crate) fn numbers(self, count: usize) -> impl Iterator<Item = usize> {
+        let stretches = 0..count.div_ceil(self.of as usize) as u32;
+        stretches.map(move |stretch| self.row_in(stretch) as usize).filter(move |&row| row < count)
+    }
+
     /// Its rows, of `count`.
     pub(crate) fn rows<'a>(self, index: &RowIndex<'a>, count: usize) -> Vec<Row<'a>> {
-        let numbers = (0..count.div_ceil(self.of as usize) as u32).map(|stretch| self.row_in(stretch) as usize);
-        numbers.filter(|&row| row < count).map(|row| index.row(row)).collect()
+        self.numbers(count).map(|row| index.row(row)).collect()
     }
 
     /// A copy of its rows.
     pub(crate) fn copy(self, data: &Dataset) -> Result<Dataset> {
         let mut writer = DatasetWriter::scratch()?;
-        self.rows(&data.index(), data.rows()).into_iter().try_for_each(|row| writer.push(row))?;
+        let index = data.index();
+        self.numbers(data.rows()).try_for_each(|row| writer.push(index.row(row)))?;
         Ok(writer.finish(data.features().clone(), data.labels().to_vec())?)
     }
 }
