@@ -17,7 +17,7 @@ from pyspark.ml.classification import LogisticRegression
 from pyspark.sql import functions as sql
 from sklearn.datasets import load_svmlight_files
 
-ITERATIONS = (10, 15, 20, 30, 40, 60, 100)
+ITERATIONS = (5, 7, 10, 15, 20, 30, 40, 60, 100)
 # MLlib counts as equally accurate from this far below.
 TOLERANCE = 0.0005
 

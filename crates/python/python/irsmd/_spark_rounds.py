@@ -2,7 +2,6 @@
 
 import functools
 import math
-import pickle
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,6 +18,8 @@ from ._spark_tasks import Part
 
 # The most arrays that one task, or the driver, adds up.
 FAN_IN = 16
+# A task takes several partitions where they outnumber the cores, which spares its start-up and changes no sum.
+PARTITIONS_IN_A_TASK = 8
 
 
 class Parts:
@@ -26,10 +27,15 @@ class Parts:
 
     def __init__(self, rows: DataFrame) -> None:
         self.context = rows.sparkSession.sparkContext
-        packed = rows.mapInArrow(tasks.pack, "part binary").rdd.map(lambda row: pickle.loads(row[0]))
-        self.cached: RDD[Part] = packed.persist(StorageLevel.MEMORY_AND_DISK)
+        # A task's own number would not do: one task packs several partitions, and how many depends on the cluster.
+        placed = rows.withColumn("partition", sql.spark_partition_id())
+        packed = placed.mapInArrow(tasks.pack, "facts binary, packed binary").rdd
+        # Joined before they are cached: Spark knows which executor holds a cached block, but of a join only the host.
+        task_count = max(self.context.defaultParallelism, math.ceil(packed.getNumPartitions() / PARTITIONS_IN_A_TASK))
+        self.cached = packed.coalesce(task_count).persist(StorageLevel.MEMORY_AND_DISK_DESER)
+        self.parts: RDD[Part] = self.cached.map(tasks.unpack)
         self.facts = sorted(
-            self.cached.map(lambda part: replace(part, packed=b"")).collect(), key=lambda part: part.number
+            self.parts.map(lambda part: replace(part, packed=b"")).collect(), key=lambda part: part.number
         )
         self.label_rows: Counter[float] = sum((Counter(part.label_rows) for part in self.facts), Counter())
 
@@ -49,10 +55,7 @@ class Parts:
     def sum(self, of: Callable[[Part], NDArray[Any]]) -> NDArray[Any]:
         """Adds up an array from each part, in a fixed tree."""
         places, count = {part.number: place for place, part in enumerate(self.facts)}, len(self.facts)
-        # A task takes several parts where they outnumber the cores, which spares its start-up and changes no sum.
-        numbered = self.cached.coalesce(self.context.defaultParallelism).map(
-            lambda part: (places[part.number], of(part))
-        )
+        numbered = self.parts.map(lambda part: (places[part.number], of(part)))
         while count > FAN_IN:
             count = math.ceil(count / FAN_IN)
             numbered = numbered.groupBy(lambda pair: pair[0] // FAN_IN, count).mapValues(tasks.ordered_sum)

@@ -3,7 +3,7 @@
 import functools
 import pickle
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -74,9 +74,8 @@ def _part(number: int, batches: list[Any]) -> Part:
 
 
 def pack(batches: Iterable[Any]) -> Iterator[Any]:
-    """Turns the Arrow batches of one partition into pickled parts; an empty partition gives none."""
+    """Turns the Arrow batches of one partition into rows for `unpack`; an empty partition gives none."""
     import pyarrow as pa
-    from pyspark import TaskContext
 
     def groups() -> Iterator[list[Any]]:
         group, entries = [], 0
@@ -88,10 +87,16 @@ def pack(batches: Iterable[Any]) -> Iterator[Any]:
                 group, entries = [], 0
         yield from filter(None, [group])
 
-    context = TaskContext.get()
     for place, group in enumerate(groups()):
-        number = (context.partitionId() if context else 0) + (place << 32)
-        yield pa.record_batch({"part": [pickle.dumps(_part(number, group))]})
+        number = group[0]["partition"][0].as_py() + (place << 32)
+        part = _part(number, group)
+        # The rows stay out of the pickle, which spares every round a copy of them.
+        yield pa.record_batch({"facts": [pickle.dumps(replace(part, packed=b""))], "packed": [part.packed]})
+
+
+def unpack(row: Any) -> Part:
+    facts: Part = pickle.loads(row.facts)
+    return replace(facts, packed=bytes(row.packed))
 
 
 def column_squares(width: int, part: Part) -> NDArray[np.float64]:
