@@ -48,17 +48,17 @@ impl Scorer {
                     .for_each(|(column, weight)| visit(column as usize, number, weight));
             }
         };
+        let count = classifiers.len();
+        let table = || {
+            let mut weights = vec![0.0; columns * count];
+            each_weight(&mut |column, classifier, weight| weights[column * count + classifier as usize] = weight);
+            weights
+        };
         let weights: usize = classifiers.iter().map(|classifier| classifier.weights.len()).sum();
-        let layout = if classifiers.len() == 1 {
-            let mut weights = vec![0.0; columns];
-            each_weight(&mut |column, _, weight| weights[column] = weight);
-            Layout::Single(weights)
-        } else if columns * classifiers.len() <= DENSE_FROM * weights {
-            let mut weights = vec![0.0; columns * classifiers.len()];
-            each_weight(&mut |column, classifier, weight| {
-                weights[column * classifiers.len() + classifier as usize] = weight;
-            });
-            Layout::Dense(weights)
+        let layout = if count == 1 {
+            Layout::Single(table())
+        } else if columns * count <= DENSE_FROM * weights {
+            Layout::Dense(table())
         } else {
             // A counting sort. Each column's cursor starts one place on, and ends as the start of the next column.
             let mut starts = vec![0; columns + 2];
