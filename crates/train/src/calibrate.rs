@@ -50,9 +50,9 @@ impl<'a> Calibrator<'a> {
 
     /// Scores the next classifiers.
     pub(crate) fn score(&mut self, classifiers: &[Classifier]) {
-        let (held, probes) = (listed(&self.held), listed(&self.probes));
-        let scores = held::scores(classifiers, self.path.problem.columns, &[&held[..], &probes].concat());
-        let (rows, length) = (held.len(), held.len() + probes.len());
+        let both: Vec<Row<'_>> = self.held.view().iter().chain(self.probes.view().iter()).collect();
+        let scores = held::scores(classifiers, self.path.problem.columns, &both);
+        let (rows, length) = (self.held.view().len(), both.len());
         for own in (0..classifiers.len()).map(|at| &scores[at * length..][..length]) {
             self.evidence.extend(own[..rows].iter().copied().chain([spread(&own[rows..])]));
         }
