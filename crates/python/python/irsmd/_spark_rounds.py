@@ -4,11 +4,10 @@ import functools
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from numpy.typing import NDArray
-from pyspark import RDD, StorageLevel
+from pyspark import StorageLevel
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
 
@@ -33,10 +32,7 @@ class Parts:
         # Joined before they are cached: Spark knows which executor holds a cached block, but of a join only the host.
         task_count = max(self.context.defaultParallelism, math.ceil(packed.getNumPartitions() / PARTITIONS_IN_A_TASK))
         self.cached = packed.coalesce(task_count).persist(StorageLevel.MEMORY_AND_DISK_DESER)
-        self.parts: RDD[Part] = self.cached.map(tasks.unpack)
-        self.facts = sorted(
-            self.parts.map(lambda part: replace(part, packed=b"")).collect(), key=lambda part: part.number
-        )
+        self.facts = sorted(self.cached.map(tasks.facts).collect(), key=lambda part: part.number)
         self.label_rows: Counter[float] = sum((Counter(part.label_rows) for part in self.facts), Counter())
 
     def are_skewed(self) -> bool:
@@ -55,7 +51,7 @@ class Parts:
     def sum(self, of: Callable[[Part], NDArray[Any]]) -> NDArray[Any]:
         """Adds up an array from each part, in a fixed tree."""
         places, count = {part.number: place for place, part in enumerate(self.facts)}, len(self.facts)
-        numbered = self.parts.map(lambda part: (places[part.number], of(part)))
+        numbered = self.cached.map(tasks.unpack).map(lambda part: (places[part.number], of(part)))
         while count > FAN_IN:
             count = math.ceil(count / FAN_IN)
             numbered = numbered.groupBy(lambda pair: pair[0] // FAN_IN, count).mapValues(tasks.ordered_sum)

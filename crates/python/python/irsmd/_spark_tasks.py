@@ -94,9 +94,14 @@ def pack(batches: Iterable[Any]) -> Iterator[Any]:
         yield pa.record_batch({"facts": [pickle.dumps(replace(part, packed=b""))], "packed": [part.packed]})
 
 
+def facts(row: Any) -> Part:
+    """A part without its rows."""
+    part: Part = pickle.loads(row.facts)
+    return part
+
+
 def unpack(row: Any) -> Part:
-    facts: Part = pickle.loads(row.facts)
-    return replace(facts, packed=bytes(row.packed))
+    return replace(facts(row), packed=bytes(row.packed))
 
 
 def column_squares(width: int, part: Part) -> NDArray[np.float64]:
