@@ -1,9 +1,10 @@
-//! The time of a step, on each instruction set, beside the floor: a loop that only reads the rows and gathers weights.
+//! The time of a step, on each instruction set, beside the floor: a loop that only reads the rows
+//! and gathers weights.
 //!
 //!     cargo bench --bench throughput [-- DATA.bin]
 //!
-//! Without a file it makes 150,000 × 138,921 synthetic rows. A step's time is that of a whole default run, pruning
-//! included, over its steps.
+//! Without a file it makes 150,000 × 138,921 synthetic rows. A step's time is that of a whole
+//! default run, pruning included, over its steps.
 
 use std::error::Error;
 use std::hint::black_box;
@@ -18,16 +19,30 @@ use irsmd_train::Trainer;
 const ROUNDS: usize = 9;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let data = match std::env::args().skip(1).find(|argument| !argument.starts_with("--")) {
+    let data = match std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with("--"))
+    {
         Some(path) => Dataset::open(path)?,
         None => Synth::default().write(DatasetWriter::scratch()?)?,
     };
-    println!("{} rows, {} columns, {} entries", data.rows(), data.columns(), data.nonzeros());
+    println!(
+        "{} rows, {} columns, {} entries",
+        data.rows(),
+        data.columns(),
+        data.nonzeros()
+    );
 
     let mut cases = Vec::new();
     for isa in Isa::available().into_iter().rev() {
         for threads in [1, 2] {
-            cases.push((isa, rayon::ThreadPoolBuilder::new().num_threads(threads).build()?, Vec::new()));
+            cases.push((
+                isa,
+                rayon::ThreadPoolBuilder::new()
+                    .num_threads(threads)
+                    .build()?,
+                Vec::new(),
+            ));
         }
     }
     // In turns, so that a noisy moment falls on all alike.
@@ -54,16 +69,29 @@ fn main() -> Result<(), Box<dyn Error>> {
 fn print_row(name: &str, threads: usize, times: &mut [f64], floor: Option<f64>) -> f64 {
     times.sort_by(f64::total_cmp);
     let (least, median, most) = (times[0], times[ROUNDS / 2], times[ROUNDS - 1]);
-    println!("| {name} | {threads} | {median:.0} ({least:.0}–{most:.0}) | {:.2} |", median / floor.unwrap_or(median));
+    println!(
+        "| {name} | {threads} | {median:.0} ({least:.0}–{most:.0}) | {:.2} |",
+        median / floor.unwrap_or(median)
+    );
     median
 }
 
-/// Nanoseconds to read a drawn row and sum its weights, with rows drawn ahead and prefetched as the trainer does.
+/// Nanoseconds to read a drawn row and sum its weights, with rows drawn ahead and prefetched as the
+/// trainer does.
 fn floor(data: &Dataset, steps: usize) -> f64 {
-    let weights = black_box(vec![1.0f32; data.features().names.len().next_power_of_two()]);
+    let weights = black_box(vec![
+        1.0f32;
+        data.features().names.len().next_power_of_two()
+    ]);
     let weight = |column: u32| weights[column as usize & (weights.len() - 1)];
-    let (prefetcher, started) = (Prefetcher::beside(size_of_val(&weights[..])), Instant::now());
-    let (index, mut sampler) = (data.index(), Sampler::new(data.rows() as u32, Order::Shuffle, 1, Stream::Loss, 0));
+    let (prefetcher, started) = (
+        Prefetcher::beside(size_of_val(&weights[..])),
+        Instant::now(),
+    );
+    let (index, mut sampler) = (
+        data.index(),
+        Sampler::new(data.rows() as u32, Order::Shuffle, 1, Stream::Loss, 0),
+    );
     let (mut rows, mut done) = (Vec::<Row<'_>>::new(), 0);
     while done < steps {
         rows.clear();
@@ -73,15 +101,24 @@ fn floor(data: &Dataset, steps: usize) -> f64 {
             let mut sums = [0.0; 4];
             let (fours, rest) = row.columns.as_chunks::<4>();
             match row.values {
-                None => fours.iter().for_each(|four| (0..4).for_each(|lane| sums[lane] += weight(four[lane]))),
-                Some(values) => fours.iter().zip(values.as_chunks::<4>().0).for_each(|(four, values)| {
-                    (0..4).for_each(|lane| sums[lane] += weight(four[lane]) * values[lane]);
-                }),
+                None => fours
+                    .iter()
+                    .for_each(|four| (0..4).for_each(|lane| sums[lane] += weight(four[lane]))),
+                Some(values) => {
+                    fours
+                        .iter()
+                        .zip(values.as_chunks::<4>().0)
+                        .for_each(|(four, values)| {
+                            (0..4).for_each(|lane| sums[lane] += weight(four[lane]) * values[lane]);
+                        })
+                }
             }
             if let Some(later) = rows.get(at + Prefetcher::AHEAD) {
                 prefetcher.fetch(&Example::new(later.columns, later.values, &[], 1.0));
             }
-            black_box(sums.iter().sum::<f32>() + rest.iter().map(|&column| weight(column)).sum::<f32>());
+            black_box(
+                sums.iter().sum::<f32>() + rest.iter().map(|&column| weight(column)).sum::<f32>(),
+            );
         }
         done += rows.len();
     }

@@ -1,6 +1,7 @@
 //! A fast trainer for large, sparse, linear text classifiers.
 //!
-//! What is named here, and not hidden, is the supported API. The `irsmd-*` crates behind it may change.
+//! What is named here, and not hidden, is the supported API. The `irsmd-*` crates behind it may
+//! change.
 //!
 //! ```
 //! use irsmd::{Dataset, Settings, Trainer};
@@ -23,5 +24,6 @@ pub use irsmd_model::{ExportFormat, Exported, LabelMetrics, Metrics, Model};
 pub use irsmd_solver as solver;
 pub use irsmd_solver::Loss;
 pub use irsmd_train::{
-    Checkpoint, Checkpoints, ClassWeight, Error as TrainError, Event, Penalty, Sampling, Settings, Trained, Trainer,
+    Checkpoint, Checkpoints, ClassWeight, Error as TrainError, Event, Penalty, Sampling, Settings,
+    Trained, Trainer,
 };

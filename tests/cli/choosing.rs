@@ -1,4 +1,5 @@
-//! Choosing a model: by size, by tuning, by cross-validation and by patience; and its probabilities.
+//! Choosing a model: by size, by tuning, by cross-validation and by patience; and its
+//! probabilities.
 
 use crate::labels::many_labels;
 use crate::support::{Scratch, parse_libsvm, with_entries};
@@ -25,9 +26,17 @@ fn tuning_follows_the_noise_and_resumes() {
     // Noisy labels want far more ℓ₂ than the default.
     scratch.run("synth --rows 3000 --columns 2000 --noise 0.2 -o a.svm");
     scratch.run("synth --rows 10000 --columns 2000 --noise 0.2 --seed 2 -o test.svm");
-    assert!(scratch.accuracy("--data a.svm --tune", "test.svm") > scratch.accuracy("--data a.svm", "test.svm") + 0.02);
+    assert!(
+        scratch.accuracy("--data a.svm --tune", "test.svm")
+            > scratch.accuracy("--data a.svm", "test.svm") + 0.02
+    );
     let wanted = scratch.trained("--data a.svm --tune --valid a.svm --checkpoint-dir run");
-    assert!(scratch.trained(&format!("--data a.svm --resume run/{}", scratch.list("run")[3])) == wanted);
+    assert!(
+        scratch.trained(&format!(
+            "--data a.svm --resume run/{}",
+            scratch.list("run")[3]
+        )) == wanted
+    );
     scratch.refuses("train --data a.svm --tune --mu 1", 2, "--tune chooses");
 }
 
@@ -35,12 +44,28 @@ fn tuning_follows_the_noise_and_resumes() {
 fn folds_score_each_row_once_with_a_model_that_never_saw_it() {
     let scratch = Scratch::new();
     // Each row has a column of its own, so only a model that saw the row can beat chance.
-    scratch.write("a.svm", (0..601).map(|n| format!("{} {n}:1\n", n % 2)).collect::<String>());
+    scratch.write(
+        "a.svm",
+        (0..601)
+            .map(|n| format!("{} {n}:1\n", n % 2))
+            .collect::<String>(),
+    );
     let found = &scratch.json("train --data a.svm -o m --folds 4")["cross_validation"];
-    assert_eq!(found["folds"].as_array().unwrap().iter().map(|fold| fold["rows"].as_u64().unwrap()).sum::<u64>(), 601);
+    assert_eq!(
+        found["folds"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|fold| fold["rows"].as_u64().unwrap())
+            .sum::<u64>(),
+        601
+    );
     assert!(found["accuracy"].as_f64().unwrap() < 0.6);
     // The final model learns all rows, those that sat out for calibration too.
-    assert_eq!(scratch.number("eval --model m --data a.svm", "accuracy"), 1.0);
+    assert_eq!(
+        scratch.number("eval --model m --data a.svm", "accuracy"),
+        1.0
+    );
 }
 
 #[test]
@@ -70,18 +95,33 @@ fn probabilities_are_calibrated_for_every_loss() {
     for loss in ["hinge", "squared-hinge", "logistic"] {
         scratch.trained(&format!("--data train.bin --loss {loss}"));
         let (mut log_loss, mut confidence, mut right) = (0.0, 0.0, 0.0);
-        for (line, (truth, _)) in
-            scratch.run("predict --model m --data large.svm --probabilities").lines().zip(parse_libsvm(&text))
+        for (line, (truth, _)) in scratch
+            .run("predict --model m --data large.svm --probabilities")
+            .lines()
+            .zip(parse_libsvm(&text))
         {
-            let (label, probability) =
-                line.split_once('\t').map(|(label, number)| (label, number.parse::<f64>().unwrap())).unwrap();
+            let (label, probability) = line
+                .split_once('\t')
+                .map(|(label, number)| (label, number.parse::<f64>().unwrap()))
+                .unwrap();
             assert_eq!(label == "1", probability > 0.5);
-            log_loss -= if truth == "+1" { probability } else { 1.0 - probability }.ln() / 1e4;
+            log_loss -= if truth == "+1" {
+                probability
+            } else {
+                1.0 - probability
+            }
+            .ln()
+                / 1e4;
             confidence += probability.max(1.0 - probability) / 1e4;
             right += f64::from((label == "1") == (truth == "+1")) / 1e4;
         }
-        assert!((confidence - right).abs() < 0.04, "{loss}: {confidence} against {right}");
-        assert!((scratch.number("eval --model m --data large.svm", "log_loss") - log_loss).abs() < 1e-4);
+        assert!(
+            (confidence - right).abs() < 0.04,
+            "{loss}: {confidence} against {right}"
+        );
+        assert!(
+            (scratch.number("eval --model m --data large.svm", "log_loss") - log_loss).abs() < 1e-4
+        );
     }
 }
 
@@ -91,7 +131,9 @@ fn refitting_and_tuning_keep_the_scale_of_a_wild_column() {
     for name in ["train.svm", "test.svm"] {
         scratch.write(
             name,
-            with_entries(&scratch.text(name), |_, index, value| (index, if index < 3 { 1e6 } else { value })),
+            with_entries(&scratch.text(name), |_, index, value| {
+                (index, if index < 3 { 1e6 } else { value })
+            }),
         );
     }
     assert!(scratch.accuracy("--data train.svm --tune --max-weights 200", "test.svm") > 0.82);

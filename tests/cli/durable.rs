@@ -8,8 +8,13 @@ use crate::support::Scratch;
 #[test]
 fn any_checkpoint_resumes_to_the_same_bytes_and_a_finished_run_extends() {
     let scratch = Scratch::with_synthetic_data();
-    for (run, flags) in
-        ["", "--sampling iid --penalty sampled", "--sampling blocks --loss hinge --binary"].iter().enumerate()
+    for (run, flags) in [
+        "",
+        "--sampling iid --penalty sampled",
+        "--sampling blocks --loss hinge --binary",
+    ]
+    .iter()
+    .enumerate()
     {
         let longer = scratch.trained(&format!("--data train.svm --steps 300000 {flags}"));
         let wanted = scratch.trained(&format!(
@@ -21,22 +26,41 @@ fn any_checkpoint_resumes_to_the_same_bytes_and_a_finished_run_extends() {
                 "{flags} {checkpoint}"
             );
         }
-        assert!(scratch.trained(&format!("--data train.svm --resume {run} --steps 300000")) == longer, "{flags}");
+        assert!(
+            scratch.trained(&format!("--data train.svm --resume {run} --steps 300000")) == longer,
+            "{flags}"
+        );
     }
 }
 
 #[test]
 fn a_checkpoint_holds_the_exact_average_and_a_folder_is_scored_in_order() {
     let scratch = Scratch::with_synthetic_data();
-    scratch.trained("--data train.bin --steps 100000 --keep-all --checkpoint-dir run --checkpoint-every 9000");
+    scratch.trained(
+        "--data train.bin --steps 100000 --keep-all --checkpoint-dir run --checkpoint-every 9000",
+    );
     let lines = scratch.run("eval --model run --data test.svm --json");
     let steps: Vec<u64> = lines
         .lines()
-        .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()["step"].as_u64().unwrap())
+        .map(|line| {
+            serde_json::from_str::<serde_json::Value>(line).unwrap()["step"]
+                .as_u64()
+                .unwrap()
+        })
         .collect();
-    assert_eq!(steps, (1..12).map(|n| n * 9000).chain([100_000]).collect::<Vec<_>>());
-    let scores = |model: &str| scratch.run(&format!("predict --model {model} --data test.svm --scores"));
-    assert_eq!(scores("m"), scores(&format!("run/{}", scratch.list("run").last().unwrap())));
+    assert_eq!(
+        steps,
+        (1..12)
+            .map(|n| n * 9000)
+            .chain([100_000])
+            .collect::<Vec<_>>()
+    );
+    let scores =
+        |model: &str| scratch.run(&format!("predict --model {model} --data test.svm --scores"));
+    assert_eq!(
+        scores("m"),
+        scores(&format!("run/{}", scratch.list("run").last().unwrap()))
+    );
 }
 
 #[test]
@@ -48,14 +72,34 @@ fn resuming_passes_over_damage_and_refuses_other_data_and_flags() {
     bytes[5000] ^= 1;
     scratch.write(&last, bytes);
     scratch.refuses("eval --model run --data test.svm", 1, &last);
-    assert!(scratch.notes("train --data train.svm --resume run -o m --seed 1").contains("warning: passing over"));
+    assert!(
+        scratch
+            .notes("train --data train.svm --resume run -o m --seed 1")
+            .contains("warning: passing over")
+    );
     assert!(scratch.read("m") == wanted);
 
     scratch.refuses("train --data test.svm --resume run", 1, "not the data");
-    scratch.refuses("train --data train.bin --resume run --loss hinge", 2, "--loss conflicts");
-    scratch.refuses("train --data train.svm --resume run --binary", 2, "--binary conflicts");
-    scratch.refuses("train --data train.bin --resume run --steps 5", 2, "past the 5 steps");
-    scratch.refuses("train --data train.bin --seed 2 --checkpoint-dir run", 1, "another run");
+    scratch.refuses(
+        "train --data train.bin --resume run --loss hinge",
+        2,
+        "--loss conflicts",
+    );
+    scratch.refuses(
+        "train --data train.svm --resume run --binary",
+        2,
+        "--binary conflicts",
+    );
+    scratch.refuses(
+        "train --data train.bin --resume run --steps 5",
+        2,
+        "past the 5 steps",
+    );
+    scratch.refuses(
+        "train --data train.bin --seed 2 --checkpoint-dir run",
+        1,
+        "another run",
+    );
 }
 
 #[cfg(unix)]
@@ -64,17 +108,32 @@ fn a_signal_checkpoints_even_without_flags() {
     use std::io::{BufRead, BufReader, Read};
     let scratch = Scratch::with_synthetic_data();
     for signal in ["-INT", "-TERM"] {
-        let mut child = scratch.command("train --data train.bin -o cut --steps 9000000000").spawn().unwrap();
+        let mut child = scratch
+            .command("train --data train.bin -o cut --steps 9000000000")
+            .spawn()
+            .unwrap();
         let (mut errors, mut text) = (BufReader::new(child.stderr.take().unwrap()), String::new());
         errors.read_line(&mut text).unwrap();
         std::thread::sleep(Duration::from_millis(30));
-        assert!(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill {signal} {}", child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
         errors.read_to_string(&mut text).unwrap();
         assert_eq!(child.wait().unwrap().code(), Some(130));
-        assert!(text.contains("irsmd-train --data train.bin --resume cut.checkpoints -o cut"), "{text}");
+        assert!(
+            text.contains("irsmd-train --data train.bin --resume cut.checkpoints -o cut"),
+            "{text}"
+        );
 
-        let steps = scratch.number("eval --model cut.checkpoints --data test.svm", "step") + 300_000.0;
-        let resumed = scratch.trained(&format!("--data train.bin --resume cut.checkpoints --steps {steps}"));
+        let steps =
+            scratch.number("eval --model cut.checkpoints --data test.svm", "step") + 300_000.0;
+        let resumed = scratch.trained(&format!(
+            "--data train.bin --resume cut.checkpoints --steps {steps}"
+        ));
         assert!(resumed == scratch.trained(&format!("--data train.bin --steps {steps}")));
     }
 }
@@ -82,14 +141,21 @@ fn a_signal_checkpoints_even_without_flags() {
 #[test]
 fn a_run_that_overflows_gives_advice_and_keeps_its_last_checkpoint() {
     let scratch = Scratch::new();
-    scratch.write("a.svm", "1 1:1\n-1 2:1\n".repeat(500) + "1 3:1e30\n-1 3:1e30\n");
+    scratch.write(
+        "a.svm",
+        "1 1:1\n-1 2:1\n".repeat(500) + "1 3:1e30\n-1 3:1e30\n",
+    );
     let call = "train --data a.svm -o m --loss hinge --gamma0 1 --lambda0 0.001 --mu 1 --checkpoint-dir run --checkpoint-every 100";
     scratch.refuses(
         call,
         1,
         "lower --gamma0, set a --bound, or use --loss squared-hinge. The last good checkpoint is run/",
     );
-    assert!(scratch.number("eval --model run --data a.svm", "penalty").is_finite());
+    assert!(
+        scratch
+            .number("eval --model run --data a.svm", "penalty")
+            .is_finite()
+    );
     assert!(!scratch.path("m").exists());
 }
 
@@ -103,14 +169,19 @@ fn a_change_to_any_byte_of_any_file_is_noticed() {
     let opens: [(String, &dyn Fn() -> bool); 3] = [
         ("a.bin".into(), &|| irsmd::Dataset::open(&hurt).is_ok()),
         ("m".into(), &|| irsmd::Model::load(&hurt).is_ok()),
-        (format!("run/{}", scratch.list("run")[0]), &|| irsmd::Checkpoint::open(&hurt, |_| ()).is_ok()),
+        (format!("run/{}", scratch.list("run")[0]), &|| {
+            irsmd::Checkpoint::open(&hurt, |_| ()).is_ok()
+        }),
     ];
     for (name, opens) in opens {
         let whole = scratch.read(&name);
         scratch.write("hurt", &whole);
         assert!(opens());
         for at in 0..whole.len() {
-            for content in [whole[..at].to_vec(), [&whole[..at], &[whole[at] ^ 1], &whole[at + 1..]].concat()] {
+            for content in [
+                whole[..at].to_vec(),
+                [&whole[..at], &[whole[at] ^ 1], &whole[at + 1..]].concat(),
+            ] {
                 scratch.write("hurt", content);
                 assert!(!opens(), "{name} at byte {at}");
             }
@@ -118,7 +189,11 @@ fn a_change_to_any_byte_of_any_file_is_noticed() {
         scratch.write("hurt", [&whole[..12], &[99], &whole[13..]].concat());
         scratch.refuses("inspect hurt", 1, "hurt: written in format version 99");
     }
-    scratch.refuses("eval --model a.bin --data a.svm", 1, "this is an irsmd data file");
+    scratch.refuses(
+        "eval --model a.bin --data a.svm",
+        1,
+        "this is an irsmd data file",
+    );
     scratch.refuses("train --data m", 1, "this is an irsmd model");
 }
 
@@ -127,9 +202,19 @@ fn a_change_to_any_byte_of_any_file_is_noticed() {
 fn a_failed_write_keeps_the_earlier_file() {
     let scratch = Scratch::with_synthetic_data();
     let (earlier, files) = (scratch.trained("--data train.bin"), scratch.list(""));
-    let script = format!("ulimit -f 2; exec '{}' train --data train.bin --seed 2 -o m", env!("CARGO_BIN_EXE_irsmd"));
-    let done = Command::new("sh").args(["-c", &script]).current_dir(scratch.path("")).output().unwrap();
-    assert!(done.status.code() == Some(1) && String::from_utf8_lossy(&done.stderr).contains("m: cannot write"));
+    let script = format!(
+        "ulimit -f 2; exec '{}' train --data train.bin --seed 2 -o m",
+        env!("CARGO_BIN_EXE_irsmd")
+    );
+    let done = Command::new("sh")
+        .args(["-c", &script])
+        .current_dir(scratch.path(""))
+        .output()
+        .unwrap();
+    assert!(
+        done.status.code() == Some(1)
+            && String::from_utf8_lossy(&done.stderr).contains("m: cannot write")
+    );
     assert!(scratch.read("m") == earlier && scratch.list("") == files);
 }
 

@@ -7,10 +7,14 @@ use crate::support::Scratch;
 /// Rows in which each of 40 labels shows by a column of its own, among noise.
 pub fn many_labels(several: bool) -> String {
     let row = |n: u64| {
-        let labels: Vec<u64> =
-            [n % 40].into_iter().chain((several && n.is_multiple_of(3)).then_some((n % 40 + 1 + n % 7) % 40)).collect();
+        let labels: Vec<u64> = [n % 40]
+            .into_iter()
+            .chain((several && n.is_multiple_of(3)).then_some((n % 40 + 1 + n % 7) % 40))
+            .collect();
         let names: Vec<String> = labels.iter().map(|label| format!("t{label:02}")).collect();
-        let columns = labels.into_iter().chain((1..6).map(|k| 100 * k + n * n * k % 97));
+        let columns = labels
+            .into_iter()
+            .chain((1..6).map(|k| 100 * k + n * n * k % 97));
         columns.fold(names.join(","), |line, column| format!("{line} {column}:1")) + "\n"
     };
     (0..1200).map(row).collect()
@@ -32,11 +36,16 @@ fn threads_batches_and_resuming_do_not_change_the_bytes() {
     for checkpoint in scratch.list("run") {
         scratch.write("one.ckpt", scratch.read(&format!("run/{checkpoint}")));
         assert!(
-            scratch.trained(&format!("--data a.svm --resume one.ckpt --checkpoint-dir {checkpoint}")) == wanted,
+            scratch.trained(&format!(
+                "--data a.svm --resume one.ckpt --checkpoint-dir {checkpoint}"
+            )) == wanted,
             "{checkpoint}"
         );
     }
-    assert!(scratch.trained("--data a.svm --resume run --steps 7000") == scratch.trained("--data a.svm --steps 7000"));
+    assert!(
+        scratch.trained("--data a.svm --resume run --steps 7000")
+            == scratch.trained("--data a.svm --steps 7000")
+    );
 }
 
 #[test]
@@ -47,12 +56,24 @@ fn predictions_name_all_labels_of_a_row_or_the_best_few() {
         assert!(scratch.accuracy("--data a.svm", "a.svm") > 0.99);
         let said = scratch.piped("predict --model m --data -", b"3:1 9:1\n").0;
         assert_eq!(
-            said.trim().split(',').filter(|label| ["t03", "t09"].contains(label)).count(),
+            said.trim()
+                .split(',')
+                .filter(|label| ["t03", "t09"].contains(label))
+                .count(),
             1 + usize::from(several)
         );
         let top = scratch.json("predict --model m --data a.svm --top 3");
-        let scores: Vec<f64> = top["scores"].as_array().unwrap().iter().map(|score| score.as_f64().unwrap()).collect();
-        assert!(top["labels"][0] == "t39" && scores.len() == 3 && scores.is_sorted_by(|left, right| left >= right));
+        let scores: Vec<f64> = top["scores"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|score| score.as_f64().unwrap())
+            .collect();
+        assert!(
+            top["labels"][0] == "t39"
+                && scores.len() == 3
+                && scores.is_sorted_by(|left, right| left >= right)
+        );
     }
 }
 
@@ -67,9 +88,19 @@ fn metrics_by_label_match_a_count_by_hand() {
         found["per_label"][1],
         json!({ "label": "b", "support": 1, "precision": 0.5, "recall": 1.0, "f1": 2.0 / 3.0 })
     );
-    assert_eq!(found["confusion"][1], json!({ "label": "a", "predicted": "b", "rows": 1 }));
-    assert_eq!([&found["accuracy"], &found["macro_f1"]], [0.6, (2.0 / 3.0 + 2.0 / 3.0 + 0.0) / 3.0]);
-    assert!(scratch.run("eval --model m --data test.svm").contains("1 a               2  1  .\n"));
+    assert_eq!(
+        found["confusion"][1],
+        json!({ "label": "a", "predicted": "b", "rows": 1 })
+    );
+    assert_eq!(
+        [&found["accuracy"], &found["macro_f1"]],
+        [0.6, (2.0 / 3.0 + 2.0 / 3.0 + 0.0) / 3.0]
+    );
+    assert!(
+        scratch
+            .run("eval --model m --data test.svm")
+            .contains("1 a               2  1  .\n")
+    );
 }
 
 #[test]
@@ -77,12 +108,24 @@ fn weights_of_classes_and_rows_move_the_boundary_alike() {
     let scratch = Scratch::new();
     let rows = |weight: f64| "-1 | both\n".repeat(30) + &format!("1 {weight} | both\n").repeat(10);
     // The squared hinge is least at (p − n)/(p + n), for sides of the weights p and n.
-    for (weight, flags, wanted) in
-        [(1.0, "", -0.5), (1.0, "--class-weight balanced", 0.0), (1.0, "--class-weight 1=9", 0.5), (9.0, "", 0.5)]
-    {
+    for (weight, flags, wanted) in [
+        (1.0, "", -0.5),
+        (1.0, "--class-weight balanced", 0.0),
+        (1.0, "--class-weight 1=9", 0.5),
+        (9.0, "", 0.5),
+    ] {
         scratch.write("a.vw", rows(weight));
-        scratch.trained(&format!("--data a.vw --gamma0 0.01 --lambda0 0.001 {flags}"));
-        assert!((scratch.scores("a.vw")[0] - wanted).abs() < 0.03, "{weight} {flags}");
+        scratch.trained(&format!(
+            "--data a.vw --gamma0 0.01 --lambda0 0.001 {flags}"
+        ));
+        assert!(
+            (scratch.scores("a.vw")[0] - wanted).abs() < 0.03,
+            "{weight} {flags}"
+        );
     }
-    scratch.refuses("train --data a.vw --class-weight 7=2", 2, "the labels are -1, 1");
+    scratch.refuses(
+        "train --data a.vw --class-weight 7=2",
+        2,
+        "the labels are -1, 1",
+    );
 }

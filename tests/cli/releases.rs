@@ -1,15 +1,25 @@
-//! Files of every released format version still open, whole. `tests/files/v*` must never be made again.
+//! Files of every released format version still open, whole. `tests/files/v*` must never be made
+//! again.
 
 use crate::support::Scratch;
 
 #[test]
 fn version_1_predicts_and_resumes_as_it_did() {
     let scratch = Scratch::new();
-    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/v1")).unwrap().flatten() {
-        std::fs::copy(entry.path(), scratch.path(entry.file_name().to_str().unwrap())).unwrap();
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/v1"))
+        .unwrap()
+        .flatten()
+    {
+        std::fs::copy(
+            entry.path(),
+            scratch.path(entry.file_name().to_str().unwrap()),
+        )
+        .unwrap();
     }
     for (name, source) in [("numbers", "numbers.svm"), ("words", "words.csv")] {
-        scratch.run(&format!("train --data {name}.bin --resume {name}.ckpt --checkpoint-dir {name} -o resumed"));
+        scratch.run(&format!(
+            "train --data {name}.bin --resume {name}.ckpt --checkpoint-dir {name} -o resumed"
+        ));
         for (model, data) in [
             (format!("{name}.model"), source.into()),
             (format!("{name}.model"), format!("{name}.bin")),
@@ -21,13 +31,19 @@ fn version_1_predicts_and_resumes_as_it_did() {
             );
             assert_eq!(got.lines().count(), wanted.lines().count());
             // Another instruction set rounds differently.
-            for (got, wanted) in got.split([',', '\t', '\n']).zip(wanted.split([',', '\t', '\n'])) {
+            for (got, wanted) in got
+                .split([',', '\t', '\n'])
+                .zip(wanted.split([',', '\t', '\n']))
+            {
                 let is_near = got
                     .parse::<f64>()
                     .ok()
                     .zip(wanted.parse::<f64>().ok())
                     .is_some_and(|(got, wanted)| (got - wanted).abs() < 1e-3);
-                assert!(got == wanted || is_near, "{model} on {data}: {got} is not {wanted}");
+                assert!(
+                    got == wanted || is_near,
+                    "{model} on {data}: {got} is not {wanted}"
+                );
             }
         }
     }

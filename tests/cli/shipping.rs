@@ -1,10 +1,10 @@
-//! Explanations, the report, the TSV export and completions. The peers' own readers check the other exports.
+//! Explanations, the report, the TSV export and completions. The peers' own readers check the other
+//! exports.
 
 use crate::labels::many_labels;
 use crate::support::{Scratch, parse_libsvm};
 
-const HOSTILE: &str =
-    "label,text\n=cmd|x,<script>alert(1)</script> =1+1\n<img src=x>,\"@sum -a \"\"<b>\"\n=cmd|x,\"<b>\"\n";
+const HOSTILE: &str = "label,text\n=cmd|x,<script>alert(1)</script> =1+1\n<img src=x>,\"@sum -a \"\"<b>\"\n=cmd|x,\"<b>\"\n";
 
 #[test]
 fn the_tsv_export_reproduces_the_scores() {
@@ -18,10 +18,16 @@ fn the_tsv_export_reproduces_the_scores() {
             .find_map(|line| line.strip_prefix(&format!("1\t{name}\t")))
             .map_or(0.0, |weight| weight.parse().unwrap())
     };
-    for ((_, entries), score) in parse_libsvm(&scratch.text("test.svm")).iter().zip(scratch.scores("test.svm")).take(20)
+    for ((_, entries), score) in parse_libsvm(&scratch.text("test.svm"))
+        .iter()
+        .zip(scratch.scores("test.svm"))
+        .take(20)
     {
         let wanted: f64 = weight("(intercept)")
-            + entries.iter().map(|(index, value)| value * weight(&index.to_string())).sum::<f64>();
+            + entries
+                .iter()
+                .map(|(index, value)| value * weight(&index.to_string()))
+                .sum::<f64>();
         assert!((score - wanted).abs() < 1e-5);
     }
 }
@@ -34,7 +40,10 @@ fn users_text_stays_text_in_tables_and_pages() {
     for line in scratch.run("export --model m --format tsv -o -").lines() {
         let cells: Vec<&str> = line.split('\t').collect();
         assert!(
-            cells.len() == 3 && !cells[..2].iter().any(|cell| cell.trim().starts_with(['=', '+', '-', '@', '"'])),
+            cells.len() == 3
+                && !cells[..2]
+                    .iter()
+                    .any(|cell| cell.trim().starts_with(['=', '+', '-', '@', '"'])),
             "{line}"
         );
     }
@@ -42,7 +51,11 @@ fn users_text_stays_text_in_tables_and_pages() {
     scratch.run("report --model m --data test.csv -o r.html");
     let page = scratch.text("r.html");
     assert!(page.contains("&lt;script&gt;alert(1)") && page.contains("&lt;img src=x&gt;"));
-    assert!(!["<script", "<img", "<i>", "http"].iter().any(|markup| page.replace("http-equiv", "").contains(markup)));
+    assert!(
+        !["<script", "<img", "<i>", "http"]
+            .iter()
+            .any(|markup| page.replace("http-equiv", "").contains(markup))
+    );
 }
 
 #[test]
@@ -54,18 +67,39 @@ fn a_folder_gives_the_report_its_curves() {
         scratch.run(&format!("report --model {models} --data a.svm -o r.html"));
         assert_eq!(scratch.text("r.html").matches("<svg").count(), charts);
     }
-    scratch.refuses("report --model m --data a.svm -o a.svm", 1, "would overwrite an input");
+    scratch.refuses(
+        "report --model m --data a.svm -o a.svm",
+        1,
+        "would overwrite an input",
+    );
 }
 
 #[test]
 fn the_words_that_decide_are_named() {
     let scratch = Scratch::new();
-    scratch.write("a.tsv", "good\tthe superb film\nbad\tthe awful film\n".repeat(3));
+    scratch.write(
+        "a.tsv",
+        "good\tthe superb film\nbad\tthe awful film\n".repeat(3),
+    );
     scratch.trained("--data a.tsv");
     let strongest = &scratch.json("inspect m")["strongest"];
-    assert_eq!([&strongest["good"][0]["feature"], &strongest["bad"][0]["feature"]], ["superb", "awful"]);
-    let said = scratch.piped("predict --model m --data - --explain", b"an awful, awful but superb film\n").0;
-    assert!(said.starts_with("bad\tawful +") && !said.contains("superb"), "{said}");
+    assert_eq!(
+        [
+            &strongest["good"][0]["feature"],
+            &strongest["bad"][0]["feature"]
+        ],
+        ["superb", "awful"]
+    );
+    let said = scratch
+        .piped(
+            "predict --model m --data - --explain",
+            b"an awful, awful but superb film\n",
+        )
+        .0;
+    assert!(
+        said.starts_with("bad\tawful +") && !said.contains("superb"),
+        "{said}"
+    );
 }
 
 #[test]
@@ -81,7 +115,11 @@ fn what_a_format_cannot_hold_is_refused_with_the_reason() {
     ] {
         scratch.write("rows", rows);
         scratch.trained("--data rows --steps 100");
-        scratch.refuses(&format!("export --model m --format {format} -o out"), 1, reason);
+        scratch.refuses(
+            &format!("export --model m --format {format} -o out"),
+            1,
+            reason,
+        );
     }
     assert!(!scratch.path("out").exists());
 }
@@ -96,7 +134,10 @@ fn help_starts_with_the_common_flags_and_completions_know_both_programs() {
         .flat_map(|line| line.split_whitespace().take(2))
         .filter(|word| word.starts_with("--"))
         .collect();
-    assert_eq!(flags[..5], ["--data", "--output", "--valid", "--max-weights", "--tune"]);
+    assert_eq!(
+        flags[..5],
+        ["--data", "--output", "--valid", "--max-weights", "--tune"]
+    );
     let script = scratch.run("completions bash");
     assert!(script.contains(" irsmd-train\n") && script.contains("--max-weights"));
 }

@@ -17,7 +17,11 @@ impl Scratch {
     /// With synthetic `train.bin`, `train.svm` and `test.svm`.
     pub fn with_synthetic_data() -> Self {
         let scratch = Self::new();
-        for rest in ["--rows 4000 -o train.bin", "--rows 4000 -o train.svm", "--rows 1000 --seed 2 -o test.svm"] {
+        for rest in [
+            "--rows 4000 -o train.bin",
+            "--rows 4000 -o train.svm",
+            "--rows 1000 --seed 2 -o test.svm",
+        ] {
             scratch.run(&format!("synth --columns 500 --entries 40 {rest}"));
         }
         scratch
@@ -43,7 +47,9 @@ impl Scratch {
     /// The names in a folder, sorted.
     pub fn list(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).into_iter().flatten();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -52,7 +58,10 @@ impl Scratch {
     pub fn command(&self, words: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_irsmd"));
         command.args(words.split_whitespace()).current_dir(&self.0);
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -105,14 +114,21 @@ impl Scratch {
     /// The scores of the two-class model `m`.
     pub fn scores(&self, data: &str) -> Vec<f64> {
         let lines = self.run(&format!("predict --model m --scores --data {data}"));
-        lines.lines().map(|line| line.split('\t').nth(1).unwrap().parse().unwrap()).collect()
+        lines
+            .lines()
+            .map(|line| line.split('\t').nth(1).unwrap().parse().unwrap())
+            .collect()
     }
 
     #[track_caller]
     pub fn refuses(&self, words: &str, status: i32, wanted: &str) {
         let done = self.attempt(words, b"");
         let errors = String::from_utf8_lossy(&done.stderr);
-        assert!(done.status.code() == Some(status) && errors.contains(wanted), "{words}: {}, {errors}", done.status);
+        assert!(
+            done.status.code() == Some(status) && errors.contains(wanted),
+            "{words}: {}, {errors}",
+            done.status
+        );
     }
 }
 
@@ -130,16 +146,33 @@ type Entries = Vec<(u64, f64)>;
 
 /// The label and the `index:value` entries of each line of clean LIBSVM text.
 pub fn parse_libsvm(text: &str) -> Vec<(&str, Entries)> {
-    let entry =
-        |word: &str| word.split_once(':').map(|(index, value)| (index.parse().unwrap(), value.parse().unwrap()));
-    text.lines().map(|line| (line.split(' ').next().unwrap(), line.split(' ').filter_map(entry).collect())).collect()
+    let entry = |word: &str| {
+        word.split_once(':')
+            .map(|(index, value)| (index.parse().unwrap(), value.parse().unwrap()))
+    };
+    text.lines()
+        .map(|line| {
+            (
+                line.split(' ').next().unwrap(),
+                line.split(' ').filter_map(entry).collect(),
+            )
+        })
+        .collect()
 }
 
 /// Clean LIBSVM text with each entry changed.
 pub fn with_entries(text: &str, change: impl Fn(usize, u64, f64) -> (u64, f64)) -> String {
     let line = |(row, (label, entries)): (usize, (&str, Entries))| {
-        let entries = entries.into_iter().map(|(index, value)| change(row, index, value));
-        entries.fold(label.to_owned(), |line, (index, value)| format!("{line} {index}:{value:e}")) + "\n"
+        let entries = entries
+            .into_iter()
+            .map(|(index, value)| change(row, index, value));
+        entries.fold(label.to_owned(), |line, (index, value)| {
+            format!("{line} {index}:{value:e}")
+        }) + "\n"
     };
-    parse_libsvm(text).into_iter().enumerate().map(line).collect()
+    parse_libsvm(text)
+        .into_iter()
+        .enumerate()
+        .map(line)
+        .collect()
 }

@@ -12,13 +12,20 @@ const PROBES: &str = "I was charged twice\nwhere is my parcel, café\n\nforgot m
 /// The sample's rows, with accents in some.
 fn rows() -> Vec<(&'static str, String)> {
     let row = |line: &'static str| {
-        line.split_once(',').map(|(label, text)| (label, text.replace('"', "").replace("parcel", "parcel café déjà")))
+        line.split_once(',').map(|(label, text)| {
+            (
+                label,
+                text.replace('"', "").replace("parcel", "parcel café déjà"),
+            )
+        })
     };
     TICKETS.lines().skip(1).filter_map(row).collect()
 }
 
 fn lines(header: &str, line: impl Fn(&str, &str) -> String) -> String {
-    rows().iter().fold(header.into(), |all, (label, text)| all + &line(label, text) + "\n")
+    rows().iter().fold(header.into(), |all, (label, text)| {
+        all + &line(label, text) + "\n"
+    })
 }
 
 fn clean() -> String {
@@ -29,14 +36,23 @@ fn clean() -> String {
 fn scores_from(scratch: &Scratch, content: impl AsRef<[u8]>, flags: &str) -> String {
     scratch.write("saved", content);
     scratch.trained(&format!("--data saved --steps 2000 {flags}"));
-    scratch.piped("predict --model m --data - --top 4 --scores", PROBES.as_bytes()).0
+    scratch
+        .piped(
+            "predict --model m --data - --top 4 --scores",
+            PROBES.as_bytes(),
+        )
+        .0
 }
 
 #[test]
 fn the_readme_example_gives_sensible_answers() {
     let scratch = Scratch::new();
     scratch.write("tickets.csv", TICKETS);
-    assert!(scratch.notes("train --data tickets.csv").contains("a header; label from `label`; text from `text`"));
+    assert!(
+        scratch
+            .notes("train --data tickets.csv")
+            .contains("a header; label from `label`; text from `text`")
+    );
     let answers = scratch.piped(
         "predict --model tickets.model --data -",
         b"You charged my card twice\nMy parcel is late\nI cannot log in\nThe lid is broken\n",
@@ -48,37 +64,90 @@ fn the_readme_example_gives_sensible_answers() {
 fn every_format_and_way_of_saving_gives_the_same_model() {
     let scratch = Scratch::new();
     let wanted = scores_from(&scratch, clean(), "");
-    let halves = |text: &str| text.split_once(' ').map(|(first, rest)| (first.to_owned(), rest.to_owned())).unwrap();
+    let halves = |text: &str| {
+        text.split_once(' ')
+            .map(|(first, rest)| (first.to_owned(), rest.to_owned()))
+            .unwrap()
+    };
     let variants: Vec<Vec<u8>> = vec![
         format!("\u{feff}{}", clean().replace('\n', "\r\n")).into(),
         utf16(&format!("\u{feff}{}", clean())),
         clean().chars().map(|character| character as u8).collect(),
-        format!("Tickets, exported in May\n\n{}", clean().replace('\n', "\n,\n\n")).into(),
+        format!(
+            "Tickets, exported in May\n\n{}",
+            clean().replace('\n', "\n,\n\n")
+        )
+        .into(),
         lines("", |label, text| format!("{label},{text}")).into(),
-        lines("sep=;\nKlasse;Nachricht\n", |label, text| format!(" {label} ;{text}")).into(),
-        lines("id|Review|Sentiment\n", |label, text| format!("{}|{text}|{label}", text.len())).into(),
-        lines("label,text\n", |label, text| format!("\"{label}\",\"{}\"", text.replacen(' ', "\n\"\"", 1))).into(),
+        lines("sep=;\nKlasse;Nachricht\n", |label, text| {
+            format!(" {label} ;{text}")
+        })
+        .into(),
+        lines("id|Review|Sentiment\n", |label, text| {
+            format!("{}|{text}|{label}", text.len())
+        })
+        .into(),
+        lines("label,text\n", |label, text| {
+            format!("\"{label}\",\"{}\"", text.replacen(' ', "\n\"\"", 1))
+        })
+        .into(),
         lines("", |label, text| {
-            format!("{label}\t{}{text}{}", ["\"", ""][text.len() % 2], ["\"", "", ""][text.len() % 3])
+            format!(
+                "{label}\t{}{text}{}",
+                ["\"", ""][text.len() % 2],
+                ["\"", "", ""][text.len() % 3]
+            )
         })
         .into(),
         lines("", |label, text| format!("{text}\t{label}")).into(),
-        lines("title,class,body\n", |label, text| format!("{},{label},\"{}\"", halves(text).0, halves(text).1)).into(),
-        lines("", |label, text| json!({ "id": text.len(), "text": text, "label": [label] }).to_string()).into(),
-        lines("", |label, text| format!("{} __label__{label} {}", halves(text).0, halves(text).1)).into(),
+        lines("title,class,body\n", |label, text| {
+            format!("{},{label},\"{}\"", halves(text).0, halves(text).1)
+        })
+        .into(),
+        lines("", |label, text| {
+            json!({ "id": text.len(), "text": text, "label": [label] }).to_string()
+        })
+        .into(),
+        lines("", |label, text| {
+            format!("{} __label__{label} {}", halves(text).0, halves(text).1)
+        })
+        .into(),
     ];
     for variant in variants {
-        assert_eq!(scores_from(&scratch, &variant, ""), wanted, "{}", String::from_utf8_lossy(&variant[..200]));
-        assert_eq!(scratch.run("predict --model m --data saved").lines().count(), 120);
+        assert_eq!(
+            scores_from(&scratch, &variant, ""),
+            wanted,
+            "{}",
+            String::from_utf8_lossy(&variant[..200])
+        );
+        assert_eq!(
+            scratch
+                .run("predict --model m --data saved")
+                .lines()
+                .count(),
+            120
+        );
     }
 }
 
 #[test]
 fn a_quoted_field_may_span_chunks() {
     let scratch = Scratch::new();
-    let row = |n: usize| format!("{},\"{}\"\n", ["a", "b"][n % 2], "a, line\n".repeat(1 + n * n % 9000));
-    scratch.write("long.csv", format!("label,text\n{}", (0..300).map(row).collect::<String>()));
-    assert_eq!(scratch.json("ingest long.csv -o a.bin")["label_rows"], json!([150, 150]));
+    let row = |n: usize| {
+        format!(
+            "{},\"{}\"\n",
+            ["a", "b"][n % 2],
+            "a, line\n".repeat(1 + n * n % 9000)
+        )
+    };
+    scratch.write(
+        "long.csv",
+        format!("label,text\n{}", (0..300).map(row).collect::<String>()),
+    );
+    assert_eq!(
+        scratch.json("ingest long.csv -o a.bin")["label_rows"],
+        json!([150, 150])
+    );
 }
 
 #[test]
@@ -93,20 +162,35 @@ fn a_folder_has_a_subfolder_for_each_class() {
     ] {
         scratch.write(name, text);
     }
-    assert!(scratch.notes("train --data in -o m").contains("in no class's folder: 1"));
-    assert_eq!(scratch.run("predict --model m --data in"), "ham\nham\nspam\n");
+    assert!(
+        scratch
+            .notes("train --data in -o m")
+            .contains("in no class's folder: 1")
+    );
+    assert_eq!(
+        scratch.run("predict --model m --data in"),
+        "ham\nham\nspam\n"
+    );
 }
 
 #[test]
 fn vowpal_wabbit_rows_equal_their_libsvm_form() {
     let scratch = Scratch::new();
-    scratch.write("a.vw", "1 'tag |f:2 a b:0.5 a |g a\n-1 1 tag| a:3 |g a:-1\n");
+    scratch.write(
+        "a.vw",
+        "1 'tag |f:2 a b:0.5 a |g a\n-1 1 tag| a:3 |g a:-1\n",
+    );
     scratch.write("a.svm", "1 1:4 2:1 3:1\n-1 3:-1 4:3\n");
     let scores = ["a.vw", "a.svm"].map(|name| {
         scratch.trained(&format!("--data {name}"));
         scratch.scores(name)
     });
-    assert!(scores[0].iter().zip(&scores[1]).all(|(left, right)| (left - right).abs() < 1e-5));
+    assert!(
+        scores[0]
+            .iter()
+            .zip(&scores[1])
+            .all(|(left, right)| (left - right).abs() < 1e-5)
+    );
     scratch.write("bad.vw", "1 |f a\n-1 |f b:nan\n");
     scratch.refuses("train --data bad.vw", 1, "bad.vw:2: `b:nan`");
 }
@@ -114,17 +198,44 @@ fn vowpal_wabbit_rows_equal_their_libsvm_form() {
 #[test]
 fn what_is_unclear_or_broken_is_refused_with_the_cure() {
     let scratch = Scratch::new();
-    scratch
-        .write("two.csv", lines("queue,urgent,text\n", |label, text| format!("{label},{},\"{text}\"", text.len() % 2)));
-    scratch.refuses("train --data two.csv", 1, "the label could be in `queue`, `urgent`; name one with --label-column");
-    assert_eq!(scratch.json("ingest two.csv --label-column 2 -o a.bin")["labels"], json!(["0", "1"]));
-    scratch.refuses("train --data two.csv --label-column nope", 1, "there are `queue`, `urgent`, `text`");
+    scratch.write(
+        "two.csv",
+        lines("queue,urgent,text\n", |label, text| {
+            format!("{label},{},\"{text}\"", text.len() % 2)
+        }),
+    );
+    scratch.refuses(
+        "train --data two.csv",
+        1,
+        "the label could be in `queue`, `urgent`; name one with --label-column",
+    );
+    assert_eq!(
+        scratch.json("ingest two.csv --label-column 2 -o a.bin")["labels"],
+        json!(["0", "1"])
+    );
+    scratch.refuses(
+        "train --data two.csv --label-column nope",
+        1,
+        "there are `queue`, `urgent`, `text`",
+    );
     for (content, wanted) in [
-        (clean() + "the rest of a row\n", "bad:122: the row has 1 field(s)"),
-        ("{\"label\": 1, \"text\": \"a b\"}\n{\"label\": 2, \"text\"\n".into(), "bad:2: not a JSON object"),
+        (
+            clean() + "the rest of a row\n",
+            "bad:122: the row has 1 field(s)",
+        ),
+        (
+            "{\"label\": 1, \"text\": \"a b\"}\n{\"label\": 2, \"text\"\n".into(),
+            "bad:2: not a JSON object",
+        ),
         ("[{\"label\": 1}]".into(), "jq -c"),
-        ("just some words\nand more of them\n".into(), "bad:1: `just some words`: the format is not recognised"),
-        (clean() + &"x".repeat(65 << 20), "bad:122: this row is longer than the limit of 64 MiB"),
+        (
+            "just some words\nand more of them\n".into(),
+            "bad:1: `just some words`: the format is not recognised",
+        ),
+        (
+            clean() + &"x".repeat(65 << 20),
+            "bad:122: this row is longer than the limit of 64 MiB",
+        ),
     ] {
         scratch.write("bad", content);
         scratch.refuses("train --data bad", 1, wanted);
@@ -148,12 +259,27 @@ fn tf_idf_follows_its_formula() {
     let scratch = Scratch::new();
     scratch.write("a.tsv", "label\ttext\nx\tb a A a\ny\tb\ny\tb c\n");
     scratch.run("ingest a.tsv -o a.bin");
-    let matrix = irsmd::Dataset::open(scratch.path("a.bin")).unwrap().to_csr().unwrap();
+    let matrix = irsmd::Dataset::open(scratch.path("a.bin"))
+        .unwrap()
+        .to_csr()
+        .unwrap();
     let (common, rare) = (1.0f32, (1.0 + 3f32.ln()) * (1.0 + (4.0f32 / 2.0).ln()));
     let wanted = [common, rare].map(|value| value / common.hypot(rare));
-    assert!(matrix.data().iter().zip(wanted).all(|(got, wanted)| (got - wanted).abs() < 1e-6));
-    assert_eq!(scratch.json("ingest a.tsv -o a.bin --min-count 2")["columns"], 1);
-    assert_eq!(scratch.json("ingest a.tsv -o a.bin --max-vocabulary 2")["columns"], 2);
+    assert!(
+        matrix
+            .data()
+            .iter()
+            .zip(wanted)
+            .all(|(got, wanted)| (got - wanted).abs() < 1e-6)
+    );
+    assert_eq!(
+        scratch.json("ingest a.tsv -o a.bin --min-count 2")["columns"],
+        1
+    );
+    assert_eq!(
+        scratch.json("ingest a.tsv -o a.bin --max-vocabulary 2")["columns"],
+        2
+    );
 }
 
 #[test]
@@ -161,15 +287,24 @@ fn prediction_scores_exactly_as_training_did() {
     let scratch = Scratch::new();
     scratch.write("a.csv", clean());
     scratch.write("lines", lines("", |_, text| text.into()));
-    scratch.write("unlabelled", lines("id,text\n", |_, text| format!("7,\"{text}\"")));
+    scratch.write(
+        "unlabelled",
+        lines("id,text\n", |_, text| format!("7,\"{text}\"")),
+    );
     scratch.run("ingest a.csv -o a.bin --word-ngrams 2 --char-ngrams 2-4 --min-count 2");
     let model = scratch.trained("--data a.bin --steps 3000 --checkpoint-dir run");
     scratch.run("ingest a.csv --like m -o like.bin");
-    let scores = |data: &str| scratch.run(&format!("predict --model m --top 4 --scores --data {data}"));
+    let scores =
+        |data: &str| scratch.run(&format!("predict --model m --top 4 --scores --data {data}"));
     for data in ["a.csv", "lines", "unlabelled", "like.bin"] {
         assert_eq!(scores(data), scores("a.bin"), "{data}");
     }
-    assert!(scratch.trained(&format!("--data a.csv --resume run/{}", scratch.list("run")[2])) == model);
+    assert!(
+        scratch.trained(&format!(
+            "--data a.csv --resume run/{}",
+            scratch.list("run")[2]
+        )) == model
+    );
 
     scratch.run("ingest a.csv -o other.bin --word-ngrams 2 --char-ngrams 2-4");
     scratch.write("a.svm", "1 1:1 2:1 3:1 4:1\n");
@@ -182,19 +317,39 @@ fn prediction_scores_exactly_as_training_did() {
 #[test]
 fn resuming_remembers_how_the_data_was_read() {
     let scratch = Scratch::new();
-    scratch.write("a.txt", lines("", |label, text| format!("{label}~{}~{text}", text.len() % 2)));
-    let wanted = scratch.trained("--data a.txt --separator ~ --label-column 2 --steps 1000 --checkpoint-dir run");
-    assert!(scratch.trained(&format!("--data a.txt --resume run/{}", scratch.list("run")[0])) == wanted);
+    scratch.write(
+        "a.txt",
+        lines("", |label, text| {
+            format!("{label}~{}~{text}", text.len() % 2)
+        }),
+    );
+    let wanted = scratch
+        .trained("--data a.txt --separator ~ --label-column 2 --steps 1000 --checkpoint-dir run");
+    assert!(
+        scratch.trained(&format!(
+            "--data a.txt --resume run/{}",
+            scratch.list("run")[0]
+        )) == wanted
+    );
 }
 
 #[test]
 fn each_line_of_a_pipe_is_answered_before_the_next_is_sent() {
     let scratch = Scratch::new();
     scores_from(&scratch, clean(), "");
-    let mut child = scratch.command("predict --model m --data -").spawn().unwrap();
-    let (mut input, mut answers) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
-    for (line, wanted) in [("fee", "billing"), ("\"my parcel, the courier", "delivery"), ("12:30 password", "account")]
-    {
+    let mut child = scratch
+        .command("predict --model m --data -")
+        .spawn()
+        .unwrap();
+    let (mut input, mut answers) = (
+        child.stdin.take().unwrap(),
+        BufReader::new(child.stdout.take().unwrap()).lines(),
+    );
+    for (line, wanted) in [
+        ("fee", "billing"),
+        ("\"my parcel, the courier", "delivery"),
+        ("12:30 password", "account"),
+    ] {
         writeln!(input, "{line}").unwrap();
         assert_eq!(answers.next().unwrap().unwrap(), wanted);
     }

@@ -32,8 +32,14 @@ impl Failure {
 
     /// A problem with the rows of `inputs` as a whole.
     pub(crate) fn in_data(inputs: &[PathBuf], problem: impl Display) -> Self {
-        let names: Vec<String> = inputs.iter().map(|input| input.display().to_string()).collect();
-        Self::Other(format!("{}: {problem}", irsmd_data::labels::some_of(&names)))
+        let names: Vec<String> = inputs
+            .iter()
+            .map(|input| input.display().to_string())
+            .collect();
+        Self::Other(format!(
+            "{}: {problem}",
+            irsmd_data::labels::some_of(&names)
+        ))
     }
 
     /// An error in writing to standard output.
@@ -48,7 +54,11 @@ impl Failure {
 impl From<irsmd_data::Error> for Failure {
     fn from(fault: irsmd_data::Error) -> Self {
         match fault {
-            irsmd_data::Error::Write { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            irsmd_data::Error::Write { source, .. }
+                if source.kind() == io::ErrorKind::BrokenPipe =>
+            {
+                Self::ClosedPipe
+            }
             _ => Self::Other(fault.to_string()),
         }
     }

@@ -68,7 +68,9 @@ enum Command {
     /// Make synthetic data
     Synth(synth::Arguments),
     /// Print shell completions for both programs
-    #[command(after_help = "Examples:\n  source <(irsmd completions bash)\n  irsmd completions fish | source")]
+    #[command(
+        after_help = "Examples:\n  source <(irsmd completions bash)\n  irsmd completions fish | source"
+    )]
     Completions {
         /// Whose script to print
         shell: clap_complete::Shell,
@@ -96,7 +98,8 @@ pub fn irsmd(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 /// Runs `irsmd-train`, and returns its exit status. The first argument is the program's name.
 pub fn irsmd_train(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    run(IrsmdTrain::try_parse_from(arguments).map(|parsed| (Command::Train(parsed.train.into()), parsed.common)))
+    run(IrsmdTrain::try_parse_from(arguments)
+        .map(|parsed| (Command::Train(parsed.train.into()), parsed.common)))
 }
 
 fn run(parsed: Result<(Command, Common), clap::Error>) -> u8 {
@@ -110,7 +113,9 @@ fn run(parsed: Result<(Command, Common), clap::Error>) -> u8 {
     signals::install();
     if let Some(threads) = common.threads {
         // Fails only if the process has a pool already, which then serves.
-        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        let _ = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global();
     }
     let output = Output::new(common.json, common.quiet);
     let outcome = match command {
@@ -130,7 +135,10 @@ fn run(parsed: Result<(Command, Common), clap::Error>) -> u8 {
 
 fn completions(shell: clap_complete::Shell) -> String {
     let mut script = Vec::new();
-    for (mut command, name) in [(Irsmd::command(), "irsmd"), (IrsmdTrain::command(), "irsmd-train")] {
+    for (mut command, name) in [
+        (Irsmd::command(), "irsmd"),
+        (IrsmdTrain::command(), "irsmd-train"),
+    ] {
         clap_complete::generate(shell, &mut command, name, &mut script);
     }
     String::from_utf8_lossy(&script).into()

@@ -18,7 +18,12 @@ pub(crate) fn one_of<T: Copy + Send + Sync>(
     all: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
-    let find = move |chosen: String| all.iter().copied().find(|&value| name(value) == chosen).ok_or("unknown value");
+    let find = move |chosen: String| {
+        all.iter()
+            .copied()
+            .find(|&value| name(value) == chosen)
+            .ok_or("unknown value")
+    };
     PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(find)
 }
 
@@ -68,13 +73,20 @@ fn parse_separator(given: &str) -> Result<u8, &'static str> {
 
 fn parse_range(given: &str) -> Result<(u8, u8), &'static str> {
     let (least, most) = given.split_once('-').unwrap_or((given, given));
-    least.parse().ok().zip(most.parse().ok()).ok_or("give MIN-MAX, such as 2-4")
+    least
+        .parse()
+        .ok()
+        .zip(most.parse().ok())
+        .ok_or("give MIN-MAX, such as 2-4")
 }
 
 impl Layout {
     pub(crate) fn options(&self, output: &Output) -> Options {
         let (mut options, output) = (Options::default(), output.clone());
-        options.format = Format::ALL.iter().copied().find(|format| self.format.as_deref() == Some(format.name()));
+        options.format = Format::ALL
+            .iter()
+            .copied()
+            .find(|format| self.format.as_deref() == Some(format.name()));
         options.separator = self.separator;
         options.header = (self.header || self.no_header).then_some(self.header);
         options.label_column.clone_from(&self.label_column);
@@ -96,7 +108,8 @@ impl Layout {
     }
 }
 
-/// Reads labelled rows for `model`, and if they are to be `shared`, for other models of its recipe too.
+/// Reads labelled rows for `model`, and if they are to be `shared`, for other models of its recipe
+/// too.
 pub(crate) fn load_for(
     model: &Model,
     mut options: Options,

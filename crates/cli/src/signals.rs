@@ -1,4 +1,5 @@
-//! Ctrl-C and SIGTERM end a command at once, except while it trains: then the first asks for a checkpoint.
+//! Ctrl-C and SIGTERM end a command at once, except while it trains: then the first asks for a
+//! checkpoint.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -11,13 +12,20 @@ static STOP_WANTED: AtomicBool = AtomicBool::new(false);
 #[cfg(unix)]
 pub(crate) fn install() {
     use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else { return };
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else {
+        return;
+    };
     std::thread::spawn(move || {
         let mut first = None;
         // A file past the size limit is caught, so that the write fails with a message.
         for _ in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            // Tools such as `timeout` signal a process and then its group, which is still one request.
-            let is_repeated = first.get_or_insert_with(std::time::Instant::now).elapsed().as_millis() > 200;
+            // Tools such as `timeout` signal a process and then its group, which is still one
+            // request.
+            let is_repeated = first
+                .get_or_insert_with(std::time::Instant::now)
+                .elapsed()
+                .as_millis()
+                > 200;
             if is_repeated || !IS_TRAINING.load(Ordering::SeqCst) {
                 irsmd_data::exit_without_unfinished_files(STOPPED.into());
             }

@@ -22,12 +22,13 @@ pub fn exit_without_unfinished_files(status: i32) -> ! {
     std::process::exit(status)
 }
 
-/// A file that appears under its name whole, or not at all. Dropped without [`commit`](Self::commit), it leaves
-/// nothing behind.
+/// A file that appears under its name whole, or not at all. Dropped without
+/// [`commit`](Self::commit), it leaves nothing behind.
 #[derive(Debug)]
 pub struct AtomicFile {
     file: File,
-    /// The temporary name and the final one; none for a device or a pipe, which a rename would destroy.
+    /// The temporary name and the final one; none for a device or a pipe, which a rename would
+    /// destroy.
     rename: Option<(TempPath, PathBuf)>,
     path: PathBuf,
 }
@@ -48,28 +49,47 @@ impl AtomicFile {
     fn open(path: &Path) -> io::Result<Self> {
         let earlier = fs::metadata(path).ok();
         if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
-            return Ok(Self { file: File::options().write(true).open(path)?, rename: None, path: path.into() });
+            return Ok(Self {
+                file: File::options().write(true).open(path)?,
+                rename: None,
+                path: path.into(),
+            });
         }
         // Write through a symbolic link, as a plain write would.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
         // Opened by hand, since the library's own files start private.
-        let open = |name: &Path| File::options().read(true).write(true).create_new(true).open(name);
+        let open = |name: &Path| {
+            File::options()
+                .read(true)
+                .write(true)
+                .create_new(true)
+                .open(name)
+        };
         let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-        let named = tempfile::Builder::new().prefix(".irsmd-").suffix(".tmp").make_in(folder_of(&target), open)?;
+        let named = tempfile::Builder::new()
+            .prefix(".irsmd-")
+            .suffix(".tmp")
+            .make_in(folder_of(&target), open)?;
         let (file, temporary) = named.into_parts();
         unfinished.retain(|path| path.exists());
         unfinished.push(temporary.to_path_buf());
         if let Some(earlier) = earlier {
             file.set_permissions(earlier.permissions())?;
         }
-        Ok(Self { file, rename: Some((temporary, target)), path: path.into() })
+        Ok(Self {
+            file,
+            rename: Some((temporary, target)),
+            path: path.into(),
+        })
     }
 
     /// Makes the file durable under its name, and returns it still open.
     pub fn commit(self) -> Result<File> {
         if let Some((temporary, target)) = self.rename {
             self.file.sync_all().map_err(Error::writing(&self.path))?;
-            temporary.persist(&target).map_err(|fault| Error::writing(&self.path)(fault.error))?;
+            temporary
+                .persist(&target)
+                .map_err(|fault| Error::writing(&self.path)(fault.error))?;
             // Some systems cannot sync a folder. The file is whole either way.
             let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
         }
@@ -88,16 +108,33 @@ impl Write for AtomicFile {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
-/// Fails if `output` is one of `inputs` under any name, or a file inside one. `-` stands for standard input.
-pub fn refuse_overwrite<P: AsRef<Path>>(output: &Path, inputs: impl IntoIterator<Item = P>) -> Result<()> {
-    let Some(target) = fs::canonicalize(output).ok().filter(|target| target.is_file()) else { return Ok(()) };
+/// Fails if `output` is one of `inputs` under any name, or a file inside one. `-` stands for
+/// standard input.
+pub fn refuse_overwrite<P: AsRef<Path>>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = P>,
+) -> Result<()> {
+    let Some(target) = fs::canonicalize(output)
+        .ok()
+        .filter(|target| target.is_file())
+    else {
+        return Ok(());
+    };
     for input in inputs {
-        let input = if input.as_ref() == Path::new("-") { Path::new("/dev/stdin") } else { input.as_ref() };
+        let input = if input.as_ref() == Path::new("-") {
+            Path::new("/dev/stdin")
+        } else {
+            input.as_ref()
+        };
         if fs::canonicalize(input).is_ok_and(|input| target.starts_with(input)) {
-            return Err(Error::OverwritesInput { path: output.into() });
+            return Err(Error::OverwritesInput {
+                path: output.into(),
+            });
         }
     }
     Ok(())

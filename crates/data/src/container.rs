@@ -45,13 +45,16 @@ impl Kind {
     /// The kind of a file that starts with `head`, if it is a container.
     pub fn of_bytes(head: &[u8]) -> Option<Self> {
         let tag = head.strip_prefix(MAGIC)?.get(..4)?;
-        [Self::Data, Self::Model, Self::Checkpoint].into_iter().find(|kind| kind.tag() == tag)
+        [Self::Data, Self::Model, Self::Checkpoint]
+            .into_iter()
+            .find(|kind| kind.tag() == tag)
     }
 
     /// The kind of the file at `path`, if it is a container. A pipe is left unread.
     pub fn of_file(path: &Path) -> Option<Self> {
         let mut head = [0; 12];
-        path.is_file().then(|| File::open(path).ok()?.read_exact(&mut head).ok())??;
+        path.is_file()
+            .then(|| File::open(path).ok()?.read_exact(&mut head).ok())??;
         Self::of_bytes(&head)
     }
 
@@ -112,17 +115,31 @@ pub struct Writer {
 impl Writer {
     /// Starts a container that will replace `path`.
     pub fn create(path: &Path, kind: Kind) -> Result<Self> {
-        Self::start(Sink::File(Paged::new(AtomicFile::create(path)?)), kind, path.into())
+        Self::start(
+            Sink::File(Paged::new(AtomicFile::create(path)?)),
+            kind,
+            path.into(),
+        )
     }
 
-    /// Starts a nameless container, which moves to a temporary file once it passes `in_memory` bytes.
+    /// Starts a nameless container, which moves to a temporary file once it passes `in_memory`
+    /// bytes.
     pub fn scratch(kind: Kind, in_memory: usize) -> Result<Self> {
         let path = std::env::temp_dir().join("(temporary file; TMPDIR names its folder)");
-        Self::start(Sink::Scratch(Spool::new(in_memory).map_err(Error::writing(&path))?), kind, path)
+        Self::start(
+            Sink::Scratch(Spool::new(in_memory).map_err(Error::writing(&path))?),
+            kind,
+            path,
+        )
     }
 
     fn start(sink: Sink, kind: Kind, path: PathBuf) -> Result<Self> {
-        let mut writer = Self { sink, kind, path, written: 0 };
+        let mut writer = Self {
+            sink,
+            kind,
+            path,
+            written: 0,
+        };
         writer.put(&kind.header(VERSION))?;
         Ok(writer)
     }
@@ -143,14 +160,23 @@ impl Writer {
         let (offset, checksum) = (self.written, checksum_of(&[bytes, padding]));
         self.put(bytes)?;
         self.put(padding)?;
-        Ok(Array { offset, len: elements.len() as u64, checksum, element: PhantomData })
+        Ok(Array {
+            offset,
+            len: elements.len() as u64,
+            checksum,
+            element: PhantomData,
+        })
     }
 
     /// Appends the metadata and gives the file its name.
     pub fn finish(mut self, metadata: &impl Serialize) -> Result<()> {
         self.seal(metadata)?;
         match self.sink {
-            Sink::File(file) => file.finish().map_err(Error::writing(&self.path))?.commit().map(drop),
+            Sink::File(file) => file
+                .finish()
+                .map_err(Error::writing(&self.path))?
+                .commit()
+                .map(drop),
             Sink::Scratch(_) => Ok(()),
         }
     }
@@ -160,17 +186,31 @@ impl Writer {
         self.seal(metadata)?;
         let is_file = !matches!(self.sink, Sink::Scratch(Spool::Memory { .. }));
         let map = match self.sink {
-            Sink::File(file) => mapping::map(&file.finish().map_err(Error::writing(&self.path))?.commit()?),
+            Sink::File(file) => mapping::map(
+                &file
+                    .finish()
+                    .map_err(Error::writing(&self.path))?
+                    .commit()?,
+            ),
             Sink::Scratch(spool) => spool.into_map(),
         };
         let map = map.map_err(Error::reading(&self.path))?;
-        Ok(Reader { map: map.into(), is_file, len: self.written as usize, path: self.path, kind: self.kind })
+        Ok(Reader {
+            map: map.into(),
+            is_file,
+            len: self.written as usize,
+            path: self.path,
+            kind: self.kind,
+        })
     }
 
     fn seal(&mut self, metadata: &impl Serialize) -> Result<()> {
         let encoded = bincode::serde::encode_to_vec(metadata, encoding());
-        let encoded = encoded.ok().filter(|encoded| encoded.len() <= MAX_METADATA / 8);
-        let encoded = encoded.ok_or_else(|| Error::Invalid("the label names are too long to store".into()))?;
+        let encoded = encoded
+            .ok()
+            .filter(|encoded| encoded.len() <= MAX_METADATA / 8);
+        let encoded = encoded
+            .ok_or_else(|| Error::Invalid("the label names are too long to store".into()))?;
         let start = self.written.to_le_bytes();
         let checksum = checksum_of(&[&self.kind.header(VERSION), &encoded, &start]);
         self.put(&[&encoded[..], &start, &checksum.to_le_bytes(), MAGIC].concat())
@@ -190,35 +230,68 @@ pub struct Reader {
 impl Reader {
     /// Opens `path`, which must be one of the `accepted` kinds.
     pub fn open(path: &Path, accepted: &[Kind]) -> Result<Self> {
-        let wrong = |found| Error::WrongKind { path: path.into(), found, wanted: accepted[0].describe() };
-        if !std::fs::metadata(path).map_err(Error::reading(path))?.is_file() {
+        let wrong = |found| Error::WrongKind {
+            path: path.into(),
+            found,
+            wanted: accepted[0].describe(),
+        };
+        if !std::fs::metadata(path)
+            .map_err(Error::reading(path))?
+            .is_file()
+        {
             return Err(wrong("a folder or a pipe"));
         }
-        let map = File::open(path).and_then(|file| mapping::map(&file)).map_err(Error::reading(path))?;
-        Ok(Self { is_file: true, ..Self::checked(map.len(), map, path, accepted)? })
+        let map = File::open(path)
+            .and_then(|file| mapping::map(&file))
+            .map_err(Error::reading(path))?;
+        Ok(Self {
+            is_file: true,
+            ..Self::checked(map.len(), map, path, accepted)?
+        })
     }
 
-    /// Reads a container from `source`, a pipe or bytes in memory; `name` stands for it in messages.
+    /// Reads a container from `source`, a pipe or bytes in memory; `name` stands for it in
+    /// messages.
     pub fn from_stream(mut source: impl Read, name: &Path, accepted: &[Kind]) -> Result<Self> {
         let mut spool = Spool::new(scratch_capacity()).map_err(Error::reading(name))?;
         let len = std::io::copy(&mut source, &mut spool).map_err(Error::reading(name))?;
         let is_file = matches!(spool, Spool::File(_));
         Ok(Self {
             is_file,
-            ..Self::checked(len as usize, spool.into_map().map_err(Error::reading(name))?, name, accepted)?
+            ..Self::checked(
+                len as usize,
+                spool.into_map().map_err(Error::reading(name))?,
+                name,
+                accepted,
+            )?
         })
     }
 
     fn checked(len: usize, map: Mmap, path: &Path, accepted: &[Kind]) -> Result<Self> {
-        let wrong = |found| Error::WrongKind { path: path.into(), found, wanted: accepted[0].describe() };
-        let kind = Kind::of_bytes(&map[..len]).ok_or_else(|| wrong("not a file of irsmd's, or a damaged one"))?;
+        let wrong = |found| Error::WrongKind {
+            path: path.into(),
+            found,
+            wanted: accepted[0].describe(),
+        };
+        let kind = Kind::of_bytes(&map[..len])
+            .ok_or_else(|| wrong("not a file of irsmd's, or a damaged one"))?;
         if !accepted.contains(&kind) {
             return Err(wrong(kind.describe()));
         }
-        let reader = Self { map: map.into(), is_file: false, len, path: path.into(), kind };
+        let reader = Self {
+            map: map.into(),
+            is_file: false,
+            len,
+            path: path.into(),
+            kind,
+        };
         reader.ensure(len >= ALIGNMENT + TRAILER, "it is cut short")?;
         match reader.version() {
-            found if found > VERSION => Err(Error::Newer { path: path.into(), found, supported: VERSION }),
+            found if found > VERSION => Err(Error::Newer {
+                path: path.into(),
+                found,
+                supported: VERSION,
+            }),
             _ => Ok(reader),
         }
     }
@@ -241,19 +314,31 @@ impl Reader {
     /// Checks and decodes the metadata. `T` may be the leading fields of what was written.
     pub fn metadata<T: DeserializeOwned>(&self) -> Result<T> {
         let (body, trailer) = self.bytes().split_at(self.len - TRAILER);
-        self.ensure(&trailer[16..] == MAGIC, "it is cut short, or its end is changed")?;
+        self.ensure(
+            &trailer[16..] == MAGIC,
+            "it is cut short, or its end is changed",
+        )?;
         let [start, checksum]: [u64; 2] = bytemuck::pod_read_unaligned(&trailer[..16]);
         let encoded = body.get(start as usize..).unwrap_or_default();
-        self.ensure_checksum(checksum_of(&[&body[..ALIGNMENT], encoded, &trailer[..8]]), checksum)?;
+        self.ensure_checksum(
+            checksum_of(&[&body[..ALIGNMENT], encoded, &trailer[..8]]),
+            checksum,
+        )?;
         let decoded = bincode::serde::decode_from_slice(encoded, encoding());
-        decoded.map(|(metadata, _)| metadata).map_err(|_| self.damaged("its metadata cannot be decoded"))
+        decoded
+            .map(|(metadata, _)| metadata)
+            .map_err(|_| self.damaged("its metadata cannot be decoded"))
     }
 
     /// The elements of `array`, after checking their checksum.
     pub fn array<T: Pod>(&self, array: &Array<T>) -> Result<&[T]> {
         let elements = self.unverified(array)?;
-        let padded = self.bytes()[array.offset as usize..].get(..size_of_val(elements).next_multiple_of(ALIGNMENT));
-        self.ensure_checksum(XxHash3_64::oneshot(padded.unwrap_or_default()), array.checksum)?;
+        let padded = self.bytes()[array.offset as usize..]
+            .get(..size_of_val(elements).next_multiple_of(ALIGNMENT));
+        self.ensure_checksum(
+            XxHash3_64::oneshot(padded.unwrap_or_default()),
+            array.checksum,
+        )?;
         Ok(elements)
     }
 
@@ -273,13 +358,20 @@ impl Reader {
 
     /// Reports the file as damaged, for `reason`, unless the condition `holds`.
     pub fn ensure(&self, holds: bool, reason: &str) -> Result<()> {
-        if holds { Ok(()) } else { Err(self.damaged(reason)) }
+        if holds {
+            Ok(())
+        } else {
+            Err(self.damaged(reason))
+        }
     }
 
     /// The error for damage to this file.
     #[cold]
     pub fn damaged(&self, reason: &str) -> Error {
-        Error::Damaged { path: self.path.clone(), reason: reason.into() }
+        Error::Damaged {
+            path: self.path.clone(),
+            reason: reason.into(),
+        }
     }
 
     /// The mapping, if a file is behind it.

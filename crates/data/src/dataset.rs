@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use crate::container::{Array, Kind, Reader, checksum_of};
 use crate::shard::Shard;
 use crate::{
-    Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, RowIndex, Rows, SeenIndices,
-    StoredFeatures,
+    Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, RowIndex, Rows,
+    SeenIndices, StoredFeatures,
 };
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -57,11 +57,18 @@ impl Dataset {
             && columns <= MAX_COLUMNS
             && labels <= MAX_LABELS;
         file.ensure(tables_fit, "its tables do not match")?;
-        metadata.shards.par_iter().try_for_each(|shard| shard.verify(&file, columns, labels))?;
+        metadata
+            .shards
+            .par_iter()
+            .try_for_each(|shard| shard.verify(&file, columns, labels))?;
         let data = Self::assemble(file, metadata, features);
-        let largest_count = data.label_rows().iter().fold(data.unlabelled_rows(), |largest, &rows| largest.max(rows));
+        let largest_count = data
+            .label_rows()
+            .iter()
+            .fold(data.unlabelled_rows(), |largest, &rows| largest.max(rows));
         let counts_fit = data.rows() <= MAX_ROWS && largest_count <= data.rows() as u64;
-        data.file.ensure(counts_fit, "its counts do not match its rows")?;
+        data.file
+            .ensure(counts_fit, "its counts do not match its rows")?;
         Ok(data)
     }
 
@@ -70,7 +77,12 @@ impl Dataset {
         for (at, shard) in metadata.shards.iter().enumerate() {
             first_rows.push(first_rows[at] + shard.rows(&file).len());
         }
-        Self { file, metadata, features, first_rows }
+        Self {
+            file,
+            metadata,
+            features,
+            first_rows,
+        }
     }
 
     /// The number of rows.
@@ -119,20 +131,27 @@ impl Dataset {
 
     /// For each column, the rows that have it.
     pub fn column_rows(&self) -> &[u32] {
-        self.file.unverified(&self.metadata.column_rows).expect("checked when the file was opened")
+        self.file
+            .unverified(&self.metadata.column_rows)
+            .expect("checked when the file was opened")
     }
 
     /// Each column's Euclidean norm.
     pub fn column_norms(&self) -> &[f32] {
-        self.file.unverified(&self.metadata.column_norms).expect("checked when the file was opened")
+        self.file
+            .unverified(&self.metadata.column_norms)
+            .expect("checked when the file was opened")
     }
 
-    /// The entries in columns that `column_of` has no number for, but for indices that a model has `seen` and pruned.
+    /// The entries in columns that `column_of` has no number for, but for indices that a model has
+    /// `seen` and pruned.
     pub fn unknown_entries(&self, column_of: &[u32], seen: &SeenIndices) -> u64 {
-        let is_pruned =
-            |column: usize| matches!(&self.features.names, Names::Indices(indices) if seen.contains(indices[column]));
-        let unknown = (0..column_of.len()).filter(|&column| column_of[column] == NO_COLUMN && !is_pruned(column));
-        unknown.map(|column| u64::from(self.column_rows()[column])).sum()
+        let is_pruned = |column: usize| matches!(&self.features.names, Names::Indices(indices) if seen.contains(indices[column]));
+        let unknown = (0..column_of.len())
+            .filter(|&column| column_of[column] == NO_COLUMN && !is_pruned(column));
+        unknown
+            .map(|column| u64::from(self.column_rows()[column]))
+            .sum()
     }
 
     /// Whether any value is stored; if not, all are 1.
@@ -154,12 +173,18 @@ impl Dataset {
     pub fn fingerprint(&self) -> u64 {
         let shards = self.metadata.shards.iter().flat_map(Shard::checksums);
         let checksums: Vec<u64> = shards.chain(self.metadata.features.checksums()).collect();
-        checksum_of(&[bytemuck::cast_slice(&checksums), self.labels().join("\n").as_bytes()])
+        checksum_of(&[
+            bytemuck::cast_slice(&checksums),
+            self.labels().join("\n").as_bytes(),
+        ])
     }
 
     /// The shards, in order.
     pub fn shards(&self) -> impl ExactSizeIterator<Item = Rows<'_>> {
-        self.metadata.shards.iter().map(|shard| shard.rows(&self.file))
+        self.metadata
+            .shards
+            .iter()
+            .map(|shard| shard.rows(&self.file))
     }
 
     /// All rows, in order.
@@ -178,13 +203,27 @@ impl Dataset {
 
     /// The parts of the file that hold `rows`.
     pub(crate) fn bytes_of(&self, rows: Range<usize>) -> Vec<Range<usize>> {
-        let first_shard = self.first_rows.partition_point(|&first| first <= rows.start) - 1;
-        let shards = self.metadata.shards.iter().zip(&self.first_rows).skip(first_shard);
-        let parts = shards.take_while(|&(_, &first)| first < rows.end).flat_map(|(shard, &first)| {
-            let shard = shard.rows(&self.file);
-            shard.parts(rows.start.saturating_sub(first)..shard.len().min(rows.end - first))
-        });
+        let first_shard = self
+            .first_rows
+            .partition_point(|&first| first <= rows.start)
+            - 1;
+        let shards = self
+            .metadata
+            .shards
+            .iter()
+            .zip(&self.first_rows)
+            .skip(first_shard);
+        let parts =
+            shards
+                .take_while(|&(_, &first)| first < rows.end)
+                .flat_map(|(shard, &first)| {
+                    let shard = shard.rows(&self.file);
+                    shard.parts(rows.start.saturating_sub(first)..shard.len().min(rows.end - first))
+                });
         let start = |part: &[u8]| part.as_ptr().addr() - self.bytes().as_ptr().addr();
-        parts.filter(|part| !part.is_empty()).map(|part| start(part)..start(part) + part.len()).collect()
+        parts
+            .filter(|part| !part.is_empty())
+            .map(|part| start(part)..start(part) + part.len())
+            .collect()
     }
 }

@@ -16,9 +16,17 @@ pub enum Error {
     #[error("{}: the file is damaged ({reason}); restore it from a copy, or make it again", path.display())]
     Damaged { path: PathBuf, reason: String },
     #[error("{}: written in format version {found}, and this irsmd reads up to {supported}; upgrade irsmd", path.display())]
-    Newer { path: PathBuf, found: u32, supported: u32 },
+    Newer {
+        path: PathBuf,
+        found: u32,
+        supported: u32,
+    },
     #[error("{}: this is {found}, where {wanted} is needed", path.display())]
-    WrongKind { path: PathBuf, found: &'static str, wanted: &'static str },
+    WrongKind {
+        path: PathBuf,
+        found: &'static str,
+        wanted: &'static str,
+    },
     #[error("{}: the output would overwrite an input; choose another name", path.display())]
     OverwritesInput { path: PathBuf },
     /// Rows or tables that cannot be stored; the text says why.
@@ -29,11 +37,17 @@ pub enum Error {
 impl Error {
     /// Names `path` in an error from reading it.
     pub fn reading(path: &Path) -> impl FnOnce(io::Error) -> Self + '_ {
-        |source| Self::Read { path: path.into(), source }
+        |source| Self::Read {
+            path: path.into(),
+            source,
+        }
     }
 
     /// Names `path` in an error from writing it.
     pub fn writing(path: &Path) -> impl FnOnce(io::Error) -> Self + '_ {
-        |source| Self::Write { path: path.into(), source }
+        |source| Self::Write {
+            path: path.into(),
+            source,
+        }
     }
 }

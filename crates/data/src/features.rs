@@ -45,8 +45,15 @@ impl Names {
     /// The names of the given columns, in that order.
     pub fn select(&self, columns: &[u32]) -> Self {
         match self {
-            Self::Indices(indices) => Self::Indices(columns.iter().map(|&column| indices[column as usize]).collect()),
-            Self::Terms(terms) => Self::Terms(columns.iter().map(|&column| terms.get(column)).collect()),
+            Self::Indices(indices) => Self::Indices(
+                columns
+                    .iter()
+                    .map(|&column| indices[column as usize])
+                    .collect(),
+            ),
+            Self::Terms(terms) => {
+                Self::Terms(columns.iter().map(|&column| terms.get(column)).collect())
+            }
         }
     }
 
@@ -56,11 +63,15 @@ impl Names {
             _ if self == other => (0..self.len() as u32).collect(),
             (Self::Indices(ours), Self::Indices(theirs)) => {
                 let theirs = IndexMap::from(&theirs[..]);
-                ours.iter().map(|&index| theirs.get(index).unwrap_or(NO_COLUMN)).collect()
+                ours.iter()
+                    .map(|&index| theirs.get(index).unwrap_or(NO_COLUMN))
+                    .collect()
             }
             (Self::Terms(ours), Self::Terms(theirs)) => {
                 let theirs = TermMap::from(theirs);
-                ours.iter().map(|term| theirs.get(term).unwrap_or(NO_COLUMN)).collect()
+                ours.iter()
+                    .map(|term| theirs.get(term).unwrap_or(NO_COLUMN))
+                    .collect()
             }
             _ => vec![NO_COLUMN; self.len()],
         }
@@ -92,7 +103,10 @@ pub struct Tokenizer {
 
 impl Default for Tokenizer {
     fn default() -> Self {
-        Self { word_ngrams: 1, char_ngrams: None }
+        Self {
+            word_ngrams: 1,
+            char_ngrams: None,
+        }
     }
 }
 
@@ -113,14 +127,29 @@ impl fmt::Display for Recipe {
             Weighting::Binary => "0/1 values",
             Weighting::TfIdf => "tf-idf",
         })?;
-        let Some(Tokenizer { word_ngrams, char_ngrams }) = self.tokenizer else { return Ok(()) };
+        let Some(Tokenizer {
+            word_ngrams,
+            char_ngrams,
+        }) = self.tokenizer
+        else {
+            return Ok(());
+        };
         let words = match word_ngrams {
             0 => None,
             1 => Some("words".into()),
             longest => Some(format!("word 1- to {longest}-grams")),
         };
-        let characters = char_ngrams.map(|(shortest, longest)| format!("character {shortest}- to {longest}-grams"));
-        write!(out, " of {}", words.into_iter().chain(characters).collect::<Vec<_>>().join(" and "))
+        let characters = char_ngrams
+            .map(|(shortest, longest)| format!("character {shortest}- to {longest}-grams"));
+        write!(
+            out,
+            " of {}",
+            words
+                .into_iter()
+                .chain(characters)
+                .collect::<Vec<_>>()
+                .join(" and ")
+        )
     }
 }
 
@@ -160,19 +189,34 @@ pub struct Features {
 impl Features {
     /// Columns whose values are taken as given.
     pub fn new(names: Names) -> Self {
-        Self { names, recipe: Recipe::default(), idf: Vec::new(), table: None }
+        Self {
+            names,
+            recipe: Recipe::default(),
+            idf: Vec::new(),
+            table: None,
+        }
     }
 
     /// The given columns, in that order.
     pub fn select(&self, columns: &[u32]) -> Self {
-        let idf = columns.iter().filter_map(|&column| self.idf.get(column as usize).copied()).collect();
-        Self { names: self.names.select(columns), recipe: self.recipe.clone(), idf, table: self.table.clone() }
+        let idf = columns
+            .iter()
+            .filter_map(|&column| self.idf.get(column as usize).copied())
+            .collect();
+        Self {
+            names: self.names.select(columns),
+            recipe: self.recipe.clone(),
+            idf,
+            table: self.table.clone(),
+        }
     }
 
     /// Whether rows with these features mean the same to a model with the `wanted` ones.
     pub fn fit(&self, wanted: &Self) -> bool {
-        let same_kind = std::mem::discriminant(&self.names) == std::mem::discriminant(&wanted.names);
-        let same_idf = self.idf.is_empty() || (self.idf == wanted.idf && self.names == wanted.names);
+        let same_kind =
+            std::mem::discriminant(&self.names) == std::mem::discriminant(&wanted.names);
+        let same_idf =
+            self.idf.is_empty() || (self.idf == wanted.idf && self.names == wanted.names);
         same_kind && self.recipe == wanted.recipe && same_idf
     }
 
@@ -220,15 +264,28 @@ impl StoredFeatures {
             StoredNames::Indices(indices) => Names::Indices(file.array(indices)?.to_vec()),
             StoredNames::Terms(bytes) => {
                 let ended = file.array(bytes)?.split_inclusive(|&byte| byte == TERM_END);
-                let terms: Option<Terms> =
-                    ended.map(|term| str::from_utf8(term.strip_suffix(&[TERM_END])?).ok()).collect();
+                let terms: Option<Terms> = ended
+                    .map(|term| str::from_utf8(term.strip_suffix(&[TERM_END])?).ok())
+                    .collect();
                 Names::Terms(terms.ok_or_else(|| file.damaged("its terms are not UTF-8"))?)
             }
         };
         let idf = file.array(&self.idf)?;
-        let wanted = if self.recipe.weighting == Weighting::TfIdf { names.len() } else { 0 };
-        file.ensure(idf.len() == wanted && idf.iter().all(|idf| idf.is_finite()), "its idf table is not valid")?;
-        Ok(Features { names, recipe: self.recipe.clone(), idf: idf.to_vec(), table: self.table.clone() })
+        let wanted = if self.recipe.weighting == Weighting::TfIdf {
+            names.len()
+        } else {
+            0
+        };
+        file.ensure(
+            idf.len() == wanted && idf.iter().all(|idf| idf.is_finite()),
+            "its idf table is not valid",
+        )?;
+        Ok(Features {
+            names,
+            recipe: self.recipe.clone(),
+            idf: idf.to_vec(),
+            table: self.table.clone(),
+        })
     }
 
     pub(crate) fn checksums(&self) -> [u64; 2] {

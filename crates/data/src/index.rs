@@ -19,8 +19,15 @@ pub struct RowIndex<'a> {
 impl<'a> RowIndex<'a> {
     pub(crate) fn new(shards: Vec<Rows<'a>>, first_rows: &'a [usize]) -> Self {
         let shard_of = |row: usize| (first_rows.partition_point(|&first| first <= row) - 1) as u32;
-        let nearest_shard = (0..first_rows[shards.len()]).step_by(STRIDE).map(shard_of).collect();
-        Self { shards, first_rows, nearest_shard }
+        let nearest_shard = (0..first_rows[shards.len()])
+            .step_by(STRIDE)
+            .map(shard_of)
+            .collect();
+        Self {
+            shards,
+            first_rows,
+            nearest_shard,
+        }
     }
 
     /// Row `number`, which must exist.
@@ -30,15 +37,17 @@ impl<'a> RowIndex<'a> {
         shard.row(at)
     }
 
-    /// Visits the rows with these `numbers`. It is quicker than [`row`](Self::row), since the cache misses overlap.
+    /// Visits the rows with these `numbers`. It is quicker than [`row`](Self::row), since the cache
+    /// misses overlap.
     #[inline]
     pub fn for_each(&self, numbers: &[u32], mut visit: impl FnMut(Row<'a>)) {
         let mut places = Vec::new();
         for some in numbers.chunks(128) {
             places.clear();
             places.extend(some.iter().map(|&number| self.locate(number as usize)));
-            let touch =
-                |&(shard, at): &(&Rows<'a>, usize)| shard.starts[at] as u32 ^ shard.labels.get(at).unwrap_or(&0);
+            let touch = |&(shard, at): &(&Rows<'a>, usize)| {
+                shard.starts[at] as u32 ^ shard.labels.get(at).unwrap_or(&0)
+            };
             black_box(places.iter().map(touch).fold(0, |all, some| all ^ some));
             places.iter().for_each(|&(shard, at)| visit(shard.row(at)));
         }

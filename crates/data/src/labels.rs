@@ -8,7 +8,8 @@ use unicode_normalization::UnicodeNormalization;
 /// Past this, an `f64` cannot tell neighbouring integers apart.
 const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
-/// The one spelling of a label: trimmed, composed (NFC), and in its shortest form if it is a number (`+1` and `1.0` are `1`).
+/// The one spelling of a label: trimmed, composed (NFC), and in its shortest form if it is a number
+/// (`+1` and `1.0` are `1`).
 pub fn canonical(label: &str) -> Cow<'_, str> {
     let label = label.trim();
     match (label.parse::<i128>(), value(label)) {
@@ -20,7 +21,8 @@ pub fn canonical(label: &str) -> Cow<'_, str> {
     }
 }
 
-/// Numbers by value, then names in code point order. Of two classes, the greater is the positive one.
+/// Numbers by value, then names in code point order. Of two classes, the greater is the positive
+/// one.
 pub fn compare(left: &str, right: &str) -> Ordering {
     let by_value = match (value(left), value(right)) {
         (Some(left), Some(right)) => left.total_cmp(&right),
@@ -40,15 +42,28 @@ pub fn sorted(labels: &[String]) -> Vec<u32> {
 pub fn some_of(names: &[String]) -> String {
     const SHOWN: usize = 8;
     let shown = names[..names.len().min(SHOWN)].join(", ");
-    if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
+    if names.len() > SHOWN {
+        format!("{shown} and {} more", names.len() - SHOWN)
+    } else {
+        shown
+    }
 }
 
-/// `text` with its control characters spelled out, so that it cannot break a line or drive a terminal.
+/// `text` with its control characters spelled out, so that it cannot break a line or drive a
+/// terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let spell = |character: char| {
-        if character.is_control() { character.escape_default().to_string() } else { character.into() }
+        if character.is_control() {
+            character.escape_default().to_string()
+        } else {
+            character.into()
+        }
     };
-    if text.contains(char::is_control) { text.chars().map(spell).collect::<String>().into() } else { text.into() }
+    if text.contains(char::is_control) {
+        text.chars().map(spell).collect::<String>().into()
+    } else {
+        text.into()
+    }
 }
 
 fn value(label: &str) -> Option<f64> {

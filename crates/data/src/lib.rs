@@ -30,7 +30,9 @@ mod writer;
 pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
 pub use dataset::Dataset;
 pub use error::{Error, Result};
-pub use features::{ColumnChoice, Features, Names, OTHER_RECIPE, Recipe, StoredFeatures, Tokenizer, Weighting};
+pub use features::{
+    ColumnChoice, Features, Names, OTHER_RECIPE, Recipe, StoredFeatures, Tokenizer, Weighting,
+};
 pub use index::RowIndex;
 pub use lookup::IndexMap;
 pub use matrix::MatrixWriter;

@@ -5,7 +5,8 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-/// Indices below this are looked up directly. The table's pages cost nothing until an index on them occurs.
+/// Indices below this are looked up directly. The table's pages cost nothing until an index on them
+/// occurs.
 const DIRECT: usize = 1 << 22;
 
 /// Numbers distinct indices in the order in which they first come. Memory follows those that occur.
@@ -20,7 +21,12 @@ pub struct IndexMap {
 
 impl Default for IndexMap {
     fn default() -> Self {
-        Self { indices: Vec::new(), small: vec![0; DIRECT], large: HashTable::new(), hasher: RandomState::default() }
+        Self {
+            indices: Vec::new(),
+            small: vec![0; DIRECT],
+            large: HashTable::new(),
+            hasher: RandomState::default(),
+        }
     }
 }
 
@@ -28,7 +34,11 @@ impl IndexMap {
     /// The number of `index`, if it has one.
     #[inline]
     pub fn get(&self, index: u64) -> Option<u32> {
-        if index < DIRECT as u64 { self.small[index as usize].checked_sub(1) } else { self.get_large(index) }
+        if index < DIRECT as u64 {
+            self.small[index as usize].checked_sub(1)
+        } else {
+            self.get_large(index)
+        }
     }
 
     /// The number of `index`, which is the next free one if it is new.
@@ -48,18 +58,29 @@ impl IndexMap {
     }
 
     fn get_large(&self, index: u64) -> Option<u32> {
-        self.large.find(self.hasher.hash_one(index), |&number| self.indices[number as usize] == index).copied()
+        self.large
+            .find(self.hasher.hash_one(index), |&number| {
+                self.indices[number as usize] == index
+            })
+            .copied()
     }
 
     #[cold]
     fn insert_new(&mut self, index: u64) -> u32 {
-        let Self { indices, small, large, hasher } = self;
+        let Self {
+            indices,
+            small,
+            large,
+            hasher,
+        } = self;
         let number = indices.len() as u32;
         indices.push(index);
         if index < DIRECT as u64 {
             small[index as usize] = number + 1;
         } else {
-            large.insert_unique(hasher.hash_one(index), number, |&number| hasher.hash_one(indices[number as usize]));
+            large.insert_unique(hasher.hash_one(index), number, |&number| {
+                hasher.hash_one(indices[number as usize])
+            });
         }
         number
     }

@@ -8,11 +8,11 @@ use memmap2::Mmap;
 
 #[allow(unsafe_code)]
 pub(crate) fn map(file: &File) -> io::Result<Mmap> {
-    // SAFETY: the mapping is sound while nobody changes the file in place. Our writers never do: they rename a new
-    // file over the name, which leaves this one as it is.
+    // SAFETY: the mapping is sound while nobody changes the file in place. Our writers never do:
+    // they rename a new file over the name, which leaves this one as it is.
     let map = unsafe { Mmap::map(file) }?;
-    // A file that is not cached yet is then read into huge pages. That also spares a stray read in a large file the
-    // system's wide read-ahead in small pages.
+    // A file that is not cached yet is then read into huge pages. That also spares a stray read in
+    // a large file the system's wide read-ahead in small pages.
     #[cfg(target_os = "linux")]
     if map.len() >= 16 << 20 {
         let _ = map.advise(memmap2::Advice::HugePage);
@@ -23,7 +23,8 @@ pub(crate) fn map(file: &File) -> io::Result<Mmap> {
 /// What the system is told about a part of a mapped file.
 #[derive(Clone, Copy)]
 pub(crate) enum Hint {
-    /// Read it in huge pages, and only those that are touched. Small pages cost more to manage than to read.
+    /// Read it in huge pages, and only those that are touched. Small pages cost more to manage than
+    /// to read.
     OnDemand,
     /// Start reading it.
     Fetch,
@@ -38,24 +39,27 @@ pub(crate) enum Hint {
 #[allow(unsafe_code)]
 pub(crate) fn hint(map: &Mmap, hint: Hint, part: Range<usize>) {
     use memmap2::Advice;
-    // Linux reads no more than the device's read-ahead window for one request, which can be this small.
+    // Linux reads no more than the device's read-ahead window for one request, which can be this
+    // small.
     const REQUEST: usize = 128 << 10;
     let _ = match hint {
         Hint::OnDemand => [Advice::Random, Advice::HugePage]
             .into_iter()
             .try_for_each(|advice| map.advise_range(advice, part.start, part.len())),
         Hint::Fetch => {
-            // A touch brings a huge page where the system can; the requests are for where it cannot.
+            // A touch brings a huge page where the system can; the requests are for where it
+            // cannot.
             std::hint::black_box(map[part.start]);
-            part.clone()
-                .step_by(REQUEST)
-                .try_for_each(|at| map.advise_range(Advice::WillNeed, at, REQUEST.min(part.end - at)))
+            part.clone().step_by(REQUEST).try_for_each(|at| {
+                map.advise_range(Advice::WillNeed, at, REQUEST.min(part.end - at))
+            })
         }
         Hint::Attach => map.advise_range(Advice::PopulateRead, part.start, part.len()),
         Hint::Release => {
             let pages = &map[part];
             for advice in [libc::MADV_COLD, libc::MADV_DONTNEED] {
-                // SAFETY: the pages of a read-only file come back unchanged when they are touched again.
+                // SAFETY: the pages of a read-only file come back unchanged when they are touched
+                // again.
                 unsafe { libc::madvise(pages.as_ptr().cast_mut().cast(), pages.len(), advice) };
             }
             Ok(())
@@ -66,6 +70,11 @@ pub(crate) fn hint(map: &Mmap, hint: Hint, part: Range<usize>) {
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn hint(map: &Mmap, hint: Hint, part: Range<usize>) {
     if matches!(hint, Hint::Attach) {
-        std::hint::black_box(map[part].iter().step_by(4096).fold(0, |all, byte| all ^ byte));
+        std::hint::black_box(
+            map[part]
+                .iter()
+                .step_by(4096)
+                .fold(0, |all, byte| all ^ byte),
+        );
     }
 }

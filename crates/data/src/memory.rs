@@ -9,15 +9,24 @@ const FALLBACK: u64 = 8 << 30;
 
 /// The machine's memory in bytes, or the lowest cap of the process's control groups.
 ///
-/// It is the total and not what is free now, so that choices made from it are the same on every run.
+/// It is the total and not what is free now, so that choices made from it are the same on every
+/// run.
 pub fn limit() -> u64 {
     static LIMIT: OnceLock<u64> = OnceLock::new();
-    *LIMIT.get_or_init(|| physical().into_iter().chain(control_group_cap()).min().unwrap_or(FALLBACK))
+    *LIMIT.get_or_init(|| {
+        physical()
+            .into_iter()
+            .chain(control_group_cap())
+            .min()
+            .unwrap_or(FALLBACK)
+    })
 }
 
 fn physical() -> Option<u64> {
     let table = fs::read_to_string("/proc/meminfo").ok()?;
-    let line = table.lines().find_map(|line| line.strip_prefix("MemTotal:"))?;
+    let line = table
+        .lines()
+        .find_map(|line| line.strip_prefix("MemTotal:"))?;
     Some(line.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
 }
 
@@ -30,7 +39,13 @@ fn control_group_cap() -> Option<u64> {
             "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
             _ => return None,
         };
-        let read = |group: &Path| fs::read_to_string(Path::new(root).join(group).join(file)).ok()?.trim().parse().ok();
+        let read = |group: &Path| {
+            fs::read_to_string(Path::new(root).join(group).join(file))
+                .ok()?
+                .trim()
+                .parse()
+                .ok()
+        };
         Path::new(group).ancestors().filter_map(read).min()
     };
     groups.lines().filter_map(cap_of).min()

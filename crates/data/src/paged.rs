@@ -1,7 +1,7 @@
 //! Writes a file in whole huge pages.
 //!
-//! Linux caches a file in pieces no larger than the writes that made it. Huge pieces are mapped as huge pages, which
-//! makes a training step a fifth faster.
+//! Linux caches a file in pieces no larger than the writes that made it. Huge pieces are mapped as
+//! huge pages, which makes a training step a fifth faster.
 
 use std::io::{self, Write};
 
@@ -14,7 +14,10 @@ pub(crate) struct Paged<W> {
 
 impl<W: Write> Paged<W> {
     pub(crate) fn new(file: W) -> Self {
-        Self { file, page: Vec::with_capacity(HUGE_PAGE) }
+        Self {
+            file,
+            page: Vec::with_capacity(HUGE_PAGE),
+        }
     }
 
     /// Writes the rest.

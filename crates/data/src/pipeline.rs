@@ -5,10 +5,11 @@ use std::thread;
 
 use crate::{Dataset, Rows};
 
-/// Each of `threads` repeats: `take` a job, alone; `work` on it; `commit` it, alone and in the order of taking.
+/// Each of `threads` repeats: `take` a job, alone; `work` on it; `commit` it, alone and in the
+/// order of taking.
 ///
-/// A thread keeps its one job value, so memory is bounded and buffers are reused. The error returned is the first in
-/// order, whatever the number of threads.
+/// A thread keeps its one job value, so memory is bounded and buffers are reused. The error
+/// returned is the first in order, whatever the number of threads.
 pub fn run<Job: Default, E: Send>(
     threads: usize,
     take: impl FnMut(&mut Job) -> Result<bool, E> + Send,
@@ -16,7 +17,12 @@ pub fn run<Job: Default, E: Send>(
     commit: impl FnMut(&mut Job) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let intake = Mutex::new((Some(take), 0));
-    let outlet = Mutex::new(Outlet { commit, turn: 0, outcome: Ok(()), stopped: false });
+    let outlet = Mutex::new(Outlet {
+        commit,
+        turn: 0,
+        outcome: Ok(()),
+        stopped: false,
+    });
     let turn_changed = Condvar::new();
     let lock_outlet = || outlet.lock().unwrap_or_else(PoisonError::into_inner);
 
@@ -40,7 +46,9 @@ pub fn run<Job: Default, E: Send>(
                 return;
             }
             let worked = taken.and_then(|_| work(&mut job));
-            let waited = turn_changed.wait_while(lock_outlet(), |outlet| outlet.turn != ticket && !outlet.stopped);
+            let waited = turn_changed.wait_while(lock_outlet(), |outlet| {
+                outlet.turn != ticket && !outlet.stopped
+            });
             let mut outlet = waited.unwrap_or_else(PoisonError::into_inner);
             if !outlet.stopped {
                 outlet.outcome = worked.and_then(|()| (outlet.commit)(&mut job));
@@ -59,7 +67,10 @@ pub fn run<Job: Default, E: Send>(
         }
         worker();
     });
-    outlet.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
+    outlet
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner)
+        .outcome
 }
 
 /// Runs `work` on the shards of `data` in parallel, and `commit` on its results in order.

@@ -21,7 +21,10 @@ impl<'a> Row<'a> {
     /// The columns with their values.
     #[inline]
     pub fn entries(self) -> impl ExactSizeIterator<Item = (u32, f32)> + Clone + 'a {
-        self.columns.iter().enumerate().map(move |(at, &column)| (column, self.values.map_or(1.0, |values| values[at])))
+        self.columns
+            .iter()
+            .enumerate()
+            .map(move |(at, &column)| (column, self.values.map_or(1.0, |values| values[at])))
     }
 }
 
@@ -59,7 +62,11 @@ impl<'a> Rows<'a> {
         Row {
             columns: &self.columns[span(self.starts)],
             values: (!self.values.is_empty()).then(|| &self.values[span(self.starts)]),
-            labels: &self.labels[if self.label_starts.is_empty() { at..at + 1 } else { span(self.label_starts) }],
+            labels: &self.labels[if self.label_starts.is_empty() {
+                at..at + 1
+            } else {
+                span(self.label_starts)
+            }],
             weight: self.weights.get(at).copied().unwrap_or(1.0),
         }
     }
@@ -70,7 +77,11 @@ impl<'a> Rows<'a> {
             bytemuck::cast_slice(array.get(span).unwrap_or_default())
         }
         let span = |starts: &[u64]| starts[rows.start] as usize..starts[rows.end] as usize;
-        let labels = if self.label_starts.is_empty() { rows.clone() } else { span(self.label_starts) };
+        let labels = if self.label_starts.is_empty() {
+            rows.clone()
+        } else {
+            span(self.label_starts)
+        };
         [
             bytes(self.starts, rows.start..rows.end + 1),
             bytes(self.columns, span(self.starts)),
@@ -121,9 +132,15 @@ impl RowsBuf {
     pub fn push(&mut self, row: Row<'_>) {
         if let Some(values) = row.values
             && (!self.values.is_empty()
-                || values.chunks(32).any(|some| some.iter().fold(false, |any, &value| any | (value != 1.0))))
+                || values
+                    .chunks(32)
+                    .any(|some| some.iter().fold(false, |any, &value| any | (value != 1.0))))
         {
-            assert_eq!(values.len(), row.columns.len(), "a row needs one value a column");
+            assert_eq!(
+                values.len(),
+                row.columns.len(),
+                "a row needs one value a column"
+            );
             self.values.resize(self.columns.len(), 1.0);
             self.values.extend_from_slice(values);
         }
@@ -161,7 +178,11 @@ impl RowsBuf {
             starts: &self.starts,
             columns: &self.columns,
             values: &self.values,
-            label_starts: if self.one_label_each { &[] } else { &self.label_starts },
+            label_starts: if self.one_label_each {
+                &[]
+            } else {
+                &self.label_starts
+            },
             labels: &self.labels,
             weights: if self.unweighted { &[] } else { &self.weights },
         }
@@ -196,12 +217,20 @@ impl Renumbered {
     /// Takes the entries of `row`, with each column replaced by its number in `column_of`.
     #[inline]
     pub fn fill_from(&mut self, row: Row<'_>, column_of: &[u32]) {
-        self.fill(row.entries().map(|(column, value)| (column_of[column as usize], value)));
+        self.fill(
+            row.entries()
+                .map(|(column, value)| (column_of[column as usize], value)),
+        );
     }
 
     /// The entries as a row.
     #[inline]
     pub fn row<'a>(&'a self, labels: &'a [u32], weight: f32) -> Row<'a> {
-        Row { columns: &self.columns, values: Some(&self.values), labels, weight }
+        Row {
+            columns: &self.columns,
+            values: Some(&self.values),
+            labels,
+            weight,
+        }
     }
 }

@@ -2,20 +2,27 @@
 
 use crate::Names;
 
-/// Sorted runs `[first, last]` of indices. Most files number their features with few gaps, so there are few runs.
+/// Sorted runs `[first, last]` of indices. Most files number their features with few gaps, so there
+/// are few runs.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SeenIndices(Vec<[u64; 2]>);
 
 impl SeenIndices {
     /// The indices among `names`. Terms need no record, since a model keeps them all.
     pub fn of(names: &Names) -> Self {
-        let Names::Indices(indices) = names else { return Self::default() };
+        let Names::Indices(indices) = names else {
+            return Self::default();
+        };
         let mut seen = Self::default();
         let largest = indices.iter().copied().max().unwrap_or(0);
         if largest / 8 < indices.len() as u64 {
             let mut occurs = vec![false; largest as usize + 1];
-            indices.iter().for_each(|&index| occurs[index as usize] = true);
-            (0..=largest).filter(|&index| occurs[index as usize]).for_each(|index| seen.push(index));
+            indices
+                .iter()
+                .for_each(|&index| occurs[index as usize] = true);
+            (0..=largest)
+                .filter(|&index| occurs[index as usize])
+                .for_each(|index| seen.push(index));
         } else {
             let mut sorted = indices.clone();
             sorted.sort_unstable();
@@ -40,7 +47,9 @@ impl SeenIndices {
     /// Whether every index from `least` to `most` is among them.
     #[inline]
     pub fn contains_all(&self, least: u64, most: u64) -> bool {
-        self.0.get(self.0.partition_point(|&[_, last]| last < most)).is_some_and(|&[first, _]| first <= least)
+        self.0
+            .get(self.0.partition_point(|&[_, last]| last < most))
+            .is_some_and(|&[first, _]| first <= least)
     }
 
     /// The gaps between the ends of the runs, as varints.
@@ -56,10 +65,18 @@ impl SeenIndices {
     pub fn decode(bytes: &[u8]) -> Self {
         let mut end = 0u64;
         let next_end = |number: &[u8]| {
-            end = end.saturating_add(number.iter().rev().fold(0, |gap, &byte| gap << 7 | u64::from(byte & 0x7f)));
+            end = end.saturating_add(
+                number
+                    .iter()
+                    .rev()
+                    .fold(0, |gap, &byte| gap << 7 | u64::from(byte & 0x7f)),
+            );
             end
         };
-        let ends: Vec<u64> = bytes.split_inclusive(|&byte| byte < 0x80).map(next_end).collect();
+        let ends: Vec<u64> = bytes
+            .split_inclusive(|&byte| byte < 0x80)
+            .map(next_end)
+            .collect();
         Self(ends.as_chunks().0.to_vec())
     }
 }
@@ -80,7 +97,8 @@ mod tests {
     #[test]
     fn holds_exactly_its_indices_after_a_round_trip() {
         for indices in [vec![3, 0, 1, 7, 8], vec![u64::MAX, 5, 300, 301, 1 << 40]] {
-            let seen = SeenIndices::decode(&SeenIndices::of(&Names::Indices(indices.clone())).encode());
+            let seen =
+                SeenIndices::decode(&SeenIndices::of(&Names::Indices(indices.clone())).encode());
             for index in (0..400).chain([1 << 40, u64::MAX - 1, u64::MAX]) {
                 assert_eq!(seen.contains(index), indices.contains(&index), "{index}");
             }

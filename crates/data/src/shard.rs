@@ -41,14 +41,30 @@ impl Shard {
     }
 
     /// Checks the checksums, and everything that reading the rows relies on.
-    pub(crate) fn verify(&self, file: &Reader, column_count: usize, label_count: usize) -> Result<()> {
+    pub(crate) fn verify(
+        &self,
+        file: &Reader,
+        column_count: usize,
+        label_count: usize,
+    ) -> Result<()> {
         let (starts, columns) = (file.array(&self.starts)?, file.array(&self.columns)?);
-        file.ensure(starts.len() > 1 && partitions(starts, columns.len()), "its rows overlap")?;
-        file.ensure(all_below(columns, column_count), "a row names a column that it lacks")?;
+        file.ensure(
+            starts.len() > 1 && partitions(starts, columns.len()),
+            "its rows overlap",
+        )?;
+        file.ensure(
+            all_below(columns, column_count),
+            "a row names a column that it lacks",
+        )?;
 
         let values = file.array(&self.values)?;
-        let finite = values.iter().fold(true, |finite, value| finite & value.is_finite());
-        file.ensure(finite && (values.is_empty() || values.len() == columns.len()), "its values are not valid")?;
+        let finite = values
+            .iter()
+            .fold(true, |finite, value| finite & value.is_finite());
+        file.ensure(
+            finite && (values.is_empty() || values.len() == columns.len()),
+            "its values are not valid",
+        )?;
 
         let rows = starts.len() - 1;
         let (label_starts, labels) = (file.array(&self.label_starts)?, file.array(&self.labels)?);
@@ -56,11 +72,19 @@ impl Shard {
             [] => labels.len() == rows,
             _ => label_starts.len() == starts.len() && partitions(label_starts, labels.len()),
         };
-        file.ensure(labelled && all_below(labels, label_count), "its labels are not valid")?;
+        file.ensure(
+            labelled && all_below(labels, label_count),
+            "its labels are not valid",
+        )?;
 
         let weights = file.array(&self.weights)?;
-        let usable = weights.iter().all(|weight| (0.0..f32::INFINITY).contains(weight));
-        file.ensure(usable && (weights.is_empty() || weights.len() == rows), "its row weights are not valid")
+        let usable = weights
+            .iter()
+            .all(|weight| (0.0..f32::INFINITY).contains(weight));
+        file.ensure(
+            usable && (weights.is_empty() || weights.len() == rows),
+            "its row weights are not valid",
+        )
     }
 
     pub(crate) fn checksums(&self) -> [u64; 6] {
@@ -83,5 +107,7 @@ fn partitions(starts: &[u64], len: usize) -> bool {
 fn all_below(numbers: &[u32], bound: usize) -> bool {
     let bound = u32::try_from(bound).unwrap_or(u32::MAX);
     // No early exit, so that the loop vectorises.
-    numbers.iter().fold(true, |below, &number| below & (number < bound))
+    numbers
+        .iter()
+        .fold(true, |below, &number| below & (number < bound))
 }

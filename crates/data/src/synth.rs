@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::{Dataset, DatasetWriter, Error, Features, IndexMap, MAX_COLUMNS, MAX_ROWS, Names, Result, Row};
+use crate::{
+    Dataset, DatasetWriter, Error, Features, IndexMap, MAX_COLUMNS, MAX_ROWS, Names, Result, Row,
+};
 
 /// Odd topics are the positive class.
 const TOPICS: u64 = 16;
@@ -32,7 +34,13 @@ pub struct Synth {
 
 impl Default for Synth {
     fn default() -> Self {
-        Self { rows: 150_000, columns: 138_921, entries: 80, noise: 0.05, seed: 1 }
+        Self {
+            rows: 150_000,
+            columns: 138_921,
+            entries: 80,
+            noise: 0.05,
+            seed: 1,
+        }
     }
 }
 
@@ -43,12 +51,18 @@ impl Synth {
             && (1..=MAX_COLUMNS).contains(&self.columns)
             && (1..=1_000_000).contains(&self.entries)
             && (0.0..=0.5).contains(&self.noise);
-        let ranges =
-            format!("1 to {MAX_ROWS} rows, 1 to {MAX_COLUMNS} columns, 1 to 1000000 entries and noise of 0 to 0.5");
-        if fits { Ok(()) } else { Err(Error::Invalid(format!("synthetic data needs {ranges}"))) }
+        let ranges = format!(
+            "1 to {MAX_ROWS} rows, 1 to {MAX_COLUMNS} columns, 1 to 1000000 entries and noise of 0 to 0.5"
+        );
+        if fits {
+            Ok(())
+        } else {
+            Err(Error::Invalid(format!("synthetic data needs {ranges}")))
+        }
     }
 
-    /// Writes the same data set as ingesting the text of [`write_libsvm`](Self::write_libsvm) gives.
+    /// Writes the same data set as ingesting the text of [`write_libsvm`](Self::write_libsvm)
+    /// gives.
     pub fn write(&self, mut writer: DatasetWriter) -> Result<Dataset> {
         self.check()?;
         let (mut indices, mut columns, mut first_class) = (IndexMap::default(), Vec::new(), None);
@@ -58,10 +72,23 @@ impl Synth {
             columns.extend(row.iter().map(|&index| indices.insert(index)));
             let second_class = *first_class.get_or_insert(positive) != positive;
             both_classes |= second_class;
-            writer.push(Row { columns: &columns, values: None, labels: &[u32::from(second_class)], weight: 1.0 })
+            writer.push(Row {
+                columns: &columns,
+                values: None,
+                labels: &[u32::from(second_class)],
+                weight: 1.0,
+            })
         })?;
-        let names = if first_class == Some(true) { ["1", "-1"] } else { ["-1", "1"] };
-        let names = names.into_iter().take(1 + usize::from(both_classes)).map(String::from).collect();
+        let names = if first_class == Some(true) {
+            ["1", "-1"]
+        } else {
+            ["-1", "1"]
+        };
+        let names = names
+            .into_iter()
+            .take(1 + usize::from(both_classes))
+            .map(String::from)
+            .collect();
         writer.finish(Features::new(Names::Indices(indices.into_indices())), names)
     }
 
@@ -75,7 +102,10 @@ impl Synth {
         })
     }
 
-    fn for_each_row<E>(&self, mut emit: impl FnMut(bool, &[u64]) -> Result<(), E>) -> Result<(), E> {
+    fn for_each_row<E>(
+        &self,
+        mut emit: impl FnMut(bool, &[u64]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
         let mut uniform = move || (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
         let (rows, columns) = (self.rows as u64, self.columns as u64);
@@ -83,10 +113,15 @@ impl Synth {
         let mut row = Vec::new();
         for number in 0..rows {
             let topic = (uniform() * TOPICS as f64) as u64;
-            let length = (self.entries as f64 * (0.25 + 0.75 * (uniform() + uniform()))).round() as usize;
+            let length =
+                (self.entries as f64 * (0.25 + 0.75 * (uniform() + uniform()))).round() as usize;
             // Each row owns a stretch of the columns, like the words that occur once in a corpus.
             row.clear();
-            row.extend((number * columns / rows..(number + 1) * columns / rows).take(length / 2).map(|rank| rank + 1));
+            row.extend(
+                (number * columns / rows..(number + 1) * columns / rows)
+                    .take(length / 2)
+                    .map(|rank| rank + 1),
+            );
             // The second round makes up for repeats.
             for _ in 0..2 {
                 while row.len() < length {

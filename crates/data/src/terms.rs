@@ -15,7 +15,10 @@ pub struct Terms {
 
 impl Default for Terms {
     fn default() -> Self {
-        Self { text: String::new(), starts: vec![0] }
+        Self {
+            text: String::new(),
+            starts: vec![0],
+        }
     }
 }
 
@@ -74,7 +77,8 @@ impl<S: AsRef<str>> FromIterator<S> for Terms {
     }
 }
 
-/// A term of up to this many bytes is its own [`Key`], so that finding it costs one trip to memory and not three.
+/// A term of up to this many bytes is its own [`Key`], so that finding it costs one trip to memory
+/// and not three.
 const SHORT: usize = 11;
 
 /// A short term with its length; of a longer one, the start and the end.
@@ -87,10 +91,20 @@ impl Key {
     fn of(term: &[u8]) -> Self {
         let length = (term.len().min(SHORT + 1) as u32) << 24;
         let four = |bytes: &[u8; 4]| u32::from_le_bytes(*bytes);
-        match (term.first_chunk(), term.first_chunk().zip(term.last_chunk())) {
-            (Some(&start), Some((_, end))) => Self(u64::from_le_bytes(start), four(end) >> 8 | length),
-            (_, Some((start, end))) => Self(u64::from(four(start)) | u64::from(four(end)) << 32, length),
-            _ => Self(term.iter().fold(0, |key, &byte| key << 8 | u64::from(byte)), length),
+        match (
+            term.first_chunk(),
+            term.first_chunk().zip(term.last_chunk()),
+        ) {
+            (Some(&start), Some((_, end))) => {
+                Self(u64::from_le_bytes(start), four(end) >> 8 | length)
+            }
+            (_, Some((start, end))) => {
+                Self(u64::from(four(start)) | u64::from(four(end)) << 32, length)
+            }
+            _ => Self(
+                term.iter().fold(0, |key, &byte| key << 8 | u64::from(byte)),
+                length,
+            ),
         }
     }
 
@@ -101,7 +115,11 @@ impl Key {
 
     #[inline]
     fn hash<'a>(self, hasher: &RandomState, term: impl FnOnce() -> &'a [u8]) -> u64 {
-        if self.is_whole() { hasher.hash_one((self.0, self.1)) } else { hasher.hash_one(term()) }
+        if self.is_whole() {
+            hasher.hash_one((self.0, self.1))
+        } else {
+            hasher.hash_one(term())
+        }
     }
 }
 
@@ -118,9 +136,12 @@ impl TermMap {
     #[inline]
     pub fn get(&self, term: &str) -> Option<u32> {
         let (term, key) = (term.as_bytes(), Key::of(term.as_bytes()));
-        let is_term =
-            |&(other, number): &(Key, u32)| other == key && (key.is_whole() || self.terms.bytes(number) == term);
-        self.numbers.find(key.hash(&self.hasher, || term), is_term).map(|&(_, number)| number)
+        let is_term = |&(other, number): &(Key, u32)| {
+            other == key && (key.is_whole() || self.terms.bytes(number) == term)
+        };
+        self.numbers
+            .find(key.hash(&self.hasher, || term), is_term)
+            .map(|&(_, number)| number)
     }
 
     /// The number of `term`, which is the next free one if it is new.
@@ -131,7 +152,11 @@ impl TermMap {
 
     #[inline(never)]
     fn insert_new(&mut self, term: &str) -> u32 {
-        let Self { terms, numbers, hasher } = self;
+        let Self {
+            terms,
+            numbers,
+            hasher,
+        } = self;
         let entry = (Key::of(term.as_bytes()), terms.len() as u32);
         terms.push(term);
         let hash = |&(key, number): &(Key, u32)| key.hash(hasher, || terms.bytes(number));
@@ -158,7 +183,10 @@ impl TermMap {
 
 impl From<&Terms> for TermMap {
     fn from(terms: &Terms) -> Self {
-        let mut map = Self { numbers: HashTable::with_capacity(terms.len()), ..Self::default() };
+        let mut map = Self {
+            numbers: HashTable::with_capacity(terms.len()),
+            ..Self::default()
+        };
         for term in terms.iter() {
             map.insert(term);
         }
@@ -172,11 +200,22 @@ mod tests {
 
     #[test]
     fn terms_that_differ_in_any_byte_or_in_length_are_apart() {
-        let with_mark =
-            |length: usize| (0..=length).map(move |at| (0..length).map(|i| if i == at { 'x' } else { '\0' }).collect());
-        let (terms, mut map): (Vec<String>, _) = ((0..30).flat_map(with_mark).collect(), TermMap::default());
+        let with_mark = |length: usize| {
+            (0..=length).map(move |at| {
+                (0..length)
+                    .map(|i| if i == at { 'x' } else { '\0' })
+                    .collect()
+            })
+        };
+        let (terms, mut map): (Vec<String>, _) =
+            ((0..30).flat_map(with_mark).collect(), TermMap::default());
         for _ in 0..2 {
-            assert!(terms.iter().map(|term| map.insert(term)).eq(0..terms.len() as u32));
+            assert!(
+                terms
+                    .iter()
+                    .map(|term| map.insert(term))
+                    .eq(0..terms.len() as u32)
+            );
         }
     }
 }

@@ -7,7 +7,8 @@ use crate::dataset::Metadata;
 use crate::shard::Shard;
 use crate::{Dataset, Error, Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, Result, Row, RowsBuf};
 
-/// A shard ends once its rows and entries add up to this, so the same rows always give the same file.
+/// A shard ends once its rows and entries add up to this, so the same rows always give the same
+/// file.
 const SHARD_SIZE: usize = 1 << 18;
 
 /// Writes a [`Dataset`], a row at a time.
@@ -63,10 +64,15 @@ impl DatasetWriter {
     /// Appends a row. Its columns must be distinct, and its values and weight finite.
     pub fn push(&mut self, row: Row<'_>) -> Result<()> {
         if self.rows == MAX_ROWS {
-            return Err(Error::Invalid(format!("more than {MAX_ROWS} rows; split the data")));
+            return Err(Error::Invalid(format!(
+                "more than {MAX_ROWS} rows; split the data"
+            )));
         }
         if !(0.0..f32::INFINITY).contains(&row.weight) {
-            return Err(Error::Invalid(format!("a row's weight is {}; it must be finite, and 0 or more", row.weight)));
+            return Err(Error::Invalid(format!(
+                "a row's weight is {}; it must be finite, and 0 or more",
+                row.weight
+            )));
         }
         for &label in row.labels {
             grow(&mut self.label_rows, label, MAX_LABELS, "labels")?;
@@ -76,7 +82,11 @@ impl DatasetWriter {
         self.multilabel_rows += u64::from(row.labels.len() > 1);
         self.rows += 1;
         self.pending.push(row);
-        if self.pending.entries() + self.pending.view().len() >= SHARD_SIZE { self.end_shard() } else { Ok(()) }
+        if self.pending.entries() + self.pending.view().len() >= SHARD_SIZE {
+            self.end_shard()
+        } else {
+            Ok(())
+        }
     }
 
     fn end_shard(&mut self) -> Result<()> {
@@ -98,16 +108,21 @@ impl DatasetWriter {
         Ok(())
     }
 
-    /// Ends the file and opens it. `features` and `labels` name the column and label numbers of the rows.
+    /// Ends the file and opens it. `features` and `labels` name the column and label numbers of the
+    /// rows.
     pub fn finish(mut self, features: Features, labels: Vec<String>) -> Result<Dataset> {
         if !self.pending.view().is_empty() {
             self.end_shard()?;
         }
         if self.column_rows.len() > features.names.len() || self.label_rows.len() > labels.len() {
-            return Err(Error::Invalid("a row has a column or a label without a name".into()));
+            return Err(Error::Invalid(
+                "a row has a column or a label without a name".into(),
+            ));
         }
         if self.column_squares.iter().any(|(sum, _)| !sum.is_finite()) {
-            return Err(Error::Invalid("a value is NaN, infinite or too large for 32 bits".into()));
+            return Err(Error::Invalid(
+                "a value is NaN, infinite or too large for 32 bits".into(),
+            ));
         }
         self.column_rows.resize(features.names.len(), 0);
         self.label_rows.resize(labels.len(), 0);
@@ -126,13 +141,22 @@ impl DatasetWriter {
             unlabelled_rows: self.unlabelled_rows,
             multilabel_rows: self.multilabel_rows,
         };
-        Ok(Dataset::assemble(self.file.finish_and_open(&metadata)?, metadata, features))
+        Ok(Dataset::assemble(
+            self.file.finish_and_open(&metadata)?,
+            metadata,
+            features,
+        ))
     }
 }
 
 /// Makes `table` long enough to hold `number`.
 #[inline]
-fn grow<T: Default + Clone>(table: &mut Vec<T>, number: u32, limit: usize, what: &str) -> Result<()> {
+fn grow<T: Default + Clone>(
+    table: &mut Vec<T>,
+    number: u32,
+    limit: usize,
+    what: &str,
+) -> Result<()> {
     if number as usize >= table.len() {
         if number as usize >= limit {
             return Err(Error::Invalid(format!("more than {limit} distinct {what}")));

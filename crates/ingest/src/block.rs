@@ -126,7 +126,10 @@ impl Block {
     pub(crate) fn add_text(&mut self, tokenizer: Tokenizer, text: &str) {
         const EXCERPT: usize = 300;
         if let Some(room) = EXCERPT.checked_sub(self.excerpt.len()) {
-            self.excerpt.extend([cut_to(text, room), if text.len() > room { "…" } else { " " }]);
+            self.excerpt.extend([
+                cut_to(text, room),
+                if text.len() > room { "…" } else { " " },
+            ]);
         }
         let mut cutter = std::mem::take(&mut self.cutter);
         cutter.cut(tokenizer, text, |term| _ = self.add_term(term, 1.0));
@@ -152,7 +155,11 @@ impl Block {
     pub(crate) fn end_row(&mut self, weight: f32) {
         self.excerpts.push(&self.excerpt);
         self.excerpt.clear();
-        self.ends.push(RowEnd { entries: self.keys.len(), labels: self.labels.len(), weight });
+        self.ends.push(RowEnd {
+            entries: self.keys.len(),
+            labels: self.labels.len(),
+            weight,
+        });
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = ParsedRow<'_>> {

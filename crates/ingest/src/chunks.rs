@@ -70,11 +70,20 @@ impl<'a> Chunker<'a> {
         &self.pending
     }
 
-    /// Fills `chunk`, or returns false at the end. `whole` gives the length of the whole records that start a text.
-    pub(crate) fn next(&mut self, chunk: &mut Chunk, whole: impl Fn(&str) -> usize) -> Result<bool> {
+    /// Fills `chunk`, or returns false at the end. `whole` gives the length of the whole records
+    /// that start a text.
+    pub(crate) fn next(
+        &mut self,
+        chunk: &mut Chunk,
+        whole: impl Fn(&str) -> usize,
+    ) -> Result<bool> {
         let mut spare = mem::take(&mut chunk.text).into_bytes();
         let length = loop {
-            match if self.ended { self.pending.len() } else { whole(&self.pending) } {
+            match if self.ended {
+                self.pending.len()
+            } else {
+                whole(&self.pending)
+            } {
                 0 if self.ended => return Ok(false),
                 0 if self.pending.len() > MAX_RECORD => return Err(self.too_long(self.line)),
                 0 => self.read_more(mem::take(&mut spare))?,
@@ -82,7 +91,10 @@ impl<'a> Chunker<'a> {
             }
         };
         let rest = self.pending.split_off(length);
-        *chunk = Chunk { text: mem::replace(&mut self.pending, rest), line: self.line };
+        *chunk = Chunk {
+            text: mem::replace(&mut self.pending, rest),
+            line: self.line,
+        };
         self.line += count_lines(&chunk.text);
         Ok(true)
     }
@@ -90,16 +102,20 @@ impl<'a> Chunker<'a> {
     /// Adds at least one line to `pending`, unless the input ends. `buffer` is memory to reuse.
     fn read_more(&mut self, mut buffer: Vec<u8>) -> Result<()> {
         let mut filled = self.unfinished_line.len();
-        // Reading as much again as is pending keeps a long record from being searched over and over.
+        // Reading as much again as is pending keeps a long record from being searched over and
+        // over.
         let mut wanted = filled + CHUNK.max(self.pending.len());
         buffer.resize(wanted, 0);
         buffer[..filled].copy_from_slice(&self.unfinished_line);
         let end = loop {
             let start = filled;
-            filled +=
-                self.fill(&mut buffer[start..]).map_err(|fault| read_error(&self.name, self.is_compressed, fault))?;
+            filled += self
+                .fill(&mut buffer[start..])
+                .map_err(|fault| read_error(&self.name, self.is_compressed, fault))?;
             self.mend_line_ends(&mut buffer[..filled]);
-            if memchr(b'\n', &buffer[start..filled]).map_or(filled, |first| start + first) > MAX_RECORD {
+            if memchr(b'\n', &buffer[start..filled]).map_or(filled, |first| start + first)
+                > MAX_RECORD
+            {
                 return Err(self.too_long(self.line + count_lines(&self.pending)));
             }
             match memrchr(b'\n', &buffer[start..filled]) {
@@ -118,7 +134,8 @@ impl<'a> Chunker<'a> {
         let before = self.decoder;
         let text = self.decoder.decode(buffer);
         if let Some(note) = self.decoder.note().filter(|_| self.decoder != before) {
-            self.options.note(&format!("{}: {note}", self.name.display()));
+            self.options
+                .note(&format!("{}: {note}", self.name.display()));
         }
         if self.pending.is_empty() {
             self.pending = text
@@ -144,18 +161,30 @@ impl<'a> Chunker<'a> {
     fn mend_line_ends(&mut self, bytes: &mut [u8]) {
         if self.old_mac.is_none() {
             // A carriage return at the very end may be half of a CRLF.
-            let (returns, feeds) = (memchr_iter(b'\r', bytes).count(), memchr_iter(b'\n', bytes).count());
+            let (returns, feeds) = (
+                memchr_iter(b'\r', bytes).count(),
+                memchr_iter(b'\n', bytes).count(),
+            );
             self.old_mac = (returns > 1 || feeds > 0).then_some(returns > 2 * feeds + 1);
         }
         if self.old_mac == Some(true) {
-            bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+            bytes
+                .iter_mut()
+                .filter(|byte| **byte == b'\r')
+                .for_each(|byte| *byte = b'\n');
         }
     }
 
     fn too_long(&self, line: u64) -> Error {
         let limit = MAX_RECORD >> 20;
-        let problem = format!("this row is longer than the limit of {limit} MiB; check the line ends and the quotes");
-        Error::Line { path: self.name.clone(), line, problem }
+        let problem = format!(
+            "this row is longer than the limit of {limit} MiB; check the line ends and the quotes"
+        );
+        Error::Line {
+            path: self.name.clone(),
+            line,
+            problem,
+        }
     }
 }
 

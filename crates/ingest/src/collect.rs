@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use irsmd_data::{
-    Dataset, DatasetWriter, Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, TermMap, Terms, Weighting,
+    Dataset, DatasetWriter, Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, TermMap, Terms,
+    Weighting,
 };
 
 use crate::input::{Input, Opener, Text};
@@ -11,20 +12,32 @@ use crate::row_sink::RowSink;
 use crate::space::{Placed, Space, check_packed_fits, check_text_fits};
 use crate::{Error, Options, Result, tfidf};
 
-/// Reads `inputs` as one data set. A lone `.bin` file is mapped; anything else goes through a scratch file.
+/// Reads `inputs` as one data set. A lone `.bin` file is mapped; anything else goes through a
+/// scratch file.
 ///
-/// An input is a `.bin` file, a text file (compressed or not), a folder with a subfolder for each class, or `-` for standard input.
+/// An input is a `.bin` file, a text file (compressed or not), a folder with a subfolder for each
+/// class, or `-` for standard input.
 pub fn load(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Dataset> {
     collect(inputs, None, options)
 }
 
 /// Reads `inputs` as [`load`] does, into a `.bin` file at `output`.
 pub fn ingest(inputs: &[impl AsRef<Path>], output: &Path, options: &Options) -> Result<Dataset> {
-    irsmd_data::refuse_overwrite(output, inputs.iter().map(AsRef::as_ref).chain(options.qrels.as_deref()))?;
+    irsmd_data::refuse_overwrite(
+        output,
+        inputs
+            .iter()
+            .map(AsRef::as_ref)
+            .chain(options.qrels.as_deref()),
+    )?;
     collect(inputs, Some(DatasetWriter::create(output)?), options)
 }
 
-fn collect(inputs: &[impl AsRef<Path>], mut output: Option<DatasetWriter>, options: &Options) -> Result<Dataset> {
+fn collect(
+    inputs: &[impl AsRef<Path>],
+    mut output: Option<DatasetWriter>,
+    options: &Options,
+) -> Result<Dataset> {
     let opener = Opener::new(options, false)?;
     let mut collector: Option<Collector<'_>> = None;
     for path in inputs {
@@ -33,30 +46,50 @@ fn collect(inputs: &[impl AsRef<Path>], mut output: Option<DatasetWriter>, optio
             options.check_packed(&name, data.features())?;
         }
         let collector = match (&mut collector, input) {
-            (_, Input::Packed(data)) if inputs.len() == 1 && output.is_none() && options.positive.is_none() => {
-                return if data.rows() > 0 { Ok(*data) } else { Err(no_rows(&name)) };
+            (_, Input::Packed(data))
+                if inputs.len() == 1 && output.is_none() && options.positive.is_none() =>
+            {
+                return if data.rows() > 0 {
+                    Ok(*data)
+                } else {
+                    Err(no_rows(&name))
+                };
             }
             (Some(collector), input) => collector.add(&name, input)?,
-            (unset, input) => unset.insert(Collector::start(&input, output.take(), options)?).add(&name, input)?,
+            (unset, input) => unset
+                .insert(Collector::start(&input, output.take(), options)?)
+                .add(&name, input)?,
         };
         if inputs.len() == 1 && collector.sink.rows() == 0 {
             return Err(no_rows(&name));
         }
     }
     let collector = collector.filter(|collector| collector.sink.rows() > 0);
-    collector.ok_or_else(|| no_rows(Path::new("the inputs")))?.finish()
+    collector
+        .ok_or_else(|| no_rows(Path::new("the inputs")))?
+        .finish()
 }
 
 /// Collects one open input, whose data set starts with these `labels`.
-pub(crate) fn collect_one(name: &Path, input: Input<'_>, labels: &[String], options: &Options) -> Result<Dataset> {
+pub(crate) fn collect_one(
+    name: &Path,
+    input: Input<'_>,
+    labels: &[String],
+    options: &Options,
+) -> Result<Dataset> {
     let mut collector = Collector::start(&input, None, options)?;
-    collector.sink.use_labels(name, labels.iter().map(String::as_str))?;
+    collector
+        .sink
+        .use_labels(name, labels.iter().map(String::as_str))?;
     collector.add(name, input)?;
     collector.finish()
 }
 
 fn no_rows(name: &Path) -> Error {
-    Error::input(name, "no rows: the file is empty, or holds only a header or comments")
+    Error::input(
+        name,
+        "no rows: the file is empty, or holds only a header or comments",
+    )
 }
 
 /// How features get their column numbers.
@@ -81,7 +114,11 @@ struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     /// The first input decides what `options` leave open.
-    fn start(first: &Input<'_>, output: Option<DatasetWriter>, options: &'a Options) -> Result<Self> {
+    fn start(
+        first: &Input<'_>,
+        output: Option<DatasetWriter>,
+        options: &'a Options,
+    ) -> Result<Self> {
         let wanted = match (&options.like, first) {
             (Some(like), _) => like.clone(),
             (None, Input::Packed(data)) => data.features().clone(),
@@ -100,7 +137,9 @@ impl<'a> Collector<'a> {
         let is_new_text = options.like.is_none() && matches!(first, Input::Text(_));
         let numbering = match wanted.names {
             Names::Indices(_) if options.seen.is_none() => Numbering::Indices(IndexMap::default()),
-            Names::Terms(_) if options.like.is_none() && wanted.idf.is_empty() => Numbering::Terms(TermMap::default()),
+            Names::Terms(_) if options.like.is_none() && wanted.idf.is_empty() => {
+                Numbering::Terms(TermMap::default())
+            }
             _ => Numbering::Fixed(Space::new(wanted.clone(), options)),
         };
         let output = output.map_or_else(DatasetWriter::scratch, Ok)?;
@@ -108,7 +147,14 @@ impl<'a> Collector<'a> {
             Numbering::Terms(_) if is_new_text => (DatasetWriter::scratch()?, Some(output)),
             _ => (output, None),
         };
-        Ok(Self { options, wanted, numbering, sink: RowSink::new(writer, options), after_counting, unknown: 0 })
+        Ok(Self {
+            options,
+            wanted,
+            numbering,
+            sink: RowSink::new(writer, options),
+            after_counting,
+            unknown: 0,
+        })
     }
 
     fn add(&mut self, name: &Path, input: Input<'_>) -> Result<&mut Self> {
@@ -127,7 +173,11 @@ impl<'a> Collector<'a> {
         match &mut self.numbering {
             Numbering::Indices(numbers) => text.for_each_block(
                 |block, all_ones| {
-                    *all_ones = is_binary || block.values.iter().fold(true, |all, &value| all & (value == 1.0))
+                    *all_ones = is_binary
+                        || block
+                            .values
+                            .iter()
+                            .fold(true, |all, &value| all & (value == 1.0))
                 },
                 |block, &mut all_ones: &mut bool| {
                     sink.use_labels(name, block.label_names.terms().iter())?;
@@ -135,7 +185,12 @@ impl<'a> Collector<'a> {
                         columns.clear();
                         columns.extend(row.keys.iter().map(|&index| numbers.insert(index)));
                         let values = (!all_ones).then_some(row.values);
-                        sink.push(Row { columns: &columns, values, labels: row.labels, weight: row.weight })
+                        sink.push(Row {
+                            columns: &columns,
+                            values,
+                            labels: row.labels,
+                            weight: row.weight,
+                        })
                     })
                 },
             ),
@@ -146,7 +201,10 @@ impl<'a> Collector<'a> {
                     let column_of = number_terms(numbers, block.terms.terms(), self.options);
                     block.rows().try_for_each(|row| {
                         entries.fill(
-                            row.keys.iter().zip(row.values).map(|(&key, &value)| (column_of[key as usize], value)),
+                            row.keys
+                                .iter()
+                                .zip(row.values)
+                                .map(|(&key, &value)| (column_of[key as usize], value)),
                         );
                         *unknown += (row.keys.len() - entries.columns.len()) as u64;
                         if is_binary {
@@ -161,8 +219,16 @@ impl<'a> Collector<'a> {
                 |block, placed: &mut Placed| {
                     sink.use_labels(name, block.label_names.terms().iter())?;
                     *unknown += placed.unknown;
-                    if let Some(Ok(mut excerpts)) = self.options.excerpts.as_ref().map(|excerpts| excerpts.lock()) {
-                        block.excerpts.iter().for_each(|excerpt| excerpts.push(excerpt));
+                    if let Some(Ok(mut excerpts)) = self
+                        .options
+                        .excerpts
+                        .as_ref()
+                        .map(|excerpts| excerpts.lock())
+                    {
+                        block
+                            .excerpts
+                            .iter()
+                            .for_each(|excerpt| excerpts.push(excerpt));
                     }
                     placed.rows.view().iter().try_for_each(|row| sink.push(row))
                 },
@@ -176,11 +242,15 @@ impl<'a> Collector<'a> {
             (Numbering::Indices(numbers), Names::Indices(own)) => {
                 own.iter().map(|&index| numbers.insert(index)).collect()
             }
-            (Numbering::Terms(numbers), Names::Terms(own)) => number_terms(numbers, own, self.options),
+            (Numbering::Terms(numbers), Names::Terms(own)) => {
+                number_terms(numbers, own, self.options)
+            }
             (_, own) => own.positions_in(&self.wanted.names),
         };
-        self.sink.use_labels(name, data.labels().iter().map(String::as_str))?;
-        self.unknown += data.unknown_entries(&column_of, &self.options.seen.clone().unwrap_or_default());
+        self.sink
+            .use_labels(name, data.labels().iter().map(String::as_str))?;
+        self.unknown +=
+            data.unknown_entries(&column_of, &self.options.seen.clone().unwrap_or_default());
         let mut entries = Renumbered::default();
         data.iter().try_for_each(|row| {
             entries.fill_from(row, &column_of);
@@ -197,8 +267,9 @@ impl<'a> Collector<'a> {
                 if self.unknown > 0 && numbers.terms().len() >= tfidf::counted_terms(self.options) {
                     let (limit, late) = (numbers.terms().len(), self.unknown);
                     let cure = "a larger --max-vocabulary counts more";
-                    self.options
-                        .note(&format!("{late} entries were ignored, as {limit} terms came before them; {cure}"));
+                    self.options.note(&format!(
+                        "{late} entries were ignored, as {limit} terms came before them; {cure}"
+                    ));
                 }
                 features.names = Names::Terms(numbers.into_terms());
             }
@@ -216,7 +287,11 @@ impl<'a> Collector<'a> {
 fn number_terms(numbers: &mut TermMap, terms: &Terms, options: &Options) -> Vec<u32> {
     let limit = tfidf::counted_terms(options);
     let number = |term| {
-        if numbers.terms().len() < limit { numbers.insert(term) } else { numbers.get(term).unwrap_or(NO_COLUMN) }
+        if numbers.terms().len() < limit {
+            numbers.insert(term)
+        } else {
+            numbers.get(term).unwrap_or(NO_COLUMN)
+        }
     };
     terms.iter().map(number).collect()
 }

@@ -13,23 +13,43 @@ const EVIDENCE: usize = 64 << 10;
 
 /// The encoding that the user named, if any.
 pub(crate) fn named_encoding(options: &Options) -> Result<Option<&'static Encoding>> {
-    let unknown = |name| Error::Options(format!("--encoding {name} is unknown; try utf-8, utf-16le or windows-1252"));
-    let find = |name: &String| Encoding::for_label_no_replacement(name.as_bytes()).ok_or_else(|| unknown(name.clone()));
+    let unknown = |name| {
+        Error::Options(format!(
+            "--encoding {name} is unknown; try utf-8, utf-16le or windows-1252"
+        ))
+    };
+    let find = |name: &String| {
+        Encoding::for_label_no_replacement(name.as_bytes()).ok_or_else(|| unknown(name.clone()))
+    };
     options.encoding.as_ref().map(find).transpose()
 }
 
-/// Transcodes `bytes` if their encoding is marked, named or plainly UTF-16. A code page is left to [`Decoder`].
+/// Transcodes `bytes` if their encoding is marked, named or plainly UTF-16. A code page is left to
+/// [`Decoder`].
 pub(crate) fn transcoded(bytes: Bytes, head: &[u8], named: Option<&'static Encoding>) -> Bytes {
-    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |parity| {
+        head.iter()
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let unmarked_utf16 = match (zeros(0), zeros(1)) {
         (0, 2..) => Some(UTF_16LE),
         (2.., 0) => Some(UTF_16BE),
         _ => None,
     };
-    match Encoding::for_bom(head).map(|(marked, _)| marked).or(named).or(unmarked_utf16) {
-        Some(encoding) if encoding != UTF_8 => {
-            Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(bytes))
-        }
+    match Encoding::for_bom(head)
+        .map(|(marked, _)| marked)
+        .or(named)
+        .or(unmarked_utf16)
+    {
+        Some(encoding) if encoding != UTF_8 => Box::new(
+            DecodeReaderBytesBuilder::new()
+                .encoding(Some(encoding))
+                .strip_bom(true)
+                .build(bytes),
+        ),
         _ => bytes,
     }
 }
@@ -71,14 +91,22 @@ impl Decoder {
     fn guess(bytes: &[u8]) -> Self {
         // A code page spells valid UTF-8 only by accident, and seldom.
         let (valid, invalid) = bytes.utf8_chunks().fold((0, 0), |(valid, invalid), piece| {
-            (valid + piece.valid().chars().filter(|c| !c.is_ascii()).count(), invalid + piece.invalid().len())
+            (
+                valid + piece.valid().chars().filter(|c| !c.is_ascii()).count(),
+                invalid + piece.invalid().len(),
+            )
         });
         if valid >= 2 * invalid {
             return Self::Mixed;
         }
         let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
-        let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
-        detector.feed(&lines.flatten().copied().take(EVIDENCE).collect::<Vec<_>>(), false);
+        let lines = bytes
+            .split_inclusive(|&byte| byte == b'\n')
+            .filter(|line| !line.is_ascii());
+        detector.feed(
+            &lines.flatten().copied().take(EVIDENCE).collect::<Vec<_>>(),
+            false,
+        );
         Self::CodePage(detector.guess(None, chardetng::Utf8Detection::Deny))
     }
 
@@ -87,7 +115,10 @@ impl Decoder {
         match self {
             Self::Utf8 => None,
             Self::Mixed => Some("some bytes are not UTF-8, and are read as windows-1252".into()),
-            Self::CodePage(guess) => Some(format!("not UTF-8, so read as {}; --encoding names another", guess.name())),
+            Self::CodePage(guess) => Some(format!(
+                "not UTF-8, so read as {}; --encoding names another",
+                guess.name()
+            )),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The readers of irsmd: from bytes to rows.
 //!
-//! An input is decompressed (`source`), cut into chunks of whole records (`chunks`), parsed in parallel (`formats`),
-//! and collected in order into a data set ([`load`], [`ingest`]) or handed on in a model's columns ([`stream`]).
+//! An input is decompressed (`source`), cut into chunks of whole records (`chunks`), parsed in
+//! parallel (`formats`), and collected in order into a data set ([`load`], [`ingest`]) or handed on
+//! in a model's columns ([`stream`]).
 
 mod block;
 mod chunks;

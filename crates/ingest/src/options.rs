@@ -68,7 +68,10 @@ pub struct Options {
 impl Options {
     /// These options, for held-out rows that must get the same `features` as the training rows.
     pub fn held_out(&self, features: &Features) -> Self {
-        Self { like: Some(features.clone()), ..self.clone() }
+        Self {
+            like: Some(features.clone()),
+            ..self.clone()
+        }
     }
 
     pub(crate) fn note(&self, note: &str) {
@@ -81,25 +84,40 @@ impl Options {
     #[doc(hidden)]
     pub fn note_unknown(&self, entries: u64) {
         if entries > 0 {
-            self.note(&format!("entries ignored, since their feature was never seen in training: {entries}"));
+            self.note(&format!(
+                "entries ignored, since their feature was never seen in training: {entries}"
+            ));
         }
     }
 
     /// Fails if the options contradict each other.
     pub(crate) fn check(&self) -> Result<()> {
-        let Tokenizer { word_ngrams, char_ngrams, .. } = self.tokenizer();
+        let Tokenizer {
+            word_ngrams,
+            char_ngrams,
+            ..
+        } = self.tokenizer();
         if word_ngrams > 8
-            || char_ngrams.map_or(word_ngrams == 0, |(least, most)| least < 1 || least > most || most > 16)
+            || char_ngrams.map_or(word_ngrams == 0, |(least, most)| {
+                least < 1 || least > most || most > 16
+            })
         {
             let ranges = "--word-ngrams takes 1 to 8, or 0 with --char-ngrams, which takes MIN-MAX from 1 to 16";
             return Err(Error::Options(ranges.into()));
         }
-        if self.separator.is_some_and(|byte| !byte.is_ascii() || b"\" \r\n".contains(&byte)) {
+        if self
+            .separator
+            .is_some_and(|byte| !byte.is_ascii() || b"\" \r\n".contains(&byte))
+        {
             return Err(Error::Options(
                 "--separator takes one ASCII character, but no space, quote or line break".into(),
             ));
         }
-        match self.like.as_ref().and_then(|like| Some((self.flag_against(&like.recipe)?, like))) {
+        match self
+            .like
+            .as_ref()
+            .and_then(|like| Some((self.flag_against(&like.recipe)?, like)))
+        {
             Some((flag, like)) => Err(Error::Options(format!(
                 "{flag} conflicts with the recipe that is repeated ({}); leave the flag out",
                 like.recipe
@@ -112,9 +130,19 @@ impl Options {
     fn flag_against(&self, recipe: &Recipe) -> Option<&'static str> {
         let own = recipe.tokenizer;
         [
-            ("--binary", self.binary && recipe.weighting != Weighting::Binary),
-            ("--word-ngrams", self.word_ngrams.is_some() && self.word_ngrams != own.map(|own| own.word_ngrams)),
-            ("--char-ngrams", self.char_ngrams.is_some() && self.char_ngrams != own.and_then(|own| own.char_ngrams)),
+            (
+                "--binary",
+                self.binary && recipe.weighting != Weighting::Binary,
+            ),
+            (
+                "--word-ngrams",
+                self.word_ngrams.is_some() && self.word_ngrams != own.map(|own| own.word_ngrams),
+            ),
+            (
+                "--char-ngrams",
+                self.char_ngrams.is_some()
+                    && self.char_ngrams != own.and_then(|own| own.char_ngrams),
+            ),
         ]
         .into_iter()
         .find_map(|(flag, conflicts)| conflicts.then_some(flag))
@@ -123,17 +151,33 @@ impl Options {
     /// The first flag that would be lost on input in `format`.
     pub(crate) fn flag_needing_text(&self, format: Format) -> Option<&'static str> {
         [
-            ("--word-ngrams", self.word_ngrams.is_some() && !format.is_raw_text()),
-            ("--char-ngrams", self.char_ngrams.is_some() && !format.is_raw_text()),
-            ("--min-count", self.min_count.is_some() && format.has_indices()),
-            ("--max-vocabulary", self.max_vocabulary.is_some() && format.has_indices()),
+            (
+                "--word-ngrams",
+                self.word_ngrams.is_some() && !format.is_raw_text(),
+            ),
+            (
+                "--char-ngrams",
+                self.char_ngrams.is_some() && !format.is_raw_text(),
+            ),
+            (
+                "--min-count",
+                self.min_count.is_some() && format.has_indices(),
+            ),
+            (
+                "--max-vocabulary",
+                self.max_vocabulary.is_some() && format.has_indices(),
+            ),
         ]
         .into_iter()
         .find_map(|(flag, is_lost)| is_lost.then_some(flag))
     }
 
     pub(crate) fn tokenizer(&self) -> Tokenizer {
-        let mut tokenizer = self.like.as_ref().and_then(|like| like.recipe.tokenizer).unwrap_or_default();
+        let mut tokenizer = self
+            .like
+            .as_ref()
+            .and_then(|like| like.recipe.tokenizer)
+            .unwrap_or_default();
         tokenizer.word_ngrams = self.word_ngrams.unwrap_or(tokenizer.word_ngrams);
         tokenizer.char_ngrams = self.char_ngrams.or(tokenizer.char_ngrams);
         tokenizer
@@ -148,9 +192,10 @@ impl Options {
     pub(crate) fn check_packed(&self, name: &Path, features: &Features) -> Result<()> {
         match &self.like {
             Some(like) => check_packed_fits(name, features, like),
-            None if self.flag_against(&features.recipe).is_some() => {
-                Err(Error::input(name, "a .bin file's recipe cannot change; give its text with these flags"))
-            }
+            None if self.flag_against(&features.recipe).is_some() => Err(Error::input(
+                name,
+                "a .bin file's recipe cannot change; give its text with these flags",
+            )),
             None => Ok(()),
         }
     }

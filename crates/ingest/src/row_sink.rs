@@ -37,10 +37,19 @@ impl<'a> RowSink<'a> {
     }
 
     /// Names the label numbers of the rows that follow.
-    pub(crate) fn use_labels<'n>(&mut self, input: &Path, spellings: impl Iterator<Item = &'n str>) -> Result<()> {
+    pub(crate) fn use_labels<'n>(
+        &mut self,
+        input: &Path,
+        spellings: impl Iterator<Item = &'n str>,
+    ) -> Result<()> {
         self.number_of.clear();
-        self.number_of.extend(spellings.map(|spelling| self.names.insert(&labels::canonical(spelling))));
-        self.positive = self.options.positive.as_ref().and_then(|label| self.names.get(&labels::canonical(label)));
+        self.number_of
+            .extend(spellings.map(|spelling| self.names.insert(&labels::canonical(spelling))));
+        self.positive = self
+            .options
+            .positive
+            .as_ref()
+            .and_then(|label| self.names.get(&labels::canonical(label)));
         if self.names.terms().len() > MAX_LABELS {
             let problem = format!(
                 "more than the limit of {MAX_LABELS} distinct labels; they look like ids or a regression target, and \
@@ -54,9 +63,15 @@ impl<'a> RowSink<'a> {
     pub(crate) fn push(&mut self, row: Row<'_>) -> Result<()> {
         let labels = &mut self.row_labels;
         labels.clear();
-        labels.extend(row.labels.iter().map(|&label| self.number_of[label as usize]));
+        labels.extend(
+            row.labels
+                .iter()
+                .map(|&label| self.number_of[label as usize]),
+        );
         if self.options.positive.is_some() {
-            let is_positive = self.positive.is_some_and(|positive| labels.contains(&positive));
+            let is_positive = self
+                .positive
+                .is_some_and(|positive| labels.contains(&positive));
             labels.clear();
             labels.push(u32::from(is_positive));
         }
@@ -66,15 +81,28 @@ impl<'a> RowSink<'a> {
     }
 
     pub(crate) fn finish(self, features: Features) -> Result<Dataset> {
-        let plainest =
-            |name: &str| name.trim_matches(['.', ',', ';', '"', '\'']).nfkc().collect::<String>().to_lowercase();
+        let plainest = |name: &str| {
+            name.trim_matches(['.', ',', ';', '"', '\''])
+                .nfkc()
+                .collect::<String>()
+                .to_lowercase()
+        };
         let mut by_case = BTreeMap::<String, Vec<&str>>::new();
-        self.names.terms().iter().for_each(|name| by_case.entry(plainest(name)).or_default().push(name));
-        let twins: Vec<String> =
-            by_case.values().filter(|names| names.len() > 1).map(|names| names.join(" / ")).collect();
+        self.names
+            .terms()
+            .iter()
+            .for_each(|name| by_case.entry(plainest(name)).or_default().push(name));
+        let twins: Vec<String> = by_case
+            .values()
+            .filter(|names| names.len() > 1)
+            .map(|names| names.join(" / "))
+            .collect();
         if !twins.is_empty() {
             let cure = "they are kept apart, so spell them alike if they are one class";
-            self.options.note(&format!("labels differ only in case or form: {}; {cure}", labels::some_of(&twins)));
+            self.options.note(&format!(
+                "labels differ only in case or form: {}; {cure}",
+                labels::some_of(&twins)
+            ));
         }
         let names = match (&self.options.positive, self.positive) {
             (None, _) => self.names.terms().iter().map(String::from).collect(),

@@ -21,9 +21,15 @@ const MAX_LAYERS: usize = 3;
 
 /// Binary files that people bring, each with the cure.
 const FOREIGN: [(&[u8], &str); 5] = [
-    (b"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"),
+    (
+        b"PK\x03\x04",
+        "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+    ),
     (b"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"),
-    (b"PAR1\x15", "a Parquet file; export it as CSV or JSON Lines"),
+    (
+        b"PAR1\x15",
+        "a Parquet file; export it as CSV or JSON Lines",
+    ),
     (b"\xff\xfe\0\0", "UTF-32 text; save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32 text; save it as UTF-8"),
 ];
@@ -43,7 +49,11 @@ pub(crate) struct Source {
 impl Source {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
-            return Self::over(Box::new(io::stdin()), "standard input".into(), !Path::new("/dev/stdin").is_file());
+            return Self::over(
+                Box::new(io::stdin()),
+                "standard input".into(),
+                !Path::new("/dev/stdin").is_file(),
+            );
         }
         let file = File::open(path).map_err(irsmd_data::Error::reading(path))?;
         Self::over(Box::new(file), path.into(), !path.is_file())
@@ -56,19 +66,39 @@ impl Source {
             let whole: Bytes = Box::new(Cursor::new(head.clone()).chain(bytes));
             let buffered = |bytes| BufReader::with_capacity(64 << 10, bytes);
             bytes = match &head[..] {
-                head if head.starts_with(GZIP) => Box::new(flate2::bufread::MultiGzDecoder::new(buffered(whole))),
-                head if is_bzip2(head) => Box::new(bzip2::bufread::MultiBzDecoder::new(buffered(whole))),
-                head if head.starts_with(XZ) => Box::new(lzma_rust2::XzReader::new(buffered(whole), true)),
+                head if head.starts_with(GZIP) => {
+                    Box::new(flate2::bufread::MultiGzDecoder::new(buffered(whole)))
+                }
+                head if is_bzip2(head) => {
+                    Box::new(bzip2::bufread::MultiBzDecoder::new(buffered(whole)))
+                }
+                head if head.starts_with(XZ) => {
+                    Box::new(lzma_rust2::XzReader::new(buffered(whole), true))
+                }
                 head if head.starts_with(ZSTD) || head.starts_with(ZSTD_SKIPPABLE) => {
                     Box::new(zstd::Decoder::new(whole).map_err(failed)?)
                 }
-                _ => match FOREIGN.iter().find(|(signature, _)| head.starts_with(signature)) {
+                _ => match FOREIGN
+                    .iter()
+                    .find(|(signature, _)| head.starts_with(signature))
+                {
                     Some((_, what)) => return Err(Error::input(&name, format!("this is {what}"))),
-                    None => return Ok(Self { name, head, bytes: whole, is_pipe, is_compressed: layer > 0 }),
+                    None => {
+                        return Ok(Self {
+                            name,
+                            head,
+                            bytes: whole,
+                            is_pipe,
+                            is_compressed: layer > 0,
+                        });
+                    }
                 },
             };
         }
-        Err(Error::input(&name, "this is compressed several times over; unpack it first"))
+        Err(Error::input(
+            &name,
+            "this is compressed several times over; unpack it first",
+        ))
     }
 }
 
@@ -77,7 +107,8 @@ fn is_bzip2(head: &[u8]) -> bool {
     head.starts_with(BZIP2) && matches!(head.get(4..8), Some(b"1AY&" | b"\x17\x72\x45\x38"))
 }
 
-/// Reads the first bytes, but does not wait past a short first line: its writer may be waiting for the answer.
+/// Reads the first bytes, but does not wait past a short first line: its writer may be waiting for
+/// the answer.
 fn read_head(bytes: &mut Bytes) -> io::Result<Vec<u8>> {
     let (mut head, mut piece) = (Vec::new(), [0; HEAD]);
     while head.len() < HEAD && !str::from_utf8(&head).is_ok_and(|text| text.contains('\n')) {
@@ -93,7 +124,12 @@ fn read_head(bytes: &mut Bytes) -> io::Result<Vec<u8>> {
 
 pub(crate) fn read_error(name: &Path, is_compressed: bool, fault: io::Error) -> Error {
     if is_compressed {
-        Error::input(name, format!("the compressed data is cut short or damaged ({fault}); fetch or pack it again"))
+        Error::input(
+            name,
+            format!(
+                "the compressed data is cut short or damaged ({fault}); fetch or pack it again"
+            ),
+        )
     } else {
         irsmd_data::Error::reading(name)(fault).into()
     }

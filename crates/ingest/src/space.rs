@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use irsmd_data::{Features, IndexMap, NO_COLUMN, Names, Renumbered, RowsBuf, SeenIndices, TermMap, Weighting};
+use irsmd_data::{
+    Features, IndexMap, NO_COLUMN, Names, Renumbered, RowsBuf, SeenIndices, TermMap, Weighting,
+};
 
 use crate::block::Block;
 use crate::{Error, Format, Options, Result, tfidf};
@@ -33,15 +35,25 @@ impl Space {
             Names::Indices(indices) => Lookup::Indices(indices[..].into()),
             Names::Terms(terms) => Lookup::Terms(terms.into()),
         };
-        Self { features, seen: options.seen.clone().unwrap_or_default(), lookup }
+        Self {
+            features,
+            seen: options.seen.clone().unwrap_or_default(),
+            lookup,
+        }
     }
 
     pub(crate) fn place(&self, block: &Block, placed: &mut Placed) {
         match &self.lookup {
-            Lookup::Indices(known) => self.place_by(block, |index| known.get(index).unwrap_or(NO_COLUMN), placed),
+            Lookup::Indices(known) => {
+                self.place_by(block, |index| known.get(index).unwrap_or(NO_COLUMN), placed)
+            }
             Lookup::Terms(known) => {
-                let columns: Vec<_> =
-                    block.terms.terms().iter().map(|term| known.get(term).unwrap_or(NO_COLUMN)).collect();
+                let columns: Vec<_> = block
+                    .terms
+                    .terms()
+                    .iter()
+                    .map(|term| known.get(term).unwrap_or(NO_COLUMN))
+                    .collect();
                 self.place_by(block, |term| columns[term as usize], placed);
             }
         }
@@ -52,11 +64,21 @@ impl Space {
         placed.unknown = 0;
         let mut entries = Renumbered::default();
         for row in block.rows() {
-            entries.fill(row.keys.iter().zip(row.values).map(|(&key, &value)| (column_of(key), value)));
+            entries.fill(
+                row.keys
+                    .iter()
+                    .zip(row.values)
+                    .map(|(&key, &value)| (column_of(key), value)),
+            );
             // Where the seen indices have no gap, the ends of a sorted row tell for all of it.
-            if !row.keys.first().zip(row.keys.last()).is_some_and(|(&first, &last)| self.seen.contains_all(first, last))
+            if !row
+                .keys
+                .first()
+                .zip(row.keys.last())
+                .is_some_and(|(&first, &last)| self.seen.contains_all(first, last))
             {
-                let is_unknown = |&&key: &&u64| column_of(key) == NO_COLUMN && !self.seen.contains(key);
+                let is_unknown =
+                    |&&key: &&u64| column_of(key) == NO_COLUMN && !self.seen.contains(key);
                 placed.unknown += row.keys.iter().filter(is_unknown).count() as u64;
             }
             match self.features.recipe.weighting {
@@ -76,16 +98,25 @@ pub(crate) fn check_text_fits(name: &Path, format: Format, wanted: &Features) ->
         (_, true) => "raw text",
         _ => "named features",
     };
-    let wanted = kind(matches!(wanted.names, Names::Indices(_)), wanted.recipe.tokenizer.is_some());
+    let wanted = kind(
+        matches!(wanted.names, Names::Indices(_)),
+        wanted.recipe.tokenizer.is_some(),
+    );
     if wanted == kind(format.has_indices(), format.is_raw_text()) {
         return Ok(());
     }
-    let problem =
-        format!("read as {}, but the model or the other data has {wanted}; check the file and --format", format.name());
+    let problem = format!(
+        "read as {}, but the model or the other data has {wanted}; check the file and --format",
+        format.name()
+    );
     Err(Error::input(name, problem))
 }
 
 /// Fails unless the rows of a `.bin` file with the features `found` mean the same under `wanted`.
 pub(crate) fn check_packed_fits(name: &Path, found: &Features, wanted: &Features) -> Result<()> {
-    if found.fit(wanted) { Ok(()) } else { Err(Error::input(name, irsmd_data::OTHER_RECIPE)) }
+    if found.fit(wanted) {
+        Ok(())
+    } else {
+        Err(Error::input(name, irsmd_data::OTHER_RECIPE))
+    }
 }

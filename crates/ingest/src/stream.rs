@@ -10,7 +10,8 @@ use crate::{Error, Options};
 
 /// Runs `work` on batches of rows in parallel, and `emit` on its results in the order of the input.
 ///
-/// The rows have the columns of `features`; their labels mean nothing. The rows of a pipe are handed on as they arrive.
+/// The rows have the columns of `features`; their labels mean nothing. The rows of a pipe are
+/// handed on as they arrive.
 pub fn stream<T: Default, E: From<Error> + Send>(
     inputs: &[impl AsRef<Path>],
     options: &Options,
@@ -18,8 +19,14 @@ pub fn stream<T: Default, E: From<Error> + Send>(
     work: impl Fn(Rows<'_>, &mut T) + Sync,
     mut emit: impl FnMut(&mut T) -> Result<(), E> + Send,
 ) -> Result<(), E> {
-    let options = Options { labels_are_optional: true, ..options.held_out(features) };
-    let (opener, space) = (Opener::new(&options, true)?, Space::new(features.clone(), &options));
+    let options = Options {
+        labels_are_optional: true,
+        ..options.held_out(features)
+    };
+    let (opener, space) = (
+        Opener::new(&options, true)?,
+        Space::new(features.clone(), &options),
+    );
     let mut unknown = 0;
     for path in inputs {
         match opener.open(path.as_ref())? {

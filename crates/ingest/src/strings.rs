@@ -14,14 +14,24 @@ use crate::{Options, Result, collect};
 pub type LabelledText<'a> = (&'a str, Vec<&'a str>, f32);
 
 /// Makes a data set as from a file of these rows. It has the `labels` even if no row does.
-pub fn from_texts(rows: Vec<LabelledText<'_>>, labels: &[String], options: &Options) -> Result<Dataset> {
+pub fn from_texts(
+    rows: Vec<LabelledText<'_>>,
+    labels: &[String],
+    options: &Options,
+) -> Result<Dataset> {
     options.check()?;
-    let input =
-        Input::Text(Text::Folder { documents: rows.into_iter().map(Document::Given).collect(), options }.into());
+    let input = Input::Text(
+        Text::Folder {
+            documents: rows.into_iter().map(Document::Given).collect(),
+            options,
+        }
+        .into(),
+    );
     collect::collect_one(Path::new("the texts"), input, labels, options)
 }
 
-/// Turns texts into rows with the columns of a model. Building it once spares the vocabulary's index.
+/// Turns texts into rows with the columns of a model. Building it once spares the vocabulary's
+/// index.
 pub struct Featurizer {
     space: Space,
     tokenizer: Tokenizer,
@@ -30,7 +40,10 @@ pub struct Featurizer {
 impl Featurizer {
     /// None unless the features come from raw text.
     pub fn new(features: &Features) -> Option<Self> {
-        Some(Self { tokenizer: features.recipe.tokenizer?, space: Space::new(features.clone(), &Options::default()) })
+        Some(Self {
+            tokenizer: features.recipe.tokenizer?,
+            space: Space::new(features.clone(), &Options::default()),
+        })
     }
 
     /// Gives the rows of `texts` to `visit`.

@@ -39,9 +39,14 @@ fn class_of(character: char) -> Class {
         '\0'..='\x7f' | '\u{30fb}' => Class::Gap,
         '\u{ac00}'..='\u{d7a3}' => Class::Syllable,
         // Thai, Lao, Tibetan, Myanmar, Khmer, kana, Han.
-        '\u{e00}'..='\u{109f}' | '\u{1780}'..='\u{17ff}' | '\u{3005}' | '\u{3040}'..='\u{30ff}' => Class::Unspaced,
+        '\u{e00}'..='\u{109f}' | '\u{1780}'..='\u{17ff}' | '\u{3005}' | '\u{3040}'..='\u{30ff}' => {
+            Class::Unspaced
+        }
         '\u{3400}'..='\u{9fff}' | '\u{20000}'..='\u{3ffff}' => Class::Unspaced,
-        '¢'..='¥' | '\u{20a0}'..='\u{20cf}' | '\u{2600}'..='\u{27bf}' | '\u{1f000}'..='\u{1faff}' => Class::Symbol,
+        '¢'..='¥'
+        | '\u{20a0}'..='\u{20cf}'
+        | '\u{2600}'..='\u{27bf}'
+        | '\u{1f000}'..='\u{1faff}' => Class::Symbol,
         _ if character.is_alphanumeric() || is_combining_mark(character) => Class::Letter,
         _ => Class::Gap,
     }
@@ -53,13 +58,15 @@ impl Cutter {
     pub(crate) fn cut(&mut self, tokenizer: Tokenizer, text: &str, mut emit: impl FnMut(&str)) {
         self.fold(text);
         if tokenizer.word_ngrams > 0 {
-            // Character n-grams that were asked for take the place of those that some scripts get by default.
+            // Character n-grams that were asked for take the place of those that some scripts get
+            // by default.
             self.cut_words(tokenizer.char_ngrams.is_none(), &mut emit);
         }
         for length in 2..=usize::from(tokenizer.word_ngrams) {
             for run in self.words.windows(length) {
                 self.joined.clear();
-                run.iter().for_each(|word| self.joined.extend([&self.folded[word.clone()], " "]));
+                run.iter()
+                    .for_each(|word| self.joined.extend([&self.folded[word.clone()], " "]));
                 emit(self.joined.trim_end());
             }
         }
@@ -68,7 +75,8 @@ impl Cutter {
         }
     }
 
-    /// NFKC and case folding. Double quotes go, so that a field means the same whether or not it was quoted.
+    /// NFKC and case folding. Double quotes go, so that a field means the same whether or not it
+    /// was quoted.
     fn fold(&mut self, text: &str) {
         let folded = &mut self.folded;
         folded.clear();
@@ -76,21 +84,29 @@ impl Cutter {
         if text.is_ascii() {
             return fold_ascii(text, folded);
         }
-        let is_settled =
-            |c: char| matches!(c, ' '..='!' | '#'..='~' | '\u{ac00}'..='\u{d7a3}' | '\u{4e00}'..='\u{9fff}');
+        let is_settled = |c: char| matches!(c, ' '..='!' | '#'..='~' | '\u{ac00}'..='\u{d7a3}' | '\u{4e00}'..='\u{9fff}');
         for piece in text.split_ascii_whitespace() {
             if piece.chars().all(is_settled) {
                 folded.push_str(piece);
             } else {
                 // By way of upper case, which also unites ß with ss and ς with σ.
-                let cased =
-                    piece.nfkc().flat_map(char::to_lowercase).flat_map(char::to_uppercase).flat_map(char::to_lowercase);
+                let cased = piece
+                    .nfkc()
+                    .flat_map(char::to_lowercase)
+                    .flat_map(char::to_uppercase)
+                    .flat_map(char::to_lowercase);
                 for character in cased.nfc() {
                     match character {
                         // Also invisible marks, and the dot that İ leaves behind.
-                        '"' | '\u{ad}' | '\u{307}' | '\u{200c}'..='\u{200f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' => {
+                        '"'
+                        | '\u{ad}'
+                        | '\u{307}'
+                        | '\u{200c}'..='\u{200f}'
+                        | '\u{fe00}'..='\u{fe0f}'
+                        | '\u{feff}' => {}
+                        _ if !(character.is_whitespace() || character.is_control()) => {
+                            folded.push(character)
                         }
-                        _ if !(character.is_whitespace() || character.is_control()) => folded.push(character),
                         _ if !folded.ends_with(' ') => folded.push(' '),
                         _ => {}
                     }
@@ -132,7 +148,10 @@ impl Cutter {
 /// The whole characters among the first `bytes` of `text`.
 #[inline]
 pub(crate) fn cut_to(text: &str, bytes: usize) -> &str {
-    (0..=text.len().min(bytes)).rev().find_map(|end| text.get(..end)).unwrap_or_default()
+    (0..=text.len().min(bytes))
+        .rev()
+        .find_map(|end| text.get(..end))
+        .unwrap_or_default()
 }
 
 /// What [`Cutter::fold`] does, for ASCII, and without a branch for each word.
@@ -142,7 +161,11 @@ fn fold_ascii(text: &str, folded: &mut String) {
     let (mut kept, mut after_space) = (1, true);
     for byte in text.bytes().chain([b' ']) {
         let (is_space, is_quote) = ((byte <= b' ') | (byte == 0x7f), byte == b'"');
-        bytes[kept] = if is_space { b' ' } else { byte.to_ascii_lowercase() };
+        bytes[kept] = if is_space {
+            b' '
+        } else {
+            byte.to_ascii_lowercase()
+        };
         kept += usize::from(!(is_quote | (is_space & after_space)));
         after_space = is_space | (is_quote & after_space);
     }
@@ -153,8 +176,12 @@ fn fold_ascii(text: &str, folded: &mut String) {
 #[inline]
 fn character_ngrams(text: &str, shortest: usize, longest: usize, emit: &mut impl FnMut(&str)) {
     for (start, _) in text.char_indices() {
-        let ends = text[start..].char_indices().map(|(at, character)| start + at + character.len_utf8());
-        ends.take(longest).skip(shortest.saturating_sub(1)).for_each(|end| emit(&text[start..end]));
+        let ends = text[start..]
+            .char_indices()
+            .map(|(at, character)| start + at + character.len_utf8());
+        ends.take(longest)
+            .skip(shortest.saturating_sub(1))
+            .for_each(|end| emit(&text[start..end]));
     }
 }
 
@@ -173,8 +200,14 @@ mod tests {
     fn words_are_normalised_and_folded() {
         for (text, wanted) in [
             ("It's  5 O'CLOCK!", "it|s|5|o|clock"),
-            ("Straße STRASSE ΟΔΟΣ οδος İstanbul", "strasse|strasse|οδοσ|οδοσ|istanbul"),
-            ("cafe\u{301} CAFÉ ﬁne Ａ１\u{a0}co\u{ad}op", "café|café|fine|a1|coop"),
+            (
+                "Straße STRASSE ΟΔΟΣ οδος İstanbul",
+                "strasse|strasse|οδοσ|οδοσ|istanbul",
+            ),
+            (
+                "cafe\u{301} CAFÉ ﬁne Ａ１\u{a0}co\u{ad}op",
+                "café|café|fine|a1|coop",
+            ),
             ("हिन्दी भाषा", "हिन्दी|भाषा"),
             ("£5 ok👍👍", "£|5|ok|👍|👍"),
             ("我爱你。ok", "我|我爱|爱|爱你|你|ok"),
@@ -186,15 +219,26 @@ mod tests {
 
     #[test]
     fn ascii_is_folded_as_other_text_is() {
-        let text: String =
-            (0..3000u32).map(|n| char::from((n * n / 7 % 128) as u8)).chain("\" \"\t\"A".chars()).collect();
-        assert_eq!(terms(&text, 1, Some((3, 3))), terms(&format!("{text}\u{ad}"), 1, Some((3, 3))));
+        let text: String = (0..3000u32)
+            .map(|n| char::from((n * n / 7 % 128) as u8))
+            .chain("\" \"\t\"A".chars())
+            .collect();
+        assert_eq!(
+            terms(&text, 1, Some((3, 3))),
+            terms(&format!("{text}\u{ad}"), 1, Some((3, 3)))
+        );
     }
 
     #[test]
     fn ngrams_of_words_and_characters() {
-        assert_eq!(terms("not, very good", 3, None), "not|very|good|not very|very good|not very good");
-        assert_eq!(terms("\"É\"\n b", 0, Some((2, 3))), " é| é |é |é b| b| b |b ");
+        assert_eq!(
+            terms("not, very good", 3, None),
+            "not|very|good|not very|very good|not very good"
+        );
+        assert_eq!(
+            terms("\"É\"\n b", 0, Some((2, 3))),
+            " é| é |é |é b| b| b |b "
+        );
         assert_eq!(terms(" ", 2, Some((1, 2))), "");
     }
 }

@@ -9,20 +9,23 @@ const KNEE: f64 = -1.5;
 
 /// `sigmoid(slope·score + offset)`, or `softmax(slope·scores)` among several classes.
 ///
-/// Only a multilabel model has an offset and a second slope, so that elsewhere the likeliest class is always the predicted one.
+/// Only a multilabel model has an offset and a second slope, so that elsewhere the likeliest class
+/// is always the predicted one.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Calibration {
     /// Above 0.
     pub slope: f64,
     /// Added to the log-odds.
     pub offset: f64,
-    /// The slope above a probability of about 0.2. With many labels nearly all scores lie far below, and fall more steeply.
+    /// The slope above a probability of about 0.2. With many labels nearly all scores lie far
+    /// below, and fall more steeply.
     pub upper_slope: f64,
     /// Whether it was fitted on held-out rows, and is not just the usual one of its loss.
     pub is_fitted: bool,
 }
 
-/// Scores of rows that training had not seen, classifier after classifier, with whether each row has that label.
+/// Scores of rows that training had not seen, classifier after classifier, with whether each row
+/// has that label.
 #[derive(Clone, Copy, Debug)]
 pub struct HeldScores<'a> {
     /// `rows` for each classifier.
@@ -41,13 +44,22 @@ impl Calibration {
     /// What a loss gives without evidence.
     pub fn usual(loss: Loss) -> Self {
         let slope = if loss == Loss::Logistic { 1.0 } else { 3.0 };
-        Self { slope, offset: 0.0, upper_slope: slope, is_fitted: false }
+        Self {
+            slope,
+            offset: 0.0,
+            upper_slope: slope,
+            is_fitted: false,
+        }
     }
 
     /// For scores that are `factor` times as large.
     #[must_use]
     pub fn for_scores_grown_by(self, factor: f64) -> Self {
-        Self { slope: self.slope / factor, upper_slope: self.upper_slope / factor, ..self }
+        Self {
+            slope: self.slope / factor,
+            upper_slope: self.upper_slope / factor,
+            ..self
+        }
     }
 
     fn log_odds(&self, score: f64) -> f64 {
@@ -62,10 +74,14 @@ impl Calibration {
     /// Turns the scores of a row into probabilities.
     pub fn apply(&self, task: Task, scores: &mut [f64]) {
         if task != Task::Multiclass {
-            return scores.iter_mut().for_each(|score| *score = sigmoid(self.log_odds(*score)));
+            return scores
+                .iter_mut()
+                .for_each(|score| *score = sigmoid(self.log_odds(*score)));
         }
         let best = scores.iter().copied().fold(f64::MIN, f64::max);
-        scores.iter_mut().for_each(|score| *score = (self.slope * (*score - best)).exp());
+        scores
+            .iter_mut()
+            .for_each(|score| *score = (self.slope * (*score - best)).exp());
         let total: f64 = scores.iter().sum();
         scores.iter_mut().for_each(|score| *score /= total);
     }
@@ -79,12 +95,25 @@ impl Calibration {
         fitted.upper_slope = fitted.slope;
         if is_multilabel {
             let knee = ((KNEE - fitted.offset) / fitted.slope) as f32;
-            let above = held.scores.iter().zip(held.truths).filter(|(score, _)| **score > knee);
-            let (scores, truths): (Vec<f32>, Vec<bool>) = above.map(|(score, truth)| (score - knee, truth)).unzip();
-            let upper = Self { offset: KNEE, ..fitted }.fit_line(
+            let above = held
+                .scores
+                .iter()
+                .zip(held.truths)
+                .filter(|(score, _)| **score > knee);
+            let (scores, truths): (Vec<f32>, Vec<bool>) =
+                above.map(|(score, truth)| (score - knee, truth)).unzip();
+            let upper = Self {
+                offset: KNEE,
+                ..fitted
+            }
+            .fit_line(
                 task,
                 false,
-                HeldScores { scores: &scores, truths: &truths, ..held },
+                HeldScores {
+                    scores: &scores,
+                    truths: &truths,
+                    ..held
+                },
             );
             fitted.upper_slope = upper.0.slope;
         }
@@ -96,9 +125,15 @@ impl Calibration {
         let usual = self;
         let pulls = [usual.slope.powi(-2), if moves_offset { 0.1 } else { 1e30 }];
         let measure = |at: &Self| {
-            let mut fit = if task == Task::Multiclass { at.softmax_fit(held) } else { at.sigmoid_fit(held) };
-            for (place, (pull, distance)) in
-                pulls.into_iter().zip([at.slope - usual.slope, at.offset - usual.offset]).enumerate()
+            let mut fit = if task == Task::Multiclass {
+                at.softmax_fit(held)
+            } else {
+                at.sigmoid_fit(held)
+            };
+            for (place, (pull, distance)) in pulls
+                .into_iter()
+                .zip([at.slope - usual.slope, at.offset - usual.offset])
+                .enumerate()
             {
                 fit.loss += pull / 2.0 * distance * distance;
                 fit.gradient[place] += pull * distance;
@@ -106,7 +141,13 @@ impl Calibration {
             }
             fit
         };
-        let (mut best, mut damping) = (Self { is_fitted: held.rows > 0, ..usual }, 1.0);
+        let (mut best, mut damping) = (
+            Self {
+                is_fitted: held.rows > 0,
+                ..usual
+            },
+            1.0,
+        );
         let mut fit = measure(&best);
         for _ in 0..MAX_ITERATIONS {
             let ([g, h], [a, b, c]) = (fit.gradient, fit.hessian);
@@ -114,10 +155,20 @@ impl Calibration {
             if !(step[0].abs() > 1e-3 * best.slope || step[1].abs() > 1e-2) {
                 break;
             }
-            let offset = if moves_offset { best.offset - step[1] } else { best.offset };
-            let next = Self { slope: (best.slope - step[0]).max(best.slope / 4.0), offset, ..best };
+            let offset = if moves_offset {
+                best.offset - step[1]
+            } else {
+                best.offset
+            };
+            let next = Self {
+                slope: (best.slope - step[0]).max(best.slope / 4.0),
+                offset,
+                ..best
+            };
             match measure(&next) {
-                next_fit if next_fit.loss < fit.loss => (best, fit, damping) = (next, next_fit, 1.0),
+                next_fit if next_fit.loss < fit.loss => {
+                    (best, fit, damping) = (next, next_fit, 1.0)
+                }
                 _ => damping /= 2.0,
             }
         }
@@ -127,11 +178,20 @@ impl Calibration {
     fn sigmoid_fit(&self, held: HeldScores<'_>) -> Fit {
         let mut fit = Fit::default();
         for (&score, &is_true) in held.scores.iter().zip(held.truths) {
-            let (score, probability) = (f64::from(score), sigmoid(self.slope * f64::from(score) + self.offset));
-            let (error, variance) = (probability - f64::from(is_true), probability * (1.0 - probability));
+            let (score, probability) = (
+                f64::from(score),
+                sigmoid(self.slope * f64::from(score) + self.offset),
+            );
+            let (error, variance) = (
+                probability - f64::from(is_true),
+                probability * (1.0 - probability),
+            );
             fit.loss += log_loss(1.0 - error.abs());
             fit.gradient = [fit.gradient[0] + error * score, fit.gradient[1] + error];
-            fit.hessian.iter_mut().zip([score * score, score, 1.0]).for_each(|(sum, factor)| *sum += variance * factor);
+            fit.hessian
+                .iter_mut()
+                .zip([score * score, score, 1.0])
+                .for_each(|(sum, factor)| *sum += variance * factor);
         }
         fit
     }
@@ -139,14 +199,28 @@ impl Calibration {
     fn softmax_fit(&self, held: HeldScores<'_>) -> Fit {
         let (mut fit, mut probabilities) = (Fit::default(), Vec::new());
         for row in 0..held.rows {
-            let Some(truth) = held.truths[row..].iter().step_by(held.rows).position(|&is_true| is_true) else {
+            let Some(truth) = held.truths[row..]
+                .iter()
+                .step_by(held.rows)
+                .position(|&is_true| is_true)
+            else {
                 continue;
             };
-            let scores = || held.scores[row..].iter().step_by(held.rows).map(|&score| f64::from(score));
+            let scores = || {
+                held.scores[row..]
+                    .iter()
+                    .step_by(held.rows)
+                    .map(|&score| f64::from(score))
+            };
             probabilities.clear();
             probabilities.extend(scores());
             self.apply(Task::Multiclass, &mut probabilities);
-            let moment = |power| scores().zip(&probabilities).map(|(score, p)| p * score.powi(power)).sum::<f64>();
+            let moment = |power| {
+                scores()
+                    .zip(&probabilities)
+                    .map(|(score, p)| p * score.powi(power))
+                    .sum::<f64>()
+            };
             fit.loss += log_loss(probabilities[truth]);
             fit.gradient[0] += moment(1) - f64::from(held.scores[truth * held.rows + row]);
             fit.hessian[0] += moment(2) - moment(1).powi(2);
@@ -181,24 +255,41 @@ mod tests {
         for (task, classifiers, offset) in [
             (Task::TwoClasses, 1, 0.0),
             (Task::Multiclass, 3, 0.0),
-            (Task::Multilabel { at_least_one: false }, 2, -1.0),
+            (
+                Task::Multilabel {
+                    at_least_one: false,
+                },
+                2,
+                -1.0,
+            ),
         ] {
-            let scores: Vec<f32> = (0..rows * classifiers).map(|_| 4.0 * random.uniform() as f32 - 2.0).collect();
+            let scores: Vec<f32> = (0..rows * classifiers)
+                .map(|_| 4.0 * random.uniform() as f32 - 2.0)
+                .collect();
             let odds = |at: usize| (1.5 * f64::from(scores[at]) + offset).exp();
             let levels: Vec<f64> = scores.iter().map(|_| random.uniform()).collect();
             let is_true = |at: usize| {
                 let sum_before = |end: usize| (at % rows..end).step_by(rows).map(odds).sum::<f64>();
                 match task {
-                    Task::Multiclass => {
-                        (sum_before(at)..sum_before(at + 1)).contains(&(levels[at % rows] * sum_before(scores.len())))
-                    }
+                    Task::Multiclass => (sum_before(at)..sum_before(at + 1))
+                        .contains(&(levels[at % rows] * sum_before(scores.len()))),
                     _ => levels[at] < odds(at) / (1.0 + odds(at)),
                 }
             };
             let truths: Vec<bool> = (0..scores.len()).map(is_true).collect();
-            let (fitted, _) =
-                Calibration::fit(task, Loss::Hinge, HeldScores { scores: &scores, truths: &truths, rows });
-            assert!((fitted.slope - 1.5).abs() < 0.06 && (fitted.offset - offset).abs() < 0.06, "{task:?} {fitted:?}");
+            let (fitted, _) = Calibration::fit(
+                task,
+                Loss::Hinge,
+                HeldScores {
+                    scores: &scores,
+                    truths: &truths,
+                    rows,
+                },
+            );
+            assert!(
+                (fitted.slope - 1.5).abs() < 0.06 && (fitted.offset - offset).abs() < 0.06,
+                "{task:?} {fitted:?}"
+            );
         }
     }
 }

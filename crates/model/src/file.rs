@@ -29,7 +29,10 @@ struct StoredClassifier {
 impl Model {
     /// Opens a model file, or the exact average in a checkpoint.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(&Reader::open(path.as_ref(), &[Kind::Model, Kind::Checkpoint])?)
+        Self::read(&Reader::open(
+            path.as_ref(),
+            &[Kind::Model, Kind::Checkpoint],
+        )?)
     }
 
     /// Writes the model. An earlier file at `path` stays until the new one is whole.
@@ -48,7 +51,11 @@ impl Model {
 
     /// Undoes [`to_bytes`](Self::to_bytes).
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::read(&Reader::from_stream(bytes, Path::new("the model's bytes"), &[Kind::Model, Kind::Checkpoint])?)
+        Self::read(&Reader::from_stream(
+            bytes,
+            Path::new("the model's bytes"),
+            &[Kind::Model, Kind::Checkpoint],
+        )?)
     }
 
     /// Reads a container that is open already.
@@ -61,11 +68,26 @@ impl Model {
     #[doc(hidden)]
     pub fn store(&self, file: &mut Writer) -> Result<StoredModel> {
         let (features, seen) = (self.features.store(file)?, file.array(&self.seen.encode())?);
-        let store = |&Classifier { ref columns, ref weights, intercept, threshold }| {
-            Ok(StoredClassifier { columns: file.array(columns)?, weights: file.array(weights)?, intercept, threshold })
+        let store = |&Classifier {
+                         ref columns,
+                         ref weights,
+                         intercept,
+                         threshold,
+                     }| {
+            Ok(StoredClassifier {
+                columns: file.array(columns)?,
+                weights: file.array(weights)?,
+                intercept,
+                threshold,
+            })
         };
         let classifiers = self.classifiers.iter().map(store).collect::<Result<_>>()?;
-        Ok(StoredModel { description: self.description.clone(), features, seen, classifiers })
+        Ok(StoredModel {
+            description: self.description.clone(),
+            features,
+            seen,
+            classifiers,
+        })
     }
 }
 
@@ -74,23 +96,56 @@ impl StoredModel {
     pub fn load(self, file: &Reader) -> Result<Model> {
         let (features, description) = (self.features.load(file)?, self.description);
         let shape = (description.labels.len(), self.classifiers.len());
-        let fits = if description.task.is_binary() { shape == (2, 1) } else { shape.0 == shape.1 && shape.0 > 0 };
-        let Calibration { slope, offset, upper_slope, .. } = description.calibration;
+        let fits = if description.task.is_binary() {
+            shape == (2, 1)
+        } else {
+            shape.0 == shape.1 && shape.0 > 0
+        };
+        let Calibration {
+            slope,
+            offset,
+            upper_slope,
+            ..
+        } = description.calibration;
         file.ensure(
             slope > 0.0 && upper_slope > 0.0 && (slope + offset + upper_slope).is_finite(),
             "its calibration is not valid",
         )?;
         file.ensure(fits, "its labels do not match its classifiers")?;
-        let load = |StoredClassifier { columns, weights, intercept, threshold }| {
+        let load = |StoredClassifier {
+                        columns,
+                        weights,
+                        intercept,
+                        threshold,
+                    }| {
             let (columns, weights) = (file.array(&columns)?, file.array(&weights)?);
             let valid = columns.len() == weights.len()
                 && columns.is_sorted_by(|left, right| left < right)
-                && columns.last().is_none_or(|&last| (last as usize) < features.names.len())
-                && weights.iter().chain([&intercept, &threshold]).all(|number| number.is_finite());
+                && columns
+                    .last()
+                    .is_none_or(|&last| (last as usize) < features.names.len())
+                && weights
+                    .iter()
+                    .chain([&intercept, &threshold])
+                    .all(|number| number.is_finite());
             file.ensure(valid, "its weights are not valid")?;
-            Ok(Classifier { columns: columns.to_vec(), weights: weights.to_vec(), intercept, threshold })
+            Ok(Classifier {
+                columns: columns.to_vec(),
+                weights: weights.to_vec(),
+                intercept,
+                threshold,
+            })
         };
-        let classifiers = self.classifiers.into_iter().map(load).collect::<Result<_>>()?;
-        Ok(Model { description, features, seen: SeenIndices::decode(file.array(&self.seen)?), classifiers })
+        let classifiers = self
+            .classifiers
+            .into_iter()
+            .map(load)
+            .collect::<Result<_>>()?;
+        Ok(Model {
+            description,
+            features,
+            seen: SeenIndices::decode(file.array(&self.seen)?),
+            classifiers,
+        })
     }
 }

@@ -9,11 +9,13 @@ use crate::{Model, Scorer, Task, Truth};
 
 const BINS: usize = 15;
 
-/// How well a model does on a data set. Rates are fractions; every row counts once, whatever its weight.
+/// How well a model does on a data set. Rates are fractions; every row counts once, whatever its
+/// weight.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Metrics {
-    /// The rows that were scored. Rows without a label are left out, unless that is an answer the model can give.
+    /// The rows that were scored. Rows without a label are left out, unless that is an answer the
+    /// model can give.
     pub rows: u64,
     /// `f`: the mean over the rows of the loss, summed over the classifiers.
     pub loss: f64,
@@ -33,9 +35,11 @@ pub struct Metrics {
     pub precision_at_1: f64,
     /// The area under the ROC curve, if there are two classes and both occur.
     pub auc: Option<f64>,
-    /// The mean over the rows of `−ln` of the probability given to the truth; summed over the labels of a multilabel model.
+    /// The mean over the rows of `−ln` of the probability given to the truth; summed over the
+    /// labels of a multilabel model.
     pub log_loss: f64,
-    /// The mean gap between the probability of a row's best label and how often it is right, over 15 bins.
+    /// The mean gap between the probability of a row's best label and how often it is right, over
+    /// 15 bins.
     pub calibration_error: f64,
     /// The model's labels, then those that only the data has.
     pub labels: Vec<LabelMetrics>,
@@ -100,14 +104,27 @@ impl Tally {
     fn add_row(&mut self, model: &Model, scores: &mut [f64], truth: &[u32], chosen: &[u32]) {
         let (task, loss) = (model.description.task, model.description.loss);
         let first_label = u32::from(task.is_binary());
-        let margin = |(&score, label): (&f64, u32)| if truth.contains(&label) { score } else { -score };
+        let margin = |(&score, label): (&f64, u32)| {
+            if truth.contains(&label) {
+                score
+            } else {
+                -score
+            }
+        };
         self.rows += 1;
-        self.loss += scores.iter().zip(first_label..).map(|scored| loss.value(margin(scored))).sum::<f64>();
-        self.exact += u64::from(chosen.len() == truth.len() && chosen.iter().all(|label| truth.contains(label)));
+        self.loss += scores
+            .iter()
+            .zip(first_label..)
+            .map(|scored| loss.value(margin(scored)))
+            .sum::<f64>();
+        self.exact += u64::from(
+            chosen.len() == truth.len() && chosen.iter().all(|label| truth.contains(label)),
+        );
         let best = model.best(scores);
         self.best_right += u64::from(truth.contains(&best));
         self.truths.extend(truth);
-        self.guesses.extend(chosen.iter().map(|label| (*label, truth.contains(label))));
+        self.guesses
+            .extend(chosen.iter().map(|label| (*label, truth.contains(label))));
         if !matches!(task, Task::Multilabel { .. }) {
             self.pairs.push((truth[0], chosen[0]));
         }
@@ -116,13 +133,27 @@ impl Tally {
         }
 
         model.calibrate(scores);
-        let of_truth =
-            |(&probability, label): (&f64, u32)| if truth.contains(&label) { probability } else { 1.0 - probability };
+        let of_truth = |(&probability, label): (&f64, u32)| {
+            if truth.contains(&label) {
+                probability
+            } else {
+                1.0 - probability
+            }
+        };
         self.log_loss += match task {
             Task::Multiclass => log_loss(scores.get(truth[0] as usize).copied().unwrap_or(0.0)),
-            _ => scores.iter().zip(first_label..).map(of_truth).map(log_loss).sum(),
+            _ => scores
+                .iter()
+                .zip(first_label..)
+                .map(of_truth)
+                .map(log_loss)
+                .sum(),
         };
-        let confidence = if task.is_binary() { scores[0].max(1.0 - scores[0]) } else { scores[best as usize] };
+        let confidence = if task.is_binary() {
+            scores[0].max(1.0 - scores[0])
+        } else {
+            scores[best as usize]
+        };
         self.overconfidence[((confidence * BINS as f64) as usize).min(BINS - 1)] +=
             confidence - f64::from(truth.contains(&best));
     }
@@ -133,9 +164,18 @@ impl Model {
     ///
     /// Fails if `data` was made with another recipe, or has none of the model's labels.
     pub fn evaluate(&self, data: &Dataset) -> Result<Metrics> {
-        let (scorer, truth) = (Scorer::for_data(self, data)?, Truth::new(&self.description, data)?);
-        let counts_of = |&name: &&str| LabelMetrics { label: name.into(), ..LabelMetrics::default() };
-        let mut metrics = Metrics { labels: truth.names.iter().map(counts_of).collect(), ..Metrics::default() };
+        let (scorer, truth) = (
+            Scorer::for_data(self, data)?,
+            Truth::new(&self.description, data)?,
+        );
+        let counts_of = |&name: &&str| LabelMetrics {
+            label: name.into(),
+            ..LabelMetrics::default()
+        };
+        let mut metrics = Metrics {
+            labels: truth.names.iter().map(counts_of).collect(),
+            ..Metrics::default()
+        };
         let mut total = Tally::default();
         pipeline::over_shards(
             data,
@@ -150,17 +190,39 @@ impl Model {
                 }
             },
             |tally| -> Result<()> {
-                let Tally { rows, loss, exact, best_right, log_loss, overconfidence, truths, guesses, pairs, scores } =
-                    std::mem::take(tally);
+                let Tally {
+                    rows,
+                    loss,
+                    exact,
+                    best_right,
+                    log_loss,
+                    overconfidence,
+                    truths,
+                    guesses,
+                    pairs,
+                    scores,
+                } = std::mem::take(tally);
                 total.rows += rows;
                 total.loss += loss;
                 total.log_loss += log_loss;
-                total.overconfidence.iter_mut().zip(overconfidence).for_each(|(all, some)| *all += some);
+                total
+                    .overconfidence
+                    .iter_mut()
+                    .zip(overconfidence)
+                    .for_each(|(all, some)| *all += some);
                 total.exact += exact;
                 total.best_right += best_right;
-                total.scores.iter_mut().zip(scores).for_each(|(all, some)| all.extend(some));
-                truths.into_iter().for_each(|label| metrics.labels[label as usize].support += 1);
-                pairs.into_iter().for_each(|pair| *metrics.confusion.entry(pair).or_default() += 1);
+                total
+                    .scores
+                    .iter_mut()
+                    .zip(scores)
+                    .for_each(|(all, some)| all.extend(some));
+                truths
+                    .into_iter()
+                    .for_each(|label| metrics.labels[label as usize].support += 1);
+                pairs
+                    .into_iter()
+                    .for_each(|pair| *metrics.confusion.entry(pair).or_default() += 1);
                 for (label, is_right) in guesses {
                     metrics.labels[label as usize].predicted += 1;
                     metrics.labels[label as usize].correct += u64::from(is_right);
@@ -176,8 +238,17 @@ impl Model {
             predicted: sum(|label| label.predicted),
             correct: sum(|label| label.correct),
         };
-        let headline = if self.description.task.is_binary() { &metrics.labels[1] } else { &pooled };
-        let occurring = || metrics.labels.iter().filter(|label| label.support + label.predicted > 0);
+        let headline = if self.description.task.is_binary() {
+            &metrics.labels[1]
+        } else {
+            &pooled
+        };
+        let occurring = || {
+            metrics
+                .labels
+                .iter()
+                .filter(|label| label.support + label.predicted > 0)
+        };
         Ok(Metrics {
             rows: total.rows,
             loss: total.loss / total.rows.max(1) as f64,
@@ -186,10 +257,16 @@ impl Model {
             recall: headline.recall(),
             f1: headline.f1(),
             micro_f1: pooled.f1(),
-            macro_f1: occurring().map(LabelMetrics::f1).sum::<f64>() / occurring().count().max(1) as f64,
+            macro_f1: occurring().map(LabelMetrics::f1).sum::<f64>()
+                / occurring().count().max(1) as f64,
             precision_at_1: share(total.best_right, total.rows),
             log_loss: total.log_loss / total.rows.max(1) as f64,
-            calibration_error: total.overconfidence.iter().map(|gap| gap.abs()).sum::<f64>() / total.rows.max(1) as f64,
+            calibration_error: total
+                .overconfidence
+                .iter()
+                .map(|gap| gap.abs())
+                .sum::<f64>()
+                / total.rows.max(1) as f64,
             auc: auc(total.scores),
             ..metrics
         })
@@ -198,11 +275,20 @@ impl Model {
 
 /// The chance that a positive row scores above a negative one, with a tie as half.
 fn auc([mut negatives, mut positives]: [Vec<f32>; 2]) -> Option<f64> {
-    rayon::join(|| negatives.sort_unstable_by(f32::total_cmp), || positives.sort_unstable_by(f32::total_cmp));
+    rayon::join(
+        || negatives.sort_unstable_by(f32::total_cmp),
+        || positives.sort_unstable_by(f32::total_cmp),
+    );
     let (mut below, mut not_above, mut half_wins) = (0, 0, 0.0);
     for positive in &positives {
-        below += negatives[below..].iter().take_while(|&negative| negative < positive).count();
-        not_above += negatives[not_above..].iter().take_while(|&negative| negative <= positive).count();
+        below += negatives[below..]
+            .iter()
+            .take_while(|&negative| negative < positive)
+            .count();
+        not_above += negatives[not_above..]
+            .iter()
+            .take_while(|&negative| negative <= positive)
+            .count();
         half_wins += (below + not_above) as f64;
     }
     let pairs = negatives.len() as f64 * positives.len() as f64;

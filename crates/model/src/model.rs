@@ -43,7 +43,10 @@ pub struct Classifier {
 impl Classifier {
     /// The columns with their weights.
     pub fn entries(&self) -> impl Iterator<Item = (u32, f32)> + '_ {
-        self.columns.iter().copied().zip(self.weights.iter().copied())
+        self.columns
+            .iter()
+            .copied()
+            .zip(self.weights.iter().copied())
     }
 }
 
@@ -83,13 +86,22 @@ impl Model {
 
     /// The number of non-zero weights, intercepts aside.
     pub fn nonzeros(&self) -> usize {
-        self.classifiers.iter().map(|classifier| classifier.weights.len()).sum()
+        self.classifiers
+            .iter()
+            .map(|classifier| classifier.weights.len())
+            .sum()
     }
 
     /// `h(x) = ‖x‖₁ + (μ/2)‖x‖²`, over the weights of all labels.
     pub fn penalty(&self) -> f64 {
-        let weights = self.classifiers.iter().flat_map(|classifier| &classifier.weights).map(|&x| f64::from(x));
-        weights.fold(0.0, |sum, x| sum + x.abs() + self.description.mu / 2.0 * x * x)
+        let weights = self
+            .classifiers
+            .iter()
+            .flat_map(|classifier| &classifier.weights)
+            .map(|&x| f64::from(x));
+        weights.fold(0.0, |sum, x| {
+            sum + x.abs() + self.description.mu / 2.0 * x * x
+        })
     }
 
     /// The columns and the recipe. New text must be read like them.
@@ -101,11 +113,15 @@ impl Model {
     ///
     /// Fails if `data` was made with another recipe.
     pub fn predict(&self, data: &Dataset) -> irsmd_data::Result<Vec<Vec<&str>>> {
-        let (scorer, mut scores, mut chosen) = (Scorer::for_data(self, data)?, Vec::new(), Vec::new());
+        let (scorer, mut scores, mut chosen) =
+            (Scorer::for_data(self, data)?, Vec::new(), Vec::new());
         let labels_of = |row| {
             scorer.score(row, &mut scores);
             self.choose(&scores, &mut chosen);
-            chosen.iter().map(|&label| self.labels()[label as usize].as_str()).collect()
+            chosen
+                .iter()
+                .map(|&label| self.labels()[label as usize].as_str())
+                .collect()
         };
         Ok(data.iter().map(labels_of).collect())
     }
@@ -134,8 +150,8 @@ impl Model {
 /// For the other crates of irsmd.
 #[doc(hidden)]
 impl Model {
-    /// A model from classifiers over the columns of `features`. Indices without a weight are left out; terms stay,
-    /// since the length of a row depends on them all.
+    /// A model from classifiers over the columns of `features`. Indices without a weight are left
+    /// out; terms stay, since the length of a row depends on them all.
     pub fn new(
         description: Description,
         features: &Features,
@@ -143,12 +159,24 @@ impl Model {
         mut classifiers: Vec<Classifier>,
     ) -> Self {
         if matches!(features.names, Names::Terms(_)) {
-            return Self { description, features: features.clone(), seen, classifiers };
+            return Self {
+                description,
+                features: features.clone(),
+                seen,
+                classifiers,
+            };
         }
         let (used, new_number) = used_columns(&classifiers, features.names.len());
-        let columns = classifiers.iter_mut().flat_map(|classifier| &mut classifier.columns);
+        let columns = classifiers
+            .iter_mut()
+            .flat_map(|classifier| &mut classifier.columns);
         columns.for_each(|column| *column = new_number[*column as usize]);
-        Self { description, features: features.select(&used), seen, classifiers }
+        Self {
+            description,
+            features: features.select(&used),
+            seen,
+            classifiers,
+        }
     }
 
     /// Gives the labels new `names`, in their order, and adds to the listed settings.
@@ -181,7 +209,9 @@ impl Model {
 
     /// Turns the scores of a row into probabilities.
     pub fn calibrate(&self, scores: &mut [f64]) {
-        self.description.calibration.apply(self.description.task, scores);
+        self.description
+            .calibration
+            .apply(self.description.task, scores);
     }
 
     /// Puts the predicted labels into `chosen`, best first.
@@ -189,9 +219,12 @@ impl Model {
     pub fn choose(&self, scores: &[f64], chosen: &mut Vec<u32>) {
         chosen.clear();
         if let Task::Multilabel { at_least_one } = self.description.task {
-            let above = |&label: &u32| scores[label as usize] > self.classifiers[label as usize].threshold.into();
+            let above = |&label: &u32| {
+                scores[label as usize] > self.classifiers[label as usize].threshold.into()
+            };
             chosen.extend((0..scores.len() as u32).filter(above));
-            chosen.sort_by(|&left, &right| scores[right as usize].total_cmp(&scores[left as usize]));
+            chosen
+                .sort_by(|&left, &right| scores[right as usize].total_cmp(&scores[left as usize]));
             if !at_least_one || !chosen.is_empty() {
                 return;
             }
@@ -203,10 +236,17 @@ impl Model {
     pub fn top(&self, scores: &[f64], count: usize, chosen: &mut Vec<u32>) {
         chosen.clear();
         if self.description.task.is_binary() {
-            return chosen.extend([self.best(scores), 1 - self.best(scores)].into_iter().take(count));
+            return chosen.extend(
+                [self.best(scores), 1 - self.best(scores)]
+                    .into_iter()
+                    .take(count),
+            );
         }
-        let better =
-            |left: &u32, right: &u32| scores[*right as usize].total_cmp(&scores[*left as usize]).then(left.cmp(right));
+        let better = |left: &u32, right: &u32| {
+            scores[*right as usize]
+                .total_cmp(&scores[*left as usize])
+                .then(left.cmp(right))
+        };
         chosen.extend(0..scores.len() as u32);
         if count < chosen.len() {
             chosen.select_nth_unstable_by(count, better);
@@ -221,15 +261,29 @@ impl Model {
         if self.description.task.is_binary() {
             return u32::from(scores[0] > 0.0);
         }
-        (1..scores.len()).fold(0, |best, label| if scores[label] > scores[best] { label } else { best }) as u32
+        (1..scores.len()).fold(0, |best, label| {
+            if scores[label] > scores[best] {
+                label
+            } else {
+                best
+            }
+        }) as u32
     }
 }
 
-/// The columns in which some classifier has a weight, and for each of all `count` columns its place among those.
+/// The columns in which some classifier has a weight, and for each of all `count` columns its place
+/// among those.
 pub fn used_columns(classifiers: &[Classifier], count: usize) -> (Vec<u32>, Vec<u32>) {
     let mut place = vec![NO_COLUMN; count];
-    classifiers.iter().flat_map(|classifier| &classifier.columns).for_each(|&column| place[column as usize] = 0);
-    let used: Vec<u32> = (0..count as u32).filter(|&column| place[column as usize] == 0).collect();
-    used.iter().zip(0..).for_each(|(&column, number)| place[column as usize] = number);
+    classifiers
+        .iter()
+        .flat_map(|classifier| &classifier.columns)
+        .for_each(|&column| place[column as usize] = 0);
+    let used: Vec<u32> = (0..count as u32)
+        .filter(|&column| place[column as usize] == 0)
+        .collect();
+    used.iter()
+        .zip(0..)
+        .for_each(|(&column, number)| place[column as usize] = number);
     (used, place)
 }

@@ -11,7 +11,8 @@ pub struct Scorer {
     layout: Layout,
 }
 
-/// With one weight in so many there, a dense table is faster than a sparse one, and at most twice its size.
+/// With one weight in so many there, a dense table is faster than a sparse one, and at most twice
+/// its size.
 const DENSE_FROM: usize = 4;
 
 #[derive(Debug)]
@@ -21,7 +22,10 @@ enum Layout {
     /// For each column, a weight for each classifier.
     Dense(Vec<f32>),
     /// Column `j` has the classifiers and weights `entries[starts[j]..starts[j + 1]]`.
-    ByColumn { starts: Vec<usize>, entries: Vec<(u32, f32)> },
+    ByColumn {
+        starts: Vec<usize>,
+        entries: Vec<(u32, f32)>,
+    },
 }
 
 impl Scorer {
@@ -36,13 +40,23 @@ impl Scorer {
             return Err(Error::Invalid(irsmd_data::OTHER_RECIPE.into()));
         }
         let column_of = model.features.names.positions_in(&data.features().names);
-        Ok(Self::renumbered(&model.classifiers, data.features().names.len(), |column| column_of[column as usize]))
+        Ok(Self::renumbered(
+            &model.classifiers,
+            data.features().names.len(),
+            |column| column_of[column as usize],
+        ))
     }
 
-    fn renumbered(classifiers: &[Classifier], columns: usize, column_of: impl Fn(u32) -> u32) -> Self {
+    fn renumbered(
+        classifiers: &[Classifier],
+        columns: usize,
+        column_of: impl Fn(u32) -> u32,
+    ) -> Self {
         let each_weight = |visit: &mut dyn FnMut(usize, u32, f32)| {
             for (classifier, number) in classifiers.iter().zip(0..) {
-                let entries = classifier.entries().map(|(column, weight)| (column_of(column), weight));
+                let entries = classifier
+                    .entries()
+                    .map(|(column, weight)| (column_of(column), weight));
                 entries
                     .filter(|&(column, _)| column != NO_COLUMN)
                     .for_each(|(column, weight)| visit(column as usize, number, weight));
@@ -51,16 +65,22 @@ impl Scorer {
         let count = classifiers.len();
         let table = || {
             let mut weights = vec![0.0; columns * count];
-            each_weight(&mut |column, classifier, weight| weights[column * count + classifier as usize] = weight);
+            each_weight(&mut |column, classifier, weight| {
+                weights[column * count + classifier as usize] = weight
+            });
             weights
         };
-        let weights: usize = classifiers.iter().map(|classifier| classifier.weights.len()).sum();
+        let weights: usize = classifiers
+            .iter()
+            .map(|classifier| classifier.weights.len())
+            .sum();
         let layout = if count == 1 {
             Layout::Single(table())
         } else if columns * count <= DENSE_FROM * weights {
             Layout::Dense(table())
         } else {
-            // A counting sort. Each column's cursor starts one place on, and ends as the start of the next column.
+            // A counting sort. Each column's cursor starts one place on, and ends as the start of
+            // the next column.
             let mut starts = vec![0; columns + 2];
             each_weight(&mut |column, _, _| starts[column + 2] += 1);
             (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
@@ -71,7 +91,13 @@ impl Scorer {
             });
             Layout::ByColumn { starts, entries }
         };
-        Self { intercepts: classifiers.iter().map(|classifier| classifier.intercept.into()).collect(), layout }
+        Self {
+            intercepts: classifiers
+                .iter()
+                .map(|classifier| classifier.intercept.into())
+                .collect(),
+            layout,
+        }
     }
 
     /// Puts each classifier's score into `scores`.
@@ -95,7 +121,9 @@ impl Scorer {
             }
             Layout::ByColumn { starts, entries } => {
                 for (column, value) in row.entries() {
-                    for &(classifier, weight) in &entries[starts[column as usize]..starts[column as usize + 1]] {
+                    for &(classifier, weight) in
+                        &entries[starts[column as usize]..starts[column as usize + 1]]
+                    {
                         scores[classifier as usize] += f64::from(weight) * f64::from(value);
                     }
                 }

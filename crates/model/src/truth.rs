@@ -30,22 +30,36 @@ impl<'a> Truth<'a> {
         };
         let number_of: Vec<u32> = data.labels().iter().map(number).collect();
         if number_of.is_empty() {
-            return Err(Error::Invalid("the rows have no labels to score against; `irsmd predict` needs none".into()));
+            return Err(Error::Invalid(
+                "the rows have no labels to score against; `irsmd predict` needs none".into(),
+            ));
         }
-        if number_of.iter().all(|&number| number as usize >= model.labels.len()) {
+        if number_of
+            .iter()
+            .all(|&number| number as usize >= model.labels.len())
+        {
             let [theirs, ours] = [data.labels(), &model.labels].map(irsmd_data::labels::some_of);
             return Err(Error::Invalid(format!(
                 "the data's labels ({theirs}) are not the model's ({ours}); spell them alike"
             )));
         }
-        Ok(Self { names, number_of, task: model.task })
+        Ok(Self {
+            names,
+            number_of,
+            task: model.task,
+        })
     }
 
-    /// Puts the true labels of `row` into `labels`. Returns false if the row has none to be scored against.
+    /// Puts the true labels of `row` into `labels`. Returns false if the row has none to be scored
+    /// against.
     #[inline]
     pub fn of(&self, row: Row<'_>, labels: &mut Vec<u32>) -> bool {
         labels.clear();
-        labels.extend(row.labels.iter().map(|&label| self.number_of[label as usize]));
+        labels.extend(
+            row.labels
+                .iter()
+                .map(|&label| self.number_of[label as usize]),
+        );
         if self.task == Task::OneAgainstRest {
             let is_positive = labels.contains(&1);
             labels.clear();

@@ -18,8 +18,12 @@ use crate::work;
 pub(crate) struct Data(pub Dataset);
 
 /// Each row's label numbers in CSR form, the names of those numbers, and each row's weight.
-type Targets<'py> =
-    (PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, u32>, Vec<String>, Option<PyReadonlyArray1<'py, f32>>);
+type Targets<'py> = (
+    PyReadonlyArray1<'py, i64>,
+    PyReadonlyArray1<'py, u32>,
+    Vec<String>,
+    Option<PyReadonlyArray1<'py, f32>>,
+);
 
 struct Labels<'a> {
     starts: &'a [i64],
@@ -30,15 +34,34 @@ struct Labels<'a> {
 
 impl<'a> Labels<'a> {
     fn new((starts, numbers, names, weights): &'a Targets<'_>, rows: usize) -> PyResult<Self> {
-        let weights = weights.as_ref().map(|weights| weights.as_slice()).transpose()?;
-        let labels = Self { starts: starts.as_slice()?, numbers: numbers.as_slice()?, names, weights };
-        let fits = labels.starts.len() == rows + 1 && weights.is_none_or(|weights| weights.len() == rows);
-        let are_named = labels.numbers.iter().all(|&number| (number as usize) < names.len());
-        if fits && are_named { Ok(labels) } else { Err(invalid("the labels and weights do not match the rows")) }
+        let weights = weights
+            .as_ref()
+            .map(|weights| weights.as_slice())
+            .transpose()?;
+        let labels = Self {
+            starts: starts.as_slice()?,
+            numbers: numbers.as_slice()?,
+            names,
+            weights,
+        };
+        let fits =
+            labels.starts.len() == rows + 1 && weights.is_none_or(|weights| weights.len() == rows);
+        let are_named = labels
+            .numbers
+            .iter()
+            .all(|&number| (number as usize) < names.len());
+        if fits && are_named {
+            Ok(labels)
+        } else {
+            Err(invalid("the labels and weights do not match the rows"))
+        }
     }
 
     fn of(&self, row: usize) -> PyResult<(&'a [u32], f32)> {
-        Ok((part(self.numbers, self.starts, row)?, self.weights.map_or(1.0, |weights| weights[row])))
+        Ok((
+            part(self.numbers, self.starts, row)?,
+            self.weights.map_or(1.0, |weights| weights[row]),
+        ))
     }
 }
 
@@ -79,7 +102,10 @@ fn copy_rows(
         let (own, weight) = labels.of(row)?;
         push(&mut writer, row, own, weight)?;
     }
-    writer.finish(labels.names.to_vec()).map(Data).map_err(of_file)
+    writer
+        .finish(labels.names.to_vec())
+        .map(Data)
+        .map_err(of_file)
 }
 
 fn copy_sparse<P: Copy + Into<i64> + Sync, V: Copy + Sync>(
@@ -90,9 +116,15 @@ fn copy_sparse<P: Copy + Into<i64> + Sync, V: Copy + Sync>(
 ) -> PyResult<Data> {
     work::run(py, 1, |stop| {
         copy_rows(labels, values.len(), stop, |writer, row, own, weight| {
-            let entries = part(positions, starts, row)?.iter().zip(part(values, starts, row)?);
+            let entries = part(positions, starts, row)?
+                .iter()
+                .zip(part(values, starts, row)?);
             writer
-                .push(entries.map(|(&position, &value)| (position.into() as u64, narrow(value))), own, weight)
+                .push(
+                    entries.map(|(&position, &value)| (position.into() as u64, narrow(value))),
+                    own,
+                    weight,
+                )
                 .map_err(of_file)
         })
     })
@@ -107,7 +139,8 @@ fn copy_dense<V: Copy + Sync>(
     let labels = Labels::new(targets, matrix.nrows())?;
     work::run(py, 1, |stop| {
         copy_rows(&labels, matrix.len(), stop, |writer, row, own, weight| {
-            let entries = (0..matrix.ncols()).map(|column| (column as u64, narrow(matrix[[row, column]])));
+            let entries =
+                (0..matrix.ncols()).map(|column| (column as u64, narrow(matrix[[row, column]])));
             writer.push(entries, own, weight).map_err(of_file)
         })
     })
@@ -128,15 +161,24 @@ impl Data {
         macro_rules! with_positions {
             ($positions:expr) => {
                 match &values {
-                    Values::Single(values) => {
-                        copy_sparse(py, (starts, $positions, values.as_slice()?), |value| value, &labels)
-                    }
-                    Values::Double(values) => {
-                        copy_sparse(py, (starts, $positions, values.as_slice()?), |value| value as f32, &labels)
-                    }
-                    Values::Counts(values) => {
-                        copy_sparse(py, (starts, $positions, values.as_slice()?), |value| value as f32, &labels)
-                    }
+                    Values::Single(values) => copy_sparse(
+                        py,
+                        (starts, $positions, values.as_slice()?),
+                        |value| value,
+                        &labels,
+                    ),
+                    Values::Double(values) => copy_sparse(
+                        py,
+                        (starts, $positions, values.as_slice()?),
+                        |value| value as f32,
+                        &labels,
+                    ),
+                    Values::Counts(values) => copy_sparse(
+                        py,
+                        (starts, $positions, values.as_slice()?),
+                        |value| value as f32,
+                        &labels,
+                    ),
                 }
             };
         }
@@ -150,7 +192,9 @@ impl Data {
     fn from_dense(py: Python<'_>, matrix: Dense<'_>, targets: Targets<'_>) -> PyResult<Self> {
         match &matrix {
             Dense::Single(matrix) => copy_dense(py, matrix.as_array(), |value| value, &targets),
-            Dense::Double(matrix) => copy_dense(py, matrix.as_array(), |value| value as f32, &targets),
+            Dense::Double(matrix) => {
+                copy_dense(py, matrix.as_array(), |value| value as f32, &targets)
+            }
         }
     }
 
@@ -165,15 +209,25 @@ impl Data {
         let labels = Labels::new(&targets, texts.len())?;
         work::run(py, threads, |stop| {
             let mut options = irsmd_ingest::Options::default();
-            (options.word_ngrams, options.char_ngrams, options.stop) =
-                (Some(recipe.word_ngrams), recipe.char_ngrams, Some(stop.clone()));
+            (options.word_ngrams, options.char_ngrams, options.stop) = (
+                Some(recipe.word_ngrams),
+                recipe.char_ngrams,
+                Some(stop.clone()),
+            );
             (options.min_count, options.max_vocabulary) = (recipe.min_count, recipe.max_vocabulary);
-            let named = |own: &[u32]| own.iter().map(|&number| labels.names[number as usize].as_str()).collect();
-            let rows = texts
-                .iter()
-                .enumerate()
-                .map(|(row, text)| labels.of(row).map(|(own, weight)| (&**text, named(own), weight)));
-            irsmd_ingest::from_texts(rows.collect::<PyResult<_>>()?, labels.names, &options).map(Self).map_err(invalid)
+            let named = |own: &[u32]| {
+                own.iter()
+                    .map(|&number| labels.names[number as usize].as_str())
+                    .collect()
+            };
+            let rows = texts.iter().enumerate().map(|(row, text)| {
+                labels
+                    .of(row)
+                    .map(|(own, weight)| (&**text, named(own), weight))
+            });
+            irsmd_ingest::from_texts(rows.collect::<PyResult<_>>()?, labels.names, &options)
+                .map(Self)
+                .map_err(invalid)
         })
     }
 
@@ -191,8 +245,15 @@ impl Data {
         PyBytes::new(py, self.0.bytes())
     }
 
-    fn column_squares<'py>(&self, py: Python<'py>, width: usize) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        Ok(PyArray1::from_vec(py, irsmd_train::rounds::column_squares(&self.0, width).map_err(of_training)?))
+    fn column_squares<'py>(
+        &self,
+        py: Python<'py>,
+        width: usize,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        Ok(PyArray1::from_vec(
+            py,
+            irsmd_train::rounds::column_squares(&self.0, width).map_err(of_training)?,
+        ))
     }
 }
 

@@ -27,7 +27,10 @@ pub(crate) struct Model {
 
 impl From<irsmd_model::Model> for Model {
     fn from(inner: irsmd_model::Model) -> Self {
-        Self { inner, reader: OnceLock::new() }
+        Self {
+            inner,
+            reader: OnceLock::new(),
+        }
     }
 }
 
@@ -49,7 +52,9 @@ impl Model {
 impl Model {
     #[new]
     fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
-        irsmd_model::Model::from_bytes(bytes).map(Self::from).map_err(of_file)
+        irsmd_model::Model::from_bytes(bytes)
+            .map(Self::from)
+            .map_err(of_file)
     }
 
     fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyBytes>,)> {
@@ -62,7 +67,9 @@ impl Model {
 
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        py.detach(|| irsmd_model::Model::load(path)).map(Self::from).map_err(of_file)
+        py.detach(|| irsmd_model::Model::load(path))
+            .map(Self::from)
+            .map_err(of_file)
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
@@ -91,7 +98,11 @@ impl Model {
 
     #[getter]
     fn ngrams(&self) -> Option<(u8, Option<(u8, u8)>)> {
-        self.inner.features().recipe.tokenizer.map(|tokenizer| (tokenizer.word_ngrams, tokenizer.char_ngrams))
+        self.inner
+            .features()
+            .recipe
+            .tokenizer
+            .map(|tokenizer| (tokenizer.word_ngrams, tokenizer.char_ngrams))
     }
 
     #[getter]
@@ -101,63 +112,122 @@ impl Model {
 
     fn terms(&self) -> Vec<String> {
         let names = &self.inner.features().names;
-        (0..names.len() as u32).map(|column| names.get(column).into()).collect()
+        (0..names.len() as u32)
+            .map(|column| names.get(column).into())
+            .collect()
     }
 
-    fn weights<'py>(&self, py: Python<'py>) -> (Vector<'py, u32>, Vector<'py, u64>, Vector<'py, f32>, Vec<f32>) {
+    fn weights<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> (
+        Vector<'py, u32>,
+        Vector<'py, u64>,
+        Vector<'py, f32>,
+        Vec<f32>,
+    ) {
         let (classifiers, names) = (self.inner.classifiers(), &self.inner.features().names);
         let entries = || {
             classifiers
                 .iter()
                 .zip(0..)
-                .flat_map(|(classifier, number)| classifier.entries().map(move |entry| (number, entry)))
+                .flat_map(|(classifier, number)| {
+                    classifier.entries().map(move |entry| (number, entry))
+                })
         };
-        let position =
-            |column: u32| if let Names::Indices(indices) = names { indices[column as usize] } else { column.into() };
+        let position = |column: u32| {
+            if let Names::Indices(indices) = names {
+                indices[column as usize]
+            } else {
+                column.into()
+            }
+        };
         (
             PyArray1::from_iter(py, entries().map(|(number, _)| number)),
             PyArray1::from_iter(py, entries().map(|(_, (column, _))| position(column))),
             PyArray1::from_iter(py, entries().map(|(_, (_, weight))| weight)),
-            classifiers.iter().map(|classifier| classifier.intercept).collect(),
+            classifiers
+                .iter()
+                .map(|classifier| classifier.intercept)
+                .collect(),
         )
     }
 
-    fn score_texts<'py>(&self, py: Python<'py>, texts: Vec<PyBackedStr>, threads: usize) -> PyResult<Matrix<'py, f64>> {
+    fn score_texts<'py>(
+        &self,
+        py: Python<'py>,
+        texts: Vec<PyBackedStr>,
+        threads: usize,
+    ) -> PyResult<Matrix<'py, f64>> {
         let (features, classifiers) = (self.inner.features(), self.inner.classifiers());
-        let scores = work::run(py, if texts.len() > TEXTS_A_TASK { threads } else { 1 }, |stop| {
-            let build = || Some((Featurizer::new(features)?, Scorer::new(classifiers, features.names.len())));
-            let (featurizer, scorer) = self
-                .reader
-                .get_or_init(build)
-                .as_ref()
-                .ok_or_else(|| invalid("the model was not trained on raw text"))?;
-            let (mut all, width) = (vec![0.0; texts.len() * classifiers.len()], classifiers.len());
-            let tasks = texts.par_chunks(TEXTS_A_TASK).zip(all.par_chunks_mut(TEXTS_A_TASK * width));
-            tasks.filter(|_| !stop.load(Ordering::Relaxed)).for_each_init(Vec::new, |scores, (texts, places)| {
-                featurizer.with_rows(texts, |rows| {
-                    for (row, place) in rows.iter().zip(places.chunks_mut(width)) {
-                        scorer.score(row, scores);
-                        place.copy_from_slice(scores);
-                    }
-                });
-            });
-            Ok(all)
-        })?;
+        let scores = work::run(
+            py,
+            if texts.len() > TEXTS_A_TASK {
+                threads
+            } else {
+                1
+            },
+            |stop| {
+                let build = || {
+                    Some((
+                        Featurizer::new(features)?,
+                        Scorer::new(classifiers, features.names.len()),
+                    ))
+                };
+                let (featurizer, scorer) = self
+                    .reader
+                    .get_or_init(build)
+                    .as_ref()
+                    .ok_or_else(|| invalid("the model was not trained on raw text"))?;
+                let (mut all, width) = (
+                    vec![0.0; texts.len() * classifiers.len()],
+                    classifiers.len(),
+                );
+                let tasks = texts
+                    .par_chunks(TEXTS_A_TASK)
+                    .zip(all.par_chunks_mut(TEXTS_A_TASK * width));
+                tasks
+                    .filter(|_| !stop.load(Ordering::Relaxed))
+                    .for_each_init(Vec::new, |scores, (texts, places)| {
+                        featurizer.with_rows(texts, |rows| {
+                            for (row, place) in rows.iter().zip(places.chunks_mut(width)) {
+                                scorer.score(row, scores);
+                                place.copy_from_slice(scores);
+                            }
+                        });
+                    });
+                Ok(all)
+            },
+        )?;
         PyArray1::from_vec(py, scores).reshape([texts.len(), classifiers.len()])
     }
 
-    fn calibrate<'py>(&self, py: Python<'py>, scores: PyReadonlyArray2<'_, f64>) -> PyResult<Matrix<'py, f64>> {
+    fn calibrate<'py>(
+        &self,
+        py: Python<'py>,
+        scores: PyReadonlyArray2<'_, f64>,
+    ) -> PyResult<Matrix<'py, f64>> {
         let (mut all, width) = self.rows_of(&scores)?;
-        all.chunks_mut(width).for_each(|row| self.inner.calibrate(row));
+        all.chunks_mut(width)
+            .for_each(|row| self.inner.calibrate(row));
         PyArray1::from_vec(py, all).reshape([scores.shape()[0], width])
     }
 
-    fn choose<'py>(&self, py: Python<'py>, scores: PyReadonlyArray2<'_, f64>) -> PyResult<Matrix<'py, bool>> {
-        let ((all, width), shape) = (self.rows_of(&scores)?, [scores.shape()[0], self.inner.labels().len()]);
+    fn choose<'py>(
+        &self,
+        py: Python<'py>,
+        scores: PyReadonlyArray2<'_, f64>,
+    ) -> PyResult<Matrix<'py, bool>> {
+        let ((all, width), shape) = (
+            self.rows_of(&scores)?,
+            [scores.shape()[0], self.inner.labels().len()],
+        );
         let (mut marks, mut chosen) = (vec![false; shape[0] * shape[1]], Vec::new());
         for (row, marks) in all.chunks(width).zip(marks.chunks_mut(shape[1])) {
             self.inner.choose(row, &mut chosen);
-            chosen.iter().for_each(|&label| marks[label as usize] = true);
+            chosen
+                .iter()
+                .for_each(|&label| marks[label as usize] = true);
         }
         PyArray1::from_vec(py, marks).reshape(shape)
     }

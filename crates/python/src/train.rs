@@ -21,8 +21,17 @@ pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
         match &*name.extract::<String>()? {
             "loss" => {
                 let wanted = value.extract::<String>()?.replace('_', "-");
-                let unknown = || invalid(format!("the loss `{wanted}` is not hinge, squared_hinge or logistic"));
-                settings.loss = Some(*Loss::ALL.iter().find(|loss| loss.name() == wanted).ok_or_else(unknown)?);
+                let unknown = || {
+                    invalid(format!(
+                        "the loss `{wanted}` is not hinge, squared_hinge or logistic"
+                    ))
+                };
+                settings.loss = Some(
+                    *Loss::ALL
+                        .iter()
+                        .find(|loss| loss.name() == wanted)
+                        .ok_or_else(unknown)?,
+                );
             }
             "epochs" => settings.epochs = value.extract()?,
             "seed" => settings.seed = value.extract()?,
@@ -30,7 +39,9 @@ pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
             "tune" => settings.tune = value.extract()?,
             "no_intercept" => settings.no_intercept = value.extract()?,
             "multilabel" => settings.multilabel = value.extract()?,
-            "balanced" => settings.class_weight = value.extract::<bool>()?.then_some(ClassWeight::Balanced),
+            "balanced" => {
+                settings.class_weight = value.extract::<bool>()?.then_some(ClassWeight::Balanced)
+            }
             "gamma0" => settings.gamma0 = value.extract()?,
             "lambda0" => settings.lambda0 = value.extract()?,
             "mu" => settings.mu = value.extract()?,
@@ -40,7 +51,8 @@ pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
     Ok(settings)
 }
 
-/// The data's labels are the places of the classes. The model gets their `names`, and `facts` among its settings.
+/// The data's labels are the places of the classes. The model gets their `names`, and `facts` among
+/// its settings.
 #[pyfunction]
 pub(crate) fn train(
     py: Python<'_>,
@@ -53,16 +65,32 @@ pub(crate) fn train(
     let settings = settings_from(settings)?;
     let mut model = work::run(py, threads, |stop| {
         let observer = |_: irsmd_train::Event<'_>| {
-            if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if stop.load(Ordering::Relaxed) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         };
-        Ok(Trainer::new(&data.0).settings(settings).observe(observer).run().map_err(of_training)?.model)
+        Ok(Trainer::new(&data.0)
+            .settings(settings)
+            .observe(observer)
+            .run()
+            .map_err(of_training)?
+            .model)
     })?;
     if names.len() != model.labels().len() {
         return Err(invalid("the names do not match the classes"));
     }
     // As the command line spells them, unless that would make two classes one.
-    let spelled: Vec<String> = names.iter().map(|name| labels::canonical(name).into()).collect();
-    let are_distinct = spelled.iter().collect::<std::collections::HashSet<_>>().len() == names.len();
+    let spelled: Vec<String> = names
+        .iter()
+        .map(|name| labels::canonical(name).into())
+        .collect();
+    let are_distinct = spelled
+        .iter()
+        .collect::<std::collections::HashSet<_>>()
+        .len()
+        == names.len();
     model.relabel(if are_distinct { spelled } else { names }, facts);
     Ok(model.into())
 }

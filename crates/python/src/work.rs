@@ -19,16 +19,18 @@ pub(crate) fn run<T: Send>(
     job: impl FnOnce(&Arc<AtomicBool>) -> PyResult<T> + Send,
 ) -> PyResult<T> {
     py.detach(|| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(invalid)?;
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .map_err(invalid)?;
         let (stop, (sender, outcome)) = (&Arc::new(AtomicBool::new(false)), mpsc::channel());
         pool.in_place_scope(|scope| {
             scope.spawn(move |_| _ = sender.send(job(stop)));
             // Only the calling thread can run Python's signal handlers.
             loop {
                 match outcome.recv_timeout(SIGNAL_INTERVAL) {
-                    Err(mpsc::RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| py.check_signals()).inspect_err(|_| stop.store(true, Ordering::Relaxed))?
-                    }
+                    Err(mpsc::RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
+                        .inspect_err(|_| stop.store(true, Ordering::Relaxed))?,
                     ended => return ended.map_err(invalid)?,
                 }
             }

@@ -1,4 +1,5 @@
-//! A term of one's own: the elastic net selects one of the many medians of a random variable, in each coordinate.
+//! A term of one's own: the elastic net selects one of the many medians of a random variable, in
+//! each coordinate.
 
 use irsmd_solver::bilevel::{Bilevel, ElasticNet, Oracle, Random, Set, Subgradient, Term};
 use irsmd_solver::{Schedule, SettingError};
@@ -22,8 +23,17 @@ impl Subgradient for Distance {
 
 fn main() -> Result<(), SettingError> {
     let (penalty, schedule) = (ElasticNet::new(1.0), Schedule::new(0.5, 1.0, 0.7, 0.2));
-    let problem = Bilevel::new(Oracle::subgradient(&Distance), Oracle::subgradient(&penalty), schedule);
-    let solution = problem.set(Set::Ball { radius: 10.0 }).solve(&[3.0, -4.0], 1_000_000)?;
-    println!("x = {:.2?}, where the answer is (1, 0); {:?}", solution.average, solution.stop);
+    let problem = Bilevel::new(
+        Oracle::subgradient(&Distance),
+        Oracle::subgradient(&penalty),
+        schedule,
+    );
+    let solution = problem
+        .set(Set::Ball { radius: 10.0 })
+        .solve(&[3.0, -4.0], 1_000_000)?;
+    println!(
+        "x = {:.2?}, where the answer is (1, 0); {:?}",
+        solution.average, solution.stop
+    );
     Ok(())
 }

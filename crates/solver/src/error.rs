@@ -15,7 +15,14 @@ pub(crate) fn require(
     condition: &'static str,
     found: std::fmt::Arguments<'_>,
 ) -> Result<(), SettingError> {
-    if holds { Ok(()) } else { Err(SettingError { condition, found: found.to_string() }) }
+    if holds {
+        Ok(())
+    } else {
+        Err(SettingError {
+            condition,
+            found: found.to_string(),
+        })
+    }
 }
 
 pub(crate) fn is_positive(number: f64) -> bool {

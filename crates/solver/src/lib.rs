@@ -1,8 +1,10 @@
-//! Iterative regularized stochastic mirror descent (IR-SMD), after Amini and Yousefian, *An iterative regularized
-//! mirror descent method for ill-posed nondifferentiable stochastic optimization*.
+//! Iterative regularized stochastic mirror descent (IR-SMD), after Amini and Yousefian, *An
+//! iterative regularized mirror descent method for ill-posed nondifferentiable stochastic
+//! optimization*.
 //!
-//! Among the minimisers of `f(x) = E[F(x, ξ)]`, the method finds the one that minimises `h(x) = E[H(x, ξ)]`.
-//! [`bilevel`] is the method on any problem. This crate opens no file and prints nothing.
+//! Among the minimisers of `f(x) = E[F(x, ξ)]`, the method finds the one that minimises
+//! `h(x) = E[H(x, ξ)]`. [`bilevel`] is the method on any problem. This crate opens no file and
+//! prints nothing.
 
 pub mod bilevel;
 mod error;
@@ -24,5 +26,9 @@ pub use schedule::Schedule;
 pub fn soft(x: f64, threshold: f64) -> f64 {
     // Comparisons, and not `max` and `min`, whose care for NaN slows a loop several times.
     let raised = if x > -threshold { x } else { -threshold };
-    x - if raised < threshold { raised } else { threshold }
+    x - if raised < threshold {
+        raised
+    } else {
+        threshold
+    }
 }

@@ -45,7 +45,8 @@ impl Loss {
         }
     }
 
-    /// The multiple of `y·a` that a step of size `gamma` adds, for a margin below [`flat_from`](Self::flat_from).
+    /// The multiple of `y·a` that a step of size `gamma` adds, for a margin below
+    /// [`flat_from`](Self::flat_from).
     #[inline(always)]
     pub(crate) fn step(self, margin: f32, gamma: f32, squared_norm: f32) -> f32 {
         match self {

@@ -1,8 +1,8 @@
 //! Which row each step takes.
 //!
-//! Rows are drawn a round at a time, from a generator seeded by the seed and the round's number. The row of any step
-//! thus follows from the step's number alone, and a checkpoint needs no generator state. Resuming depends on this
-//! sequence, so a test pins it.
+//! Rows are drawn a round at a time, from a generator seeded by the seed and the round's number.
+//! The row of any step thus follows from the step's number alone, and a checkpoint needs no
+//! generator state. Resuming depends on this sequence, so a test pins it.
 
 use std::ops::Range;
 
@@ -19,8 +19,9 @@ pub enum Order {
     Iid,
     /// A new permutation each epoch.
     Shuffle,
-    /// A window takes one block of consecutive rows from each stratum of the file, so that it mirrors a sorted file
-    /// too, and shuffles their rows. Each epoch starts at a random block of each stratum, and reads on from there.
+    /// A window takes one block of consecutive rows from each stratum of the file, so that it
+    /// mirrors a sorted file too, and shuffles their rows. Each epoch starts at a random block of
+    /// each stratum, and reads on from there.
     Blocks {
         /// The rows in a block.
         rows: u32,
@@ -65,12 +66,30 @@ pub struct Sampler {
 impl Sampler {
     /// A sampler over `rows > 0` rows, whose first row is that of `step`.
     pub fn new(rows: u32, order: Order, seed: u64, stream: Stream, step: u64) -> Self {
-        let mut sampler = Self { rows: rows as usize, order, seed, stream, next_round: 0, drawn: Vec::new(), taken: 0 };
-        let period = if order == Order::Iid { IID_ROUND as u64 } else { u64::from(rows) };
+        let mut sampler = Self {
+            rows: rows as usize,
+            order,
+            seed,
+            stream,
+            next_round: 0,
+            drawn: Vec::new(),
+            taken: 0,
+        };
+        let period = if order == Order::Iid {
+            IID_ROUND as u64
+        } else {
+            u64::from(rows)
+        };
         sampler.next_round = step / period * sampler.rounds_per_epoch();
         let mut skipped = (step % period) as usize;
         if matches!(order, Order::Blocks { .. }) {
-            let size = |sampler: &Self| sampler.upcoming_blocks().iter().map(Range::len).sum::<usize>();
+            let size = |sampler: &Self| {
+                sampler
+                    .upcoming_blocks()
+                    .iter()
+                    .map(Range::len)
+                    .sum::<usize>()
+            };
             while let Some(rest) = skipped.checked_sub(size(&sampler)) {
                 skipped = rest;
                 sampler.next_round += 1;
@@ -98,16 +117,22 @@ impl Sampler {
 
     /// The blocks of `round`, for reading ahead. None unless the order is by blocks.
     pub fn blocks_of(&self, round: u64) -> Vec<Range<usize>> {
-        let Order::Blocks { rows: size, strata } = self.order else { return Vec::new() };
+        let Order::Blocks { rows: size, strata } = self.order else {
+            return Vec::new();
+        };
         let (size, windows) = (size as usize, self.rounds_per_epoch() as usize);
         // The rounds count up from zero, so the epochs count down from the top.
         let mut generator = self.stream.generator(self.seed, !(round / windows as u64));
         let block_of = |stratum: usize| {
-            let place = (below(windows, &mut generator) + (round % windows as u64) as usize) % windows;
+            let place =
+                (below(windows, &mut generator) + (round % windows as u64) as usize) % windows;
             let first = (stratum * windows + place) * size;
             first..self.rows.min(first + size)
         };
-        (0..strata.into()).map(block_of).filter(|block| !block.is_empty()).collect()
+        (0..strata.into())
+            .map(block_of)
+            .filter(|block| !block.is_empty())
+            .collect()
     }
 
     fn upcoming_blocks(&self) -> Vec<Range<usize>> {
@@ -116,7 +141,9 @@ impl Sampler {
 
     fn rounds_per_epoch(&self) -> u64 {
         match self.order {
-            Order::Blocks { rows, strata } => self.rows.div_ceil(rows as usize).div_ceil(strata.into()) as u64,
+            Order::Blocks { rows, strata } => {
+                self.rows.div_ceil(rows as usize).div_ceil(strata.into()) as u64
+            }
             Order::Iid | Order::Shuffle => 1,
         }
     }
@@ -125,11 +152,16 @@ impl Sampler {
         let mut generator = self.stream.generator(self.seed, self.next_round);
         self.drawn.clear();
         match self.order {
-            Order::Iid => self.drawn.extend((0..IID_ROUND).map(|_| below(self.rows, &mut generator) as u32)),
+            Order::Iid => self
+                .drawn
+                .extend((0..IID_ROUND).map(|_| below(self.rows, &mut generator) as u32)),
             Order::Shuffle => self.drawn.extend(0..self.rows as u32),
-            Order::Blocks { .. } => {
-                self.drawn.extend(self.upcoming_blocks().into_iter().flatten().map(|row| row as u32))
-            }
+            Order::Blocks { .. } => self.drawn.extend(
+                self.upcoming_blocks()
+                    .into_iter()
+                    .flatten()
+                    .map(|row| row as u32),
+            ),
         }
         if self.order != Order::Iid {
             shuffle(&mut self.drawn, &mut generator);
@@ -139,7 +171,8 @@ impl Sampler {
     }
 }
 
-/// Uniform on `0..bound`, to within `bound/2⁶⁴`. Written out, since a library may change its sequence.
+/// Uniform on `0..bound`, to within `bound/2⁶⁴`. Written out, since a library may change its
+/// sequence.
 #[inline]
 pub(crate) fn below(bound: usize, generator: &mut Xoshiro256PlusPlus) -> usize {
     ((u128::from(generator.next_u64()) * bound as u128) >> 64) as usize

@@ -1,11 +1,13 @@
-//! Holds every path of the lazy trainer, last iterate and average, to the plain dense recursion in f64.
+//! Holds every path of the lazy trainer, last iterate and average, to the plain dense recursion in
+//! f64.
 
 use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver, Weights};
 use irsmd_solver::{Loss, Schedule};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-/// The largest error in a weight, over the largest weight (or the last step size, where all weights have vanished).
+/// The largest error in a weight, over the largest weight (or the last step size, where all weights
+/// have vanished).
 const TOLERANCE: f64 = 2e-4;
 const COLUMNS: usize = 60;
 const ROWS: usize = 200;
@@ -35,43 +37,93 @@ impl Data {
         let rows: Vec<_> = (0..ROWS)
             .map(|_| {
                 let density = 12.0 * next().powi(2);
-                let columns: Vec<u32> = (0..COLUMNS as u32).filter(|&j| next() < density / f64::from(j + 2)).collect();
-                let values = with_values.then(|| columns.iter().map(|_| (3.0 * next() - 1.0) as f32).collect());
-                let labels = (0..16).filter(|label| columns.contains(&(label + 2)) != (next() < 0.1)).collect();
-                Row { columns, values, labels, weight: if with_values { (2.0 * next()) as f32 } else { 1.0 } }
+                let columns: Vec<u32> = (0..COLUMNS as u32)
+                    .filter(|&j| next() < density / f64::from(j + 2))
+                    .collect();
+                let values = with_values.then(|| {
+                    columns
+                        .iter()
+                        .map(|_| (3.0 * next() - 1.0) as f32)
+                        .collect()
+                });
+                let labels = (0..16)
+                    .filter(|label| columns.contains(&(label + 2)) != (next() < 0.1))
+                    .collect();
+                Row {
+                    columns,
+                    values,
+                    labels,
+                    weight: if with_values {
+                        (2.0 * next()) as f32
+                    } else {
+                        1.0
+                    },
+                }
             })
             .collect();
-        let share =
-            |column| ROWS as f32 / rows.iter().filter(|row| row.columns.contains(&column)).count().max(1) as f32;
-        Self { shares: (0..COLUMNS as u32).map(share).collect(), rows, random }
+        let share = |column| {
+            ROWS as f32
+                / rows
+                    .iter()
+                    .filter(|row| row.columns.contains(&column))
+                    .count()
+                    .max(1) as f32
+        };
+        Self {
+            shares: (0..COLUMNS as u32).map(share).collect(),
+            rows,
+            random,
+        }
     }
 
     fn draw(&mut self, steps: usize) -> Vec<usize> {
-        (0..steps).map(|_| (uniform(&mut self.random) * ROWS as f64) as usize).collect()
+        (0..steps)
+            .map(|_| (uniform(&mut self.random) * ROWS as f64) as usize)
+            .collect()
     }
 
     fn examples(&self, drawn: &[usize]) -> Vec<Example<'_>> {
         let rows = drawn.iter().map(|&row| &self.rows[row]);
-        rows.map(|row| Example::new(&row.columns, row.values.as_deref(), &row.labels, row.weight)).collect()
+        rows.map(|row| Example::new(&row.columns, row.values.as_deref(), &row.labels, row.weight))
+            .collect()
     }
 }
 
-/// The last iterate and the average, each with the intercept last; and how near a margin came to the hinge's corner.
-fn dense(problem: &Problem, lane: Lane, data: &Data, [rows, penalty_rows]: &[Vec<usize>; 2]) -> ([Vec<f64>; 2], f64) {
-    let Schedule { gamma0, lambda0, a, b, r, offset, .. } = problem.schedule;
+/// The last iterate and the average, each with the intercept last; and how near a margin came to
+/// the hinge's corner.
+fn dense(
+    problem: &Problem,
+    lane: Lane,
+    data: &Data,
+    [rows, penalty_rows]: &[Vec<usize>; 2],
+) -> ([Vec<f64>; 2], f64) {
+    let Schedule {
+        gamma0,
+        lambda0,
+        a,
+        b,
+        r,
+        offset,
+        ..
+    } = problem.schedule;
     let gamma = |k: usize| gamma0 * (offset / (k as f64 + offset)).powf(a);
     let mut x = vec![problem.x0; COLUMNS + 1];
     x[COLUMNS] = 0.0;
     let (mut average, mut total, mut nearest_corner) = (x.clone(), gamma0.powf(r), f64::INFINITY);
     for (k, row) in rows.iter().map(|&row| &data.rows[row]).enumerate() {
         let entries = || {
-            row.columns
-                .iter()
-                .enumerate()
-                .map(|(at, &j)| (j as usize, row.values.as_ref().map_or(1.0, |v| v[at].into())))
+            row.columns.iter().enumerate().map(|(at, &j)| {
+                (
+                    j as usize,
+                    row.values.as_ref().map_or(1.0, |v| v[at].into()),
+                )
+            })
         };
-        let (y, class_weight) =
-            if row.labels.contains(&lane.label) { (1.0, lane.positive_weight) } else { (-1.0, lane.negative_weight) };
+        let (y, class_weight) = if row.labels.contains(&lane.label) {
+            (1.0, lane.positive_weight)
+        } else {
+            (-1.0, lane.negative_weight)
+        };
         let margin = y * (x[COLUMNS] + entries().map(|(j, value)| x[j] * value).sum::<f64>());
         let size = gamma(k) * f64::from(class_weight) * f64::from(row.weight);
         let norm = problem.intercept_rate + entries().map(|(_, value)| value * value).sum::<f64>();
@@ -86,28 +138,49 @@ fn dense(problem: &Problem, lane: Lane, data: &Data, [rows, penalty_rows]: &[Vec
         let shrink = gamma(k) * lambda0 * (offset / (k as f64 + offset)).powf(b);
         for (j, x) in x[..COLUMNS].iter_mut().enumerate() {
             let share = |&second: &usize| {
-                f64::from(data.rows[second].columns.contains(&(j as u32))) * f64::from(data.shares[j])
+                f64::from(data.rows[second].columns.contains(&(j as u32)))
+                    * f64::from(data.shares[j])
             };
             let strength = shrink * penalty_rows.get(k).map_or(1.0, share);
-            *x = x.signum() * (x.abs() - strength * f64::from(lane.l1_scale)).max(0.0) / (1.0 + strength * problem.mu);
+            *x = x.signum() * (x.abs() - strength * f64::from(lane.l1_scale)).max(0.0)
+                / (1.0 + strength * problem.mu);
             *x = problem.bound.map_or(*x, |bound| x.clamp(-bound, bound));
         }
         let weight = gamma(k + 1).powf(r);
-        average.iter_mut().zip(&x).for_each(|(mean, x)| *mean = (total * *mean + weight * x) / (total + weight));
+        average
+            .iter_mut()
+            .zip(&x)
+            .for_each(|(mean, x)| *mean = (total * *mean + weight * x) / (total + weight));
         total += weight;
     }
     ([x, average], nearest_corner)
 }
 
 fn lanes(count: usize) -> Vec<Lane> {
-    let varied =
-        |label| Lane { label, l1_scale: 1.0 / (1 + label % 3) as f32, positive_weight: 1.5, negative_weight: 0.75 };
-    (0..count as u32).map(|label| if label == 0 { Lane::plain(0) } else { varied(label) }).collect()
+    let varied = |label| Lane {
+        label,
+        l1_scale: 1.0 / (1 + label % 3) as f32,
+        positive_weight: 1.5,
+        negative_weight: 0.75,
+    };
+    (0..count as u32)
+        .map(|label| {
+            if label == 0 {
+                Lane::plain(0)
+            } else {
+                varied(label)
+            }
+        })
+        .collect()
 }
 
 fn error(got: &Weights, wanted: &[f64], floor: f64) -> f64 {
-    let gaps =
-        got.columns.iter().chain([&got.intercept]).zip(wanted).map(|(&got, wanted)| (f64::from(got) - wanted).abs());
+    let gaps = got
+        .columns
+        .iter()
+        .chain([&got.intercept])
+        .zip(wanted)
+        .map(|(&got, wanted)| (f64::from(got) - wanted).abs());
     gaps.fold(0.0, |worst, gap| if gap <= worst { worst } else { gap })
         / wanted.iter().fold(floor, |most, x| most.max(x.abs()))
 }
@@ -116,23 +189,36 @@ fn hold_to_dense(problem: &Problem, lane_counts: &[usize], steps: usize, with_va
     problem.check().unwrap();
     for &count in lane_counts {
         let lanes = lanes(count);
-        // Rounding may put a margin on the other side of the hinge's corner. Such a path proves nothing, so skip it.
+        // Rounding may put a margin on the other side of the hinge's corner. Such a path proves
+        // nothing, so skip it.
         let compared = (0..200).any(|seed| {
             let mut data = Data::new(seed, with_values);
-            let drawn = [data.draw(steps), data.draw(if problem.sampled_penalty { steps } else { 0 })];
+            let drawn = [
+                data.draw(steps),
+                data.draw(if problem.sampled_penalty { steps } else { 0 }),
+            ];
             let [rows, penalty_rows] = [data.examples(&drawn[0]), data.examples(&drawn[1])];
-            let wanted = [0, count - 1].map(|lane| (lane, dense(problem, lanes[lane], &data, &drawn)));
+            let wanted =
+                [0, count - 1].map(|lane| (lane, dense(problem, lanes[lane], &data, &drawn)));
             if problem.loss == Loss::Hinge && wanted.iter().any(|(_, (_, corner))| *corner < 2e-5) {
                 return false;
             }
             for isa in Isa::available() {
-                let shares = if problem.sampled_penalty { &data.shares[..] } else { &[] };
+                let shares = if problem.sampled_penalty {
+                    &data.shares[..]
+                } else {
+                    &[]
+                };
                 let mut solver = Solver::new(problem, &lanes, shares, isa).unwrap();
                 solver.advance(&rows, &penalty_rows);
                 for (lane, (wanted, _)) in &wanted {
                     for (got, wanted) in [solver.last(), solver.average()].iter().zip(wanted) {
-                        let error = error(&got[*lane], wanted, problem.schedule.gamma(steps as f64));
-                        assert!(error < TOLERANCE, "error {error} in lane {lane} of {count}, {isa:?}, {problem:?}");
+                        let error =
+                            error(&got[*lane], wanted, problem.schedule.gamma(steps as f64));
+                        assert!(
+                            error < TOLERANCE,
+                            "error {error} in lane {lane} of {count}, {isa:?}, {problem:?}"
+                        );
                     }
                 }
             }
@@ -158,7 +244,14 @@ fn problem(loss: Loss, mu: f64, schedule: Schedule) -> Problem {
 
 /// Like the defaults: a small penalty and a long offset, so that the vector kernels do the writing.
 fn tuned(loss: Loss) -> Problem {
-    problem(loss, 3.0, Schedule::with_delta(0.03, 1e-3, 0.1).unwrap().offset(4000.0).average_power(-2.0))
+    problem(
+        loss,
+        3.0,
+        Schedule::with_delta(0.03, 1e-3, 0.1)
+            .unwrap()
+            .offset(4000.0)
+            .average_power(-2.0),
+    )
 }
 
 #[test]
@@ -166,9 +259,15 @@ fn the_papers_pairs_and_starts() {
     for (gamma0, lambda0) in [(10.0, 1.0), (1.0, 10.0), (0.1, 0.1)] {
         for x0 in [-10.0, 0.0, 10.0] {
             for (&loss, r) in Loss::ALL.iter().zip([0.5, -2.0, 0.0]) {
-                let schedule = Schedule::with_delta(gamma0, lambda0, 0.1).unwrap().average_power(r);
+                let schedule = Schedule::with_delta(gamma0, lambda0, 0.1)
+                    .unwrap()
+                    .average_power(r);
                 hold_to_dense(
-                    &Problem { x0, intercept_rate: 0.0, ..problem(loss, 0.1, schedule) },
+                    &Problem {
+                        x0,
+                        intercept_rate: 0.0,
+                        ..problem(loss, 0.1, schedule)
+                    },
                     &[1, 5],
                     3000,
                     false,
@@ -189,10 +288,24 @@ fn the_tuned_path_at_every_width() {
 
 #[test]
 fn a_box_and_a_sampled_penalty() {
-    let strong = problem(Loss::Logistic, 0.1, Schedule::with_delta(1.0, 0.1, 0.2).unwrap());
+    let strong = problem(
+        Loss::Logistic,
+        0.1,
+        Schedule::with_delta(1.0, 0.1, 0.2).unwrap(),
+    );
     for base in [tuned(Loss::SquaredHinge), strong] {
         for (bound, sampled_penalty) in [(Some(0.2), false), (None, true), (Some(0.2), true)] {
-            hold_to_dense(&Problem { bound, sampled_penalty, x0: 0.1, ..base.clone() }, &[1, 9], 5000, true);
+            hold_to_dense(
+                &Problem {
+                    bound,
+                    sampled_penalty,
+                    x0: 0.1,
+                    ..base.clone()
+                },
+                &[1, 9],
+                5000,
+                true,
+            );
         }
     }
 }
@@ -202,10 +315,19 @@ fn random_settings() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut between = |low: f64, high: f64| low * (high / low).powf(uniform(&mut random));
     for case in 0..40 {
-        let schedule = Schedule::with_delta(between(1e-3, 0.3), between(1e-5, 0.1), between(0.01, 0.49)).unwrap();
-        let schedule = schedule.offset(between(1.0, 1e5)).average_power(1.0 - between(0.1, 12.0));
+        let schedule =
+            Schedule::with_delta(between(1e-3, 0.3), between(1e-5, 0.1), between(0.01, 0.49))
+                .unwrap();
+        let schedule = schedule
+            .offset(between(1.0, 1e5))
+            .average_power(1.0 - between(0.1, 12.0));
         let problem = problem(Loss::ALL[1 + case % 2], between(1e-3, 30.0), schedule);
-        hold_to_dense(&problem, &[1 + case % 16], between(10.0, 20_000.0) as usize, case % 3 == 0);
+        hold_to_dense(
+            &problem,
+            &[1 + case % 16],
+            between(10.0, 20_000.0) as usize,
+            case % 3 == 0,
+        );
     }
 }
 
@@ -233,7 +355,11 @@ fn stopping_and_restoring_anywhere_changes_no_bit() {
 #[test]
 fn settings_outside_the_theorems_name_their_condition() {
     let condition = |gamma0, lambda0, a, b, r| {
-        Schedule::new(gamma0, lambda0, a, b).average_power(r).check(0.1, 1.0).unwrap_err().condition
+        Schedule::new(gamma0, lambda0, a, b)
+            .average_power(r)
+            .check(0.1, 1.0)
+            .unwrap_err()
+            .condition
     };
     assert!(condition(10.0, 2.0, 0.55, 0.4, 0.0).starts_with("gamma0 * lambda0 ≤"));
     assert_eq!(condition(1.0, 1.0, 0.5, 0.4, 0.0), "a > 0.5");
@@ -245,18 +371,43 @@ fn settings_outside_the_theorems_name_their_condition() {
 
 #[test]
 fn frozen_columns_act_as_if_the_rows_lacked_them() {
-    let strong = problem(Loss::Logistic, 0.1, Schedule::with_delta(1.0, 0.1, 0.2).unwrap());
-    for (problem, count) in [(tuned(Loss::Logistic), 1), (tuned(Loss::Logistic), 16), (strong, 3)] {
-        let (mut data, lanes, is_kept) = (Data::new(5, false), lanes(count), |column: &u32| column.is_multiple_of(3));
+    let strong = problem(
+        Loss::Logistic,
+        0.1,
+        Schedule::with_delta(1.0, 0.1, 0.2).unwrap(),
+    );
+    for (problem, count) in [
+        (tuned(Loss::Logistic), 1),
+        (tuned(Loss::Logistic), 16),
+        (strong, 3),
+    ] {
+        let (mut data, lanes, is_kept) = (Data::new(5, false), lanes(count), |column: &u32| {
+            column.is_multiple_of(3)
+        });
         let drawn = [data.draw(5000), Vec::new()];
         let mut solver = Solver::new(&problem, &lanes, &[], Isa::best()).unwrap();
         solver.freeze();
-        solver.start_from(count - 1, (0..COLUMNS as u32).filter(is_kept).map(|column| (column, 0.5)), 0.0);
+        solver.start_from(
+            count - 1,
+            (0..COLUMNS as u32)
+                .filter(is_kept)
+                .map(|column| (column, 0.5)),
+            0.0,
+        );
         solver.advance(&data.examples(&drawn[0]), &[]);
 
-        data.rows.iter_mut().for_each(|row| row.columns.retain(is_kept));
-        let ([_, mut wanted], _) = dense(&Problem { x0: 0.5, ..problem }, lanes[count - 1], &data, &drawn);
-        (0..COLUMNS as u32).filter(|column| !is_kept(column)).for_each(|column| wanted[column as usize] = 0.0);
+        data.rows
+            .iter_mut()
+            .for_each(|row| row.columns.retain(is_kept));
+        let ([_, mut wanted], _) = dense(
+            &Problem { x0: 0.5, ..problem },
+            lanes[count - 1],
+            &data,
+            &drawn,
+        );
+        (0..COLUMNS as u32)
+            .filter(|column| !is_kept(column))
+            .for_each(|column| wanted[column as usize] = 0.0);
         assert!(error(&solver.average()[count - 1], &wanted, 0.0) < TOLERANCE);
     }
 }

@@ -1,11 +1,14 @@
-//! On problems with many minimisers, every form of the method approaches the solution that Clarabel selects.
+//! On problems with many minimisers, every form of the method approaches the solution that Clarabel
+//! selects.
 
 use std::ops::ControlFlow;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus};
 use irsmd_solver::bilevel::two_stage::{Quadratic, Scenario, TwoStage};
-use irsmd_solver::bilevel::{Bilevel, ElasticNet, LeastSquares, Mirror, Oracle, Random, Set, Stop, Subgradient, Term};
+use irsmd_solver::bilevel::{
+    Bilevel, ElasticNet, LeastSquares, Mirror, Oracle, Random, Set, Stop, Subgradient, Term,
+};
 use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver};
 use irsmd_solver::{Loss, Order, Sampler, Schedule, Stream};
 
@@ -13,15 +16,31 @@ const MU: f64 = 1.0;
 const STEPS: u64 = 400_000;
 const COLUMNS: usize = 6;
 /// Few enough for many separators. Each row is multiplied by its label already.
-const ROWS: [[f64; COLUMNS]; 3] =
-    [[1.0, 0.5, 0.0, -0.5, 0.25, 0.0], [0.0, 1.0, 0.75, 0.25, 0.0, -0.25], [-0.5, 0.0, 1.0, 0.0, 1.0, 0.5]];
+const ROWS: [[f64; COLUMNS]; 3] = [
+    [1.0, 0.5, 0.0, -0.5, 0.25, 0.0],
+    [0.0, 1.0, 0.75, 0.25, 0.0, -0.25],
+    [-0.5, 0.0, 1.0, 0.0, 1.0, 0.5],
+];
 
 /// `argmin Σ curvature_j x_j²/2 + slope_j x_j`, subject to `⟨row, x⟩ ≤ limit` for each constraint.
-fn quadratic_program(curvatures: &[f64], slopes: &[f64], constraints: &[(Vec<f64>, f64)]) -> Vec<f64> {
+fn quadratic_program(
+    curvatures: &[f64],
+    slopes: &[f64],
+    constraints: &[(Vec<f64>, f64)],
+) -> Vec<f64> {
     let count = slopes.len();
-    let squares = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), curvatures.to_vec());
+    let squares = CscMatrix::new(
+        count,
+        count,
+        (0..=count).collect(),
+        (0..count).collect(),
+        curvatures.to_vec(),
+    );
     let (rows, limits): (Vec<_>, Vec<_>) = constraints.iter().cloned().unzip();
-    let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
+    let settings = DefaultSettings {
+        verbose: false,
+        ..DefaultSettings::default()
+    };
     let mut solver = DefaultSolver::new(
         &squares,
         slopes,
@@ -32,12 +51,17 @@ fn quadratic_program(curvatures: &[f64], slopes: &[f64], constraints: &[(Vec<f64
     )
     .unwrap();
     solver.solve();
-    assert!(matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved));
+    assert!(matches!(
+        solver.solution.status,
+        SolverStatus::Solved | SolverStatus::AlmostSolved
+    ));
     solver.solution.x
 }
 
 fn unit(at: usize, count: usize, value: f64) -> Vec<f64> {
-    (0..count).map(|other| if other == at { value } else { 0.0 }).collect()
+    (0..count)
+        .map(|other| if other == at { value } else { 0.0 })
+        .collect()
 }
 
 fn times(row: &[f64], factor: f64) -> Vec<f64> {
@@ -46,10 +70,16 @@ fn times(row: &[f64], factor: f64) -> Vec<f64> {
 
 /// The least elastic net under the constraints, with `x` as a positive part less a negative one.
 fn selected(constraints: impl IntoIterator<Item = (Vec<f64>, f64)>) -> Vec<f64> {
-    let split = constraints.into_iter().map(|(row, limit)| ([row.clone(), times(&row, -1.0)].concat(), limit));
-    let all: Vec<_> = split.chain((0..2 * COLUMNS).map(|at| (unit(at, 2 * COLUMNS, -1.0), 0.0))).collect();
+    let split = constraints
+        .into_iter()
+        .map(|(row, limit)| ([row.clone(), times(&row, -1.0)].concat(), limit));
+    let all: Vec<_> = split
+        .chain((0..2 * COLUMNS).map(|at| (unit(at, 2 * COLUMNS, -1.0), 0.0)))
+        .collect();
     let parts = quadratic_program(&[MU; 2 * COLUMNS], &[1.0; 2 * COLUMNS], &all);
-    (0..COLUMNS).map(|at| parts[at] - parts[COLUMNS + at]).collect()
+    (0..COLUMNS)
+        .map(|at| parts[at] - parts[COLUMNS + at])
+        .collect()
 }
 
 fn equal_to(row: &[f64], value: f64) -> [(Vec<f64>, f64); 2] {
@@ -61,12 +91,19 @@ fn margins() -> impl Iterator<Item = (Vec<f64>, f64)> {
 }
 
 fn distance(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(left, right)| (left - right).powi(2)).sum::<f64>().sqrt()
+    left.iter()
+        .zip(right)
+        .map(|(left, right)| (left - right).powi(2))
+        .sum::<f64>()
+        .sqrt()
 }
 
 #[track_caller]
 fn assert_near(got: &[f64], wanted: &[f64]) {
-    assert!(distance(got, wanted) < 0.03, "{got:.3?} is not {wanted:.3?}");
+    assert!(
+        distance(got, wanted) < 0.03,
+        "{got:.3?} is not {wanted:.3?}"
+    );
 }
 
 struct Hinge;
@@ -81,8 +118,16 @@ impl Term for Hinge {
 
 impl Subgradient for Hinge {
     fn add_subgradient(&self, x: &[f64], &row: &usize, scale: f64, sum: &mut [f64]) {
-        if ROWS[row].iter().zip(x).map(|(entry, x)| entry * x).sum::<f64>() < 1.0 {
-            sum.iter_mut().zip(ROWS[row]).for_each(|(sum, entry)| *sum -= scale * entry);
+        if ROWS[row]
+            .iter()
+            .zip(x)
+            .map(|(entry, x)| entry * x)
+            .sum::<f64>()
+            < 1.0
+        {
+            sum.iter_mut()
+                .zip(ROWS[row])
+                .for_each(|(sum, entry)| *sum -= scale * entry);
         }
     }
 }
@@ -104,8 +149,10 @@ fn lazy(x0: f64, schedule: Schedule) -> Vec<f64> {
         sampled_penalty: false,
         typical_value: 0.5,
     };
-    let (columns, values): ([u32; COLUMNS], _) =
-        (std::array::from_fn(|at| at as u32), ROWS.map(|row| row.map(|entry| entry as f32)));
+    let (columns, values): ([u32; COLUMNS], _) = (
+        std::array::from_fn(|at| at as u32),
+        ROWS.map(|row| row.map(|entry| entry as f32)),
+    );
     let mut solver = Solver::new(&problem, &[Lane::plain(1)], &[], Isa::best()).unwrap();
     let mut sampler = Sampler::new(ROWS.len() as u32, Order::Iid, 1, Stream::Loss, 0);
     while solver.step() < STEPS {
@@ -116,23 +163,36 @@ fn lazy(x0: f64, schedule: Schedule) -> Vec<f64> {
             .collect();
         solver.advance(&rows, &[]);
     }
-    solver.average()[0].columns.iter().map(|&x| x.into()).collect()
+    solver.average()[0]
+        .columns
+        .iter()
+        .map(|&x| x.into())
+        .collect()
 }
 
 /// By the literal step, the prox step and the lazy trainer.
 fn three_ways(x0: f64, schedule: Schedule) -> [Vec<f64>; 3] {
     let penalty = ElasticNet::new(MU);
     let dense = |outer| {
-        Bilevel::new(Oracle::subgradient(&Hinge), outer, schedule).solve(&[x0; COLUMNS], STEPS).unwrap().average
+        Bilevel::new(Oracle::subgradient(&Hinge), outer, schedule)
+            .solve(&[x0; COLUMNS], STEPS)
+            .unwrap()
+            .average
     };
-    [dense(Oracle::subgradient(&penalty)), dense(Oracle::prox(&penalty)), lazy(x0, schedule)]
+    [
+        dense(Oracle::subgradient(&penalty)),
+        dense(Oracle::prox(&penalty)),
+        lazy(x0, schedule),
+    ]
 }
 
 #[test]
 fn the_three_steps_select_the_same_separator_from_any_start() {
     let wanted = selected(margins());
     for x0 in [-10.0, 0.0, 10.0] {
-        three_ways(x0, schedule()).iter().for_each(|got| assert_near(got, &wanted));
+        three_ways(x0, schedule())
+            .iter()
+            .for_each(|got| assert_near(got, &wanted));
     }
 }
 
@@ -141,7 +201,10 @@ fn the_three_steps_select_the_same_separator_from_any_start() {
 fn a_penalty_that_stays_or_is_left_out_ends_elsewhere() {
     let wanted = selected(margins());
     for (lambda0, b) in [(2.0, 1e-12), (1e-30, 0.3)] {
-        for got in three_ways(10.0, Schedule::new(0.5, lambda0, 0.55, b).average_power(-2.0)) {
+        for got in three_ways(
+            10.0,
+            Schedule::new(0.5, lambda0, 0.55, b).average_power(-2.0),
+        ) {
             assert!(distance(&got, &wanted) > 0.5, "{got:.3?}");
         }
     }
@@ -151,45 +214,83 @@ fn a_penalty_that_stays_or_is_left_out_ends_elsewhere() {
 fn every_mirror_map_and_set_selects_its_solution() {
     let (penalty, uniform) = (ElasticNet::new(MU), [1.0 / COLUMNS as f64; COLUMNS]);
     let fit = LeastSquares::new(ROWS[..2].concat(), vec![0.7, 0.3]).unwrap();
-    let fits = || equal_to(&ROWS[0], 0.7).into_iter().chain(equal_to(&ROWS[1], 0.3));
-    let at_most = |sign: f64, limit: f64| (0..COLUMNS).map(move |at| (unit(at, COLUMNS, sign), limit));
-    let in_simplex = selected(fits().chain(at_most(-1.0, 0.0)).chain(equal_to(&[1.0; COLUMNS], 1.0)));
+    let fits = || {
+        equal_to(&ROWS[0], 0.7)
+            .into_iter()
+            .chain(equal_to(&ROWS[1], 0.3))
+    };
+    let at_most =
+        |sign: f64, limit: f64| (0..COLUMNS).map(move |at| (unit(at, COLUMNS, sign), limit));
+    let in_simplex = selected(
+        fits()
+            .chain(at_most(-1.0, 0.0))
+            .chain(equal_to(&[1.0; COLUMNS], 1.0)),
+    );
     let cases = [
         (Set::Whole, selected(fits())),
         (Set::Ball { radius: 2.0 }, selected(fits())),
-        (Set::cube(COLUMNS, -0.35, 0.35), selected(fits().chain(at_most(1.0, 0.35)).chain(at_most(-1.0, 0.35)))),
+        (
+            Set::cube(COLUMNS, -0.35, 0.35),
+            selected(fits().chain(at_most(1.0, 0.35)).chain(at_most(-1.0, 0.35))),
+        ),
         (Set::Simplex, in_simplex.clone()),
     ];
     let schedule = Schedule::new(1.0, 1.0, 0.51, 0.42).average_power(-2.0);
     for (set, wanted) in cases {
-        for mirror in [Mirror::Euclidean, Mirror::Diagonal(vec![1.0, 0.5, 2.0, 0.25, 1.0, 0.5])] {
+        for mirror in [
+            Mirror::Euclidean,
+            Mirror::Diagonal(vec![1.0, 0.5, 2.0, 0.25, 1.0, 0.5]),
+        ] {
             for (inner, outer) in [
                 (Oracle::subgradient(&fit), Oracle::subgradient(&penalty)),
                 (Oracle::prox(&fit), Oracle::prox(&penalty)),
             ] {
-                let problem = Bilevel::new(inner, outer, schedule).mirror(mirror.clone()).set(set.clone());
+                let problem = Bilevel::new(inner, outer, schedule)
+                    .mirror(mirror.clone())
+                    .set(set.clone());
                 assert_near(&problem.solve(&uniform, STEPS).unwrap().average, &wanted);
             }
         }
     }
-    let problem =
-        Bilevel::new(Oracle::subgradient(&fit), Oracle::subgradient(&penalty), Schedule::new(10.0, 0.5, 0.51, 0.42));
-    let solution = problem.mirror(Mirror::Entropy { smoothing: 0.1 }).set(Set::Simplex).solve(&uniform, STEPS).unwrap();
+    let problem = Bilevel::new(
+        Oracle::subgradient(&fit),
+        Oracle::subgradient(&penalty),
+        Schedule::new(10.0, 0.5, 0.51, 0.42),
+    );
+    let solution = problem
+        .mirror(Mirror::Entropy { smoothing: 0.1 })
+        .set(Set::Simplex)
+        .solve(&uniform, STEPS)
+        .unwrap();
     assert_near(&solution.average, &in_simplex);
 }
 
-/// The step's own optimality condition: no point of the set lies further down its objective's gradient.
+/// The step's own optimality condition: no point of the set lies further down its objective's
+/// gradient.
 #[test]
 fn one_step_is_the_papers_prox_mapping() {
-    let (penalty, x0, weights) =
-        (ElasticNet::new(MU), [0.5, 0.3, 0.1, 0.05, 0.03, 0.02], [1.0, 0.5, 2.0, 0.25, 1.0, 3.0]);
+    let (penalty, x0, weights) = (
+        ElasticNet::new(MU),
+        [0.5, 0.3, 0.1, 0.05, 0.03, 0.02],
+        [1.0, 0.5, 2.0, 0.25, 1.0, 3.0],
+    );
     let fit = LeastSquares::new(ROWS[0].to_vec(), vec![-2.0]).unwrap();
     let (gamma, lambda, residual) = (0.8, 0.5, fit.value(&x0).sqrt());
     type Gradient<'a> = &'a dyn Fn(usize, f64) -> f64;
     let cases: [(Mirror, Set, Gradient<'_>); 3] = [
-        (Mirror::Diagonal(weights.to_vec()), Set::Ball { radius: 0.7 }, &|at, x| weights[at] * x),
-        (Mirror::Diagonal(weights.to_vec()), Set::Simplex, &|at, x| weights[at] * x),
-        (Mirror::Entropy { smoothing: 0.2 }, Set::Simplex, &|_, x| (x + 0.2).ln()),
+        (
+            Mirror::Diagonal(weights.to_vec()),
+            Set::Ball { radius: 0.7 },
+            &|at, x| weights[at] * x,
+        ),
+        (
+            Mirror::Diagonal(weights.to_vec()),
+            Set::Simplex,
+            &|at, x| weights[at] * x,
+        ),
+        (Mirror::Entropy { smoothing: 0.2 }, Set::Simplex, &|_, x| {
+            (x + 0.2).ln()
+        }),
     ];
     for (mirror, set, mirrored) in cases {
         let problem = Bilevel::new(
@@ -197,10 +298,15 @@ fn one_step_is_the_papers_prox_mapping() {
             Oracle::subgradient(&penalty),
             Schedule::new(gamma, lambda, 0.6, 0.3).average_power(0.5),
         );
-        let solution = problem.mirror(mirror).set(set.clone()).solve(&x0, 1).unwrap();
+        let solution = problem
+            .mirror(mirror)
+            .set(set.clone())
+            .solve(&x0, 1)
+            .unwrap();
         let x = &solution.last;
         let slope = |at: usize| {
-            gamma * (2.0 * residual * ROWS[0][at] + lambda * (1.0 + MU * x0[at])) + mirrored(at, x[at])
+            gamma * (2.0 * residual * ROWS[0][at] + lambda * (1.0 + MU * x0[at]))
+                + mirrored(at, x[at])
                 - mirrored(at, x0[at])
         };
         let slopes: Vec<f64> = (0..COLUMNS).map(slope).collect();
@@ -209,7 +315,17 @@ fn one_step_is_the_papers_prox_mapping() {
         } else {
             -0.7 * distance(&slopes, &[0.0; COLUMNS])
         };
-        assert!((slopes.iter().zip(x).map(|(slope, x)| slope * x).sum::<f64>() - lowest).abs() < 1e-10, "{set:?}");
+        assert!(
+            (slopes
+                .iter()
+                .zip(x)
+                .map(|(slope, x)| slope * x)
+                .sum::<f64>()
+                - lowest)
+                .abs()
+                < 1e-10,
+            "{set:?}"
+        );
         let second = 2f64.powf(-0.6 * 0.5);
         assert!((solution.average[0] - (x0[0] + second * x[0]) / (1.0 + second)).abs() < 1e-14);
     }
@@ -217,19 +333,31 @@ fn one_step_is_the_papers_prox_mapping() {
 
 #[test]
 fn a_two_stage_program_matches_its_extensive_form() {
-    let (amounts, outcomes) = (Set::cube(1, 0.0, 10.0), [(0.3, 1.0, 3.0), (0.5, 2.0, 2.0), (0.2, 4.0, 4.0)]);
+    let (amounts, outcomes) = (
+        Set::cube(1, 0.0, 10.0),
+        [(0.3, 1.0, 3.0), (0.5, 2.0, 2.0), (0.2, 4.0, 4.0)],
+    );
     let mut builder = TwoStage::builder(Quadratic::new(vec![0.5], 0.2), amounts.clone(), amounts)
         .constraint(Quadratic::affine(vec![1.0], -1.5));
-    let (mut curvatures, mut slopes, mut constraints) = (vec![0.2], vec![0.5], vec![(unit(0, 4, 1.0), 1.5)]);
+    let (mut curvatures, mut slopes, mut constraints) =
+        (vec![0.2], vec![0.5], vec![(unit(0, 4, 1.0), 1.5)]);
     for (at, (probability, demand, price)) in outcomes.into_iter().enumerate() {
         let scenario = Scenario::new(probability, Quadratic::new(vec![price], 0.4));
-        builder = builder
-            .scenario(scenario.constraint(Quadratic::affine(vec![-1.0], 0.0), Quadratic::affine(vec![-1.0], demand)));
+        builder = builder.scenario(scenario.constraint(
+            Quadratic::affine(vec![-1.0], 0.0),
+            Quadratic::affine(vec![-1.0], demand),
+        ));
         curvatures.push(0.4 * probability);
         slopes.push(price * probability);
-        constraints.extend([([vec![-1.0], unit(at, 3, -1.0)].concat(), -demand), (unit(at + 1, 4, -1.0), 0.0)]);
+        constraints.extend([
+            ([vec![-1.0], unit(at, 3, -1.0)].concat(), -demand),
+            (unit(at + 1, 4, -1.0), 0.0),
+        ]);
     }
-    let (program, wanted) = (builder.build().unwrap(), quadratic_program(&curvatures, &slopes, &constraints));
+    let (program, wanted) = (
+        builder.build().unwrap(),
+        quadratic_program(&curvatures, &slopes, &constraints),
+    );
     let x = program
         .bilevel(Schedule::new(1.0, 1.0, 0.6, 0.25).average_power(-2.0))
         .solve(&[5.0; 4], STEPS)
@@ -242,19 +370,51 @@ fn a_two_stage_program_matches_its_extensive_form() {
 
 #[test]
 fn a_run_says_why_it_stopped_or_could_not_start() {
-    let (fit, penalty) = (LeastSquares::new(vec![1e3], vec![1.0]).unwrap(), ElasticNet::new(MU));
-    let problem = || Bilevel::new(Oracle::subgradient(&fit), Oracle::prox(&penalty), schedule());
+    let (fit, penalty) = (
+        LeastSquares::new(vec![1e3], vec![1.0]).unwrap(),
+        ElasticNet::new(MU),
+    );
+    let problem = || {
+        Bilevel::new(
+            Oracle::subgradient(&fit),
+            Oracle::prox(&penalty),
+            schedule(),
+        )
+    };
     assert_eq!(problem().solve(&[0.0], 1000).unwrap().stop, Stop::NotFinite);
     let stopped = problem().solve_observed(&[0.0], 1000, |now| {
-        if now.steps == 3 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if now.steps == 3 {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     });
-    assert_eq!(stopped.map(|solution| (solution.stop, solution.steps)), Ok((Stop::Observer, 3)));
+    assert_eq!(
+        stopped.map(|solution| (solution.stop, solution.steps)),
+        Ok((Stop::Observer, 3))
+    );
     for (problem, x0, condition) in [
         (problem(), &[0.0, 0.0][..], "dimension"),
         (problem().set(Set::Simplex), &[0.5], "in the set"),
-        (problem().set(Set::Simplex).mirror(Mirror::Entropy { smoothing: 0.1 }), &[1.0], "subgradient steps"),
-        (problem().mirror(Mirror::Diagonal(vec![0.5])), &[0.0], "gamma0 * lambda0"),
+        (
+            problem()
+                .set(Set::Simplex)
+                .mirror(Mirror::Entropy { smoothing: 0.1 }),
+            &[1.0],
+            "subgradient steps",
+        ),
+        (
+            problem().mirror(Mirror::Diagonal(vec![0.5])),
+            &[0.0],
+            "gamma0 * lambda0",
+        ),
     ] {
-        assert!(problem.solve(x0, 1).unwrap_err().condition.contains(condition));
+        assert!(
+            problem
+                .solve(x0, 1)
+                .unwrap_err()
+                .condition
+                .contains(condition)
+        );
     }
 }

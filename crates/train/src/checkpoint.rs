@@ -60,10 +60,14 @@ pub(crate) struct Snapshot<'a> {
 impl Snapshot<'_> {
     pub(crate) fn write(&self, path: &Path, every: Option<u64>, memo: &str) -> Result<()> {
         let mut file = Writer::create(path, Kind::Checkpoint)?;
-        let (model, column_scales) = (self.model.store(&mut file)?, file.array(self.column_scales)?);
+        let (model, column_scales) = (
+            self.model.store(&mut file)?,
+            file.array(self.column_scales)?,
+        );
         let states = self.solvers.iter().map(Solver::state);
-        let solvers =
-            states.map(|(position, slots)| Ok((position.clone(), file.array(slots)?))).collect::<Result<_>>()?;
+        let solvers = states
+            .map(|(position, slots)| Ok((position.clone(), file.array(slots)?)))
+            .collect::<Result<_>>()?;
         let state = State {
             plan: self.plan.clone(),
             every,
@@ -79,7 +83,8 @@ impl Snapshot<'_> {
 }
 
 impl Checkpoint {
-    /// Opens a checkpoint, or the latest whole one in a folder. `warn` hears of each damaged one that is passed over.
+    /// Opens a checkpoint, or the latest whole one in a folder. `warn` hears of each damaged one
+    /// that is passed over.
     pub fn open(path: impl AsRef<Path>, mut warn: impl FnMut(&str)) -> Result<Self> {
         let path = path.as_ref();
         if !path.is_dir() {
@@ -110,19 +115,41 @@ impl Checkpoint {
         let (model, run) = (model.load(&file)?, &state.plan.path);
         let scales = file.array(&state.column_scales)?;
         let coherent = run.problem.check().is_ok()
-            && !matches!(run.order, Order::Blocks { rows: 0, .. } | Order::Blocks { strata: 0, .. })
+            && !matches!(
+                run.order,
+                Order::Blocks { rows: 0, .. } | Order::Blocks { strata: 0, .. }
+            )
             && (run.task, &run.labels[..], run.lanes.len())
-                == (model.description().task, model.labels(), model.classifiers().len())
+                == (
+                    model.description().task,
+                    model.labels(),
+                    model.classifiers().len(),
+                )
             && (scales.is_empty() || scales.len() == run.problem.columns)
-            && (1..=run.lanes.len().saturating_sub(state.first_lane).div_ceil(MAX_LANES))
+            && (1..=run
+                .lanes
+                .len()
+                .saturating_sub(state.first_lane)
+                .div_ceil(MAX_LANES))
                 .contains(&state.solvers.len());
         let coherent = coherent
             && run.default_steps > 0
             && run.held.is_none_or(|held| held.of > 1)
-            && file.array(&state.evidence)?.iter().all(|score| !score.is_nan());
+            && file
+                .array(&state.evidence)?
+                .iter()
+                .all(|score| !score.is_nan());
         file.ensure(coherent, "its settings do not fit together")?;
-        state.solvers.iter().try_for_each(|(_, slots)| file.array(slots).map(drop))?;
-        Ok(Self { path: path.into(), file, model, state })
+        state
+            .solvers
+            .iter()
+            .try_for_each(|(_, slots)| file.array(slots).map(drop))?;
+        Ok(Self {
+            path: path.into(),
+            file,
+            model,
+            state,
+        })
     }
 
     /// The file.
@@ -155,18 +182,36 @@ impl Checkpoint {
         &self.state.memo
     }
 
-    /// The classifiers that are under way. Those before them are finished, and those after them not begun.
+    /// The classifiers that are under way. Those before them are finished, and those after them not
+    /// begun.
     pub(crate) fn lanes(&self) -> Range<usize> {
-        let State { plan, first_lane, solvers, .. } = &self.state;
-        *first_lane..plan.path.lanes.len().min(first_lane + solvers.len() * MAX_LANES)
+        let State {
+            plan,
+            first_lane,
+            solvers,
+            ..
+        } = &self.state;
+        *first_lane
+            ..plan
+                .path
+                .lanes
+                .len()
+                .min(first_lane + solvers.len() * MAX_LANES)
     }
 
     /// The finished classifiers, over the columns of `data`.
     pub(crate) fn finished(&self, data: &Dataset) -> Result<Vec<Classifier>> {
         let mut finished = self.model.classifiers()[..self.state.first_lane].to_vec();
         if !finished.is_empty() {
-            let column_of = self.model.features().names.positions_in(&data.features().names);
-            self.file.ensure(!column_of.contains(&NO_COLUMN), "it has columns that its data lacks")?;
+            let column_of = self
+                .model
+                .features()
+                .names
+                .positions_in(&data.features().names);
+            self.file.ensure(
+                !column_of.contains(&NO_COLUMN),
+                "it has columns that its data lacks",
+            )?;
             finished
                 .iter_mut()
                 .flat_map(|classifier| &mut classifier.columns)
@@ -193,10 +238,15 @@ impl Checkpoint {
 
     /// Puts the stored state into fresh `solvers`.
     pub(crate) fn restore(&self, solvers: &mut [Solver<'_>]) -> Result<(), Error> {
-        self.file.ensure(solvers.len() == self.state.solvers.len(), "it lacks the state of some labels")?;
+        self.file.ensure(
+            solvers.len() == self.state.solvers.len(),
+            "it lacks the state of some labels",
+        )?;
         for (solver, (position, slots)) in solvers.iter_mut().zip(&self.state.solvers) {
-            let fits = solver.restore(position, self.file.array(slots)?) && solver.step() == self.step();
-            self.file.ensure(fits, "its state does not fit its settings")?;
+            let fits =
+                solver.restore(position, self.file.array(slots)?) && solver.step() == self.step();
+            self.file
+                .ensure(fits, "its state does not fit its settings")?;
         }
         Ok(())
     }
@@ -204,5 +254,12 @@ impl Checkpoint {
 
 /// The plan in a checkpoint, without checking its arrays.
 pub(crate) fn plan_in(path: &Path) -> Option<Plan> {
-    Some(Reader::open(path, &[Kind::Checkpoint]).ok()?.metadata::<Stored>().ok()?.state.plan)
+    Some(
+        Reader::open(path, &[Kind::Checkpoint])
+            .ok()?
+            .metadata::<Stored>()
+            .ok()?
+            .state
+            .plan,
+    )
 }

@@ -21,7 +21,8 @@ pub(crate) struct Shape {
     pub squared_norm: f64,
 }
 
-/// The defaults, in units that do not depend on the data: `n` is the number of rows, and `ρ²` their mean squared norm.
+/// The defaults, in units that do not depend on the data: `n` is the number of rows, and `ρ²` their
+/// mean squared norm.
 pub(crate) struct Defaults {
     epochs: f64,
     min_steps: f64,
@@ -45,12 +46,18 @@ impl Defaults {
             _ => (0.3, 1.0),
         };
         let (l1, tail) = match task {
-            // Rare labels have few rows of their own, and the many small weights that result are cut more boldly.
+            // Rare labels have few rows of their own, and the many small weights that result are
+            // cut more boldly.
             Task::Multilabel { .. } => (0.07, 4e-3),
             // The scores of the classes must compare, which needs more of the weights.
-            Task::Multiclass => ((rows / classifiers as f64 / 40_000.0).clamp(0.035, 0.25), 1.5e-3),
+            Task::Multiclass => (
+                (rows / classifiers as f64 / 40_000.0).clamp(0.035, 0.25),
+                1.5e-3,
+            ),
             // Few rows cannot show which columns matter, and their model is small anyway.
-            Task::TwoClasses | Task::OneAgainstRest => (0.25 * (rows / 20_000.0).sqrt().clamp(0.2, 1.0), 1.5e-3),
+            Task::TwoClasses | Task::OneAgainstRest => {
+                (0.25 * (rows / 20_000.0).sqrt().clamp(0.2, 1.0), 1.5e-3)
+            }
         };
         Self {
             epochs: 4.0,
@@ -69,10 +76,16 @@ impl Defaults {
         (self.epochs * rows).max(self.min_steps)
     }
 
-    /// The checked problem, with a schedule that reaches the default step size and penalty after `steps`.
+    /// The checked problem, with a schedule that reaches the default step size and penalty after
+    /// `steps`.
     pub(crate) fn problem(
         &self,
-        &Shape { rows, columns, entries, squared_norm }: &Shape,
+        &Shape {
+            rows,
+            columns,
+            entries,
+            squared_norm,
+        }: &Shape,
         steps: f64,
         given: &Settings,
     ) -> Result<Problem> {
@@ -80,15 +93,28 @@ impl Defaults {
         let mu = given.mu.unwrap_or(rounded(self.l2 / self.l1 * norm));
         let mut schedule = Schedule::with_delta(1.0, 1.0, given.delta.unwrap_or(DELTA))?
             .average_power(given.average_power.unwrap_or(AVERAGE_POWER))
-            .offset(if given.is_paper() { 1.0 } else { (steps / STEPS_AN_OFFSET).round().max(1.0) });
+            .offset(if given.is_paper() {
+                1.0
+            } else {
+                (steps / STEPS_AN_OFFSET).round().max(1.0)
+            });
         let gamma0 = rounded(self.last_gamma / squared_norm / schedule.gamma(steps));
         let lambda0 = rounded(self.l1 * norm / rows / schedule.lambda(steps));
         // What the data chooses gives way to what the user chose, so that γ₀λ₀μ ≤ 1.
-        schedule.gamma0 =
-            given.gamma0.unwrap_or(given.lambda0.map_or(gamma0, |lambda0| gamma0.min(1.0 / (lambda0 * mu).abs())));
-        schedule.lambda0 = given.lambda0.unwrap_or(lambda0.min(1.0 / (schedule.gamma0 * mu).abs()));
+        schedule.gamma0 = given.gamma0.unwrap_or(
+            given
+                .lambda0
+                .map_or(gamma0, |lambda0| gamma0.min(1.0 / (lambda0 * mu).abs())),
+        );
+        schedule.lambda0 = given
+            .lambda0
+            .unwrap_or(lambda0.min(1.0 / (schedule.gamma0 * mu).abs()));
 
-        let intercept_rate = if given.is_paper() { 1.0 } else { self.intercept_rate * squared_norm };
+        let intercept_rate = if given.is_paper() {
+            1.0
+        } else {
+            self.intercept_rate * squared_norm
+        };
         let problem = Problem {
             columns,
             loss: given.loss.unwrap_or_default(),
@@ -96,7 +122,11 @@ impl Defaults {
             schedule,
             x0: given.x0.unwrap_or(0.0),
             bound: given.bound,
-            intercept_rate: if given.no_intercept { 0.0 } else { intercept_rate },
+            intercept_rate: if given.no_intercept {
+                0.0
+            } else {
+                intercept_rate
+            },
             sampled_penalty: given.penalty == Some(Penalty::Sampled),
             typical_value: (squared_norm * rows / entries).sqrt(),
         };

@@ -20,17 +20,25 @@ pub enum Error {
         "the weights stopped being finite by step {step}; lower --gamma0, set a --bound, or use --loss squared-hinge{}",
         checkpoint.as_ref().map(|path| format!(". The last good checkpoint is {}", path.display())).unwrap_or_default()
     )]
-    NotFinite { step: u64, checkpoint: Option<PathBuf> },
+    NotFinite {
+        step: u64,
+        checkpoint: Option<PathBuf>,
+    },
     /// The observer asked to stop.
     #[error("stopped at step {step}")]
-    Stopped { step: u64, checkpoint: Option<PathBuf> },
+    Stopped {
+        step: u64,
+        checkpoint: Option<PathBuf>,
+    },
     #[error(transparent)]
     File(#[from] irsmd_data::Error),
 }
 
 impl Error {
     pub(crate) fn no_memory(fault: std::io::Error) -> Self {
-        Self::Data(format!("no memory for the weights ({fault}); use fewer columns"))
+        Self::Data(format!(
+            "no memory for the weights ({fault}); use fewer columns"
+        ))
     }
 }
 

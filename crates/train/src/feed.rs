@@ -14,7 +14,8 @@ use crate::targets::skips_unlabelled;
 
 /// The most steps between two looks at the clock and the observer.
 const BATCH_STEPS: usize = 16_384;
-/// About this many scaled values are made at a time, so that they are still in the cache when they are used.
+/// About this many scaled values are made at a time, so that they are still in the cache when they
+/// are used.
 const BATCH_VALUES: usize = 1 << 19;
 
 /// The rows of some consecutive steps.
@@ -72,10 +73,18 @@ impl<'a> Feed<'a> {
         let row_length = (data.nonzeros() as usize).div_ceil(data.rows()).max(1);
         let draws = |stream| {
             let sampler = Sampler::new(data.rows() as u32, path.order, path.seed, stream, step);
-            let reader = matches!(path.order, Order::Blocks { .. }).then(|| ReadAhead::start(data)).flatten();
-            Draws { unread_round: sampler.round(), sampler, reader }
+            let reader = matches!(path.order, Order::Blocks { .. })
+                .then(|| ReadAhead::start(data))
+                .flatten();
+            Draws {
+                unread_round: sampler.round(),
+                sampler,
+                reader,
+            }
         };
-        let streams = [Stream::Loss].into_iter().chain(path.problem.sampled_penalty.then_some(Stream::Penalty));
+        let streams = [Stream::Loss]
+            .into_iter()
+            .chain(path.problem.sampled_penalty.then_some(Stream::Penalty));
         Self {
             index: data.index(),
             scales,
@@ -93,27 +102,50 @@ impl<'a> Feed<'a> {
 
     pub(crate) fn fill(&mut self, batch: &mut Batch<'a>) {
         let steps = self.batch_steps;
-        for (draws, rows) in self.streams.iter_mut().zip([&mut batch.rows, &mut batch.penalty_rows]) {
+        for (draws, rows) in self
+            .streams
+            .iter_mut()
+            .zip([&mut batch.rows, &mut batch.penalty_rows])
+        {
             rows.clear();
             while rows.len() < steps {
                 draws.read_ahead();
                 let (first, numbers) = (rows.len(), draws.sampler.take(steps - rows.len()));
-                self.index.for_each(numbers, |Row { columns, values, labels, weight }| {
-                    let weight = if labels.is_empty() && self.skips_unlabelled { 0.0 } else { weight };
-                    rows.push(Example::new(columns, values, labels, weight));
-                });
+                self.index.for_each(
+                    numbers,
+                    |Row {
+                         columns,
+                         values,
+                         labels,
+                         weight,
+                     }| {
+                        let weight = if labels.is_empty() && self.skips_unlabelled {
+                            0.0
+                        } else {
+                            weight
+                        };
+                        rows.push(Example::new(columns, values, labels, weight));
+                    },
+                );
                 let Some(held) = self.held else { continue };
-                let before_release =
-                    held.until.saturating_sub(self.step + first as u64).min(numbers.len() as u64) as usize;
-                for (row, _) in
-                    rows[first..].iter_mut().zip(&numbers[..before_release]).filter(|(_, number)| held.holds(**number))
+                let before_release = held
+                    .until
+                    .saturating_sub(self.step + first as u64)
+                    .min(numbers.len() as u64) as usize;
+                for (row, _) in rows[first..]
+                    .iter_mut()
+                    .zip(&numbers[..before_release])
+                    .filter(|(_, number)| held.holds(**number))
                 {
                     *row = Example::new(&[], None, &[], 0.0);
                 }
             }
         }
         if !self.scales.is_empty() {
-            batch.scaled.get_or_insert_default().fill(&batch.rows, self.scales);
+            batch
+                .scaled
+                .get_or_insert_default()
+                .fill(&batch.rows, self.scales);
         }
         self.step += steps as u64;
     }

@@ -11,7 +11,8 @@ use crate::{Error, Result};
 const ENDING: &str = "ckpt";
 /// The least time between checkpoints that go by the clock.
 const INTERVAL: Duration = Duration::from_secs(30);
-/// Those are spaced further apart if writing them would take more than one part in this many of the run.
+/// Those are spaced further apart if writing them would take more than one part in this many of the
+/// run.
 const WRITING_SHARE: u32 = 20;
 
 /// Where and when a run writes checkpoints. It also writes one when it is stopped.
@@ -22,8 +23,9 @@ pub struct Checkpoints {
     pub folder: PathBuf,
     /// The steps between two. If none, a tenth of the run.
     pub every: Option<u64>,
-    /// For a run that only wants to survive a crash: they go by the clock, the last two are kept, and a folder that
-    /// holds another run is passed over for a numbered one. [`Trained::discard_checkpoints`] removes them.
+    /// For a run that only wants to survive a crash: they go by the clock, the last two are kept,
+    /// and a folder that holds another run is passed over for a numbered one.
+    /// [`Trained::discard_checkpoints`] removes them.
     ///
     /// [`Trained::discard_checkpoints`]: crate::Trained::discard_checkpoints
     pub temporary: bool,
@@ -34,13 +36,19 @@ pub struct Checkpoints {
 impl Checkpoints {
     /// Keeps every checkpoint in `folder`, the last step's too.
     pub fn in_folder(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), every: None, temporary: false, memo: String::new() }
+        Self {
+            folder: folder.into(),
+            every: None,
+            temporary: false,
+            memo: String::new(),
+        }
     }
 }
 
 /// The checkpoint files in `folder`, earliest first.
 pub fn checkpoints_in(folder: &Path) -> irsmd_data::Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let entries =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut files: Vec<PathBuf> = entries.map_err(irsmd_data::Error::reading(folder))?;
     files.retain(|file| file.extension().is_some_and(|ending| ending == ENDING));
     files.sort();
@@ -59,13 +67,23 @@ pub(crate) struct Keeper {
 }
 
 impl Keeper {
-    pub(crate) fn new(wanted: &Checkpoints, plan: &Plan, note: &mut dyn FnMut(&str)) -> Result<Self> {
+    pub(crate) fn new(
+        wanted: &Checkpoints,
+        plan: &Plan,
+        note: &mut dyn FnMut(&str),
+    ) -> Result<Self> {
         let earlier = |folder: &Path| checkpoints_in(folder).unwrap_or_default();
         let holds_another_run = |folder: &Path| {
-            earlier(folder).iter().rev().find_map(|file| plan_in(file)).is_some_and(|other| other.path != plan.path)
+            earlier(folder)
+                .iter()
+                .rev()
+                .find_map(|file| plan_in(file))
+                .is_some_and(|other| other.path != plan.path)
         };
         if wanted.every == Some(0) {
-            return Err(Error::Settings("--checkpoint-every must be at least 1".into()));
+            return Err(Error::Settings(
+                "--checkpoint-every must be at least 1".into(),
+            ));
         }
         let mut keeper = Self {
             folder: wanted.folder.clone(),
@@ -89,9 +107,14 @@ impl Keeper {
             }
         } else if holds_another_run(&keeper.folder) {
             let problem = "holds the checkpoints of another run; resume that with --resume, or choose another folder";
-            return Err(irsmd_data::Error::Invalid(format!("{}: {problem}", keeper.folder.display())).into());
+            return Err(irsmd_data::Error::Invalid(format!(
+                "{}: {problem}",
+                keeper.folder.display()
+            ))
+            .into());
         } else {
-            fs::create_dir_all(&keeper.folder).map_err(irsmd_data::Error::writing(&keeper.folder))?;
+            fs::create_dir_all(&keeper.folder)
+                .map_err(irsmd_data::Error::writing(&keeper.folder))?;
             keeper.every = wanted.every.or(Some(plan.steps.div_ceil(10)));
         }
         Ok(keeper)
@@ -99,7 +122,8 @@ impl Keeper {
 
     /// The first step after `step` at which one is due by the count of steps.
     pub(crate) fn next_step(&self, step: u64) -> Option<u64> {
-        self.every.map(|every| (step / every + 1).saturating_mul(every))
+        self.every
+            .map(|every| (step / every + 1).saturating_mul(every))
     }
 
     pub(crate) fn is_due(&self, step: u64, last_step: u64) -> bool {
@@ -113,8 +137,14 @@ impl Keeper {
         let started = Instant::now();
         let (step, first_lane) = (snapshot.model.description().step, snapshot.first_lane);
         // Padded, so that the order of the names is the order of the run.
-        let later_labels = if first_lane > 0 { format!("then-label-{first_lane:06}-") } else { String::new() };
-        let path = self.folder.join(format!("{later_labels}step-{step:016}.{ENDING}"));
+        let later_labels = if first_lane > 0 {
+            format!("then-label-{first_lane:06}-")
+        } else {
+            String::new()
+        };
+        let path = self
+            .folder
+            .join(format!("{later_labels}step-{step:016}.{ENDING}"));
         fs::create_dir_all(&self.folder).map_err(irsmd_data::Error::writing(&self.folder))?;
         snapshot.write(&path, self.every, &self.memo)?;
         self.written.retain(|earlier| *earlier != path);
@@ -132,6 +162,10 @@ impl Keeper {
 
     /// The files that nobody asked to keep.
     pub(crate) fn into_temporary_files(self) -> Vec<PathBuf> {
-        if self.every.is_none() { self.written } else { Vec::new() }
+        if self.every.is_none() {
+            self.written
+        } else {
+            Vec::new()
+        }
     }
 }

@@ -8,13 +8,18 @@ use irsmd_solver::lazy::Lane;
 use crate::targets::{Targets, skips_unlabelled};
 use crate::{ClassWeight, Error, Result};
 
-pub(crate) fn lanes(data: &Dataset, targets: &Targets, class_weight: Option<&ClassWeight>) -> Result<Vec<Lane>> {
+pub(crate) fn lanes(
+    data: &Dataset,
+    targets: &Targets,
+    class_weight: Option<&ClassWeight>,
+) -> Result<Vec<Lane>> {
     let (mass, total, mean_row_weight) = masses(data, targets.task);
     if total <= 0.0 {
         return Err(Error::Data("every row has the weight 0".into()));
     }
-    let positive_share =
-        |classifier: usize| (mass[targets.detected[classifier] as usize] / total).clamp(1e-9, 1.0 - 1e-9);
+    let positive_share = |classifier: usize| {
+        (mass[targets.detected[classifier] as usize] / total).clamp(1e-9, 1.0 - 1e-9)
+    };
     let named = match class_weight {
         Some(ClassWeight::ByLabel(given)) => named_weights(given, &targets.names)?,
         _ => vec![1.0; targets.names.len()],
@@ -23,17 +28,23 @@ pub(crate) fn lanes(data: &Dataset, targets: &Targets, class_weight: Option<&Cla
         (Some(ClassWeight::Balanced), Task::Multiclass) => {
             (1.0 / (named.len() as f64 * positive_share(classifier)), 1.0)
         }
-        (Some(ClassWeight::Balanced), _) => {
-            (0.5 / positive_share(classifier), 0.5 / (1.0 - positive_share(classifier)))
-        }
+        (Some(ClassWeight::Balanced), _) => (
+            0.5 / positive_share(classifier),
+            0.5 / (1.0 - positive_share(classifier)),
+        ),
         (_, task) if task.is_binary() => (named[1], named[0]),
         _ => (named[classifier], 1.0),
     };
     let lane = |(classifier, &label): (usize, &u32)| {
         let ((positive, negative), share) = (sides(classifier), positive_share(classifier));
-        // Only ratios of weights matter: the mean stays 1, which the step size and the penalty assume.
+        // Only ratios of weights matter: the mean stays 1, which the step size and the penalty
+        // assume.
         let mean = mean_row_weight * (positive * share + negative * (1.0 - share));
-        let boost = if targets.task.is_binary() { 1.0 } else { rarity_boost(data.label_rows()[label as usize]) };
+        let boost = if targets.task.is_binary() {
+            1.0
+        } else {
+            rarity_boost(data.label_rows()[label as usize])
+        };
         Lane {
             positive_weight: (boost * positive / mean) as f32,
             negative_weight: (negative / mean) as f32,
@@ -43,20 +54,35 @@ pub(crate) fn lanes(data: &Dataset, targets: &Targets, class_weight: Option<&Cla
     Ok(targets.detected.iter().enumerate().map(lane).collect())
 }
 
-/// The penalty is the same for all labels, so a rare one's rows count a little more against it: up to 2.4 times.
+/// The penalty is the same for all labels, so a rare one's rows count a little more against it: up
+/// to 2.4 times.
 fn rarity_boost(rows: u64) -> f64 {
     (300.0 / rows.max(1) as f64).max(1.0).powf(0.15)
 }
 
 /// The weight of each label's rows, that of all rows that are trained on, and their mean weight.
 fn masses(data: &Dataset, task: Task) -> (Vec<f64>, f64, f64) {
-    let rows = data.rows() as f64 - if skips_unlabelled(task) { data.unlabelled_rows() as f64 } else { 0.0 };
+    let rows = data.rows() as f64
+        - if skips_unlabelled(task) {
+            data.unlabelled_rows() as f64
+        } else {
+            0.0
+        };
     if !data.has_weights() {
-        return (data.label_rows().iter().map(|&rows| rows as f64).collect(), rows, 1.0);
+        return (
+            data.label_rows().iter().map(|&rows| rows as f64).collect(),
+            rows,
+            1.0,
+        );
     }
     let (mut mass, mut total) = (vec![0.0; data.labels().len()], 0.0);
-    for row in data.iter().filter(|row| !(row.labels.is_empty() && skips_unlabelled(task))) {
-        row.labels.iter().for_each(|&label| mass[label as usize] += f64::from(row.weight));
+    for row in data
+        .iter()
+        .filter(|row| !(row.labels.is_empty() && skips_unlabelled(task)))
+    {
+        row.labels
+            .iter()
+            .for_each(|&label| mass[label as usize] += f64::from(row.weight));
         total += f64::from(row.weight);
     }
     (mass, total, total / rows)
@@ -65,7 +91,10 @@ fn masses(data: &Dataset, task: Task) -> (Vec<f64>, f64, f64) {
 fn named_weights(given: &[(String, f64)], names: &[String]) -> Result<Vec<f64>> {
     let mut weights = vec![1.0; names.len()];
     for (label, weight) in given {
-        let Some(place) = names.iter().position(|name| *name == labels::canonical(label)) else {
+        let Some(place) = names
+            .iter()
+            .position(|name| *name == labels::canonical(label))
+        else {
             return Err(Error::Settings(format!(
                 "--class-weight names `{label}`, but the labels are {}",
                 labels::some_of(names)
@@ -89,7 +118,11 @@ pub(crate) fn thresholds(data: &Dataset, targets: &Targets, loss: Loss) -> Vec<f
     let threshold = |&label: &u32| {
         let rows = data.label_rows()[label as usize] as f64;
         let probability = 0.45 - 0.22 / (1.0 + rows / 100.0);
-        (if loss == Loss::Logistic { (probability / (1.0 - probability)).ln() } else { 2.0 * probability - 1.0 }) as f32
+        (if loss == Loss::Logistic {
+            (probability / (1.0 - probability)).ln()
+        } else {
+            2.0 * probability - 1.0
+        }) as f32
     };
     if matches!(targets.task, Task::Multilabel { .. }) {
         targets.detected.iter().map(threshold).collect()

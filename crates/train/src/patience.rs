@@ -17,7 +17,12 @@ impl Record {
     pub(crate) fn add(&mut self, loss: f64) {
         match self.best_loss {
             Some(best) if loss >= best * (1.0 - LEAST_GAIN) => self.strikes += 1,
-            _ => *self = Self { best_loss: Some(loss), strikes: 0 },
+            _ => {
+                *self = Self {
+                    best_loss: Some(loss),
+                    strikes: 0,
+                }
+            }
         }
     }
 }

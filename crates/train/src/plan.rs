@@ -18,7 +18,8 @@ const PATIENT_LENGTH: f64 = 10.0;
 /// Tuning is for accuracy, so it prunes only this share of the default tail.
 const TUNED_TAIL: f64 = 0.03;
 
-/// What a run will do. A checkpoint holds it, so a resumed run never depends on the defaults of its release.
+/// What a run will do. A checkpoint holds it, so a resumed run never depends on the defaults of its
+/// release.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub path: Path,
@@ -30,7 +31,8 @@ pub(crate) struct Plan {
     pub judged_on: Option<u64>,
 }
 
-/// All that decides the iterates. Runs with the same path differ only in where they stop and in what they keep.
+/// All that decides the iterates. Runs with the same path differ only in where they stop and in
+/// what they keep.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Path {
     pub fingerprint: u64,
@@ -52,17 +54,31 @@ pub(crate) struct Path {
 }
 
 /// Chooses what each column is multiplied by, if any must be.
-pub(crate) fn column_scales(data: &Dataset, settings: &Settings, note: &mut dyn FnMut(&str)) -> Vec<f32> {
+pub(crate) fn column_scales(
+    data: &Dataset,
+    settings: &Settings,
+    note: &mut dyn FnMut(&str),
+) -> Vec<f32> {
     if settings.tune && !data.has_values() && !settings.fixes_units() {
         return tune::diagonal_scales(data);
     }
-    let Some(Imbalance { scales, finding }) = Imbalance::of(data) else { return Vec::new() };
-    let (scales, outcome) = if settings.fixes_units() {
-        (Vec::new(), "it will drown the others. Scale it, or leave out --gamma0, --lambda0, --mu, --x0 and --bound")
-    } else {
-        (scales, "such columns are scaled for training, and the model takes them unscaled")
+    let Some(Imbalance { scales, finding }) = Imbalance::of(data) else {
+        return Vec::new();
     };
-    finding.into_iter().for_each(|finding| note(&format!("{finding}; {outcome}")));
+    let (scales, outcome) = if settings.fixes_units() {
+        (
+            Vec::new(),
+            "it will drown the others. Scale it, or leave out --gamma0, --lambda0, --mu, --x0 and --bound",
+        )
+    } else {
+        (
+            scales,
+            "such columns are scaled for training, and the model takes them unscaled",
+        )
+    };
+    finding
+        .into_iter()
+        .for_each(|finding| note(&format!("{finding}; {outcome}")));
     scales
 }
 
@@ -78,15 +94,25 @@ impl Plan {
         let targets = Targets::of(data, given)?;
         let task = targets.task;
         if data.nonzeros() == 0 {
-            return Err(Error::Data("no row has a feature; check the format and the columns".into()));
+            return Err(Error::Data(
+                "no row has a feature; check the format and the columns".into(),
+            ));
         }
         if skips_unlabelled(task) && data.unlabelled_rows() > 0 {
-            note(&format!("rows left out of training, since they have no label: {}", data.unlabelled_rows()));
+            note(&format!(
+                "rows left out of training, since they have no label: {}",
+                data.unlabelled_rows()
+            ));
         }
 
-        let is_lone = |&&label: &&u32| task == Task::Multiclass && data.label_rows()[label as usize] == 1;
-        let lone: Vec<String> =
-            targets.detected.iter().filter(is_lone).map(|&label| data.labels()[label as usize].clone()).collect();
+        let is_lone =
+            |&&label: &&u32| task == Task::Multiclass && data.label_rows()[label as usize] == 1;
+        let lone: Vec<String> = targets
+            .detected
+            .iter()
+            .filter(is_lone)
+            .map(|&label| data.labels()[label as usize].clone())
+            .collect();
         if !lone.is_empty() && data.rows() > 10 * lone.len() {
             note(&format!(
                 "labels with a single row, which may be a typo or a header (see --header): {}",
@@ -100,14 +126,26 @@ impl Plan {
             entries: data.nonzeros() as f64,
             squared_norm: prepared.mean_squared_norm(),
         };
-        let defaults = Defaults::of(task, given.loss.unwrap_or_default(), shape.rows, targets.detected.len());
+        let defaults = Defaults::of(
+            task,
+            given.loss.unwrap_or_default(),
+            shape.rows,
+            targets.detected.len(),
+        );
         let default_steps = defaults.steps(shape.rows);
-        // Anchored at the default length and not the chosen one, so that a longer run extends a shorter one.
+        // Anchored at the default length and not the chosen one, so that a longer run extends a
+        // shorter one.
         let problem = defaults.problem(&shape, default_steps, given)?;
-        let Problem { loss, mu, schedule, .. } = problem;
+        let Problem {
+            loss, mu, schedule, ..
+        } = problem;
 
-        let (sampling, seed) =
-            (given.sampling.unwrap_or_else(|| default_sampling(data, given, note)), given.seed.unwrap_or(SEED));
+        let (sampling, seed) = (
+            given
+                .sampling
+                .unwrap_or_else(|| default_sampling(data, given, note)),
+            given.seed.unwrap_or(SEED),
+        );
         let decided = Settings {
             seed: Some(seed),
             loss: Some(loss),
@@ -123,16 +161,29 @@ impl Plan {
         };
         let mut settings = decided.listed();
         settings.push(("offset".into(), schedule.offset.to_string()));
-        let longest = if given.patience.is_some() { PATIENT_LENGTH * default_steps } else { default_steps };
+        let longest = if given.patience.is_some() {
+            PATIENT_LENGTH * default_steps
+        } else {
+            default_steps
+        };
         let steps = given.length(data.rows())?.unwrap_or(longest as u64);
-        let held = held_rows(data.rows(), targets.detected.len(), default_steps as u64, valid.is_some(), given);
+        let held = held_rows(
+            data.rows(),
+            targets.detected.len(),
+            default_steps as u64,
+            valid.is_some(),
+            given,
+        );
         if let Some(held) = held.filter(|held| held.until >= steps) {
             let purpose = if held.until == u64::MAX {
                 "--patience, unless --valid is given"
             } else {
                 "calibration, unless the run is longer or --no-calibration is given"
             };
-            note(&format!("one row in {} is held out of training, for {purpose}", held.of));
+            note(&format!(
+                "one row in {} is held out of training, for {purpose}",
+                held.of
+            ));
         }
         let path = Path {
             default_steps: default_steps as u64,
@@ -145,10 +196,16 @@ impl Plan {
             labels: targets.names,
             order: order_of(sampling, data),
             seed,
-            tail: if given.tune { defaults.tail * TUNED_TAIL } else { defaults.tail },
+            tail: if given.tune {
+                defaults.tail * TUNED_TAIL
+            } else {
+                defaults.tail
+            },
             settings,
         };
-        let judged_on = valid.filter(|_| given.patience.is_some()).map(Dataset::fingerprint);
+        let judged_on = valid
+            .filter(|_| given.patience.is_some())
+            .map(Dataset::fingerprint);
         Ok(Self {
             path,
             steps,
@@ -168,14 +225,21 @@ impl Plan {
         given: &Settings,
     ) -> Result<Self> {
         given.check()?;
-        if self.path.fingerprint != data.fingerprint() || self.path.problem.columns != data.features().names.len() {
+        if self.path.fingerprint != data.fingerprint()
+            || self.path.problem.columns != data.features().names.len()
+        {
             return Err(Error::Data(
-                "this is not the data that the checkpoint was trained on; give the same --data".into(),
+                "this is not the data that the checkpoint was trained on; give the same --data"
+                    .into(),
             ));
         }
         for (flag, value) in given.listed() {
-            let stored =
-                self.path.settings.iter().find(|(stored, _)| *stored == flag).map_or("none", |(_, value)| value);
+            let stored = self
+                .path
+                .settings
+                .iter()
+                .find(|(stored, _)| *stored == flag)
+                .map_or("none", |(_, value)| value);
             if stored != value {
                 return Err(Error::Settings(format!(
                     "--{flag} conflicts with the checkpoint, which has {stored} and not {value}; leave the flag out, or start a new run"
@@ -189,9 +253,13 @@ impl Plan {
                 self.steps
             )));
         }
-        if self.judged_on.is_some_and(|rows| valid.map(Dataset::fingerprint) != Some(rows)) {
+        if self
+            .judged_on
+            .is_some_and(|rows| valid.map(Dataset::fingerprint) != Some(rows))
+        {
             return Err(Error::Settings(
-                "the checkpoint's run stops by --patience on held-out data; give the same --valid".into(),
+                "the checkpoint's run stops by --patience on held-out data; give the same --valid"
+                    .into(),
             ));
         }
         if given.keep_all || given.max_weights.is_some() {
@@ -214,9 +282,20 @@ impl Plan {
         data: &Dataset,
         seen: SeenIndices,
     ) -> Model {
-        let Path { task, labels, problem, settings, lanes, thresholds, .. } = &self.path;
+        let Path {
+            task,
+            labels,
+            problem,
+            settings,
+            lanes,
+            thresholds,
+            ..
+        } = &self.path;
         classifiers.resize(lanes.len(), Classifier::default());
-        classifiers.iter_mut().zip(thresholds).for_each(|(classifier, &threshold)| classifier.threshold = threshold);
+        classifiers
+            .iter_mut()
+            .zip(thresholds)
+            .for_each(|(classifier, &threshold)| classifier.threshold = threshold);
         let calibration = calibration.unwrap_or(Calibration::usual(problem.loss));
         let description = Description {
             task: *task,
@@ -244,17 +323,30 @@ impl Path {
             ..Settings::default()
         };
         for (flag, value) in changed.listed() {
-            self.settings.iter_mut().filter(|listed| listed.0 == flag).for_each(|listed| listed.1.clone_from(&value));
+            self.settings
+                .iter_mut()
+                .filter(|listed| listed.0 == flag)
+                .for_each(|listed| listed.1.clone_from(&value));
         }
     }
 }
 
-fn held_rows(rows: usize, classifiers: usize, default_steps: u64, has_valid: bool, given: &Settings) -> Option<Fold> {
+fn held_rows(
+    rows: usize,
+    classifiers: usize,
+    default_steps: u64,
+    has_valid: bool,
+    given: &Settings,
+) -> Option<Fold> {
     if given.patience.is_some() && !has_valid {
-        return Some(Fold::always(0, (rows / 20_000).max(10).min(rows).max(2) as u32));
+        return Some(Fold::always(
+            0,
+            (rows / 20_000).max(10).min(rows).max(2) as u32,
+        ));
     }
     // The paper's schedule is for the paper's algorithm, which draws from all rows at every step.
-    calibrate::fold(rows, classifiers, default_steps / 2).filter(|_| !given.no_calibration && !given.is_paper())
+    calibrate::fold(rows, classifiers, default_steps / 2)
+        .filter(|_| !given.no_calibration && !given.is_paper())
 }
 
 fn default_sampling(data: &Dataset, given: &Settings, note: &mut dyn FnMut(&str)) -> Sampling {
@@ -285,7 +377,10 @@ fn order_of(sampling: Sampling, data: &Dataset) -> Order {
         Sampling::Blocks => {
             let strata = (memory::limit() / STRATUM_BYTES).clamp(8, MAX_STRATA) as usize;
             let rows = BLOCK_BYTES / data.bytes().len().div_ceil(data.rows());
-            Order::Blocks { rows: rows.min(data.rows() / (8 * strata)).max(1) as u32, strata: strata as u16 }
+            Order::Blocks {
+                rows: rows.min(data.rows() / (8 * strata)).max(1) as u32,
+                strata: strata as u16,
+            }
         }
     }
 }

@@ -1,11 +1,13 @@
 //! Training on parts of the data that lie on different machines, in rounds on one schedule.
 //!
-//! In a round, each part takes loss steps from the same iterate and returns its change. The coordinator adds the
-//! changes up and takes the penalty's prox. Moving the parts and the sums is the caller's work.
+//! In a round, each part takes loss steps from the same iterate and returns its change. The
+//! coordinator adds the changes up and takes the penalty's prox. Moving the parts and the sums is
+//! the caller's work.
 //!
-//! A mean of the changes would starve rare columns, which one part alone sees; a sum would overshoot in common ones,
-//! which every part settles by itself. If one part closes the share `1 − e⁻ᵃ` of a column's gap, then `P` parts in
-//! turn would close `1 − e⁻ᴾᵃ`, so the sum is multiplied by `(1 − e⁻ᴾᵃ)/(P·(1 − e⁻ᵃ))`.
+//! A mean of the changes would starve rare columns, which one part alone sees; a sum would
+//! overshoot in common ones, which every part settles by itself. If one part closes the share
+//! `1 − e⁻ᵃ` of a column's gap, then `P` parts in turn would close `1 − e⁻ᴾᵃ`, so the sum is
+//! multiplied by `(1 − e⁻ᴾᵃ)/(P·(1 − e⁻ᵃ))`.
 
 use irsmd_data::{Dataset, Features, Names, SeenIndices};
 use irsmd_model::{Calibration, Description, Model, Task, prune};
@@ -65,33 +67,60 @@ fn positions(data: &Dataset) -> Result<&[u64]> {
 pub fn column_squares(data: &Dataset, width: usize) -> Result<Vec<f64>> {
     let mut squares = vec![0.0; width];
     for (&position, &norm) in positions(data)?.iter().zip(data.column_norms()) {
-        let too_wide = || Error::Data(format!("a vector has an entry at {position}, past the size {width}"));
+        let too_wide = || {
+            Error::Data(format!(
+                "a vector has an entry at {position}, past the size {width}"
+            ))
+        };
         *squares.get_mut(position as usize).ok_or_else(too_wide)? = f64::from(norm).powi(2);
     }
     Ok(squares)
 }
 
 impl Round {
-    /// The change that the part numbered `part` makes to `iterate`, and last, the loss of `iterate` on some of its rows.
+    /// The change that the part numbered `part` makes to `iterate`, and last, the loss of `iterate`
+    /// on some of its rows.
     ///
-    /// An iterate has each classifier's weights and then its intercept. The result depends on the arguments alone.
+    /// An iterate has each classifier's weights and then its intercept. The result depends on the
+    /// arguments alone.
     pub fn work(&self, iterate: &[f32], data: &Dataset, part: u64) -> Result<Vec<f32>> {
         let (positions, stride, index) = (positions(data)?, self.problem.columns + 1, data.index());
-        let problem = Problem { columns: positions.len(), ..self.problem.clone() };
-        let step_at = |round: u32| (f64::from(round) * self.epochs * data.rows() as f64).ceil() as u64;
-        let (first_step, steps) = (step_at(self.number), step_at(self.number + 1) - step_at(self.number));
+        let problem = Problem {
+            columns: positions.len(),
+            ..self.problem.clone()
+        };
+        let step_at =
+            |round: u32| (f64::from(round) * self.epochs * data.rows() as f64).ceil() as u64;
+        let (first_step, steps) = (
+            step_at(self.number),
+            step_at(self.number + 1) - step_at(self.number),
+        );
         let lane_of = |name: &String| {
             // A label that the part lacks gets a number that none of its rows has.
-            let label = data.labels().iter().position(|known| known == name).unwrap_or(data.labels().len()) as u32;
-            Lane { positive_weight: self.row_weight, negative_weight: self.row_weight, ..Lane::plain(label) }
+            let label = data
+                .labels()
+                .iter()
+                .position(|known| known == name)
+                .unwrap_or(data.labels().len()) as u32;
+            Lane {
+                positive_weight: self.row_weight,
+                negative_weight: self.row_weight,
+                ..Lane::plain(label)
+            }
         };
-        let (lanes, mut change, mut loss) =
-            (self.detected.iter().map(lane_of).collect::<Vec<_>>(), vec![0.0; iterate.len()], 0.0);
+        let (lanes, mut change, mut loss) = (
+            self.detected.iter().map(lane_of).collect::<Vec<_>>(),
+            vec![0.0; iterate.len()],
+            0.0,
+        );
 
-        for ((lanes, starts), changes) in
-            lanes.chunks(MAX_LANES).zip(iterate.chunks(MAX_LANES * stride)).zip(change.chunks_mut(MAX_LANES * stride))
+        for ((lanes, starts), changes) in lanes
+            .chunks(MAX_LANES)
+            .zip(iterate.chunks(MAX_LANES * stride))
+            .zip(change.chunks_mut(MAX_LANES * stride))
         {
-            let mut solver = Solver::new(&problem, lanes, &[], Isa::best()).map_err(Error::no_memory)?;
+            let mut solver =
+                Solver::new(&problem, lanes, &[], Isa::best()).map_err(Error::no_memory)?;
             for (at, (lane, start)) in lanes.iter().zip(starts.chunks(stride)).enumerate() {
                 let weight = |column: u32| start[positions[column as usize] as usize];
                 solver.start_from(
@@ -100,25 +129,56 @@ impl Round {
                     start[stride - 1],
                 );
                 for row in data.iter().take(PROBED_ROWS) {
-                    let score =
-                        start[stride - 1] + row.entries().map(|(column, value)| weight(column) * value).sum::<f32>();
+                    let score = start[stride - 1]
+                        + row
+                            .entries()
+                            .map(|(column, value)| weight(column) * value)
+                            .sum::<f32>();
                     loss += f64::from(row.weight)
-                        * problem.loss.value(if row.labels.contains(&lane.label) { score } else { -score }.into());
+                        * problem.loss.value(
+                            if row.labels.contains(&lane.label) {
+                                score
+                            } else {
+                                -score
+                            }
+                            .into(),
+                        );
                 }
             }
             let seed = self.seed ^ part.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            let (mut sampler, mut rows) =
-                (Sampler::new(data.rows() as u32, Order::Shuffle, seed, Stream::Loss, first_step), Vec::new());
+            let (mut sampler, mut rows) = (
+                Sampler::new(
+                    data.rows() as u32,
+                    Order::Shuffle,
+                    seed,
+                    Stream::Loss,
+                    first_step,
+                ),
+                Vec::new(),
+            );
             while solver.step() < steps {
                 rows.clear();
                 let numbers = sampler.take((steps - solver.step()).min(4096) as usize);
-                index.for_each(numbers, |row| rows.push(Example::new(row.columns, row.values, row.labels, row.weight)));
+                index.for_each(numbers, |row| {
+                    rows.push(Example::new(
+                        row.columns,
+                        row.values,
+                        row.labels,
+                        row.weight,
+                    ))
+                });
                 solver.advance(&rows, &[]);
             }
-            for ((last, start), change) in
-                solver.last().iter().zip(starts.chunks(stride)).zip(changes.chunks_mut(stride))
+            for ((last, start), change) in solver
+                .last()
+                .iter()
+                .zip(starts.chunks(stride))
+                .zip(changes.chunks_mut(stride))
             {
-                let places = positions.iter().map(|&position| position as usize).chain([stride - 1]);
+                let places = positions
+                    .iter()
+                    .map(|&position| position as usize)
+                    .chain([stride - 1]);
                 places
                     .zip(last.columns.iter().chain([&last.intercept]))
                     .for_each(|(place, end)| change[place] = end - start[place]);
@@ -146,18 +206,33 @@ pub struct Coordinator {
 }
 
 impl Coordinator {
-    /// Uses the loss, the epochs and the seed of `settings`. More parts take more `rounds` by default.
+    /// Uses the loss, the epochs and the seed of `settings`. More parts take more `rounds` by
+    /// default.
     pub fn new(totals: Totals, settings: &Settings, rounds: Option<u32>) -> Result<Self> {
-        let (rows, columns) = (totals.part_rows.iter().sum::<u64>() as f64, totals.column_squares.len());
+        let (rows, columns) = (
+            totals.part_rows.iter().sum::<u64>() as f64,
+            totals.column_squares.len(),
+        );
         if totals.labels.len() < 2 || totals.entries == 0 || totals.weight <= 0.0 {
-            return Err(Error::Data("training needs at least two classes, and rows with features and weight".into()));
+            return Err(Error::Data(
+                "training needs at least two classes, and rows with features and weight".into(),
+            ));
         }
-        let task = if totals.labels.len() == 2 { Task::TwoClasses } else { Task::Multiclass };
-        let (detected, loss) =
-            (totals.labels[usize::from(task.is_binary())..].to_vec(), settings.loss.unwrap_or_default());
+        let task = if totals.labels.len() == 2 {
+            Task::TwoClasses
+        } else {
+            Task::Multiclass
+        };
+        let (detected, loss) = (
+            totals.labels[usize::from(task.is_binary())..].to_vec(),
+            settings.loss.unwrap_or_default(),
+        );
         let defaults = Defaults::of(task, loss, rows, detected.len());
-        let steps =
-            settings.length(rows as usize)?.map_or(defaults.steps(rows).max(EPOCHS * rows), |steps| steps as f64);
+        let steps = settings
+            .length(rows as usize)?
+            .map_or(defaults.steps(rows).max(EPOCHS * rows), |steps| {
+                steps as f64
+            });
         let shape = Shape {
             rows,
             columns,
@@ -166,15 +241,30 @@ impl Coordinator {
         };
         let mut problem = defaults.problem(&shape, steps, settings)?;
         problem.schedule.r = AVERAGE_POWER;
-        let rounds = rounds.unwrap_or((1.5 * (totals.part_rows.len() as f64).sqrt()).ceil().max(6.0) as u32);
+        let rounds = rounds.unwrap_or(
+            (1.5 * (totals.part_rows.len() as f64).sqrt())
+                .ceil()
+                .max(6.0) as u32,
+        );
         if rounds == 0 {
             return Err(Error::Settings("rounds must be at least 1".into()));
         }
 
-        let (seed, iterate) = (settings.seed.unwrap_or(SEED), vec![0.0; detected.len() * (columns + 1)]);
-        let mut listed =
-            Settings { loss: Some(loss), seed: Some(seed), mu: Some(problem.mu), ..Settings::default() }.listed();
-        listed.extend([("parts".into(), totals.part_rows.len().to_string()), ("rounds".into(), rounds.to_string())]);
+        let (seed, iterate) = (
+            settings.seed.unwrap_or(SEED),
+            vec![0.0; detected.len() * (columns + 1)],
+        );
+        let mut listed = Settings {
+            loss: Some(loss),
+            seed: Some(seed),
+            mu: Some(problem.mu),
+            ..Settings::default()
+        }
+        .listed();
+        listed.extend([
+            ("parts".into(), totals.part_rows.len().to_string()),
+            ("rounds".into(), rounds.to_string()),
+        ]);
         let (labels, calibration) = (totals.labels.clone(), Calibration::usual(loss));
         Ok(Self {
             description: Description {
@@ -224,11 +314,18 @@ impl Coordinator {
     pub fn absorb(&mut self, sum: Vec<f32>) -> Result<()> {
         let loss_of = |sum: &[f32]| f64::from(sum[sum.len() - 1]);
         if sum.len() != self.iterate.len() + 1 || !sum.iter().all(|number| number.is_finite()) {
-            return Err(Error::NotFinite { step: self.middle(self.round.number) as u64, checkpoint: None });
+            return Err(Error::NotFinite {
+                step: self.middle(self.round.number) as u64,
+                checkpoint: None,
+            });
         }
         let parts = self.totals.part_rows.len() as f64;
-        // Columns moved together more than was assumed. The last round is combined again, nearer to a plain mean.
-        let is_setback = self.accepted.as_ref().is_some_and(|(_, before)| loss_of(&sum) > SETBACK * loss_of(before));
+        // Columns moved together more than was assumed. The last round is combined again, nearer to
+        // a plain mean.
+        let is_setback = self
+            .accepted
+            .as_ref()
+            .is_some_and(|(_, before)| loss_of(&sum) > SETBACK * loss_of(before));
         if is_setback && parts > 1.0 && self.coupling < MAX_COUPLING {
             self.coupling *= 4.0;
         } else {
@@ -244,33 +341,65 @@ impl Coordinator {
 
     fn add_to_average(&mut self) {
         let (schedule, step) = (self.problem.schedule, self.middle(self.round.number - 1));
-        let (weight, (average, total)) = ((schedule.gamma(step) / schedule.gamma0).powf(schedule.r), &mut self.average);
+        let (weight, (average, total)) = (
+            (schedule.gamma(step) / schedule.gamma0).powf(schedule.r),
+            &mut self.average,
+        );
         *total += weight;
-        average.iter_mut().zip(&self.iterate).for_each(|(mean, x)| *mean += (x - *mean) * (weight / *total) as f32);
+        average
+            .iter_mut()
+            .zip(&self.iterate)
+            .for_each(|(mean, x)| *mean += (x - *mean) * (weight / *total) as f32);
     }
 
     /// Makes the iterate from the accepted round.
     fn combine(&mut self) {
         let step = self.middle(self.round.number - 1);
-        let (Some((start, sum)), Problem { schedule, mu, intercept_rate, columns, .. }) =
-            (&self.accepted, &self.problem)
+        let (
+            Some((start, sum)),
+            Problem {
+                schedule,
+                mu,
+                intercept_rate,
+                columns,
+                ..
+            },
+        ) = (&self.accepted, &self.problem)
         else {
             return;
         };
-        let Totals { part_rows, column_squares, .. } = &self.totals;
+        let Totals {
+            part_rows,
+            column_squares,
+            ..
+        } = &self.totals;
         let rows = part_rows.iter().sum::<u64>() as f64;
         // Unequal parts count as so many of the largest.
         let parts = rows / part_rows.iter().copied().max().unwrap_or(1) as f64;
-        let (gamma, squared_norm) = (schedule.gamma(step), column_squares.iter().sum::<f64>() / rows);
-        let rate = self.coupling * gamma / (1.0 + 2.0 * gamma * squared_norm) * self.round.epochs / parts;
+        let (gamma, squared_norm) = (
+            schedule.gamma(step),
+            column_squares.iter().sum::<f64>() / rows,
+        );
+        let rate =
+            self.coupling * gamma / (1.0 + 2.0 * gamma * squared_norm) * self.round.epochs / parts;
         let shrink = gamma * schedule.lambda(step) * self.round.epochs * rows;
-        for (column, squares) in column_squares.iter().copied().chain([intercept_rate * rows]).enumerate() {
+        for (column, squares) in column_squares
+            .iter()
+            .copied()
+            .chain([intercept_rate * rows])
+            .enumerate()
+        {
             let a = rate * squares + 1e-12;
             let (closed_by_one, closed_by_all) = (-(-a).exp_m1(), -(-parts * a).exp_m1());
             // A column that settles within the round also undoes most of the round's shrinking.
-            let threshold = if column == *columns { 0.0 } else { shrink * closed_by_all / (parts * a) };
+            let threshold = if column == *columns {
+                0.0
+            } else {
+                shrink * closed_by_all / (parts * a)
+            };
             for at in (column..start.len()).step_by(columns + 1) {
-                let moved = f64::from(start[at]) + f64::from(sum[at]) * closed_by_all / (parts * closed_by_one);
+                let moved = f64::from(start[at])
+                    + f64::from(sum[at]) * closed_by_all / (parts * closed_by_one);
                 self.iterate[at] = (soft(moved, threshold) / (1.0 + threshold * mu)) as f32;
             }
         }
@@ -280,14 +409,31 @@ impl Coordinator {
     pub fn into_model(mut self) -> Model {
         self.add_to_average();
         let (columns, squares) = (self.problem.columns, &self.totals.column_squares);
-        let norms: Vec<f32> = squares.iter().map(|squares| squares.sqrt() as f32).collect();
+        let norms: Vec<f32> = squares
+            .iter()
+            .map(|squares| squares.sqrt() as f32)
+            .collect();
         let pruned = |x: &[f32]| {
-            prune::drop_tail(&Weights { columns: x[..columns].to_vec(), intercept: x[columns] }, &norms, self.tail)
+            prune::drop_tail(
+                &Weights {
+                    columns: x[..columns].to_vec(),
+                    intercept: x[columns],
+                },
+                &norms,
+                self.tail,
+            )
         };
         let classifiers = self.average.0.chunks(columns + 1).map(pruned).collect();
         let seen = SeenIndices::of(&Names::Indices(
-            (0..columns as u64).filter(|&column| squares[column as usize] > 0.0).collect(),
+            (0..columns as u64)
+                .filter(|&column| squares[column as usize] > 0.0)
+                .collect(),
         ));
-        Model::new(self.description, &Features::new(Names::Indices((0..columns as u64).collect())), seen, classifiers)
+        Model::new(
+            self.description,
+            &Features::new(Names::Indices((0..columns as u64).collect())),
+            seen,
+            classifiers,
+        )
     }
 }

@@ -22,11 +22,19 @@ pub(crate) struct Run<'a> {
     next: Batch<'a>,
 }
 
-/// For each column, `n / rows with it`, which makes the mean of the sampled penalty the whole penalty.
+/// For each column, `n / rows with it`, which makes the mean of the sampled penalty the whole
+/// penalty.
 pub(crate) fn penalty_shares(prepared: &Prepared<'_>, path: &Path) -> Vec<f32> {
     let data = prepared.data;
-    let columns = if path.problem.sampled_penalty { data.column_rows() } else { &[] };
-    columns.iter().map(|&rows| data.rows() as f32 / rows.max(1) as f32).collect()
+    let columns = if path.problem.sampled_penalty {
+        data.column_rows()
+    } else {
+        &[]
+    };
+    columns
+        .iter()
+        .map(|&rows| data.rows() as f32 / rows.max(1) as f32)
+        .collect()
 }
 
 impl<'a> Run<'a> {
@@ -53,14 +61,18 @@ impl<'a> Run<'a> {
 
     /// Starts each lane of a new run from its classifier, and holds its other weights at zero.
     pub(crate) fn restrict_to(&mut self, classifiers: &[Classifier]) {
-        self.solvers.par_iter_mut().zip(classifiers.par_chunks(MAX_LANES)).for_each(|(solver, block)| {
-            solver.freeze();
-            for (lane, classifier) in block.iter().take(solver.lanes().len()).enumerate() {
-                let scaled =
-                    classifier.entries().map(|(column, weight)| (column, weight / self.prepared.scale(column)));
-                solver.start_from(lane, scaled, classifier.intercept);
-            }
-        });
+        self.solvers
+            .par_iter_mut()
+            .zip(classifiers.par_chunks(MAX_LANES))
+            .for_each(|(solver, block)| {
+                solver.freeze();
+                for (lane, classifier) in block.iter().take(solver.lanes().len()).enumerate() {
+                    let scaled = classifier
+                        .entries()
+                        .map(|(column, weight)| (column, weight / self.prepared.scale(column)));
+                    solver.start_from(lane, scaled, classifier.intercept);
+                }
+            });
     }
 
     pub(crate) fn step(&self) -> u64 {
@@ -70,8 +82,16 @@ impl<'a> Run<'a> {
     /// Takes a batch of steps, but none past step `limit`.
     pub(crate) fn advance(&mut self, limit: u64) {
         let step = self.step();
-        let Self { solvers, batch, taken, next, .. } = self;
-        let feed = self.feed.get_or_insert_with(|| Feed::new(self.prepared, self.path, step));
+        let Self {
+            solvers,
+            batch,
+            taken,
+            next,
+            ..
+        } = self;
+        let feed = self
+            .feed
+            .get_or_insert_with(|| Feed::new(self.prepared, self.path, step));
         if *taken == batch.steps() {
             if next.steps() == 0 {
                 feed.fill(next);
@@ -90,16 +110,25 @@ impl<'a> Run<'a> {
             }
             match &mut solvers[..] {
                 [only] => only.advance(&rows, penalty_rows),
-                all => all.par_iter_mut().with_max_len(1).for_each(|solver| solver.advance(&rows, penalty_rows)),
+                all => all
+                    .par_iter_mut()
+                    .with_max_len(1)
+                    .for_each(|solver| solver.advance(&rows, penalty_rows)),
             }
         });
     }
 
-    /// The average of each lane without its `tail`, for the original rows. None if one is not finite.
+    /// The average of each lane without its `tail`, for the original rows. None if one is not
+    /// finite.
     pub(crate) fn classifiers(&self, tail: f64) -> Option<Vec<Classifier>> {
-        let pruned = |dense| self.prepared.unscaled(prune::drop_tail(&dense, &self.prepared.norms, tail));
+        let pruned = |dense| {
+            self.prepared
+                .unscaled(prune::drop_tail(&dense, &self.prepared.norms, tail))
+        };
         let of_block = |solver: &Solver<'_>| {
-            solver.is_finite().then(|| solver.average().into_iter().map(pruned).collect::<Vec<_>>())
+            solver
+                .is_finite()
+                .then(|| solver.average().into_iter().map(pruned).collect::<Vec<_>>())
         };
         let blocks: Option<Vec<_>> = self.solvers.par_iter().map(of_block).collect();
         blocks.map(|blocks| blocks.into_iter().flatten().collect())

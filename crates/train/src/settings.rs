@@ -10,7 +10,8 @@ use crate::{Error, Result};
 pub enum Penalty {
     /// The elastic net itself.
     Exact,
-    /// The elastic net on the columns of a second, independent row, scaled so that its mean is the whole.
+    /// The elastic net on the columns of a second, independent row, scaled so that its mean is the
+    /// whole.
     Sampled,
 }
 
@@ -65,12 +66,21 @@ pub enum ClassWeight {
 
 impl std::fmt::Display for ClassWeight {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self::ByLabel(weights) = self else { return out.write_str("balanced") };
-        out.write_str(&weights.iter().map(|(label, weight)| format!("{label}={weight}")).collect::<Vec<_>>().join(","))
+        let Self::ByLabel(weights) = self else {
+            return out.write_str("balanced");
+        };
+        out.write_str(
+            &weights
+                .iter()
+                .map(|(label, weight)| format!("{label}={weight}"))
+                .collect::<Vec<_>>()
+                .join(","),
+        )
     }
 }
 
-/// The settings of a run. What is left open comes from the data, or from the checkpoint that is resumed.
+/// The settings of a run. What is left open comes from the data, or from the checkpoint that is
+/// resumed.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
@@ -82,7 +92,8 @@ pub struct Settings {
     pub seed: Option<u64>,
     /// The loss of a row.
     pub loss: Option<Loss>,
-    /// The first step size. With `lambda0` too, the schedule and the sampling are the paper's exactly.
+    /// The first step size. With `lambda0` too, the schedule and the sampling are the paper's
+    /// exactly.
     pub gamma0: Option<f64>,
     /// The first penalty.
     pub lambda0: Option<f64>,
@@ -104,7 +115,8 @@ pub struct Settings {
     pub positive: Option<String>,
     /// How much the rows of each class count.
     pub class_weight: Option<ClassWeight>,
-    /// The bytes that the weights may take. Labels that do not fit are trained in batches, with the same result.
+    /// The bytes that the weights may take. Labels that do not fit are trained in batches, with the
+    /// same result.
     pub memory: Option<u64>,
     /// Learns every label by itself, even if no row has several or some label has no row.
     pub multilabel: bool,
@@ -128,15 +140,27 @@ impl Settings {
     /// Fails for settings that contradict each other.
     pub(crate) fn check(&self) -> Result<()> {
         let conflicts = [
-            (self.keep_all && self.max_weights.is_some(), "give --keep-all or --max-weights, not both"),
-            (self.max_weights == Some(0), "--max-weights must be at least 1"),
+            (
+                self.keep_all && self.max_weights.is_some(),
+                "give --keep-all or --max-weights, not both",
+            ),
+            (
+                self.max_weights == Some(0),
+                "--max-weights must be at least 1",
+            ),
             (self.patience == Some(0), "--patience must be at least 1"),
             (
-                self.tune && [self.gamma0, self.lambda0, self.mu].iter().any(Option::is_some),
+                self.tune
+                    && [self.gamma0, self.lambda0, self.mu]
+                        .iter()
+                        .any(Option::is_some),
                 "--tune chooses --gamma0, --lambda0 and --mu; leave them out",
             ),
         ];
-        conflicts.into_iter().find(|conflict| conflict.0).map_or(Ok(()), |(_, cure)| Err(Error::Settings(cure.into())))
+        conflicts
+            .into_iter()
+            .find(|conflict| conflict.0)
+            .map_or(Ok(()), |(_, cure)| Err(Error::Settings(cure.into())))
     }
 
     /// Whether the user asks for the paper's own schedule.
@@ -146,24 +170,31 @@ impl Settings {
 
     /// Whether some setting is in the units of the columns, which must then stay as they are.
     pub(crate) fn fixes_units(&self) -> bool {
-        [self.gamma0, self.lambda0, self.mu, self.x0, self.bound].iter().any(Option::is_some)
+        [self.gamma0, self.lambda0, self.mu, self.x0, self.bound]
+            .iter()
+            .any(Option::is_some)
     }
 
     /// The length that was asked for, in steps.
     pub(crate) fn length(&self, rows: usize) -> Result<Option<u64>> {
         const MAX_STEPS: u64 = 1 << 53;
         let steps = match (self.epochs, self.steps) {
-            (Some(_), Some(_)) => return Err(Error::Settings("give --epochs or --steps, not both".into())),
+            (Some(_), Some(_)) => {
+                return Err(Error::Settings("give --epochs or --steps, not both".into()));
+            }
             (Some(epochs), None) => Some((epochs * rows as f64).ceil() as u64),
             (None, steps) => steps,
         };
         if steps.is_some_and(|steps| !(1..=MAX_STEPS).contains(&steps)) {
-            return Err(Error::Settings(format!("--epochs or --steps must give 1 to {MAX_STEPS} steps")));
+            return Err(Error::Settings(format!(
+                "--epochs or --steps must give 1 to {MAX_STEPS} steps"
+            )));
         }
         Ok(steps)
     }
 
-    /// The settings that shape the path of the iterates, by flag name: those that are set, as they are printed.
+    /// The settings that shape the path of the iterates, by flag name: those that are set, as they
+    /// are printed.
     pub(crate) fn listed(&self) -> Vec<(String, String)> {
         let number = |number: Option<f64>| number.map(|number| format!("{number:?}"));
         let all = [
@@ -176,16 +207,32 @@ impl Settings {
             ("x0", number(self.x0)),
             ("bound", number(self.bound)),
             ("penalty", self.penalty.map(|penalty| penalty.name().into())),
-            ("sampling", self.sampling.map(|sampling| sampling.name().into())),
+            (
+                "sampling",
+                self.sampling.map(|sampling| sampling.name().into()),
+            ),
             ("seed", self.seed.map(|seed| seed.to_string())),
-            ("positive", self.positive.as_deref().map(|label| irsmd_data::labels::canonical(label).into())),
-            ("class-weight", self.class_weight.as_ref().map(ClassWeight::to_string)),
+            (
+                "positive",
+                self.positive
+                    .as_deref()
+                    .map(|label| irsmd_data::labels::canonical(label).into()),
+            ),
+            (
+                "class-weight",
+                self.class_weight.as_ref().map(ClassWeight::to_string),
+            ),
             ("multilabel", self.multilabel.then(|| "true".into())),
             ("tune", self.tune.then(|| "true".into())),
-            ("patience", self.patience.map(|patience| patience.to_string())),
+            (
+                "patience",
+                self.patience.map(|patience| patience.to_string()),
+            ),
             ("no-calibration", self.no_calibration.then(|| "true".into())),
             ("no-intercept", self.no_intercept.then(|| "true".into())),
         ];
-        all.into_iter().filter_map(|(flag, value)| Some((flag.into(), value?))).collect()
+        all.into_iter()
+            .filter_map(|(flag, value)| Some((flag.into(), value?)))
+            .collect()
     }
 }

@@ -15,7 +15,9 @@ const BYTES_A_WEIGHT: u64 = 8 + 4 + 8;
 
 /// The bytes that one block of the path's lanes needs.
 pub(crate) fn block_bytes(path: &Path) -> u64 {
-    Solver::width(path.lanes.len().min(MAX_LANES)) as u64 * path.problem.columns.max(1) as u64 * BYTES_A_WEIGHT
+    Solver::width(path.lanes.len().min(MAX_LANES)) as u64
+        * path.problem.columns.max(1) as u64
+        * BYTES_A_WEIGHT
 }
 
 /// What every run of one training shares.
@@ -28,7 +30,8 @@ pub(crate) struct Workshop<'a, 'o> {
 }
 
 impl Workshop<'_, '_> {
-    /// How many classifiers fit in memory at once: whole blocks, so that batches do not change the result.
+    /// How many classifiers fit in memory at once: whole blocks, so that batches do not change the
+    /// result.
     pub(crate) fn batch_size(&self, path: &Path) -> Result<usize> {
         let (needed, limit) = (block_bytes(path), memory::limit());
         if needed > 2 * limit {
@@ -47,7 +50,8 @@ impl Workshop<'_, '_> {
 
     /// Takes `steps` along `path`, and returns the classifiers without their `tail`.
     ///
-    /// With a `support`, each starts from its classifier there, and has no weight in any other column.
+    /// With a `support`, each starts from its classifier there, and has no weight in any other
+    /// column.
     pub(crate) fn side_run(
         &mut self,
         path: &Path,
@@ -58,14 +62,25 @@ impl Workshop<'_, '_> {
         let (shares, mut classifiers) = (penalty_shares(self.prepared, path), Vec::new());
         for lanes in path.lanes.chunks(self.batch_size(path)?) {
             let mut run = Run::new(self.prepared, path, lanes, &shares, self.isa)?;
-            support.into_iter().for_each(|support| run.restrict_to(&support[classifiers.len()..]));
+            support
+                .into_iter()
+                .for_each(|support| run.restrict_to(&support[classifiers.len()..]));
             while run.step() < steps {
                 run.advance(steps);
-                if self.tell(Event::Progress { done: run.step(), total: steps }) {
-                    return Err(Error::Stopped { step: 0, checkpoint: None });
+                if self.tell(Event::Progress {
+                    done: run.step(),
+                    total: steps,
+                }) {
+                    return Err(Error::Stopped {
+                        step: 0,
+                        checkpoint: None,
+                    });
                 }
             }
-            classifiers.extend(run.classifiers(tail).ok_or(Error::NotFinite { step: steps, checkpoint: None })?);
+            classifiers.extend(run.classifiers(tail).ok_or(Error::NotFinite {
+                step: steps,
+                checkpoint: None,
+            })?);
         }
         Ok(classifiers)
     }

@@ -26,15 +26,23 @@ pub enum Event<'a> {
     Note(&'a str),
     /// The run starts, with these settings by flag name, and will end at `steps`.
     #[non_exhaustive]
-    Started { settings: &'a [(String, String)], steps: u64 },
+    Started {
+        settings: &'a [(String, String)],
+        steps: u64,
+    },
     /// Work of this kind starts, such as `tuning` or `training`.
     Stage(&'static str),
-    /// In this stage, `done` of `total` steps are taken. Comes every few milliseconds; the observer may stop the run here.
+    /// In this stage, `done` of `total` steps are taken. Comes every few milliseconds; the observer
+    /// may stop the run here.
     #[non_exhaustive]
     Progress { done: u64, total: u64 },
     /// The held-out rows were scored with the model of `step`.
     #[non_exhaustive]
-    Validated { step: u64, nonzeros: usize, metrics: &'a Metrics },
+    Validated {
+        step: u64,
+        nonzeros: usize,
+        metrics: &'a Metrics,
+    },
     /// A checkpoint was written.
     Checkpointed(&'a Path),
 }
@@ -57,7 +65,8 @@ pub struct Trained {
 }
 
 impl Trained {
-    /// Removes the [temporary](Checkpoints::temporary) checkpoints. Call it once the model is safely stored.
+    /// Removes the [temporary](Checkpoints::temporary) checkpoints. Call it once the model is
+    /// safely stored.
     pub fn discard_checkpoints(&self) {
         for file in &self.temporary_checkpoints {
             // The folder goes with its last file. One that stays costs only space.
@@ -68,7 +77,8 @@ impl Trained {
 
 pub(crate) type Observer<'a> = Box<dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a>;
 
-/// Trains a model. Parallel work goes to the current `rayon` pool, whose size does not change the result.
+/// Trains a model. Parallel work goes to the current `rayon` pool, whose size does not change the
+/// result.
 #[must_use]
 pub struct Trainer<'a> {
     data: &'a Dataset,
@@ -102,22 +112,36 @@ impl<'a> Trainer<'a> {
 
     /// Scores these held-out rows as training goes.
     pub fn valid(self, valid: &'a Dataset) -> Self {
-        Self { valid: Some(valid), ..self }
+        Self {
+            valid: Some(valid),
+            ..self
+        }
     }
 
     /// Writes checkpoints.
     pub fn checkpoints(self, checkpoints: Checkpoints) -> Self {
-        Self { checkpoints: Some(checkpoints), ..self }
+        Self {
+            checkpoints: Some(checkpoints),
+            ..self
+        }
     }
 
-    /// Goes on from a checkpoint. The settings may change the length and the pruning, and must agree with the rest.
+    /// Goes on from a checkpoint. The settings may change the length and the pruning, and must
+    /// agree with the rest.
     pub fn resume(self, checkpoint: &'a Checkpoint) -> Self {
-        Self { resume: Some(checkpoint), ..self }
+        Self {
+            resume: Some(checkpoint),
+            ..self
+        }
     }
 
-    /// Tells `observer` of each [`Event`]. If it breaks at a `Progress`, the run ends with [`Stopped`](crate::Error::Stopped).
+    /// Tells `observer` of each [`Event`]. If it breaks at a `Progress`, the run ends with
+    /// [`Stopped`](crate::Error::Stopped).
     pub fn observe(self, observer: impl FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a) -> Self {
-        Self { observer: Box::new(observer), ..self }
+        Self {
+            observer: Box::new(observer),
+            ..self
+        }
     }
 
     /// Uses this instruction set, and not the widest.
@@ -128,36 +152,80 @@ impl<'a> Trainer<'a> {
 
     /// Trains.
     pub fn run(self) -> Result<Trained> {
-        let Self { data, settings, valid, checkpoints, resume, mut observer, isa } = self;
+        let Self {
+            data,
+            settings,
+            valid,
+            checkpoints,
+            resume,
+            mut observer,
+            isa,
+        } = self;
         let started = Instant::now();
-        let resumed =
-            resume.map(|from| from.plan().clone().resumed(from.step(), data, valid, &settings)).transpose()?;
+        let resumed = resume
+            .map(|from| {
+                from.plan()
+                    .clone()
+                    .resumed(from.step(), data, valid, &settings)
+            })
+            .transpose()?;
         let note = &mut |note: &str| _ = observer(Event::Note(note));
-        let scales = resume.map_or_else(|| Ok(column_scales(data, &settings, note)), Checkpoint::column_scales)?;
+        let scales = resume.map_or_else(
+            || Ok(column_scales(data, &settings, note)),
+            Checkpoint::column_scales,
+        )?;
         let prepared = Prepared::new(data, &scales);
         let mut plan = resumed.map_or_else(|| Plan::new(&prepared, valid, &settings, note), Ok)?;
 
         let budget = settings.memory.unwrap_or(memory::limit() / 2);
-        let mut workshop = Workshop { prepared: &prepared, observer: &mut observer, isa, budget };
+        let mut workshop = Workshop {
+            prepared: &prepared,
+            observer: &mut observer,
+            isa,
+            budget,
+        };
         if settings.tune && resume.is_none() {
             tune(&mut plan.path, data, valid, &mut workshop)?;
         }
         let keeper = checkpoints
-            .map(|wanted| Keeper::new(&wanted, &plan, &mut |note| _ = workshop.tell(Event::Note(note))))
+            .map(|wanted| {
+                Keeper::new(&wanted, &plan, &mut |note| {
+                    _ = workshop.tell(Event::Note(note))
+                })
+            })
             .transpose()?;
-        workshop.tell(Event::Started { settings: &plan.path.settings, steps: plan.steps });
+        workshop.tell(Event::Started {
+            settings: &plan.path.settings,
+            steps: plan.steps,
+        });
         let folds = settings
             .folds
             .map(|count| cross_validate(count, &plan, data, &mut workshop))
             .transpose()?
             .unwrap_or_default();
 
-        let held_out = plan.path.held.filter(|held| held.until == u64::MAX).map(|held| held.copy(data)).transpose()?;
-        let mut session = Session::new(workshop, &plan, held_out.as_ref().or(valid), resume, keeper);
+        let held_out = plan
+            .path
+            .held
+            .filter(|held| held.until == u64::MAX)
+            .map(|held| held.copy(data))
+            .transpose()?;
+        let mut session =
+            Session::new(workshop, &plan, held_out.as_ref().or(valid), resume, keeper);
         let model = session.train()?;
         let train_time = started.elapsed().saturating_sub(session.aside);
         let valid = session.validate(&model)?;
-        let temporary_checkpoints = session.keeper.map(Keeper::into_temporary_files).unwrap_or_default();
-        Ok(Trained { steps: model.description().step, model, train_time, valid, folds, temporary_checkpoints })
+        let temporary_checkpoints = session
+            .keeper
+            .map(Keeper::into_temporary_files)
+            .unwrap_or_default();
+        Ok(Trained {
+            steps: model.description().step,
+            model,
+            train_time,
+            valid,
+            folds,
+            temporary_checkpoints,
+        })
     }
 }

@@ -12,11 +12,21 @@ use crate::targets::skips_unlabelled;
 use crate::{Event, Result};
 
 /// The strengths of ℓ₁ and of ℓ₂, over the default ones.
-const CANDIDATES: [(f64, f64); 8] =
-    [(1.0, 1.0), (0.3, 0.4), (0.3, 1.0), (0.3, 2.5), (0.01, 1.0), (0.01, 2.5), (0.01, 5.0), (2.5, 1.0)];
-/// The steps that rank the candidates well. The trial takes them, but from a third to a half of a default run.
+const CANDIDATES: [(f64, f64); 8] = [
+    (1.0, 1.0),
+    (0.3, 0.4),
+    (0.3, 1.0),
+    (0.3, 2.5),
+    (0.01, 1.0),
+    (0.01, 2.5),
+    (0.01, 5.0),
+    (2.5, 1.0),
+];
+/// The steps that rank the candidates well. The trial takes them, but from a third to a half of a
+/// default run.
 const TRIAL_STEPS: f64 = 100_000.0;
-/// Multilabel losses this close count as equal. The trial sees only common labels, and the rare ones need more ℓ₁.
+/// Multilabel losses this close count as equal. The trial sees only common labels, and the rare
+/// ones need more ℓ₁.
 const NEAR_TIE: f64 = 0.01;
 /// More held-out rows than this settle nothing more.
 const MAX_HELD_ROWS: usize = 30_000;
@@ -49,27 +59,55 @@ pub(crate) fn tune(
     // Shorter, and ending at the same step size and penalty.
     let length = (TRIAL_STEPS / path.default_steps as f64).clamp(1.0 / 3.0, 0.5);
     trial.problem.schedule.offset *= length;
-    let classifiers = workshop.side_run(&trial, (path.default_steps as f64 * length) as u64, path.tail, None)?;
+    let classifiers = workshop.side_run(
+        &trial,
+        (path.default_steps as f64 * length) as u64,
+        path.tail,
+        None,
+    )?;
 
     let translated = valid.map(|valid| translate(valid, data));
-    let mut rows: Vec<Row<'_>> =
-        translated.as_ref().map_or_else(|| fold.rows(&data.index(), data.rows()), |rows| rows.view().iter().collect());
+    let mut rows: Vec<Row<'_>> = translated.as_ref().map_or_else(
+        || fold.rows(&data.index(), data.rows()),
+        |rows| rows.view().iter().collect(),
+    );
     let labelled = |row: &Row<'_>| !(row.labels.is_empty() && skips_unlabelled(path.task));
     rows.retain(labelled);
-    let (scores, truths) = (held::scores(&classifiers, path.problem.columns, &rows), held::truths(&detectors, &rows));
-    // The log loss after calibration is smoother than the accuracy, and blind to the scale of the scores.
+    let (scores, truths) = (
+        held::scores(&classifiers, path.problem.columns, &rows),
+        held::truths(&detectors, &rows),
+    );
+    // The log loss after calibration is smoother than the accuracy, and blind to the scale of the
+    // scores.
     let log_loss = |scores| {
         Calibration::fit(
-            Task::Multilabel { at_least_one: false },
+            Task::Multilabel {
+                at_least_one: false,
+            },
             path.problem.loss,
-            HeldScores { scores, truths: &truths, rows: rows.len() },
+            HeldScores {
+                scores,
+                truths: &truths,
+                rows: rows.len(),
+            },
         )
         .1
     };
-    let losses: Vec<f64> = scores.par_chunks(truths.len().max(1)).map(log_loss).collect();
-    let (l1, l2) = choose(&losses, if matches!(path.task, Task::Multilabel { .. }) { NEAR_TIE } else { 0.0 });
+    let losses: Vec<f64> = scores
+        .par_chunks(truths.len().max(1))
+        .map(log_loss)
+        .collect();
+    let (l1, l2) = choose(
+        &losses,
+        if matches!(path.task, Task::Multilabel { .. }) {
+            NEAR_TIE
+        } else {
+            0.0
+        },
+    );
     let (schedule, mu) = (&mut path.problem.schedule, &mut path.problem.mu);
-    (schedule.gamma0, schedule.lambda0, *mu) = (schedule.gamma0 / l2, schedule.lambda0 * l1, *mu * l2 / l1);
+    (schedule.gamma0, schedule.lambda0, *mu) =
+        (schedule.gamma0 / l2, schedule.lambda0 * l1, *mu * l2 / l1);
     path.relist();
     workshop.tell(Event::Note(&format!(
         "of {} penalties, the best on {} held-out rows has {l1} times the default ℓ₁ and {l2} times its ℓ₂",
@@ -79,45 +117,77 @@ pub(crate) fn tune(
     Ok(())
 }
 
-/// Of the candidates within a share `slack` of the least loss: the strongest ℓ₁, and then the least loss.
+/// Of the candidates within a share `slack` of the least loss: the strongest ℓ₁, and then the least
+/// loss.
 fn choose(losses: &[f64], slack: f64) -> (f64, f64) {
     let limit = losses.iter().copied().fold(f64::INFINITY, f64::min) * (1.0 + slack);
-    let close = CANDIDATES.into_iter().zip(losses).filter(|&(_, &loss)| loss <= limit);
+    let close = CANDIDATES
+        .into_iter()
+        .zip(losses)
+        .filter(|&(_, &loss)| loss <= limit);
     let best = close.max_by(|(left, left_loss), (right, right_loss)| {
-        left.0.total_cmp(&right.0).then(right_loss.total_cmp(left_loss))
+        left.0
+            .total_cmp(&right.0)
+            .then(right_loss.total_cmp(left_loss))
     });
     best.map_or(CANDIDATES[0], |(candidate, _)| candidate)
 }
 
-/// The labels that are tried: a quarter of them, spread over the commoner half, which holds most of the rows.
+/// The labels that are tried: a quarter of them, spread over the commoner half, which holds most of
+/// the rows.
 fn representatives(path: &Path, data: &Dataset) -> Vec<Lane> {
     let mut lanes = path.lanes.clone();
     lanes.sort_by_key(|lane| std::cmp::Reverse(data.label_rows()[lane.label as usize]));
-    lanes.into_iter().step_by(2).take(path.lanes.len().div_ceil(4)).collect()
+    lanes
+        .into_iter()
+        .step_by(2)
+        .take(path.lanes.len().div_ceil(4))
+        .collect()
 }
 
 /// The rows of `valid`, with the column and label numbers of `data`.
 fn translate(valid: &Dataset, data: &Dataset) -> RowsBuf {
     let column_of = valid.features().names.positions_in(&data.features().names);
-    let number_of =
-        |name: &String| data.labels().iter().position(|known| known == name).map_or(NO_COLUMN, |number| number as u32);
-    let (label_of, mut rows, mut entries) =
-        (valid.labels().iter().map(number_of).collect::<Vec<_>>(), RowsBuf::default(), Renumbered::default());
-    for row in valid.iter().step_by(valid.rows().div_ceil(4 * MAX_HELD_ROWS)) {
+    let number_of = |name: &String| {
+        data.labels()
+            .iter()
+            .position(|known| known == name)
+            .map_or(NO_COLUMN, |number| number as u32)
+    };
+    let (label_of, mut rows, mut entries) = (
+        valid.labels().iter().map(number_of).collect::<Vec<_>>(),
+        RowsBuf::default(),
+        Renumbered::default(),
+    );
+    for row in valid
+        .iter()
+        .step_by(valid.rows().div_ceil(4 * MAX_HELD_ROWS))
+    {
         entries.fill_from(row, &column_of);
         rows.push(
-            entries.row(&row.labels.iter().map(|&label| label_of[label as usize]).collect::<Vec<_>>(), row.weight),
+            entries.row(
+                &row.labels
+                    .iter()
+                    .map(|&label| label_of[label as usize])
+                    .collect::<Vec<_>>(),
+                row.weight,
+            ),
         );
     }
     rows
 }
 
-/// The diagonal map for 0/1 data, as a factor on each column: a step goes by `(‖column‖² + constant)^−¼`.
+/// The diagonal map for 0/1 data, as a factor on each column: a step goes by
+/// `(‖column‖² + constant)^−¼`.
 ///
-/// The factor falls on the penalty too, so that all columns still share one clock. Common columns pay more for a weight.
+/// The factor falls on the penalty too, so that all columns still share one clock. Common columns
+/// pay more for a weight.
 pub(crate) fn diagonal_scales(data: &Dataset) -> Vec<f32> {
     let constant = (data.rows() as f64 * 1e-3).max(1.0) as f32;
-    data.column_rows().iter().map(|&rows| (1.0 + rows as f32 / constant).powf(-0.125)).collect()
+    data.column_rows()
+        .iter()
+        .map(|&rows| (1.0 + rows as f32 / constant).powf(-0.125))
+        .collect()
 }
 
 #[cfg(test)]

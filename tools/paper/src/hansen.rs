@@ -1,4 +1,5 @@
-//! Three of the test problems of Hansen's *Regularization Tools*: first-kind integral equations, discretised.
+//! Three of the test problems of Hansen's *Regularization Tools*: first-kind integral equations,
+//! discretised.
 
 use std::f64::consts::{PI, SQRT_2};
 
@@ -13,7 +14,8 @@ pub(crate) struct System {
     /// Row after row.
     pub matrix: Vec<f64>,
     pub right_side: Vec<f64>,
-    /// Where `h*` is taken: the solution of `Ax = b` for Phillips, and the true `x` for the two that are singular.
+    /// Where `h*` is taken: the solution of `Ax = b` for Phillips, and the true `x` for the two
+    /// that are singular.
     pub answer: Vec<f64>,
 }
 
@@ -41,7 +43,9 @@ fn vector(n: usize, entry: impl Fn(f64) -> f64) -> Vec<f64> {
 }
 
 fn square(n: usize, entry: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-    (0..n * n).map(|at| entry((at / n) as f64, (at % n) as f64)).collect()
+    (0..n * n)
+        .map(|at| entry((at / n) as f64, (at % n) as f64))
+        .collect()
 }
 
 fn foxgood(n: usize) -> System {
@@ -69,11 +73,19 @@ fn baart(n: usize) -> System {
 }
 
 fn phillips(n: usize) -> System {
-    let (width, theta, c, quarter) = (12.0 / n as f64, 4.0 * PI / n as f64, PI / 3.0, (n / 4) as f64);
+    let (width, theta, c, quarter) = (
+        12.0 / n as f64,
+        4.0 * PI / n as f64,
+        PI / 3.0,
+        (n / 4) as f64,
+    );
     let band = |k: f64| match k {
         _ if k < quarter => {
             width
-                + 9.0 * (2.0 * (k * theta).cos() - ((k - 1.0) * theta).cos() - ((k + 1.0) * theta).cos())
+                + 9.0
+                    * (2.0 * (k * theta).cos()
+                        - ((k - 1.0) * theta).cos()
+                        - ((k + 1.0) * theta).cos())
                     / (width * PI * PI)
         }
         _ if k == quarter => width / 2.0 + 9.0 * (theta.cos() - 1.0) / (width * PI * PI),
@@ -83,26 +95,41 @@ fn phillips(n: usize) -> System {
     let integral = |s: f64| {
         let t = s.abs();
         s.signum()
-            * (6.0 * t - t * t / 2.0 + (3.0 - t / 2.0) * (c * t).sin() / c + 2.0 * (1.0 - (c * t).cos()) / (c * c))
+            * (6.0 * t - t * t / 2.0
+                + (3.0 - t / 2.0) * (c * t).sin() / c
+                + 2.0 * (1.0 - (c * t).cos()) / (c * c))
     };
     let matrix = square(n, |i, j| band((i - j).abs()));
-    let right_side = vector(n, |i| (integral((i + 1.0) * width - 6.0) - integral(i * width - 6.0)) / width.sqrt());
-    System { answer: solve(&matrix, &right_side), matrix, right_side }
+    let right_side = vector(n, |i| {
+        (integral((i + 1.0) * width - 6.0) - integral(i * width - 6.0)) / width.sqrt()
+    });
+    System {
+        answer: solve(&matrix, &right_side),
+        matrix,
+        right_side,
+    }
 }
 
 /// Gaussian elimination with partial pivoting.
 pub(crate) fn solve(matrix: &[f64], right_side: &[f64]) -> Vec<f64> {
     let n = right_side.len();
-    let mut rows: Vec<Vec<f64>> =
-        matrix.chunks(n).zip(right_side).map(|(row, &last)| [row, &[last]].concat()).collect();
+    let mut rows: Vec<Vec<f64>> = matrix
+        .chunks(n)
+        .zip(right_side)
+        .map(|(row, &last)| [row, &[last]].concat())
+        .collect();
     for at in 0..n {
-        let largest =
-            (at..n).max_by(|&left, &right| rows[left][at].abs().total_cmp(&rows[right][at].abs())).unwrap_or(at);
+        let largest = (at..n)
+            .max_by(|&left, &right| rows[left][at].abs().total_cmp(&rows[right][at].abs()))
+            .unwrap_or(at);
         rows.swap(at, largest);
         let pivot = rows[at].clone();
         for row in &mut rows[at + 1..] {
             let factor = row[at] / pivot[at];
-            row[at..].iter_mut().zip(&pivot[at..]).for_each(|(entry, above)| *entry -= factor * above);
+            row[at..]
+                .iter_mut()
+                .zip(&pivot[at..])
+                .for_each(|(entry, above)| *entry -= factor * above);
         }
     }
     let mut x = vec![0.0; n];
@@ -120,11 +147,21 @@ mod tests {
 
     #[test]
     fn the_answers_fit_and_have_their_known_penalties() {
-        for (kind, penalty) in [(Kind::Baart, 16.3504), (Kind::Foxgood, 116.6666), (Kind::Phillips, 26.7452)] {
+        for (kind, penalty) in [
+            (Kind::Baart, 16.3504),
+            (Kind::Foxgood, 116.6666),
+            (Kind::Phillips, 26.7452),
+        ] {
             let system = kind.system(200);
-            assert!((ElasticNet::new(0.5).value(&system.answer) - penalty).abs() < 1e-4, "{kind:?}");
             assert!(
-                LeastSquares::new(system.matrix, system.right_side).unwrap().value(&system.answer) < 1e-8,
+                (ElasticNet::new(0.5).value(&system.answer) - penalty).abs() < 1e-4,
+                "{kind:?}"
+            );
+            assert!(
+                LeastSquares::new(system.matrix, system.right_side)
+                    .unwrap()
+                    .value(&system.answer)
+                    < 1e-8,
                 "{kind:?}"
             );
         }

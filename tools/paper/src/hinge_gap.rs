@@ -10,7 +10,13 @@ use crate::Result;
 use crate::markets::{self, MU, Source, sign};
 
 /// The paper's three, and two with a weaker penalty.
-const PAIRS: [(f64, f64); 5] = [(10.0, 1.0), (1.0, 10.0), (0.1, 0.1), (1.0, 0.1), (1.0, 0.001)];
+const PAIRS: [(f64, f64); 5] = [
+    (10.0, 1.0),
+    (1.0, 10.0),
+    (0.1, 0.1),
+    (1.0, 0.1),
+    (1.0, 0.001),
+];
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -36,15 +42,26 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
     };
     let rows_of = |&(gamma0, lambda0): &(f64, f64)| -> Result<Vec<Value>> {
         let schedule = Schedule::with_delta(gamma0, lambda0, 0.1)?.average_power(-2.0);
-        let points =
-            markets::path(&data, schedule, 0.0, 1, &epochs.map(|epochs| epochs * data.rows() as u64), measure)?;
+        let points = markets::path(
+            &data,
+            schedule,
+            0.0,
+            1,
+            &epochs.map(|epochs| epochs * data.rows() as u64),
+            measure,
+        )?;
         let row = |((f, h), epochs)| json!({ "gamma0": gamma0, "lambda0": lambda0, "epochs": epochs, "f": f, "h": h, "optimal_h": optimum, "ratio": h / optimum });
         Ok(points.into_iter().zip(epochs).map(row).collect())
     };
-    Ok(PAIRS.par_iter().map(rows_of).collect::<Result<Vec<_>>>()?.concat())
+    Ok(PAIRS
+        .par_iter()
+        .map(rows_of)
+        .collect::<Result<Vec<_>>>()?
+        .concat())
 }
 
-/// The least `h` with every margin at least 1, by coordinate ascent on the dual, to a certified relative gap.
+/// The least `h` with every margin at least 1, by coordinate ascent on the dual, to a certified
+/// relative gap.
 fn least_penalty(data: &Dataset) -> Result<f64> {
     const GAP: f64 = 1e-3;
     const MAX_ROUNDS: usize = 2000;
@@ -52,22 +69,41 @@ fn least_penalty(data: &Dataset) -> Result<f64> {
     // With `v = Σ α_i y_i a_i`, the primal point is `x = soft(v, 1)/μ`.
     let weight = |v: f64| (v - v.clamp(-1.0, 1.0)) / MU;
     let margin = |row: irsmd_data::Row<'_>, v: &[f64]| {
-        sign(row) * row.columns.iter().map(|&column| weight(v[column as usize])).sum::<f64>()
+        sign(row)
+            * row
+                .columns
+                .iter()
+                .map(|&column| weight(v[column as usize]))
+                .sum::<f64>()
     };
-    let (mut multipliers, mut v) = (vec![0.0; data.rows()], vec![0.0; data.features().names.len()]);
+    let (mut multipliers, mut v) = (
+        vec![0.0; data.rows()],
+        vec![0.0; data.features().names.len()],
+    );
     for _ in 0..MAX_ROUNDS {
         for _ in 0..EPOCHS_A_ROUND {
             for (row, multiplier) in data.iter().zip(&mut multipliers) {
-                let change = (MU * (1.0 - margin(row, &v)) / row.columns.len().max(1) as f64).max(-*multiplier);
+                let change = (MU * (1.0 - margin(row, &v)) / row.columns.len().max(1) as f64)
+                    .max(-*multiplier);
                 *multiplier += change;
                 if change != 0.0 {
-                    row.columns.iter().for_each(|&column| v[column as usize] += change * sign(row));
+                    row.columns
+                        .iter()
+                        .for_each(|&column| v[column as usize] += change * sign(row));
                 }
             }
         }
-        let lower = multipliers.iter().sum::<f64>() - v.iter().map(|&v| MU / 2.0 * weight(v).powi(2)).sum::<f64>();
-        let least_margin = data.iter().map(|row| margin(row, &v)).fold(f64::MAX, f64::min);
-        let upper = ElasticNet::new(MU).value(&v.iter().map(|&v| weight(v) / least_margin).collect::<Vec<_>>());
+        let lower = multipliers.iter().sum::<f64>()
+            - v.iter().map(|&v| MU / 2.0 * weight(v).powi(2)).sum::<f64>();
+        let least_margin = data
+            .iter()
+            .map(|row| margin(row, &v))
+            .fold(f64::MAX, f64::min);
+        let upper = ElasticNet::new(MU).value(
+            &v.iter()
+                .map(|&v| weight(v) / least_margin)
+                .collect::<Vec<_>>(),
+        );
         if least_margin > 0.0 && upper - lower <= GAP * lower {
             return Ok((lower + upper) / 2.0);
         }

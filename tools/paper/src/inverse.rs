@@ -1,4 +1,5 @@
-//! The paper's table: the least elastic net among the least-squares solutions of three ill-posed systems.
+//! The paper's table: the least elastic net among the least-squares solutions of three ill-posed
+//! systems.
 
 use std::time::Instant;
 
@@ -15,7 +16,8 @@ const MU: f64 = 0.5;
 const SIZES: [usize; 5] = [20, 100, 200, 500, 1000];
 const STARTS: [f64; 3] = [-10.0, 0.0, 10.0];
 
-/// The paper's gaps for each start and size: in `f` for Baart, Foxgood and Phillips, then in `h`. It ran for 250 s.
+/// The paper's gaps for each start and size: in `f` for Baart, Foxgood and Phillips, then in `h`.
+/// It ran for 250 s.
 #[rustfmt::skip]
 const PAPER: [[[f64; 6]; 5]; 3] = [
     [
@@ -64,44 +66,88 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
     let mut cases = Vec::new();
-    for &kind in arguments.problem.as_ref().map_or(Kind::value_variants(), std::slice::from_ref) {
+    for &kind in arguments
+        .problem
+        .as_ref()
+        .map_or(Kind::value_variants(), std::slice::from_ref)
+    {
         for n in arguments.n.map_or(SIZES.to_vec(), |n| vec![n.into()]) {
             if !n.is_multiple_of(kind.granularity()) {
-                return Err(format!("{} needs an --n that is a multiple of {}", kind.name(), kind.granularity()).into());
+                return Err(format!(
+                    "{} needs an --n that is a multiple of {}",
+                    kind.name(),
+                    kind.granularity()
+                )
+                .into());
             }
-            cases.extend(arguments.x0.map_or(STARTS.to_vec(), |x0| vec![x0]).into_iter().map(|x0| (kind, n, x0)));
+            cases.extend(
+                arguments
+                    .x0
+                    .map_or(STARTS.to_vec(), |x0| vec![x0])
+                    .into_iter()
+                    .map(|x0| (kind, n, x0)),
+            );
         }
     }
-    cases.into_par_iter().with_max_len(1).map(|(kind, n, x0)| solve(kind, n, x0, arguments)).collect()
+    cases
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|(kind, n, x0)| solve(kind, n, x0, arguments))
+        .collect()
 }
 
 /// The one rule for all cases. It sees the matrix, and neither the right side nor the answer.
 fn settings(matrix: &[f64], n: usize) -> Result<(Schedule, u64)> {
     let squares = |entries: &[f64]| entries.iter().map(|entry| entry * entry).sum::<f64>();
-    // About the same work at every size, and steps so long that each is nearly a projection onto its row.
+    // About the same work at every size, and steps so long that each is nearly a projection onto
+    // its row.
     let (steps, gamma0) = (3e9 / (n as f64 + 150.0), 1e8 / squares(matrix));
-    // One step of inverse iteration estimates the least singular value, whose square sets how fast projections converge.
+    // One step of inverse iteration estimates the least singular value, whose square sets how fast
+    // projections converge.
     let mut random = Random::new(1);
     let probe: Vec<f64> = (0..n).map(|_| random.uniform() - 0.5).collect();
     let least_square = squares(&probe) / squares(&hansen::solve(matrix, &probe));
-    // Where the rows alone can settle every direction in time, the penalty has nothing to select, and only adds bias.
-    let shrink = if steps * least_square / squares(matrix) > 0.01 { 0.01 } else { 0.5 };
-    Ok((Schedule::with_delta(gamma0, shrink / gamma0, 0.1)?.average_power(-4.0), steps as u64))
+    // Where the rows alone can settle every direction in time, the penalty has nothing to select,
+    // and only adds bias.
+    let shrink = if steps * least_square / squares(matrix) > 0.01 {
+        0.01
+    } else {
+        0.5
+    };
+    Ok((
+        Schedule::with_delta(gamma0, shrink / gamma0, 0.1)?.average_power(-4.0),
+        steps as u64,
+    ))
 }
 
 fn solve(kind: Kind, n: usize, x0: f64, arguments: &Arguments) -> Result<Value> {
-    let System { matrix, right_side, answer } = kind.system(n);
+    let System {
+        matrix,
+        right_side,
+        answer,
+    } = kind.system(n);
     let started = Instant::now();
     let (schedule, steps) = settings(&matrix, n)?;
     let (fit, penalty) = (LeastSquares::new(matrix, right_side)?, ElasticNet::new(MU));
-    let problem = Bilevel::new(Oracle::prox(&fit), Oracle::prox(&penalty), schedule).seed(arguments.seed);
+    let problem =
+        Bilevel::new(Oracle::prox(&fit), Oracle::prox(&penalty), schedule).seed(arguments.seed);
     let solution = problem.solve(&vec![x0; n], arguments.steps.unwrap_or(steps))?;
     let seconds = started.elapsed().as_secs_f64();
 
-    let (f_gap, h_gap) =
-        (fit.value(&solution.average), (penalty.value(&solution.average) - penalty.value(&answer)).abs());
-    let place = STARTS.iter().position(|&start| start == x0).zip(SIZES.iter().position(|&size| size == n));
-    let paper = place.map(|(start, size)| (PAPER[start][size][kind as usize], PAPER[start][size][3 + kind as usize]));
+    let (f_gap, h_gap) = (
+        fit.value(&solution.average),
+        (penalty.value(&solution.average) - penalty.value(&answer)).abs(),
+    );
+    let place = STARTS
+        .iter()
+        .position(|&start| start == x0)
+        .zip(SIZES.iter().position(|&size| size == n));
+    let paper = place.map(|(start, size)| {
+        (
+            PAPER[start][size][kind as usize],
+            PAPER[start][size][3 + kind as usize],
+        )
+    });
     Ok(json!({
         "problem": kind.name(),
         "n": n,

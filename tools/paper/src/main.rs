@@ -55,9 +55,11 @@ fn main() -> ExitCode {
         Experiment::Sequential(arguments) => sequential::run(&arguments),
         Experiment::HingeGap(arguments) => hinge_gap::run(&arguments),
     };
-    let printed = rows.and_then(|rows| match std::io::stdout().write_all(report::render(&rows, json).as_bytes()) {
-        Err(fault) if fault.kind() != ErrorKind::BrokenPipe => Err(fault.into()),
-        _ => Ok(()),
+    let printed = rows.and_then(|rows| {
+        match std::io::stdout().write_all(report::render(&rows, json).as_bytes()) {
+            Err(fault) if fault.kind() != ErrorKind::BrokenPipe => Err(fault.into()),
+            _ => Ok(()),
+        }
     });
     printed.map_or_else(
         |fault| {

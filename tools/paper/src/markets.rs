@@ -25,17 +25,29 @@ impl Source {
     pub(crate) fn load(&self, most: usize) -> Result<Dataset> {
         let data = irsmd_ingest::load(&[&self.data], &irsmd_ingest::Options::default())?;
         let positive = match (&self.positive, &labels::sorted(data.labels())[..]) {
-            (Some(name), _) => {
-                data.labels().iter().position(|label| *label == labels::canonical(name)).map(|at| at as u32)
-            }
+            (Some(name), _) => data
+                .labels()
+                .iter()
+                .position(|label| *label == labels::canonical(name))
+                .map(|at| at as u32),
             (None, &[_, greater]) => Some(greater),
             (None, _) => None,
         };
-        let known =
-            || format!("{}: --positive must name one of {}", self.data.display(), labels::some_of(data.labels()));
+        let known = || {
+            format!(
+                "{}: --positive must name one of {}",
+                self.data.display(),
+                labels::some_of(data.labels())
+            )
+        };
         let (positive, mut writer) = (positive.ok_or_else(known)?, DatasetWriter::scratch()?);
         for row in data.iter().take(most) {
-            writer.push(Row { values: None, labels: &[row.labels.contains(&positive).into()], weight: 1.0, ..row })?;
+            writer.push(Row {
+                values: None,
+                labels: &[row.labels.contains(&positive).into()],
+                weight: 1.0,
+                ..row
+            })?;
         }
         Ok(writer.finish(data.features().clone(), vec!["-1".into(), "1".into()])?)
     }
@@ -49,7 +61,12 @@ pub(crate) fn sign(row: Row<'_>) -> f64 {
 pub(crate) fn loss_and_accuracy(data: &Dataset, x: &[f32]) -> (f64, f64) {
     let (mut loss, mut right) = (0.0, 0.0);
     for row in data.iter() {
-        let score = f64::from(row.columns.iter().map(|&column| x[column as usize]).sum::<f32>());
+        let score = f64::from(
+            row.columns
+                .iter()
+                .map(|&column| x[column as usize])
+                .sum::<f32>(),
+        );
         loss += Loss::Hinge.value(sign(row) * score);
         right += f64::from((score > 0.0) == (sign(row) > 0.0));
     }
@@ -79,8 +96,11 @@ pub(crate) fn path<T>(
     };
     problem.check()?;
     let mut solver = Solver::new(&problem, &[Lane::plain(1)], &[], Isa::best())?;
-    let (index, mut sampler, mut rows) =
-        (data.index(), Sampler::new(data.rows() as u32, Order::Iid, seed, Stream::Loss, 0), Vec::new());
+    let (index, mut sampler, mut rows) = (
+        data.index(),
+        Sampler::new(data.rows() as u32, Order::Iid, seed, Stream::Loss, 0),
+        Vec::new(),
+    );
     let measure_at = |&stop: &u64| {
         while solver.step() < stop {
             rows.clear();

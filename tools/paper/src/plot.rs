@@ -21,15 +21,32 @@ pub(crate) struct Panel {
     pub lines: Vec<(String, Vec<(f64, f64)>)>,
 }
 
-pub(crate) fn draw(path: &Path, panels: &[Panel], columns: usize, [x_label, y_label]: [&str; 2]) -> Result<()> {
+pub(crate) fn draw(
+    path: &Path,
+    panels: &[Panel],
+    columns: usize,
+    [x_label, y_label]: [&str; 2],
+) -> Result<()> {
     let (mut svg, rows) = (String::new(), panels.len().div_ceil(columns));
     {
-        let page = SVGBackend::with_string(&mut svg, (380 * columns as u32, 280 * rows as u32)).into_drawing_area();
+        let page = SVGBackend::with_string(&mut svg, (380 * columns as u32, 280 * rows as u32))
+            .into_drawing_area();
         page.fill(&WHITE)?;
-        for (place, (area, panel)) in page.split_evenly((rows, columns)).iter().zip(panels).enumerate() {
+        for (place, (area, panel)) in page
+            .split_evenly((rows, columns))
+            .iter()
+            .zip(panels)
+            .enumerate()
+        {
             let range = |of: fn(&(f64, f64)) -> f64| {
-                let values =
-                    || panel.lines.iter().flat_map(|(_, points)| points).map(of).filter(|value| value.is_finite());
+                let values = || {
+                    panel
+                        .lines
+                        .iter()
+                        .flat_map(|(_, points)| points)
+                        .map(of)
+                        .filter(|value| value.is_finite())
+                };
                 values().fold(f64::MAX, f64::min)..values().fold(f64::MIN, f64::max) + 1e-6
             };
             let mut chart = ChartBuilder::on(area)
@@ -50,12 +67,13 @@ pub(crate) fn draw(path: &Path, panels: &[Panel], columns: usize, [x_label, y_la
                 .y_desc(y_label)
                 .draw()?;
             for ((name, points), colour) in panel.lines.iter().zip(COLOURS.into_iter().cycle()) {
-                let line =
-                    LineSeries::new(points.iter().copied().filter(|point| point.1.is_finite()), colour.stroke_width(2));
-                chart
-                    .draw_series(line)?
-                    .label(name)
-                    .legend(move |(x, y)| PathElement::new([(x, y), (x + 16, y)], colour.stroke_width(2)));
+                let line = LineSeries::new(
+                    points.iter().copied().filter(|point| point.1.is_finite()),
+                    colour.stroke_width(2),
+                );
+                chart.draw_series(line)?.label(name).legend(move |(x, y)| {
+                    PathElement::new([(x, y), (x + 16, y)], colour.stroke_width(2))
+                });
             }
             if place == 0 {
                 chart

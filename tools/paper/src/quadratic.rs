@@ -1,7 +1,9 @@
 //! Reference solutions from Clarabel, an interior-point solver.
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus, ZeroConeT};
+use clarabel::solver::{
+    DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus, ZeroConeT,
+};
 
 use crate::Result;
 
@@ -21,8 +23,10 @@ impl Program {
     /// The least value, and where it is taken.
     pub(crate) fn solve(mut self) -> Result<(f64, Vec<f64>)> {
         let count = self.slopes.len();
-        self.at_most.extend((0..count).map(|column| (vec![(column, -1.0)], 0.0)));
-        let (mut rows, mut columns, mut entries, mut limits) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        self.at_most
+            .extend((0..count).map(|column| (vec![(column, -1.0)], 0.0)));
+        let (mut rows, mut columns, mut entries, mut limits) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (row, limit) in self.equal.iter().chain(&self.at_most) {
             rows.extend(row.iter().map(|_| limits.len()));
             columns.extend(row.iter().map(|entry| entry.0));
@@ -30,10 +34,23 @@ impl Program {
             limits.push(*limit);
         }
         let matrix = CscMatrix::new_from_triplets(limits.len(), count, rows, columns, entries);
-        let squares = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), self.curvatures);
-        let cones = [ZeroConeT(self.equal.len()), NonnegativeConeT(self.at_most.len())];
-        let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
-        let mut solver = DefaultSolver::new(&squares, &self.slopes, &matrix, &limits, &cones, settings)?;
+        let squares = CscMatrix::new(
+            count,
+            count,
+            (0..=count).collect(),
+            (0..count).collect(),
+            self.curvatures,
+        );
+        let cones = [
+            ZeroConeT(self.equal.len()),
+            NonnegativeConeT(self.at_most.len()),
+        ];
+        let settings = DefaultSettings {
+            verbose: false,
+            ..DefaultSettings::default()
+        };
+        let mut solver =
+            DefaultSolver::new(&squares, &self.slopes, &matrix, &limits, &cones, settings)?;
         solver.solve();
         match solver.solution.status {
             SolverStatus::Solved => Ok((solver.solution.obj_val, solver.solution.x)),

@@ -31,7 +31,8 @@ pub(crate) struct Arguments {
     plot: PathBuf,
 }
 
-/// The mean of `|⟨a_i, x⟩ − b_i|^power` over a random system with more columns than rows, so that `f* = 0`.
+/// The mean of `|⟨a_i, x⟩ − b_i|^power` over a random system with more columns than rows, so that
+/// `f* = 0`.
 struct Residuals {
     rows: Vec<(Vec<f64>, f64)>,
     power: f64,
@@ -41,15 +42,29 @@ impl Residuals {
     fn new(power: f64) -> Self {
         let mut random = Random::new(1);
         let mut entry = || 2.0 * random.uniform() - 1.0;
-        Self { rows: (0..ROWS).map(|_| ((0..COLUMNS).map(|_| entry()).collect(), entry())).collect(), power }
+        Self {
+            rows: (0..ROWS)
+                .map(|_| ((0..COLUMNS).map(|_| entry()).collect(), entry()))
+                .collect(),
+            power,
+        }
     }
 
     fn residual(&self, x: &[f64], row: usize) -> f64 {
-        self.rows[row].0.iter().zip(x).map(|(entry, x)| entry * x).sum::<f64>() - self.rows[row].1
+        self.rows[row]
+            .0
+            .iter()
+            .zip(x)
+            .map(|(entry, x)| entry * x)
+            .sum::<f64>()
+            - self.rows[row].1
     }
 
     fn value(&self, x: &[f64]) -> f64 {
-        (0..ROWS).map(|row| self.residual(x, row).abs().powf(self.power)).sum::<f64>() / ROWS as f64
+        (0..ROWS)
+            .map(|row| self.residual(x, row).abs().powf(self.power))
+            .sum::<f64>()
+            / ROWS as f64
     }
 }
 
@@ -65,14 +80,18 @@ impl Subgradient for Residuals {
     fn add_subgradient(&self, x: &[f64], &row: &usize, scale: f64, sum: &mut [f64]) {
         let residual = self.residual(x, row);
         let slope = scale * self.power * residual.signum() * residual.abs().powf(self.power - 1.0);
-        sum.iter_mut().zip(&self.rows[row].0).for_each(|(sum, entry)| *sum += slope * entry);
+        sum.iter_mut()
+            .zip(&self.rows[row].0)
+            .for_each(|(sum, entry)| *sum += slope * entry);
     }
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
-    let exponents =
-        (POINTS_A_DECADE..=arguments.decades * POINTS_A_DECADE).map(|at| f64::from(at) / f64::from(POINTS_A_DECADE));
-    let stops: Vec<u64> = exponents.map(|exponent| 10f64.powf(exponent).round() as u64).collect();
+    let exponents = (POINTS_A_DECADE..=arguments.decades * POINTS_A_DECADE)
+        .map(|at| f64::from(at) / f64::from(POINTS_A_DECADE));
+    let stops: Vec<u64> = exponents
+        .map(|exponent| 10f64.powf(exponent).round() as u64)
+        .collect();
     let (mut rows, mut panels) = (Vec::new(), Vec::new());
     for (loss, power) in [("absolute", 1.0), ("squared", 2.0)] {
         let (fit, mut lines) = (Residuals::new(power), Vec::new());
@@ -84,33 +103,49 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
             let gaps: Vec<f64> = (0..stops.len())
                 .map(|at| paths.iter().map(|path| path[at]).sum::<f64>() / paths.len() as f64)
                 .collect();
-            let points: Vec<_> =
-                stops.iter().zip(&gaps).map(|(&stop, gap)| ((stop as f64).log10(), gap.log10())).collect();
-            let (slope, last_gap) = (slope(&points[points.len() - FITTED..]), gaps[gaps.len() - 1]);
+            let points: Vec<_> = stops
+                .iter()
+                .zip(&gaps)
+                .map(|(&stop, gap)| ((stop as f64).log10(), gap.log10()))
+                .collect();
+            let (slope, last_gap) = (
+                slope(&points[points.len() - FITTED..]),
+                gaps[gaps.len() - 1],
+            );
             rows.push(json!({ "loss": loss, "delta": delta, "slope": slope, "bound": delta - 0.5, "last_gap": last_gap, "steps": stops, "gaps": gaps }));
             lines.push((format!("δ = {delta}"), points));
         }
-        panels.push(Panel { title: format!("{loss} loss"), lines });
+        panels.push(Panel {
+            title: format!("{loss} loss"),
+            lines,
+        });
     }
-    plot::draw(&arguments.plot, &panels, 2, ["log₁₀ N", "log₁₀ of the mean of f − f*"])?;
+    plot::draw(
+        &arguments.plot,
+        &panels,
+        2,
+        ["log₁₀ N", "log₁₀ of the mean of f − f*"],
+    )?;
     Ok(rows)
 }
 
 /// `f(x̄)` at each stop.
 fn path(fit: &Residuals, delta: f64, seed: u64, stops: &[u64]) -> Result<Vec<f64>> {
     let (penalty, mut gaps) = (ElasticNet::new(0.5), Vec::new());
-    let problem =
-        Bilevel::new(Oracle::subgradient(fit), Oracle::subgradient(&penalty), Schedule::with_delta(0.5, 0.2, delta)?);
-    problem.set(Set::cube(COLUMNS, -2.0, 2.0)).seed(seed).solve_observed(
-        &[1.0; COLUMNS],
-        stops[stops.len() - 1],
-        |now| {
+    let problem = Bilevel::new(
+        Oracle::subgradient(fit),
+        Oracle::subgradient(&penalty),
+        Schedule::with_delta(0.5, 0.2, delta)?,
+    );
+    problem
+        .set(Set::cube(COLUMNS, -2.0, 2.0))
+        .seed(seed)
+        .solve_observed(&[1.0; COLUMNS], stops[stops.len() - 1], |now| {
             if now.steps == stops[gaps.len()] {
                 gaps.push(fit.value(now.average));
             }
             ControlFlow::Continue(())
-        },
-    )?;
+        })?;
     Ok(gaps)
 }
 
@@ -118,5 +153,8 @@ fn path(fit: &Residuals, delta: f64, seed: u64, stops: &[u64]) -> Result<Vec<f64
 fn slope(points: &[(f64, f64)]) -> f64 {
     let centre = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
     points.iter().map(|(x, y)| (x - centre) * y).sum::<f64>()
-        / points.iter().map(|(x, _)| (x - centre).powi(2)).sum::<f64>()
+        / points
+            .iter()
+            .map(|(x, _)| (x - centre).powi(2))
+            .sum::<f64>()
 }

@@ -41,13 +41,20 @@ type Curve = Vec<(f64, f64)>;
 pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
     irsmd_data::refuse_overwrite(&arguments.plot, [&arguments.source.data])?;
     let data = arguments.source.load(usize::MAX)?;
-    let stops: Vec<u64> = (1..=POINTS).map(|point| arguments.steps * point / POINTS).collect();
+    let stops: Vec<u64> = (1..=POINTS)
+        .map(|point| arguments.steps * point / POINTS)
+        .collect();
     let mean_curve = |path: &(dyn Fn(u64) -> Result<Curve> + Sync)| -> Result<Curve> {
-        let paths: Vec<Curve> = (1..=arguments.paths).into_par_iter().map(path).collect::<Result<_>>()?;
+        let paths: Vec<Curve> = (1..=arguments.paths)
+            .into_par_iter()
+            .map(path)
+            .collect::<Result<_>>()?;
         let mean = |at: usize, of: fn((f64, f64)) -> f64| {
             paths.iter().map(|path| of(path[at])).sum::<f64>() / paths.len() as f64
         };
-        Ok((0..paths[0].len()).map(|at| (mean(at, |point| point.0), mean(at, |point| point.1))).collect())
+        Ok((0..paths[0].len())
+            .map(|at| (mean(at, |point| point.0), mean(at, |point| point.1)))
+            .collect())
     };
     let row = |settings: String, x0: f64, r: Option<f64>, steps: u64, curve: &Curve| {
         let (loss, accuracy) = curve[curve.len() - 1];
@@ -55,31 +62,71 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
         json!({ "settings": settings, "x0": x0, "r": r, "steps": steps, "loss": loss, "accuracy": accuracy, "losses": losses })
     };
     let line = |name: String, curve: &Curve| {
-        (name, stops.iter().zip(curve).map(|(&stop, point)| (stop as f64, point.0.log10())).collect())
+        (
+            name,
+            stops
+                .iter()
+                .zip(curve)
+                .map(|(&stop, point)| (stop as f64, point.0.log10()))
+                .collect(),
+        )
     };
 
-    let defaults =
-        mean_curve(&|seed| stops.iter().map(|&stop| Ok(with_defaults(&data, seed, Some(stop))?.1)).collect())?;
+    let defaults = mean_curve(&|seed| {
+        stops
+            .iter()
+            .map(|&stop| Ok(with_defaults(&data, seed, Some(stop))?.1))
+            .collect()
+    })?;
     let (mut rows, mut panels) = (Vec::new(), Vec::new());
     for (gamma0, lambda0) in PAIRS {
         for x0 in STARTS {
             let mut lines = Vec::new();
             for r in POWERS {
-                let schedule = Schedule::with_delta(gamma0, lambda0, arguments.delta)?.average_power(r);
+                let schedule =
+                    Schedule::with_delta(gamma0, lambda0, arguments.delta)?.average_power(r);
                 let curve = mean_curve(&|seed| {
-                    markets::path(&data, schedule, x0, seed, &stops, |x| markets::loss_and_accuracy(&data, x))
+                    markets::path(&data, schedule, x0, seed, &stops, |x| {
+                        markets::loss_and_accuracy(&data, x)
+                    })
                 })?;
-                rows.push(row(format!("γ₀ = {gamma0}, λ₀ = {lambda0}"), x0, Some(r), arguments.steps, &curve));
+                rows.push(row(
+                    format!("γ₀ = {gamma0}, λ₀ = {lambda0}"),
+                    x0,
+                    Some(r),
+                    arguments.steps,
+                    &curve,
+                ));
                 lines.push(line(format!("r = {r}"), &curve));
             }
             lines.push(line("irsmd's defaults".into(), &defaults));
-            panels.push(Panel { title: format!("(γ₀, λ₀) = ({gamma0}, {lambda0}), x₀ = {x0}"), lines });
+            panels.push(Panel {
+                title: format!("(γ₀, λ₀) = ({gamma0}, {lambda0}), x₀ = {x0}"),
+                lines,
+            });
         }
     }
     let (steps, whole_run) = with_defaults(&data, 1, None)?;
-    rows.push(row("irsmd's defaults".into(), 0.0, None, arguments.steps, &defaults));
-    rows.push(row("irsmd's defaults".into(), 0.0, None, steps, &vec![whole_run]));
-    plot::draw(&arguments.plot, &panels, STARTS.len(), ["steps", "log₁₀ of the mean hinge loss"])?;
+    rows.push(row(
+        "irsmd's defaults".into(),
+        0.0,
+        None,
+        arguments.steps,
+        &defaults,
+    ));
+    rows.push(row(
+        "irsmd's defaults".into(),
+        0.0,
+        None,
+        steps,
+        &vec![whole_run],
+    ));
+    plot::draw(
+        &arguments.plot,
+        &panels,
+        STARTS.len(),
+        ["steps", "log₁₀ of the mean hinge loss"],
+    )?;
     Ok(rows)
 }
 

@@ -7,12 +7,28 @@ pub(crate) fn render(rows: &[Value], json: bool) -> String {
     if json {
         return rows.iter().map(|row| format!("{row}\n")).collect();
     }
-    let fields = rows.first().and_then(Value::as_object).into_iter().flatten();
-    let keys: Vec<&String> = fields.filter(|(_, value)| !value.is_array()).map(|(key, _)| key).collect();
+    let fields = rows
+        .first()
+        .and_then(Value::as_object)
+        .into_iter()
+        .flatten();
+    let keys: Vec<&String> = fields
+        .filter(|(_, value)| !value.is_array())
+        .map(|(key, _)| key)
+        .collect();
     let line = |cell: &dyn Fn(&String) -> String| {
-        format!("| {} |\n", keys.iter().map(|key| cell(key)).collect::<Vec<_>>().join(" | "))
+        format!(
+            "| {} |\n",
+            keys.iter()
+                .map(|key| cell(key))
+                .collect::<Vec<_>>()
+                .join(" | ")
+        )
     };
-    let body: String = rows.iter().map(|row| line(&|key| cell(&row[key]))).collect();
+    let body: String = rows
+        .iter()
+        .map(|row| line(&|key| cell(&row[key])))
+        .collect();
     line(&|key| key.replace('_', " ")) + &line(&|_| "---".into()) + &body
 }
 
@@ -22,7 +38,10 @@ fn cell(value: &Value) -> String {
         (Value::Null, _) => "-".into(),
         (_, Some(number)) if number.fract() == 0.0 => format!("{number}"),
         (_, Some(number)) if number.abs() < 0.01 => format!("{number:.1e}"),
-        (_, Some(number)) => format!("{number:.3}").trim_end_matches('0').trim_end_matches('.').into(),
+        (_, Some(number)) => format!("{number:.3}")
+            .trim_end_matches('0')
+            .trim_end_matches('.')
+            .into(),
         _ => value.to_string(),
     }
 }

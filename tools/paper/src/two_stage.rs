@@ -44,35 +44,75 @@ struct Outcome {
 fn outcomes(count: usize, seed: u64) -> Vec<Outcome> {
     let mut random = Random::new(seed);
     let odds: Vec<f64> = (0..count).map(|_| 0.5 + random.uniform()).collect();
-    let (source, market) = (|flow: usize| flow % (PLANTS + 1), |flow: usize| flow / (PLANTS + 1));
+    let (source, market) = (
+        |flow: usize| flow % (PLANTS + 1),
+        |flow: usize| flow / (PLANTS + 1),
+    );
     let marked = |length: usize, is_marked: &dyn Fn(usize) -> bool, mark: f64| {
-        (0..length).map(|at| if is_marked(at) { mark } else { 0.0 }).collect()
+        (0..length)
+            .map(|at| if is_marked(at) { mark } else { 0.0 })
+            .collect()
     };
     let outcome = |odd: &f64| {
-        let usual_price =
-            |flow| if source(flow) == PLANTS { 2.5 } else { 0.2 + 0.3 * source(flow).abs_diff(market(flow)) as f64 };
-        let prices = (0..FLOWS).map(|flow| usual_price(flow) * (0.5 + random.uniform())).collect();
-        let capacity =
-            |plant| (marked(PLANTS, &|at| at == plant, -1.0), marked(FLOWS, &|flow| source(flow) == plant, 1.0), 0.0);
-        let demand = |own| {
-            (vec![0.0; PLANTS], marked(FLOWS, &|flow| market(flow) == own, -1.0), -(0.4 + 1.2 * random.uniform()))
+        let usual_price = |flow| {
+            if source(flow) == PLANTS {
+                2.5
+            } else {
+                0.2 + 0.3 * source(flow).abs_diff(market(flow)) as f64
+            }
         };
-        let constraints = (0..PLANTS).map(capacity).chain((0..MARKETS).map(demand)).collect();
-        Outcome { probability: odd / odds.iter().sum::<f64>(), prices, constraints }
+        let prices = (0..FLOWS)
+            .map(|flow| usual_price(flow) * (0.5 + random.uniform()))
+            .collect();
+        let capacity = |plant| {
+            (
+                marked(PLANTS, &|at| at == plant, -1.0),
+                marked(FLOWS, &|flow| source(flow) == plant, 1.0),
+                0.0,
+            )
+        };
+        let demand = |own| {
+            (
+                vec![0.0; PLANTS],
+                marked(FLOWS, &|flow| market(flow) == own, -1.0),
+                -(0.4 + 1.2 * random.uniform()),
+            )
+        };
+        let constraints = (0..PLANTS)
+            .map(capacity)
+            .chain((0..MARKETS).map(demand))
+            .collect();
+        Outcome {
+            probability: odd / odds.iter().sum::<f64>(),
+            prices,
+            constraints,
+        }
     };
     odds.iter().map(outcome).collect()
 }
 
 fn two_stage(outcomes: &[Outcome]) -> Result<TwoStage> {
-    let (cost, budget) =
-        (Quadratic::new(BUILDING_COSTS.to_vec(), CURVATURE), Quadratic::affine(vec![1.0; PLANTS], -BUDGET));
+    let (cost, budget) = (
+        Quadratic::new(BUILDING_COSTS.to_vec(), CURVATURE),
+        Quadratic::affine(vec![1.0; PLANTS], -BUDGET),
+    );
     // The upper bounds only make the set compact; no solution comes near them.
-    let mut builder =
-        TwoStage::builder(cost, Set::cube(PLANTS, 0.0, 5.0), Set::cube(FLOWS, 0.0, 5.0)).constraint(budget);
+    let mut builder = TwoStage::builder(
+        cost,
+        Set::cube(PLANTS, 0.0, 5.0),
+        Set::cube(FLOWS, 0.0, 5.0),
+    )
+    .constraint(budget);
     for outcome in outcomes {
-        let mut scenario = Scenario::new(outcome.probability, Quadratic::new(outcome.prices.clone(), CURVATURE));
+        let mut scenario = Scenario::new(
+            outcome.probability,
+            Quadratic::new(outcome.prices.clone(), CURVATURE),
+        );
         for (first, second, limit) in outcome.constraints.iter().cloned() {
-            scenario = scenario.constraint(Quadratic::affine(first, 0.0), Quadratic::affine(second, -limit));
+            scenario = scenario.constraint(
+                Quadratic::affine(first, 0.0),
+                Quadratic::affine(second, -limit),
+            );
         }
         builder = builder.scenario(scenario);
     }
@@ -87,13 +127,24 @@ fn extensive_form(outcomes: &[Outcome]) -> Program {
         at_most: vec![budget],
         ..Program::default()
     };
-    for Outcome { probability, prices, constraints } in outcomes {
+    for Outcome {
+        probability,
+        prices,
+        constraints,
+    } in outcomes
+    {
         let start = program.slopes.len();
-        program.slopes.extend(prices.iter().map(|price| probability * price));
+        program
+            .slopes
+            .extend(prices.iter().map(|price| probability * price));
         program.curvatures.extend([probability * CURVATURE; FLOWS]);
         for (first, second, limit) in constraints {
-            let entries = (0..).zip(first.iter().copied()).chain((start..).zip(second.iter().copied()));
-            program.at_most.push((entries.filter(|entry| entry.1 != 0.0).collect(), *limit));
+            let entries = (0..)
+                .zip(first.iter().copied())
+                .chain((start..).zip(second.iter().copied()));
+            program
+                .at_most
+                .push((entries.filter(|entry| entry.1 != 0.0).collect(), *limit));
         }
     }
     program
@@ -107,12 +158,21 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
 
     let (program, count) = (two_stage(&outcomes)?, outcomes.len() as f64);
     // A scenario's flows are seldom drawn, so their steps are longer by as much.
-    let weights = outcomes.iter().flat_map(|outcome| [outcome.probability * count; FLOWS]);
+    let weights = outcomes
+        .iter()
+        .flat_map(|outcome| [outcome.probability * count; FLOWS]);
     let mirror = Mirror::Diagonal([count; PLANTS].into_iter().chain(weights).collect());
-    let schedule = Schedule::new(1.0, 1.0, 0.65, 0.2).average_power(-4.0).offset(count);
-    let problem = program.bilevel(schedule).mirror(mirror).seed(arguments.seed);
-    let solution =
-        problem.solve(&vec![0.0; program.dimension()], arguments.steps.unwrap_or(100_000 * outcomes.len() as u64))?;
+    let schedule = Schedule::new(1.0, 1.0, 0.65, 0.2)
+        .average_power(-4.0)
+        .offset(count);
+    let problem = program
+        .bilevel(schedule)
+        .mirror(mirror)
+        .seed(arguments.seed);
+    let solution = problem.solve(
+        &vec![0.0; program.dimension()],
+        arguments.steps.unwrap_or(100_000 * outcomes.len() as u64),
+    )?;
     let x = &solution.average;
     Ok(vec![json!({
         "scenarios": outcomes.len(),

@@ -25,17 +25,40 @@ pub(crate) struct Arguments {
     output: PathBuf,
 }
 
-pub(crate) fn run(Arguments { model: source, format, output: path }: Arguments, output: &Output) -> Result {
+pub(crate) fn run(
+    Arguments {
+        model: source,
+        format,
+        output: path,
+    }: Arguments,
+    output: &Output,
+) -> Result {
     let model = Model::load(&source)?;
-    let exported = model.export(format).map_err(|fault| Failure::in_data(std::slice::from_ref(&source), fault))?;
+    let exported = model
+        .export(format)
+        .map_err(|fault| Failure::in_data(std::slice::from_ref(&source), fault))?;
     if path == Path::new("-") {
         return output.print(exported.bytes);
     }
-    let list =
-        exported.columns.map(|columns| (beside(&path, ".columns.txt"), (columns.join("\n") + "\n").into_bytes()));
+    let list = exported.columns.map(|columns| {
+        (
+            beside(&path, ".columns.txt"),
+            (columns.join("\n") + "\n").into_bytes(),
+        )
+    });
     let files: Vec<_> = [(path, exported.bytes)].into_iter().chain(list).collect();
-    files.iter().try_for_each(|(path, _)| refuse_overwrite(path, [&source]))?;
-    files.iter().try_for_each(|(path, bytes)| AtomicFile::replace(path, bytes))?;
-    let names: Vec<_> = files.iter().map(|(path, _)| path.to_string_lossy()).collect();
-    output.result(&json!({ "files": names, "nonzeros": model.nonzeros() }), &format!("wrote {}\n", names.join(" and ")))
+    files
+        .iter()
+        .try_for_each(|(path, _)| refuse_overwrite(path, [&source]))?;
+    files
+        .iter()
+        .try_for_each(|(path, bytes)| AtomicFile::replace(path, bytes))?;
+    let names: Vec<_> = files
+        .iter()
+        .map(|(path, _)| path.to_string_lossy())
+        .collect();
+    output.result(
+        &json!({ "files": names, "nonzeros": model.nonzeros() }),
+        &format!("wrote {}\n", names.join(" and ")),
+    )
 }

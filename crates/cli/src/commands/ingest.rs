@@ -38,7 +38,9 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     arguments.recipe.apply(&mut options);
     options.positive = arguments.positive;
     options.like = match &arguments.like {
-        Some(path) if Kind::of_file(path) == Some(Kind::Data) => Some(Dataset::open(path)?.features().clone()),
+        Some(path) if Kind::of_file(path) == Some(Kind::Data) => {
+            Some(Dataset::open(path)?.features().clone())
+        }
         Some(path) => Some(Model::load(path)?.features().clone()),
         None => None,
     };

@@ -7,7 +7,9 @@ use irsmd_train::Checkpoint;
 use serde_json::json;
 
 use crate::failure::Result;
-use crate::output::{Output, count, evidence_json, evidence_line, facts, settings_json, settings_line};
+use crate::output::{
+    Output, count, evidence_json, evidence_line, facts, settings_json, settings_line,
+};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -22,12 +24,20 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
-    let file = Reader::open(&arguments.file, &[Kind::Data, Kind::Model, Kind::Checkpoint])?;
+    let file = Reader::open(
+        &arguments.file,
+        &[Kind::Data, Kind::Model, Kind::Checkpoint],
+    )?;
     match file.kind() {
         Kind::Data => print_data(&Dataset::read(file)?, output),
         Kind::Checkpoint => {
             let checkpoint = Checkpoint::read(file, &arguments.file)?;
-            print_model(checkpoint.model(), Some(checkpoint.planned_steps()), arguments.top, output)
+            print_model(
+                checkpoint.model(),
+                Some(checkpoint.planned_steps()),
+                arguments.top,
+                output,
+            )
         }
         _ => print_model(&Model::read(&file)?, None, arguments.top, output),
     }
@@ -35,10 +45,19 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
 
 pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
     let sorted = labels::sorted(data.labels());
-    let names: Vec<&String> = sorted.iter().map(|&label| &data.labels()[label as usize]).collect();
-    let rows: Vec<u64> = sorted.iter().map(|&label| data.label_rows()[label as usize]).collect();
-    let counted: Vec<String> =
-        names.iter().zip(&rows).map(|(name, &rows)| format!("{name} ({})", count(rows))).collect();
+    let names: Vec<&String> = sorted
+        .iter()
+        .map(|&label| &data.labels()[label as usize])
+        .collect();
+    let rows: Vec<u64> = sorted
+        .iter()
+        .map(|&label| data.label_rows()[label as usize])
+        .collect();
+    let counted: Vec<String> = names
+        .iter()
+        .zip(&rows)
+        .map(|(name, &rows)| format!("{name} ({})", count(rows)))
+        .collect();
     let recipe = data.features().recipe.to_string();
     let json = json!({
         "kind": "data",
@@ -53,7 +72,10 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
         ("rows", count(data.rows())),
         ("columns", count(data.columns())),
         ("nonzeros", count(data.nonzeros())),
-        ("labels", format!("{}: {}", count(names.len()), labels::some_of(&counted))),
+        (
+            "labels",
+            format!("{}: {}", count(names.len()), labels::some_of(&counted)),
+        ),
         ("features", recipe),
     ]);
     output.result(&json, &text)
@@ -61,10 +83,22 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
 
 fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &Output) -> Result {
     let (about, recipe) = (model.description(), model.features().recipe.to_string());
-    let kind = if planned_steps.is_some() { "checkpoint" } else { "model" };
-    let intercepts: Vec<f32> = model.classifiers().iter().map(|classifier| classifier.intercept).collect();
-    let strongest: Vec<_> =
-        model.labels().iter().zip(0..).map(|(name, label)| (name, model.strongest(label, top))).collect();
+    let kind = if planned_steps.is_some() {
+        "checkpoint"
+    } else {
+        "model"
+    };
+    let intercepts: Vec<f32> = model
+        .classifiers()
+        .iter()
+        .map(|classifier| classifier.intercept)
+        .collect();
+    let strongest: Vec<_> = model
+        .labels()
+        .iter()
+        .zip(0..)
+        .map(|(name, label)| (name, model.strongest(label, top)))
+        .collect();
     let json = json!({
         "kind": kind,
         "labels": about.labels,
@@ -79,13 +113,30 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
     });
     let text = facts(&[
         ("kind", kind.into()),
-        ("labels", format!("{}: {}", count(about.labels.len()), labels::some_of(&about.labels))),
-        ("step", format!("{} of {}", count(about.step), count(planned_steps.unwrap_or(about.step)))),
+        (
+            "labels",
+            format!(
+                "{}: {}",
+                count(about.labels.len()),
+                labels::some_of(&about.labels)
+            ),
+        ),
+        (
+            "step",
+            format!(
+                "{} of {}",
+                count(about.step),
+                count(planned_steps.unwrap_or(about.step))
+            ),
+        ),
         ("weights", count(model.nonzeros())),
         ("features", recipe),
         ("settings", settings_line(&about.settings)),
     ]);
-    let lines: Vec<(&str, String)> =
-        strongest.iter().filter(|_| top > 0).map(|(label, words)| (label.as_str(), evidence_line(words))).collect();
+    let lines: Vec<(&str, String)> = strongest
+        .iter()
+        .filter(|_| top > 0)
+        .map(|(label, words)| (label.as_str(), evidence_line(words)))
+        .collect();
     output.result(&json, &format!("{text}\n{}", facts(&lines)))
 }

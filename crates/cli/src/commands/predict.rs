@@ -19,7 +19,8 @@ pub(crate) struct Arguments {
     /// A model or a checkpoint
     #[arg(long)]
     model: PathBuf,
-    /// Plain lines, or rows with or without labels; - reads standard input, and answers each row as it comes
+    /// Plain lines, or rows with or without labels; - reads standard input, and answers each row as
+    /// it comes
     #[arg(long, required = true, num_args = 1.., value_name = "INPUT")]
     data: Vec<PathBuf>,
     /// Add a tab and the score: the positive class's of two, else each printed label's
@@ -44,7 +45,12 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");
     }
     let scorer = Scorer::new(model.classifiers(), model.features().names.len());
-    let printer = Printer { arguments: &arguments, model: &model, scorer, json: output.json };
+    let printer = Printer {
+        arguments: &arguments,
+        model: &model,
+        scorer,
+        json: output.json,
+    };
     irsmd_ingest::stream(
         &arguments.data,
         &arguments.layout.options_for(&model, output),
@@ -73,26 +79,52 @@ struct Answers {
 }
 
 impl Printer<'_> {
-    fn answer(&self, row: Row<'_>, Answers { lines, scores, chosen }: &mut Answers) {
-        let Self { arguments, model, .. } = *self;
+    fn answer(
+        &self,
+        row: Row<'_>,
+        Answers {
+            lines,
+            scores,
+            chosen,
+        }: &mut Answers,
+    ) {
+        let Self {
+            arguments, model, ..
+        } = *self;
         self.scorer.score(row, scores);
         match arguments.top {
             Some(count) => model.top(scores, count as usize, chosen),
             None => model.choose(scores, chosen),
         }
         let labels = chosen.iter().map(|&label| &model.labels()[label as usize]);
-        let numbered = if model.description().task.is_binary() { &[0] } else { &chosen[..] };
+        let numbered = if model.description().task.is_binary() {
+            &[0]
+        } else {
+            &chosen[..]
+        };
         if arguments.probabilities {
             model.calibrate(scores);
         }
-        let numbers = numbered.iter().map(|&classifier| scores[classifier as usize]);
-        let evidence = arguments
-            .explain
-            .then(|| chosen.first().map(|&label| model.explain(row, label, EXPLAINING_WORDS)).unwrap_or_default());
+        let numbers = numbered
+            .iter()
+            .map(|&classifier| scores[classifier as usize]);
+        let evidence = arguments.explain.then(|| {
+            chosen
+                .first()
+                .map(|&label| model.explain(row, label, EXPLAINING_WORDS))
+                .unwrap_or_default()
+        });
         if self.json {
-            let key = if arguments.probabilities { "probabilities" } else { "scores" };
-            let mut answer = json!({ "labels": labels.collect::<Vec<_>>(), key: numbers.collect::<Vec<_>>() });
-            evidence.into_iter().for_each(|evidence| answer["because"] = evidence_json(&evidence, "contribution"));
+            let key = if arguments.probabilities {
+                "probabilities"
+            } else {
+                "scores"
+            };
+            let mut answer =
+                json!({ "labels": labels.collect::<Vec<_>>(), key: numbers.collect::<Vec<_>>() });
+            evidence
+                .into_iter()
+                .for_each(|evidence| answer["because"] = evidence_json(&evidence, "contribution"));
             let _ = write!(lines, "{answer}");
         } else {
             join(lines, labels);
@@ -100,7 +132,9 @@ impl Printer<'_> {
                 lines.push('\t');
                 join(lines, numbers.map(|number| number as f32));
             }
-            evidence.into_iter().for_each(|evidence| lines.extend(["\t", &evidence_line(&evidence)]));
+            evidence
+                .into_iter()
+                .for_each(|evidence| lines.extend(["\t", &evidence_line(&evidence)]));
         }
         lines.push('\n');
     }

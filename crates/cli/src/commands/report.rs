@@ -16,7 +16,8 @@ use crate::reading::Layout;
   irsmd report --model reviews.model --data test.csv -o report.html
   irsmd report --model checkpoints/ reviews.model --data test.csv -o report.html")]
 pub(crate) struct Arguments {
-    /// A model or a folder of checkpoints, or the folder and then its model; the page is about the last
+    /// A model or a folder of checkpoints, or the folder and then its model; the page is about the
+    /// last
     #[arg(long, required = true, num_args = 1.., value_name = "MODEL|FOLDER")]
     model: Vec<PathBuf>,
     /// Labelled rows, best ones that training did not see
@@ -29,20 +30,47 @@ pub(crate) struct Arguments {
     layout: Layout,
 }
 
-pub(crate) fn run(Arguments { model, data: inputs, output: path, layout }: Arguments, output: &Output) -> Result {
+pub(crate) fn run(
+    Arguments {
+        model,
+        data: inputs,
+        output: path,
+        layout,
+    }: Arguments,
+    output: &Output,
+) -> Result {
     let files = models_in(&model)?;
     refuse_overwrite(&path, files.iter().chain(&inputs).chain(&layout.qrels))?;
-    let (last, excerpts) = (&files[files.len() - 1], Arc::new(Mutex::new(Terms::default())));
+    let (last, excerpts) = (
+        &files[files.len() - 1],
+        Arc::new(Mutex::new(Terms::default())),
+    );
     let model = Model::load(last)?;
     let mut options = layout.options_for(&model, output);
     options.excerpts = Some(excerpts.clone());
     let data = crate::reading::load_for(&model, options, true, &inputs, output)?;
     let (scored, damaged) = score_all(&files, Some(&data), &inputs, &layout, output)?;
-    damaged.iter().for_each(|fault| output.warn(&format!("left out of the page: {fault}")));
+    damaged
+        .iter()
+        .for_each(|fault| output.warn(&format!("left out of the page: {fault}")));
 
     let excerpts = excerpts.lock().unwrap_or_else(PoisonError::into_inner);
     let excerpts = (excerpts.len() == data.rows()).then_some(&*excerpts);
-    let page = Subject { model: &model, data: &data, inputs: &inputs, scored: &scored, excerpts }.page();
-    AtomicFile::replace(&path, page.map_err(|fault| Failure::in_data(&inputs, fault))?.as_bytes())?;
-    output.result(&json!({ "report": path.to_string_lossy() }), &format!("wrote {}\n", path.display()))
+    let page = Subject {
+        model: &model,
+        data: &data,
+        inputs: &inputs,
+        scored: &scored,
+        excerpts,
+    }
+    .page();
+    AtomicFile::replace(
+        &path,
+        page.map_err(|fault| Failure::in_data(&inputs, fault))?
+            .as_bytes(),
+    )?;
+    output.result(
+        &json!({ "report": path.to_string_lossy() }),
+        &format!("wrote {}\n", path.display()),
+    )
 }

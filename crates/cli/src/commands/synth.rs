@@ -35,15 +35,32 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(
-    Arguments { output: path, rows, columns, entries, noise, seed }: Arguments,
+    Arguments {
+        output: path,
+        rows,
+        columns,
+        entries,
+        noise,
+        seed,
+    }: Arguments,
     output: &Output,
 ) -> Result {
     let mut synth = Synth::default();
-    (synth.rows, synth.columns, synth.entries, synth.noise, synth.seed) = (rows, columns, entries, noise, seed);
-    synth.check().map_err(|fault| Failure::WrongCall(fault.to_string()))?;
+    (
+        synth.rows,
+        synth.columns,
+        synth.entries,
+        synth.noise,
+        synth.seed,
+    ) = (rows, columns, entries, noise, seed);
+    synth
+        .check()
+        .map_err(|fault| Failure::WrongCall(fault.to_string()))?;
     let write_text = |to: &mut dyn Write| {
         let mut buffered = BufWriter::with_capacity(1 << 20, to);
-        synth.write_libsvm(&mut buffered).and_then(|()| buffered.flush())
+        synth
+            .write_libsvm(&mut buffered)
+            .and_then(|()| buffered.flush())
     };
     if path == Path::new("-") {
         return write_text(&mut io::stdout()).map_err(Failure::printing);
@@ -55,5 +72,8 @@ pub(crate) fn run(
     let mut file = AtomicFile::create(&path)?;
     write_text(&mut file).map_err(Error::writing(&path))?;
     file.commit()?;
-    output.result(&json!({ "rows": rows }), &format!("wrote {rows} synthetic rows to {}\n", path.display()))
+    output.result(
+        &json!({ "rows": rows }),
+        &format!("wrote {rows} synthetic rows to {}\n", path.display()),
+    )
 }

@@ -20,7 +20,8 @@ const PAPER: &str = "The paper's settings (those not given come from the data)";
   irsmd-train --data rcv1.bin --resume run
   irsmd-train --data rcv1.bin --loss hinge --gamma0 1 --lambda0 10 --mu 0.1 --no-intercept --keep-all")]
 pub(crate) struct Arguments {
-    /// Labelled rows: CSV, TSV, JSON Lines, fastText, VW, LIBSVM, a folder for each class, a .bin file, or -
+    /// Labelled rows: CSV, TSV, JSON Lines, fastText, VW, LIBSVM, a folder for each class, a .bin
+    /// file, or -
     #[arg(long, required = true, num_args = 1.., value_name = "INPUT")]
     pub data: Vec<PathBuf>,
     /// Where the model goes [default: the data's name with .model, in this folder]
@@ -73,7 +74,8 @@ pub(crate) struct Arguments {
     /// Chooses the order of the rows [default: 1]
     #[arg(long, value_name = "S", help_heading = LENGTH)]
     seed: Option<u64>,
-    /// Megabytes for the weights; labels that do not fit are trained in batches [default: half the memory]
+    /// Megabytes for the weights; labels that do not fit are trained in batches [default: half the
+    /// memory]
     #[arg(long, value_name = "MB", help_heading = LENGTH)]
     memory: Option<u32>,
     /// Keep checkpoints here [default: MODEL.checkpoints, removed once the model is written]
@@ -92,7 +94,8 @@ pub(crate) struct Arguments {
     /// The first penalty; gamma0 * lambda0 must not pass 1/mu
     #[arg(long, allow_negative_numbers = true, help_heading = PAPER)]
     lambda0: Option<f64>,
-    /// Between 0 and 0.5: steps fall as k^-(0.5 + delta/2), penalties as k^-(0.5 - delta) [default: 0.1]
+    /// Between 0 and 0.5: steps fall as k^-(0.5 + delta/2), penalties as k^-(0.5 - delta) [default:
+    /// 0.1]
     #[arg(long, allow_negative_numbers = true, help_heading = PAPER)]
     delta: Option<f64>,
     /// The penalty is |x|_1 + (mu/2) |x|^2
@@ -110,7 +113,8 @@ pub(crate) struct Arguments {
     /// The whole penalty at each step, or its share on a second row [default: exact]
     #[arg(long, value_parser = one_of(Penalty::ALL, Penalty::name), help_heading = PAPER)]
     penalty: Option<Penalty>,
-    /// How rows are drawn [default: shuffle; iid under the paper's schedule; blocks if the data will not fit]
+    /// How rows are drawn [default: shuffle; iid under the paper's schedule; blocks if the data
+    /// will not fit]
     #[arg(long, value_parser = one_of(Sampling::ALL, Sampling::name), help_heading = PAPER)]
     sampling: Option<Sampling>,
 
@@ -125,7 +129,13 @@ fn parse_class_weight(given: &str) -> Result<ClassWeight, &'static str> {
         let (label, weight) = pair.rsplit_once('=').or(pair.rsplit_once(':'))?;
         Some((label.trim().into(), weight.trim().parse().ok()?))
     };
-    let by_label = || given.split(',').map(pair).collect::<Option<_>>().map(ClassWeight::ByLabel);
+    let by_label = || {
+        given
+            .split(',')
+            .map(pair)
+            .collect::<Option<_>>()
+            .map(ClassWeight::ByLabel)
+    };
     (given == "balanced")
         .then_some(ClassWeight::Balanced)
         .or_else(by_label)

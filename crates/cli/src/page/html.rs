@@ -34,11 +34,19 @@ pub(super) fn text(content: impl Display) -> Html {
 /// `opening` is a tag's name with any fixed attributes.
 pub(super) fn element(opening: &'static str, content: impl IntoIterator<Item = Html>) -> Html {
     let name = opening.split(' ').next().unwrap_or(opening);
-    Html(format!("<{opening}>{}</{name}>", content.into_iter().collect::<Html>()))
+    Html(format!(
+        "<{opening}>{}</{name}>",
+        content.into_iter().collect::<Html>()
+    ))
 }
 
 pub(super) fn section(title: &str, about: &str, content: impl IntoIterator<Item = Html>) -> Html {
-    element("section", [element("h2", [text(title)]), element("p", [text(about)])].into_iter().chain(content))
+    element(
+        "section",
+        [element("h2", [text(title)]), element("p", [text(about)])]
+            .into_iter()
+            .chain(content),
+    )
 }
 
 /// A table that scrolls within the page when it is long.
@@ -47,6 +55,12 @@ pub(super) fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<Html>>) 
     let row = |cells: Vec<Html>| element("tr", cells.into_iter().map(|cell| element("td", [cell])));
     element(
         "div class=scroll",
-        [element("table", [element("thead", [head]), element("tbody", rows.into_iter().map(row))])],
+        [element(
+            "table",
+            [
+                element("thead", [head]),
+                element("tbody", rows.into_iter().map(row)),
+            ],
+        )],
     )
 }

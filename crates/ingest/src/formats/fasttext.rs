@@ -20,7 +20,9 @@ pub(super) fn parse(chunk: &str, tokenizer: Tokenizer, block: &mut Block) -> Res
             let word;
             (word, rest) = split_word(rest);
             match word.strip_prefix(PREFIX) {
-                Some(label) => block.add_label(label).map_err(Fault::in_piece(chunk, word))?,
+                Some(label) => block
+                    .add_label(label)
+                    .map_err(Fault::in_piece(chunk, word))?,
                 None => text.extend([word, " "]),
             }
         }

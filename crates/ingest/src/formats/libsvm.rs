@@ -21,22 +21,37 @@ pub(super) fn rows(chunk: &str) -> impl Iterator<Item = &str> {
 
 /// `rows columns labels`, as the extreme classification repository writes it.
 pub(super) fn is_count_header(line: &str) -> bool {
-    line.split_whitespace().take(4).count() == 3 && line.split_whitespace().all(|word| word.parse::<u64>().is_ok())
+    line.split_whitespace().take(4).count() == 3
+        && line
+            .split_whitespace()
+            .all(|word| word.parse::<u64>().is_ok())
 }
 
 /// Whether `word` is meant as `index:value`, well formed or not.
 pub(super) fn is_entry(word: &str) -> bool {
-    word.split_once(':').is_some_and(|(index, _)| index == "qid" || index.parse::<f64>().is_ok())
+    word.split_once(':')
+        .is_some_and(|(index, _)| index == "qid" || index.parse::<f64>().is_ok())
 }
 
-/// Of the words after the labels in the first `lines`: those that are meant as entries, and the others.
+/// Of the words after the labels in the first `lines`: those that are meant as entries, and the
+/// others.
 pub(super) fn count_entries(head: &str, lines: usize) -> (usize, usize) {
     let (mut entries, mut others) = (0, 0);
     for line in rows(head).take(lines).filter(|line| !is_count_header(line)) {
-        let mut words = line.split_whitespace().take_while(|word| !word.starts_with('#')).take(20).peekable();
+        let mut words = line
+            .split_whitespace()
+            .take_while(|word| !word.starts_with('#'))
+            .take(20)
+            .peekable();
         while words.next_if(|word| word.ends_with(',')).is_some() {}
         words.next_if(|word| !is_entry(word));
-        words.for_each(|word| if is_entry(word) { entries += 1 } else { others += 1 });
+        words.for_each(|word| {
+            if is_entry(word) {
+                entries += 1
+            } else {
+                others += 1
+            }
+        });
     }
     (entries, others)
 }
@@ -48,7 +63,8 @@ fn parse_labels<'a>(mut line: &'a str, block: &mut Block) -> Result<&'a str, Str
         if is_entry(word) || word.starts_with('#') {
             return Ok(line);
         }
-        word.split(',').try_for_each(|label| block.add_label(label))?;
+        word.split(',')
+            .try_for_each(|label| block.add_label(label))?;
         if !word.ends_with(',') && !rest.starts_with(',') {
             return Ok(rest);
         }
@@ -66,11 +82,18 @@ pub(super) fn parse_entries(chunk: &str, entries: &str, block: &mut Block) -> Re
         if word.is_empty() || word.starts_with('#') {
             break;
         }
-        parse_any_entry(word, block).map_err(|what| Fault { at, problem: format!("{}: {what}", quoted(word)) })?;
+        parse_any_entry(word, block).map_err(|what| Fault {
+            at,
+            problem: format!("{}: {what}", quoted(word)),
+        })?;
         at = end - rest.len();
     }
     let keys = &block.keys[block.row_start()..];
-    if !keys.iter().zip(keys.iter().skip(1)).fold(true, |rising, (left, right)| rising & (left < right)) {
+    if !keys
+        .iter()
+        .zip(keys.iter().skip(1))
+        .fold(true, |rising, (left, right)| rising & (left < right))
+    {
         sort_and_sum(block, start)?;
     }
     block.end_row(1.0);
@@ -78,12 +101,15 @@ pub(super) fn parse_entries(chunk: &str, entries: &str, block: &mut Block) -> Re
 }
 
 fn parse_any_entry(word: &str, block: &mut Block) -> Result<(), &'static str> {
-    let (index, value) =
-        word.split_once(':').ok_or("expected index:value; for another format, name it with --format")?;
+    let (index, value) = word
+        .split_once(':')
+        .ok_or("expected index:value; for another format, name it with --format")?;
     if index == "qid" {
         return Ok(());
     }
-    let index = index.parse().map_err(|_| "its index must be a whole number from 0 to 18446744073709551615")?;
+    let index = index
+        .parse()
+        .map_err(|_| "its index must be a whole number from 0 to 18446744073709551615")?;
     push(block, index, parse_value(value)?);
     Ok(())
 }
@@ -96,7 +122,8 @@ fn push(block: &mut Block, index: u64, value: f32) {
     }
 }
 
-/// The fast path: an index of up to 8 digits, a finite value, one blank. Returns the start of the first other entry.
+/// The fast path: an index of up to 8 digits, a finite value, one blank. Returns the start of the
+/// first other entry.
 #[inline]
 fn parse_common_entries(bytes: &[u8], mut at: usize, end: usize, block: &mut Block) -> usize {
     const POWERS_OF_TEN: [f32; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
@@ -111,7 +138,8 @@ fn parse_common_entries(bytes: &[u8], mut at: usize, end: usize, block: &mut Blo
         }
         let (value, length) = if value[0] == b'1' && is_blank(value[1]) {
             (1.0, 1)
-        } else if let (b"0.", (fraction, places @ 1..8)) = (&[value[0], value[1]], leading_digits(&value[2..]))
+        } else if let (b"0.", (fraction, places @ 1..8)) =
+            (&[value[0], value[1]], leading_digits(&value[2..]))
             && is_blank(value[2 + places])
         {
             // Both numbers are exact in 32 bits, so the quotient is correctly rounded.
@@ -119,7 +147,9 @@ fn parse_common_entries(bytes: &[u8], mut at: usize, end: usize, block: &mut Blo
         } else {
             let rest = &bytes[at + digits + 1..];
             match fast_float2::parse_partial::<f32, _>(rest) {
-                Ok((value, length)) if value.is_finite() && rest.get(length).is_some_and(|&b| is_blank(b)) => {
+                Ok((value, length))
+                    if value.is_finite() && rest.get(length).is_some_and(|&b| is_blank(b)) =>
+                {
                     (value, length)
                 }
                 _ => break,
@@ -131,32 +161,47 @@ fn parse_common_entries(bytes: &[u8], mut at: usize, end: usize, block: &mut Blo
     at
 }
 
-/// The number that the first 8 bytes start with, and its count of digits, without a branch for each digit.
+/// The number that the first 8 bytes start with, and its count of digits, without a branch for each
+/// digit.
 #[inline]
 fn leading_digits(bytes: &[u8]) -> (u32, usize) {
     const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    let word = u64::from_le_bytes(*bytes.first_chunk().expect("the window is long enough")) ^ (0x30 * EACH_BYTE);
+    let word = u64::from_le_bytes(*bytes.first_chunk().expect("the window is long enough"))
+        ^ (0x30 * EACH_BYTE);
     let not_digits = (word.wrapping_add(0x76 * EACH_BYTE) | word) & (0x80 * EACH_BYTE);
     let count = not_digits.trailing_zeros() / 8;
     // Neighbouring digits merge into pairs, fours and eights.
     let digits = word.wrapping_shl(64 - 8 * count);
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    ((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32, count as usize)
+    (
+        (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32,
+        count as usize,
+    )
 }
 
 #[cold]
 fn sort_and_sum(block: &mut Block, at: usize) -> Result<(), Fault> {
     let start = block.row_start();
-    let mut entries: Vec<_> = block.keys.drain(start..).zip(block.values.drain(start..)).collect();
+    let mut entries: Vec<_> = block
+        .keys
+        .drain(start..)
+        .zip(block.values.drain(start..))
+        .collect();
     entries.sort_by_key(|&(index, _)| index);
     if entries.windows(2).any(|pair| pair[0].0 == pair[1].0) {
         block.oddities.push((Oddity::RepeatedIndex, at));
     }
     for repeats in entries.chunk_by(|left, right| left.0 == right.0) {
-        let (index, sum) = (repeats[0].0, repeats.iter().map(|&(_, value)| value).sum::<f32>());
+        let (index, sum) = (
+            repeats[0].0,
+            repeats.iter().map(|&(_, value)| value).sum::<f32>(),
+        );
         if !sum.is_finite() {
-            return Err(Fault { at, problem: format!("the values of index {index} add up past 32 bits; scale them") });
+            return Err(Fault {
+                at,
+                problem: format!("the values of index {index} add up past 32 bits; scale them"),
+            });
         }
         push(block, index, sum);
     }

@@ -82,7 +82,10 @@ impl Format {
 
     /// Whether it holds text that must be cut into terms.
     pub(crate) fn is_raw_text(self) -> bool {
-        matches!(self, Self::Csv | Self::Tsv | Self::JsonLines | Self::FastText | Self::Lines)
+        matches!(
+            self,
+            Self::Csv | Self::Tsv | Self::JsonLines | Self::FastText | Self::Lines
+        )
     }
 }
 
@@ -105,34 +108,61 @@ enum Layout {
 
 impl<'a> Parser<'a> {
     /// Decides how to read the input `name`, which starts with `head`, and tells the user.
-    pub(crate) fn choose(name: &Path, head: &str, qrels: Option<&'a Qrels>, options: &Options) -> Result<Self> {
+    pub(crate) fn choose(
+        name: &Path,
+        head: &str,
+        qrels: Option<&'a Qrels>,
+        options: &Options,
+    ) -> Result<Self> {
         let refuse = |problem| Error::input(name, problem);
-        let sample =
-            |format| Sample::best(head, options.separator.or((format == Some(Format::Tsv)).then_some(b'\t')), options);
+        let sample = |format| {
+            Sample::best(
+                head,
+                options
+                    .separator
+                    .or((format == Some(Format::Tsv)).then_some(b'\t')),
+                options,
+            )
+        };
         let known = options
             .format
-            .map_or_else(|| detect::self_evident(head, options), |given| Ok(Some(given)))
+            .map_or_else(
+                || detect::self_evident(head, options),
+                |given| Ok(Some(given)),
+            )
             .map_err(refuse)?;
         let sample = matches!(known, None | Some(Format::Csv | Format::Tsv)).then(|| sample(known));
         let format = match (known, &sample) {
             (Some(format), _) => format,
-            (_, Some(sample)) if options.labels_are_optional && !detect::is_table_to_predict(sample, name, options) => {
+            (_, Some(sample))
+                if options.labels_are_optional
+                    && !detect::is_table_to_predict(sample, name, options) =>
+            {
                 Format::Lines
             }
             (_, Some(sample)) if options.labels_are_optional || sample.is_table() => Format::Csv,
             _ if options.like.is_some() => Format::Lines,
             _ => {
-                let (first, number) =
-                    head.lines().zip(1..).find(|(line, _)| !line.trim().is_empty()).unwrap_or(("", 1));
+                let (first, number) = head
+                    .lines()
+                    .zip(1..)
+                    .find(|(line, _)| !line.trim().is_empty())
+                    .unwrap_or(("", 1));
                 let problem = format!(
                     "{}: the format is not recognised; give a label and a text in each row of a table, or name the format with --format",
                     quoted(first)
                 );
-                return Err(Error::Line { path: name.into(), line: number, problem });
+                return Err(Error::Line {
+                    path: name.into(),
+                    line: number,
+                    problem,
+                });
             }
         };
         if qrels.is_some() && !matches!(format, Format::Rcv1Tokens | Format::Rcv1Vectors) {
-            return Err(Error::Options("--qrels labels only RCV1's tokens and vectors; leave it out".into()));
+            return Err(Error::Options(
+                "--qrels labels only RCV1's tokens and vectors; leave it out".into(),
+            ));
         }
         if let Some(flag) = options.flag_needing_text(format) {
             return Err(Error::Options(format!(
@@ -156,11 +186,20 @@ impl<'a> Parser<'a> {
             _ => (
                 Layout::Fixed,
                 None,
-                (options.like.is_none() && options.format.is_none()).then(|| format!("read as {}", format.name())),
+                (options.like.is_none() && options.format.is_none())
+                    .then(|| format!("read as {}", format.name())),
             ),
         };
-        description.into_iter().for_each(|description| options.note(&format!("{}: {description}", name.display())));
-        Ok(Self { format, choice, layout, tokenizer: options.tokenizer(), qrels })
+        description
+            .into_iter()
+            .for_each(|description| options.note(&format!("{}: {description}", name.display())));
+        Ok(Self {
+            format,
+            choice,
+            layout,
+            tokenizer: options.tokenizer(),
+            qrels,
+        })
     }
 
     /// The length of the whole records that start `lines`.
@@ -172,7 +211,12 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub(crate) fn parse(&self, chunk: &str, starts_input: bool, block: &mut Block) -> Result<(), Fault> {
+    pub(crate) fn parse(
+        &self,
+        chunk: &str,
+        starts_input: bool,
+        block: &mut Block,
+    ) -> Result<(), Fault> {
         match (&self.layout, self.format) {
             (Layout::Table(table), _) => table.parse(chunk, starts_input, self.tokenizer, block),
             (Layout::Objects(keys), _) => keys.parse(chunk, self.tokenizer, block),
@@ -189,14 +233,19 @@ impl<'a> Parser<'a> {
                 Ok(())
             }
             // Only an input whose first lines were blank has no layout.
-            (_, Format::Csv | Format::Tsv | Format::JsonLines) => filled_lines(chunk).next().map_or(Ok(()), |line| {
-                Err(Fault::in_piece(chunk, line)("too many blank lines come before the first row; remove them".into()))
-            }),
+            (_, Format::Csv | Format::Tsv | Format::JsonLines) => {
+                filled_lines(chunk).next().map_or(Ok(()), |line| {
+                    Err(Fault::in_piece(chunk, line)(
+                        "too many blank lines come before the first row; remove them".into(),
+                    ))
+                })
+            }
         }
     }
 }
 
-/// Files that were joined by `cat` have a byte-order mark in the middle, and DOS ends a file with Ctrl-Z.
+/// Files that were joined by `cat` have a byte-order mark in the middle, and DOS ends a file with
+/// Ctrl-Z.
 fn is_padding(character: char) -> bool {
     character.is_whitespace() || character == '\u{feff}' || character == '\u{1a}'
 }
@@ -216,14 +265,24 @@ pub(crate) fn offset_in(chunk: &str, piece: &str) -> usize {
 
 /// The first word of `text`, and what follows the white space after it.
 fn split_word(text: &str) -> (&str, &str) {
-    text.split_once(char::is_whitespace).map_or((text, &text[text.len()..]), |(word, rest)| (word, rest.trim_start()))
+    text.split_once(char::is_whitespace)
+        .map_or((text, &text[text.len()..]), |(word, rest)| {
+            (word, rest.trim_start())
+        })
 }
 
 /// Adds the labels of one cell, unless labels are `ignored`.
-fn add_labels(cell: &str, separator: Option<char>, ignored: bool, block: &mut Block) -> Result<(), String> {
+fn add_labels(
+    cell: &str,
+    separator: Option<char>,
+    ignored: bool,
+    block: &mut Block,
+) -> Result<(), String> {
     match separator {
         _ if ignored => Ok(()),
-        Some(separator) => cell.split(separator).try_for_each(|label| block.add_label(label)),
+        Some(separator) => cell
+            .split(separator)
+            .try_for_each(|label| block.add_label(label)),
         None => block.add_label(cell),
     }
 }
@@ -231,7 +290,10 @@ fn add_labels(cell: &str, separator: Option<char>, ignored: bool, block: &mut Bl
 fn parse_weight(text: &str) -> Result<f32, String> {
     let weight = parse_value(text).ok().filter(|&weight| weight >= 0.0);
     weight.ok_or_else(|| {
-        format!("{}: a row's weight must be a finite number, 0 or more, with a point for decimals", quoted(text))
+        format!(
+            "{}: a row's weight must be a finite number, 0 or more, with a point for decimals",
+            quoted(text)
+        )
     })
 }
 

@@ -1,7 +1,8 @@
 //! Splits CSV and TSV into records and fields.
 //!
-//! It follows RFC 4180, with one addition that a CSV library lacks: a quotation mark that opens a field but is not
-//! properly closed is plain text. A stray one therefore never swallows the rows after it.
+//! It follows RFC 4180, with one addition that a CSV library lacks: a quotation mark that opens a
+//! field but is not properly closed is plain text. A stray one therefore never swallows the rows
+//! after it.
 
 use std::borrow::Cow;
 
@@ -10,7 +11,8 @@ use memchr::{memchr, memchr2};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Dialect {
     pub separator: u8,
-    /// A quoted field must not hold a separator after a line break. In a TSV, that is two stray marks.
+    /// A quoted field must not hold a separator after a line break. In a TSV, that is two stray
+    /// marks.
     pub wary: bool,
 }
 
@@ -24,7 +26,11 @@ pub(super) struct Field<'a> {
 impl<'a> Field<'a> {
     pub(super) fn value(self) -> Cow<'a, str> {
         let trimmed = trim(self.raw);
-        if self.is_quoted && trimmed.contains('"') { trimmed.replace("\"\"", "\"").into() } else { trimmed.into() }
+        if self.is_quoted && trimmed.contains('"') {
+            trimmed.replace("\"\"", "\"").into()
+        } else {
+            trimmed.into()
+        }
     }
 
     pub(super) fn is_blank(&self) -> bool {
@@ -47,7 +53,12 @@ pub(super) struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub(super) fn new(text: &'a str, dialect: Dialect) -> Self {
-        Self { dialect, text, at: 0, ran_out: false }
+        Self {
+            dialect,
+            text,
+            at: 0,
+            ran_out: false,
+        }
     }
 
     /// Puts the fields of the next record into `fields`, or returns false at the end.
@@ -60,16 +71,23 @@ impl<'a> Records<'a> {
         }
         loop {
             let opening = self.after_padding(self.at);
-            let quoted = if bytes.get(opening) == Some(&b'"') { self.closing_mark(opening + 1) } else { None };
+            let quoted = if bytes.get(opening) == Some(&b'"') {
+                self.closing_mark(opening + 1)
+            } else {
+                None
+            };
             let (raw, end) = match quoted {
                 Some((closing, end)) => (&self.text[opening + 1..closing], end),
                 None => {
-                    let end =
-                        memchr2(self.dialect.separator, b'\n', &bytes[self.at..]).map_or(bytes.len(), |n| self.at + n);
+                    let end = memchr2(self.dialect.separator, b'\n', &bytes[self.at..])
+                        .map_or(bytes.len(), |n| self.at + n);
                     (&self.text[self.at..end], end)
                 }
             };
-            fields.push(Field { raw, is_quoted: quoted.is_some() });
+            fields.push(Field {
+                raw,
+                is_quoted: quoted.is_some(),
+            });
             self.at = bytes.len().min(end + 1);
             if bytes.get(end) != Some(&self.dialect.separator) {
                 return true;
@@ -78,7 +96,10 @@ impl<'a> Records<'a> {
     }
 
     fn after_padding(&self, at: usize) -> usize {
-        self.text.len() - self.text[at..].trim_start_matches([' ', '\r', '\u{feff}']).len()
+        self.text.len()
+            - self.text[at..]
+                .trim_start_matches([' ', '\r', '\u{feff}'])
+                .len()
     }
 
     /// The mark that closes a field whose content starts at `start`, and the field's end.
@@ -97,10 +118,15 @@ impl<'a> Records<'a> {
             };
             at = mark + 1;
             let end = self.after_padding(at);
-            let ends_field = |end: usize| bytes.get(end).is_none_or(|&next| next == separator || next == b'\n');
+            let ends_field = |end: usize| {
+                bytes
+                    .get(end)
+                    .is_none_or(|&next| next == separator || next == b'\n')
+            };
             match bytes[mark] {
                 b'\n' => has_break = true,
-                // Some exporters write \" for a mark, so `\""` at the end of a field is that and the closing mark.
+                // Some exporters write \" for a mark, so `\""` at the end of a field is that and
+                // the closing mark.
                 b'"' if bytes.get(at) == Some(&b'"') => {
                     let is_escaped = bytes[mark - 1] == b'\\' && bytes[start..mark].contains(&b'"');
                     at += usize::from(!(is_escaped && ends_field(self.after_padding(at + 1))));
@@ -132,24 +158,48 @@ mod tests {
     use super::*;
 
     fn split(text: &str, separator: u8) -> String {
-        let (mut records, mut fields, mut all) =
-            (Records::new(text, Dialect { separator, wary: separator == b'\t' }), Vec::new(), Vec::new());
+        let (mut records, mut fields, mut all) = (
+            Records::new(
+                text,
+                Dialect {
+                    separator,
+                    wary: separator == b'\t',
+                },
+            ),
+            Vec::new(),
+            Vec::new(),
+        );
         while records.next(&mut fields) {
-            all.push(fields.iter().map(|field| field.value()).collect::<Vec<_>>().join("|"));
+            all.push(
+                fields
+                    .iter()
+                    .map(|field| field.value())
+                    .collect::<Vec<_>>()
+                    .join("|"),
+            );
         }
         all.join("/")
     }
 
     #[test]
     fn proper_quoting_is_read_by_the_standard() {
-        assert_eq!(split("a,\"b,\"\"c\"\"\r\nd\", \"\" \r\n,\n\"e\\\"", b','), "a|b,\"c\"\r\nd|/|/e\\");
+        assert_eq!(
+            split("a,\"b,\"\"c\"\"\r\nd\", \"\" \r\n,\n\"e\\\"", b','),
+            "a|b,\"c\"\r\nd|/|/e\\"
+        );
         assert_eq!(split("a\t\"b\nc\"\n", b'\t'), "a|b\nc");
     }
 
     #[test]
     fn stray_marks_swallow_nothing() {
-        assert_eq!(split("a,\"b\nc,\"d, e\"\nf,\"g\" h\n", b','), "a|\"b/c|d, e/f|\"g\" h");
+        assert_eq!(
+            split("a,\"b\nc,\"d, e\"\nf,\"g\" h\n", b','),
+            "a|\"b/c|d, e/f|\"g\" h"
+        );
         assert_eq!(split("a\t\"b\nc\td\"\n", b'\t'), "a|\"b/c|d\"");
-        assert_eq!(split("a,\"say \\\"b, c\\\"\"\nd,e", b','), "a|say \\\"b, c\\\"/d|e");
+        assert_eq!(
+            split("a,\"say \\\"b, c\\\"\"\nd,e", b','),
+            "a|say \\\"b, c\\\"/d|e"
+        );
     }
 }

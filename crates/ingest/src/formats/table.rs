@@ -26,9 +26,14 @@ pub(super) struct Table {
 
 impl Table {
     /// Also returns the choice of columns, and all that was decided in words.
-    pub(super) fn new(sample: &Sample, options: &Options) -> Result<(Self, ColumnChoice, String), String> {
+    pub(super) fn new(
+        sample: &Sample,
+        options: &Options,
+    ) -> Result<(Self, ColumnChoice, String), String> {
         if sample.width > MAX_FIELDS {
-            return Err(format!("more than the limit of {MAX_FIELDS} columns; give numeric features as LIBSVM"));
+            return Err(format!(
+                "more than the limit of {MAX_FIELDS} columns; give numeric features as LIBSVM"
+            ));
         }
         let columns = sample.columns();
         let chosen = columns::choose(&columns, options)?;
@@ -42,8 +47,13 @@ impl Table {
             Some(0) => "a header".into(),
             Some(title) => format!("a header below {title} title line(s)"),
         };
-        let several = label_separator.map(|mark| format!("; several labels split at `{mark}`")).unwrap_or_default();
-        let description = format!("a table with {separator} and {header}; {}{several}", chosen.describe(&columns));
+        let several = label_separator
+            .map(|mark| format!("; several labels split at `{mark}`"))
+            .unwrap_or_default();
+        let description = format!(
+            "a table with {separator} and {header}; {}{several}",
+            chosen.describe(&columns)
+        );
         let choice = chosen.to_choice(&columns, sample.header.is_some(), label_separator);
         let table = Self {
             dialect: sample.dialect,
@@ -85,14 +95,22 @@ impl Table {
                 to_skip -= 1;
             } else if self.width > 1
                 && self.header.as_ref().is_some_and(|header| {
-                    fields.iter().map(|field| field.value()).eq(header.iter().map(String::as_str))
+                    fields
+                        .iter()
+                        .map(|field| field.value())
+                        .eq(header.iter().map(String::as_str))
                 })
             {
                 block.oddities.push((Oddity::RepeatedHeader, at));
             } else {
-                let oddity = self.parse_row(&fields, tokenizer, block).map_err(|problem| Fault { at, problem })?;
-                let unclosed = (records.ran_out && !self.dialect.wary).then_some(Oddity::UnclosedQuote);
-                block.oddities.extend(oddity.or(unclosed).map(|oddity| (oddity, at)));
+                let oddity = self
+                    .parse_row(&fields, tokenizer, block)
+                    .map_err(|problem| Fault { at, problem })?;
+                let unclosed =
+                    (records.ran_out && !self.dialect.wary).then_some(Oddity::UnclosedQuote);
+                block
+                    .oddities
+                    .extend(oddity.or(unclosed).map(|oddity| (oddity, at)));
             }
         }
     }
@@ -103,11 +121,21 @@ impl Table {
         tokenizer: Tokenizer,
         block: &mut Block,
     ) -> Result<Option<Oddity>, String> {
-        let Chosen { label, texts, weight } = &self.chosen;
+        let Chosen {
+            label,
+            texts,
+            weight,
+        } = &self.chosen;
         while fields.len() > self.width && fields[fields.len() - 1].is_blank() {
             fields = &fields[..fields.len() - 1];
         }
-        let last_needed = texts.iter().chain(label).chain(weight).copied().max().unwrap_or(0);
+        let last_needed = texts
+            .iter()
+            .chain(label)
+            .chain(weight)
+            .copied()
+            .max()
+            .unwrap_or(0);
         let surplus = fields.len().saturating_sub(self.width);
         let is_ambiguous = surplus > 0
             && texts.len() > 1
@@ -118,21 +146,35 @@ impl Table {
         if fields.len() <= last_needed || (is_ambiguous && !self.labels_are_optional) {
             return self.parse_broken_row(fields, tokenizer, block);
         }
-        // Fields too many come from separators in unquoted text, so they belong to the last text column.
+        // Fields too many come from separators in unquoted text, so they belong to the last text
+        // column.
         let last_text = texts.iter().copied().max().unwrap_or(0);
         let field = |at: usize| fields[if at > last_text { at + surplus } else { at }];
         if let Some(label) = *label {
-            add_labels(&field(label).value(), self.label_separator, self.labels_are_optional, block)?;
+            add_labels(
+                &field(label).value(),
+                self.label_separator,
+                self.labels_are_optional,
+                block,
+            )?;
         }
         for &text in texts {
             if text == last_text && surplus > 0 {
-                let pieces: Vec<&str> = fields[text..=text + surplus].iter().map(|field| field.raw).collect();
-                block.add_text(tokenizer, &pieces.join(&char::from(self.dialect.separator).to_string()));
+                let pieces: Vec<&str> = fields[text..=text + surplus]
+                    .iter()
+                    .map(|field| field.raw)
+                    .collect();
+                block.add_text(
+                    tokenizer,
+                    &pieces.join(&char::from(self.dialect.separator).to_string()),
+                );
             } else {
                 block.add_text(tokenizer, field(text).raw);
             }
         }
-        let weight = weight.filter(|_| !self.labels_are_optional).map(|weight| parse_weight(&field(weight).value()));
+        let weight = weight
+            .filter(|_| !self.labels_are_optional)
+            .map(|weight| parse_weight(&field(weight).value()));
         block.end_row(weight.transpose()?.unwrap_or(1.0));
         Ok((surplus > 0).then_some(Oddity::SurplusFields))
     }
@@ -144,16 +186,23 @@ impl Table {
         tokenizer: Tokenizer,
         block: &mut Block,
     ) -> Result<Option<Oddity>, String> {
-        let labelled =
-            self.chosen.label.filter(|_| fields.len() < self.width && self.chosen.weight.is_none()).and_then(|label| {
+        let labelled = self
+            .chosen
+            .label
+            .filter(|_| fields.len() < self.width && self.chosen.weight.is_none())
+            .and_then(|label| {
                 let cell = fields.get(label)?.raw.trim();
                 // Spaces may stand where a tab should.
                 let (word, rest) = split_word(cell);
-                let is_spaced = self.dialect.separator == b'\t' && !rest.is_empty() && self.early_labels.contains(word);
+                let is_spaced = self.dialect.separator == b'\t'
+                    && !rest.is_empty()
+                    && self.early_labels.contains(word);
                 if is_spaced {
                     Some((label, word, rest))
                 } else {
-                    self.early_labels.contains(cell).then_some((label, cell, ""))
+                    self.early_labels
+                        .contains(cell)
+                        .then_some((label, cell, ""))
                 }
             });
         if labelled.is_none() && !self.labels_are_optional {
@@ -169,7 +218,9 @@ impl Table {
                     add_labels(label, self.label_separator, self.labels_are_optional, block)?;
                     block.add_text(tokenizer, rest);
                 }
-                _ if labelled.is_none() || self.chosen.texts.contains(&at) => block.add_text(tokenizer, field.raw),
+                _ if labelled.is_none() || self.chosen.texts.contains(&at) => {
+                    block.add_text(tokenizer, field.raw)
+                }
                 _ => {}
             }
         }

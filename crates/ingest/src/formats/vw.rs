@@ -10,7 +10,9 @@ use crate::error::quoted;
 fn header_words(header: &str) -> impl Iterator<Item = &str> {
     // A word that touches the bar is a tag.
     let untagged = header.trim_end_matches(|c: char| !c.is_whitespace());
-    untagged.split_whitespace().take_while(|word| !word.starts_with('\''))
+    untagged
+        .split_whitespace()
+        .take_while(|word| !word.starts_with('\''))
 }
 
 /// In a table with bars for separators, the first field touches the bar.
@@ -32,24 +34,35 @@ pub(super) fn looks_like_row(line: &str) -> bool {
 
 pub(super) fn parse(chunk: &str, block: &mut Block) -> Result<(), Fault> {
     let mut name = String::new();
-    filled_lines(chunk).try_for_each(|line| parse_line(line, &mut name, block).map_err(Fault::in_piece(chunk, line)))
+    filled_lines(chunk).try_for_each(|line| {
+        parse_line(line, &mut name, block).map_err(Fault::in_piece(chunk, line))
+    })
 }
 
 fn parse_line(line: &str, name: &mut String, block: &mut Block) -> Result<(), String> {
-    let (header, namespaces) = line.split_once('|').ok_or("the line has no `|` before its features; check --format")?;
+    let (header, namespaces) = line
+        .split_once('|')
+        .ok_or("the line has no `|` before its features; check --format")?;
     let mut words = header_words(header);
     for word in words.by_ref() {
         if word.contains(':') {
-            return Err(format!("{}: labels with costs are not read; write plain labels", quoted(word)));
+            return Err(format!(
+                "{}: labels with costs are not read; write plain labels",
+                quoted(word)
+            ));
         }
-        word.split(',').try_for_each(|label| block.add_label(label))?;
+        word.split(',')
+            .try_for_each(|label| block.add_label(label))?;
         if !word.ends_with(',') {
             break;
         }
     }
     let weight = words.next().map_or(Ok(1.0), parse_weight)?;
     if let Some(extra) = words.find(|&word| parse_value(word) != Ok(0.0)) {
-        return Err(format!("{}: only a label, a weight and a 'tag may stand before the first `|`", quoted(extra)));
+        return Err(format!(
+            "{}: only a label, a weight and a 'tag may stand before the first `|`",
+            quoted(extra)
+        ));
     }
 
     for namespace in namespaces.split('|') {
@@ -60,7 +73,10 @@ fn parse_line(line: &str, name: &mut String, block: &mut Block) -> Result<(), St
             name.clear();
             name.extend([space, if space.is_empty() { "" } else { "^" }, own]);
             if own.is_empty() || !block.add_term(name, scale * value).is_finite() {
-                return Err(format!("{}: a feature needs a name, and a value within 32 bits", quoted(feature)));
+                return Err(format!(
+                    "{}: a feature needs a name, and a value within 32 bits",
+                    quoted(feature)
+                ));
             }
         }
     }
@@ -69,6 +85,11 @@ fn parse_line(line: &str, name: &mut String, block: &mut Block) -> Result<(), St
 }
 
 fn name_and_value(word: &str) -> Result<(&str, f32), String> {
-    let Some((name, value)) = word.split_once(':') else { return Ok((word, 1.0)) };
-    Ok((name, parse_value(value).map_err(|what| format!("{}: {what}", quoted(word)))?))
+    let Some((name, value)) = word.split_once(':') else {
+        return Ok((word, 1.0));
+    };
+    Ok((
+        name,
+        parse_value(value).map_err(|what| format!("{}: {what}", quoted(word)))?,
+    ))
 }

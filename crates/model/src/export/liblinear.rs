@@ -11,25 +11,41 @@ const MAX_NUMBERS: u64 = 200_000_000;
 
 pub(super) fn write(model: &Model) -> Result<String, String> {
     super::require_plain(model)?;
-    let Names::Indices(indices) = &model.features.names else { return Err("names for features".into()) };
+    let Names::Indices(indices) = &model.features.names else {
+        return Err("names for features".into());
+    };
     if model.features.recipe.weighting != Weighting::Given {
         return Err("the --binary recipe (train on a file whose values are all 1)".into());
     }
-    if let Some(label) = model.labels().iter().find(|label| label.parse::<i32>().is_err()) {
-        return Err(format!("the label `{label}`, since its labels are 32-bit integers"));
+    if let Some(label) = model
+        .labels()
+        .iter()
+        .find(|label| label.parse::<i32>().is_err())
+    {
+        return Err(format!(
+            "the label `{label}`, since its labels are 32-bit integers"
+        ));
     }
-    let (count, mut lines) = (model.classifiers.len(), BTreeMap::<u64, Vec<(usize, f32)>>::new());
+    let (count, mut lines) = (
+        model.classifiers.len(),
+        BTreeMap::<u64, Vec<(usize, f32)>>::new(),
+    );
     for (place, classifier) in model.classifiers.iter().enumerate() {
-        classifier
-            .entries()
-            .for_each(|(column, weight)| lines.entry(indices[column as usize]).or_default().push((place, weight)));
+        classifier.entries().for_each(|(column, weight)| {
+            lines
+                .entry(indices[column as usize])
+                .or_default()
+                .push((place, weight))
+        });
     }
     let last = lines.keys().next_back().copied().unwrap_or(1);
     if lines.contains_key(&0) {
         return Err("index 0 (number the features from 1)".into());
     }
     if last > MAX_NUMBERS / count as u64 {
-        return Err(format!("index {last}, since it needs a line for every smaller one"));
+        return Err(format!(
+            "index {last}, since it needs a line for every smaller one"
+        ));
     }
 
     // No solver there has the elastic net, so one with the same loss lends its name.
@@ -48,13 +64,26 @@ pub(super) fn write(model: &Model) -> Result<String, String> {
         labels.len(),
         labels.join(" ")
     );
-    lines.insert(last + 1, model.classifiers.iter().map(|classifier| classifier.intercept).enumerate().collect());
+    lines.insert(
+        last + 1,
+        model
+            .classifiers
+            .iter()
+            .map(|classifier| classifier.intercept)
+            .enumerate()
+            .collect(),
+    );
     for index in 1..=last + 1 {
         let mut weights = lines.get(&index).into_iter().flatten().peekable();
         for place in 0..count {
             // It reads 64 bits, so all the digits of the 32 are written.
-            let _ =
-                write!(text, "{} ", weights.next_if(|entry| entry.0 == place).map_or(0.0, |entry| f64::from(entry.1)));
+            let _ = write!(
+                text,
+                "{} ",
+                weights
+                    .next_if(|entry| entry.0 == place)
+                    .map_or(0.0, |entry| f64::from(entry.1))
+            );
         }
         text.push('\n');
     }

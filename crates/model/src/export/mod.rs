@@ -48,14 +48,21 @@ impl Model {
     /// Writes the model in another format, or says what the format cannot hold.
     pub fn export(&self, format: ExportFormat) -> Result<Exported> {
         let exported = match format {
-            ExportFormat::Tsv => Ok(Exported { bytes: tsv::write(self).into(), columns: None }),
-            ExportFormat::Liblinear => {
-                liblinear::write(self).map(|text| Exported { bytes: text.into(), columns: None })
-            }
+            ExportFormat::Tsv => Ok(Exported {
+                bytes: tsv::write(self).into(),
+                columns: None,
+            }),
+            ExportFormat::Liblinear => liblinear::write(self).map(|text| Exported {
+                bytes: text.into(),
+                columns: None,
+            }),
             ExportFormat::Onnx => onnx::write(self),
         };
         exported.map_err(|what| {
-            Error::Invalid(format!("the {} format cannot hold {what}; --format tsv holds any model", format.name()))
+            Error::Invalid(format!(
+                "the {} format cannot hold {what}; --format tsv holds any model",
+                format.name()
+            ))
         })
     }
 }
@@ -66,7 +73,9 @@ fn require_plain(model: &Model) -> Result<(), String> {
         return Err("the way that this model turns text into features".into());
     }
     match model.description.task {
-        crate::Task::Multilabel { .. } => Err("several labels a row (train one with --positive)".into()),
+        crate::Task::Multilabel { .. } => {
+            Err("several labels a row (train one with --positive)".into())
+        }
         _ => Ok(()),
     }
 }

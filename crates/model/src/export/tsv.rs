@@ -11,16 +11,28 @@ pub(super) fn write(model: &Model) -> String {
         entries.sort_by(|left, right| right.1.abs().total_cmp(&left.1.abs()));
         let _ = writeln!(table, "{label}\t(intercept)\t{}", classifier.intercept);
         for (column, weight) in entries {
-            let _ = writeln!(table, "{label}\t{}\t{weight}", cell(&model.features.names.get(column)));
+            let _ = writeln!(
+                table,
+                "{label}\t{}\t{weight}",
+                cell(&model.features.names.get(column))
+            );
         }
     }
     table
 }
 
-/// Text that a spreadsheet would run as a formula, or take for an open quote, gets an apostrophe in front.
+/// Text that a spreadsheet would run as a formula, or take for an open quote, gets an apostrophe in
+/// front.
 fn cell(text: &str) -> Cow<'_, str> {
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    let is_risky = !is_number && text.trim_start().starts_with(['=', '+', '-', '@', '"', '\'']);
+    let is_risky = !is_number
+        && text
+            .trim_start()
+            .starts_with(['=', '+', '-', '@', '"', '\'']);
     let shown = irsmd_data::labels::printable(text);
-    if is_risky { format!("'{shown}").into() } else { shown }
+    if is_risky {
+        format!("'{shown}").into()
+    } else {
+        shown
+    }
 }

@@ -17,8 +17,8 @@ pub enum Mirror {
     Euclidean,
     /// `Σ d_j x_j²/2`, for these `d_j > 0`. Coordinate `j` takes steps of `γ/d_j`.
     Diagonal(Vec<f64>),
-    /// `Σ (x_j + ε) ln(x_j + ε)`, on the simplex, with subgradient steps. The `ε` gives the Lipschitz gradient, `1/ε`,
-    /// that the paper needs and plain entropy lacks.
+    /// `Σ (x_j + ε) ln(x_j + ε)`, on the simplex, with subgradient steps. The `ε` gives the
+    /// Lipschitz gradient, `1/ε`, that the paper needs and plain entropy lacks.
     Entropy {
         /// `ε > 0`
         smoothing: f64,
@@ -29,7 +29,8 @@ pub enum Mirror {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Set {
-    /// No constraint. The theorems assume a bounded set, so they hold here only while the iterates stay bounded.
+    /// No constraint. The theorems assume a bounded set, so they hold here only while the iterates
+    /// stay bounded.
     Whole,
     /// Each coordinate between its bounds, which may be infinite.
     Box {
@@ -50,11 +51,19 @@ pub enum Set {
 }
 
 impl Mirror {
-    pub(super) fn check(&self, dimension: usize, set: &Set, has_prox: bool) -> Result<(), SettingError> {
+    pub(super) fn check(
+        &self,
+        dimension: usize,
+        set: &Set,
+        has_prox: bool,
+    ) -> Result<(), SettingError> {
         match self {
             Self::Euclidean => Ok(()),
             Self::Diagonal(weights) => {
-                let usable = weights.iter().filter(|&&weight| is_positive(weight)).count();
+                let usable = weights
+                    .iter()
+                    .filter(|&&weight| is_positive(weight))
+                    .count();
                 let fits = weights.len() == dimension && usable == dimension;
                 require(
                     fits,
@@ -63,9 +72,21 @@ impl Mirror {
                 )
             }
             &Self::Entropy { smoothing } => {
-                require(is_positive(smoothing), "a finite smoothing > 0", format_args!("it is {smoothing}"))?;
-                require(*set == Set::Simplex, "the simplex under the entropy", format_args!("the set is another"))?;
-                require(!has_prox, "subgradient steps under the entropy", format_args!("a term gives its prox"))
+                require(
+                    is_positive(smoothing),
+                    "a finite smoothing > 0",
+                    format_args!("it is {smoothing}"),
+                )?;
+                require(
+                    *set == Set::Simplex,
+                    "the simplex under the entropy",
+                    format_args!("the set is another"),
+                )?;
+                require(
+                    !has_prox,
+                    "subgradient steps under the entropy",
+                    format_args!("a term gives its prox"),
+                )
             }
         }
     }
@@ -80,11 +101,14 @@ impl Mirror {
     }
 
     pub(super) fn rates(&self) -> Rates {
-        let Self::Diagonal(weights) = self else { return None };
+        let Self::Diagonal(weights) = self else {
+            return None;
+        };
         Some(weights.iter().map(|weight| weight.recip()).collect())
     }
 
-    /// The step without the set. Under the entropy it gives `x + ε` up to a factor, which `project` finds.
+    /// The step without the set. Under the entropy it gives `x + ε` up to a factor, which `project`
+    /// finds.
     pub(super) fn descend(&self, x: &mut [f64], direction: &[f64], rates: &Rates) {
         let moves = x.iter_mut().zip(direction);
         match (self, rates) {
@@ -92,7 +116,9 @@ impl Mirror {
                 let least = direction.iter().copied().fold(f64::INFINITY, f64::min);
                 moves.for_each(|(x, step)| *x = (*x + smoothing) * (least - step).exp());
             }
-            (_, Some(rates)) => moves.zip(rates).for_each(|((x, step), rate)| *x -= rate * step),
+            (_, Some(rates)) => moves
+                .zip(rates)
+                .for_each(|((x, step), rate)| *x -= rate * step),
             (_, None) => moves.for_each(|(x, step)| *x -= step),
         }
     }
@@ -109,30 +135,48 @@ impl Mirror {
 impl Set {
     /// The box `[lower, upper]` in each of `dimension` coordinates.
     pub fn cube(dimension: usize, lower: f64, upper: f64) -> Self {
-        Self::Box { lower: vec![lower; dimension], upper: vec![upper; dimension] }
+        Self::Box {
+            lower: vec![lower; dimension],
+            upper: vec![upper; dimension],
+        }
     }
 
     pub(super) fn check(&self, x0: &[f64]) -> Result<(), SettingError> {
         let finite = !x0.is_empty() && x0.iter().all(|x| x.is_finite());
-        require(finite, "a finite start", format_args!("it is empty, infinite or NaN"))?;
-        require(self.contains(x0), "a start x0 in the set, and of its dimension", format_args!("it is not"))
+        require(
+            finite,
+            "a finite start",
+            format_args!("it is empty, infinite or NaN"),
+        )?;
+        require(
+            self.contains(x0),
+            "a start x0 in the set, and of its dimension",
+            format_args!("it is not"),
+        )
     }
 
     fn contains(&self, mut x: &[f64]) -> bool {
         match self {
             Self::Whole => true,
             Self::Box { lower, upper } => {
-                let is_within =
-                    |at: usize| lower[at] <= upper[at] && (lower[at] - SLACK..=upper[at] + SLACK).contains(&x[at]);
+                let is_within = |at: usize| {
+                    lower[at] <= upper[at]
+                        && (lower[at] - SLACK..=upper[at] + SLACK).contains(&x[at])
+                };
                 lower.len() == x.len() && upper.len() == x.len() && (0..x.len()).all(is_within)
             }
             &Self::Ball { radius } => {
-                radius > 0.0 && x.iter().map(|x| x * x).sum::<f64>().sqrt() <= radius * (1.0 + SLACK)
+                radius > 0.0
+                    && x.iter().map(|x| x * x).sum::<f64>().sqrt() <= radius * (1.0 + SLACK)
             }
-            Self::Simplex => x.iter().all(|&x| x >= -SLACK) && (x.iter().sum::<f64>() - 1.0).abs() <= SLACK,
+            Self::Simplex => {
+                x.iter().all(|&x| x >= -SLACK) && (x.iter().sum::<f64>() - 1.0).abs() <= SLACK
+            }
             Self::Product(parts) => {
-                parts.iter().all(|(length, set)| x.split_off(..*length).is_some_and(|part| set.contains(part)))
-                    && x.is_empty()
+                parts.iter().all(|(length, set)| {
+                    x.split_off(..*length)
+                        .is_some_and(|part| set.contains(part))
+                }) && x.is_empty()
             }
         }
     }
@@ -148,14 +192,19 @@ impl Set {
                     let raised = if x < lower { lower } else { x };
                     if raised > upper { upper } else { raised }
                 };
-                x.iter_mut().zip(lower.iter().zip(upper)).for_each(|(x, (&lower, &upper))| *x = clip(*x, lower, upper));
+                x.iter_mut()
+                    .zip(lower.iter().zip(upper))
+                    .for_each(|(x, (&lower, &upper))| *x = clip(*x, lower, upper));
             }
             &Self::Ball { radius } => onto_ball(x, radius, rate),
             Self::Simplex => onto_simplex(x, |at, x| (x, rate(at))),
             Self::Product(parts) => {
                 let mut start = 0;
                 for (length, set) in parts {
-                    set.project(&mut x[start..start + length], rates.map(|rates| &rates[start..start + length]));
+                    set.project(
+                        &mut x[start..start + length],
+                        rates.map(|rates| &rates[start..start + length]),
+                    );
                     start += length;
                 }
             }
@@ -163,7 +212,8 @@ impl Set {
     }
 }
 
-/// `z_j = x_j/(1 + ν·rate_j)`, with Newton's method on `1/‖z‖ = 1/radius`, which rises to `ν` from below.
+/// `z_j = x_j/(1 + ν·rate_j)`, with Newton's method on `1/‖z‖ = 1/radius`, which rises to `ν` from
+/// below.
 fn onto_ball(x: &mut [f64], radius: f64, rate: impl Fn(usize) -> f64) {
     const MAX_ITERATIONS: usize = 100;
     let mut multiplier = 0.0;
@@ -180,19 +230,24 @@ fn onto_ball(x: &mut [f64], radius: f64, rate: impl Fn(usize) -> f64) {
         }
         multiplier += excess * squares / slope;
     }
-    x.iter_mut().enumerate().for_each(|(at, x)| *x /= 1.0 + multiplier * rate(at));
+    x.iter_mut()
+        .enumerate()
+        .for_each(|(at, x)| *x /= 1.0 + multiplier * rate(at));
 }
 
-/// Sets `x_j = max(0, base_j + t·slope_j)`, with the `t` that makes the sum 1. `line` gives the base and the slope.
+/// Sets `x_j = max(0, base_j + t·slope_j)`, with the `t` that makes the sum 1. `line` gives the
+/// base and the slope.
 ///
-/// Solving for the coordinates that are still positive only ever drops more of them (Michelot's method).
+/// Solving for the coordinates that are still positive only ever drops more of them (Michelot's
+/// method).
 fn onto_simplex(x: &mut [f64], line: impl Fn(usize, f64) -> (f64, f64)) {
     let (mut t, mut positive) = (None, usize::MAX);
     loop {
         let lines = x.iter().enumerate().map(|(at, &x)| line(at, x));
         let kept = lines.filter(|(base, slope)| t.is_none_or(|t: f64| base + t * slope > 0.0));
-        let (count, bases, slopes) =
-            kept.fold((0, 0.0, 0.0), |sums, (base, slope)| (sums.0 + 1, sums.1 + base, sums.2 + slope));
+        let (count, bases, slopes) = kept.fold((0, 0.0, 0.0), |sums, (base, slope)| {
+            (sums.0 + 1, sums.1 + base, sums.2 + slope)
+        });
         if count >= positive || count == 0 {
             break;
         }

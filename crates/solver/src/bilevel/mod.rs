@@ -1,4 +1,5 @@
-//! The paper's Algorithm 1, on any problem: minimise `h(x) = E[H(x, ξ̃)]` among the minimisers of `f(x) = E[F(x, ξ)]`.
+//! The paper's Algorithm 1, on any problem: minimise `h(x) = E[H(x, ξ̃)]` among the minimisers of
+//! `f(x) = E[F(x, ξ)]`.
 //!
 //! ```text
 //! x_{k+1} = argmin_{z ∈ X}  γ_k ⟨g_F(x_k, ξ_k) + λ_k g_H(x_k, ξ̃_k), z⟩ + D(x_k, z)
@@ -85,7 +86,14 @@ pub struct Solution {
 impl<'a> Bilevel<'a> {
     /// `inner` is `F`, whose minimisers are wanted; `outer` is `H`, which selects among them.
     pub fn new(inner: Oracle<'a>, outer: Oracle<'a>, schedule: Schedule) -> Self {
-        Self { inner, outer, schedule, mirror: Mirror::Euclidean, set: Set::Whole, seed: 1 }
+        Self {
+            inner,
+            outer,
+            schedule,
+            mirror: Mirror::Euclidean,
+            set: Set::Whole,
+            seed: 1,
+        }
     }
 
     /// Sets the mirror map.
@@ -118,8 +126,16 @@ impl<'a> Bilevel<'a> {
         /// Looking at every step would cost as much as a cheap step itself.
         const STEPS_A_FINITE_CHECK: u64 = 64;
         self.check(x0)?;
-        let Self { inner, outer, schedule, mirror, set, .. } = self;
-        let [mut xi, mut xi_tilde] = [Stream::Loss, Stream::Penalty].map(|stream| Random::of(stream, self.seed));
+        let Self {
+            inner,
+            outer,
+            schedule,
+            mirror,
+            set,
+            ..
+        } = self;
+        let [mut xi, mut xi_tilde] =
+            [Stream::Loss, Stream::Penalty].map(|stream| Random::of(stream, self.seed));
         let (mut x, mut average, mut direction) = (x0.to_vec(), x0.to_vec(), vec![0.0; x0.len()]);
         let rates = mirror.rates();
         // `S_k/γ_k^r`
@@ -141,21 +157,40 @@ impl<'a> Bilevel<'a> {
 
             total_weight = total_weight * schedule.weight_ratio(k, k + 1.0) + 1.0;
             let share = total_weight.recip();
-            average.iter_mut().zip(&x).for_each(|(mean, x)| *mean += share * (x - *mean));
+            average
+                .iter_mut()
+                .zip(&x)
+                .for_each(|(mean, x)| *mean += share * (x - *mean));
             taken += 1;
 
-            if (taken % STEPS_A_FINITE_CHECK == 0 || taken == steps) && !average.iter().all(|x| x.is_finite()) {
+            if (taken % STEPS_A_FINITE_CHECK == 0 || taken == steps)
+                && !average.iter().all(|x| x.is_finite())
+            {
                 stop = Stop::NotFinite;
-            } else if observer(Progress { steps: taken, last: &x, average: &average }).is_break() {
+            } else if observer(Progress {
+                steps: taken,
+                last: &x,
+                average: &average,
+            })
+            .is_break()
+            {
                 stop = Stop::Observer;
             }
         }
-        Ok(Solution { average, last: x, steps: taken, stop })
+        Ok(Solution {
+            average,
+            last: x,
+            steps: taken,
+            stop,
+        })
     }
 
     fn check(&self, x0: &[f64]) -> Result<(), SettingError> {
         let dimension = x0.len();
-        for wanted in [&self.inner, &self.outer].into_iter().filter_map(|oracle| oracle.dimension) {
+        for wanted in [&self.inner, &self.outer]
+            .into_iter()
+            .filter_map(|oracle| oracle.dimension)
+        {
             require(
                 wanted == dimension,
                 "a start of the terms' dimension",
@@ -163,7 +198,12 @@ impl<'a> Bilevel<'a> {
             )?;
         }
         self.set.check(x0)?;
-        self.mirror.check(dimension, &self.set, self.inner.is_prox() || self.outer.is_prox())?;
-        self.schedule.check(self.outer.strong_convexity, self.mirror.smoothness())
+        self.mirror.check(
+            dimension,
+            &self.set,
+            self.inner.is_prox() || self.outer.is_prox(),
+        )?;
+        self.schedule
+            .check(self.outer.strong_convexity, self.mirror.smoothness())
     }
 }

@@ -33,7 +33,8 @@ impl Random {
     }
 }
 
-/// A convex function that is the mean of sampled ones. It also implements [`Subgradient`] or [`Prox`], or both.
+/// A convex function that is the mean of sampled ones. It also implements [`Subgradient`] or
+/// [`Prox`], or both.
 pub trait Term {
     /// `ξ`; `()` for a term that is not random.
     type Sample;
@@ -41,7 +42,8 @@ pub trait Term {
     /// Draws a sample.
     fn draw(&self, random: &mut Random) -> Self::Sample;
 
-    /// The `μ` for which the mean, less `(μ/2)‖x‖²`, is still convex. The outer term needs it to be positive.
+    /// The `μ` for which the mean, less `(μ/2)‖x‖²`, is still convex. The outer term needs it to be
+    /// positive.
     fn strong_convexity(&self) -> f64 {
         0.0
     }
@@ -60,7 +62,8 @@ pub trait Subgradient: Term {
 
 /// A term with a stochastic prox, or implicit step, which no step size can make overshoot.
 pub trait Prox: Term {
-    /// Replaces `x` by `argmin_z step·F(z, sample) + Σ (z_j − x_j)²/(2·rate_j)`. `rates` is none when all are 1.
+    /// Replaces `x` by `argmin_z step·F(z, sample) + Σ (z_j − x_j)²/(2·rate_j)`. `rates` is none
+    /// when all are 1.
     fn prox(&self, x: &mut [f64], sample: &Self::Sample, step: f64, rates: Option<&[f64]>);
 }
 
@@ -92,24 +95,45 @@ impl<'a> Oracle<'a> {
 
     /// By its prox, after any subgradient step and before the projection onto the set.
     pub fn prox(term: &'a impl Prox) -> Self {
-        Self::of(term, Call::Prox(Box::new(|x, random, step, rates| term.prox(x, &term.draw(random), step, rates))))
+        Self::of(
+            term,
+            Call::Prox(Box::new(|x, random, step, rates| {
+                term.prox(x, &term.draw(random), step, rates)
+            })),
+        )
     }
 
     fn of(term: &impl Term, call: Call<'a>) -> Self {
-        Self { call, strong_convexity: term.strong_convexity(), dimension: term.dimension() }
+        Self {
+            call,
+            strong_convexity: term.strong_convexity(),
+            dimension: term.dimension(),
+        }
     }
 
     pub(super) fn is_prox(&self) -> bool {
         matches!(self.call, Call::Prox(_))
     }
 
-    pub(super) fn add_subgradient(&self, x: &[f64], random: &mut Random, scale: f64, sum: &mut [f64]) {
+    pub(super) fn add_subgradient(
+        &self,
+        x: &[f64],
+        random: &mut Random,
+        scale: f64,
+        sum: &mut [f64],
+    ) {
         if let Call::Subgradient(call) = &self.call {
             call(x, random, scale, sum);
         }
     }
 
-    pub(super) fn apply_prox(&self, x: &mut [f64], random: &mut Random, step: f64, rates: &super::geometry::Rates) {
+    pub(super) fn apply_prox(
+        &self,
+        x: &mut [f64],
+        random: &mut Random,
+        step: f64,
+        rates: &super::geometry::Rates,
+    ) {
         if let Call::Prox(call) = &self.call {
             call(x, random, step, rates.as_deref());
         }

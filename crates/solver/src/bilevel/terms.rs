@@ -28,13 +28,23 @@ impl LeastSquares {
             "a finite A and b",
             format_args!("an entry is not"),
         )?;
-        let squared_norms = matrix.chunks(entries / rows).map(|row| dot(row, row)).collect();
-        Ok(Self { matrix, right_side, squared_norms, columns: entries / rows })
+        let squared_norms = matrix
+            .chunks(entries / rows)
+            .map(|row| dot(row, row))
+            .collect();
+        Ok(Self {
+            matrix,
+            right_side,
+            squared_norms,
+            columns: entries / rows,
+        })
     }
 
     /// `‖Ax − b‖²`
     pub fn value(&self, x: &[f64]) -> f64 {
-        (0..self.right_side.len()).map(|row| self.residual(x, row).powi(2)).sum()
+        (0..self.right_side.len())
+            .map(|row| self.residual(x, row).powi(2))
+            .sum()
     }
 
     fn row(&self, row: usize) -> &[f64] {
@@ -65,17 +75,32 @@ impl Term for LeastSquares {
 
 impl Subgradient for LeastSquares {
     fn add_subgradient(&self, x: &[f64], &row: &usize, scale: f64, sum: &mut [f64]) {
-        add_multiple(sum, scale * self.curvature() * self.residual(x, row), self.row(row));
+        add_multiple(
+            sum,
+            scale * self.curvature() * self.residual(x, row),
+            self.row(row),
+        );
     }
 }
 
 impl Prox for LeastSquares {
     fn prox(&self, x: &mut [f64], &row: &usize, step: f64, rates: Option<&[f64]>) {
         let (entries, residual) = (self.row(row), self.residual(x, row));
-        let length = |squared_norm: f64| -residual / ((step * self.curvature()).recip() + squared_norm);
-        let Some(rates) = rates else { return add_multiple(x, length(self.squared_norms[row]), entries) };
-        let length = length(entries.iter().zip(rates).map(|(entry, rate)| rate * entry * entry).sum());
-        x.iter_mut().zip(entries.iter().zip(rates)).for_each(|(x, (entry, rate))| *x += length * rate * entry);
+        let length =
+            |squared_norm: f64| -residual / ((step * self.curvature()).recip() + squared_norm);
+        let Some(rates) = rates else {
+            return add_multiple(x, length(self.squared_norms[row]), entries);
+        };
+        let length = length(
+            entries
+                .iter()
+                .zip(rates)
+                .map(|(entry, rate)| rate * entry * entry)
+                .sum(),
+        );
+        x.iter_mut()
+            .zip(entries.iter().zip(rates))
+            .for_each(|(x, (entry, rate))| *x += length * rate * entry);
     }
 }
 
@@ -110,7 +135,9 @@ impl Term for ElasticNet {
 impl Subgradient for ElasticNet {
     fn add_subgradient(&self, x: &[f64], (): &(), scale: f64, sum: &mut [f64]) {
         let sign = |x: f64| if x == 0.0 { 0.0 } else { x.signum() };
-        sum.iter_mut().zip(x).for_each(|(sum, &x)| *sum += scale * (sign(x) + self.mu * x));
+        sum.iter_mut()
+            .zip(x)
+            .for_each(|(sum, &x)| *sum += scale * (sign(x) + self.mu * x));
     }
 }
 
@@ -118,9 +145,10 @@ impl Prox for ElasticNet {
     fn prox(&self, x: &mut [f64], (): &(), step: f64, rates: Option<&[f64]>) {
         let factor = |step: f64| (1.0 + step * self.mu).recip();
         match (rates, factor(step)) {
-            (Some(rates), _) => {
-                x.iter_mut().zip(rates).for_each(|(x, rate)| *x = soft(*x, step * rate) * factor(step * rate))
-            }
+            (Some(rates), _) => x
+                .iter_mut()
+                .zip(rates)
+                .for_each(|(x, rate)| *x = soft(*x, step * rate) * factor(step * rate)),
             (None, factor) => x.iter_mut().for_each(|x| *x = soft(*x, step) * factor),
         }
     }
@@ -133,9 +161,16 @@ fn dot(left: &[f64], right: &[f64]) -> f64 {
     for (left, right) in left.iter().zip(right) {
         (0..8).for_each(|lane| sums[lane] += left[lane] * right[lane]);
     }
-    sums.iter().sum::<f64>() + left_rest.iter().zip(right_rest).map(|(left, right)| left * right).sum::<f64>()
+    sums.iter().sum::<f64>()
+        + left_rest
+            .iter()
+            .zip(right_rest)
+            .map(|(left, right)| left * right)
+            .sum::<f64>()
 }
 
 fn add_multiple(sum: &mut [f64], factor: f64, addend: &[f64]) {
-    sum.iter_mut().zip(addend).for_each(|(sum, addend)| *sum += factor * addend);
+    sum.iter_mut()
+        .zip(addend)
+        .for_each(|(sum, addend)| *sum += factor * addend);
 }

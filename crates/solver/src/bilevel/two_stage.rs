@@ -1,11 +1,13 @@
-//! Two-stage stochastic programs with finitely many scenarios, in the bilevel form of the paper's Lemma 2.
+//! Two-stage stochastic programs with finitely many scenarios, in the bilevel form of the paper's
+//! Lemma 2.
 //!
 //! ```text
 //! minimise    c(z) + Σ p_i q_i(y_i)
 //! subject to  u_l(z) ≤ 0,   t_j(z) + w_ij(y_i) ≤ 0,   z ∈ Z,   y_i ∈ Y
 //! ```
 //!
-//! With `x = (z, y_1, …, y_N)`, `F(x, i)` is the sum of scenario `i`'s violations, and `H(x, i) = c(z) + q_i(y_i)`.
+//! With `x = (z, y_1, …, y_N)`, `F(x, i)` is the sum of scenario `i`'s violations, and
+//! `H(x, i) = c(z) + q_i(y_i)`.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -42,12 +44,20 @@ pub struct Quadratic {
 impl Quadratic {
     /// A cost, with a `curvature` above 0.
     pub fn new(slopes: Vec<f64>, curvature: f64) -> Self {
-        Self { constant: 0.0, slopes, curvature }
+        Self {
+            constant: 0.0,
+            slopes,
+            curvature,
+        }
     }
 
     /// A function without curvature.
     pub fn affine(slopes: Vec<f64>, constant: f64) -> Self {
-        Self { constant, slopes, curvature: 0.0 }
+        Self {
+            constant,
+            slopes,
+            curvature: 0.0,
+        }
     }
 }
 
@@ -57,7 +67,11 @@ impl Convex for Quadratic {
     }
 
     fn value(&self, x: &[f64]) -> f64 {
-        self.constant + x.iter().zip(&self.slopes).map(|(x, slope)| x * (slope + self.curvature / 2.0 * x)).sum::<f64>()
+        self.constant
+            + x.iter()
+                .zip(&self.slopes)
+                .map(|(x, slope)| x * (slope + self.curvature / 2.0 * x))
+                .sum::<f64>()
     }
 
     fn add_subgradient(&self, x: &[f64], scale: f64, sum: &mut [f64]) {
@@ -82,12 +96,21 @@ pub struct Scenario {
 impl Scenario {
     /// `p_i` and `q_i`.
     pub fn new(probability: f64, cost: impl Convex + 'static) -> Self {
-        Self { probability, cost: Box::new(cost), constraints: Vec::new() }
+        Self {
+            probability,
+            cost: Box::new(cost),
+            constraints: Vec::new(),
+        }
     }
 
     /// Requires `first_stage(z) + second_stage(y) ≤ 0`.
-    pub fn constraint(mut self, first_stage: impl Convex + 'static, second_stage: impl Convex + 'static) -> Self {
-        self.constraints.push([Box::new(first_stage), Box::new(second_stage)]);
+    pub fn constraint(
+        mut self,
+        first_stage: impl Convex + 'static,
+        second_stage: impl Convex + 'static,
+    ) -> Self {
+        self.constraints
+            .push([Box::new(first_stage), Box::new(second_stage)]);
         self
     }
 }
@@ -114,17 +137,27 @@ impl Builder {
 
     /// Adds a scenario.
     pub fn scenario(mut self, scenario: Scenario) -> Self {
-        self.0.cumulative.push(self.0.cumulative.last().unwrap_or(&0.0) + scenario.probability);
+        self.0
+            .cumulative
+            .push(self.0.cumulative.last().unwrap_or(&0.0) + scenario.probability);
         self.0.scenarios.push(scenario);
         self
     }
 
     /// Checks that the parts fit together. The program must also be feasible, which is not checked.
     pub fn build(self) -> Result<TwoStage, SettingError> {
-        let Program { cost, constraints, scenarios, cumulative, .. } = &self.0;
+        let Program {
+            cost,
+            constraints,
+            scenarios,
+            cumulative,
+            ..
+        } = &self.0;
         let total = cumulative.last().copied().unwrap_or(0.0);
-        let is_distribution =
-            (total - 1.0).abs() < 1e-9 && scenarios.iter().all(|scenario| is_positive(scenario.probability));
+        let is_distribution = (total - 1.0).abs() < 1e-9
+            && scenarios
+                .iter()
+                .all(|scenario| is_positive(scenario.probability));
         require(
             is_distribution,
             "scenarios whose probabilities are above 0 and add up to 1",
@@ -132,19 +165,25 @@ impl Builder {
         )?;
         let dimensions = [cost.dimension(), scenarios[0].cost.dimension()];
         let fits = |scenario: &Scenario| {
-            let pair_fits =
-                |[first, second]: &[Box<dyn Convex>; 2]| [first.dimension(), second.dimension()] == dimensions;
+            let pair_fits = |[first, second]: &[Box<dyn Convex>; 2]| {
+                [first.dimension(), second.dimension()] == dimensions
+            };
             scenario.cost.dimension() == dimensions[1] && scenario.constraints.iter().all(pair_fits)
         };
-        let all_fit =
-            scenarios.iter().all(fits) && constraints.iter().all(|constraint| constraint.dimension() == dimensions[0]);
+        let all_fit = scenarios.iter().all(fits)
+            && constraints
+                .iter()
+                .all(|constraint| constraint.dimension() == dimensions[0]);
         require(
             all_fit,
             "each function to have its stage's dimension",
             format_args!("some differ from {dimensions:?}"),
         )?;
         let program = Arc::new(self.0);
-        Ok(TwoStage { violation: Violation(program.clone()), cost: Cost(program) })
+        Ok(TwoStage {
+            violation: Violation(program.clone()),
+            cost: Cost(program),
+        })
     }
 }
 
@@ -164,7 +203,9 @@ impl Program {
 
     fn draw(&self, random: &mut Random) -> usize {
         let level = random.uniform();
-        self.cumulative.partition_point(|&sum| sum <= level).min(self.scenarios.len() - 1)
+        self.cumulative
+            .partition_point(|&sum| sum <= level)
+            .min(self.scenarios.len() - 1)
     }
 }
 
@@ -185,10 +226,19 @@ impl Subgradient for Violation {
     fn add_subgradient(&self, x: &[f64], &scenario: &usize, scale: f64, sum: &mut [f64]) {
         let (first, second) = (self.0.first(), self.0.second(scenario));
         let (z, y) = (&x[first.clone()], &x[second.clone()]);
-        for constraint in self.0.constraints.iter().filter(|constraint| constraint.value(z) > 0.0) {
+        for constraint in self
+            .0
+            .constraints
+            .iter()
+            .filter(|constraint| constraint.value(z) > 0.0)
+        {
             constraint.add_subgradient(z, scale, &mut sum[first.clone()]);
         }
-        for [t, w] in self.0.scenarios[scenario].constraints.iter().filter(|[t, w]| t.value(z) + w.value(y) > 0.0) {
+        for [t, w] in self.0.scenarios[scenario]
+            .constraints
+            .iter()
+            .filter(|[t, w]| t.value(z) + w.value(y) > 0.0)
+        {
             t.add_subgradient(z, scale, &mut sum[first.clone()]);
             w.add_subgradient(y, scale, &mut sum[second.clone()]);
         }
@@ -203,7 +253,11 @@ impl Term for Cost {
     }
 
     fn strong_convexity(&self) -> f64 {
-        let second = self.0.scenarios.iter().map(|scenario| scenario.probability * scenario.cost.strong_convexity());
+        let second = self
+            .0
+            .scenarios
+            .iter()
+            .map(|scenario| scenario.probability * scenario.cost.strong_convexity());
         second.fold(self.0.cost.strong_convexity(), f64::min)
     }
 
@@ -214,9 +268,10 @@ impl Term for Cost {
 
 impl Subgradient for Cost {
     fn add_subgradient(&self, x: &[f64], &scenario: &usize, scale: f64, sum: &mut [f64]) {
-        for (cost, part) in
-            [(&self.0.cost, self.0.first()), (&self.0.scenarios[scenario].cost, self.0.second(scenario))]
-        {
+        for (cost, part) in [
+            (&self.0.cost, self.0.first()),
+            (&self.0.scenarios[scenario].cost, self.0.second(scenario)),
+        ] {
             cost.add_subgradient(&x[part.clone()], scale, &mut sum[part]);
         }
     }
@@ -229,7 +284,8 @@ pub struct TwoStage {
 }
 
 impl TwoStage {
-    /// Starts a program from its first-stage cost `c`, the set `Z`, and the set `Y` of every scenario.
+    /// Starts a program from its first-stage cost `c`, the set `Z`, and the set `Y` of every
+    /// scenario.
     pub fn builder(cost: impl Convex + 'static, first_set: Set, second_set: Set) -> Builder {
         let sets = [first_set, second_set];
         Builder(Program {
@@ -244,9 +300,20 @@ impl TwoStage {
     /// The bilevel problem over `Z × Yᴺ`, ready to solve.
     pub fn bilevel(&self, schedule: Schedule) -> Bilevel<'_> {
         let (program, [first_set, second_set]) = (&self.cost.0, &self.cost.0.sets);
-        let seconds = (0..program.scenarios.len()).map(|scenario| (program.second(scenario).len(), second_set.clone()));
-        let set = Set::Product([(program.first().len(), first_set.clone())].into_iter().chain(seconds).collect());
-        Bilevel::new(Oracle::subgradient(&self.violation), Oracle::subgradient(&self.cost), schedule).set(set)
+        let seconds = (0..program.scenarios.len())
+            .map(|scenario| (program.second(scenario).len(), second_set.clone()));
+        let set = Set::Product(
+            [(program.first().len(), first_set.clone())]
+                .into_iter()
+                .chain(seconds)
+                .collect(),
+        );
+        Bilevel::new(
+            Oracle::subgradient(&self.violation),
+            Oracle::subgradient(&self.cost),
+            schedule,
+        )
+        .set(set)
     }
 
     /// The length of `x`.
@@ -267,16 +334,30 @@ impl TwoStage {
     /// `c(z) + Σ p_i q_i(y_i)`
     pub fn objective(&self, x: &[f64]) -> f64 {
         let scenarios = self.cost.0.scenarios.iter().enumerate();
-        let expected: f64 = scenarios.map(|(at, it)| it.probability * it.cost.value(self.second_stage(x, at))).sum();
+        let expected: f64 = scenarios
+            .map(|(at, it)| it.probability * it.cost.value(self.second_stage(x, at)))
+            .sum();
         self.cost.0.cost.value(self.first_stage(x)) + expected
     }
 
     /// By how much the worst constraint is broken; 0 if all hold.
     pub fn worst_violation(&self, x: &[f64]) -> f64 {
         let (program, z) = (&self.cost.0, self.first_stage(x));
-        let coupled = program.scenarios.iter().enumerate().flat_map(|(at, scenario)| {
-            scenario.constraints.iter().map(move |[t, w]| t.value(z) + w.value(self.second_stage(x, at)))
-        });
-        program.constraints.iter().map(|constraint| constraint.value(z)).chain(coupled).fold(0.0, f64::max)
+        let coupled = program
+            .scenarios
+            .iter()
+            .enumerate()
+            .flat_map(|(at, scenario)| {
+                scenario
+                    .constraints
+                    .iter()
+                    .map(move |[t, w]| t.value(z) + w.value(self.second_stage(x, at)))
+            });
+        program
+            .constraints
+            .iter()
+            .map(|constraint| constraint.value(z))
+            .chain(coupled)
+            .fold(0.0, f64::max)
     }
 }

@@ -4,15 +4,17 @@
 //! x_{k+1} = clip( soft(x_k − γ_k g_F(x_k, ξ_k), γ_k λ_k) / (1 + γ_k λ_k μ) )
 //! ```
 //!
-//! A step costs only the entries of its row. A column keeps two numbers, `u` and `c`; all columns share a clock
-//! ([`window`]) with a scale `s`, a threshold `T` and the running sum `A = Σ η_t s_t`. Then
+//! A step costs only the entries of its row. A column keeps two numbers, `u` and `c`; all columns
+//! share a clock ([`window`]) with a scale `s`, a threshold `T` and the running sum
+//! `A = Σ η_t s_t`. Then
 //!
 //! ```text
 //! x = s·w,   Σ η_t x_t = c + w·A + P(m),   where m = clamp(u, −T, T) and w = u − m
 //! ```
 //!
-//! and `P` is the area that a weight swept on its way to zero. A write changes `u`, and changes `c` so that the sum
-//! stays. At the end of a window the clock is folded into the columns, and starts again.
+//! and `P` is the area that a weight swept on its way to zero. A write changes `u`, and changes `c`
+//! so that the sum stays. At the end of a window the clock is folded into the columns, and starts
+//! again.
 //!
 //! Up to [`MAX_LANES`] classifiers share the rows and the clock, each in a vector lane.
 
@@ -70,12 +72,25 @@ pub struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    /// Starts at step 0. `problem` must have passed its check, and `lanes` hold 1 to [`MAX_LANES`] classifiers.
+    /// Starts at step 0. `problem` must have passed its check, and `lanes` hold 1 to [`MAX_LANES`]
+    /// classifiers.
     ///
     /// Fails if there is no memory for the weights.
-    pub fn new(problem: &Problem, lanes: &[Lane], penalty_shares: &'a [f32], isa: Isa) -> std::io::Result<Self> {
+    pub fn new(
+        problem: &Problem,
+        lanes: &[Lane],
+        penalty_shares: &'a [f32],
+        isa: Isa,
+    ) -> std::io::Result<Self> {
         assert!((1..=MAX_LANES).contains(&lanes.len()));
-        assert_eq!(penalty_shares.len(), if problem.sampled_penalty { problem.columns } else { 0 });
+        assert_eq!(
+            penalty_shares.len(),
+            if problem.sampled_penalty {
+                problem.columns
+            } else {
+                0
+            }
+        );
         let mut solver = Self {
             problem: problem.clone(),
             lanes: lanes.to_vec(),
@@ -105,7 +120,8 @@ impl<'a> Solver<'a> {
         Ok(solver)
     }
 
-    /// Holds every weight at zero, but those that [`start_from`](Self::start_from) then sets. Only for a new solver.
+    /// Holds every weight at zero, but those that [`start_from`](Self::start_from) then sets. Only
+    /// for a new solver.
     pub fn freeze(&mut self) {
         self.has_frozen = true;
         for (u, c) in self.slots.columns_mut() {
@@ -115,19 +131,33 @@ impl<'a> Solver<'a> {
     }
 
     /// Starts a lane from these columns' weights. Only for a new solver.
-    pub fn start_from(&mut self, lane: usize, weights: impl Iterator<Item = (u32, f32)>, intercept: f32) {
+    pub fn start_from(
+        &mut self,
+        lane: usize,
+        weights: impl Iterator<Item = (u32, f32)>,
+        intercept: f32,
+    ) {
         let (past, width) = (self.window.past_share(), self.slots.width());
         for (column, weight) in weights {
-            let (slot, u) =
-                (&mut self.slots.numbers_mut()[2 * width * column as usize..], weight / self.lanes[lane].l1_scale);
+            let (slot, u) = (
+                &mut self.slots.numbers_mut()[2 * width * column as usize..],
+                weight / self.lanes[lane].l1_scale,
+            );
             (slot[lane], slot[width + lane]) = (u, u * past);
         }
-        (self.position.intercepts[lane], self.position.intercept_sums[lane]) = (intercept, intercept * past);
+        (
+            self.position.intercepts[lane],
+            self.position.intercept_sums[lane],
+        ) = (intercept, intercept * past);
     }
 
     /// The vector width that holds `lanes` classifiers. A column takes 8 bytes for each.
     pub fn width(lanes: usize) -> usize {
-        if lanes == 1 { 1 } else { lanes.next_multiple_of(8) }
+        if lanes == 1 {
+            1
+        } else {
+            lanes.next_multiple_of(8)
+        }
     }
 
     /// The steps taken.
@@ -140,13 +170,23 @@ impl<'a> Solver<'a> {
         &self.lanes
     }
 
-    /// Takes one step for each of `rows` (`ξ`). With a sampled penalty, `penalty_rows` holds a `ξ̃` for each.
+    /// Takes one step for each of `rows` (`ξ`). With a sampled penalty, `penalty_rows` holds a `ξ̃`
+    /// for each.
     ///
     /// How a sequence of rows is cut into calls does not change the result.
     pub fn advance(&mut self, mut rows: &[Example<'_>], mut penalty_rows: &[Example<'_>]) {
-        assert_eq!(penalty_rows.len(), if self.problem.sampled_penalty { rows.len() } else { 0 });
+        assert_eq!(
+            penalty_rows.len(),
+            if self.problem.sampled_penalty {
+                rows.len()
+            } else {
+                0
+            }
+        );
         while !rows.is_empty() {
-            let count = rows.len().min((self.window.end() - self.position.step) as usize);
+            let count = rows
+                .len()
+                .min((self.window.end() - self.position.step) as usize);
             kernel::take_steps(self, &rows[..count], penalty_rows);
             rows = &rows[count..];
             penalty_rows = penalty_rows.get(count..).unwrap_or_default();
@@ -158,35 +198,58 @@ impl<'a> Solver<'a> {
 
     /// Folds the clock into the columns, and opens the next window.
     fn fold(&mut self) {
-        let next = Window::open(&self.problem, self.window.end(), self.window.total_weight_at_end());
+        let next = Window::open(
+            &self.problem,
+            self.window.end(),
+            self.window.total_weight_at_end(),
+        );
         let (now, past) = (self.window.at(self.window.end()), next.past_share());
         kernel::fold(self.isa, &mut self.slots, &now, past);
         let position = &mut self.position;
         for (sum, intercept) in position.intercept_sums.iter_mut().zip(position.intercepts) {
             *sum = (*sum + intercept * now.tick.mass) * past;
         }
-        (position.window_start, position.total_weight) = (self.window.end(), self.window.total_weight_at_end());
+        (position.window_start, position.total_weight) =
+            (self.window.end(), self.window.total_weight_at_end());
         self.window = next;
     }
 
-    /// Whether every score so far was finite. It costs nothing; [`is_finite`](Self::is_finite) is the full test.
+    /// Whether every score so far was finite. It costs nothing; [`is_finite`](Self::is_finite) is
+    /// the full test.
     pub fn scores_are_finite(&self) -> bool {
         self.scores_are_finite
     }
 
     /// Whether every score so far and every weight is finite.
     pub fn is_finite(&self) -> bool {
-        let numbers = [self.slots.numbers(), &self.position.intercepts, &self.position.intercept_sums];
-        self.scores_are_finite && numbers.iter().all(|part| part.iter().fold(true, |all, x| all & x.is_finite()))
+        let numbers = [
+            self.slots.numbers(),
+            &self.position.intercepts,
+            &self.position.intercept_sums,
+        ];
+        self.scores_are_finite
+            && numbers
+                .iter()
+                .all(|part| part.iter().fold(true, |all, x| all & x.is_finite()))
     }
 
     /// The paper's `x̄`, for each lane.
     pub fn average(&self) -> Vec<Weights> {
         let now = self.window.at(self.position.step);
         let inverse_mass = 1.0 / (self.window.past_share() + now.tick.mass);
-        let Position { intercepts, intercept_sums, .. } = &self.position;
+        let Position {
+            intercepts,
+            intercept_sums,
+            ..
+        } = &self.position;
         self.read(
-            |u, c| if c == FROZEN { 0.0 } else { (c + now.swept(u)) * inverse_mass },
+            |u, c| {
+                if c == FROZEN {
+                    0.0
+                } else {
+                    (c + now.swept(u)) * inverse_mass
+                }
+            },
             |lane| (intercept_sums[lane] + intercepts[lane] * now.tick.mass) * inverse_mass,
         )
     }
@@ -194,17 +257,32 @@ impl<'a> Solver<'a> {
     /// The last iterate, for each lane.
     pub fn last(&self) -> Vec<Weights> {
         let now = self.window.at(self.position.step);
-        self.read(|u, _| now.tick.scale * now.split(u).0, |lane| self.position.intercepts[lane])
+        self.read(
+            |u, _| now.tick.scale * now.split(u).0,
+            |lane| self.position.intercepts[lane],
+        )
     }
 
-    fn read(&self, weight: impl Fn(f32, f32) -> f32, intercept: impl Fn(usize) -> f32) -> Vec<Weights> {
+    fn read(
+        &self,
+        weight: impl Fn(f32, f32) -> f32,
+        intercept: impl Fn(usize) -> f32,
+    ) -> Vec<Weights> {
         // Rounding must not leave the box.
-        let bound = self.problem.bound.map_or(f32::INFINITY, |bound| bound as f32);
-        let empty = |lane| Weights { columns: Vec::with_capacity(self.problem.columns), intercept: intercept(lane) };
+        let bound = self
+            .problem
+            .bound
+            .map_or(f32::INFINITY, |bound| bound as f32);
+        let empty = |lane| Weights {
+            columns: Vec::with_capacity(self.problem.columns),
+            intercept: intercept(lane),
+        };
         let mut all: Vec<Weights> = (0..self.lanes.len()).map(empty).collect();
         for (u, c) in self.slots.columns() {
             for (at, (weights, lane)) in all.iter_mut().zip(&self.lanes).enumerate() {
-                weights.columns.push((lane.l1_scale * weight(u[at], c[at])).clamp(-bound, bound));
+                weights
+                    .columns
+                    .push((lane.l1_scale * weight(u[at], c[at])).clamp(-bound, bound));
             }
         }
         all
@@ -215,11 +293,13 @@ impl<'a> Solver<'a> {
         (&self.position, self.slots.numbers())
     }
 
-    /// Goes on from a stored state of the same problem. Returns false, and changes nothing, if it cannot be one.
+    /// Goes on from a stored state of the same problem. Returns false, and changes nothing, if it
+    /// cannot be one.
     #[must_use]
     pub fn restore(&mut self, position: &Position, slots: &[f32]) -> bool {
-        let plausible =
-            position.total_weight >= 1.0 && position.window_start <= position.step && position.step < 1 << 62;
+        let plausible = position.total_weight >= 1.0
+            && position.window_start <= position.step
+            && position.step < 1 << 62;
         if !plausible || slots.len() != self.slots.numbers().len() {
             return false;
         }

@@ -17,12 +17,23 @@ pub struct Example<'a> {
 }
 
 impl<'a> Example<'a> {
-    /// A row with distinct `columns`, whose `values` are none when all are 1. It is positive for the lanes whose label
-    /// is among its `labels`, and `weight` multiplies its loss.
+    /// A row with distinct `columns`, whose `values` are none when all are 1. It is positive for
+    /// the lanes whose label is among its `labels`, and `weight` multiplies its loss.
     #[inline]
-    pub fn new(columns: &'a [u32], values: Option<&'a [f32]>, labels: &'a [u32], weight: f32) -> Self {
+    pub fn new(
+        columns: &'a [u32],
+        values: Option<&'a [f32]>,
+        labels: &'a [u32],
+        weight: f32,
+    ) -> Self {
         let (&first_label, other_labels) = labels.split_first().unwrap_or((&u32::MAX, &[]));
-        Self { columns, values, first_label, other_labels, weight }
+        Self {
+            columns,
+            values,
+            first_label,
+            other_labels,
+            weight,
+        }
     }
 }
 
@@ -45,7 +56,8 @@ pub struct Problem {
     pub intercept_rate: f64,
     /// Whether `H` is the penalty on the columns of a second row, and not `h` itself.
     pub sampled_penalty: bool,
-    /// The size of a typical entry. It says how small a threshold is beside a step, and so which clock is exact enough.
+    /// The size of a typical entry. It says how small a threshold is beside a step, and so which
+    /// clock is exact enough.
     pub typical_value: f64,
 }
 
@@ -53,11 +65,27 @@ impl Problem {
     /// Checks the conditions of the paper's theorems.
     pub fn check(&self) -> Result<(), SettingError> {
         self.schedule.check(self.mu, 1.0)?;
-        let Self { x0, typical_value, .. } = *self;
-        require((x0 as f32).is_finite(), "a finite x0", format_args!("x0 is {x0}"))?;
-        require(is_positive(typical_value), "finite data", format_args!("a typical entry is {typical_value}"))?;
-        let Some(bound) = self.bound else { return Ok(()) };
-        require(is_positive(bound), "a finite bound > 0", format_args!("the bound is {bound}"))?;
+        let Self {
+            x0, typical_value, ..
+        } = *self;
+        require(
+            (x0 as f32).is_finite(),
+            "a finite x0",
+            format_args!("x0 is {x0}"),
+        )?;
+        require(
+            is_positive(typical_value),
+            "finite data",
+            format_args!("a typical entry is {typical_value}"),
+        )?;
+        let Some(bound) = self.bound else {
+            return Ok(());
+        };
+        require(
+            is_positive(bound),
+            "a finite bound > 0",
+            format_args!("the bound is {bound}"),
+        )?;
         require(
             x0.abs() <= bound,
             "a start inside the box, |x0| ≤ bound",
@@ -71,7 +99,8 @@ impl Problem {
 pub struct Lane {
     /// The label that it tells from the rest.
     pub label: u32,
-    /// Multiplies `‖x‖₁` in its penalty. The lane stores `x` over this, so that all lanes share one threshold.
+    /// Multiplies `‖x‖₁` in its penalty. The lane stores `x` over this, so that all lanes share one
+    /// threshold.
     pub l1_scale: f32,
     /// Multiplies the loss of a positive row.
     pub positive_weight: f32,
@@ -82,6 +111,11 @@ pub struct Lane {
 impl Lane {
     /// `label` against the rest, with the problem's own penalty and loss.
     pub fn plain(label: u32) -> Self {
-        Self { label, l1_scale: 1.0, positive_weight: 1.0, negative_weight: 1.0 }
+        Self {
+            label,
+            l1_scale: 1.0,
+            positive_weight: 1.0,
+            negative_weight: 1.0,
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! The writes that the vector kernels leave out: under a table clock, into a box, and for a sampled penalty.
+//! The writes that the vector kernels leave out: under a table clock, into a box, and for a sampled
+//! penalty.
 
 use super::slots::{FROZEN, Table};
 use super::window::Moment;
@@ -7,11 +8,20 @@ use crate::soft;
 
 /// Replaces the `w` of one lane of one column by `change(w)`, and keeps its sum.
 #[inline]
-fn rewrite<const W: usize>([u, c]: &mut [[f32; W]; 2], lane: usize, now: &Moment<'_>, change: impl Fn(f32) -> f32) {
+fn rewrite<const W: usize>(
+    [u, c]: &mut [[f32; W]; 2],
+    lane: usize,
+    now: &Moment<'_>,
+    change: impl Fn(f32) -> f32,
+) {
     let old = now.split(u[lane]).0;
     let new = change(old);
     if new != old && c[lane] != FROZEN {
-        let stored = if new == 0.0 { 0.0 } else { new + now.tick.threshold.copysign(new) };
+        let stored = if new == 0.0 {
+            0.0
+        } else {
+            new + now.tick.threshold.copysign(new)
+        };
         c[lane] += now.swept(u[lane]) - now.swept(stored);
         u[lane] = stored;
     }
@@ -19,7 +29,12 @@ fn rewrite<const W: usize>([u, c]: &mut [[f32; W]; 2], lane: usize, now: &Moment
 
 /// Adds `steps[lane]` times the row to each lane.
 #[inline(never)]
-pub(super) fn add<const W: usize>(table: &mut Table<'_, W>, row: &Example<'_>, steps: &[f32; W], now: &Moment<'_>) {
+pub(super) fn add<const W: usize>(
+    table: &mut Table<'_, W>,
+    row: &Example<'_>,
+    steps: &[f32; W],
+    now: &Moment<'_>,
+) {
     for (lane, &step) in steps.iter().enumerate().filter(|&(_, &step)| step != 0.0) {
         for (at, &column) in row.columns.iter().enumerate() {
             let value = row.values.map_or(1.0, |values| values[at]);
@@ -28,7 +43,8 @@ pub(super) fn add<const W: usize>(table: &mut Table<'_, W>, row: &Example<'_>, s
     }
 }
 
-/// The prox of `γλ·H(x, ξ̃)`, where `H(x, ξ̃) = Σ share_j (|x_j| + (μ/2) x_j²)` over the columns of the row `ξ̃`.
+/// The prox of `γλ·H(x, ξ̃)`, where `H(x, ξ̃) = Σ share_j (|x_j| + (μ/2) x_j²)` over the columns of
+/// the row `ξ̃`.
 #[inline(never)]
 pub(super) fn shrink<const W: usize>(
     table: &mut Table<'_, W>,
@@ -40,12 +56,15 @@ pub(super) fn shrink<const W: usize>(
     for &column in row.columns {
         let strength = f64::from(now.tick.shrink * shares[column as usize]);
         for lane in 0..W {
-            rewrite(table.get_mut(column), lane, now, |w| (soft(w.into(), strength) / (1.0 + strength * mu)) as f32);
+            rewrite(table.get_mut(column), lane, now, |w| {
+                (soft(w.into(), strength) / (1.0 + strength * mu)) as f32
+            });
         }
     }
 }
 
-/// Clips the columns of the row so that they lie in the box once this step's shrinking is done, at `next`.
+/// Clips the columns of the row so that they lie in the box once this step's shrinking is done, at
+/// `next`.
 #[inline(never)]
 pub(super) fn clip<const W: usize>(
     table: &mut Table<'_, W>,
@@ -55,9 +74,16 @@ pub(super) fn clip<const W: usize>(
     [now, next]: [&Moment<'_>; 2],
 ) {
     for (at, lane) in lanes.iter().enumerate() {
-        let limit = bound / lane.l1_scale * next.tick.inverse_scale + (next.tick.threshold - now.tick.threshold);
+        let limit = bound / lane.l1_scale * next.tick.inverse_scale
+            + (next.tick.threshold - now.tick.threshold);
         for &column in row.columns {
-            rewrite(table.get_mut(column), at, now, |w| if w.abs() > limit { limit.copysign(w) } else { w });
+            rewrite(table.get_mut(column), at, now, |w| {
+                if w.abs() > limit {
+                    limit.copysign(w)
+                } else {
+                    w
+                }
+            });
         }
     }
 }

@@ -30,12 +30,18 @@ impl ScaledValues {
         // The solver reads these rows soon after, so they should stay in the cache.
         let prefetcher = Prefetcher::beside(0);
         for (at, row) in rows.iter().enumerate() {
-            rows.get(at + Prefetcher::AHEAD).into_iter().for_each(|later| prefetcher.fetch(later));
+            rows.get(at + Prefetcher::AHEAD)
+                .into_iter()
+                .for_each(|later| prefetcher.fetch(later));
             starts.push(values.len());
             let scales = row.columns.iter().map(|&column| scales[column as usize]);
             match row.values {
                 None => values.extend(scales),
-                Some(own) => values.extend(own.iter().zip(scales).map(|(&value, scale)| Self::one(value, scale))),
+                Some(own) => values.extend(
+                    own.iter()
+                        .zip(scales)
+                        .map(|(&value, scale)| Self::one(value, scale)),
+                ),
             }
         }
     }
@@ -46,6 +52,10 @@ impl ScaledValues {
             values: Some(&self.values[start..start + row.columns.len()]),
             ..*row
         };
-        rows[span.clone()].iter().zip(&self.starts[span]).map(scaled).collect()
+        rows[span.clone()]
+            .iter()
+            .zip(&self.starts[span])
+            .map(scaled)
+            .collect()
     }
 }

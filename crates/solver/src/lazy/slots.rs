@@ -9,7 +9,8 @@ pub(super) const FROZEN: f32 = f32::MAX / 4.0;
 const HUGE_PAGE: usize = 2 << 20;
 
 pub(super) struct Slots {
-    /// Room for a power of two of columns, so that a mask makes any column number safe. Unused pages cost nothing.
+    /// Room for a power of two of columns, so that a mask makes any column number safe. Unused
+    /// pages cost nothing.
     pages: MmapMut,
     columns: usize,
     width: usize,
@@ -26,12 +27,20 @@ impl Slots {
         let bytes = columns.next_power_of_two() * width * 2 * size_of::<f32>();
         // Weights are read in random order, and huge pages spare the page walks.
         let huge = bytes >= HUGE_PAGE / 8;
-        let pages = MmapMut::map_anon(if huge { bytes.next_multiple_of(HUGE_PAGE) } else { bytes })?;
+        let pages = MmapMut::map_anon(if huge {
+            bytes.next_multiple_of(HUGE_PAGE)
+        } else {
+            bytes
+        })?;
         #[cfg(target_os = "linux")]
         if huge {
             let _ = pages.advise(memmap2::Advice::HugePage);
         }
-        Ok(Self { pages, columns, width })
+        Ok(Self {
+            pages,
+            columns,
+            width,
+        })
     }
 
     pub(super) fn width(&self) -> usize {
@@ -48,17 +57,24 @@ impl Slots {
 
     /// The `u` and the `c` of each column.
     pub(super) fn columns(&self) -> impl Iterator<Item = (&[f32], &[f32])> {
-        self.numbers().chunks_exact(2 * self.width).map(|slot| slot.split_at(self.width))
+        self.numbers()
+            .chunks_exact(2 * self.width)
+            .map(|slot| slot.split_at(self.width))
     }
 
     pub(super) fn columns_mut(&mut self) -> impl Iterator<Item = (&mut [f32], &mut [f32])> {
         let width = self.width;
-        self.numbers_mut().chunks_exact_mut(2 * width).map(move |slot| slot.split_at_mut(width))
+        self.numbers_mut()
+            .chunks_exact_mut(2 * width)
+            .map(move |slot| slot.split_at_mut(width))
     }
 
     pub(super) fn table<const W: usize>(&mut self) -> Table<'_, W> {
         assert_eq!(W, self.width);
-        Table { slots: &mut bytemuck::cast_slice_mut(&mut self.pages)[..self.columns.next_power_of_two()] }
+        Table {
+            slots: &mut bytemuck::cast_slice_mut(&mut self.pages)
+                [..self.columns.next_power_of_two()],
+        }
     }
 }
 
@@ -66,8 +82,12 @@ impl Slots {
 impl<const W: usize> Table<'_, W> {
     #[inline(always)]
     pub(super) fn get(&self, column: u32) -> &[[f32; W]; 2] {
-        // SAFETY: the length is at least 1, and masking with one less than it gives a number below it.
-        unsafe { self.slots.get_unchecked(column as usize & (self.slots.len() - 1)) }
+        // SAFETY: the length is at least 1, and masking with one less than it gives a number below
+        // it.
+        unsafe {
+            self.slots
+                .get_unchecked(column as usize & (self.slots.len() - 1))
+        }
     }
 
     #[inline(always)]

@@ -12,7 +12,9 @@ pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(
     rows: &[Example<'_>],
     penalty_rows: &[Example<'_>],
 ) {
-    let Solver { problem, window, .. } = solver;
+    let Solver {
+        problem, window, ..
+    } = solver;
     // The default path gets a copy of the loop from which the compiler drops the rest.
     if window.is_smooth()
         && problem.loss == Loss::SquaredHinge
@@ -32,11 +34,23 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     rows: &[Example<'_>],
     penalty_rows: &[Example<'_>],
 ) {
-    let Solver { problem, window, position, .. } = solver;
+    let Solver {
+        problem,
+        window,
+        position,
+        ..
+    } = solver;
     let prefetcher = Prefetcher::beside(size_of_val(solver.slots.numbers()));
     let mut table = solver.slots.table::<W>();
     let lanes = Lanes::<W>::new(&solver.lanes);
-    let (loss, intercept_rate) = (if PLAIN { Loss::SquaredHinge } else { problem.loss }, problem.intercept_rate as f32);
+    let (loss, intercept_rate) = (
+        if PLAIN {
+            Loss::SquaredHinge
+        } else {
+            problem.loss
+        },
+        problem.intercept_rate as f32,
+    );
     let mut intercepts: [f32; W] = std::array::from_fn(|lane| position.intercepts[lane]);
     let mut intercept_sums: [f32; W] = std::array::from_fn(|lane| position.intercept_sums[lane]);
     let mut finite = true;
@@ -57,13 +71,18 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
         let (signs, weights) = lanes.targets(row);
         let (mut margins, mut any_moves) = ([0.0; W], false);
         for lane in 0..W {
-            margins[lane] = signs[lane] * (dots[lane] * (tick.scale * lanes.l1_scales[lane]) + intercepts[lane]);
+            margins[lane] = signs[lane]
+                * (dots[lane] * (tick.scale * lanes.l1_scales[lane]) + intercepts[lane]);
             finite &= margins[lane].is_finite();
             any_moves |= (margins[lane] < loss.flat_from()) & (weights[lane] > 0.0);
         }
 
         if any_moves {
-            let squared_norm = if loss == Loss::SquaredHinge { squared_norm::<V>(row) + intercept_rate } else { 0.0 };
+            let squared_norm = if loss == Loss::SquaredHinge {
+                squared_norm::<V>(row) + intercept_rate
+            } else {
+                0.0
+            };
             let mut steps = lane_steps(loss, &margins, &weights, tick.gamma, squared_norm);
             for lane in 0..W {
                 let length = signs[lane] * steps[lane];
@@ -72,17 +91,39 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
                 steps[lane] = length * (tick.inverse_scale * lanes.inverse_l1_scales[lane]);
             }
             match now.area {
-                Area::Curve(curve) => K::add(&mut table, row, &steps, tick, curve, !PLAIN && solver.has_frozen),
+                Area::Curve(curve) => K::add(
+                    &mut table,
+                    row,
+                    &steps,
+                    tick,
+                    curve,
+                    !PLAIN && solver.has_frozen,
+                ),
                 Area::Table(_) if PLAIN => unreachable!("the clock is smooth"),
                 Area::Table(_) => scalar::add(&mut table, row, &steps, &window.at(step)),
             }
         }
         if !PLAIN && problem.sampled_penalty {
-            penalty_rows.get(at + Prefetcher::AHEAD).into_iter().for_each(|later| prefetcher.fetch(later));
-            scalar::shrink(&mut table, &penalty_rows[at], solver.penalty_shares, problem.mu, &window.at(step));
+            penalty_rows
+                .get(at + Prefetcher::AHEAD)
+                .into_iter()
+                .for_each(|later| prefetcher.fetch(later));
+            scalar::shrink(
+                &mut table,
+                &penalty_rows[at],
+                solver.penalty_shares,
+                problem.mu,
+                &window.at(step),
+            );
         }
         if let Some(bound) = problem.bound.filter(|_| !PLAIN && any_moves) {
-            scalar::clip(&mut table, row, bound as f32, &solver.lanes, [&window.at(step), &window.at(step + 1)]);
+            scalar::clip(
+                &mut table,
+                row,
+                bound as f32,
+                &solver.lanes,
+                [&window.at(step), &window.at(step + 1)],
+            );
         }
     }
 
@@ -103,7 +144,11 @@ fn lane_steps<const W: usize>(
     let mut steps = [0.0; W];
     for lane in 0..W {
         let step = loss.step(margins[lane], gamma * weights[lane], squared_norm);
-        steps[lane] = if margins[lane] < loss.flat_from() { step } else { 0.0 };
+        steps[lane] = if margins[lane] < loss.flat_from() {
+            step
+        } else {
+            0.0
+        };
     }
     steps
 }
@@ -119,8 +164,13 @@ struct Lanes<const W: usize> {
 
 impl<const W: usize> Lanes<W> {
     fn new(lanes: &[Lane]) -> Self {
-        let spare = Lane { positive_weight: 0.0, negative_weight: 0.0, ..Lane::plain(u32::MAX) };
-        let lanes: [Lane; W] = std::array::from_fn(|lane| lanes.get(lane).copied().unwrap_or(spare));
+        let spare = Lane {
+            positive_weight: 0.0,
+            negative_weight: 0.0,
+            ..Lane::plain(u32::MAX)
+        };
+        let lanes: [Lane; W] =
+            std::array::from_fn(|lane| lanes.get(lane).copied().unwrap_or(spare));
         Self {
             labels: lanes.map(|lane| lane.label),
             l1_scales: lanes.map(|lane| lane.l1_scale),
@@ -148,7 +198,8 @@ impl<const W: usize> Lanes<W> {
             let is_positive = positive[lane] as i32 as f32;
             signs[lane] = 2.0 * is_positive - 1.0;
             weights[lane] = row.weight
-                * (is_positive * self.positive_weights[lane] + (1.0 - is_positive) * self.negative_weights[lane]);
+                * (is_positive * self.positive_weights[lane]
+                    + (1.0 - is_positive) * self.negative_weights[lane]);
         }
         (signs, weights)
     }

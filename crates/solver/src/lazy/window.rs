@@ -1,10 +1,12 @@
 //! The clock that all columns share, over a window of steps.
 //!
-//! With `d_k = γ_k λ_k`, each step does `T += d/s` and `s /= 1 + dμ`. The weights `η` of the average are divided by
-//! their total at the end of the window. A window follows from its first step alone, so checkpoints change nothing.
+//! With `d_k = γ_k λ_k`, each step does `T += d/s` and `s /= 1 + dμ`. The weights `η` of the
+//! average are divided by their total at the end of the window. A window follows from its first
+//! step alone, so checkpoints change nothing.
 //!
-//! Where one step's threshold is tiny beside a step, the clock is a few polynomials, which keeps `pow` and look-ups
-//! out of the step. Elsewhere, as under the paper's own settings, it is an exact table.
+//! Where one step's threshold is tiny beside a step, the clock is a few polynomials, which keeps
+//! `pow` and look-ups out of the step. Elsewhere, as under the paper's own settings, it is an exact
+//! table.
 
 use super::Problem;
 use super::kernel::{Eight, Portable, polynomials};
@@ -60,7 +62,11 @@ impl AreaCurve {
 
 enum Clock {
     Table(Vec<Tick>),
-    Smooth { terms: [[f32; 8]; TIME_TERMS], inverse_steps: f32, area: AreaCurve },
+    Smooth {
+        terms: [[f32; 8]; TIME_TERMS],
+        inverse_steps: f32,
+        area: AreaCurve,
+    },
 }
 
 pub(super) struct Window {
@@ -90,7 +96,11 @@ impl Moment<'_> {
     /// `w` and `m`: the part of `u` beyond the threshold, and the part within it.
     #[inline(always)]
     pub(super) fn split(&self, u: f32) -> (f32, f32) {
-        let m = if u.abs() > self.tick.threshold { self.tick.threshold.copysign(u) } else { u };
+        let m = if u.abs() > self.tick.threshold {
+            self.tick.threshold.copysign(u)
+        } else {
+            u
+        };
         (u - m, m)
     }
 
@@ -103,8 +113,11 @@ impl Moment<'_> {
             Area::Table(_) if m == 0.0 => 0.0,
             Area::Table(_) if w != 0.0 => self.tick.area.copysign(m),
             Area::Table(ticks) => {
-                let last_alive = ticks[ticks.partition_point(|tick| tick.threshold <= m.abs()).saturating_sub(1)];
-                (last_alive.area + (m.abs() - last_alive.threshold) * last_alive.scaled_mass).copysign(m)
+                let last_alive = ticks[ticks
+                    .partition_point(|tick| tick.threshold <= m.abs())
+                    .saturating_sub(1)];
+                (last_alive.area + (m.abs() - last_alive.threshold) * last_alive.scaled_mass)
+                    .copysign(m)
             }
         };
         w * self.tick.scaled_mass + area
@@ -112,21 +125,44 @@ impl Moment<'_> {
 }
 
 impl Window {
-    /// The window from step `start`, where the weights of the average add up to `total_weight` times the latest.
+    /// The window from step `start`, where the weights of the average add up to `total_weight`
+    /// times the latest.
     pub(super) fn open(problem: &Problem, start: u64, total_weight: f64) -> Self {
-        let sequences = Sequences { problem, start: start as f64 };
+        let sequences = Sequences {
+            problem,
+            start: start as f64,
+        };
         let schedule = &problem.schedule;
-        let relative_threshold = sequences.decay(0.0) / (schedule.gamma(sequences.start) * problem.typical_value);
-        // The sequences and the scale change by at most a quarter, and `T` stays too small to cost `u` its precision.
-        let steps = ((sequences.start + schedule.offset) / (4.0 * (schedule.a * schedule.r).abs().max(1.0)))
-            .min(0.25 / (sequences.decay(0.0) * problem.mu))
-            .min(1024.0 / relative_threshold);
+        let relative_threshold =
+            sequences.decay(0.0) / (schedule.gamma(sequences.start) * problem.typical_value);
+        // The sequences and the scale change by at most a quarter, and `T` stays too small to cost
+        // `u` its precision.
+        let steps = ((sequences.start + schedule.offset)
+            / (4.0 * (schedule.a * schedule.r).abs().max(1.0)))
+        .min(0.25 / (sequences.decay(0.0) * problem.mu))
+        .min(1024.0 / relative_threshold);
         let is_smooth = steps >= MIN_SMOOTH_STEPS && relative_threshold <= MAX_SMOOTH_THRESHOLD;
-        let steps = steps.min(if is_smooth { MAX_SMOOTH_STEPS } else { MAX_TABLE_STEPS }).max(1.0).floor();
-        let (clock, total) =
-            if is_smooth { sequences.fit(steps, total_weight) } else { sequences.tabulate(steps, total_weight) };
+        let steps = steps
+            .min(if is_smooth {
+                MAX_SMOOTH_STEPS
+            } else {
+                MAX_TABLE_STEPS
+            })
+            .max(1.0)
+            .floor();
+        let (clock, total) = if is_smooth {
+            sequences.fit(steps, total_weight)
+        } else {
+            sequences.tabulate(steps, total_weight)
+        };
         let past_share = (total_weight / total) as f32;
-        Self { start, steps: steps as u64, clock, past_share, total_weight_at_end: total / sequences.weight(steps) }
+        Self {
+            start,
+            steps: steps as u64,
+            clock,
+            past_share,
+            total_weight_at_end: total / sequences.weight(steps),
+        }
     }
 
     pub(super) fn is_smooth(&self) -> bool {
@@ -154,12 +190,20 @@ impl Window {
     pub(super) fn at_with<V: Eight>(&self, step: u64) -> Moment<'_> {
         let elapsed = (step - self.start) as u32;
         match &self.clock {
-            Clock::Table(ticks) => {
-                Moment { tick: ticks[elapsed as usize], area: Area::Table(&ticks[..=elapsed as usize]) }
-            }
-            Clock::Smooth { terms, inverse_steps, area } => {
+            Clock::Table(ticks) => Moment {
+                tick: ticks[elapsed as usize],
+                area: Area::Table(&ticks[..=elapsed as usize]),
+            },
+            Clock::Smooth {
+                terms,
+                inverse_steps,
+                area,
+            } => {
                 let fields = polynomials::<V, TIME_TERMS>(terms, elapsed as f32 * inverse_steps);
-                Moment { tick: bytemuck::cast(fields), area: Area::Curve(area) }
+                Moment {
+                    tick: bytemuck::cast(fields),
+                    area: Area::Curve(area),
+                }
             }
         }
     }
@@ -182,16 +226,23 @@ struct Sums {
 
 impl Sequences<'_> {
     fn shrink(&self, time: f64) -> f64 {
-        self.problem.schedule.gamma(self.start + time) * self.problem.schedule.lambda(self.start + time)
+        self.problem.schedule.gamma(self.start + time)
+            * self.problem.schedule.lambda(self.start + time)
     }
 
     /// The shrinking that falls on all columns: none if the penalty is sampled.
     fn decay(&self, time: f64) -> f64 {
-        if self.problem.sampled_penalty { 0.0 } else { self.shrink(time) }
+        if self.problem.sampled_penalty {
+            0.0
+        } else {
+            self.shrink(time)
+        }
     }
 
     fn weight(&self, time: f64) -> f64 {
-        self.problem.schedule.weight_ratio(self.start + time, self.start)
+        self.problem
+            .schedule
+            .weight_ratio(self.start + time, self.start)
     }
 
     /// The two recurrences give `1/s = 1 + μT`.
@@ -201,10 +252,22 @@ impl Sequences<'_> {
 
     /// The fields of a [`Tick`], in order.
     fn fields(&self, time: f64, sums: Sums, total: f64) -> [f64; 8] {
-        let (inverse_scale, gamma) =
-            (self.inverse_scale(sums.threshold), self.problem.schedule.gamma(self.start + time));
-        let [scaled_mass, mass, area] = [sums.scaled_mass, sums.mass, sums.area].map(|sum| sum / total);
-        [sums.threshold, 1.0 / inverse_scale, inverse_scale, scaled_mass, mass, area, gamma, self.shrink(time)]
+        let (inverse_scale, gamma) = (
+            self.inverse_scale(sums.threshold),
+            self.problem.schedule.gamma(self.start + time),
+        );
+        let [scaled_mass, mass, area] =
+            [sums.scaled_mass, sums.mass, sums.area].map(|sum| sum / total);
+        [
+            sums.threshold,
+            1.0 / inverse_scale,
+            inverse_scale,
+            scaled_mass,
+            mass,
+            area,
+            gamma,
+            self.shrink(time),
+        ]
     }
 
     fn tabulate(&self, steps: f64, total_weight: f64) -> (Clock, f64) {
@@ -219,13 +282,19 @@ impl Sequences<'_> {
             all.push(now);
         }
         let total = total_weight + now.mass;
-        let tick = |(sums, time): (Sums, u32)| bytemuck::cast(self.fields(time.into(), sums, total).map(|x| x as f32));
-        (Clock::Table(all.into_iter().zip(0..).map(tick).collect()), total)
+        let tick = |(sums, time): (Sums, u32)| {
+            bytemuck::cast(self.fields(time.into(), sums, total).map(|x| x as f32))
+        };
+        (
+            Clock::Table(all.into_iter().zip(0..).map(tick).collect()),
+            total,
+        )
     }
 
     fn fit(&self, steps: f64, total_weight: f64) -> (Clock, f64) {
         let mu = self.problem.mu;
-        let threshold = |time: f64| smooth_sum(0.0, time - 1.0, |t| (self.decay(t) * mu).ln_1p()).exp_m1() / mu;
+        let threshold =
+            |time: f64| smooth_sum(0.0, time - 1.0, |t| (self.decay(t) * mu).ln_1p()).exp_m1() / mu;
         let scaled_weight = |time: f64| self.weight(time) / self.inverse_scale(threshold(time));
         let sums = |time: f64| {
             let now = threshold(time);
@@ -241,7 +310,8 @@ impl Sequences<'_> {
 
         let nodes = chebyshev_nodes::<TIME_TERMS>(0);
         let values = nodes.map(|node| self.fields(node * steps, sums(node * steps), total));
-        let by_field: [_; 8] = std::array::from_fn(|field| interpolate(nodes, values.map(|fields| fields[field])));
+        let by_field: [_; 8] =
+            std::array::from_fn(|field| interpolate(nodes, values.map(|fields| fields[field])));
         let terms = std::array::from_fn(|power| by_field.map(|terms| terms[power]));
 
         let mut area = AreaCurve::default();
@@ -251,14 +321,24 @@ impl Sequences<'_> {
             area.terms = interpolate(points.map(|point| point.threshold / end.threshold), heights);
             area.inverse_range = end.threshold.recip() as f32;
         }
-        (Clock::Smooth { terms, inverse_steps: steps.recip() as f32, area }, total)
+        (
+            Clock::Smooth {
+                terms,
+                inverse_steps: steps.recip() as f32,
+                area,
+            },
+            total,
+        )
     }
 }
 
-/// `Σ term(t)` for `t` from `first` to `last`, as the integral over half a step more on each side (Gauss–Legendre).
+/// `Σ term(t)` for `t` from `first` to `last`, as the integral over half a step more on each side
+/// (Gauss–Legendre).
 fn smooth_sum(first: f64, last: f64, term: impl Fn(f64) -> f64) -> f64 {
-    const NODES_AND_WEIGHTS: [(f64, f64); 2] =
-        [(0.339_981_043_584_856_3, 0.652_145_154_862_546_1), (0.861_136_311_594_052_6, 0.347_854_845_137_453_9)];
+    const NODES_AND_WEIGHTS: [(f64, f64); 2] = [
+        (0.339_981_043_584_856_3, 0.652_145_154_862_546_1),
+        (0.861_136_311_594_052_6, 0.347_854_845_137_453_9),
+    ];
     let (middle, half) = ((first + last) / 2.0, (last - first + 1.0) / 2.0);
     half * NODES_AND_WEIGHTS
         .iter()
@@ -269,7 +349,8 @@ fn smooth_sum(first: f64, last: f64, term: impl Fn(f64) -> f64) -> f64 {
 /// The Chebyshev–Lobatto nodes of `[0, 1]`, without the first `skipped`.
 fn chebyshev_nodes<const N: usize>(skipped: usize) -> [f64; N] {
     std::array::from_fn(|at| {
-        (1.0 - (std::f64::consts::PI * (at + skipped) as f64 / (N + skipped - 1) as f64).cos()) / 2.0
+        (1.0 - (std::f64::consts::PI * (at + skipped) as f64 / (N + skipped - 1) as f64).cos())
+            / 2.0
     })
 }
 

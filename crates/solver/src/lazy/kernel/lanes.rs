@@ -17,7 +17,10 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
         let threshold = Threshold::<V>::new(threshold);
         let mut sums = [V::splat(0.0); 2];
         for (at, &column) in row.columns.iter().enumerate() {
-            let ([u, _], value) = (table.get(column), V::splat(row.values.map_or(1.0, |values| values[at])));
+            let ([u, _], value) = (
+                table.get(column),
+                V::splat(row.values.map_or(1.0, |values| values[at])),
+            );
             for (sum, u) in sums.iter_mut().zip(u.chunks_exact(V::LANES)) {
                 *sum = threshold.soft(V::load(u)).mul_add(value, *sum);
             }
@@ -29,7 +32,8 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
         dots
     }
 
-    /// A column takes a cache line or two here, so most are far away, and the loads of one row alone overlap too little.
+    /// A column takes a cache line or two here, so most are far away, and the loads of one row
+    /// alone overlap too little.
     #[inline(always)]
     fn expect(table: &Table<'_, W>, row: &Example<'_>) {
         for &column in row.columns.iter().take(512) {
@@ -50,13 +54,20 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
         for first in (0..W).step_by(V::LANES) {
             let steps = &steps[first..first + V::LANES];
             // Most rows are far on the right side of most labels.
-            if steps.iter().fold(true, |still, &step| still & (step == 0.0)) {
+            if steps
+                .iter()
+                .fold(true, |still, &step| still & (step == 0.0))
+            {
                 continue;
             }
             let steps = V::load(steps);
             for (at, &column) in row.columns.iter().enumerate() {
-                let ([u, c], value) = (table.get_mut(column), V::splat(row.values.map_or(1.0, |values| values[at])));
-                let (new_u, new_c) = write.apply(V::load(&u[first..]), V::load(&c[first..]), steps.mul(value));
+                let ([u, c], value) = (
+                    table.get_mut(column),
+                    V::splat(row.values.map_or(1.0, |values| values[at])),
+                );
+                let (new_u, new_c) =
+                    write.apply(V::load(&u[first..]), V::load(&c[first..]), steps.mul(value));
                 new_u.store(&mut u[first..]);
                 new_c.store(&mut c[first..]);
             }

@@ -79,7 +79,8 @@ impl Isa {
     }
 }
 
-/// Work that is compiled once for each instruction set. All that it calls with vectors must be inlined into it.
+/// Work that is compiled once for each instruction set. All that it calls with vectors must be
+/// inlined into it.
 trait Task {
     /// `Narrow` has 8 lanes; `Wide` has 8 or 16.
     fn run<Narrow: Eight, Wide: Vector>(self);
@@ -106,9 +107,15 @@ pub(super) trait Kernel<const W: usize> {
 /// `‖a‖²`
 #[inline(always)]
 pub(super) fn squared_norm<V: Eight>(row: &Example<'_>) -> f32 {
-    let Some(values) = row.values else { return row.columns.len() as f32 };
-    let Some(last) = values.last_chunk::<8>() else { return values.iter().map(|value| value * value).sum() };
-    let mut sum = V::load(last).mul(single::fresh_lanes(values.len())).mul(V::load(last));
+    let Some(values) = row.values else {
+        return row.columns.len() as f32;
+    };
+    let Some(last) = values.last_chunk::<8>() else {
+        return values.iter().map(|value| value * value).sum();
+    };
+    let mut sum = V::load(last)
+        .mul(single::fresh_lanes(values.len()))
+        .mul(V::load(last));
     for eight in values[..values.len() - 1].as_chunks::<8>().0 {
         sum = V::load(eight).mul_add(V::load(eight), sum);
     }
@@ -126,7 +133,11 @@ pub(super) fn polynomials<V: Eight, const N: usize>(terms: &[[f32; 8]; N], time:
     values
 }
 
-pub(super) fn take_steps(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
+pub(super) fn take_steps(
+    solver: &mut Solver<'_>,
+    rows: &[Example<'_>],
+    penalty_rows: &[Example<'_>],
+) {
     struct Steps<'a, 'b, const W: usize>(&'a mut Solver<'b>, &'a [Example<'a>], &'a [Example<'a>]);
     impl<const W: usize> Task for Steps<'_, '_, W> {
         #[inline(always)]
@@ -155,7 +166,14 @@ pub(super) fn fold(isa: Isa, slots: &mut Slots, now: &Moment<'_>, past: f32) {
             let slots = bytemuck::cast_slice_mut(slots.numbers_mut());
             // One loop for each kind of area, so that the curve's vectorises.
             match now.area {
-                Area::Curve(&curve) => fold_all::<W>(slots, Moment { tick: now.tick, area: Area::Curve(&curve) }, past),
+                Area::Curve(&curve) => fold_all::<W>(
+                    slots,
+                    Moment {
+                        tick: now.tick,
+                        area: Area::Curve(&curve),
+                    },
+                    past,
+                ),
                 Area::Table(_) => fold_all::<W>(slots, *now, past),
             }
         }
@@ -169,11 +187,16 @@ pub(super) fn fold(isa: Isa, slots: &mut Slots, now: &Moment<'_>, past: f32) {
 
 #[inline(always)]
 fn fold_all<const W: usize>(slots: &mut [[[f32; W]; 2]], now: Moment<'_>, past: f32) {
-    // Processors take a hundred times longer over numbers that have decayed to the bottom of the range.
+    // Processors take a hundred times longer over numbers that have decayed to the bottom of the
+    // range.
     let flushed = |x: f32| if x.abs() < 1e-30 { 0.0 } else { x };
     for [u, c] in slots {
         for lane in 0..W {
-            c[lane] = if c[lane] == FROZEN { FROZEN } else { flushed((c[lane] + now.swept(u[lane])) * past) };
+            c[lane] = if c[lane] == FROZEN {
+                FROZEN
+            } else {
+                flushed((c[lane] + now.swept(u[lane])) * past)
+            };
             u[lane] = now.tick.scale * now.split(u[lane]).0;
         }
     }

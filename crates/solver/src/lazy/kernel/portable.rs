@@ -17,7 +17,9 @@ impl Vector for Portable {
     }
     #[inline(always)]
     fn load(from: &[f32]) -> Self {
-        Self(f32x8::from_array(*from.first_chunk().expect("a whole vector")))
+        Self(f32x8::from_array(
+            *from.first_chunk().expect("a whole vector"),
+        ))
     }
     #[inline(always)]
     fn store(self, to: &mut [f32]) {
@@ -62,14 +64,25 @@ impl Eight for Portable {
     #[inline(always)]
     fn gather(table: &Table<'_, 1>, columns: &[u32; 8]) -> (Self, Self) {
         let slot = |lane: usize| bytemuck::cast::<_, f64>(*table.get(columns[lane]));
-        let two = |first: usize| bytemuck::cast::<_, f32x4>(f64x2::from_array([slot(first), slot(first + 2)]));
+        let two = |first: usize| {
+            bytemuck::cast::<_, f32x4>(f64x2::from_array([slot(first), slot(first + 2)]))
+        };
         let four = |first: usize| {
-            let (low, high) = (two(first).interleave_low(two(first + 1)), two(first).interleave_high(two(first + 1)));
+            let (low, high) = (
+                two(first).interleave_low(two(first + 1)),
+                two(first).interleave_high(two(first + 1)),
+            );
             let [low, high]: [[f64; 2]; 2] = bytemuck::cast([low, high]);
-            [f64x2::from_array([low[0], high[0]]), f64x2::from_array([low[1], high[1]])]
+            [
+                f64x2::from_array([low[0], high[0]]),
+                f64x2::from_array([low[1], high[1]]),
+            ]
         };
         let ([first_u, first_c], [second_u, second_c]) = (four(0), four(4));
-        (Self(bytemuck::cast([first_u, second_u])), Self(bytemuck::cast([first_c, second_c])))
+        (
+            Self(bytemuck::cast([first_u, second_u])),
+            Self(bytemuck::cast([first_c, second_c])),
+        )
     }
 
     #[inline(always)]

@@ -15,14 +15,21 @@ impl Prefetcher {
 
     /// For rows that compete with so many bytes of weights.
     pub fn beside(weight_bytes: usize) -> Self {
-        // Few weights stay in the second-level cache anyway, and rows that are marked leave the caches too early.
-        Self { once: weight_bytes >= 512 << 10 }
+        // Few weights stay in the second-level cache anyway, and rows that are marked leave the
+        // caches too early.
+        Self {
+            once: weight_bytes >= 512 << 10,
+        }
     }
 
     /// Starts to fetch a row.
     #[inline(always)]
     pub fn fetch(self, row: &Example<'_>) {
-        if self.once { prefetch_row::<true>(row) } else { prefetch_row::<false>(row) }
+        if self.once {
+            prefetch_row::<true>(row)
+        } else {
+            prefetch_row::<false>(row)
+        }
     }
 }
 
@@ -43,8 +50,10 @@ fn prefetch_lines<const ONCE: bool>(bytes: &[u8]) {
     const MOST: usize = 1024;
     // Asking for the last line again costs less than a loop whose end cannot be predicted.
     const GROUP: usize = 6;
-    let (mut line, end) =
-        (bytes.as_ptr().map_addr(|start| start & !63), bytes[..bytes.len().min(MOST)].as_ptr_range().end);
+    let (mut line, end) = (
+        bytes.as_ptr().map_addr(|start| start & !63),
+        bytes[..bytes.len().min(MOST)].as_ptr_range().end,
+    );
     while line < end && !bytes.is_empty() {
         for later in 0..GROUP {
             prefetch_line::<ONCE>(line.wrapping_add(64 * later).min(end.wrapping_sub(1)));
@@ -59,7 +68,11 @@ pub(super) fn prefetch_line<const ONCE: bool>(address: *const u8) {
     // SAFETY: a prefetch is a hint, which reads nothing and cannot fault; every x86-64 has SSE.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_NTA, _MM_HINT_T0, _mm_prefetch};
-        if ONCE { _mm_prefetch::<_MM_HINT_NTA>(address.cast()) } else { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+        if ONCE {
+            _mm_prefetch::<_MM_HINT_NTA>(address.cast())
+        } else {
+            _mm_prefetch::<_MM_HINT_T0>(address.cast())
+        }
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: a prefetch is a hint, which reads nothing and cannot fault.

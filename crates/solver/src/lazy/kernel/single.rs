@@ -8,17 +8,20 @@ use crate::lazy::Example;
 use crate::lazy::slots::Table;
 use crate::lazy::window::{AreaCurve, Tick};
 
-/// 1 in the lanes of the last vector of `len > 0` items that the vectors before it do not hold, and 0 in the others.
+/// 1 in the lanes of the last vector of `len > 0` items that the vectors before it do not hold, and
+/// 0 in the others.
 #[inline(always)]
 pub(super) fn fresh_lanes<V: Eight>(len: usize) -> V {
-    const ZEROS_THEN_ONES: [f32; 16] = [0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.];
+    const ZEROS_THEN_ONES: [f32; 16] = [
+        0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.,
+    ];
     V::load(&ZEROS_THEN_ONES[(len - 1) % 8 + 1..])
 }
 
 pub(super) struct Single<V>(PhantomData<V>);
 
-/// Cuts `items`, which are not empty, into whole vectors and a last one. The last overlaps the one before, or
-/// repeats its first item, so that no loop over a remainder is needed.
+/// Cuts `items`, which are not empty, into whole vectors and a last one. The last overlaps the one
+/// before, or repeats its first item, so that no loop over a remainder is needed.
 #[inline(always)]
 fn vectors<'a, T: Copy>(items: &'a [T], spare: &'a mut [T; 8]) -> (&'a [[T; 8]], &'a [T; 8]) {
     let last = items.last_chunk().unwrap_or_else(|| {
@@ -34,14 +37,19 @@ impl<V: Eight> Kernel<1> for Single<V> {
         if row.columns.is_empty() {
             return [0.0];
         }
-        let (threshold, mut spare_columns, mut spare_values) = (Threshold::<V>::new(threshold), [0; 8], [0.0; 8]);
+        let (threshold, mut spare_columns, mut spare_values) =
+            (Threshold::<V>::new(threshold), [0; 8], [0.0; 8]);
         let (body, last) = vectors(row.columns, &mut spare_columns);
-        let mut sum = threshold.soft(V::gather(table, last).0).mul(fresh_lanes(row.columns.len()));
+        let mut sum = threshold
+            .soft(V::gather(table, last).0)
+            .mul(fresh_lanes(row.columns.len()));
         if let Some(values) = row.values {
             let (body_values, last_values) = vectors(values, &mut spare_values);
             sum = sum.mul(V::load(last_values));
             for (columns, values) in body.iter().zip(body_values) {
-                sum = threshold.soft(V::gather(table, columns).0).mul_add(V::load(values), sum);
+                sum = threshold
+                    .soft(V::gather(table, columns).0)
+                    .mul_add(V::load(values), sum);
             }
         } else {
             for columns in body {
@@ -63,8 +71,12 @@ impl<V: Eight> Kernel<1> for Single<V> {
         if row.columns.is_empty() {
             return;
         }
-        let (write, step, mut spare_columns, mut spare_values) =
-            (Write::new(tick, curve, has_frozen), V::splat(step), [0; 8], [0.0; 8]);
+        let (write, step, mut spare_columns, mut spare_values) = (
+            Write::new(tick, curve, has_frozen),
+            V::splat(step),
+            [0; 8],
+            [0.0; 8],
+        );
         let (body, last) = vectors(row.columns, &mut spare_columns);
         // Read before any write, so that a column in two lanes gets the same result twice.
         let (last_u, last_c) = V::gather(table, last);

@@ -72,7 +72,8 @@ impl<V: Vector> Write<V> {
             full_height: V::splat(0.0),
             has_frozen,
         };
-        // By the very same arithmetic, so that the two areas of a weight that keeps its sign cancel.
+        // By the very same arithmetic, so that the two areas of a weight that keeps its sign
+        // cancel.
         write.full_height = write.mean_height(write.threshold.1);
         write
     }
@@ -87,12 +88,21 @@ impl<V: Vector> Write<V> {
     #[inline(always)]
     pub(super) fn apply(&self, u: V, c: V, change: V) -> (V, V) {
         // The factor is 0 for a frozen slot, and 1 for any other.
-        let change = if self.has_frozen { change.mul(V::splat(FROZEN).sub(c).min(V::splat(1.0))) } else { change };
+        let change = if self.has_frozen {
+            change.mul(V::splat(FROZEN).sub(c).min(V::splat(1.0)))
+        } else {
+            change
+        };
         let old_m = self.threshold.clamp(u);
         let w = u.sub(old_m).add(change);
         // `sign(w)·T`, and 0 for 0, so that a lane that never moved stays exactly zero.
         let new_m = self.threshold.clamp(w.mul(V::splat(1e30)));
-        let lost_area = old_m.mul(self.mean_height(old_m)).sub(new_m.mul(self.full_height));
-        (w.add(new_m), c.add(lost_area.sub(change.mul(self.scaled_mass))))
+        let lost_area = old_m
+            .mul(self.mean_height(old_m))
+            .sub(new_m.mul(self.full_height));
+        (
+            w.add(new_m),
+            c.add(lost_area.sub(change.mul(self.scaled_mass))),
+        )
     }
 }

@@ -1,7 +1,7 @@
 //! AVX2 and AVX-512.
 //!
-//! The two vector types are private to this file, and leave it only through `with_avx2` and `with_avx512`. So their
-//! methods run only where the processor has the instructions.
+//! The two vector types are private to this file, and leave it only through `with_avx2` and
+//! `with_avx512`. So their methods run only where the processor has the instructions.
 
 use std::arch::x86_64::*;
 
@@ -85,7 +85,10 @@ impl Eight for Avx2 {
     fn sum(self) -> f32 {
         // SAFETY: the processor has the instructions; see the top of the file.
         unsafe {
-            let four = _mm_add_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0));
+            let four = _mm_add_ps(
+                _mm256_castps256_ps128(self.0),
+                _mm256_extractf128_ps::<1>(self.0),
+            );
             let two = _mm_add_ps(four, _mm_movehl_ps(four, four));
             _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)))
         }
@@ -99,7 +102,10 @@ impl Eight for Avx2 {
         unsafe {
             let low = _mm256_castpd_ps(_mm256_setr_pd(slot(0), slot(1), slot(4), slot(5)));
             let high = _mm256_castpd_ps(_mm256_setr_pd(slot(2), slot(3), slot(6), slot(7)));
-            (Self(_mm256_shuffle_ps::<0b10_00_10_00>(low, high)), Self(_mm256_shuffle_ps::<0b11_01_11_01>(low, high)))
+            (
+                Self(_mm256_shuffle_ps::<0b10_00_10_00>(low, high)),
+                Self(_mm256_shuffle_ps::<0b11_01_11_01>(low, high)),
+            )
         }
     }
 
