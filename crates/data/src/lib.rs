@@ -25,6 +25,7 @@ mod shard;
 mod spool;
 pub mod synth;
 mod terms;
+pub mod wording;
 mod writer;
 
 pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};

@@ -1,0 +1,119 @@
+//! How a message names a setting.
+//!
+//! A library crate describes a fault or a note as a typed value, and refers to settings only as
+//! [`Setting`]s. Each front end supplies a [`Wording`] with its own names for them, so the command
+//! line says `--max-weights` where Python says `max_weights`.
+
+macro_rules! settings {
+    ($($variant:ident = $key:literal,)*) => {
+        /// Something that a user can set.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Setting {
+            $(#[doc = $key] $variant,)*
+        }
+
+        impl Setting {
+            /// The name under which a model lists the setting. It is the same in every front end.
+            pub fn key(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $key,)*
+                }
+            }
+        }
+    };
+}
+
+settings! {
+    // Reading
+    Binary = "binary",
+    CharNgrams = "char-ngrams",
+    Data = "data",
+    Encoding = "encoding",
+    Format = "format",
+    Header = "header",
+    LabelColumn = "label-column",
+    LabelSeparator = "label-separator",
+    Like = "like",
+    MaxVocabulary = "max-vocabulary",
+    MinCount = "min-count",
+    Qrels = "qrels",
+    Separator = "separator",
+    TextColumn = "text-column",
+    WeightColumn = "weight-column",
+    WordNgrams = "word-ngrams",
+
+    // Training
+    AveragePower = "average-power",
+    Bound = "bound",
+    CheckpointEvery = "checkpoint-every",
+    ClassWeight = "class-weight",
+    Delta = "delta",
+    Epochs = "epochs",
+    Folds = "folds",
+    Gamma0 = "gamma0",
+    KeepAll = "keep-all",
+    Lambda0 = "lambda0",
+    Loss = "loss",
+    MaxWeights = "max-weights",
+    Memory = "memory",
+    Mu = "mu",
+    Multilabel = "multilabel",
+    NoCalibration = "no-calibration",
+    NoIntercept = "no-intercept",
+    Patience = "patience",
+    Penalty = "penalty",
+    Positive = "positive",
+    Resume = "resume",
+    Sampling = "sampling",
+    Seed = "seed",
+    Steps = "steps",
+    Tune = "tune",
+    Valid = "valid",
+    X0 = "x0",
+}
+
+/// A front end's names for the settings.
+#[derive(Clone, Copy, Debug)]
+pub struct Wording {
+    name_of: fn(Setting) -> Option<String>,
+}
+
+impl Wording {
+    /// The command line's names. They are the default, since the Rust API was released with them.
+    pub const FLAGS: Self = Self::new(|setting| Some(format!("--{}", setting.key())));
+
+    /// `name_of` gives none for a setting that the front end does not offer.
+    pub const fn new(name_of: fn(Setting) -> Option<String>) -> Self {
+        Self { name_of }
+    }
+
+    /// The name of a setting that a message is about.
+    pub fn name(self, setting: Setting) -> String {
+        (self.name_of)(setting).unwrap_or_else(|| setting.key().replace('-', " "))
+    }
+
+    /// The names of those `settings` that the front end offers, as in "a, b and c".
+    pub fn list(self, settings: &[Setting], conjunction: &str) -> String {
+        let mut names: Vec<String> = settings.iter().copied().filter_map(self.name_of).collect();
+        let last = names.pop().unwrap_or_default();
+        if names.is_empty() {
+            return last;
+        }
+        format!("{} {conjunction} {last}", names.join(", "))
+    }
+
+    /// The advice that `cure` makes of the setting's name; nothing if the user cannot set it.
+    pub fn advise(self, setting: Setting, cure: impl FnOnce(&str) -> String) -> String {
+        match (self.name_of)(setting) {
+            Some(name) => cure(&name),
+            None => String::new(),
+        }
+    }
+}
+
+impl Default for Wording {
+    fn default() -> Self {
+        Self::FLAGS
+    }
+}
