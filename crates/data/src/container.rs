@@ -374,6 +374,11 @@ impl Reader {
         }
     }
 
+    /// The error for a version number that no release has written.
+    pub fn unknown_version(&self) -> Error {
+        self.damaged("its format version is not valid")
+    }
+
     /// The mapping, if a file is behind it.
     pub(crate) fn file_map(&self) -> Option<Arc<Mmap>> {
         self.is_file.then(|| Arc::clone(&self.map))

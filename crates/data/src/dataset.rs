@@ -5,34 +5,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use memmap2::Mmap;
-use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use crate::container::{Array, Kind, Reader, checksum_of};
+use crate::container::{Kind, Reader, checksum_of};
+use crate::contents::Contents;
 use crate::shard::Shard;
-use crate::{
-    Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, NO_COLUMN, Names, Result, Row, RowIndex, Rows,
-    SeenIndices, StoredFeatures,
-};
-
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Metadata {
-    pub shards: Vec<Shard>,
-    pub features: StoredFeatures,
-    pub column_rows: Array<u32>,
-    pub column_norms: Array<f32>,
-    pub labels: Vec<String>,
-    pub label_rows: Vec<u64>,
-    pub unlabelled_rows: u64,
-    pub multilabel_rows: u64,
-}
+use crate::{Features, NO_COLUMN, Names, Result, Row, RowIndex, Rows, SeenIndices, stored};
 
 /// Labelled sparse rows, memory-mapped and immutable.
 #[derive(Debug)]
 pub struct Dataset {
     file: Reader,
-    metadata: Metadata,
-    features: Features,
+    contents: Contents,
     /// The first row of each shard, then the number of rows.
     first_rows: Vec<usize>,
 }
@@ -46,48 +29,26 @@ impl Dataset {
     /// As [`open`](Self::open), for a container that is open already.
     #[doc(hidden)]
     pub fn read(file: Reader) -> Result<Self> {
-        let metadata: Metadata = file.metadata()?;
-        let features = metadata.features.load(&file)?;
-        let (columns, labels) = (features.names.len(), metadata.labels.len());
-        let norms = file.array(&metadata.column_norms)?;
-        let tables_fit = file.array(&metadata.column_rows)?.len() == columns
-            && norms.len() == columns
-            && norms.iter().all(|norm| (0.0..f32::INFINITY).contains(norm))
-            && metadata.label_rows.len() == labels
-            && columns <= MAX_COLUMNS
-            && labels <= MAX_LABELS;
-        file.ensure(tables_fit, "its tables do not match")?;
-        metadata
-            .shards
-            .par_iter()
-            .try_for_each(|shard| shard.verify(&file, columns, labels))?;
-        let data = Self::assemble(file, metadata, features);
-        let largest_count = data
-            .label_rows()
-            .iter()
-            .fold(data.unlabelled_rows(), |largest, &rows| largest.max(rows));
-        let counts_fit = data.rows() <= MAX_ROWS && largest_count <= data.rows() as u64;
-        data.file
-            .ensure(counts_fit, "its counts do not match its rows")?;
-        Ok(data)
+        let contents = stored::read_dataset(&file)?;
+        contents.verify(&file)?;
+        Ok(Self::assemble(file, contents))
     }
 
-    pub(crate) fn assemble(file: Reader, metadata: Metadata, features: Features) -> Self {
+    pub(crate) fn assemble(file: Reader, contents: Contents) -> Self {
         let mut first_rows = vec![0];
-        for (at, shard) in metadata.shards.iter().enumerate() {
+        for (at, shard) in contents.shards.iter().enumerate() {
             first_rows.push(first_rows[at] + shard.rows(&file).len());
         }
         Self {
             file,
-            metadata,
-            features,
+            contents,
             first_rows,
         }
     }
 
     /// The number of rows.
     pub fn rows(&self) -> usize {
-        self.first_rows[self.metadata.shards.len()]
+        self.first_rows[self.contents.shards.len()]
     }
 
     /// The number of columns that occur in some row.
@@ -102,7 +63,7 @@ impl Dataset {
 
     /// The label names, by label number.
     pub fn labels(&self) -> &[String] {
-        &self.metadata.labels
+        &self.contents.labels.names
     }
 }
 
@@ -111,42 +72,42 @@ impl Dataset {
 impl Dataset {
     /// The columns' names and recipe.
     pub fn features(&self) -> &Features {
-        &self.features
+        &self.contents.features
     }
 
     /// For each label, the rows that have it.
     pub fn label_rows(&self) -> &[u64] {
-        &self.metadata.label_rows
+        &self.contents.labels.rows
     }
 
     /// The rows without a label.
     pub fn unlabelled_rows(&self) -> u64 {
-        self.metadata.unlabelled_rows
+        self.contents.labels.unlabelled_rows
     }
 
     /// The rows with several labels.
     pub fn multilabel_rows(&self) -> u64 {
-        self.metadata.multilabel_rows
+        self.contents.labels.multilabel_rows
     }
 
     /// For each column, the rows that have it.
     pub fn column_rows(&self) -> &[u32] {
         self.file
-            .unverified(&self.metadata.column_rows)
+            .unverified(&self.contents.column_rows)
             .expect("checked when the file was opened")
     }
 
     /// Each column's Euclidean norm.
     pub fn column_norms(&self) -> &[f32] {
         self.file
-            .unverified(&self.metadata.column_norms)
+            .unverified(&self.contents.column_norms)
             .expect("checked when the file was opened")
     }
 
     /// The entries in columns that `column_of` has no number for, but for indices that a model has
     /// `seen` and pruned.
     pub fn unknown_entries(&self, column_of: &[u32], seen: &SeenIndices) -> u64 {
-        let is_pruned = |column: usize| matches!(&self.features.names, Names::Indices(indices) if seen.contains(indices[column]));
+        let is_pruned = |column: usize| matches!(&self.features().names, Names::Indices(indices) if seen.contains(indices[column]));
         let unknown = (0..column_of.len())
             .filter(|&column| column_of[column] == NO_COLUMN && !is_pruned(column));
         unknown
@@ -171,8 +132,8 @@ impl Dataset {
 
     /// A hash of the rows and of the names in them: the same for a text file and for its `.bin`.
     pub fn fingerprint(&self) -> u64 {
-        let shards = self.metadata.shards.iter().flat_map(Shard::checksums);
-        let checksums: Vec<u64> = shards.chain(self.metadata.features.checksums()).collect();
+        let shards = self.contents.shards.iter().flat_map(Shard::checksums);
+        let checksums: Vec<u64> = shards.chain(self.contents.feature_checksums).collect();
         checksum_of(&[
             bytemuck::cast_slice(&checksums),
             self.labels().join("\n").as_bytes(),
@@ -181,7 +142,7 @@ impl Dataset {
 
     /// The shards, in order.
     pub fn shards(&self) -> impl ExactSizeIterator<Item = Rows<'_>> {
-        self.metadata
+        self.contents
             .shards
             .iter()
             .map(|shard| shard.rows(&self.file))
@@ -208,7 +169,7 @@ impl Dataset {
             .partition_point(|&first| first <= rows.start)
             - 1;
         let shards = self
-            .metadata
+            .contents
             .shards
             .iter()
             .zip(&self.first_rows)

@@ -5,11 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::container::{Array, Reader, Writer};
-use crate::{IndexMap, NO_COLUMN, Result, TermMap, Terms};
-
-/// Ends each term in a file. UTF-8 never has this byte.
-const TERM_END: u8 = 0xff;
+use crate::{IndexMap, NO_COLUMN, TermMap, Terms};
 
 /// The name of each column.
 #[derive(Clone, Debug, PartialEq)]
@@ -218,80 +214,5 @@ impl Features {
         let same_idf =
             self.idf.is_empty() || (self.idf == wanted.idf && self.names == wanted.names);
         same_kind && self.recipe == wanted.recipe && same_idf
-    }
-
-    /// Writes the arrays, and returns the metadata that points at them.
-    pub fn store(&self, file: &mut Writer) -> Result<StoredFeatures> {
-        let names = match &self.names {
-            Names::Indices(indices) => StoredNames::Indices(file.array(indices)?),
-            Names::Terms(terms) => {
-                let mut bytes = Vec::new();
-                for term in terms.iter() {
-                    bytes.extend_from_slice(term.as_bytes());
-                    bytes.push(TERM_END);
-                }
-                StoredNames::Terms(file.array(&bytes)?)
-            }
-        };
-        Ok(StoredFeatures {
-            names,
-            recipe: self.recipe.clone(),
-            idf: file.array(&self.idf)?,
-            table: self.table.clone(),
-        })
-    }
-}
-
-/// [`Features`] as they stand in a file's metadata.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct StoredFeatures {
-    names: StoredNames,
-    recipe: Recipe,
-    idf: Array<f32>,
-    table: Option<ColumnChoice>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-enum StoredNames {
-    Indices(Array<u64>),
-    Terms(Array<u8>),
-}
-
-impl StoredFeatures {
-    /// Reads and checks the arrays.
-    pub fn load(&self, file: &Reader) -> Result<Features> {
-        let names = match &self.names {
-            StoredNames::Indices(indices) => Names::Indices(file.array(indices)?.to_vec()),
-            StoredNames::Terms(bytes) => {
-                let ended = file.array(bytes)?.split_inclusive(|&byte| byte == TERM_END);
-                let terms: Option<Terms> = ended
-                    .map(|term| str::from_utf8(term.strip_suffix(&[TERM_END])?).ok())
-                    .collect();
-                Names::Terms(terms.ok_or_else(|| file.damaged("its terms are not UTF-8"))?)
-            }
-        };
-        let idf = file.array(&self.idf)?;
-        let wanted = if self.recipe.weighting == Weighting::TfIdf {
-            names.len()
-        } else {
-            0
-        };
-        file.ensure(
-            idf.len() == wanted && idf.iter().all(|idf| idf.is_finite()),
-            "its idf table is not valid",
-        )?;
-        Ok(Features {
-            names,
-            recipe: self.recipe.clone(),
-            idf: idf.to_vec(),
-            table: self.table.clone(),
-        })
-    }
-
-    pub(crate) fn checksums(&self) -> [u64; 2] {
-        match &self.names {
-            StoredNames::Indices(indices) => [indices.checksum(), self.idf.checksum()],
-            StoredNames::Terms(bytes) => [bytes.checksum(), self.idf.checksum()],
-        }
     }
 }

@@ -7,6 +7,7 @@ compile_error!("irsmd maps little-endian files directly, so it needs a little-en
 
 mod atomic;
 pub mod container;
+mod contents;
 mod dataset;
 mod error;
 mod features;
@@ -23,6 +24,7 @@ mod rows;
 mod seen;
 mod shard;
 mod spool;
+pub mod stored;
 pub mod synth;
 mod terms;
 pub mod wording;
@@ -31,9 +33,7 @@ mod writer;
 pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
 pub use dataset::Dataset;
 pub use error::{Error, Result};
-pub use features::{
-    ColumnChoice, Features, Names, OTHER_RECIPE, Recipe, StoredFeatures, Tokenizer, Weighting,
-};
+pub use features::{ColumnChoice, Features, Names, OTHER_RECIPE, Recipe, Tokenizer, Weighting};
 pub use index::RowIndex;
 pub use lookup::IndexMap;
 pub use matrix::MatrixWriter;

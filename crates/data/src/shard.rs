@@ -1,18 +1,16 @@
 //! One shard of a data file: the six arrays of some consecutive rows.
 
-use serde::{Deserialize, Serialize};
-
 use crate::container::{Array, Reader, Writer};
 use crate::{Result, Rows};
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Shard {
-    starts: Array<u64>,
-    columns: Array<u32>,
-    values: Array<f32>,
-    label_starts: Array<u64>,
-    labels: Array<u32>,
-    weights: Array<f32>,
+    pub starts: Array<u64>,
+    pub columns: Array<u32>,
+    pub values: Array<f32>,
+    pub label_starts: Array<u64>,
+    pub labels: Array<u32>,
+    pub weights: Array<f32>,
 }
 
 impl Shard {

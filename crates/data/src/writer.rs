@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use crate::container::{Kind, Writer, scratch_capacity};
-use crate::dataset::Metadata;
+use crate::contents::{ColumnTable, LabelTable};
 use crate::shard::Shard;
-use crate::{Dataset, Error, Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, Result, Row, RowsBuf};
+use crate::{
+    Dataset, Error, Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, Result, Row, RowsBuf, stored,
+};
 
 /// A shard ends once its rows and entries add up to this, so the same rows always give the same
 /// file.
@@ -131,21 +133,19 @@ impl DatasetWriter {
             ((sum + f64::from(rows - terms)).sqrt() as f32).min(f32::MAX)
         };
         let column_norms: Vec<f32> = self.column_rows.iter().enumerate().map(norm).collect();
-        let metadata = Metadata {
-            shards: self.shards,
-            features: features.store(&mut self.file)?,
-            column_rows: self.file.array(&self.column_rows)?,
-            column_norms: self.file.array(&column_norms)?,
-            labels,
-            label_rows: self.label_rows,
+        let columns = ColumnTable {
+            features,
+            rows: self.column_rows,
+            norms: column_norms,
+        };
+        let labels = LabelTable {
+            names: labels,
+            rows: self.label_rows,
             unlabelled_rows: self.unlabelled_rows,
             multilabel_rows: self.multilabel_rows,
         };
-        Ok(Dataset::assemble(
-            self.file.finish_and_open(&metadata)?,
-            metadata,
-            features,
-        ))
+        let (file, contents) = stored::finish_dataset(self.file, self.shards, columns, labels)?;
+        Ok(Dataset::assemble(file, contents))
     }
 }
 

@@ -1,7 +1,6 @@
 //! From scores to probabilities.
 
 use irsmd_solver::Loss;
-use serde::{Deserialize, Serialize};
 
 use crate::Task;
 
@@ -11,7 +10,7 @@ const KNEE: f64 = -1.5;
 ///
 /// Only a multilabel model has an offset and a second slope, so that elsewhere the likeliest class
 /// is always the predicted one.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Calibration {
     /// Above 0.
     pub slope: f64,

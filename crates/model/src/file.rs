@@ -2,42 +2,28 @@
 
 use std::path::Path;
 
-use irsmd_data::container::{Array, Kind, Reader, Writer, scratch_capacity};
-use irsmd_data::{Result, SeenIndices, StoredFeatures};
-use serde::{Deserialize, Serialize};
+use irsmd_data::Result;
+use irsmd_data::container::{Kind, Reader, Writer, scratch_capacity};
 
-use crate::{Calibration, Classifier, Description, Model};
+use crate::Model;
+use crate::stored::{self, v1};
 
-/// A [`Model`] as it stands in a file's metadata.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct StoredModel {
-    /// All but the columns and weights.
-    pub description: Description,
-    features: StoredFeatures,
-    seen: Array<u8>,
-    classifiers: Vec<StoredClassifier>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-struct StoredClassifier {
-    columns: Array<u32>,
-    weights: Array<f32>,
-    intercept: f32,
-    threshold: f32,
-}
+/// The files that open as a model.
+const MODEL_KINDS: &[Kind] = &[Kind::Model, Kind::Checkpoint];
 
 impl Model {
     /// Opens a model file, or the exact average in a checkpoint.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(&Reader::open(
-            path.as_ref(),
-            &[Kind::Model, Kind::Checkpoint],
-        )?)
+        let path = path.as_ref();
+        let _span = tracing::info_span!("load_model", path = %path.display()).entered();
+        Self::read(&Reader::open(path, MODEL_KINDS)?)
     }
 
     /// Writes the model. An earlier file at `path` stays until the new one is whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let mut file = Writer::create(path.as_ref(), Kind::Model)?;
+        let path = path.as_ref();
+        let _span = tracing::info_span!("save_model", path = %path.display()).entered();
+        let mut file = Writer::create(path, Kind::Model)?;
         let stored = self.store(&mut file)?;
         file.finish(&stored)
     }
@@ -51,101 +37,26 @@ impl Model {
 
     /// Undoes [`to_bytes`](Self::to_bytes).
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::read(&Reader::from_stream(
-            bytes,
-            Path::new("the model's bytes"),
-            &[Kind::Model, Kind::Checkpoint],
-        )?)
+        let name = Path::new("the model's bytes");
+        Self::read(&Reader::from_stream(bytes, name, MODEL_KINDS)?)
     }
 
     /// Reads a container that is open already.
     #[doc(hidden)]
     pub fn read(file: &Reader) -> Result<Self> {
-        file.metadata::<StoredModel>()?.load(file)
+        stored::read_model(file)
+    }
+
+    /// The step of a model or checkpoint file. It is quick, since the weights stay unread.
+    #[doc(hidden)]
+    pub fn step_of_file(path: &Path) -> Result<u64> {
+        let file = Reader::open(path, MODEL_KINDS)?;
+        Ok(stored::read_description(&file)?.step)
     }
 
     /// Writes the arrays, and returns the metadata that points at them.
     #[doc(hidden)]
-    pub fn store(&self, file: &mut Writer) -> Result<StoredModel> {
-        let (features, seen) = (self.features.store(file)?, file.array(&self.seen.encode())?);
-        let store = |&Classifier {
-                         ref columns,
-                         ref weights,
-                         intercept,
-                         threshold,
-                     }| {
-            Ok(StoredClassifier {
-                columns: file.array(columns)?,
-                weights: file.array(weights)?,
-                intercept,
-                threshold,
-            })
-        };
-        let classifiers = self.classifiers.iter().map(store).collect::<Result<_>>()?;
-        Ok(StoredModel {
-            description: self.description.clone(),
-            features,
-            seen,
-            classifiers,
-        })
-    }
-}
-
-impl StoredModel {
-    /// Reads and checks the arrays.
-    pub fn load(self, file: &Reader) -> Result<Model> {
-        let (features, description) = (self.features.load(file)?, self.description);
-        let shape = (description.labels.len(), self.classifiers.len());
-        let fits = if description.task.is_binary() {
-            shape == (2, 1)
-        } else {
-            shape.0 == shape.1 && shape.0 > 0
-        };
-        let Calibration {
-            slope,
-            offset,
-            upper_slope,
-            ..
-        } = description.calibration;
-        file.ensure(
-            slope > 0.0 && upper_slope > 0.0 && (slope + offset + upper_slope).is_finite(),
-            "its calibration is not valid",
-        )?;
-        file.ensure(fits, "its labels do not match its classifiers")?;
-        let load = |StoredClassifier {
-                        columns,
-                        weights,
-                        intercept,
-                        threshold,
-                    }| {
-            let (columns, weights) = (file.array(&columns)?, file.array(&weights)?);
-            let valid = columns.len() == weights.len()
-                && columns.is_sorted_by(|left, right| left < right)
-                && columns
-                    .last()
-                    .is_none_or(|&last| (last as usize) < features.names.len())
-                && weights
-                    .iter()
-                    .chain([&intercept, &threshold])
-                    .all(|number| number.is_finite());
-            file.ensure(valid, "its weights are not valid")?;
-            Ok(Classifier {
-                columns: columns.to_vec(),
-                weights: weights.to_vec(),
-                intercept,
-                threshold,
-            })
-        };
-        let classifiers = self
-            .classifiers
-            .into_iter()
-            .map(load)
-            .collect::<Result<_>>()?;
-        Ok(Model {
-            description,
-            features,
-            seen: SeenIndices::decode(file.array(&self.seen)?),
-            classifiers,
-        })
+    pub fn store(&self, file: &mut Writer) -> Result<v1::Model> {
+        v1::Model::store(self, file)
     }
 }

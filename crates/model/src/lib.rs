@@ -9,6 +9,8 @@ mod model;
 #[doc(hidden)]
 pub mod prune;
 mod scorer;
+#[doc(hidden)]
+pub mod stored;
 mod truth;
 
 #[doc(hidden)]
@@ -16,8 +18,6 @@ pub use analysis::{Evidence, Mistake};
 #[doc(hidden)]
 pub use calibration::{Calibration, HeldScores};
 pub use export::{ExportFormat, Exported};
-#[doc(hidden)]
-pub use file::StoredModel;
 pub use metrics::{LabelMetrics, Metrics};
 pub use model::Model;
 #[doc(hidden)]

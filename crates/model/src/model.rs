@@ -51,7 +51,7 @@ impl Classifier {
 }
 
 /// All of a model but its columns and weights.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Description {
     /// How scores become labels.
     pub task: Task,

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use irsmd_data::container::{Array, Kind, Reader, Writer};
 use irsmd_data::{Dataset, NO_COLUMN};
-use irsmd_model::{Classifier, Model, StoredModel};
+use irsmd_model::stored::v1::Model as StoredModel;
+use irsmd_model::{Classifier, Model};
 use irsmd_solver::Order;
 use irsmd_solver::lazy::{MAX_LANES, Position, Solver};
 use serde::{Deserialize, Serialize};

@@ -1,8 +1,8 @@
 use std::path::{Path, PathBuf};
 
 use irsmd_data::Dataset;
-use irsmd_data::container::{Kind, Reader};
-use irsmd_model::{LabelMetrics, Metrics, Model, StoredModel};
+use irsmd_data::container::Kind;
+use irsmd_model::{LabelMetrics, Metrics, Model};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -93,14 +93,7 @@ pub(crate) fn models_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 }
 
 fn step_of(file: &Path) -> Option<u64> {
-    Some(
-        Reader::open(file, &[Kind::Model, Kind::Checkpoint])
-            .ok()?
-            .metadata::<StoredModel>()
-            .ok()?
-            .description
-            .step,
-    )
+    Model::step_of_file(file).ok()
 }
 
 /// Scores the models that open, and returns the errors of those that do not.

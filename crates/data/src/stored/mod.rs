@@ -1,0 +1,31 @@
+//! The stored form of a data file: a frozen module for each format version.
+//!
+//! The working types can change freely, since only these modules' types are written. A new version
+//! gets a module beside [`v1`] and an arm in `read_dataset`, and `finish_dataset` writes it.
+
+pub mod v1;
+
+use crate::Result;
+use crate::container::{Reader, Writer};
+use crate::contents::{ColumnTable, Contents, LabelTable};
+use crate::shard::Shard;
+
+/// Reads the tables of a data file of any version. Its rows are not checked yet.
+pub(crate) fn read_dataset(file: &Reader) -> Result<Contents> {
+    match file.version() {
+        1 => file.metadata::<v1::Dataset>()?.load(file),
+        _ => Err(file.unknown_version()),
+    }
+}
+
+/// Writes the tables after the `shards`, in the newest version, and opens the file.
+pub(crate) fn finish_dataset(
+    mut file: Writer,
+    shards: Vec<Shard>,
+    columns: ColumnTable,
+    labels: LabelTable,
+) -> Result<(Reader, Contents)> {
+    let stored = v1::Dataset::store(shards, &columns, labels, &mut file)?;
+    let file = file.finish_and_open(&stored)?;
+    Ok((file, stored.into_contents(columns.features)))
+}
