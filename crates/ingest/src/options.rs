@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
+use irsmd_data::wording::Wording;
 use irsmd_data::{ColumnChoice, Features, Recipe, SeenIndices, Terms, Tokenizer, Weighting};
 
 use crate::space::check_packed_fits;
@@ -61,6 +62,9 @@ pub struct Options {
     /// Ends the reading of documents once it is set.
     #[doc(hidden)]
     pub stop: Option<Arc<AtomicBool>>,
+    /// How faults and notes name the settings.
+    #[doc(hidden)]
+    pub wording: Wording,
     /// Receives notes.
     pub notes: Option<Notes>,
 }
