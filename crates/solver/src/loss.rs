@@ -1,3 +1,5 @@
+//! The losses. Each has a name, a value, a step, and a margin from which it is flat.
+
 use serde::{Deserialize, Serialize};
 
 /// The loss `F` of one row, as a function of its margin `m = y·(⟨x, a⟩ + intercept)`.
@@ -17,7 +19,7 @@ impl Loss {
     /// Every loss.
     pub const ALL: &[Self] = &[Self::Hinge, Self::SquaredHinge, Self::Logistic];
 
-    /// The name that `--loss` takes.
+    /// The name by which users choose it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Hinge => "hinge",
@@ -31,6 +33,7 @@ impl Loss {
         match self {
             Self::Hinge => (1.0 - margin).max(0.0),
             Self::SquaredHinge => (1.0 - margin).max(0.0).powi(2),
+            // In this form, no margin overflows the exponential.
             Self::Logistic => (-margin).max(0.0) + (-margin.abs()).exp().ln_1p(),
         }
     }

@@ -2,7 +2,11 @@
 //!
 //! Rows are drawn a round at a time, from a generator seeded by the seed and the round's number.
 //! The row of any step thus follows from the step's number alone, and a checkpoint needs no
-//! generator state. Resuming depends on this sequence, so a test pins it.
+//! generator state.
+//!
+//! That makes the sequence part of the checkpoint format: a stored run goes on as it began only if
+//! every step draws the same row. So `below` and `shuffle` are written here and not taken from
+//! `rand`, whose ranges and shuffles may change between its releases. A test pins the sequence.
 
 use std::ops::Range;
 
@@ -10,6 +14,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
 
+/// The draws in a round of independent draws, which has no natural length.
 const IID_ROUND: usize = 1 << 14;
 
 /// The order of the rows.
@@ -83,15 +88,14 @@ impl Sampler {
         sampler.next_round = step / period * sampler.rounds_per_epoch();
         let mut skipped = (step % period) as usize;
         if matches!(order, Order::Blocks { .. }) {
-            let size = |sampler: &Self| {
-                sampler
-                    .upcoming_blocks()
-                    .iter()
-                    .map(Range::len)
-                    .sum::<usize>()
-            };
-            while let Some(rest) = skipped.checked_sub(size(&sampler)) {
-                skipped = rest;
+            // An epoch has many rounds here. Pass over those that ended before `step`.
+            loop {
+                let blocks = sampler.blocks_of(sampler.next_round);
+                let round_rows: usize = blocks.iter().map(Range::len).sum();
+                if skipped < round_rows {
+                    break;
+                }
+                skipped -= round_rows;
                 sampler.next_round += 1;
             }
         }
@@ -120,29 +124,30 @@ impl Sampler {
         let Order::Blocks { rows: size, strata } = self.order else {
             return Vec::new();
         };
-        let (size, windows) = (size as usize, self.rounds_per_epoch() as usize);
-        // The rounds count up from zero, so the epochs count down from the top.
-        let mut generator = self.stream.generator(self.seed, !(round / windows as u64));
-        let block_of = |stratum: usize| {
-            let place =
-                (below(windows, &mut generator) + (round % windows as u64) as usize) % windows;
+        let size = size as usize;
+        let windows = self.rounds_per_epoch() as usize;
+        let epoch = round / windows as u64;
+        let window = (round % windows as u64) as usize;
+        // The rounds' generators count up from zero, so the epochs' count down from the top.
+        let mut generator = self.stream.generator(self.seed, !epoch);
+        let mut blocks = Vec::with_capacity(strata.into());
+        for stratum in 0..usize::from(strata) {
+            let epoch_start = below(windows, &mut generator);
+            let place = (epoch_start + window) % windows;
             let first = (stratum * windows + place) * size;
-            first..self.rows.min(first + size)
-        };
-        (0..strata.into())
-            .map(block_of)
-            .filter(|block| !block.is_empty())
-            .collect()
-    }
-
-    fn upcoming_blocks(&self) -> Vec<Range<usize>> {
-        self.blocks_of(self.next_round)
+            let block = first..self.rows.min(first + size);
+            if !block.is_empty() {
+                blocks.push(block);
+            }
+        }
+        blocks
     }
 
     fn rounds_per_epoch(&self) -> u64 {
         match self.order {
             Order::Blocks { rows, strata } => {
-                self.rows.div_ceil(rows as usize).div_ceil(strata.into()) as u64
+                let blocks = self.rows.div_ceil(rows as usize);
+                blocks.div_ceil(strata.into()) as u64
             }
             Order::Iid | Order::Shuffle => 1,
         }
@@ -152,32 +157,33 @@ impl Sampler {
         let mut generator = self.stream.generator(self.seed, self.next_round);
         self.drawn.clear();
         match self.order {
-            Order::Iid => self
-                .drawn
-                .extend((0..IID_ROUND).map(|_| below(self.rows, &mut generator) as u32)),
-            Order::Shuffle => self.drawn.extend(0..self.rows as u32),
-            Order::Blocks { .. } => self.drawn.extend(
-                self.upcoming_blocks()
-                    .into_iter()
-                    .flatten()
-                    .map(|row| row as u32),
-            ),
-        }
-        if self.order != Order::Iid {
-            shuffle(&mut self.drawn, &mut generator);
+            Order::Iid => {
+                let draws = (0..IID_ROUND).map(|_| below(self.rows, &mut generator) as u32);
+                self.drawn.extend(draws);
+            }
+            Order::Shuffle => {
+                self.drawn.extend(0..self.rows as u32);
+                shuffle(&mut self.drawn, &mut generator);
+            }
+            Order::Blocks { .. } => {
+                for block in self.blocks_of(self.next_round) {
+                    self.drawn.extend(block.start as u32..block.end as u32);
+                }
+                shuffle(&mut self.drawn, &mut generator);
+            }
         }
         self.next_round += 1;
         self.taken = 0;
     }
 }
 
-/// Uniform on `0..bound`, to within `bound/2⁶⁴`. Written out, since a library may change its
-/// sequence.
+/// Uniform on `0..bound`, to within `bound/2⁶⁴`.
 #[inline]
 pub(crate) fn below(bound: usize, generator: &mut Xoshiro256PlusPlus) -> usize {
     ((u128::from(generator.next_u64()) * bound as u128) >> 64) as usize
 }
 
+/// Fisher–Yates, from the front.
 fn shuffle<T>(items: &mut [T], generator: &mut Xoshiro256PlusPlus) {
     for last in 1..items.len() {
         items.swap(last, below(last + 1, generator));

@@ -83,14 +83,12 @@ impl<'a> Solver<'a> {
         isa: Isa,
     ) -> std::io::Result<Self> {
         assert!((1..=MAX_LANES).contains(&lanes.len()));
-        assert_eq!(
-            penalty_shares.len(),
-            if problem.sampled_penalty {
-                problem.columns
-            } else {
-                0
-            }
-        );
+        let shares_needed = if problem.sampled_penalty {
+            problem.columns
+        } else {
+            0
+        };
+        assert_eq!(penalty_shares.len(), shares_needed);
         let mut solver = Self {
             problem: problem.clone(),
             lanes: lanes.to_vec(),
@@ -111,9 +109,9 @@ impl<'a> Solver<'a> {
         if problem.x0 != 0.0 {
             let past = solver.window.past_share();
             for (u, c) in solver.slots.columns_mut() {
-                for ((u, c), lane) in u.iter_mut().zip(c).zip(lanes) {
-                    *u = problem.x0 as f32 / lane.l1_scale;
-                    *c = *u * past;
+                for (at, lane) in lanes.iter().enumerate() {
+                    u[at] = problem.x0 as f32 / lane.l1_scale;
+                    c[at] = u[at] * past;
                 }
             }
         }
@@ -137,18 +135,15 @@ impl<'a> Solver<'a> {
         weights: impl Iterator<Item = (u32, f32)>,
         intercept: f32,
     ) {
-        let (past, width) = (self.window.past_share(), self.slots.width());
+        let past = self.window.past_share();
+        let l1_scale = self.lanes[lane].l1_scale;
         for (column, weight) in weights {
-            let (slot, u) = (
-                &mut self.slots.numbers_mut()[2 * width * column as usize..],
-                weight / self.lanes[lane].l1_scale,
-            );
-            (slot[lane], slot[width + lane]) = (u, u * past);
+            let (u, c) = self.slots.column_mut(column);
+            u[lane] = weight / l1_scale;
+            c[lane] = u[lane] * past;
         }
-        (
-            self.position.intercepts[lane],
-            self.position.intercept_sums[lane],
-        ) = (intercept, intercept * past);
+        self.position.intercepts[lane] = intercept;
+        self.position.intercept_sums[lane] = intercept * past;
     }
 
     /// The vector width that holds `lanes` classifiers. A column takes 8 bytes for each.
@@ -175,21 +170,20 @@ impl<'a> Solver<'a> {
     ///
     /// How a sequence of rows is cut into calls does not change the result.
     pub fn advance(&mut self, mut rows: &[Example<'_>], mut penalty_rows: &[Example<'_>]) {
-        assert_eq!(
-            penalty_rows.len(),
-            if self.problem.sampled_penalty {
-                rows.len()
-            } else {
-                0
-            }
-        );
+        let penalty_rows_needed = if self.problem.sampled_penalty {
+            rows.len()
+        } else {
+            0
+        };
+        assert_eq!(penalty_rows.len(), penalty_rows_needed);
         while !rows.is_empty() {
-            let count = rows
-                .len()
-                .min((self.window.end() - self.position.step) as usize);
+            let left_in_window = self.window.end() - self.position.step;
+            let count = rows.len().min(left_in_window as usize);
             kernel::take_steps(self, &rows[..count], penalty_rows);
             rows = &rows[count..];
-            penalty_rows = penalty_rows.get(count..).unwrap_or_default();
+            if self.problem.sampled_penalty {
+                penalty_rows = &penalty_rows[count..];
+            }
             if self.position.step == self.window.end() {
                 self.fold();
             }
@@ -198,19 +192,18 @@ impl<'a> Solver<'a> {
 
     /// Folds the clock into the columns, and opens the next window.
     fn fold(&mut self) {
-        let next = Window::open(
-            &self.problem,
-            self.window.end(),
-            self.window.total_weight_at_end(),
-        );
-        let (now, past) = (self.window.at(self.window.end()), next.past_share());
+        let end = self.window.end();
+        let total_weight = self.window.total_weight_at_end();
+        let next = Window::open(&self.problem, end, total_weight);
+        let now = self.window.at(end);
+        let past = next.past_share();
         kernel::fold(self.isa, &mut self.slots, &now, past);
         let position = &mut self.position;
         for (sum, intercept) in position.intercept_sums.iter_mut().zip(position.intercepts) {
             *sum = (*sum + intercept * now.tick.mass) * past;
         }
-        (position.window_start, position.total_weight) =
-            (self.window.end(), self.window.total_weight_at_end());
+        position.window_start = end;
+        position.total_weight = total_weight;
         self.window = next;
     }
 
@@ -222,67 +215,57 @@ impl<'a> Solver<'a> {
 
     /// Whether every score so far and every weight is finite.
     pub fn is_finite(&self) -> bool {
-        let numbers = [
-            self.slots.numbers(),
-            &self.position.intercepts,
-            &self.position.intercept_sums,
-        ];
         self.scores_are_finite
-            && numbers
-                .iter()
-                .all(|part| part.iter().fold(true, |all, x| all & x.is_finite()))
+            && all_finite(self.slots.numbers())
+            && all_finite(&self.position.intercepts)
+            && all_finite(&self.position.intercept_sums)
     }
 
     /// The paper's `x̄`, for each lane.
     pub fn average(&self) -> Vec<Weights> {
         let now = self.window.at(self.position.step);
         let inverse_mass = 1.0 / (self.window.past_share() + now.tick.mass);
-        let Position {
-            intercepts,
-            intercept_sums,
-            ..
-        } = &self.position;
-        self.read(
-            |u, c| {
-                if c == FROZEN {
-                    0.0
-                } else {
-                    (c + now.swept(u)) * inverse_mass
-                }
-            },
-            |lane| (intercept_sums[lane] + intercepts[lane] * now.tick.mass) * inverse_mass,
-        )
+        let weight = |u, c| {
+            if c == FROZEN {
+                0.0
+            } else {
+                (c + now.swept(u)) * inverse_mass
+            }
+        };
+        let intercept = |lane: usize| {
+            let in_window = self.position.intercepts[lane] * now.tick.mass;
+            (self.position.intercept_sums[lane] + in_window) * inverse_mass
+        };
+        self.read(weight, intercept)
     }
 
     /// The last iterate, for each lane.
     pub fn last(&self) -> Vec<Weights> {
         let now = self.window.at(self.position.step);
-        self.read(
-            |u, _| now.tick.scale * now.split(u).0,
-            |lane| self.position.intercepts[lane],
-        )
+        let weight = |u, _c| now.weight(u);
+        let intercept = |lane: usize| self.position.intercepts[lane];
+        self.read(weight, intercept)
     }
 
+    /// Each lane's weights, from a column's `u` and `c`, and its intercept, from the lane's number.
     fn read(
         &self,
         weight: impl Fn(f32, f32) -> f32,
         intercept: impl Fn(usize) -> f32,
     ) -> Vec<Weights> {
         // Rounding must not leave the box.
-        let bound = self
-            .problem
-            .bound
-            .map_or(f32::INFINITY, |bound| bound as f32);
-        let empty = |lane| Weights {
-            columns: Vec::with_capacity(self.problem.columns),
-            intercept: intercept(lane),
-        };
-        let mut all: Vec<Weights> = (0..self.lanes.len()).map(empty).collect();
+        let bound = self.problem.bound.unwrap_or(f64::INFINITY) as f32;
+        let mut all = Vec::with_capacity(self.lanes.len());
+        for lane in 0..self.lanes.len() {
+            all.push(Weights {
+                columns: Vec::with_capacity(self.problem.columns),
+                intercept: intercept(lane),
+            });
+        }
         for (u, c) in self.slots.columns() {
             for (at, (weights, lane)) in all.iter_mut().zip(&self.lanes).enumerate() {
-                weights
-                    .columns
-                    .push((lane.l1_scale * weight(u[at], c[at])).clamp(-bound, bound));
+                let x = lane.l1_scale * weight(u[at], c[at]);
+                weights.columns.push(x.clamp(-bound, bound));
             }
         }
         all
@@ -304,11 +287,21 @@ impl<'a> Solver<'a> {
             return false;
         }
         let window = Window::open(&self.problem, position.window_start, position.total_weight);
-        let fits = position.step < window.end();
-        if fits {
-            self.slots.numbers_mut().copy_from_slice(slots);
-            (self.window, self.position) = (window, position.clone());
+        if position.step >= window.end() {
+            return false;
         }
-        fits
+        self.slots.numbers_mut().copy_from_slice(slots);
+        self.window = window;
+        self.position = position.clone();
+        true
     }
+}
+
+fn all_finite(numbers: &[f32]) -> bool {
+    // No early return, so that the loop vectorises.
+    let mut finite = true;
+    for number in numbers {
+        finite &= number.is_finite();
+    }
+    finite
 }

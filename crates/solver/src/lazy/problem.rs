@@ -35,6 +35,15 @@ impl<'a> Example<'a> {
             weight,
         }
     }
+
+    /// The value of the row's entry number `at`.
+    #[inline(always)]
+    pub(super) fn value(&self, at: usize) -> f32 {
+        match self.values {
+            Some(values) => values[at],
+            None => 1.0,
+        }
+    }
 }
 
 /// What all classifiers of a run share.
@@ -65,9 +74,8 @@ impl Problem {
     /// Checks the conditions of the paper's theorems.
     pub fn check(&self) -> Result<(), SettingError> {
         self.schedule.check(self.mu, 1.0)?;
-        let Self {
-            x0, typical_value, ..
-        } = *self;
+        let x0 = self.x0;
+        let typical_value = self.typical_value;
         require(
             (x0 as f32).is_finite(),
             "a finite x0",

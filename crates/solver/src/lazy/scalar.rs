@@ -35,9 +35,12 @@ pub(super) fn add<const W: usize>(
     steps: &[f32; W],
     now: &Moment<'_>,
 ) {
-    for (lane, &step) in steps.iter().enumerate().filter(|&(_, &step)| step != 0.0) {
+    for (lane, &step) in steps.iter().enumerate() {
+        if step == 0.0 {
+            continue;
+        }
         for (at, &column) in row.columns.iter().enumerate() {
-            let value = row.values.map_or(1.0, |values| values[at]);
+            let value = row.value(at);
             rewrite(table.get_mut(column), lane, now, |w| w + step * value);
         }
     }
@@ -71,7 +74,8 @@ pub(super) fn clip<const W: usize>(
     row: &Example<'_>,
     bound: f32,
     lanes: &[Lane],
-    [now, next]: [&Moment<'_>; 2],
+    now: &Moment<'_>,
+    next: &Moment<'_>,
 ) {
     for (at, lane) in lanes.iter().enumerate() {
         let limit = bound / lane.l1_scale * next.tick.inverse_scale

@@ -30,9 +30,9 @@ impl ScaledValues {
         // The solver reads these rows soon after, so they should stay in the cache.
         let prefetcher = Prefetcher::beside(0);
         for (at, row) in rows.iter().enumerate() {
-            rows.get(at + Prefetcher::AHEAD)
-                .into_iter()
-                .for_each(|later| prefetcher.fetch(later));
+            if let Some(later) = rows.get(at + Prefetcher::AHEAD) {
+                prefetcher.fetch(later);
+            }
             starts.push(values.len());
             let scales = row.columns.iter().map(|&column| scales[column as usize]);
             match row.values {
@@ -48,14 +48,14 @@ impl ScaledValues {
 
     /// A `span` of the `rows` that were last taken, with their scaled values.
     pub fn apply<'a>(&'a self, rows: &[Example<'a>], span: Range<usize>) -> Vec<Example<'a>> {
-        let scaled = |(row, &start): (&Example<'a>, &usize)| Example {
-            values: Some(&self.values[start..start + row.columns.len()]),
-            ..*row
-        };
-        rows[span.clone()]
-            .iter()
-            .zip(&self.starts[span])
-            .map(scaled)
-            .collect()
+        let mut scaled = Vec::with_capacity(span.len());
+        for (row, &start) in rows[span.clone()].iter().zip(&self.starts[span]) {
+            let values = &self.values[start..start + row.columns.len()];
+            scaled.push(Example {
+                values: Some(values),
+                ..*row
+            });
+        }
+        scaled
     }
 }

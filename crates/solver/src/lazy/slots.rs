@@ -27,13 +27,15 @@ impl Slots {
         let bytes = columns.next_power_of_two() * width * 2 * size_of::<f32>();
         // Weights are read in random order, and huge pages spare the page walks.
         let huge = bytes >= HUGE_PAGE / 8;
-        let pages = MmapMut::map_anon(if huge {
+        let mapped_bytes = if huge {
             bytes.next_multiple_of(HUGE_PAGE)
         } else {
             bytes
-        })?;
+        };
+        let pages = MmapMut::map_anon(mapped_bytes)?;
         #[cfg(target_os = "linux")]
         if huge {
+            // Only a hint: ordinary pages give the same result.
             let _ = pages.advise(memmap2::Advice::HugePage);
         }
         Ok(Self {
@@ -69,12 +71,18 @@ impl Slots {
             .map(move |slot| slot.split_at_mut(width))
     }
 
+    /// The `u` and the `c` of one column.
+    pub(super) fn column_mut(&mut self, column: u32) -> (&mut [f32], &mut [f32]) {
+        let width = self.width;
+        let start = 2 * width * column as usize;
+        self.numbers_mut()[start..start + 2 * width].split_at_mut(width)
+    }
+
     pub(super) fn table<const W: usize>(&mut self) -> Table<'_, W> {
         assert_eq!(W, self.width);
-        Table {
-            slots: &mut bytemuck::cast_slice_mut(&mut self.pages)
-                [..self.columns.next_power_of_two()],
-        }
+        let room = self.columns.next_power_of_two();
+        let slots = &mut bytemuck::cast_slice_mut(&mut self.pages)[..room];
+        Table { slots }
     }
 }
 
@@ -82,12 +90,10 @@ impl Slots {
 impl<const W: usize> Table<'_, W> {
     #[inline(always)]
     pub(super) fn get(&self, column: u32) -> &[[f32; W]; 2] {
+        let at = column as usize & (self.slots.len() - 1);
         // SAFETY: the length is at least 1, and masking with one less than it gives a number below
         // it.
-        unsafe {
-            self.slots
-                .get_unchecked(column as usize & (self.slots.len() - 1))
-        }
+        unsafe { self.slots.get_unchecked(at) }
     }
 
     #[inline(always)]

@@ -1,4 +1,14 @@
-//! The main loop.
+//! The main loop: Algorithm 1 of the paper, one row at a time.
+//!
+//! | Algorithm 1 | Here |
+//! | --- | --- |
+//! | 1. Draw `ξ_k` and `ξ̃_k`. | The caller's [`Sampler`](crate::sampling::Sampler) has drawn `rows` and `penalty_rows`. |
+//! | 2. Evaluate the subgradients. | The row's margin gives `g_F`, a multiple of the row. A prox takes the place of `g_H`. |
+//! | 3. Update `x`. | The row is added to its columns. The clock shrinks all columns without touching them. |
+//! | 4. Update `S` and `x̄`. | The clock holds `S`, and each write keeps its column's running sum right. |
+//! | 5. Update `γ` and `λ`. | They are read from the clock at the start of the next step. |
+//!
+//! The comments in the loop carry these numbers.
 
 use super::kernel::{Eight, Kernel, Prefetcher, squared_norm};
 use super::window::Area;
@@ -12,22 +22,21 @@ pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(
     rows: &[Example<'_>],
     penalty_rows: &[Example<'_>],
 ) {
-    let Solver {
-        problem, window, ..
-    } = solver;
-    // The default path gets a copy of the loop from which the compiler drops the rest.
-    if window.is_smooth()
+    let problem = &solver.problem;
+    let is_plain = solver.window.is_smooth()
         && problem.loss == Loss::SquaredHinge
         && !problem.sampled_penalty
         && problem.bound.is_none()
-        && !solver.has_frozen
-    {
+        && !solver.has_frozen;
+    if is_plain {
         step_through::<W, V, K, true>(solver, rows, penalty_rows);
     } else {
         step_through::<W, V, K, false>(solver, rows, penalty_rows);
     }
 }
 
+/// `PLAIN` stands for the default settings, which get a copy of the loop from which the compiler
+/// drops all other cases.
 #[inline(always)]
 fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     solver: &mut Solver<'_>,
@@ -43,25 +52,27 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     let prefetcher = Prefetcher::beside(size_of_val(solver.slots.numbers()));
     let mut table = solver.slots.table::<W>();
     let lanes = Lanes::<W>::new(&solver.lanes);
-    let (loss, intercept_rate) = (
-        if PLAIN {
-            Loss::SquaredHinge
-        } else {
-            problem.loss
-        },
-        problem.intercept_rate as f32,
-    );
+    let loss = if PLAIN {
+        Loss::SquaredHinge
+    } else {
+        problem.loss
+    };
+    let intercept_rate = problem.intercept_rate as f32;
     let mut intercepts: [f32; W] = std::array::from_fn(|lane| position.intercepts[lane]);
     let mut intercept_sums: [f32; W] = std::array::from_fn(|lane| position.intercept_sums[lane]);
     let mut finite = true;
 
+    // (1) `row` is `ξ_k`.
     for (at, row) in rows.iter().enumerate() {
+        // (5) `γ_k` and `λ_k`. The clock also holds the shrinking of all earlier steps.
         let step = position.step + at as u64;
         let now = window.at_with::<V>(step);
         let tick = &now.tick;
 
+        // (2) The margin `y·(⟨x_k, a⟩ + intercept)`, on which `g_F(x_k, ξ_k)` depends.
         let dots = K::dot(&table, row, tick.threshold);
-        // Here, where it overlaps the wait for the score and does not hold up the gather.
+        // Later rows are fetched here, where that overlaps the wait for the score and does not
+        // hold up the gather.
         if let Some(later) = rows.get(at + Prefetcher::AHEAD) {
             prefetcher.fetch(later);
         }
@@ -69,14 +80,19 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
             K::expect(&table, next);
         }
         let (signs, weights) = lanes.targets(row);
-        let (mut margins, mut any_moves) = ([0.0; W], false);
+        let mut margins = [0.0; W];
+        let mut any_moves = false;
+        // `&` and `|` keep this loop free of branches.
         for lane in 0..W {
-            margins[lane] = signs[lane]
-                * (dots[lane] * (tick.scale * lanes.l1_scales[lane]) + intercepts[lane]);
+            let scale = tick.scale * lanes.l1_scales[lane];
+            let score = dots[lane] * scale + intercepts[lane];
+            margins[lane] = signs[lane] * score;
             finite &= margins[lane].is_finite();
             any_moves |= (margins[lane] < loss.flat_from()) & (weights[lane] > 0.0);
         }
 
+        // (3) The loss's part of the update, `x − γ_k g_F`, and (4) the sums behind `x̄`.
+        // Where the loss is flat in every lane, `g_F` is zero and nothing is written.
         if any_moves {
             let squared_norm = if loss == Loss::SquaredHinge {
                 squared_norm::<V>(row) + intercept_rate
@@ -88,26 +104,23 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
                 let length = signs[lane] * steps[lane];
                 intercepts[lane] += length * intercept_rate;
                 intercept_sums[lane] -= length * intercept_rate * tick.mass;
+                // From the units of `x` to those of the stored `u`.
                 steps[lane] = length * (tick.inverse_scale * lanes.inverse_l1_scales[lane]);
             }
+            let has_frozen = !PLAIN && solver.has_frozen;
             match now.area {
-                Area::Curve(curve) => K::add(
-                    &mut table,
-                    row,
-                    &steps,
-                    tick,
-                    curve,
-                    !PLAIN && solver.has_frozen,
-                ),
+                Area::Curve(curve) => K::add(&mut table, row, &steps, tick, curve, has_frozen),
                 Area::Table(_) if PLAIN => unreachable!("the clock is smooth"),
                 Area::Table(_) => scalar::add(&mut table, row, &steps, &window.at(step)),
             }
         }
+
+        // (3) The penalty's part, the prox of `γ_k λ_k H(·, ξ̃_k)`. Only a sampled penalty needs a
+        // write; otherwise the clock applies it to all columns by moving on.
         if !PLAIN && problem.sampled_penalty {
-            penalty_rows
-                .get(at + Prefetcher::AHEAD)
-                .into_iter()
-                .for_each(|later| prefetcher.fetch(later));
+            if let Some(later) = penalty_rows.get(at + Prefetcher::AHEAD) {
+                prefetcher.fetch(later);
+            }
             scalar::shrink(
                 &mut table,
                 &penalty_rows[at],
@@ -116,13 +129,20 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
                 &window.at(step),
             );
         }
-        if let Some(bound) = problem.bound.filter(|_| !PLAIN && any_moves) {
+
+        // (3) The projection on the box `X`. Only the columns just written can have left it.
+        if !PLAIN
+            && any_moves
+            && let Some(bound) = problem.bound
+        {
+            let next = window.at(step + 1);
             scalar::clip(
                 &mut table,
                 row,
                 bound as f32,
                 &solver.lanes,
-                [&window.at(step), &window.at(step + 1)],
+                &window.at(step),
+                &next,
             );
         }
     }
@@ -133,6 +153,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     solver.scores_are_finite &= finite;
 }
 
+/// For each lane, the multiple of `y·a` that `−γ g_F` is.
 #[inline(always)]
 fn lane_steps<const W: usize>(
     loss: Loss,
@@ -143,6 +164,7 @@ fn lane_steps<const W: usize>(
 ) -> [f32; W] {
     let mut steps = [0.0; W];
     for lane in 0..W {
+        // Worked out for every lane and then selected, so that the loop vectorises.
         let step = loss.step(margins[lane], gamma * weights[lane], squared_norm);
         steps[lane] = if margins[lane] < loss.flat_from() {
             step
@@ -192,14 +214,15 @@ impl<const W: usize> Lanes<W> {
                 *positive |= u32::from(own == label);
             }
         }
-        let (mut signs, mut weights) = ([0.0; W], [0.0; W]);
+        let mut signs = [0.0; W];
+        let mut weights = [0.0; W];
         // Arithmetic, since a branch on the class cannot be predicted.
         for lane in 0..W {
             let is_positive = positive[lane] as i32 as f32;
             signs[lane] = 2.0 * is_positive - 1.0;
-            weights[lane] = row.weight
-                * (is_positive * self.positive_weights[lane]
-                    + (1.0 - is_positive) * self.negative_weights[lane]);
+            let class_weight = is_positive * self.positive_weights[lane]
+                + (1.0 - is_positive) * self.negative_weights[lane];
+            weights[lane] = row.weight * class_weight;
         }
         (signs, weights)
     }

@@ -104,6 +104,13 @@ impl Moment<'_> {
         (u - m, m)
     }
 
+    /// `x = s·w`
+    #[inline(always)]
+    pub(super) fn weight(&self, u: f32) -> f32 {
+        let (w, _) = self.split(u);
+        self.tick.scale * w
+    }
+
     /// `Σ η_t x_t` over the window so far, had the column always held `u`.
     #[inline(always)]
     pub(super) fn swept(&self, u: f32) -> f32 {
@@ -113,11 +120,11 @@ impl Moment<'_> {
             Area::Table(_) if m == 0.0 => 0.0,
             Area::Table(_) if w != 0.0 => self.tick.area.copysign(m),
             Area::Table(ticks) => {
-                let last_alive = ticks[ticks
-                    .partition_point(|tick| tick.threshold <= m.abs())
-                    .saturating_sub(1)];
-                (last_alive.area + (m.abs() - last_alive.threshold) * last_alive.scaled_mass)
-                    .copysign(m)
+                // The weight was alive until the threshold passed it.
+                let ticks_alive = ticks.partition_point(|tick| tick.threshold <= m.abs());
+                let last_alive = ticks[ticks_alive.saturating_sub(1)];
+                let rest = (m.abs() - last_alive.threshold) * last_alive.scaled_mass;
+                (last_alive.area + rest).copysign(m)
             }
         };
         w * self.tick.scaled_mass + area
@@ -135,21 +142,21 @@ impl Window {
         let schedule = &problem.schedule;
         let relative_threshold =
             sequences.decay(0.0) / (schedule.gamma(sequences.start) * problem.typical_value);
-        // The sequences and the scale change by at most a quarter, and `T` stays too small to cost
-        // `u` its precision.
-        let steps = ((sequences.start + schedule.offset)
-            / (4.0 * (schedule.a * schedule.r).abs().max(1.0)))
-        .min(0.25 / (sequences.decay(0.0) * problem.mu))
-        .min(1024.0 / relative_threshold);
+        // Within a window, the sequences change by at most a quarter, and so does the scale.
+        let steepest_power = (schedule.a * schedule.r).abs().max(1.0);
+        let sequence_limit = (sequences.start + schedule.offset) / (4.0 * steepest_power);
+        let scale_limit = 0.25 / (sequences.decay(0.0) * problem.mu);
+        // `T` stays too small to cost `u` its precision.
+        let precision_limit = 1024.0 / relative_threshold;
+        let steps = sequence_limit.min(scale_limit).min(precision_limit);
+
         let is_smooth = steps >= MIN_SMOOTH_STEPS && relative_threshold <= MAX_SMOOTH_THRESHOLD;
-        let steps = steps
-            .min(if is_smooth {
-                MAX_SMOOTH_STEPS
-            } else {
-                MAX_TABLE_STEPS
-            })
-            .max(1.0)
-            .floor();
+        let most_steps = if is_smooth {
+            MAX_SMOOTH_STEPS
+        } else {
+            MAX_TABLE_STEPS
+        };
+        let steps = steps.min(most_steps).max(1.0).floor();
         let (clock, total) = if is_smooth {
             sequences.fit(steps, total_weight)
         } else {
@@ -252,24 +259,20 @@ impl Sequences<'_> {
 
     /// The fields of a [`Tick`], in order.
     fn fields(&self, time: f64, sums: Sums, total: f64) -> [f64; 8] {
-        let (inverse_scale, gamma) = (
-            self.inverse_scale(sums.threshold),
-            self.problem.schedule.gamma(self.start + time),
-        );
-        let [scaled_mass, mass, area] =
-            [sums.scaled_mass, sums.mass, sums.area].map(|sum| sum / total);
+        let inverse_scale = self.inverse_scale(sums.threshold);
         [
             sums.threshold,
             1.0 / inverse_scale,
             inverse_scale,
-            scaled_mass,
-            mass,
-            area,
-            gamma,
+            sums.scaled_mass / total,
+            sums.mass / total,
+            sums.area / total,
+            self.problem.schedule.gamma(self.start + time),
             self.shrink(time),
         ]
     }
 
+    /// The exact clock, with a tick for each step, and the total weight at the window's end.
     fn tabulate(&self, steps: f64, total_weight: f64) -> (Clock, f64) {
         let mut all = vec![Sums::default()];
         let mut now = Sums::default();
@@ -282,19 +285,22 @@ impl Sequences<'_> {
             all.push(now);
         }
         let total = total_weight + now.mass;
-        let tick = |(sums, time): (Sums, u32)| {
-            bytemuck::cast(self.fields(time.into(), sums, total).map(|x| x as f32))
-        };
-        (
-            Clock::Table(all.into_iter().zip(0..).map(tick).collect()),
-            total,
-        )
+        let mut ticks = Vec::with_capacity(all.len());
+        for (time, sums) in all.into_iter().enumerate() {
+            let fields = self.fields(time as f64, sums, total);
+            ticks.push(bytemuck::cast(fields.map(|field| field as f32)));
+        }
+        (Clock::Table(ticks), total)
     }
 
+    /// The clock as polynomials in time, and the total weight at the window's end.
     fn fit(&self, steps: f64, total_weight: f64) -> (Clock, f64) {
         let mu = self.problem.mu;
-        let threshold =
-            |time: f64| smooth_sum(0.0, time - 1.0, |t| (self.decay(t) * mu).ln_1p()).exp_m1() / mu;
+        // `1 + μT` is the product of `1 + dμ` over the steps so far.
+        let threshold = |time: f64| {
+            let log_inverse_scale = smooth_sum(0.0, time - 1.0, |t| (self.decay(t) * mu).ln_1p());
+            log_inverse_scale.exp_m1() / mu
+        };
         let scaled_weight = |time: f64| self.weight(time) / self.inverse_scale(threshold(time));
         let sums = |time: f64| {
             let now = threshold(time);
@@ -308,27 +314,28 @@ impl Sequences<'_> {
         let end = sums(steps);
         let total = total_weight + end.mass;
 
+        // Each field of a tick becomes a polynomial in the share of the window that has passed.
         let nodes = chebyshev_nodes::<TIME_TERMS>(0);
         let values = nodes.map(|node| self.fields(node * steps, sums(node * steps), total));
         let by_field: [_; 8] =
             std::array::from_fn(|field| interpolate(nodes, values.map(|fields| fields[field])));
         let terms = std::array::from_fn(|power| by_field.map(|terms| terms[power]));
 
+        // `P(m)/m` becomes a polynomial in `m`, unless the threshold stays at zero.
         let mut area = AreaCurve::default();
         if (end.threshold as f32).is_normal() {
             let points = chebyshev_nodes::<AREA_TERMS>(1).map(|node| sums(node * steps));
             let heights = points.map(|point| point.area / (total * point.threshold));
-            area.terms = interpolate(points.map(|point| point.threshold / end.threshold), heights);
+            let places = points.map(|point| point.threshold / end.threshold);
+            area.terms = interpolate(places, heights);
             area.inverse_range = end.threshold.recip() as f32;
         }
-        (
-            Clock::Smooth {
-                terms,
-                inverse_steps: steps.recip() as f32,
-                area,
-            },
-            total,
-        )
+        let clock = Clock::Smooth {
+            terms,
+            inverse_steps: steps.recip() as f32,
+            area,
+        };
+        (clock, total)
     }
 }
 
@@ -339,18 +346,20 @@ fn smooth_sum(first: f64, last: f64, term: impl Fn(f64) -> f64) -> f64 {
         (0.339_981_043_584_856_3, 0.652_145_154_862_546_1),
         (0.861_136_311_594_052_6, 0.347_854_845_137_453_9),
     ];
-    let (middle, half) = ((first + last) / 2.0, (last - first + 1.0) / 2.0);
-    half * NODES_AND_WEIGHTS
-        .iter()
-        .map(|(x, weight)| weight * (term(middle - half * x) + term(middle + half * x)))
-        .sum::<f64>()
+    let middle = (first + last) / 2.0;
+    let half = (last - first + 1.0) / 2.0;
+    let pair = |(node, weight): (f64, f64)| {
+        weight * (term(middle - half * node) + term(middle + half * node))
+    };
+    half * NODES_AND_WEIGHTS.into_iter().map(pair).sum::<f64>()
 }
 
 /// The Chebyshev–Lobatto nodes of `[0, 1]`, without the first `skipped`.
 fn chebyshev_nodes<const N: usize>(skipped: usize) -> [f64; N] {
+    let intervals = (N + skipped - 1) as f64;
     std::array::from_fn(|at| {
-        (1.0 - (std::f64::consts::PI * (at + skipped) as f64 / (N + skipped - 1) as f64).cos())
-            / 2.0
+        let angle = std::f64::consts::PI * (at + skipped) as f64 / intervals;
+        (1.0 - angle.cos()) / 2.0
     })
 }
 

@@ -17,10 +17,8 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
         let threshold = Threshold::<V>::new(threshold);
         let mut sums = [V::splat(0.0); 2];
         for (at, &column) in row.columns.iter().enumerate() {
-            let ([u, _], value) = (
-                table.get(column),
-                V::splat(row.values.map_or(1.0, |values| values[at])),
-            );
+            let [u, _] = table.get(column);
+            let value = V::splat(row.value(at));
             for (sum, u) in sums.iter_mut().zip(u.chunks_exact(V::LANES)) {
                 *sum = threshold.soft(V::load(u)).mul_add(value, *sum);
             }
@@ -54,18 +52,17 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
         for first in (0..W).step_by(V::LANES) {
             let steps = &steps[first..first + V::LANES];
             // Most rows are far on the right side of most labels.
-            if steps
-                .iter()
-                .fold(true, |still, &step| still & (step == 0.0))
-            {
+            let mut all_still = true;
+            for &step in steps {
+                all_still &= step == 0.0;
+            }
+            if all_still {
                 continue;
             }
             let steps = V::load(steps);
             for (at, &column) in row.columns.iter().enumerate() {
-                let ([u, c], value) = (
-                    table.get_mut(column),
-                    V::splat(row.values.map_or(1.0, |values| values[at])),
-                );
+                let [u, c] = table.get_mut(column);
+                let value = V::splat(row.value(at));
                 let (new_u, new_c) =
                     write.apply(V::load(&u[first..]), V::load(&c[first..]), steps.mul(value));
                 new_u.store(&mut u[first..]);

@@ -113,10 +113,11 @@ pub(super) fn squared_norm<V: Eight>(row: &Example<'_>) -> f32 {
     let Some(last) = values.last_chunk::<8>() else {
         return values.iter().map(|value| value * value).sum();
     };
-    let mut sum = V::load(last)
-        .mul(single::fresh_lanes(values.len()))
-        .mul(V::load(last));
-    for eight in values[..values.len() - 1].as_chunks::<8>().0 {
+    // The last vector may overlap the one before it, whose lanes must not count twice.
+    let last = V::load(last);
+    let mut sum = last.mul(single::fresh_lanes(values.len())).mul(last);
+    let (body, _) = values[..values.len() - 1].as_chunks::<8>();
+    for eight in body {
         sum = V::load(eight).mul_add(V::load(eight), sum);
     }
     sum.sum()
@@ -125,34 +126,58 @@ pub(super) fn squared_norm<V: Eight>(row: &Example<'_>) -> f32 {
 /// The polynomials with the coefficients `terms`, lowest power first, at `time`.
 #[inline(always)]
 pub(super) fn polynomials<V: Eight, const N: usize>(terms: &[[f32; 8]; N], time: f32) -> [f32; 8] {
-    let (mut sum, mut values) = (V::load(&terms[N - 1]), [0.0; 8]);
+    let mut sum = V::load(&terms[N - 1]);
     for term in terms[..N - 1].iter().rev() {
         sum = sum.mul_add(V::splat(time), V::load(term));
     }
+    let mut values = [0.0; 8];
     sum.store(&mut values);
     values
 }
 
+/// Runs the main loop with the solver's instruction set and width.
 pub(super) fn take_steps(
     solver: &mut Solver<'_>,
     rows: &[Example<'_>],
     penalty_rows: &[Example<'_>],
 ) {
-    struct Steps<'a, 'b, const W: usize>(&'a mut Solver<'b>, &'a [Example<'a>], &'a [Example<'a>]);
+    struct Steps<'a, 'b, const W: usize> {
+        solver: &'a mut Solver<'b>,
+        rows: &'a [Example<'a>],
+        penalty_rows: &'a [Example<'a>],
+    }
     impl<const W: usize> Task for Steps<'_, '_, W> {
         #[inline(always)]
         fn run<Narrow: Eight, Wide: Vector>(self) {
+            let Self {
+                solver,
+                rows,
+                penalty_rows,
+            } = self;
             match W {
-                1 => step::take_steps::<1, Narrow, Single<Narrow>>(self.0, self.1, self.2),
-                8 => step::take_steps::<8, Narrow, InLanes<Narrow>>(self.0, self.1, self.2),
-                _ => step::take_steps::<16, Narrow, InLanes<Wide>>(self.0, self.1, self.2),
+                1 => step::take_steps::<1, Narrow, Single<Narrow>>(solver, rows, penalty_rows),
+                8 => step::take_steps::<8, Narrow, InLanes<Narrow>>(solver, rows, penalty_rows),
+                _ => step::take_steps::<16, Narrow, InLanes<Wide>>(solver, rows, penalty_rows),
             }
         }
     }
-    match (solver.isa, solver.slots.width()) {
-        (isa, 1) => isa.run(Steps::<1>(solver, rows, penalty_rows)),
-        (isa, 8) => isa.run(Steps::<8>(solver, rows, penalty_rows)),
-        (isa, _) => isa.run(Steps::<16>(solver, rows, penalty_rows)),
+    let isa = solver.isa;
+    match solver.slots.width() {
+        1 => isa.run(Steps::<1> {
+            solver,
+            rows,
+            penalty_rows,
+        }),
+        8 => isa.run(Steps::<8> {
+            solver,
+            rows,
+            penalty_rows,
+        }),
+        _ => isa.run(Steps::<16> {
+            solver,
+            rows,
+            penalty_rows,
+        }),
     }
 }
 
@@ -166,14 +191,13 @@ pub(super) fn fold(isa: Isa, slots: &mut Slots, now: &Moment<'_>, past: f32) {
             let slots = bytemuck::cast_slice_mut(slots.numbers_mut());
             // One loop for each kind of area, so that the curve's vectorises.
             match now.area {
-                Area::Curve(&curve) => fold_all::<W>(
-                    slots,
-                    Moment {
+                Area::Curve(&curve) => {
+                    let now = Moment {
                         tick: now.tick,
                         area: Area::Curve(&curve),
-                    },
-                    past,
-                ),
+                    };
+                    fold_all::<W>(slots, now, past);
+                }
                 Area::Table(_) => fold_all::<W>(slots, *now, past),
             }
         }
@@ -197,7 +221,7 @@ fn fold_all<const W: usize>(slots: &mut [[[f32; W]; 2]], now: Moment<'_>, past: 
             } else {
                 flushed((c[lane] + now.swept(u[lane])) * past)
             };
-            u[lane] = now.tick.scale * now.split(u[lane]).0;
+            u[lane] = now.weight(u[lane]);
         }
     }
 }

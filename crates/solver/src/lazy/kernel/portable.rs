@@ -68,17 +68,16 @@ impl Eight for Portable {
             bytemuck::cast::<_, f32x4>(f64x2::from_array([slot(first), slot(first + 2)]))
         };
         let four = |first: usize| {
-            let (low, high) = (
-                two(first).interleave_low(two(first + 1)),
-                two(first).interleave_high(two(first + 1)),
-            );
+            let low = two(first).interleave_low(two(first + 1));
+            let high = two(first).interleave_high(two(first + 1));
             let [low, high]: [[f64; 2]; 2] = bytemuck::cast([low, high]);
             [
                 f64x2::from_array([low[0], high[0]]),
                 f64x2::from_array([low[1], high[1]]),
             ]
         };
-        let ([first_u, first_c], [second_u, second_c]) = (four(0), four(4));
+        let [first_u, first_c] = four(0);
+        let [second_u, second_c] = four(4);
         (
             Self(bytemuck::cast([first_u, second_u])),
             Self(bytemuck::cast([first_c, second_c])),

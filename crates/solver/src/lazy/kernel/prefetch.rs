@@ -50,10 +50,8 @@ fn prefetch_lines<const ONCE: bool>(bytes: &[u8]) {
     const MOST: usize = 1024;
     // Asking for the last line again costs less than a loop whose end cannot be predicted.
     const GROUP: usize = 6;
-    let (mut line, end) = (
-        bytes.as_ptr().map_addr(|start| start & !63),
-        bytes[..bytes.len().min(MOST)].as_ptr_range().end,
-    );
+    let mut line = bytes.as_ptr().map_addr(|start| start & !63);
+    let end = bytes[..bytes.len().min(MOST)].as_ptr_range().end;
     while line < end && !bytes.is_empty() {
         for later in 0..GROUP {
             prefetch_line::<ONCE>(line.wrapping_add(64 * later).min(end.wrapping_sub(1)));

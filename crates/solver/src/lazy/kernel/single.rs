@@ -37,23 +37,23 @@ impl<V: Eight> Kernel<1> for Single<V> {
         if row.columns.is_empty() {
             return [0.0];
         }
-        let (threshold, mut spare_columns, mut spare_values) =
-            (Threshold::<V>::new(threshold), [0; 8], [0.0; 8]);
+        let threshold = Threshold::<V>::new(threshold);
+        let mut spare_columns = [0; 8];
+        let mut spare_values = [0.0; 8];
         let (body, last) = vectors(row.columns, &mut spare_columns);
-        let mut sum = threshold
-            .soft(V::gather(table, last).0)
-            .mul(fresh_lanes(row.columns.len()));
+        let (last_u, _) = V::gather(table, last);
+        let mut sum = threshold.soft(last_u).mul(fresh_lanes(row.columns.len()));
         if let Some(values) = row.values {
             let (body_values, last_values) = vectors(values, &mut spare_values);
             sum = sum.mul(V::load(last_values));
             for (columns, values) in body.iter().zip(body_values) {
-                sum = threshold
-                    .soft(V::gather(table, columns).0)
-                    .mul_add(V::load(values), sum);
+                let (u, _) = V::gather(table, columns);
+                sum = threshold.soft(u).mul_add(V::load(values), sum);
             }
         } else {
             for columns in body {
-                sum = sum.add(threshold.soft(V::gather(table, columns).0));
+                let (u, _) = V::gather(table, columns);
+                sum = sum.add(threshold.soft(u));
             }
         }
         [sum.sum()]
@@ -71,12 +71,10 @@ impl<V: Eight> Kernel<1> for Single<V> {
         if row.columns.is_empty() {
             return;
         }
-        let (write, step, mut spare_columns, mut spare_values) = (
-            Write::new(tick, curve, has_frozen),
-            V::splat(step),
-            [0; 8],
-            [0.0; 8],
-        );
+        let write = Write::new(tick, curve, has_frozen);
+        let step = V::splat(step);
+        let mut spare_columns = [0; 8];
+        let mut spare_values = [0.0; 8];
         let (body, last) = vectors(row.columns, &mut spare_columns);
         // Read before any write, so that a column in two lanes gets the same result twice.
         let (last_u, last_c) = V::gather(table, last);

@@ -29,17 +29,23 @@ pub(in crate::lazy) trait Eight: Vector {
 
 /// `±T`
 #[derive(Clone, Copy)]
-pub(super) struct Threshold<V>(V, V);
+pub(super) struct Threshold<V> {
+    low: V,
+    high: V,
+}
 
 impl<V: Vector> Threshold<V> {
     #[inline(always)]
     pub(super) fn new(threshold: f32) -> Self {
-        Self(V::splat(-threshold), V::splat(threshold))
+        Self {
+            low: V::splat(-threshold),
+            high: V::splat(threshold),
+        }
     }
 
     #[inline(always)]
     fn clamp(self, u: V) -> V {
-        u.max(self.0).min(self.1)
+        u.max(self.low).min(self.high)
     }
 
     /// `w`
@@ -74,13 +80,14 @@ impl<V: Vector> Write<V> {
         };
         // By the very same arithmetic, so that the two areas of a weight that keeps its sign
         // cancel.
-        write.full_height = write.mean_height(write.threshold.1);
+        write.full_height = write.mean_height(write.threshold.high);
         write
     }
 
     #[inline(always)]
     fn mean_height(&self, m: V) -> V {
-        let ([p0, p1, p2, p3], z) = (self.terms, m.abs().mul(self.inverse_range));
+        let [p0, p1, p2, p3] = self.terms;
+        let z = m.abs().mul(self.inverse_range);
         p3.mul_add(z, p2).mul_add(z, p1).mul_add(z, p0)
     }
 
@@ -97,12 +104,12 @@ impl<V: Vector> Write<V> {
         let w = u.sub(old_m).add(change);
         // `sign(w)·T`, and 0 for 0, so that a lane that never moved stays exactly zero.
         let new_m = self.threshold.clamp(w.mul(V::splat(1e30)));
-        let lost_area = old_m
-            .mul(self.mean_height(old_m))
-            .sub(new_m.mul(self.full_height));
-        (
-            w.add(new_m),
-            c.add(lost_area.sub(change.mul(self.scaled_mass))),
-        )
+        let old_area = old_m.mul(self.mean_height(old_m));
+        let new_area = new_m.mul(self.full_height);
+        let lost_area = old_area.sub(new_area);
+        let new_u = w.add(new_m);
+        // `c` takes up what the write changed in `w·A + P(m)`, so that the sum stays.
+        let new_c = c.add(lost_area.sub(change.mul(self.scaled_mass)));
+        (new_u, new_c)
     }
 }
