@@ -10,3 +10,5 @@ mod shipping;
 mod support;
 mod text;
 mod training;
+#[cfg(unix)]
+mod walkthrough;
