@@ -21,12 +21,20 @@ pub(crate) struct System {
 
 impl Kind {
     pub(crate) fn name(self) -> &'static str {
-        ["baart", "foxgood", "phillips"][self as usize]
+        match self {
+            Self::Baart => "baart",
+            Self::Foxgood => "foxgood",
+            Self::Phillips => "phillips",
+        }
     }
 
     /// `n` must be a multiple of this.
     pub(crate) fn granularity(self) -> usize {
-        [2, 1, 4][self as usize]
+        match self {
+            Self::Baart => 2,
+            Self::Foxgood => 1,
+            Self::Phillips => 4,
+        }
     }
 
     pub(crate) fn system(self, n: usize) -> System {
@@ -58,7 +66,8 @@ fn foxgood(n: usize) -> System {
 }
 
 fn baart(n: usize) -> System {
-    let (p, q) = (PI / (2.0 * n as f64), PI / n as f64);
+    let p = PI / (2.0 * n as f64);
+    let q = PI / n as f64;
     // The kernel's integral over cell `i`. `exp_m1` keeps it exact where the cosine vanishes.
     let strip = |i: f64, t: f64| (i * p * t.cos()).exp() * (p * t.cos()).exp_m1() / t.cos();
     let g = |s: f64| if s == 0.0 { 2.0 } else { 2.0 * s.sinh() / s };
@@ -73,23 +82,21 @@ fn baart(n: usize) -> System {
 }
 
 fn phillips(n: usize) -> System {
-    let (width, theta, c, quarter) = (
-        12.0 / n as f64,
-        4.0 * PI / n as f64,
-        PI / 3.0,
-        (n / 4) as f64,
-    );
-    let band = |k: f64| match k {
-        _ if k < quarter => {
-            width
-                + 9.0
-                    * (2.0 * (k * theta).cos()
-                        - ((k - 1.0) * theta).cos()
-                        - ((k + 1.0) * theta).cos())
-                    / (width * PI * PI)
+    let width = 12.0 / n as f64;
+    let theta = 4.0 * PI / n as f64;
+    let c = PI / 3.0;
+    let quarter = (n / 4) as f64;
+    // The entry at a distance `k` from the diagonal.
+    let band = |k: f64| {
+        if k < quarter {
+            let bend =
+                2.0 * (k * theta).cos() - ((k - 1.0) * theta).cos() - ((k + 1.0) * theta).cos();
+            width + 9.0 * bend / (width * PI * PI)
+        } else if k == quarter {
+            width / 2.0 + 9.0 * (theta.cos() - 1.0) / (width * PI * PI)
+        } else {
+            0.0
         }
-        _ if k == quarter => width / 2.0 + 9.0 * (theta.cos() - 1.0) / (width * PI * PI),
-        _ => 0.0,
     };
     // The integral of the right side from 0 to `s`. It is odd, since the right side is even.
     let integral = |s: f64| {
@@ -126,15 +133,15 @@ pub(crate) fn solve(matrix: &[f64], right_side: &[f64]) -> Vec<f64> {
         let pivot = rows[at].clone();
         for row in &mut rows[at + 1..] {
             let factor = row[at] / pivot[at];
-            row[at..]
-                .iter_mut()
-                .zip(&pivot[at..])
-                .for_each(|(entry, above)| *entry -= factor * above);
+            for (entry, above) in row[at..].iter_mut().zip(&pivot[at..]) {
+                *entry -= factor * above;
+            }
         }
     }
     let mut x = vec![0.0; n];
     for (at, row) in rows.iter().enumerate().rev() {
-        x[at] = (row[n] - (at + 1..n).map(|later| row[later] * x[later]).sum::<f64>()) / row[at];
+        let known: f64 = (at + 1..n).map(|later| row[later] * x[later]).sum();
+        x[at] = (row[n] - known) / row[at];
     }
     x
 }

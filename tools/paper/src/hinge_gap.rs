@@ -34,30 +34,31 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
     let data = arguments.source.load(arguments.rows.max(1))?;
     let optimum = least_penalty(&data)?;
     let epochs = [100, 10, 1].map(|divisor| u64::from(arguments.epochs / divisor));
+    let stops = epochs.map(|epochs| epochs * data.rows() as u64);
     let measure = |x: &[f32]| {
-        (
-            markets::loss_and_accuracy(&data, x).0,
-            ElasticNet::new(MU).value(&x.iter().map(|&x| x.into()).collect::<Vec<_>>()),
-        )
+        let (f, _) = markets::loss_and_accuracy(&data, x);
+        let x: Vec<f64> = x.iter().copied().map(f64::from).collect();
+        (f, ElasticNet::new(MU).value(&x))
     };
     let rows_of = |&(gamma0, lambda0): &(f64, f64)| -> Result<Vec<Value>> {
         let schedule = Schedule::with_delta(gamma0, lambda0, 0.1)?.average_power(-2.0);
-        let points = markets::path(
-            &data,
-            schedule,
-            0.0,
-            1,
-            &epochs.map(|epochs| epochs * data.rows() as u64),
-            measure,
-        )?;
-        let row = |((f, h), epochs)| json!({ "gamma0": gamma0, "lambda0": lambda0, "epochs": epochs, "f": f, "h": h, "optimal_h": optimum, "ratio": h / optimum });
-        Ok(points.into_iter().zip(epochs).map(row).collect())
+        let points = markets::path(&data, schedule, 0.0, 1, &stops, measure)?;
+        let mut rows = Vec::new();
+        for ((f, h), epochs) in points.into_iter().zip(epochs) {
+            rows.push(json!({
+                "gamma0": gamma0,
+                "lambda0": lambda0,
+                "epochs": epochs,
+                "f": f,
+                "h": h,
+                "optimal_h": optimum,
+                "ratio": h / optimum,
+            }));
+        }
+        Ok(rows)
     };
-    Ok(PAIRS
-        .par_iter()
-        .map(rows_of)
-        .collect::<Result<Vec<_>>>()?
-        .concat())
+    let rows: Vec<Vec<Value>> = PAIRS.par_iter().map(rows_of).collect::<Result<_>>()?;
+    Ok(rows.concat())
 }
 
 /// The least `h` with every margin at least 1, by coordinate ascent on the dual, to a certified
@@ -69,27 +70,23 @@ fn least_penalty(data: &Dataset) -> Result<f64> {
     // With `v = Σ α_i y_i a_i`, the primal point is `x = soft(v, 1)/μ`.
     let weight = |v: f64| (v - v.clamp(-1.0, 1.0)) / MU;
     let margin = |row: irsmd_data::Row<'_>, v: &[f64]| {
-        sign(row)
-            * row
-                .columns
-                .iter()
-                .map(|&column| weight(v[column as usize]))
-                .sum::<f64>()
+        let weights = row.columns.iter().map(|&column| weight(v[column as usize]));
+        sign(row) * weights.sum::<f64>()
     };
-    let (mut multipliers, mut v) = (
-        vec![0.0; data.rows()],
-        vec![0.0; data.features().names.len()],
-    );
+    let mut multipliers = vec![0.0; data.rows()];
+    let mut v = vec![0.0; data.features().names.len()];
     for _ in 0..MAX_ROUNDS {
         for _ in 0..EPOCHS_A_ROUND {
             for (row, multiplier) in data.iter().zip(&mut multipliers) {
-                let change = (MU * (1.0 - margin(row, &v)) / row.columns.len().max(1) as f64)
-                    .max(-*multiplier);
+                let squared_norm = row.columns.len().max(1) as f64;
+                let step = MU * (1.0 - margin(row, &v)) / squared_norm;
+                // A multiplier stays at or above zero.
+                let change = step.max(-*multiplier);
                 *multiplier += change;
                 if change != 0.0 {
-                    row.columns
-                        .iter()
-                        .for_each(|&column| v[column as usize] += change * sign(row));
+                    for &column in row.columns {
+                        v[column as usize] += change * sign(row);
+                    }
                 }
             }
         }
@@ -99,11 +96,8 @@ fn least_penalty(data: &Dataset) -> Result<f64> {
             .iter()
             .map(|row| margin(row, &v))
             .fold(f64::MAX, f64::min);
-        let upper = ElasticNet::new(MU).value(
-            &v.iter()
-                .map(|&v| weight(v) / least_margin)
-                .collect::<Vec<_>>(),
-        );
+        let feasible: Vec<f64> = v.iter().map(|&v| weight(v) / least_margin).collect();
+        let upper = ElasticNet::new(MU).value(&feasible);
         if least_margin > 0.0 && upper - lower <= GAP * lower {
             return Ok((lower + upper) / 2.0);
         }

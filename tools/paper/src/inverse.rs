@@ -65,13 +65,21 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
+    let kinds = match arguments.problem {
+        Some(kind) => vec![kind],
+        None => Kind::value_variants().to_vec(),
+    };
+    let sizes = match arguments.n {
+        Some(n) => vec![usize::from(n)],
+        None => SIZES.to_vec(),
+    };
+    let starts = match arguments.x0 {
+        Some(x0) => vec![x0],
+        None => STARTS.to_vec(),
+    };
     let mut cases = Vec::new();
-    for &kind in arguments
-        .problem
-        .as_ref()
-        .map_or(Kind::value_variants(), std::slice::from_ref)
-    {
-        for n in arguments.n.map_or(SIZES.to_vec(), |n| vec![n.into()]) {
+    for kind in kinds {
+        for &n in &sizes {
             if !n.is_multiple_of(kind.granularity()) {
                 return Err(format!(
                     "{} needs an --n that is a multiple of {}",
@@ -80,13 +88,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
                 )
                 .into());
             }
-            cases.extend(
-                arguments
-                    .x0
-                    .map_or(STARTS.to_vec(), |x0| vec![x0])
-                    .into_iter()
-                    .map(|x0| (kind, n, x0)),
-            );
+            for &x0 in &starts {
+                cases.push((kind, n, x0));
+            }
         }
     }
     cases
@@ -101,7 +105,8 @@ fn settings(matrix: &[f64], n: usize) -> Result<(Schedule, u64)> {
     let squares = |entries: &[f64]| entries.iter().map(|entry| entry * entry).sum::<f64>();
     // About the same work at every size, and steps so long that each is nearly a projection onto
     // its row.
-    let (steps, gamma0) = (3e9 / (n as f64 + 150.0), 1e8 / squares(matrix));
+    let steps = 3e9 / (n as f64 + 150.0);
+    let gamma0 = 1e8 / squares(matrix);
     // One step of inverse iteration estimates the least singular value, whose square sets how fast
     // projections converge.
     let mut random = Random::new(1);
@@ -114,10 +119,26 @@ fn settings(matrix: &[f64], n: usize) -> Result<(Schedule, u64)> {
     } else {
         0.5
     };
-    Ok((
-        Schedule::with_delta(gamma0, shrink / gamma0, 0.1)?.average_power(-4.0),
-        steps as u64,
-    ))
+    let schedule = Schedule::with_delta(gamma0, shrink / gamma0, 0.1)?.average_power(-4.0);
+    Ok((schedule, steps as u64))
+}
+
+/// The distances of `f` and `h` from their optimal values.
+#[derive(Clone, Copy)]
+struct Gaps {
+    f: f64,
+    h: f64,
+}
+
+/// None for a case that is not in the paper's table.
+fn gaps_in_paper(kind: Kind, n: usize, x0: f64) -> Option<Gaps> {
+    let start = STARTS.iter().position(|&start| start == x0)?;
+    let size = SIZES.iter().position(|&size| size == n)?;
+    let row = PAPER[start][size];
+    Some(Gaps {
+        f: row[kind as usize],
+        h: row[3 + kind as usize],
+    })
 }
 
 fn solve(kind: Kind, n: usize, x0: f64, arguments: &Arguments) -> Result<Value> {
@@ -128,35 +149,25 @@ fn solve(kind: Kind, n: usize, x0: f64, arguments: &Arguments) -> Result<Value> 
     } = kind.system(n);
     let started = Instant::now();
     let (schedule, steps) = settings(&matrix, n)?;
-    let (fit, penalty) = (LeastSquares::new(matrix, right_side)?, ElasticNet::new(MU));
+    let fit = LeastSquares::new(matrix, right_side)?;
+    let penalty = ElasticNet::new(MU);
     let problem =
         Bilevel::new(Oracle::prox(&fit), Oracle::prox(&penalty), schedule).seed(arguments.seed);
     let solution = problem.solve(&vec![x0; n], arguments.steps.unwrap_or(steps))?;
     let seconds = started.elapsed().as_secs_f64();
 
-    let (f_gap, h_gap) = (
-        fit.value(&solution.average),
-        (penalty.value(&solution.average) - penalty.value(&answer)).abs(),
-    );
-    let place = STARTS
-        .iter()
-        .position(|&start| start == x0)
-        .zip(SIZES.iter().position(|&size| size == n));
-    let paper = place.map(|(start, size)| {
-        (
-            PAPER[start][size][kind as usize],
-            PAPER[start][size][3 + kind as usize],
-        )
-    });
+    let f_gap = fit.value(&solution.average);
+    let h_gap = (penalty.value(&solution.average) - penalty.value(&answer)).abs();
+    let paper = gaps_in_paper(kind, n, x0);
     Ok(json!({
         "problem": kind.name(),
         "n": n,
         "x0": x0,
         "f_gap": f_gap,
-        "paper_f_gap": paper.map(|gaps| gaps.0),
+        "paper_f_gap": paper.map(|gaps| gaps.f),
         "h_gap": h_gap,
-        "paper_h_gap": paper.map(|gaps| gaps.1),
-        "within_paper": paper.map(|gaps| f_gap <= gaps.0 && h_gap <= gaps.1.max(HALF_A_LAST_DIGIT)),
+        "paper_h_gap": paper.map(|gaps| gaps.h),
+        "within_paper": paper.map(|gaps| f_gap <= gaps.f && h_gap <= gaps.h.max(HALF_A_LAST_DIGIT)),
         "steps": solution.steps,
         "seconds": seconds,
         "x": solution.average,

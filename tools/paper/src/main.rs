@@ -46,7 +46,16 @@ enum Experiment {
 }
 
 fn main() -> ExitCode {
-    let Arguments { experiment, json } = Arguments::parse();
+    match run(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(fault) => {
+            eprintln!("{fault}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(Arguments { experiment, json }: Arguments) -> Result<()> {
     let rows = match experiment {
         Experiment::Inverse(arguments) => inverse::run(&arguments),
         Experiment::Rcv1(arguments) => rcv1::run(&arguments),
@@ -54,18 +63,10 @@ fn main() -> ExitCode {
         Experiment::TwoStage(arguments) => two_stage::run(&arguments),
         Experiment::Sequential(arguments) => sequential::run(&arguments),
         Experiment::HingeGap(arguments) => hinge_gap::run(&arguments),
-    };
-    let printed = rows.and_then(|rows| {
-        match std::io::stdout().write_all(report::render(&rows, json).as_bytes()) {
-            Err(fault) if fault.kind() != ErrorKind::BrokenPipe => Err(fault.into()),
-            _ => Ok(()),
-        }
-    });
-    printed.map_or_else(
-        |fault| {
-            eprintln!("{fault}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    }?;
+    let text = report::render(&rows, json);
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(fault) if fault.kind() != ErrorKind::BrokenPipe => Err(fault.into()),
+        _ => Ok(()),
+    }
 }

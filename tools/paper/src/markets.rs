@@ -24,23 +24,12 @@ impl Source {
     /// The first `most` rows, with 0/1 features, and with the label number 1 for the positive ones.
     pub(crate) fn load(&self, most: usize) -> Result<Dataset> {
         let data = irsmd_ingest::load(&[&self.data], &irsmd_ingest::Options::default())?;
-        let positive = match (&self.positive, &labels::sorted(data.labels())[..]) {
-            (Some(name), _) => data
-                .labels()
-                .iter()
-                .position(|label| *label == labels::canonical(name))
-                .map(|at| at as u32),
-            (None, &[_, greater]) => Some(greater),
-            (None, _) => None,
+        let Some(positive) = self.positive_label(&data) else {
+            let file = self.data.display();
+            let known = labels::some_of(data.labels());
+            return Err(format!("{file}: --positive must name one of {known}").into());
         };
-        let known = || {
-            format!(
-                "{}: --positive must name one of {}",
-                self.data.display(),
-                labels::some_of(data.labels())
-            )
-        };
-        let (positive, mut writer) = (positive.ok_or_else(known)?, DatasetWriter::scratch()?);
+        let mut writer = DatasetWriter::scratch()?;
         for row in data.iter().take(most) {
             writer.push(Row {
                 values: None,
@@ -51,6 +40,19 @@ impl Source {
         }
         Ok(writer.finish(data.features().clone(), vec!["-1".into(), "1".into()])?)
     }
+
+    /// The number of the label that was named, or else of the greater of two.
+    fn positive_label(&self, data: &Dataset) -> Option<u32> {
+        if let Some(name) = &self.positive {
+            let name = labels::canonical(name);
+            let at = data.labels().iter().position(|label| *label == name)?;
+            return Some(at as u32);
+        }
+        match labels::sorted(data.labels())[..] {
+            [_, greater] => Some(greater),
+            _ => None,
+        }
+    }
 }
 
 pub(crate) fn sign(row: Row<'_>) -> f64 {
@@ -59,14 +61,11 @@ pub(crate) fn sign(row: Row<'_>) -> f64 {
 
 /// The mean hinge loss and the accuracy of the weights `x`.
 pub(crate) fn loss_and_accuracy(data: &Dataset, x: &[f32]) -> (f64, f64) {
-    let (mut loss, mut right) = (0.0, 0.0);
+    let mut loss = 0.0;
+    let mut right = 0.0;
     for row in data.iter() {
-        let score = f64::from(
-            row.columns
-                .iter()
-                .map(|&column| x[column as usize])
-                .sum::<f32>(),
-        );
+        let weights = row.columns.iter().map(|&column| x[column as usize]);
+        let score = f64::from(weights.sum::<f32>());
         loss += Loss::Hinge.value(sign(row) * score);
         right += f64::from((score > 0.0) == (sign(row) > 0.0));
     }
@@ -82,10 +81,9 @@ pub(crate) fn path<T>(
     stops: &[u64],
     measure: impl Fn(&[f32]) -> T,
 ) -> Result<Vec<T>> {
-    let (columns, loss) = (data.features().names.len(), Loss::Hinge);
     let problem = Problem {
-        columns,
-        loss,
+        columns: data.features().names.len(),
+        loss: Loss::Hinge,
         mu: MU,
         schedule,
         x0,
@@ -96,20 +94,20 @@ pub(crate) fn path<T>(
     };
     problem.check()?;
     let mut solver = Solver::new(&problem, &[Lane::plain(1)], &[], Isa::best())?;
-    let (index, mut sampler, mut rows) = (
-        data.index(),
-        Sampler::new(data.rows() as u32, Order::Iid, seed, Stream::Loss, 0),
-        Vec::new(),
-    );
-    let measure_at = |&stop: &u64| {
+    let index = data.index();
+    let mut sampler = Sampler::new(data.rows() as u32, Order::Iid, seed, Stream::Loss, 0);
+    let mut rows = Vec::new();
+    let mut measures = Vec::new();
+    for &stop in stops {
         while solver.step() < stop {
             rows.clear();
-            index.for_each(sampler.take((stop - solver.step()) as usize), |row| {
+            let drawn = sampler.take((stop - solver.step()) as usize);
+            index.for_each(drawn, |row| {
                 rows.push(Example::new(row.columns, None, row.labels, 1.0))
             });
             solver.advance(&rows, &[]);
         }
-        measure(&solver.average()[0].columns)
-    };
-    Ok(stops.iter().map(measure_at).collect())
+        measures.push(measure(&solver.average()[0].columns));
+    }
+    Ok(measures)
 }

@@ -21,41 +21,44 @@ pub(crate) struct Panel {
     pub lines: Vec<(String, Vec<(f64, f64)>)>,
 }
 
+impl Panel {
+    /// The range of one coordinate over all finite points. It is never of length zero.
+    fn range(&self, coordinate: fn(&(f64, f64)) -> f64) -> std::ops::Range<f64> {
+        let mut least = f64::MAX;
+        let mut greatest = f64::MIN;
+        for (_, points) in &self.lines {
+            for value in points.iter().map(coordinate) {
+                if value.is_finite() {
+                    least = least.min(value);
+                    greatest = greatest.max(value);
+                }
+            }
+        }
+        least..greatest + 1e-6
+    }
+}
+
 pub(crate) fn draw(
     path: &Path,
     panels: &[Panel],
     columns: usize,
     [x_label, y_label]: [&str; 2],
 ) -> Result<()> {
-    let (mut svg, rows) = (String::new(), panels.len().div_ceil(columns));
+    let rows = panels.len().div_ceil(columns);
+    let mut svg = String::new();
     {
         let page = SVGBackend::with_string(&mut svg, (380 * columns as u32, 280 * rows as u32))
             .into_drawing_area();
         page.fill(&WHITE)?;
-        for (place, (area, panel)) in page
-            .split_evenly((rows, columns))
-            .iter()
-            .zip(panels)
-            .enumerate()
-        {
-            let range = |of: fn(&(f64, f64)) -> f64| {
-                let values = || {
-                    panel
-                        .lines
-                        .iter()
-                        .flat_map(|(_, points)| points)
-                        .map(of)
-                        .filter(|value| value.is_finite())
-                };
-                values().fold(f64::MAX, f64::min)..values().fold(f64::MIN, f64::max) + 1e-6
-            };
+        let areas = page.split_evenly((rows, columns));
+        for (place, (area, panel)) in areas.iter().zip(panels).enumerate() {
             let mut chart = ChartBuilder::on(area)
                 .caption(&panel.title, ("sans-serif", 16))
                 .margin(12)
                 .margin_right(24)
                 .x_label_area_size(36)
                 .y_label_area_size(48)
-                .build_cartesian_2d(range(|point| point.0), range(|point| point.1))?;
+                .build_cartesian_2d(panel.range(|point| point.0), panel.range(|point| point.1))?;
             let plain = |value: &f64| format!("{}", (value * 100.0).round() / 100.0);
             chart
                 .configure_mesh()

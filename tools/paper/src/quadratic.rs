@@ -23,14 +23,19 @@ impl Program {
     /// The least value, and where it is taken.
     pub(crate) fn solve(mut self) -> Result<(f64, Vec<f64>)> {
         let count = self.slopes.len();
-        self.at_most
-            .extend((0..count).map(|column| (vec![(column, -1.0)], 0.0)));
-        let (mut rows, mut columns, mut entries, mut limits) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for column in 0..count {
+            self.at_most.push((vec![(column, -1.0)], 0.0));
+        }
+        let mut rows = Vec::new();
+        let mut columns = Vec::new();
+        let mut entries = Vec::new();
+        let mut limits = Vec::new();
         for (row, limit) in self.equal.iter().chain(&self.at_most) {
-            rows.extend(row.iter().map(|_| limits.len()));
-            columns.extend(row.iter().map(|entry| entry.0));
-            entries.extend(row.iter().map(|entry| entry.1));
+            for &(column, entry) in row {
+                rows.push(limits.len());
+                columns.push(column);
+                entries.push(entry);
+            }
             limits.push(*limit);
         }
         let matrix = CscMatrix::new_from_triplets(limits.len(), count, rows, columns, entries);

@@ -51,13 +51,9 @@ impl Residuals {
     }
 
     fn residual(&self, x: &[f64], row: usize) -> f64 {
-        self.rows[row]
-            .0
-            .iter()
-            .zip(x)
-            .map(|(entry, x)| entry * x)
-            .sum::<f64>()
-            - self.rows[row].1
+        let (entries, target) = &self.rows[row];
+        let product: f64 = entries.iter().zip(x).map(|(entry, x)| entry * x).sum();
+        product - target
     }
 
     fn value(&self, x: &[f64]) -> f64 {
@@ -80,9 +76,10 @@ impl Subgradient for Residuals {
     fn add_subgradient(&self, x: &[f64], &row: &usize, scale: f64, sum: &mut [f64]) {
         let residual = self.residual(x, row);
         let slope = scale * self.power * residual.signum() * residual.abs().powf(self.power - 1.0);
-        sum.iter_mut()
-            .zip(&self.rows[row].0)
-            .for_each(|(sum, entry)| *sum += slope * entry);
+        let (entries, _) = &self.rows[row];
+        for (sum, entry) in sum.iter_mut().zip(entries) {
+            *sum += slope * entry;
+        }
     }
 }
 
@@ -92,9 +89,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
     let stops: Vec<u64> = exponents
         .map(|exponent| 10f64.powf(exponent).round() as u64)
         .collect();
-    let (mut rows, mut panels) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut panels = Vec::new();
     for (loss, power) in [("absolute", 1.0), ("squared", 2.0)] {
-        let (fit, mut lines) = (Residuals::new(power), Vec::new());
+        let fit = Residuals::new(power);
+        let mut lines = Vec::new();
         for delta in DELTAS {
             let paths: Vec<Vec<f64>> = (1..=arguments.paths)
                 .into_par_iter()
@@ -108,11 +107,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
                 .zip(&gaps)
                 .map(|(&stop, gap)| ((stop as f64).log10(), gap.log10()))
                 .collect();
-            let (slope, last_gap) = (
-                slope(&points[points.len() - FITTED..]),
-                gaps[gaps.len() - 1],
-            );
-            rows.push(json!({ "loss": loss, "delta": delta, "slope": slope, "bound": delta - 0.5, "last_gap": last_gap, "steps": stops, "gaps": gaps }));
+            rows.push(json!({
+                "loss": loss,
+                "delta": delta,
+                "slope": slope(&points[points.len() - FITTED..]),
+                "bound": delta - 0.5,
+                "last_gap": gaps.last(),
+                "steps": stops,
+                "gaps": gaps,
+            }));
             lines.push((format!("δ = {delta}"), points));
         }
         panels.push(Panel {
@@ -131,7 +134,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
 
 /// `f(x̄)` at each stop.
 fn path(fit: &Residuals, delta: f64, seed: u64, stops: &[u64]) -> Result<Vec<f64>> {
-    let (penalty, mut gaps) = (ElasticNet::new(0.5), Vec::new());
+    let penalty = ElasticNet::new(0.5);
+    let mut gaps = Vec::new();
     let problem = Bilevel::new(
         Oracle::subgradient(fit),
         Oracle::subgradient(&penalty),
@@ -152,9 +156,7 @@ fn path(fit: &Residuals, delta: f64, seed: u64, stops: &[u64]) -> Result<Vec<f64
 /// Of the least-squares line.
 fn slope(points: &[(f64, f64)]) -> f64 {
     let centre = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
-    points.iter().map(|(x, y)| (x - centre) * y).sum::<f64>()
-        / points
-            .iter()
-            .map(|(x, _)| (x - centre).powi(2))
-            .sum::<f64>()
+    let covariance: f64 = points.iter().map(|(x, y)| (x - centre) * y).sum();
+    let variance: f64 = points.iter().map(|(x, _)| (x - centre).powi(2)).sum();
+    covariance / variance
 }

@@ -59,17 +59,22 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
     let row = |settings: String, x0: f64, r: Option<f64>, steps: u64, curve: &Curve| {
         let (loss, accuracy) = curve[curve.len() - 1];
         let losses: Vec<f64> = curve.iter().map(|point| point.0).collect();
-        json!({ "settings": settings, "x0": x0, "r": r, "steps": steps, "loss": loss, "accuracy": accuracy, "losses": losses })
+        json!({
+            "settings": settings,
+            "x0": x0,
+            "r": r,
+            "steps": steps,
+            "loss": loss,
+            "accuracy": accuracy,
+            "losses": losses,
+        })
     };
     let line = |name: String, curve: &Curve| {
-        (
-            name,
-            stops
-                .iter()
-                .zip(curve)
-                .map(|(&stop, point)| (stop as f64, point.0.log10()))
-                .collect(),
-        )
+        let mut points = Vec::new();
+        for (&stop, (loss, _)) in stops.iter().zip(curve) {
+            points.push((stop as f64, loss.log10()));
+        }
+        (name, points)
     };
 
     let defaults = mean_curve(&|seed| {
@@ -78,7 +83,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
             .map(|&stop| Ok(with_defaults(&data, seed, Some(stop))?.1))
             .collect()
     })?;
-    let (mut rows, mut panels) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut panels = Vec::new();
     for (gamma0, lambda0) in PAIRS {
         for x0 in STARTS {
             let mut lines = Vec::new();
@@ -133,7 +139,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
 /// The steps, loss and accuracy of the trainer's own settings for the hinge loss.
 fn with_defaults(data: &Dataset, seed: u64, steps: Option<u64>) -> Result<(u64, (f64, f64))> {
     let mut settings = Settings::default();
-    (settings.loss, settings.seed, settings.steps) = (Some(Loss::Hinge), Some(seed), steps);
+    settings.loss = Some(Loss::Hinge);
+    settings.seed = Some(seed);
+    settings.steps = steps;
     let trained = Trainer::new(data).settings(settings).run()?;
     let metrics = trained.model.evaluate(data)?;
     Ok((trained.steps, (metrics.loss, metrics.accuracy)))

@@ -7,41 +7,45 @@ pub(crate) fn render(rows: &[Value], json: bool) -> String {
     if json {
         return rows.iter().map(|row| format!("{row}\n")).collect();
     }
-    let fields = rows
-        .first()
-        .and_then(Value::as_object)
-        .into_iter()
-        .flatten();
-    let keys: Vec<&String> = fields
-        .filter(|(_, value)| !value.is_array())
-        .map(|(key, _)| key)
-        .collect();
-    let line = |cell: &dyn Fn(&String) -> String| {
-        format!(
-            "| {} |\n",
-            keys.iter()
-                .map(|key| cell(key))
-                .collect::<Vec<_>>()
-                .join(" | ")
-        )
-    };
-    let body: String = rows
-        .iter()
-        .map(|row| line(&|key| cell(&row[key])))
-        .collect();
-    line(&|key| key.replace('_', " ")) + &line(&|_| "---".into()) + &body
+    let mut keys = Vec::new();
+    if let Some(Value::Object(fields)) = rows.first() {
+        for (key, value) in fields {
+            if !value.is_array() {
+                keys.push(key);
+            }
+        }
+    }
+    let mut table = line(keys.iter().map(|key| key.replace('_', " ")));
+    table += &line(keys.iter().map(|_| "---".to_owned()));
+    for row in rows {
+        table += &line(keys.iter().map(|&key| cell(&row[key])));
+    }
+    table
+}
+
+fn line(cells: impl Iterator<Item = String>) -> String {
+    let cells: Vec<String> = cells.collect();
+    format!("| {} |\n", cells.join(" | "))
 }
 
 fn cell(value: &Value) -> String {
-    match (value, value.as_f64()) {
-        (Value::String(text), _) => text.clone(),
-        (Value::Null, _) => "-".into(),
-        (_, Some(number)) if number.fract() == 0.0 => format!("{number}"),
-        (_, Some(number)) if number.abs() < 0.01 => format!("{number:.1e}"),
-        (_, Some(number)) => format!("{number:.3}")
-            .trim_end_matches('0')
-            .trim_end_matches('.')
-            .into(),
+    if let Some(number) = value.as_f64() {
+        return figure(number);
+    }
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Null => "-".into(),
         _ => value.to_string(),
+    }
+}
+
+fn figure(number: f64) -> String {
+    if number.fract() == 0.0 {
+        format!("{number}")
+    } else if number.abs() < 0.01 {
+        format!("{number:.1e}")
+    } else {
+        let rounded = format!("{number:.3}");
+        rounded.trim_end_matches('0').trim_end_matches('.').into()
     }
 }

@@ -45,6 +45,40 @@ enum Decay {
     },
 }
 
+/// One point of the grid.
+#[derive(Clone, Copy)]
+struct Settings {
+    gamma0: f64,
+    lambda0: f64,
+    decay: Decay,
+}
+
+impl Settings {
+    /// The schedule and the length of a stage that begins after `used` samples. One run is a single
+    /// stage, which has no length of its own.
+    fn stage(self, stage: u32, used: u64) -> Result<(Schedule, Option<u64>)> {
+        match self.decay {
+            Decay::Iterative { delta } => {
+                let schedule = Schedule::with_delta(self.gamma0, self.lambda0, delta)?;
+                Ok((schedule, None))
+            }
+            Decay::Sequential {
+                first_length,
+                factor,
+            } => {
+                let growth = factor.pow(stage);
+                let offset = used as f64 + 1.0;
+                let gamma = self.gamma0 * offset.powf(-0.55);
+                let lambda = self.lambda0 / (growth as f64).sqrt();
+                // The step size goes on falling as in one run. The tiny exponent leaves the penalty
+                // as it is.
+                let schedule = Schedule::new(gamma, lambda, 0.55, 1e-12).offset(offset);
+                Ok((schedule, Some(first_length * growth)))
+            }
+        }
+    }
+}
+
 struct Problem {
     fit: LeastSquares,
     least_fit: f64,
@@ -65,14 +99,9 @@ impl Problem {
             .collect();
         // `x` is a positive part less a negative one.
         let split = |(row, mean): &(Vec<f64>, f64)| {
-            (
-                row.iter()
-                    .copied()
-                    .chain(row.iter().map(|entry| -entry))
-                    .enumerate()
-                    .collect(),
-                *mean,
-            )
+            let negated = row.iter().map(|entry| -entry);
+            let entries = row.iter().copied().chain(negated);
+            (entries.enumerate().collect(), *mean)
         };
         let selection = Program {
             slopes: vec![1.0; 2 * COLUMNS],
@@ -89,20 +118,26 @@ impl Problem {
 
     /// For each tolerance, the samples after which the gaps stay within it, for as many samples
     /// again at least.
-    fn samples_needed(
-        &self,
-        (gamma0, lambda0, decay): (f64, f64, Decay),
-        seed: u64,
-        most: u64,
-    ) -> Result<[Option<u64>; 3]> {
-        let (penalty, mut within_since) = (ElasticNet::new(MU), [None; 3]);
-        let (mut x, mut used, mut next_look) = (vec![1.0; COLUMNS], 0, 10);
+    fn samples_needed(&self, settings: Settings, seed: u64, most: u64) -> Result<[Option<u64>; 3]> {
+        let penalty = ElasticNet::new(MU);
+        let mut within_since = [None; 3];
+        let mut x = vec![1.0; COLUMNS];
+        let mut used = 0;
+        let mut next_look = 10;
+        // Notes the gaps of an answer, and says whether every tolerance is settled.
         let mut look = |x: &[f64], used: u64| {
-            let gap = (self.fit.value(x) / self.least_fit - 1.0)
-                .max((penalty.value(x) / self.least_penalty - 1.0).abs());
+            let f_gap = self.fit.value(x) / self.least_fit - 1.0;
+            let h_gap = (penalty.value(x) / self.least_penalty - 1.0).abs();
+            let gap = f_gap.max(h_gap);
             for (since, tolerance) in within_since.iter_mut().zip(TOLERANCES) {
-                if since.is_none_or(|since| used <= 2 * since) {
-                    *since = (gap <= tolerance).then_some(since.unwrap_or(used));
+                let is_settled = since.is_some_and(|since| used > 2 * since);
+                if is_settled {
+                    continue;
+                }
+                if gap <= tolerance {
+                    since.get_or_insert(used);
+                } else {
+                    *since = None;
                 }
             }
             within_since
@@ -110,53 +145,30 @@ impl Problem {
                 .all(|since| since.is_some_and(|since| used > 2 * since))
         };
         for stage in 0.. {
-            let (schedule, length) = match decay {
-                Decay::Iterative { delta } => (Schedule::with_delta(gamma0, lambda0, delta)?, most),
-                Decay::Sequential {
-                    first_length,
-                    factor,
-                } => {
-                    // The step size goes on falling as in one run. This exponent leaves the penalty
-                    // as it is.
-                    let (growth, offset) = (factor.pow(stage), used as f64 + 1.0);
-                    (
-                        Schedule::new(
-                            gamma0 * offset.powf(-0.55),
-                            lambda0 / (growth as f64).sqrt(),
-                            0.55,
-                            1e-12,
-                        )
-                        .offset(offset),
-                        first_length * growth,
-                    )
-                }
-            };
+            let (schedule, length) = settings.stage(stage, used)?;
             let problem = Bilevel::new(
                 Oracle::prox(&self.fit),
                 Oracle::prox(&penalty),
                 schedule.average_power(-2.0),
-            );
-            let length = length.min(most - used);
-            let solution =
-                problem
-                    .seed(seed << 8 | u64::from(stage))
-                    .solve_observed(&x, length, |now| {
-                        // A sequence has an answer only when a stage ends.
-                        let is_answer = if matches!(decay, Decay::Iterative { .. }) {
-                            now.steps >= next_look
-                        } else {
-                            now.steps == length
-                        };
-                        if is_answer {
-                            next_look = now.steps + now.steps / 10;
-                        }
-                        if is_answer && look(now.average, used + now.steps) {
-                            ControlFlow::Break(())
-                        } else {
-                            ControlFlow::Continue(())
-                        }
-                    })?;
-            (x, used) = (solution.average, used + solution.steps);
+            )
+            .seed(seed << 8 | u64::from(stage));
+            let length = length.unwrap_or(most).min(most - used);
+            let solution = problem.solve_observed(&x, length, |now| {
+                // A sequence has an answer only when a stage ends.
+                let is_answer = match settings.decay {
+                    Decay::Iterative { .. } => now.steps >= next_look,
+                    Decay::Sequential { .. } => now.steps == length,
+                };
+                if is_answer {
+                    next_look = now.steps + now.steps / 10;
+                    if look(now.average, used + now.steps) {
+                        return ControlFlow::Break(());
+                    }
+                }
+                ControlFlow::Continue(())
+            })?;
+            x = solution.average;
+            used += solution.steps;
             if solution.stop != Stop::Finished || used == most {
                 break;
             }
@@ -175,21 +187,24 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
         });
     let mut rows = Vec::new();
     for (method, decays) in [("one run", iterative), ("sequence", sequential)] {
-        let grid = FIRST_STEPS.iter().flat_map(|&gamma0| {
-            FIRST_PENALTIES
-                .iter()
-                .flat_map(move |&lambda0| decays.map(|decay| (gamma0, lambda0, decay)))
-        });
+        let mut grid = Vec::new();
+        for gamma0 in FIRST_STEPS {
+            for lambda0 in FIRST_PENALTIES {
+                for decay in decays {
+                    grid.push(Settings {
+                        gamma0,
+                        lambda0,
+                        decay,
+                    });
+                }
+            }
+        }
         let runs = |settings| {
             (1..=SEEDS)
                 .map(|seed| problem.samples_needed(settings, seed, arguments.samples))
                 .collect::<Result<Vec<_>>>()
         };
-        let outcomes: Vec<_> = grid
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .map(runs)
-            .collect::<Result<_>>()?;
+        let outcomes: Vec<_> = grid.into_par_iter().map(runs).collect::<Result<_>>()?;
         for (at, tolerance) in TOLERANCES.into_iter().enumerate() {
             let mean = |runs: &Vec<[Option<u64>; 3]>| {
                 runs.iter()
@@ -209,11 +224,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
             }));
         }
     }
-    rows.sort_by(|left, right| {
-        right["tolerance"]
-            .as_f64()
-            .unwrap_or(0.0)
-            .total_cmp(&left["tolerance"].as_f64().unwrap_or(0.0))
-    });
+    let tolerance = |row: &Value| row["tolerance"].as_f64().unwrap_or(0.0);
+    rows.sort_by(|left, right| tolerance(right).total_cmp(&tolerance(left)));
     Ok(rows)
 }

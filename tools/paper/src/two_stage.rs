@@ -41,61 +41,64 @@ struct Outcome {
     constraints: Vec<(Vec<f64>, Vec<f64>, f64)>,
 }
 
+/// The plant that a flow comes from; `PLANTS` for what is bought in.
+fn source(flow: usize) -> usize {
+    flow % (PLANTS + 1)
+}
+
+fn market(flow: usize) -> usize {
+    flow / (PLANTS + 1)
+}
+
+fn usual_price(flow: usize) -> f64 {
+    if source(flow) == PLANTS {
+        2.5
+    } else {
+        0.2 + 0.3 * source(flow).abs_diff(market(flow)) as f64
+    }
+}
+
+/// A vector with `mark` in the marked places, and zero elsewhere.
+fn marked(length: usize, is_marked: impl Fn(usize) -> bool, mark: f64) -> Vec<f64> {
+    (0..length)
+        .map(|at| if is_marked(at) { mark } else { 0.0 })
+        .collect()
+}
+
 fn outcomes(count: usize, seed: u64) -> Vec<Outcome> {
     let mut random = Random::new(seed);
     let odds: Vec<f64> = (0..count).map(|_| 0.5 + random.uniform()).collect();
-    let (source, market) = (
-        |flow: usize| flow % (PLANTS + 1),
-        |flow: usize| flow / (PLANTS + 1),
-    );
-    let marked = |length: usize, is_marked: &dyn Fn(usize) -> bool, mark: f64| {
-        (0..length)
-            .map(|at| if is_marked(at) { mark } else { 0.0 })
-            .collect()
-    };
-    let outcome = |odd: &f64| {
-        let usual_price = |flow| {
-            if source(flow) == PLANTS {
-                2.5
-            } else {
-                0.2 + 0.3 * source(flow).abs_diff(market(flow)) as f64
-            }
-        };
+    let total_odds: f64 = odds.iter().sum();
+    let mut outcomes = Vec::new();
+    for odd in odds {
         let prices = (0..FLOWS)
             .map(|flow| usual_price(flow) * (0.5 + random.uniform()))
             .collect();
-        let capacity = |plant| {
-            (
-                marked(PLANTS, &|at| at == plant, -1.0),
-                marked(FLOWS, &|flow| source(flow) == plant, 1.0),
-                0.0,
-            )
-        };
-        let demand = |own| {
-            (
-                vec![0.0; PLANTS],
-                marked(FLOWS, &|flow| market(flow) == own, -1.0),
-                -(0.4 + 1.2 * random.uniform()),
-            )
-        };
-        let constraints = (0..PLANTS)
-            .map(capacity)
-            .chain((0..MARKETS).map(demand))
-            .collect();
-        Outcome {
-            probability: odd / odds.iter().sum::<f64>(),
+        let mut constraints = Vec::new();
+        // A plant ships at most its capacity.
+        for plant in 0..PLANTS {
+            let capacity = marked(PLANTS, |at| at == plant, -1.0);
+            let shipped = marked(FLOWS, |flow| source(flow) == plant, 1.0);
+            constraints.push((capacity, shipped, 0.0));
+        }
+        // A market receives at least its demand.
+        for own in 0..MARKETS {
+            let received = marked(FLOWS, |flow| market(flow) == own, -1.0);
+            let demand = 0.4 + 1.2 * random.uniform();
+            constraints.push((vec![0.0; PLANTS], received, -demand));
+        }
+        outcomes.push(Outcome {
+            probability: odd / total_odds,
             prices,
             constraints,
-        }
-    };
-    odds.iter().map(outcome).collect()
+        });
+    }
+    outcomes
 }
 
 fn two_stage(outcomes: &[Outcome]) -> Result<TwoStage> {
-    let (cost, budget) = (
-        Quadratic::new(BUILDING_COSTS.to_vec(), CURVATURE),
-        Quadratic::affine(vec![1.0; PLANTS], -BUDGET),
-    );
+    let cost = Quadratic::new(BUILDING_COSTS.to_vec(), CURVATURE);
+    let budget = Quadratic::affine(vec![1.0; PLANTS], -BUDGET);
     // The upper bounds only make the set compact; no solution comes near them.
     let mut builder = TwoStage::builder(
         cost,
@@ -154,9 +157,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Vec<Value>> {
     let outcomes = outcomes(arguments.scenarios.into(), arguments.seed);
     let started = Instant::now();
     let (optimum, reference) = extensive_form(&outcomes).solve()?;
-    let (reference_seconds, started) = (started.elapsed().as_secs_f64(), Instant::now());
+    let reference_seconds = started.elapsed().as_secs_f64();
 
-    let (program, count) = (two_stage(&outcomes)?, outcomes.len() as f64);
+    let started = Instant::now();
+    let program = two_stage(&outcomes)?;
+    let count = outcomes.len() as f64;
     // A scenario's flows are seldom drawn, so their steps are longer by as much.
     let weights = outcomes
         .iter()
