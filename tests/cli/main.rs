@@ -4,6 +4,7 @@ mod choosing;
 mod durable;
 mod labels;
 mod libsvm;
+mod logging;
 mod rcv1;
 mod releases;
 mod shipping;

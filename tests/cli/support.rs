@@ -58,6 +58,7 @@ impl Scratch {
     pub fn command(&self, words: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_irsmd"));
         command.args(words.split_whitespace()).current_dir(&self.0);
+        command.env_remove("RUST_LOG");
         command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -2,16 +2,19 @@
 
 mod commands;
 mod failure;
+mod format;
+mod logging;
 mod output;
 mod page;
+mod paths;
 mod reading;
+mod scoring;
 mod signals;
 
 use std::ffi::OsString;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use commands::{eval, export, ingest, inspect, predict, report, synth, train};
-use failure::Failure;
 use output::Output;
 
 #[derive(Parser)]
@@ -89,27 +92,33 @@ struct Common {
     /// Print no progress and no notes
     #[arg(long, short, global = true)]
     quiet: bool,
+    /// Log each stage with its time; -vv adds diagnostics, as RUST_LOG=debug does
+    #[arg(long, short, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
 }
 
 /// Runs `irsmd`, and returns its exit status. The first argument is the program's name.
 pub fn irsmd(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    run(Irsmd::try_parse_from(arguments).map(|parsed| (parsed.command, parsed.common)))
+    match Irsmd::try_parse_from(arguments) {
+        Ok(parsed) => run(parsed.command, &parsed.common),
+        Err(help_or_fault) => print_usage(&help_or_fault),
+    }
 }
 
 /// Runs `irsmd-train`, and returns its exit status. The first argument is the program's name.
 pub fn irsmd_train(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    run(IrsmdTrain::try_parse_from(arguments)
-        .map(|parsed| (Command::Train(parsed.train.into()), parsed.common)))
+    match IrsmdTrain::try_parse_from(arguments) {
+        Ok(parsed) => run(Command::Train(Box::new(parsed.train)), &parsed.common),
+        Err(help_or_fault) => print_usage(&help_or_fault),
+    }
 }
 
-fn run(parsed: Result<(Command, Common), clap::Error>) -> u8 {
-    let (command, common) = match parsed {
-        Ok(parsed) => parsed,
-        Err(help_or_fault) => {
-            let _ = help_or_fault.print();
-            return help_or_fault.exit_code() as u8;
-        }
-    };
+fn print_usage(help_or_fault: &clap::Error) -> u8 {
+    let _ = help_or_fault.print();
+    help_or_fault.exit_code() as u8
+}
+
+fn run(command: Command, common: &Common) -> u8 {
     signals::install();
     if let Some(threads) = common.threads {
         // Fails only if the process has a pool already, which then serves.
@@ -118,6 +127,12 @@ fn run(parsed: Result<(Command, Common), clap::Error>) -> u8 {
             .build_global();
     }
     let output = Output::new(common.json, common.quiet);
+    logging::install(common.verbose, &output);
+    tracing::debug!(
+        version = env!("CARGO_PKG_VERSION"),
+        threads = rayon::current_num_threads(),
+        "starting"
+    );
     let outcome = match command {
         Command::Train(arguments) => train::run(*arguments, &output),
         Command::Predict(arguments) => predict::run(arguments, &output),
@@ -130,16 +145,20 @@ fn run(parsed: Result<(Command, Common), clap::Error>) -> u8 {
         Command::Synth(arguments) => synth::run(arguments, &output),
     };
     output.end_progress();
-    outcome.map_or_else(Failure::report, |()| 0)
+    match outcome {
+        Ok(()) => 0,
+        Err(failure) => failure.report(),
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> String {
     let mut script = Vec::new();
-    for (mut command, name) in [
-        (Irsmd::command(), "irsmd"),
-        (IrsmdTrain::command(), "irsmd-train"),
-    ] {
-        clap_complete::generate(shell, &mut command, name, &mut script);
-    }
+    clap_complete::generate(shell, &mut Irsmd::command(), "irsmd", &mut script);
+    clap_complete::generate(
+        shell,
+        &mut IrsmdTrain::command(),
+        "irsmd-train",
+        &mut script,
+    );
     String::from_utf8_lossy(&script).into()
 }

@@ -5,8 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
-use irsmd_model::Evidence;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::failure::{Failure, Result};
 
@@ -25,11 +24,32 @@ enum Progress {
     #[default]
     None,
     Bar(ProgressBar),
-    Log {
-        started: Instant,
-        first_step: u64,
-        next_line: Duration,
-    },
+    Lines(ProgressLines),
+}
+
+/// Progress for a standard error that is no terminal.
+struct ProgressLines {
+    started: Instant,
+    first_step: u64,
+    next_line: Duration,
+}
+
+impl ProgressLines {
+    fn print_if_due(&mut self, stage: &str, done: u64, total: u64) {
+        let elapsed = self.started.elapsed();
+        if elapsed < self.next_line || done <= self.first_step {
+            return;
+        }
+        self.next_line += LOG_INTERVAL;
+        let seconds =
+            elapsed.as_secs_f64() * (total - done) as f64 / (done - self.first_step) as f64;
+        let left = HumanDuration(Duration::try_from_secs_f64(seconds).unwrap_or_default());
+        write_line(&format!(
+            "{stage}: step {} of {}, about {left} left",
+            HumanCount(done),
+            HumanCount(total)
+        ));
+    }
 }
 
 impl Output {
@@ -72,11 +92,11 @@ impl Output {
         self.always(&format!("warning: {warning}"));
     }
 
-    fn always(&self, line: &str) {
-        let write = || _ = writeln!(io::stderr(), "{line}");
+    /// Writes a line on standard error, above any bar, even under `--quiet`.
+    pub(crate) fn always(&self, line: &str) {
         match &*self.lock() {
-            Progress::Bar(bar) => bar.suspend(write),
-            _ => write(),
+            Progress::Bar(bar) => bar.suspend(|| write_line(line)),
+            _ => write_line(line),
         }
     }
 
@@ -94,9 +114,11 @@ impl Output {
 
     /// Shows the steps done and the time left: as a bar on a terminal, else as a line now and then.
     pub(crate) fn progress(&self, stage: &'static str, done: u64, total: u64) {
+        if self.quiet {
+            return;
+        }
         let mut progress = self.lock();
         match &mut *progress {
-            _ if self.quiet => {}
             Progress::None if io::stderr().is_terminal() => {
                 let bar = ProgressBar::new(total)
                     .with_style(style("{msg} {wide_bar} {percent}%, {eta} left"))
@@ -106,33 +128,17 @@ impl Output {
                 *progress = Progress::Bar(bar);
             }
             Progress::None => {
-                *progress = Progress::Log {
+                *progress = Progress::Lines(ProgressLines {
                     started: Instant::now(),
                     first_step: done,
                     next_line: LOG_INTERVAL / 5,
-                }
+                });
             }
             Progress::Bar(bar) => bar.update(|state| {
                 state.set_len(total);
                 state.set_pos(done);
             }),
-            Progress::Log {
-                started,
-                first_step,
-                next_line,
-            } if started.elapsed() >= *next_line && done > *first_step => {
-                *next_line += LOG_INTERVAL;
-                let seconds = started.elapsed().as_secs_f64() * (total - done) as f64
-                    / (done - *first_step) as f64;
-                let left = HumanDuration(Duration::try_from_secs_f64(seconds).unwrap_or_default());
-                let _ = writeln!(
-                    io::stderr(),
-                    "{stage}: step {} of {}, about {left} left",
-                    HumanCount(done),
-                    HumanCount(total)
-                );
-            }
-            Progress::Log { .. } => {}
+            Progress::Lines(lines) => lines.print_if_due(stage, done, total),
         }
     }
 
@@ -151,93 +157,7 @@ fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
 }
 
-/// With thousands separators.
-pub(crate) fn count(number: impl TryInto<u64>) -> String {
-    HumanCount(number.try_into().unwrap_or(u64::MAX)).to_string()
-}
-
-pub(crate) fn percent(rate: f64) -> String {
-    format!("{:.2}%", 100.0 * rate)
-}
-
-/// Lines of a name and its value, with the values aligned.
-pub(crate) fn facts(lines: &[(&str, String)]) -> String {
-    lines
-        .iter()
-        .map(|(name, value)| format!("{name:<10} {value}\n"))
-        .collect()
-}
-
-/// Aligned columns: the first to the left, the others to the right.
-pub(crate) fn table(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| {
-        rows.iter()
-            .filter_map(|row| row.get(column))
-            .map(|cell| cell.chars().count())
-            .max()
-            .unwrap_or(0)
-    };
-    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
-        .map(width)
-        .collect();
-    let cell = |(column, (cell, &width)): (usize, (&String, &usize))| match column {
-        0 => format!("{cell:<width$}"),
-        _ => format!("  {cell:>width$}"),
-    };
-    rows.iter()
-        .map(|row| {
-            row.iter()
-                .zip(&widths)
-                .enumerate()
-                .map(cell)
-                .collect::<String>()
-                + "\n"
-        })
-        .collect()
-}
-
-/// Each feature with its amount. One that starts or ends in a space, or holds a comma, is put in
-/// quotes.
-pub(crate) fn evidence_line(evidence: &[Evidence<'_>]) -> String {
-    let item = |(feature, amount): &Evidence<'_>| {
-        let quote = if feature.trim() != feature || feature.contains(',') {
-            "\""
-        } else {
-            ""
-        };
-        format!(
-            "{quote}{}{quote} {amount:+.2}",
-            irsmd_data::labels::printable(feature)
-        )
-    };
-    evidence.iter().map(item).collect::<Vec<_>>().join(", ")
-}
-
-pub(crate) fn evidence_json(evidence: &[Evidence<'_>], amount_key: &str) -> Value {
-    evidence
-        .iter()
-        .map(|(feature, amount)| json!({ "feature": feature, amount_key: amount }))
-        .collect()
-}
-
-/// `flag value` for each setting.
-pub(crate) fn settings_line(settings: &[(String, String)]) -> String {
-    settings
-        .iter()
-        .map(|(flag, value)| format!("{flag} {value}"))
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
-pub(crate) fn settings_json(settings: &[(String, String)]) -> Value {
-    let typed = |flag: &str, value: &str| {
-        serde_json::from_str(value)
-            .ok()
-            .filter(|_| flag != "positive")
-            .unwrap_or_else(|| Value::from(value))
-    };
-    settings
-        .iter()
-        .map(|(flag, value)| (flag.replace('-', "_"), typed(flag, value)))
-        .collect()
+/// A standard error that cannot be written is no reason to stop.
+fn write_line(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
 }

@@ -73,28 +73,30 @@ fn parse_separator(given: &str) -> Result<u8, &'static str> {
 
 fn parse_range(given: &str) -> Result<(u8, u8), &'static str> {
     let (least, most) = given.split_once('-').unwrap_or((given, given));
-    least
-        .parse()
-        .ok()
-        .zip(most.parse().ok())
-        .ok_or("give MIN-MAX, such as 2-4")
+    match (least.parse(), most.parse()) {
+        (Ok(least), Ok(most)) => Ok((least, most)),
+        _ => Err("give MIN-MAX, such as 2-4"),
+    }
 }
 
 impl Layout {
     pub(crate) fn options(&self, output: &Output) -> Options {
-        let (mut options, output) = (Options::default(), output.clone());
+        let mut options = Options::default();
         options.format = Format::ALL
             .iter()
             .copied()
             .find(|format| self.format.as_deref() == Some(format.name()));
         options.separator = self.separator;
-        options.header = (self.header || self.no_header).then_some(self.header);
+        if self.header || self.no_header {
+            options.header = Some(self.header);
+        }
         options.label_column.clone_from(&self.label_column);
         options.text_columns.clone_from(&self.text_column);
         options.weight_column.clone_from(&self.weight_column);
         options.label_separator = self.label_separator;
         options.encoding.clone_from(&self.encoding);
         options.qrels.clone_from(&self.qrels);
+        let output = output.clone();
         options.notes = Some(Arc::new(move |note| output.note(note)));
         options
     }
@@ -118,7 +120,9 @@ pub(crate) fn load_for(
     output: &Output,
 ) -> Result<Dataset> {
     output.busy("reading");
-    options.seen = options.seen.filter(|_| !shared);
+    if shared {
+        options.seen = None;
+    }
     let data = irsmd_ingest::load(inputs, &options)?;
     let column_of = data.features().names.positions_in(&model.features().names);
     options.note_unknown(data.unknown_entries(&column_of, model.seen()));

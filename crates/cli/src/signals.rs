@@ -16,16 +16,16 @@ pub(crate) fn install() {
         return;
     };
     std::thread::spawn(move || {
-        let mut first = None;
-        // A file past the size limit is caught, so that the write fails with a message.
-        for _ in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+        let mut first_signal = None;
+        for signal in signals.forever() {
+            // A file past the size limit is caught, so that the write fails with a message.
+            if signal == SIGXFSZ {
+                continue;
+            }
             // Tools such as `timeout` signal a process and then its group, which is still one
             // request.
-            let is_repeated = first
-                .get_or_insert_with(std::time::Instant::now)
-                .elapsed()
-                .as_millis()
-                > 200;
+            let first = first_signal.get_or_insert_with(std::time::Instant::now);
+            let is_repeated = first.elapsed().as_millis() > 200;
             if is_repeated || !IS_TRAINING.load(Ordering::SeqCst) {
                 irsmd_data::exit_without_unfinished_files(STOPPED.into());
             }

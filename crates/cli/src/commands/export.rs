@@ -4,9 +4,9 @@ use irsmd_data::{AtomicFile, refuse_overwrite};
 use irsmd_model::{ExportFormat, Model};
 use serde_json::json;
 
-use super::train::beside;
 use crate::failure::{Failure, Result};
 use crate::output::Output;
+use crate::paths::beside;
 use crate::reading::one_of;
 
 #[derive(clap::Args)]
@@ -25,38 +25,29 @@ pub(crate) struct Arguments {
     output: PathBuf,
 }
 
-pub(crate) fn run(
-    Arguments {
-        model: source,
-        format,
-        output: path,
-    }: Arguments,
-    output: &Output,
-) -> Result {
-    let model = Model::load(&source)?;
+pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
+    let _stage = tracing::info_span!("exporting").entered();
+    let source = [arguments.model];
+    let model = Model::load(&source[0])?;
     let exported = model
-        .export(format)
-        .map_err(|fault| Failure::in_data(std::slice::from_ref(&source), fault))?;
-    if path == Path::new("-") {
+        .export(arguments.format)
+        .map_err(|fault| Failure::in_data(&source, fault))?;
+    if arguments.output == Path::new("-") {
         return output.print(exported.bytes);
     }
-    let list = exported.columns.map(|columns| {
-        (
-            beside(&path, ".columns.txt"),
-            (columns.join("\n") + "\n").into_bytes(),
-        )
-    });
-    let files: Vec<_> = [(path, exported.bytes)].into_iter().chain(list).collect();
-    files
-        .iter()
-        .try_for_each(|(path, _)| refuse_overwrite(path, [&source]))?;
-    files
-        .iter()
-        .try_for_each(|(path, bytes)| AtomicFile::replace(path, bytes))?;
-    let names: Vec<_> = files
-        .iter()
-        .map(|(path, _)| path.to_string_lossy())
-        .collect();
+    let mut files = vec![(arguments.output.clone(), exported.bytes)];
+    if let Some(columns) = exported.columns {
+        let list = columns.join("\n") + "\n";
+        files.push((beside(&arguments.output, ".columns.txt"), list.into_bytes()));
+    }
+    for (path, _) in &files {
+        refuse_overwrite(path, &source)?;
+    }
+    let mut names = Vec::new();
+    for (path, bytes) in &files {
+        AtomicFile::replace(path, bytes)?;
+        names.push(path.to_string_lossy());
+    }
     output.result(
         &json!({ "files": names, "nonzeros": model.nonzeros() }),
         &format!("wrote {}\n", names.join(" and ")),

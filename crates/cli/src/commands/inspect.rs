@@ -7,9 +7,10 @@ use irsmd_train::Checkpoint;
 use serde_json::json;
 
 use crate::failure::Result;
-use crate::output::{
-    Output, count, evidence_json, evidence_line, facts, settings_json, settings_line,
+use crate::format::{
+    count, evidence_json, evidence_line, facts, labels_line, settings_json, settings_line,
 };
+use crate::output::Output;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -24,6 +25,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
+    let _stage = tracing::info_span!("inspecting").entered();
     let file = Reader::open(
         &arguments.file,
         &[Kind::Data, Kind::Model, Kind::Checkpoint],
@@ -44,20 +46,16 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
 }
 
 pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
-    let sorted = labels::sorted(data.labels());
-    let names: Vec<&String> = sorted
-        .iter()
-        .map(|&label| &data.labels()[label as usize])
-        .collect();
-    let rows: Vec<u64> = sorted
-        .iter()
-        .map(|&label| data.label_rows()[label as usize])
-        .collect();
-    let counted: Vec<String> = names
-        .iter()
-        .zip(&rows)
-        .map(|(name, &rows)| format!("{name} ({})", count(rows)))
-        .collect();
+    let mut names = Vec::new();
+    let mut rows = Vec::new();
+    let mut counted = Vec::new();
+    for label in labels::sorted(data.labels()) {
+        let name = &data.labels()[label as usize];
+        let label_rows = data.label_rows()[label as usize];
+        names.push(name);
+        rows.push(label_rows);
+        counted.push(format!("{name} ({})", count(label_rows)));
+    }
     let recipe = data.features().recipe.to_string();
     let json = json!({
         "kind": "data",
@@ -72,17 +70,15 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
         ("rows", count(data.rows())),
         ("columns", count(data.columns())),
         ("nonzeros", count(data.nonzeros())),
-        (
-            "labels",
-            format!("{}: {}", count(names.len()), labels::some_of(&counted)),
-        ),
+        ("labels", labels_line(&counted)),
         ("features", recipe),
     ]);
     output.result(&json, &text)
 }
 
 fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &Output) -> Result {
-    let (about, recipe) = (model.description(), model.features().recipe.to_string());
+    let about = model.description();
+    let recipe = model.features().recipe.to_string();
     let kind = if planned_steps.is_some() {
         "checkpoint"
     } else {
@@ -93,50 +89,38 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
         .iter()
         .map(|classifier| classifier.intercept)
         .collect();
-    let strongest: Vec<_> = model
-        .labels()
-        .iter()
-        .zip(0..)
-        .map(|(name, label)| (name, model.strongest(label, top)))
-        .collect();
+    let last_step = planned_steps.unwrap_or(about.step);
+    let mut strongest = json!({});
+    let mut strongest_lines = Vec::new();
+    for (name, label) in model.labels().iter().zip(0..) {
+        let words = model.strongest(label, top);
+        strongest[name] = evidence_json(&words, "weight");
+        if top > 0 {
+            strongest_lines.push((name.as_str(), evidence_line(&words)));
+        }
+    }
     let json = json!({
         "kind": kind,
         "labels": about.labels,
         "step": about.step,
-        "planned_steps": planned_steps.unwrap_or(about.step),
+        "planned_steps": last_step,
         "nonzeros": model.nonzeros(),
         "penalty": model.penalty(),
         "intercepts": intercepts,
         "features": recipe,
         "settings": settings_json(&about.settings),
-        "strongest": strongest.iter().map(|&(label, ref words)| (label.clone(), evidence_json(words, "weight"))).collect::<serde_json::Value>(),
+        "strongest": strongest,
     });
     let text = facts(&[
         ("kind", kind.into()),
-        (
-            "labels",
-            format!(
-                "{}: {}",
-                count(about.labels.len()),
-                labels::some_of(&about.labels)
-            ),
-        ),
+        ("labels", labels_line(&about.labels)),
         (
             "step",
-            format!(
-                "{} of {}",
-                count(about.step),
-                count(planned_steps.unwrap_or(about.step))
-            ),
+            format!("{} of {}", count(about.step), count(last_step)),
         ),
         ("weights", count(model.nonzeros())),
         ("features", recipe),
         ("settings", settings_line(&about.settings)),
     ]);
-    let lines: Vec<(&str, String)> = strongest
-        .iter()
-        .filter(|_| top > 0)
-        .map(|(label, words)| (label.as_str(), evidence_line(words)))
-        .collect();
-    output.result(&json, &format!("{text}\n{}", facts(&lines)))
+    output.result(&json, &format!("{text}\n{}", facts(&strongest_lines)))
 }

@@ -8,4 +8,3 @@ pub(crate) mod predict;
 pub(crate) mod report;
 pub(crate) mod synth;
 pub(crate) mod train;
-mod train_flags;

@@ -6,7 +6,8 @@ use irsmd_model::{Model, Scorer};
 use serde_json::json;
 
 use crate::failure::Result;
-use crate::output::{Output, evidence_json, evidence_line};
+use crate::format::{evidence_json, evidence_line};
+use crate::output::Output;
 use crate::reading::Layout;
 
 const EXPLAINING_WORDS: usize = 5;
@@ -40,7 +41,8 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
-    let model = Model::load(&arguments.model)?;
+    let model = tracing::info_span!("loading").in_scope(|| Model::load(&arguments.model))?;
+    let _stage = tracing::info_span!("predicting").entered();
     if arguments.probabilities && !model.description().calibration.is_fitted {
         output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");
     }
@@ -57,7 +59,9 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         model.features(),
         |rows, answers: &mut Answers| {
             answers.lines.clear();
-            rows.iter().for_each(|row| printer.answer(row, answers));
+            for row in rows.iter() {
+                printer.answer(row, answers);
+            }
         },
         |answers| output.print(&answers.lines),
     )
@@ -79,18 +83,14 @@ struct Answers {
 }
 
 impl Printer<'_> {
-    fn answer(
-        &self,
-        row: Row<'_>,
-        Answers {
+    fn answer(&self, row: Row<'_>, answers: &mut Answers) {
+        let Answers {
             lines,
             scores,
             chosen,
-        }: &mut Answers,
-    ) {
-        let Self {
-            arguments, model, ..
-        } = *self;
+        } = answers;
+        let arguments = self.arguments;
+        let model = self.model;
         self.scorer.score(row, scores);
         match arguments.top {
             Some(count) => model.top(scores, count as usize, chosen),
@@ -108,12 +108,12 @@ impl Printer<'_> {
         let numbers = numbered
             .iter()
             .map(|&classifier| scores[classifier as usize]);
-        let evidence = arguments.explain.then(|| {
-            chosen
-                .first()
-                .map(|&label| model.explain(row, label, EXPLAINING_WORDS))
-                .unwrap_or_default()
-        });
+        let mut evidence = Vec::new();
+        if arguments.explain
+            && let Some(&label) = chosen.first()
+        {
+            evidence = model.explain(row, label, EXPLAINING_WORDS);
+        }
         if self.json {
             let key = if arguments.probabilities {
                 "probabilities"
@@ -122,9 +122,9 @@ impl Printer<'_> {
             };
             let mut answer =
                 json!({ "labels": labels.collect::<Vec<_>>(), key: numbers.collect::<Vec<_>>() });
-            evidence
-                .into_iter()
-                .for_each(|evidence| answer["because"] = evidence_json(&evidence, "contribution"));
+            if arguments.explain {
+                answer["because"] = evidence_json(&evidence, "contribution");
+            }
             let _ = write!(lines, "{answer}");
         } else {
             join(lines, labels);
@@ -132,9 +132,10 @@ impl Printer<'_> {
                 lines.push('\t');
                 join(lines, numbers.map(|number| number as f32));
             }
-            evidence
-                .into_iter()
-                .for_each(|evidence| lines.extend(["\t", &evidence_line(&evidence)]));
+            if arguments.explain {
+                lines.push('\t');
+                lines.push_str(&evidence_line(&evidence));
+            }
         }
         lines.push('\n');
     }
@@ -142,6 +143,9 @@ impl Printer<'_> {
 
 fn join(line: &mut String, items: impl Iterator<Item = impl std::fmt::Display>) {
     for (at, item) in items.enumerate() {
-        let _ = write!(line, "{}{item}", if at == 0 { "" } else { "," });
+        if at > 0 {
+            line.push(',');
+        }
+        let _ = write!(line, "{item}");
     }
 }

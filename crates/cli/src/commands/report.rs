@@ -5,11 +5,11 @@ use irsmd_data::{AtomicFile, Terms, refuse_overwrite};
 use irsmd_model::Model;
 use serde_json::json;
 
-use super::eval::{models_in, score_all};
 use crate::failure::{Failure, Result};
 use crate::output::Output;
 use crate::page::Subject;
-use crate::reading::Layout;
+use crate::reading::{Layout, load_for};
+use crate::scoring::{models_in, score_all};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -30,45 +30,37 @@ pub(crate) struct Arguments {
     layout: Layout,
 }
 
-pub(crate) fn run(
-    Arguments {
-        model,
-        data: inputs,
-        output: path,
-        layout,
-    }: Arguments,
-    output: &Output,
-) -> Result {
-    let files = models_in(&model)?;
-    refuse_overwrite(&path, files.iter().chain(&inputs).chain(&layout.qrels))?;
-    let (last, excerpts) = (
-        &files[files.len() - 1],
-        Arc::new(Mutex::new(Terms::default())),
-    );
-    let model = Model::load(last)?;
+pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
+    let inputs = &arguments.data;
+    let layout = &arguments.layout;
+    let path = &arguments.output;
+    let files = models_in(&arguments.model)?;
+    refuse_overwrite(path, files.iter().chain(inputs).chain(&layout.qrels))?;
+
+    let model = Model::load(&files[files.len() - 1])?;
+    let excerpts = Arc::new(Mutex::new(Terms::default()));
     let mut options = layout.options_for(&model, output);
     options.excerpts = Some(excerpts.clone());
-    let data = crate::reading::load_for(&model, options, true, &inputs, output)?;
-    let (scored, damaged) = score_all(&files, Some(&data), &inputs, &layout, output)?;
-    damaged
-        .iter()
-        .for_each(|fault| output.warn(&format!("left out of the page: {fault}")));
+    let data = load_for(&model, options, true, inputs, output)?;
+    let scores = score_all(&files, Some(&data), inputs, layout, output)?;
+    for fault in &scores.damaged {
+        output.warn(&format!("left out of the page: {fault}"));
+    }
 
+    let _stage = tracing::info_span!("writing the page").entered();
     let excerpts = excerpts.lock().unwrap_or_else(PoisonError::into_inner);
-    let excerpts = (excerpts.len() == data.rows()).then_some(&*excerpts);
-    let page = Subject {
+    let has_excerpts = excerpts.len() == data.rows();
+    let subject = Subject {
         model: &model,
         data: &data,
-        inputs: &inputs,
-        scored: &scored,
-        excerpts,
-    }
-    .page();
-    AtomicFile::replace(
-        &path,
-        page.map_err(|fault| Failure::in_data(&inputs, fault))?
-            .as_bytes(),
-    )?;
+        inputs,
+        scored: &scores.scored,
+        excerpts: has_excerpts.then_some(&*excerpts),
+    };
+    let page = subject
+        .page()
+        .map_err(|fault| Failure::in_data(inputs, fault))?;
+    AtomicFile::replace(path, page.as_bytes())?;
     output.result(
         &json!({ "report": path.to_string_lossy() }),
         &format!("wrote {}\n", path.display()),

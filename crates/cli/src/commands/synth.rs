@@ -34,40 +34,31 @@ pub(crate) struct Arguments {
     seed: u64,
 }
 
-pub(crate) fn run(
-    Arguments {
-        output: path,
-        rows,
-        columns,
-        entries,
-        noise,
-        seed,
-    }: Arguments,
-    output: &Output,
-) -> Result {
+pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
+    let _stage = tracing::info_span!("synthesizing").entered();
+    let path = arguments.output;
+    let rows = arguments.rows;
     let mut synth = Synth::default();
-    (
-        synth.rows,
-        synth.columns,
-        synth.entries,
-        synth.noise,
-        synth.seed,
-    ) = (rows, columns, entries, noise, seed);
+    synth.rows = rows;
+    synth.columns = arguments.columns;
+    synth.entries = arguments.entries;
+    synth.noise = arguments.noise;
+    synth.seed = arguments.seed;
     synth
         .check()
         .map_err(|fault| Failure::WrongCall(fault.to_string()))?;
     let write_text = |to: &mut dyn Write| {
         let mut buffered = BufWriter::with_capacity(1 << 20, to);
-        synth
-            .write_libsvm(&mut buffered)
-            .and_then(|()| buffered.flush())
+        synth.write_libsvm(&mut buffered)?;
+        buffered.flush()
     };
     if path == Path::new("-") {
         return write_text(&mut io::stdout()).map_err(Failure::printing);
     }
     output.busy("writing");
     if path.extension().is_some_and(|ending| ending == "bin") {
-        return inspect::print_data(&synth.write(DatasetWriter::create(&path)?)?, output);
+        let data = synth.write(DatasetWriter::create(&path)?)?;
+        return inspect::print_data(&data, output);
     }
     let mut file = AtomicFile::create(&path)?;
     write_text(&mut file).map_err(Error::writing(&path))?;

@@ -12,8 +12,8 @@ use html::{Html, element, section, table, text};
 use irsmd_data::{Dataset, Error, Result, Terms};
 use irsmd_model::{Evidence, Metrics, Mistake, Model, Task};
 
-use crate::commands::eval::Scored;
-use crate::output::{count, percent};
+use crate::format::{count, percent};
+use crate::scoring::Scored;
 
 const MISTAKES: usize = 25;
 const WORDS: usize = 10;

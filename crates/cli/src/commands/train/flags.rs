@@ -125,21 +125,20 @@ pub(crate) struct Arguments {
 }
 
 fn parse_class_weight(given: &str) -> Result<ClassWeight, &'static str> {
-    let pair = |pair: &str| {
-        let (label, weight) = pair.rsplit_once('=').or(pair.rsplit_once(':'))?;
-        Some((label.trim().into(), weight.trim().parse().ok()?))
-    };
-    let by_label = || {
-        given
-            .split(',')
-            .map(pair)
-            .collect::<Option<_>>()
-            .map(ClassWeight::ByLabel)
-    };
-    (given == "balanced")
-        .then_some(ClassWeight::Balanced)
-        .or_else(by_label)
-        .ok_or("give `balanced`, or LABEL=WEIGHT,...")
+    const CURE: &str = "give `balanced`, or LABEL=WEIGHT,...";
+    if given == "balanced" {
+        return Ok(ClassWeight::Balanced);
+    }
+    let mut weights = Vec::new();
+    for pair in given.split(',') {
+        let (label, weight) = pair
+            .rsplit_once('=')
+            .or(pair.rsplit_once(':'))
+            .ok_or(CURE)?;
+        let weight = weight.trim().parse().map_err(|_| CURE)?;
+        weights.push((label.trim().into(), weight));
+    }
+    Ok(ClassWeight::ByLabel(weights))
 }
 
 impl Arguments {

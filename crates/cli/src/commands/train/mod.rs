@@ -1,0 +1,225 @@
+//! `irsmd train`
+
+mod flags;
+mod summary;
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+pub(crate) use flags::Arguments;
+use irsmd_data::{AtomicFile, Dataset, refuse_overwrite};
+use irsmd_solver::lazy::Isa;
+use irsmd_train::{Checkpoint, Checkpoints, Error, Event, Trainer};
+
+use crate::failure::{Failure, Result};
+use crate::format::{count, settings_line};
+use crate::output::Output;
+use crate::paths::{beside, default_model_path, shell_word};
+use crate::reading::Layout;
+use crate::signals;
+
+pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
+    let model_path = match &arguments.output {
+        Some(path) => path.clone(),
+        None => default_model_path(&arguments.data[0]),
+    };
+    let summary_path = beside(&model_path, ".summary.txt");
+    let resume = match &arguments.resume {
+        Some(path) => Some(Checkpoint::open(path, |warning| output.warn(warning))?),
+        None => None,
+    };
+    if let Some(checkpoint) = &resume
+        && arguments.layout == Layout::default()
+    {
+        arguments.layout = serde_json::from_str(checkpoint.memo()).unwrap_or_default();
+    }
+    let inputs = files_read(&arguments, resume.as_ref());
+    refuse_overwrite(&model_path, &inputs)?;
+    refuse_overwrite(&summary_path, &inputs)?;
+    // Better to fail now than after the run.
+    if !is_device(&model_path) {
+        AtomicFile::create(&model_path)?;
+    }
+
+    let (data, valid) = read_rows(&arguments, resume.as_ref(), output)?;
+
+    let mut stage = "";
+    let mut trainer = Trainer::new(&data)
+        .settings(arguments.settings())
+        .instruction_set(instruction_set()?)
+        .checkpoints(checkpoints(&arguments, resume.as_ref(), &model_path))
+        .observe(|event| observe(event, &mut stage, output));
+    if let Some(valid) = &valid {
+        trainer = trainer.valid(valid);
+    }
+    if let Some(checkpoint) = &resume {
+        output.log(&format!(
+            "resuming from {}, at step {}",
+            checkpoint.path().display(),
+            count(checkpoint.step())
+        ));
+        trainer = trainer.resume(checkpoint);
+    }
+    signals::defer();
+    let trained = trainer
+        .run()
+        .map_err(|fault| explain(fault, &arguments, &model_path))?;
+
+    tracing::info_span!("saving").in_scope(|| trained.model.save(&model_path))?;
+    trained.discard_checkpoints();
+    let text = summary::text(&trained, &data, &model_path);
+    // A device, such as /dev/null, has no place beside it.
+    if model_path.is_file() {
+        AtomicFile::replace(&summary_path, text.as_bytes())?;
+        output.end_progress();
+        output.log(&format!(
+            "wrote {} and {}",
+            model_path.display(),
+            summary_path.display()
+        ));
+    }
+    output.result(&summary::json(&trained, &data, &model_path), &text)
+}
+
+/// The files that the run must not overwrite.
+fn files_read<'a>(arguments: &'a Arguments, resume: Option<&'a Checkpoint>) -> Vec<&'a Path> {
+    let mut files: Vec<&Path> = arguments.data.iter().map(PathBuf::as_path).collect();
+    files.extend(arguments.valid.iter().map(PathBuf::as_path));
+    files.extend(arguments.layout.qrels.as_deref());
+    files.extend(resume.map(Checkpoint::path));
+    files
+}
+
+/// Whether `path` is something like /dev/null or a pipe.
+fn is_device(path: &Path) -> bool {
+    path.exists() && !path.is_file() && !path.is_dir()
+}
+
+/// The rows to train on, and any held-out ones.
+fn read_rows(
+    arguments: &Arguments,
+    resume: Option<&Checkpoint>,
+    output: &Output,
+) -> Result<(Dataset, Option<Dataset>)> {
+    output.busy("reading");
+    let mut options = arguments.layout.options(output);
+    arguments.recipe.apply(&mut options);
+    if let Some(checkpoint) = resume {
+        options.like = Some(checkpoint.model().features().clone());
+        options.known_labels = checkpoint.model().labels().to_vec();
+    }
+    let data = irsmd_ingest::load(&arguments.data, &options)?;
+    let mut valid = None;
+    if !arguments.valid.is_empty() {
+        options.known_labels = data.labels().to_vec();
+        let options = options.held_out(data.features());
+        valid = Some(irsmd_ingest::load(&arguments.valid, &options)?);
+    }
+    output.end_progress();
+    Ok((data, valid))
+}
+
+/// The widest instruction set, or the one that `IRSMD_ISA` names.
+fn instruction_set() -> Result<Isa> {
+    let Ok(wanted) = std::env::var("IRSMD_ISA") else {
+        return Ok(Isa::best());
+    };
+    let available = Isa::available();
+    if let Some(isa) = available.iter().find(|isa| isa.name() == wanted) {
+        return Ok(*isa);
+    }
+    let names: Vec<_> = available.into_iter().map(Isa::name).collect();
+    Err(Failure::WrongCall(format!(
+        "IRSMD_ISA is `{wanted}`, but this processor has only {}",
+        names.join(", ")
+    )))
+}
+
+fn checkpoints(
+    arguments: &Arguments,
+    resume: Option<&Checkpoint>,
+    model_path: &Path,
+) -> Checkpoints {
+    let folder = if let Some(folder) = &arguments.checkpoint_dir {
+        folder.clone()
+    } else if let Some(checkpoint) = resume
+        && let Some(folder) = checkpoint.path().parent()
+    {
+        // The parent of a bare file name is empty; this makes it `.`.
+        Path::new(".").join(folder).components().collect()
+    } else if is_device(model_path) {
+        PathBuf::from("irsmd.checkpoints")
+    } else {
+        beside(model_path, ".checkpoints")
+    };
+    let mut checkpoints = Checkpoints::in_folder(folder);
+    checkpoints.every = arguments
+        .checkpoint_every
+        .or(resume.and_then(Checkpoint::every));
+    checkpoints.memo = serde_json::to_string(&arguments.layout).unwrap_or_default();
+    checkpoints.temporary = arguments.checkpoint_dir.is_none() && checkpoints.every.is_none();
+    checkpoints
+}
+
+fn observe(event: Event<'_>, stage: &mut &'static str, output: &Output) -> ControlFlow<()> {
+    match event {
+        Event::Note(note) => output.note(note),
+        Event::Started {
+            settings, steps, ..
+        } => output.log(&format!(
+            "training for {} steps: {}",
+            count(steps),
+            settings_line(settings)
+        )),
+        Event::Progress { done, total, .. } => output.progress(stage, done, total),
+        Event::Stage(next) => {
+            output.end_progress();
+            *stage = next;
+        }
+        Event::Validated {
+            step,
+            nonzeros,
+            metrics,
+            ..
+        } => {
+            output.log(&format!(
+                "step {}: {} weights; held out: {}",
+                count(step),
+                count(nonzeros),
+                summary::in_brief(metrics)
+            ));
+        }
+        _ => {}
+    }
+    if signals::stop_wanted() {
+        ControlFlow::Break(())
+    } else {
+        ControlFlow::Continue(())
+    }
+}
+
+fn explain(fault: Error, arguments: &Arguments, model_path: &Path) -> Failure {
+    match &fault {
+        Error::Data(problem) => Failure::in_data(&arguments.data, problem),
+        Error::Stopped {
+            checkpoint: Some(checkpoint),
+            ..
+        } => {
+            let words: Vec<String> = arguments
+                .data
+                .iter()
+                .map(|input| shell_word(input))
+                .collect();
+            let folder = shell_word(checkpoint.parent().unwrap_or(checkpoint));
+            let model = shell_word(model_path);
+            Failure::Stopped(format!(
+                "{fault}; to go on:\n  irsmd-train --data {} --resume {folder} -o {model}",
+                words.join(" ")
+            ))
+        }
+        Error::Stopped { .. } => Failure::Stopped(
+            "stopped before the main run began, so there is nothing to resume".into(),
+        ),
+        _ => fault.into(),
+    }
+}

@@ -1,0 +1,109 @@
+//! What a finished run reports, as text and as JSON.
+
+use std::path::Path;
+
+use irsmd_data::Dataset;
+use irsmd_model::Metrics;
+use irsmd_train::Trained;
+use serde_json::{Value, json};
+
+use crate::format::{
+    count, facts, labels_line, metrics_json, percent, settings_json, settings_line,
+};
+
+type Rate = fn(&Metrics) -> f64;
+
+/// The figures that are averaged over the folds, by their JSON keys.
+const FOLD_RATES: [(&str, Rate); 4] = [
+    ("accuracy", |fold| fold.accuracy),
+    ("micro_f1", |fold| fold.micro_f1),
+    ("macro_f1", |fold| fold.macro_f1),
+    ("precision_at_1", |fold| fold.precision_at_1),
+];
+
+pub(super) fn text(trained: &Trained, data: &Dataset, model_path: &Path) -> String {
+    let model = &trained.model;
+    let shape = format!(
+        "{} rows, {} columns; {}",
+        count(data.rows()),
+        count(data.columns()),
+        data.features().recipe
+    );
+    let epochs = trained.steps as f64 / data.rows() as f64;
+    let training = format!(
+        "{} steps ({epochs:.1} epochs) in {:.3} s",
+        count(trained.steps),
+        trained.train_time.as_secs_f64()
+    );
+    let mut lines = vec![
+        ("model", model_path.display().to_string()),
+        ("weights", count(model.nonzeros())),
+        ("labels", labels_line(model.labels())),
+        ("data", shape),
+        ("training", training),
+        ("settings", settings_line(&model.description().settings)),
+    ];
+    if let Some(metrics) = &trained.valid {
+        lines.push(("held out", in_brief(metrics)));
+    }
+    if !trained.folds.is_empty() {
+        lines.push(("folds", folds_line(&trained.folds)));
+    }
+    facts(&lines)
+}
+
+pub(super) fn json(trained: &Trained, data: &Dataset, model_path: &Path) -> Value {
+    json!({
+        "model": model_path.to_string_lossy(),
+        "steps": trained.steps,
+        "train_seconds": trained.train_time.as_secs_f64(),
+        "nonzeros": trained.model.nonzeros(),
+        "rows": data.rows(),
+        "columns": data.columns(),
+        "labels": trained.model.labels(),
+        "settings": settings_json(&trained.model.description().settings),
+        "valid": trained.valid.as_ref().map(metrics_json),
+        "cross_validation": (!trained.folds.is_empty()).then(|| folds_json(&trained.folds)),
+    })
+}
+
+pub(super) fn in_brief(metrics: &Metrics) -> String {
+    format!(
+        "accuracy {}, F1 {}, loss {:.4}",
+        percent(metrics.accuracy),
+        percent(metrics.f1),
+        metrics.loss
+    )
+}
+
+fn folds_line(folds: &[Metrics]) -> String {
+    let mut figures = Vec::new();
+    for (key, rate) in FOLD_RATES {
+        let name = key.replace('_', " ");
+        let (mean, deviation) = mean_and_deviation(folds, rate);
+        figures.push(format!(
+            "{name} {} ± {:.2}",
+            percent(mean),
+            100.0 * deviation
+        ));
+    }
+    format!("{}: {}", folds.len(), figures.join(", "))
+}
+
+fn folds_json(folds: &[Metrics]) -> Value {
+    let each: Vec<Value> = folds.iter().map(metrics_json).collect();
+    let mut json = json!({ "folds": each });
+    for (key, rate) in FOLD_RATES {
+        let (mean, deviation) = mean_and_deviation(folds, rate);
+        json[key] = mean.into();
+        json[format!("{key}_deviation")] = deviation.into();
+    }
+    json
+}
+
+fn mean_and_deviation(folds: &[Metrics], rate: Rate) -> (f64, f64) {
+    let mean = folds.iter().map(rate).sum::<f64>() / folds.len() as f64;
+    let squares: f64 = folds.iter().map(|fold| (rate(fold) - mean).powi(2)).sum();
+    let variance = squares / (folds.len() - 1) as f64;
+    (mean, variance.sqrt())
+}
