@@ -2,140 +2,159 @@
 
 use super::html::{Html, element, text};
 
-const SIZE: [f64; 2] = [420.0, 240.0];
-/// The plot's extent in the picture: left and right, then bottom and top.
-const FRAME: [[f64; 2]; 2] = [[58.0, 400.0], [200.0, 12.0]];
+const WIDTH: f64 = 420.0;
+const HEIGHT: f64 = 240.0;
+// The plot's edges in the picture.
+const LEFT: f64 = 58.0;
+const RIGHT: f64 = 400.0;
+const BOTTOM: f64 = 200.0;
+const TOP: f64 = 12.0;
+/// A line of more points than this gets no dots.
+const MAX_DOTS: usize = 40;
 
+#[derive(Clone, Copy)]
 pub(super) struct Axis {
-    pub name: &'static str,
-    pub is_log: bool,
+    name: &'static str,
+    is_log: bool,
 }
 
-pub(super) const fn linear(name: &'static str) -> Axis {
-    Axis {
-        name,
-        is_log: false,
+impl Axis {
+    pub(super) fn linear(name: &'static str) -> Self {
+        Self {
+            name,
+            is_log: false,
+        }
+    }
+
+    pub(super) fn log(name: &'static str) -> Self {
+        Self { name, is_log: true }
+    }
+
+    fn coordinate(self, value: f64) -> f64 {
+        if self.is_log { value.log10() } else { value }
+    }
+
+    fn label(self, coordinate: f64) -> String {
+        if self.is_log {
+            short(10f64.powf(coordinate))
+        } else {
+            short(coordinate)
+        }
+    }
+
+    /// Round numbers that cover `coordinates`.
+    fn ticks(self, coordinates: &[f64]) -> Vec<f64> {
+        let least = coordinates.iter().copied().fold(f64::MAX, f64::min);
+        let most = coordinates.iter().copied().fold(f64::MIN, f64::max);
+        let rough_step = ((most - least) / 5.0).max(most.abs() * 1e-4).max(1e-12);
+        let step = if self.is_log {
+            1.0
+        } else {
+            round_up(rough_step)
+        };
+        let first = (least / step).floor() as i64;
+        let last = ((most / step).ceil() as i64).max(first + 1);
+        (first..=last)
+            .take(20)
+            .map(|tick| tick as f64 * step)
+            .collect()
     }
 }
 
-/// Round numbers that cover `values`.
-fn ticks(values: impl Iterator<Item = f64>, is_log: bool) -> Vec<f64> {
-    let (least, most) = values.fold((f64::MAX, f64::MIN), |(least, most), value| {
-        (least.min(value), most.max(value))
-    });
-    let rough = ((most - least) / 5.0).max(most.abs() * 1e-4).max(1e-12);
-    let decade = 10f64.powf(rough.log10().floor());
-    let step = if is_log {
-        1.0
-    } else {
-        [1.0, 2.0, 5.0]
-            .map(|it| it * decade)
-            .into_iter()
-            .find(|&it| it >= rough)
-            .unwrap_or(10.0 * decade)
-    };
-    let first = (least / step).floor() as i64;
-    (first..=((most / step).ceil() as i64).max(first + 1))
-        .take(20)
-        .map(|tick| tick as f64 * step)
-        .collect()
-}
-
-fn short(number: f64) -> String {
-    let (unit, suffix) = [(1e9, "G"), (1e6, "M"), (1e3, "k")]
-        .into_iter()
-        .find(|unit| number.abs() >= unit.0)
-        .unwrap_or((1.0, ""));
-    format!(
-        "{}{suffix}",
-        format!("{:.4e}", number / unit)
-            .parse::<f64>()
-            .unwrap_or(number)
-    )
-}
-
-pub(super) fn chart(axes: [Axis; 2], points: impl IntoIterator<Item = (f64, f64)>) -> Html {
-    let warp = |axis: usize, value: f64| {
-        if axes[axis].is_log {
-            value.log10()
-        } else {
-            value
+/// The next number that is 1, 2 or 5 times a power of ten.
+fn round_up(number: f64) -> f64 {
+    let decade = 10f64.powf(number.log10().floor());
+    for factor in [1.0, 2.0, 5.0] {
+        if factor * decade >= number {
+            return factor * decade;
         }
+    }
+    10.0 * decade
+}
+
+/// To five digits, as in `1.5k`.
+fn short(number: f64) -> String {
+    let (unit, suffix) = match number.abs() {
+        1e9.. => (1e9, "G"),
+        1e6.. => (1e6, "M"),
+        1e3.. => (1e3, "k"),
+        _ => (1.0, ""),
     };
-    let points: Vec<[f64; 2]> = points
-        .into_iter()
-        .map(|(x, y)| [warp(0, x), warp(1, y)])
-        .filter(|point| (point[0] + point[1]).is_finite())
-        .collect();
-    if points.is_empty() {
+    let rounded: f64 = format!("{:.4e}", number / unit).parse().unwrap_or(number);
+    format!("{rounded}{suffix}")
+}
+
+/// Where a coordinate lies in the picture, if the `ticks` reach from one edge to the other.
+fn place(coordinate: f64, ticks: &[f64], from: f64, to: f64) -> f64 {
+    let least = ticks[0];
+    let most = ticks[ticks.len() - 1];
+    (from + (to - from) * (coordinate - least) / (most - least)).round()
+}
+
+pub(super) fn chart(across: Axis, up: Axis, points: impl IntoIterator<Item = (f64, f64)>) -> Html {
+    let mut xs = Vec::new();
+    let mut ys = Vec::new();
+    for (x, y) in points {
+        let x = across.coordinate(x);
+        let y = up.coordinate(y);
+        if (x + y).is_finite() {
+            xs.push(x);
+            ys.push(y);
+        }
+    }
+    if xs.is_empty() {
         return Html::default();
     }
-    let ticks = [0, 1].map(|axis| ticks(points.iter().map(|point| point[axis]), axes[axis].is_log));
-    let place = |axis: usize, value: f64| {
-        let ([from, to], least, most) = (
-            FRAME[axis],
-            ticks[axis][0],
-            ticks[axis][ticks[axis].len() - 1],
-        );
-        (from + (to - from) * (value - least) / (most - least)).round()
-    };
-    let shown = |axis: usize, value: f64| {
-        short(if axes[axis].is_log {
-            10f64.powf(value)
-        } else {
-            value
-        })
-    };
-    let ([left, right], [bottom, top]) = (FRAME[0], FRAME[1]);
+    let x_ticks = across.ticks(&xs);
+    let y_ticks = up.ticks(&ys);
+    let place_x = |x| place(x, &x_ticks, LEFT, RIGHT);
+    let place_y = |y| place(y, &y_ticks, BOTTOM, TOP);
 
     let mut svg = format!(
-        "<svg role=img viewBox='0 0 {} {}'><title>{} against {}</title>",
-        SIZE[0], SIZE[1], axes[1].name, axes[0].name
+        "<svg role=img viewBox='0 0 {WIDTH} {HEIGHT}'><title>{} against {}</title>",
+        up.name, across.name
     );
-    for (x, label) in ticks[0]
-        .iter()
-        .map(|&tick| (place(0, tick), shown(0, tick)))
-    {
+    for &tick in &x_ticks {
+        let x = place_x(tick);
         svg += &format!(
-            "<path d='M{x} {top}V{bottom}'/><text x={x} y={} text-anchor=middle>{label}</text>",
-            bottom + 16.0
+            "<path d='M{x} {TOP}V{BOTTOM}'/><text x={x} y={} text-anchor=middle>{}</text>",
+            BOTTOM + 16.0,
+            across.label(tick)
         );
     }
-    for (y, label) in ticks[1]
-        .iter()
-        .map(|&tick| (place(1, tick), shown(1, tick)))
-    {
+    for &tick in &y_ticks {
+        let y = place_y(tick);
         svg += &format!(
-            "<path d='M{left} {y}H{right}'/><text x={} y={} text-anchor=end>{label}</text>",
-            left - 6.0,
-            y + 4.0
+            "<path d='M{LEFT} {y}H{RIGHT}'/><text x={} y={} text-anchor=end>{}</text>",
+            LEFT - 6.0,
+            y + 4.0,
+            up.label(tick)
         );
     }
     svg += &format!(
         "<text x={} y={} text-anchor=middle>{}</text>",
-        (left + right) / 2.0,
-        SIZE[1] - 4.0,
-        axes[0].name
+        (LEFT + RIGHT) / 2.0,
+        HEIGHT - 4.0,
+        across.name
     );
-    let line: Vec<String> = points
+    let line: Vec<String> = xs
         .iter()
-        .map(|&[x, y]| format!("{},{}", place(0, x), place(1, y)))
+        .zip(&ys)
+        .map(|(&x, &y)| format!("{},{}", place_x(x), place_y(y)))
         .collect();
     svg += &format!("<polyline points='{}'/>", line.join(" "));
-    for &[x, y] in points.iter().filter(|_| points.len() <= 40) {
-        svg += &format!(
-            "<circle cx={} cy={} r=3><title>{}: {}</title></circle>",
-            place(0, x),
-            place(1, y),
-            shown(0, x),
-            shown(1, y)
-        );
+    if xs.len() <= MAX_DOTS {
+        for (&x, &y) in xs.iter().zip(&ys) {
+            svg += &format!(
+                "<circle cx={} cy={} r=3><title>{}: {}</title></circle>",
+                place_x(x),
+                place_y(y),
+                across.label(x),
+                up.label(y)
+            );
+        }
     }
-    element(
-        "figure",
-        [
-            element("figcaption", [text(axes[1].name)]),
-            Html(svg + "</svg>"),
-        ],
-    )
+    svg += "</svg>";
+    let caption = element("figcaption", [text(up.name)]);
+    element("figure", [caption, Html(svg)])
 }

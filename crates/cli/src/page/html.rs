@@ -41,26 +41,16 @@ pub(super) fn element(opening: &'static str, content: impl IntoIterator<Item = H
 }
 
 pub(super) fn section(title: &str, about: &str, content: impl IntoIterator<Item = Html>) -> Html {
-    element(
-        "section",
-        [element("h2", [text(title)]), element("p", [text(about)])]
-            .into_iter()
-            .chain(content),
-    )
+    let mut parts = vec![element("h2", [text(title)]), element("p", [text(about)])];
+    parts.extend(content);
+    element("section", parts)
 }
 
 /// A table that scrolls within the page when it is long.
 pub(super) fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<Html>>) -> Html {
     let head = element("tr", header.iter().map(|name| element("th", [text(name)])));
     let row = |cells: Vec<Html>| element("tr", cells.into_iter().map(|cell| element("td", [cell])));
-    element(
-        "div class=scroll",
-        [element(
-            "table",
-            [
-                element("thead", [head]),
-                element("tbody", rows.into_iter().map(row)),
-            ],
-        )],
-    )
+    let body = element("tbody", rows.into_iter().map(row));
+    let table = element("table", [element("thead", [head]), body]);
+    element("div class=scroll", [table])
 }

@@ -1,0 +1,76 @@
+//! The sections that hold charts.
+
+use irsmd_data::{Dataset, Result};
+use irsmd_model::{Model, Task};
+
+use super::chart::{Axis, chart};
+use super::html::{Html, element, section};
+use crate::scoring::Scored;
+
+pub(super) fn sizes(model: &Model, data: &Dataset) -> Result<Html> {
+    let figure = match model.description().task {
+        Task::Multilabel { .. } => "micro-F1, %",
+        _ => "accuracy, %",
+    };
+    let sizes = model.by_size(data)?;
+    let points = sizes
+        .iter()
+        .map(|(size, metrics)| (*size as f64, 100.0 * metrics.micro_f1));
+    Ok(section(
+        "Accuracy against model size",
+        "By pruning alone, ranked on these rows. --max-weights also refits.",
+        [chart(Axis::log("weights"), Axis::linear(figure), points)],
+    ))
+}
+
+pub(super) fn precision_and_recall(model: &Model, data: &Dataset) -> Result<Html> {
+    let scope = if model.description().task.is_binary() {
+        &model.labels()[1]
+    } else {
+        "all labels together"
+    };
+    let rates = model.precision_and_recall(data)?;
+    let points = rates
+        .iter()
+        .map(|(recall, precision)| (100.0 * recall, 100.0 * precision));
+    let curve = chart(
+        Axis::linear("recall, %"),
+        Axis::linear("precision, %"),
+        points,
+    );
+    Ok(section(
+        "Precision and recall",
+        &format!("For {scope}, as the threshold falls."),
+        [curve],
+    ))
+}
+
+pub(super) fn progress(scored: &[Scored]) -> Html {
+    let title = "Loss and penalty over the checkpoints";
+    let mut points: Vec<&Scored> = scored.iter().collect();
+    // A model has the step of its last checkpoint, and is pruned.
+    points.dedup_by_key(|point| point.step);
+    if let [only] = points[..] {
+        let about = format!(
+            "The loss is {:.4} and the penalty {:.1}. For the curves, train with \
+             --checkpoint-dir DIR, and give --model DIR MODEL.",
+            only.metrics.loss, only.penalty
+        );
+        return section(title, &about, []);
+    }
+    let losses = points
+        .iter()
+        .map(|point| (point.step as f64, point.metrics.loss));
+    let penalties = points
+        .iter()
+        .map(|point| (point.step as f64, point.penalty));
+    let curves = [
+        chart(Axis::linear("step"), Axis::linear("loss f"), losses),
+        chart(Axis::linear("step"), Axis::linear("penalty h"), penalties),
+    ];
+    section(
+        title,
+        "Of the exact average, on these rows.",
+        [element("div class=pair", curves)],
+    )
+}
