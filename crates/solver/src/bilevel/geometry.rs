@@ -111,15 +111,19 @@ impl Mirror {
     /// finds.
     pub(super) fn descend(&self, x: &mut [f64], direction: &[f64], rates: &Rates) {
         let moves = x.iter_mut().zip(direction);
-        match (self, rates) {
-            (Self::Entropy { smoothing }, _) => {
-                let least = direction.iter().copied().fold(f64::INFINITY, f64::min);
-                moves.for_each(|(x, step)| *x = (*x + smoothing) * (least - step).exp());
+        if let Self::Entropy { smoothing } = self {
+            let least = direction.iter().copied().fold(f64::INFINITY, f64::min);
+            for (x, step) in moves {
+                *x = (*x + smoothing) * (least - step).exp();
             }
-            (_, Some(rates)) => moves
-                .zip(rates)
-                .for_each(|((x, step), rate)| *x -= rate * step),
-            (_, None) => moves.for_each(|(x, step)| *x -= step),
+        } else if let Some(rates) = rates {
+            for ((x, step), rate) in moves.zip(rates) {
+                *x -= rate * step;
+            }
+        } else {
+            for (x, step) in moves {
+                *x -= step;
+            }
         }
     }
 
@@ -173,10 +177,15 @@ impl Set {
                 x.iter().all(|&x| x >= -SLACK) && (x.iter().sum::<f64>() - 1.0).abs() <= SLACK
             }
             Self::Product(parts) => {
-                parts.iter().all(|(length, set)| {
-                    x.split_off(..*length)
-                        .is_some_and(|part| set.contains(part))
-                }) && x.is_empty()
+                for (length, set) in parts {
+                    let Some(part) = x.split_off(..*length) else {
+                        return false;
+                    };
+                    if !set.contains(part) {
+                        return false;
+                    }
+                }
+                x.is_empty()
             }
         }
     }
@@ -192,9 +201,9 @@ impl Set {
                     let raised = if x < lower { lower } else { x };
                     if raised > upper { upper } else { raised }
                 };
-                x.iter_mut()
-                    .zip(lower.iter().zip(upper))
-                    .for_each(|(x, (&lower, &upper))| *x = clip(*x, lower, upper));
+                for ((x, &lower), &upper) in x.iter_mut().zip(lower).zip(upper) {
+                    *x = clip(*x, lower, upper);
+                }
             }
             &Self::Ball { radius } => onto_ball(x, radius, rate),
             Self::Simplex => onto_simplex(x, |at, x| (x, rate(at))),
@@ -218,7 +227,8 @@ fn onto_ball(x: &mut [f64], radius: f64, rate: impl Fn(usize) -> f64) {
     const MAX_ITERATIONS: usize = 100;
     let mut multiplier = 0.0;
     for _ in 0..MAX_ITERATIONS {
-        let (mut squares, mut slope) = (0.0, 0.0);
+        let mut squares = 0.0;
+        let mut slope = 0.0;
         for (at, x) in x.iter().enumerate() {
             let divisor = 1.0 + multiplier * rate(at);
             squares += (x / divisor).powi(2);
@@ -230,9 +240,9 @@ fn onto_ball(x: &mut [f64], radius: f64, rate: impl Fn(usize) -> f64) {
         }
         multiplier += excess * squares / slope;
     }
-    x.iter_mut()
-        .enumerate()
-        .for_each(|(at, x)| *x /= 1.0 + multiplier * rate(at));
+    for (at, x) in x.iter_mut().enumerate() {
+        *x /= 1.0 + multiplier * rate(at);
+    }
 }
 
 /// Sets `x_j = max(0, base_j + t·slope_j)`, with the `t` that makes the sum 1. `line` gives the
@@ -241,17 +251,25 @@ fn onto_ball(x: &mut [f64], radius: f64, rate: impl Fn(usize) -> f64) {
 /// Solving for the coordinates that are still positive only ever drops more of them (Michelot's
 /// method).
 fn onto_simplex(x: &mut [f64], line: impl Fn(usize, f64) -> (f64, f64)) {
-    let (mut t, mut positive) = (None, usize::MAX);
+    let mut t: Option<f64> = None;
+    let mut last_count = None;
     loop {
-        let lines = x.iter().enumerate().map(|(at, &x)| line(at, x));
-        let kept = lines.filter(|(base, slope)| t.is_none_or(|t: f64| base + t * slope > 0.0));
-        let (count, bases, slopes) = kept.fold((0, 0.0, 0.0), |sums, (base, slope)| {
-            (sums.0 + 1, sums.1 + base, sums.2 + slope)
-        });
-        if count >= positive || count == 0 {
+        let mut count = 0_usize;
+        let mut bases = 0.0;
+        let mut slopes = 0.0;
+        for (at, &x) in x.iter().enumerate() {
+            let (base, slope) = line(at, x);
+            if t.is_none_or(|t| base + t * slope > 0.0) {
+                count += 1;
+                bases += base;
+                slopes += slope;
+            }
+        }
+        if count == 0 || last_count.is_some_and(|last| count >= last) {
             break;
         }
-        (t, positive) = (Some((1.0 - bases) / slopes), count);
+        t = Some((1.0 - bases) / slopes);
+        last_count = Some(count);
     }
     for (at, x) in x.iter_mut().enumerate() {
         let (base, slope) = line(at, *x);

@@ -134,17 +134,23 @@ impl<'a> Bilevel<'a> {
             set,
             ..
         } = self;
-        let [mut xi, mut xi_tilde] =
-            [Stream::Loss, Stream::Penalty].map(|stream| Random::of(stream, self.seed));
-        let (mut x, mut average, mut direction) = (x0.to_vec(), x0.to_vec(), vec![0.0; x0.len()]);
+        let mut xi = Random::of(Stream::Loss, self.seed);
+        let mut xi_tilde = Random::of(Stream::Penalty, self.seed);
+        let mut x = x0.to_vec();
+        let mut average = x0.to_vec();
+        let mut direction = vec![0.0; x0.len()];
         let rates = mirror.rates();
         // `S_k/γ_k^r`
         let mut total_weight = 1.0;
-        let (mut taken, mut stop) = (0, Stop::Finished);
+        let mut taken = 0;
+        let mut stop = Stop::Finished;
 
-        while taken < steps && stop == Stop::Finished {
+        while taken < steps {
             let k = taken as f64;
-            let (gamma, lambda) = (schedule.gamma(k), schedule.lambda(k));
+            let gamma = schedule.gamma(k);
+            let lambda = schedule.lambda(k);
+
+            // The prox mapping, which gives `x_{k+1}`.
             if !(inner.is_prox() && outer.is_prox()) {
                 direction.fill(0.0);
                 inner.add_subgradient(&x, &mut xi, gamma, &mut direction);
@@ -155,26 +161,27 @@ impl<'a> Bilevel<'a> {
             outer.apply_prox(&mut x, &mut xi_tilde, gamma * lambda, &rates);
             mirror.project(&mut x, set, &rates);
 
+            // The weighted average, which gives `x̄_{k+1}`.
             total_weight = total_weight * schedule.weight_ratio(k, k + 1.0) + 1.0;
             let share = total_weight.recip();
-            average
-                .iter_mut()
-                .zip(&x)
-                .for_each(|(mean, x)| *mean += share * (x - *mean));
+            for (mean, x) in average.iter_mut().zip(&x) {
+                *mean += share * (x - *mean);
+            }
             taken += 1;
 
-            if (taken % STEPS_A_FINITE_CHECK == 0 || taken == steps)
-                && !average.iter().all(|x| x.is_finite())
-            {
+            let is_check_due = taken % STEPS_A_FINITE_CHECK == 0 || taken == steps;
+            if is_check_due && !average.iter().all(|x| x.is_finite()) {
                 stop = Stop::NotFinite;
-            } else if observer(Progress {
+                break;
+            }
+            let progress = Progress {
                 steps: taken,
                 last: &x,
                 average: &average,
-            })
-            .is_break()
-            {
+            };
+            if observer(progress).is_break() {
                 stop = Stop::Observer;
+                break;
             }
         }
         Ok(Solution {
@@ -187,10 +194,10 @@ impl<'a> Bilevel<'a> {
 
     fn check(&self, x0: &[f64]) -> Result<(), SettingError> {
         let dimension = x0.len();
-        for wanted in [&self.inner, &self.outer]
-            .into_iter()
-            .filter_map(|oracle| oracle.dimension)
-        {
+        for oracle in [&self.inner, &self.outer] {
+            let Some(wanted) = oracle.dimension else {
+                continue;
+            };
             require(
                 wanted == dimension,
                 "a start of the terms' dimension",

@@ -1,10 +1,9 @@
 //! How the method asks a term for its part of a step.
 
+use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::Rng;
 
 use crate::Stream;
-use crate::sampling::below;
 
 /// The randomness behind one term's samples. The two terms of a run get independent ones.
 #[derive(Clone, Debug)]
@@ -20,16 +19,17 @@ impl Random {
         Self(stream.generator(seed, 0))
     }
 
-    /// Uniform on `0..bound`.
+    /// Uniform on `0..bound`; 0 if that is empty.
     #[inline]
     pub fn below(&mut self, bound: usize) -> usize {
-        below(bound, &mut self.0)
+        // Drawn as a `u64`: for a `usize`, `rand` takes other bits, which would change seeded runs.
+        self.0.random_range(0..bound.max(1) as u64) as usize
     }
 
     /// Uniform on `[0, 1)`.
     #[inline]
     pub fn uniform(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+        self.0.random()
     }
 }
 
@@ -136,6 +136,26 @@ impl<'a> Oracle<'a> {
     ) {
         if let Call::Prox(call) = &self.call {
             call(x, random, step, rates.as_deref());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand_xoshiro::rand_core::Rng;
+
+    use super::Random;
+
+    /// The figures in docs/paper.md come from this sequence.
+    #[test]
+    fn draws_are_the_leading_bits_of_the_generator() {
+        let mut random = Random::new(1);
+        let mut bits = random.0.clone();
+        for bound in 0..100_000 {
+            let scaled = (u128::from(bits.next_u64()) * bound as u128) >> 64;
+            assert_eq!(random.below(bound), scaled as usize);
+            let fraction = (bits.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
+            assert_eq!(random.uniform(), fraction);
         }
     }
 }

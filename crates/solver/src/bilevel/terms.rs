@@ -16,7 +16,8 @@ pub struct LeastSquares {
 impl LeastSquares {
     /// `matrix` holds `A` row after row.
     pub fn new(matrix: Vec<f64>, right_side: Vec<f64>) -> Result<Self, SettingError> {
-        let (entries, rows) = (matrix.len(), right_side.len());
+        let entries = matrix.len();
+        let rows = right_side.len();
         let fits = entries > 0 && entries.is_multiple_of(rows);
         require(
             fits,
@@ -85,22 +86,22 @@ impl Subgradient for LeastSquares {
 
 impl Prox for LeastSquares {
     fn prox(&self, x: &mut [f64], &row: &usize, step: f64, rates: Option<&[f64]>) {
-        let (entries, residual) = (self.row(row), self.residual(x, row));
+        let entries = self.row(row);
+        let residual = self.residual(x, row);
         let length =
             |squared_norm: f64| -residual / ((step * self.curvature()).recip() + squared_norm);
         let Some(rates) = rates else {
             return add_multiple(x, length(self.squared_norms[row]), entries);
         };
-        let length = length(
-            entries
-                .iter()
-                .zip(rates)
-                .map(|(entry, rate)| rate * entry * entry)
-                .sum(),
-        );
-        x.iter_mut()
-            .zip(entries.iter().zip(rates))
-            .for_each(|(x, (entry, rate))| *x += length * rate * entry);
+        let squared_norm = entries
+            .iter()
+            .zip(rates)
+            .map(|(entry, rate)| rate * entry * entry)
+            .sum();
+        let length = length(squared_norm);
+        for ((x, entry), rate) in x.iter_mut().zip(entries).zip(rates) {
+            *x += length * rate * entry;
+        }
     }
 }
 
@@ -135,42 +136,48 @@ impl Term for ElasticNet {
 impl Subgradient for ElasticNet {
     fn add_subgradient(&self, x: &[f64], (): &(), scale: f64, sum: &mut [f64]) {
         let sign = |x: f64| if x == 0.0 { 0.0 } else { x.signum() };
-        sum.iter_mut()
-            .zip(x)
-            .for_each(|(sum, &x)| *sum += scale * (sign(x) + self.mu * x));
+        for (sum, &x) in sum.iter_mut().zip(x) {
+            *sum += scale * (sign(x) + self.mu * x);
+        }
     }
 }
 
 impl Prox for ElasticNet {
     fn prox(&self, x: &mut [f64], (): &(), step: f64, rates: Option<&[f64]>) {
         let factor = |step: f64| (1.0 + step * self.mu).recip();
-        match (rates, factor(step)) {
-            (Some(rates), _) => x
-                .iter_mut()
-                .zip(rates)
-                .for_each(|(x, rate)| *x = soft(*x, step * rate) * factor(step * rate)),
-            (None, factor) => x.iter_mut().for_each(|x| *x = soft(*x, step) * factor),
+        if let Some(rates) = rates {
+            for (x, rate) in x.iter_mut().zip(rates) {
+                *x = soft(*x, step * rate) * factor(step * rate);
+            }
+        } else {
+            let factor = factor(step);
+            for x in x {
+                *x = soft(*x, step) * factor;
+            }
         }
     }
 }
 
 /// Eight sums, so that the additions do not wait for each other.
 fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<8>(), right.as_chunks::<8>());
+    let (left, left_rest) = left.as_chunks::<8>();
+    let (right, right_rest) = right.as_chunks::<8>();
     let mut sums = [0.0; 8];
     for (left, right) in left.iter().zip(right) {
-        (0..8).for_each(|lane| sums[lane] += left[lane] * right[lane]);
+        for lane in 0..8 {
+            sums[lane] += left[lane] * right[lane];
+        }
     }
-    sums.iter().sum::<f64>()
-        + left_rest
-            .iter()
-            .zip(right_rest)
-            .map(|(left, right)| left * right)
-            .sum::<f64>()
+    let rest: f64 = left_rest
+        .iter()
+        .zip(right_rest)
+        .map(|(left, right)| left * right)
+        .sum();
+    sums.iter().sum::<f64>() + rest
 }
 
 fn add_multiple(sum: &mut [f64], factor: f64, addend: &[f64]) {
-    sum.iter_mut()
-        .zip(addend)
-        .for_each(|(sum, addend)| *sum += factor * addend);
+    for (sum, addend) in sum.iter_mut().zip(addend) {
+        *sum += factor * addend;
+    }
 }

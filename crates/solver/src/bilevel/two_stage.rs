@@ -67,17 +67,17 @@ impl Convex for Quadratic {
     }
 
     fn value(&self, x: &[f64]) -> f64 {
-        self.constant
-            + x.iter()
-                .zip(&self.slopes)
-                .map(|(x, slope)| x * (slope + self.curvature / 2.0 * x))
-                .sum::<f64>()
+        let terms = x
+            .iter()
+            .zip(&self.slopes)
+            .map(|(x, slope)| x * (slope + self.curvature / 2.0 * x));
+        self.constant + terms.sum::<f64>()
     }
 
     fn add_subgradient(&self, x: &[f64], scale: f64, sum: &mut [f64]) {
-        sum.iter_mut()
-            .zip(x.iter().zip(&self.slopes))
-            .for_each(|(sum, (x, slope))| *sum += scale * (slope + self.curvature * x));
+        for ((sum, x), slope) in sum.iter_mut().zip(x).zip(&self.slopes) {
+            *sum += scale * (slope + self.curvature * x);
+        }
     }
 
     fn strong_convexity(&self) -> f64 {
@@ -137,9 +137,8 @@ impl Builder {
 
     /// Adds a scenario.
     pub fn scenario(mut self, scenario: Scenario) -> Self {
-        self.0
-            .cumulative
-            .push(self.0.cumulative.last().unwrap_or(&0.0) + scenario.probability);
+        let so_far = self.0.cumulative.last().copied().unwrap_or(0.0);
+        self.0.cumulative.push(so_far + scenario.probability);
         self.0.scenarios.push(scenario);
         self
     }
@@ -193,7 +192,8 @@ impl Program {
     }
 
     fn second(&self, scenario: usize) -> Range<usize> {
-        let (start, length) = (self.cost.dimension(), self.scenarios[0].cost.dimension());
+        let start = self.cost.dimension();
+        let length = self.scenarios[0].cost.dimension();
         start + scenario * length..start + (scenario + 1) * length
     }
 
@@ -224,23 +224,20 @@ impl Term for Violation {
 
 impl Subgradient for Violation {
     fn add_subgradient(&self, x: &[f64], &scenario: &usize, scale: f64, sum: &mut [f64]) {
-        let (first, second) = (self.0.first(), self.0.second(scenario));
-        let (z, y) = (&x[first.clone()], &x[second.clone()]);
-        for constraint in self
-            .0
-            .constraints
-            .iter()
-            .filter(|constraint| constraint.value(z) > 0.0)
-        {
-            constraint.add_subgradient(z, scale, &mut sum[first.clone()]);
+        let first = self.0.first();
+        let second = self.0.second(scenario);
+        let z = &x[first.clone()];
+        let y = &x[second.clone()];
+        for constraint in &self.0.constraints {
+            if constraint.value(z) > 0.0 {
+                constraint.add_subgradient(z, scale, &mut sum[first.clone()]);
+            }
         }
-        for [t, w] in self.0.scenarios[scenario]
-            .constraints
-            .iter()
-            .filter(|[t, w]| t.value(z) + w.value(y) > 0.0)
-        {
-            t.add_subgradient(z, scale, &mut sum[first.clone()]);
-            w.add_subgradient(y, scale, &mut sum[second.clone()]);
+        for [t, w] in &self.0.scenarios[scenario].constraints {
+            if t.value(z) + w.value(y) > 0.0 {
+                t.add_subgradient(z, scale, &mut sum[first.clone()]);
+                w.add_subgradient(y, scale, &mut sum[second.clone()]);
+            }
         }
     }
 }
@@ -268,12 +265,16 @@ impl Term for Cost {
 
 impl Subgradient for Cost {
     fn add_subgradient(&self, x: &[f64], &scenario: &usize, scale: f64, sum: &mut [f64]) {
-        for (cost, part) in [
-            (&self.0.cost, self.0.first()),
-            (&self.0.scenarios[scenario].cost, self.0.second(scenario)),
-        ] {
-            cost.add_subgradient(&x[part.clone()], scale, &mut sum[part]);
-        }
+        let first = self.0.first();
+        self.0
+            .cost
+            .add_subgradient(&x[first.clone()], scale, &mut sum[first]);
+        let second = self.0.second(scenario);
+        self.0.scenarios[scenario].cost.add_subgradient(
+            &x[second.clone()],
+            scale,
+            &mut sum[second],
+        );
     }
 }
 
@@ -299,21 +300,18 @@ impl TwoStage {
 
     /// The bilevel problem over `Z × Yᴺ`, ready to solve.
     pub fn bilevel(&self, schedule: Schedule) -> Bilevel<'_> {
-        let (program, [first_set, second_set]) = (&self.cost.0, &self.cost.0.sets);
-        let seconds = (0..program.scenarios.len())
-            .map(|scenario| (program.second(scenario).len(), second_set.clone()));
-        let set = Set::Product(
-            [(program.first().len(), first_set.clone())]
-                .into_iter()
-                .chain(seconds)
-                .collect(),
-        );
+        let program = &self.cost.0;
+        let [first_set, second_set] = &program.sets;
+        let mut parts = vec![(program.first().len(), first_set.clone())];
+        for scenario in 0..program.scenarios.len() {
+            parts.push((program.second(scenario).len(), second_set.clone()));
+        }
         Bilevel::new(
             Oracle::subgradient(&self.violation),
             Oracle::subgradient(&self.cost),
             schedule,
         )
-        .set(set)
+        .set(Set::Product(parts))
     }
 
     /// The length of `x`.
@@ -342,22 +340,17 @@ impl TwoStage {
 
     /// By how much the worst constraint is broken; 0 if all hold.
     pub fn worst_violation(&self, x: &[f64]) -> f64 {
-        let (program, z) = (&self.cost.0, self.first_stage(x));
-        let coupled = program
-            .scenarios
-            .iter()
-            .enumerate()
-            .flat_map(|(at, scenario)| {
-                scenario
-                    .constraints
-                    .iter()
-                    .map(move |[t, w]| t.value(z) + w.value(self.second_stage(x, at)))
-            });
-        program
-            .constraints
-            .iter()
-            .map(|constraint| constraint.value(z))
-            .chain(coupled)
-            .fold(0.0, f64::max)
+        let program = &self.cost.0;
+        let z = self.first_stage(x);
+        let mut worst = 0.0_f64;
+        for constraint in &program.constraints {
+            worst = worst.max(constraint.value(z));
+        }
+        for (at, scenario) in program.scenarios.iter().enumerate() {
+            for [t, w] in &scenario.constraints {
+                worst = worst.max(t.value(z) + w.value(self.second_stage(x, at)));
+            }
+        }
+        worst
     }
 }
