@@ -18,11 +18,18 @@ use irsmd_train::Trainer;
 
 const ROUNDS: usize = 9;
 
+/// One way to train, with its nanoseconds a step in each round.
+struct Case {
+    isa: Isa,
+    pool: rayon::ThreadPool,
+    times: Vec<f64>,
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
-    let data = match std::env::args()
+    let path = std::env::args()
         .skip(1)
-        .find(|argument| !argument.starts_with("--"))
-    {
+        .find(|argument| !argument.starts_with("--"));
+    let data = match path {
         Some(path) => Dataset::open(path)?,
         None => Synth::default().write(DatasetWriter::scratch()?)?,
     };
@@ -36,20 +43,21 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut cases = Vec::new();
     for isa in Isa::available().into_iter().rev() {
         for threads in [1, 2] {
-            cases.push((
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()?;
+            cases.push(Case {
                 isa,
-                rayon::ThreadPoolBuilder::new()
-                    .num_threads(threads)
-                    .build()?,
-                Vec::new(),
-            ));
+                pool,
+                times: Vec::new(),
+            });
         }
     }
     // In turns, so that a noisy moment falls on all alike.
     let mut floors = Vec::new();
     for _ in 0..ROUNDS {
         let mut steps = 0;
-        for (isa, pool, times) in &mut cases {
+        for Case { isa, pool, times } in &mut cases {
             let trained = pool.install(|| Trainer::new(&data).instruction_set(*isa).run())?;
             steps = trained.steps;
             times.push(trained.train_time.as_secs_f64() * 1e9 / steps as f64);
@@ -59,7 +67,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     println!("| Loop | Threads | ns a step (range) | × floor |\n| --- | --- | --- | --- |");
     let floor = print_row("floor", 1, &mut floors, None);
-    for (isa, pool, times) in &mut cases {
+    for Case { isa, pool, times } in &mut cases {
         print_row(isa.name(), pool.current_num_threads(), times, Some(floor));
     }
     Ok(())
@@ -68,7 +76,9 @@ fn main() -> Result<(), Box<dyn Error>> {
 /// Returns the median.
 fn print_row(name: &str, threads: usize, times: &mut [f64], floor: Option<f64>) -> f64 {
     times.sort_by(f64::total_cmp);
-    let (least, median, most) = (times[0], times[ROUNDS / 2], times[ROUNDS - 1]);
+    let least = times[0];
+    let median = times[ROUNDS / 2];
+    let most = times[ROUNDS - 1];
     println!(
         "| {name} | {threads} | {median:.0} ({least:.0}–{most:.0}) | {:.2} |",
         median / floor.unwrap_or(median)
@@ -84,15 +94,12 @@ fn floor(data: &Dataset, steps: usize) -> f64 {
         data.features().names.len().next_power_of_two()
     ]);
     let weight = |column: u32| weights[column as usize & (weights.len() - 1)];
-    let (prefetcher, started) = (
-        Prefetcher::beside(size_of_val(&weights[..])),
-        Instant::now(),
-    );
-    let (index, mut sampler) = (
-        data.index(),
-        Sampler::new(data.rows() as u32, Order::Shuffle, 1, Stream::Loss, 0),
-    );
-    let (mut rows, mut done) = (Vec::<Row<'_>>::new(), 0);
+    let prefetcher = Prefetcher::beside(size_of_val(&weights[..]));
+    let started = Instant::now();
+    let index = data.index();
+    let mut sampler = Sampler::new(data.rows() as u32, Order::Shuffle, 1, Stream::Loss, 0);
+    let mut rows = Vec::<Row<'_>>::new();
+    let mut done = 0;
     while done < steps {
         rows.clear();
         index.for_each(sampler.take((steps - done).min(4096)), |row| rows.push(row));
@@ -100,17 +107,17 @@ fn floor(data: &Dataset, steps: usize) -> f64 {
             // Four sums, so that the additions do not wait for each other.
             let mut sums = [0.0; 4];
             let (fours, rest) = row.columns.as_chunks::<4>();
-            match row.values {
-                None => fours
-                    .iter()
-                    .for_each(|four| (0..4).for_each(|lane| sums[lane] += weight(four[lane]))),
-                Some(values) => {
-                    fours
-                        .iter()
-                        .zip(values.as_chunks::<4>().0)
-                        .for_each(|(four, values)| {
-                            (0..4).for_each(|lane| sums[lane] += weight(four[lane]) * values[lane]);
-                        })
+            if let Some(values) = row.values {
+                for (four, values) in fours.iter().zip(values.as_chunks::<4>().0) {
+                    for lane in 0..4 {
+                        sums[lane] += weight(four[lane]) * values[lane];
+                    }
+                }
+            } else {
+                for four in fours {
+                    for lane in 0..4 {
+                        sums[lane] += weight(four[lane]);
+                    }
                 }
             }
             if let Some(later) = rows.get(at + Prefetcher::AHEAD) {
