@@ -12,6 +12,7 @@ use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyBytes;
 
 use crate::errors::{invalid, of_file, of_training};
+use crate::settings::ESTIMATOR_WORDING;
 use crate::work;
 
 #[pyclass(frozen, module = "irsmd._native")]
@@ -50,18 +51,17 @@ impl<'a> Labels<'a> {
             .numbers
             .iter()
             .all(|&number| (number as usize) < names.len());
-        if fits && are_named {
-            Ok(labels)
-        } else {
-            Err(invalid("the labels and weights do not match the rows"))
+        if !fits || !are_named {
+            return Err(invalid("the labels and weights do not match the rows"));
         }
+        Ok(labels)
     }
 
+    /// A row's label numbers and its weight.
     fn of(&self, row: usize) -> PyResult<(&'a [u32], f32)> {
-        Ok((
-            part(self.numbers, self.starts, row)?,
-            self.weights.map_or(1.0, |weights| weights[row]),
-        ))
+        let numbers = part(self.numbers, self.starts, row)?;
+        let weight = self.weights.map_or(1.0, |weights| weights[row]);
+        Ok((numbers, weight))
     }
 }
 
@@ -83,6 +83,31 @@ enum Values<'py> {
     Counts(PyReadonlyArray1<'py, i64>),
 }
 
+impl Values<'_> {
+    fn copy<P: Copy + Into<i64> + Sync>(
+        &self,
+        py: Python<'_>,
+        starts: &[i64],
+        positions: &[P],
+        labels: &Labels<'_>,
+    ) -> PyResult<Data> {
+        match self {
+            Self::Single(values) => {
+                let values = values.as_slice()?;
+                copy_sparse(py, starts, positions, values, |value| value, labels)
+            }
+            Self::Double(values) => {
+                let values = values.as_slice()?;
+                copy_sparse(py, starts, positions, values, |value| value as f32, labels)
+            }
+            Self::Counts(values) => {
+                let values = values.as_slice()?;
+                copy_sparse(py, starts, positions, values, |value| value as f32, labels)
+            }
+        }
+    }
+}
+
 #[derive(FromPyObject)]
 enum Dense<'py> {
     Single(PyReadonlyArray2<'py, f32>),
@@ -98,7 +123,10 @@ fn copy_rows(
 ) -> PyResult<Data> {
     let rows = labels.starts.len() - 1;
     let mut writer = MatrixWriter::new(rows, entries).map_err(of_file)?;
-    for row in (0..rows).take_while(|_| !stop.load(Ordering::Relaxed)) {
+    for row in 0..rows {
+        if stop.load(Ordering::Relaxed) {
+            break;
+        }
         let (own, weight) = labels.of(row)?;
         push(&mut writer, row, own, weight)?;
     }
@@ -110,7 +138,9 @@ fn copy_rows(
 
 fn copy_sparse<P: Copy + Into<i64> + Sync, V: Copy + Sync>(
     py: Python<'_>,
-    (starts, positions, values): (&[i64], &[P], &[V]),
+    starts: &[i64],
+    positions: &[P],
+    values: &[V],
     narrow: impl Fn(V) -> f32 + Sync,
     labels: &Labels<'_>,
 ) -> PyResult<Data> {
@@ -119,13 +149,9 @@ fn copy_sparse<P: Copy + Into<i64> + Sync, V: Copy + Sync>(
             let entries = part(positions, starts, row)?
                 .iter()
                 .zip(part(values, starts, row)?);
-            writer
-                .push(
-                    entries.map(|(&position, &value)| (position.into() as u64, narrow(value))),
-                    own,
-                    weight,
-                )
-                .map_err(of_file)
+            let entries =
+                entries.map(|(&position, &value)| (position.into() as u64, narrow(value)));
+            writer.push(entries, own, weight).map_err(of_file)
         })
     })
 }
@@ -158,33 +184,9 @@ impl Data {
     ) -> PyResult<Self> {
         let starts = starts.as_slice()?;
         let labels = Labels::new(&targets, starts.len().saturating_sub(1))?;
-        macro_rules! with_positions {
-            ($positions:expr) => {
-                match &values {
-                    Values::Single(values) => copy_sparse(
-                        py,
-                        (starts, $positions, values.as_slice()?),
-                        |value| value,
-                        &labels,
-                    ),
-                    Values::Double(values) => copy_sparse(
-                        py,
-                        (starts, $positions, values.as_slice()?),
-                        |value| value as f32,
-                        &labels,
-                    ),
-                    Values::Counts(values) => copy_sparse(
-                        py,
-                        (starts, $positions, values.as_slice()?),
-                        |value| value as f32,
-                        &labels,
-                    ),
-                }
-            };
-        }
         match &positions {
-            Positions::Narrow(positions) => with_positions!(positions.as_slice()?),
-            Positions::Wide(positions) => with_positions!(positions.as_slice()?),
+            Positions::Narrow(positions) => values.copy(py, starts, positions.as_slice()?, &labels),
+            Positions::Wide(positions) => values.copy(py, starts, positions.as_slice()?, &labels),
         }
     }
 
@@ -209,23 +211,22 @@ impl Data {
         let labels = Labels::new(&targets, texts.len())?;
         work::run(py, threads, |stop| {
             let mut options = irsmd_ingest::Options::default();
-            (options.word_ngrams, options.char_ngrams, options.stop) = (
-                Some(recipe.word_ngrams),
-                recipe.char_ngrams,
-                Some(stop.clone()),
-            );
-            (options.min_count, options.max_vocabulary) = (recipe.min_count, recipe.max_vocabulary);
-            let named = |own: &[u32]| {
-                own.iter()
+            options.word_ngrams = Some(recipe.word_ngrams);
+            options.char_ngrams = recipe.char_ngrams;
+            options.min_count = recipe.min_count;
+            options.max_vocabulary = recipe.max_vocabulary;
+            options.wording = ESTIMATOR_WORDING;
+            options.stop = Some(stop.clone());
+            let mut rows = Vec::with_capacity(texts.len());
+            for (row, text) in texts.iter().enumerate() {
+                let (numbers, weight) = labels.of(row)?;
+                let names = numbers
+                    .iter()
                     .map(|&number| labels.names[number as usize].as_str())
-                    .collect()
-            };
-            let rows = texts.iter().enumerate().map(|(row, text)| {
-                labels
-                    .of(row)
-                    .map(|(own, weight)| (&**text, named(own), weight))
-            });
-            irsmd_ingest::from_texts(rows.collect::<PyResult<_>>()?, labels.names, &options)
+                    .collect();
+                rows.push((&**text, names, weight));
+            }
+            irsmd_ingest::from_texts(rows, labels.names, &options)
                 .map(Self)
                 .map_err(invalid)
         })
@@ -250,10 +251,8 @@ impl Data {
         py: Python<'py>,
         width: usize,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        Ok(PyArray1::from_vec(
-            py,
-            irsmd_train::rounds::column_squares(&self.0, width).map_err(of_training)?,
-        ))
+        let squares = irsmd_train::rounds::column_squares(&self.0, width).map_err(of_training)?;
+        Ok(PyArray1::from_vec(py, squares))
     }
 }
 

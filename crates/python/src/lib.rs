@@ -4,6 +4,7 @@ mod data;
 mod errors;
 mod model;
 mod rounds;
+mod settings;
 mod train;
 mod work;
 

@@ -22,14 +22,41 @@ const TEXTS_A_TASK: usize = 256;
 pub(crate) struct Model {
     inner: irsmd_model::Model,
     /// Built for the first texts.
-    reader: OnceLock<Option<(Featurizer, Scorer)>>,
+    text_scorer: OnceLock<Option<TextScorer>>,
+}
+
+struct TextScorer {
+    featurizer: Featurizer,
+    scorer: Scorer,
+}
+
+impl TextScorer {
+    /// None for a model that was not trained on raw text.
+    fn new(model: &irsmd_model::Model) -> Option<Self> {
+        let features = model.features();
+        Some(Self {
+            featurizer: Featurizer::new(features)?,
+            scorer: Scorer::new(model.classifiers(), features.names.len()),
+        })
+    }
+
+    /// Fills `places` with `width` scores for each text.
+    fn score(&self, texts: &[PyBackedStr], places: &mut [f64], width: usize) {
+        let mut scores = Vec::new();
+        self.featurizer.with_rows(texts, |rows| {
+            for (row, place) in rows.iter().zip(places.chunks_mut(width)) {
+                self.scorer.score(row, &mut scores);
+                place.copy_from_slice(&scores);
+            }
+        });
+    }
 }
 
 impl From<irsmd_model::Model> for Model {
     fn from(inner: irsmd_model::Model) -> Self {
         Self {
             inner,
-            reader: OnceLock::new(),
+            text_scorer: OnceLock::new(),
         }
     }
 }
@@ -126,30 +153,27 @@ impl Model {
         Vector<'py, f32>,
         Vec<f32>,
     ) {
-        let (classifiers, names) = (self.inner.classifiers(), &self.inner.features().names);
-        let entries = || {
-            classifiers
-                .iter()
-                .zip(0..)
-                .flat_map(|(classifier, number)| {
-                    classifier.entries().map(move |entry| (number, entry))
-                })
-        };
-        let position = |column: u32| {
-            if let Names::Indices(indices) = names {
-                indices[column as usize]
-            } else {
-                column.into()
+        let mut numbers = Vec::new();
+        let mut positions = Vec::new();
+        let mut weights = Vec::new();
+        let mut intercepts = Vec::new();
+        for (classifier, number) in self.inner.classifiers().iter().zip(0..) {
+            intercepts.push(classifier.intercept);
+            for (column, weight) in classifier.entries() {
+                let position = match &self.inner.features().names {
+                    Names::Indices(indices) => indices[column as usize],
+                    _ => column.into(),
+                };
+                numbers.push(number);
+                positions.push(position);
+                weights.push(weight);
             }
-        };
+        }
         (
-            PyArray1::from_iter(py, entries().map(|(number, _)| number)),
-            PyArray1::from_iter(py, entries().map(|(_, (column, _))| position(column))),
-            PyArray1::from_iter(py, entries().map(|(_, (_, weight))| weight)),
-            classifiers
-                .iter()
-                .map(|classifier| classifier.intercept)
-                .collect(),
+            PyArray1::from_vec(py, numbers),
+            PyArray1::from_vec(py, positions),
+            PyArray1::from_vec(py, weights),
+            intercepts,
         )
     }
 
@@ -159,47 +183,31 @@ impl Model {
         texts: Vec<PyBackedStr>,
         threads: usize,
     ) -> PyResult<Matrix<'py, f64>> {
-        let (features, classifiers) = (self.inner.features(), self.inner.classifiers());
-        let scores = work::run(
-            py,
-            if texts.len() > TEXTS_A_TASK {
-                threads
-            } else {
-                1
-            },
-            |stop| {
-                let build = || {
-                    Some((
-                        Featurizer::new(features)?,
-                        Scorer::new(classifiers, features.names.len()),
-                    ))
-                };
-                let (featurizer, scorer) = self
-                    .reader
-                    .get_or_init(build)
-                    .as_ref()
-                    .ok_or_else(|| invalid("the model was not trained on raw text"))?;
-                let (mut all, width) = (
-                    vec![0.0; texts.len() * classifiers.len()],
-                    classifiers.len(),
-                );
-                let tasks = texts
-                    .par_chunks(TEXTS_A_TASK)
-                    .zip(all.par_chunks_mut(TEXTS_A_TASK * width));
-                tasks
-                    .filter(|_| !stop.load(Ordering::Relaxed))
-                    .for_each_init(Vec::new, |scores, (texts, places)| {
-                        featurizer.with_rows(texts, |rows| {
-                            for (row, place) in rows.iter().zip(places.chunks_mut(width)) {
-                                scorer.score(row, scores);
-                                place.copy_from_slice(scores);
-                            }
-                        });
-                    });
-                Ok(all)
-            },
-        )?;
-        PyArray1::from_vec(py, scores).reshape([texts.len(), classifiers.len()])
+        let width = self.inner.classifiers().len();
+        let threads = if texts.len() > TEXTS_A_TASK {
+            threads
+        } else {
+            1
+        };
+        let scores = work::run(py, threads, |stop| {
+            let text_scorer = self
+                .text_scorer
+                .get_or_init(|| TextScorer::new(&self.inner));
+            let Some(text_scorer) = text_scorer else {
+                return Err(invalid("the model was not trained on raw text"));
+            };
+            let mut all = vec![0.0; texts.len() * width];
+            let tasks = texts
+                .par_chunks(TEXTS_A_TASK)
+                .zip(all.par_chunks_mut(TEXTS_A_TASK * width));
+            tasks.for_each(|(texts, places)| {
+                if !stop.load(Ordering::Relaxed) {
+                    text_scorer.score(texts, places, width);
+                }
+            });
+            Ok(all)
+        })?;
+        PyArray1::from_vec(py, scores).reshape([texts.len(), width])
     }
 
     fn calibrate<'py>(
@@ -208,8 +216,9 @@ impl Model {
         scores: PyReadonlyArray2<'_, f64>,
     ) -> PyResult<Matrix<'py, f64>> {
         let (mut all, width) = self.rows_of(&scores)?;
-        all.chunks_mut(width)
-            .for_each(|row| self.inner.calibrate(row));
+        for row in all.chunks_mut(width) {
+            self.inner.calibrate(row);
+        }
         PyArray1::from_vec(py, all).reshape([scores.shape()[0], width])
     }
 
@@ -218,17 +227,17 @@ impl Model {
         py: Python<'py>,
         scores: PyReadonlyArray2<'_, f64>,
     ) -> PyResult<Matrix<'py, bool>> {
-        let ((all, width), shape) = (
-            self.rows_of(&scores)?,
-            [scores.shape()[0], self.inner.labels().len()],
-        );
-        let (mut marks, mut chosen) = (vec![false; shape[0] * shape[1]], Vec::new());
-        for (row, marks) in all.chunks(width).zip(marks.chunks_mut(shape[1])) {
+        let (all, width) = self.rows_of(&scores)?;
+        let rows = scores.shape()[0];
+        let labels = self.inner.labels().len();
+        let mut marks = vec![false; rows * labels];
+        let mut chosen = Vec::new();
+        for (row, marks) in all.chunks(width).zip(marks.chunks_mut(labels)) {
             self.inner.choose(row, &mut chosen);
-            chosen
-                .iter()
-                .for_each(|&label| marks[label as usize] = true);
+            for &label in &chosen {
+                marks[label as usize] = true;
+            }
         }
-        PyArray1::from_vec(py, marks).reshape(shape)
+        PyArray1::from_vec(py, marks).reshape([rows, labels])
     }
 }

@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 use crate::data::Data;
 use crate::errors::{invalid, of_training};
 use crate::model::Model;
-use crate::train::settings_from;
+use crate::settings::settings_from;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -32,24 +32,16 @@ impl Coordinator {
         settings: &Bound<'_, PyDict>,
         rounds: Option<u32>,
     ) -> PyResult<Self> {
-        let GivenTotals {
-            part_rows,
-            entries,
-            weight,
-            column_squares,
-            labels,
-        } = totals;
         let totals = Totals {
-            part_rows,
-            entries,
-            weight,
-            column_squares: column_squares.as_slice()?.to_vec(),
-            labels,
+            part_rows: totals.part_rows,
+            entries: totals.entries,
+            weight: totals.weight,
+            column_squares: totals.column_squares.as_slice()?.to_vec(),
+            labels: totals.labels,
         };
-        Ok(Self(Some(
-            rounds::Coordinator::new(totals, &settings_from(settings)?, rounds)
-                .map_err(of_training)?,
-        )))
+        let settings = settings_from(settings)?;
+        let run = rounds::Coordinator::new(totals, &settings, rounds).map_err(of_training)?;
+        Ok(Self(Some(run)))
     }
 
     fn next_round<'py>(
@@ -60,26 +52,22 @@ impl Coordinator {
         else {
             return Ok(None);
         };
-        Ok(Some((
-            serde_json::to_string(&round).map_err(invalid)?,
-            PyArray1::from_slice(py, iterate),
-        )))
+        let round = serde_json::to_string(&round).map_err(invalid)?;
+        Ok(Some((round, PyArray1::from_slice(py, iterate))))
     }
 
     fn absorb(&mut self, sum: PyReadonlyArray1<'_, f32>) -> PyResult<()> {
-        self.0
-            .as_mut()
-            .ok_or_else(|| invalid("the run is over"))?
-            .absorb(sum.as_slice()?.to_vec())
-            .map_err(of_training)
+        let Some(run) = &mut self.0 else {
+            return Err(invalid("the run is over"));
+        };
+        run.absorb(sum.as_slice()?.to_vec()).map_err(of_training)
     }
 
     fn model(&mut self) -> PyResult<Model> {
-        let finished = self.0.take_if(|run| run.next_round().is_none());
-        Ok(finished
-            .ok_or_else(|| invalid("the rounds are not over"))?
-            .into_model()
-            .into())
+        let Some(run) = self.0.take_if(|run| run.next_round().is_none()) else {
+            return Err(invalid("the rounds are not over"));
+        };
+        Ok(run.into_model().into())
     }
 }
 
@@ -91,13 +79,10 @@ pub(crate) fn work<'py>(
     data: &Data,
     part: u64,
 ) -> PyResult<Bound<'py, PyArray1<f32>>> {
-    let (round, iterate): (Round, _) = (
-        serde_json::from_str(round).map_err(invalid)?,
-        iterate.as_slice()?,
-    );
-    Ok(PyArray1::from_vec(
-        py,
-        py.detach(|| round.work(iterate, &data.0, part))
-            .map_err(of_training)?,
-    ))
+    let round: Round = serde_json::from_str(round).map_err(invalid)?;
+    let iterate = iterate.as_slice()?;
+    let result = py
+        .detach(|| round.work(iterate, &data.0, part))
+        .map_err(of_training)?;
+    Ok(PyArray1::from_vec(py, result))
 }

@@ -23,15 +23,23 @@ pub(crate) fn run<T: Send>(
             .num_threads(threads)
             .build()
             .map_err(invalid)?;
-        let (stop, (sender, outcome)) = (&Arc::new(AtomicBool::new(false)), mpsc::channel());
+        let stop = &Arc::new(AtomicBool::new(false));
+        let (sender, outcome) = mpsc::channel();
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| _ = sender.send(job(stop)));
-            // Only the calling thread can run Python's signal handlers.
+            scope.spawn(move |_| {
+                // The receiver outlives the scope, so this cannot fail.
+                let _ = sender.send(job(stop));
+            });
             loop {
                 match outcome.recv_timeout(SIGNAL_INTERVAL) {
-                    Err(mpsc::RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
-                        .inspect_err(|_| stop.store(true, Ordering::Relaxed))?,
-                    ended => return ended.map_err(invalid)?,
+                    Ok(result) => return result,
+                    Err(mpsc::RecvTimeoutError::Timeout) => {}
+                    Err(fault) => return Err(invalid(fault)),
+                }
+                // Only the calling thread can run Python's signal handlers.
+                if let Err(interrupt) = Python::attach(|py| py.check_signals()) {
+                    stop.store(true, Ordering::Relaxed);
+                    return Err(interrupt);
                 }
             }
         })
