@@ -26,7 +26,7 @@ fn verbose_times_the_stages_and_changes_no_result() {
     let model = scratch.read("m");
 
     let log = scratch.notes(&format!("{TRAIN} -v"));
-    assert!(times_stage(&log, "saving"), "{log}");
+    assert!(times_stage(&log, "save_model"), "{log}");
     assert!(!log.contains("DEBUG"), "{log}");
     assert_eq!(scratch.read("m"), model);
 
@@ -43,8 +43,8 @@ fn the_environment_selects_levels_and_targets() {
     assert!(log_under(&scratch, "debug", TRAIN).contains("DEBUG"));
     assert!(log_under(&scratch, "debug", &format!("{TRAIN} -v")).contains("DEBUG"));
     assert!(times_stage(
-        &log_under(&scratch, "irsmd_cli=info", TRAIN),
-        "saving"
+        &log_under(&scratch, "irsmd_model=info", TRAIN),
+        "save_model"
     ));
     assert_eq!(log_under(&scratch, "another_program=debug", TRAIN), "");
     assert_eq!(log_under(&scratch, "", TRAIN), "");

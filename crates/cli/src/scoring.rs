@@ -120,7 +120,6 @@ pub(crate) fn score_all(
 }
 
 fn load_models(files: &[PathBuf]) -> Vec<irsmd_data::Result<Model>> {
-    let _stage = tracing::info_span!("loading", models = files.len()).entered();
     match files {
         [only] => vec![Model::load(only)],
         _ => files.par_iter().map(Model::load).collect(),

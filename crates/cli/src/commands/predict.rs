@@ -41,7 +41,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
-    let model = tracing::info_span!("loading").in_scope(|| Model::load(&arguments.model))?;
+    let model = Model::load(&arguments.model)?;
     let _stage = tracing::info_span!("predicting").entered();
     if arguments.probabilities && !model.description().calibration.is_fitted {
         output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");

@@ -65,7 +65,7 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
         .run()
         .map_err(|fault| explain(fault, &arguments, &model_path))?;
 
-    tracing::info_span!("saving").in_scope(|| trained.model.save(&model_path))?;
+    trained.model.save(&model_path)?;
     trained.discard_checkpoints();
     let text = summary::text(&trained, &data, &model_path);
     // A device, such as /dev/null, has no place beside it.
