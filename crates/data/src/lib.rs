@@ -1,47 +1,39 @@
 //! The data file of irsmd: memory-mapped CSR shards, with column and label tables.
 //!
 //! Also home to what data, model and checkpoint files share: the [`container`] and [`AtomicFile`].
+//!
+//! Each folder uses only those above it:
+//!
+//! | Folder | Holds |
+//! | --- | --- |
+//! | `disk` | atomic writes, scratch space and memory maps |
+//! | `container` | the checksummed envelope of every file |
+//! | `names` | the tables of column and label names, and the recipe |
+//! | `rows` | sparse rows, and the shards that hold them |
+//! | `stored` | the frozen format versions |
+//! | `dataset` | the data set, and the ways to make and walk one |
 
 #[cfg(target_endian = "big")]
 compile_error!("irsmd maps little-endian files directly, so it needs a little-endian target");
 
-mod atomic;
 pub mod container;
-mod contents;
 mod dataset;
+mod disk;
 mod error;
-mod features;
-mod index;
-pub mod labels;
-mod lookup;
-mod mapping;
-mod matrix;
 pub mod memory;
-mod paged;
-pub mod pipeline;
-mod read_ahead;
+mod names;
 mod rows;
-mod seen;
-mod shard;
-mod spool;
 pub mod stored;
-pub mod synth;
-mod terms;
 pub mod wording;
-mod writer;
 
-pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
-pub use dataset::Dataset;
+pub use dataset::{Dataset, DatasetWriter, MatrixWriter, ReadAhead, pipeline, synth};
+pub use disk::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
 pub use error::{Error, Result};
-pub use features::{ColumnChoice, Features, Names, OTHER_RECIPE, Recipe, Tokenizer, Weighting};
-pub use index::RowIndex;
-pub use lookup::IndexMap;
-pub use matrix::MatrixWriter;
-pub use read_ahead::ReadAhead;
-pub use rows::{Renumbered, Row, Rows, RowsBuf};
-pub use seen::{SeenIndices, push_varint};
-pub use terms::{TermMap, Terms};
-pub use writer::DatasetWriter;
+pub use names::{
+    ColumnChoice, Features, IndexMap, Names, OTHER_RECIPE, Recipe, SeenIndices, TermMap, Terms,
+    Tokenizer, Weighting, labels, push_varint,
+};
+pub use rows::{Renumbered, Row, RowIndex, Rows, RowsBuf};
 
 /// Stands for "no column" in a table of column numbers.
 pub const NO_COLUMN: u32 = u32::MAX;

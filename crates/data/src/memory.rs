@@ -14,11 +14,8 @@ const FALLBACK: u64 = 8 << 30;
 pub fn limit() -> u64 {
     static LIMIT: OnceLock<u64> = OnceLock::new();
     *LIMIT.get_or_init(|| {
-        physical()
-            .into_iter()
-            .chain(control_group_cap())
-            .min()
-            .unwrap_or(FALLBACK)
+        let limits = [physical(), control_group_cap()];
+        limits.into_iter().flatten().min().unwrap_or(FALLBACK)
     })
 }
 
@@ -27,26 +24,27 @@ fn physical() -> Option<u64> {
     let line = table
         .lines()
         .find_map(|line| line.strip_prefix("MemTotal:"))?;
-    Some(line.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+    let kibibytes: u64 = line.split_whitespace().next()?.parse().ok()?;
+    Some(kibibytes * 1024)
 }
 
 fn control_group_cap() -> Option<u64> {
     let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let cap_of = |line: &str| {
-        let (controller, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (root, file) = match controller {
-            "" => ("/sys/fs/cgroup", "memory.max"),
-            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
-            _ => return None,
-        };
-        let read = |group: &Path| {
-            fs::read_to_string(Path::new(root).join(group).join(file))
-                .ok()?
-                .trim()
-                .parse()
-                .ok()
-        };
-        Path::new(group).ancestors().filter_map(read).min()
+    groups.lines().filter_map(cap_of_group).min()
+}
+
+/// The lowest cap of the group that a `number:controller:/group` line names, and of its parents.
+fn cap_of_group(line: &str) -> Option<u64> {
+    let (_, rest) = line.split_once(':')?;
+    let (controller, group) = rest.split_once(":/")?;
+    let (root, file) = match controller {
+        "" => ("/sys/fs/cgroup", "memory.max"),
+        "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+        _ => return None,
     };
-    groups.lines().filter_map(cap_of).min()
+    let read_cap = |group: &Path| {
+        let text = fs::read_to_string(Path::new(root).join(group).join(file)).ok()?;
+        text.trim().parse().ok()
+    };
+    Path::new(group).ancestors().filter_map(read_cap).min()
 }

@@ -3,12 +3,14 @@
 //! The working types can change freely, since only these modules' types are written. A new version
 //! gets a module beside [`v1`] and an arm in `read_dataset`, and `finish_dataset` writes it.
 
+mod contents;
 pub mod v1;
+
+pub(crate) use contents::{ColumnTable, Contents, LabelTable};
 
 use crate::Result;
 use crate::container::{Reader, Writer};
-use crate::contents::{ColumnTable, Contents, LabelTable};
-use crate::shard::Shard;
+use crate::rows::Shard;
 
 /// Reads the tables of a data file of any version. Its rows are not checked yet.
 pub(crate) fn read_dataset(file: &Reader) -> Result<Contents> {

@@ -1,10 +1,11 @@
 //! Writes the arrays that version 1's metadata points at, and reads and checks them.
 
+use crate::Result;
 use crate::container::{Reader, Writer};
-use crate::contents::{ColumnTable, Contents, LabelTable};
-use crate::shard::Shard;
+use crate::names::{Features, Names, Terms};
+use crate::rows::Shard;
 use crate::stored::v1::{self, TERM_END};
-use crate::{Features, Names, Result, Terms};
+use crate::stored::{ColumnTable, Contents, LabelTable};
 
 impl v1::Dataset {
     pub(crate) fn store(

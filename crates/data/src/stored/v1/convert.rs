@@ -1,8 +1,8 @@
 //! Between version 1's types and the working ones, field by field.
 
-use crate::shard::Shard;
+use crate::names::{ColumnChoice, Recipe, Tokenizer, Weighting};
+use crate::rows::Shard;
 use crate::stored::v1;
-use crate::{ColumnChoice, Recipe, Tokenizer, Weighting};
 
 impl From<Shard> for v1::Shard {
     fn from(shard: Shard) -> Self {

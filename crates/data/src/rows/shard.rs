@@ -1,7 +1,8 @@
 //! One shard of a data file: the six arrays of some consecutive rows.
 
+use super::borrowed::Rows;
+use crate::Result;
 use crate::container::{Array, Reader, Writer};
-use crate::{Result, Rows};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shard {
@@ -45,7 +46,8 @@ impl Shard {
         column_count: usize,
         label_count: usize,
     ) -> Result<()> {
-        let (starts, columns) = (file.array(&self.starts)?, file.array(&self.columns)?);
+        let starts = file.array(&self.starts)?;
+        let columns = file.array(&self.columns)?;
         file.ensure(
             starts.len() > 1 && partitions(starts, columns.len()),
             "its rows overlap",
@@ -56,16 +58,14 @@ impl Shard {
         )?;
 
         let values = file.array(&self.values)?;
-        let finite = values
-            .iter()
-            .fold(true, |finite, value| finite & value.is_finite());
         file.ensure(
-            finite && (values.is_empty() || values.len() == columns.len()),
+            all_finite(values) && (values.is_empty() || values.len() == columns.len()),
             "its values are not valid",
         )?;
 
         let rows = starts.len() - 1;
-        let (label_starts, labels) = (file.array(&self.label_starts)?, file.array(&self.labels)?);
+        let label_starts = file.array(&self.label_starts)?;
+        let labels = file.array(&self.labels)?;
         let labelled = match label_starts {
             [] => labels.len() == rows,
             _ => label_starts.len() == starts.len() && partitions(label_starts, labels.len()),
@@ -105,7 +105,18 @@ fn partitions(starts: &[u64], len: usize) -> bool {
 fn all_below(numbers: &[u32], bound: usize) -> bool {
     let bound = u32::try_from(bound).unwrap_or(u32::MAX);
     // No early exit, so that the loop vectorises.
-    numbers
-        .iter()
-        .fold(true, |below, &number| below & (number < bound))
+    let mut below = true;
+    for &number in numbers {
+        below &= number < bound;
+    }
+    below
+}
+
+fn all_finite(values: &[f32]) -> bool {
+    // No early exit, so that the loop vectorises.
+    let mut finite = true;
+    for value in values {
+        finite &= value.is_finite();
+    }
+    finite
 }

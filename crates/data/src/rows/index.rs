@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use crate::{Row, Rows};
+use super::borrowed::{Row, Rows};
 
 /// The shard of one row in this many is noted.
 const STRIDE: usize = 256;
@@ -45,11 +45,15 @@ impl<'a> RowIndex<'a> {
         for some in numbers.chunks(128) {
             places.clear();
             places.extend(some.iter().map(|&number| self.locate(number as usize)));
-            let touch = |&(shard, at): &(&Rows<'a>, usize)| {
-                shard.starts[at] as u32 ^ shard.labels.get(at).unwrap_or(&0)
-            };
-            black_box(places.iter().map(touch).fold(0, |all, some| all ^ some));
-            places.iter().for_each(|&(shard, at)| visit(shard.row(at)));
+            // Touch every row first, so that their reads are under way together.
+            let mut touched = 0;
+            for &(shard, at) in &places {
+                touched ^= shard.starts[at] as u32 ^ shard.labels.get(at).unwrap_or(&0);
+            }
+            black_box(touched);
+            for &(shard, at) in &places {
+                visit(shard.row(at));
+            }
         }
     }
 

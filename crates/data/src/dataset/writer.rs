@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use super::open::Dataset;
 use crate::container::{Kind, Writer, scratch_capacity};
-use crate::contents::{ColumnTable, LabelTable};
-use crate::shard::Shard;
-use crate::{
-    Dataset, Error, Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, Result, Row, RowsBuf, stored,
-};
+use crate::names::Features;
+use crate::rows::{Row, RowsBuf, Shard};
+use crate::stored::{self, ColumnTable, LabelTable};
+use crate::{Error, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, Result};
 
 /// A shard ends once its rows and entries add up to this, so the same rows always give the same
 /// file.
@@ -85,10 +85,9 @@ impl DatasetWriter {
         self.rows += 1;
         self.pending.push(row);
         if self.pending.entries() + self.pending.view().len() >= SHARD_SIZE {
-            self.end_shard()
-        } else {
-            Ok(())
+            self.end_shard()?;
         }
+        Ok(())
     }
 
     fn end_shard(&mut self) -> Result<()> {
@@ -110,6 +109,17 @@ impl DatasetWriter {
         Ok(())
     }
 
+    fn column_norms(&self) -> Vec<f32> {
+        let mut norms = Vec::with_capacity(self.column_rows.len());
+        for (column, &rows) in self.column_rows.iter().enumerate() {
+            let (sum, terms) = self.column_squares.get(column).copied().unwrap_or_default();
+            // An entry without a stored value is 1.
+            let squares = sum + f64::from(rows - terms);
+            norms.push((squares.sqrt() as f32).min(f32::MAX));
+        }
+        norms
+    }
+
     /// Ends the file and opens it. `features` and `labels` name the column and label numbers of the
     /// rows.
     pub fn finish(mut self, features: Features, labels: Vec<String>) -> Result<Dataset> {
@@ -128,15 +138,11 @@ impl DatasetWriter {
         }
         self.column_rows.resize(features.names.len(), 0);
         self.label_rows.resize(labels.len(), 0);
-        let norm = |(column, &rows): (usize, &u32)| {
-            let (sum, terms) = self.column_squares.get(column).copied().unwrap_or_default();
-            ((sum + f64::from(rows - terms)).sqrt() as f32).min(f32::MAX)
-        };
-        let column_norms: Vec<f32> = self.column_rows.iter().enumerate().map(norm).collect();
+        let norms = self.column_norms();
         let columns = ColumnTable {
             features,
             rows: self.column_rows,
-            norms: column_norms,
+            norms,
         };
         let labels = LabelTable {
             names: labels,

@@ -72,7 +72,9 @@ impl Terms {
 impl<S: AsRef<str>> FromIterator<S> for Terms {
     fn from_iter<I: IntoIterator<Item = S>>(terms: I) -> Self {
         let mut list = Self::default();
-        terms.into_iter().for_each(|term| list.push(term.as_ref()));
+        for term in terms {
+            list.push(term.as_ref());
+        }
         list
     }
 }
@@ -84,39 +86,52 @@ const SHORT: usize = 11;
 /// A short term with its length; of a longer one, the start and the end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C, packed(4))]
-struct Key(u64, u32);
+struct Key {
+    /// The first 8 bytes.
+    head: u64,
+    /// The last 3 bytes, and the length in the top byte.
+    tail: u32,
+}
 
 impl Key {
     #[inline]
     fn of(term: &[u8]) -> Self {
         let length = (term.len().min(SHORT + 1) as u32) << 24;
-        let four = |bytes: &[u8; 4]| u32::from_le_bytes(*bytes);
-        match (
-            term.first_chunk(),
-            term.first_chunk().zip(term.last_chunk()),
-        ) {
-            (Some(&start), Some((_, end))) => {
-                Self(u64::from_le_bytes(start), four(end) >> 8 | length)
-            }
-            (_, Some((start, end))) => {
-                Self(u64::from(four(start)) | u64::from(four(end)) << 32, length)
-            }
-            _ => Self(
-                term.iter().fold(0, |key, &byte| key << 8 | u64::from(byte)),
-                length,
-            ),
+        if let Some(&start) = term.first_chunk::<8>()
+            && let Some(&end) = term.last_chunk::<4>()
+        {
+            return Self {
+                head: u64::from_le_bytes(start),
+                tail: u32::from_le_bytes(end) >> 8 | length,
+            };
         }
+        // Of 4 to 7 bytes, the first 4 and the last 4 overlap and cover them all.
+        if let Some(&start) = term.first_chunk::<4>()
+            && let Some(&end) = term.last_chunk::<4>()
+        {
+            let start = u64::from(u32::from_le_bytes(start));
+            let end = u64::from(u32::from_le_bytes(end));
+            return Self {
+                head: start | end << 32,
+                tail: length,
+            };
+        }
+        let mut head = 0;
+        for &byte in term {
+            head = head << 8 | u64::from(byte);
+        }
+        Self { head, tail: length }
     }
 
     #[inline]
     fn is_whole(self) -> bool {
-        self.1 >> 24 <= SHORT as u32
+        self.tail >> 24 <= SHORT as u32
     }
 
     #[inline]
     fn hash<'a>(self, hasher: &RandomState, term: impl FnOnce() -> &'a [u8]) -> u64 {
         if self.is_whole() {
-            hasher.hash_one((self.0, self.1))
+            hasher.hash_one((self.head, self.tail))
         } else {
             hasher.hash_one(term())
         }
@@ -135,7 +150,8 @@ impl TermMap {
     /// The number of `term`, if it has one.
     #[inline]
     pub fn get(&self, term: &str) -> Option<u32> {
-        let (term, key) = (term.as_bytes(), Key::of(term.as_bytes()));
+        let term = term.as_bytes();
+        let key = Key::of(term);
         let is_term = |&(other, number): &(Key, u32)| {
             other == key && (key.is_whole() || self.terms.bytes(number) == term)
         };
@@ -152,16 +168,13 @@ impl TermMap {
 
     #[inline(never)]
     fn insert_new(&mut self, term: &str) -> u32 {
-        let Self {
-            terms,
-            numbers,
-            hasher,
-        } = self;
-        let entry = (Key::of(term.as_bytes()), terms.len() as u32);
-        terms.push(term);
-        let hash = |&(key, number): &(Key, u32)| key.hash(hasher, || terms.bytes(number));
-        numbers.insert_unique(hash(&entry), entry, hash);
-        entry.1
+        let number = self.terms.len() as u32;
+        let entry = (Key::of(term.as_bytes()), number);
+        self.terms.push(term);
+        let hash_of =
+            |&(key, number): &(Key, u32)| key.hash(&self.hasher, || self.terms.bytes(number));
+        self.numbers.insert_unique(hash_of(&entry), entry, hash_of);
+        number
     }
 
     /// The terms, by number.
@@ -200,22 +213,21 @@ mod tests {
 
     #[test]
     fn terms_that_differ_in_any_byte_or_in_length_are_apart() {
-        let with_mark = |length: usize| {
-            (0..=length).map(move |at| {
-                (0..length)
-                    .map(|i| if i == at { 'x' } else { '\0' })
-                    .collect()
-            })
-        };
-        let (terms, mut map): (Vec<String>, _) =
-            ((0..30).flat_map(with_mark).collect(), TermMap::default());
+        let mut terms = Vec::new();
+        for length in 0..30 {
+            terms.push("\0".repeat(length));
+            for at in 0..length {
+                let mut marked = "\0".repeat(length);
+                marked.replace_range(at..=at, "x");
+                terms.push(marked);
+            }
+        }
+        let mut map = TermMap::default();
+        // The first pass numbers them, and the second finds them.
         for _ in 0..2 {
-            assert!(
-                terms
-                    .iter()
-                    .map(|term| map.insert(term))
-                    .eq(0..terms.len() as u32)
-            );
+            for (number, term) in terms.iter().enumerate() {
+                assert_eq!(map.insert(term) as usize, number);
+            }
         }
     }
 }

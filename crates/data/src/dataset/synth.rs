@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 
+use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::{
-    Dataset, DatasetWriter, Error, Features, IndexMap, MAX_COLUMNS, MAX_ROWS, Names, Result, Row,
-};
+use super::open::Dataset;
+use super::writer::DatasetWriter;
+use crate::names::{Features, IndexMap, Names, TermMap};
+use crate::rows::Row;
+use crate::{Error, MAX_COLUMNS, MAX_ROWS, Result};
 
 /// Odd topics are the positive class.
 const TOPICS: u64 = 16;
@@ -51,82 +53,76 @@ impl Synth {
             && (1..=MAX_COLUMNS).contains(&self.columns)
             && (1..=1_000_000).contains(&self.entries)
             && (0.0..=0.5).contains(&self.noise);
-        let ranges = format!(
-            "1 to {MAX_ROWS} rows, 1 to {MAX_COLUMNS} columns, 1 to 1000000 entries and noise of 0 to 0.5"
-        );
         if fits {
-            Ok(())
-        } else {
-            Err(Error::Invalid(format!("synthetic data needs {ranges}")))
+            return Ok(());
         }
+        Err(Error::Invalid(format!(
+            "synthetic data needs 1 to {MAX_ROWS} rows, 1 to {MAX_COLUMNS} columns, \
+             1 to 1000000 entries and noise of 0 to 0.5"
+        )))
     }
 
     /// Writes the same data set as ingesting the text of [`write_libsvm`](Self::write_libsvm)
     /// gives.
     pub fn write(&self, mut writer: DatasetWriter) -> Result<Dataset> {
         self.check()?;
-        let (mut indices, mut columns, mut first_class) = (IndexMap::default(), Vec::new(), None);
-        let mut both_classes = false;
-        self.for_each_row(|positive, row| {
+        let mut indices = IndexMap::default();
+        let mut labels = TermMap::default();
+        let mut columns = Vec::new();
+        self.for_each_row(|is_positive, row| {
             columns.clear();
             columns.extend(row.iter().map(|&index| indices.insert(index)));
-            let second_class = *first_class.get_or_insert(positive) != positive;
-            both_classes |= second_class;
+            let label = labels.insert(if is_positive { "1" } else { "-1" });
             writer.push(Row {
                 columns: &columns,
                 values: None,
-                labels: &[u32::from(second_class)],
+                labels: &[label],
                 weight: 1.0,
             })
         })?;
-        let names = if first_class == Some(true) {
-            ["1", "-1"]
-        } else {
-            ["-1", "1"]
-        };
-        let names = names
-            .into_iter()
-            .take(1 + usize::from(both_classes))
-            .map(String::from)
-            .collect();
-        writer.finish(Features::new(Names::Indices(indices.into_indices())), names)
+        let features = Features::new(Names::Indices(indices.into_indices()));
+        writer.finish(features, labels.terms().iter().map(String::from).collect())
     }
 
     /// Writes the rows as LIBSVM text.
     pub fn write_libsvm(&self, out: &mut impl Write) -> io::Result<()> {
         self.check().map_err(io::Error::other)?;
-        self.for_each_row(|positive, row| {
-            out.write_all(if positive { b"+1" } else { b"-1" })?;
-            row.iter().try_for_each(|index| write!(out, " {index}:1"))?;
+        self.for_each_row(|is_positive, row| {
+            out.write_all(if is_positive { b"+1" } else { b"-1" })?;
+            for index in row {
+                write!(out, " {index}:1")?;
+            }
             writeln!(out)
         })
     }
 
+    /// Gives `emit` each row's class and its indices, rising.
     fn for_each_row<E>(
         &self,
         mut emit: impl FnMut(bool, &[u64]) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-        let mut uniform = move || (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
-        let (rows, columns) = (self.rows as u64, self.columns as u64);
+        let rows = self.rows as u64;
+        let columns = self.columns as u64;
         let log_range = (columns as f64 / ZIPF_SHIFT).ln_1p();
         let mut row = Vec::new();
         for number in 0..rows {
-            let topic = (uniform() * TOPICS as f64) as u64;
-            let length =
-                (self.entries as f64 * (0.25 + 0.75 * (uniform() + uniform()))).round() as usize;
+            let topic = random.random_range(0..TOPICS);
+            // Triangular, from a quarter of the mean length to seven quarters.
+            let spread = random.random::<f64>() + random.random::<f64>();
+            let length = (self.entries as f64 * (0.25 + 0.75 * spread)).round() as usize;
+
             // Each row owns a stretch of the columns, like the words that occur once in a corpus.
+            let own_ranks = number * columns / rows..(number + 1) * columns / rows;
             row.clear();
-            row.extend(
-                (number * columns / rows..(number + 1) * columns / rows)
-                    .take(length / 2)
-                    .map(|rank| rank + 1),
-            );
+            row.extend(own_ranks.take(length / 2).map(|rank| rank + 1));
+
             // The second round makes up for repeats.
             for _ in 0..2 {
                 while row.len() < length {
-                    let mut rank = (ZIPF_SHIFT * (uniform() * log_range).exp_m1()) as u64;
-                    if uniform() < TOPICAL_SHARE {
+                    let quantile: f64 = random.random();
+                    let mut rank = (ZIPF_SHIFT * (quantile * log_range).exp_m1()) as u64;
+                    if random.random_bool(TOPICAL_SHARE) {
                         rank = rank - rank % TOPICS + topic;
                     }
                     row.push(rank % columns + 1);
@@ -134,7 +130,9 @@ impl Synth {
                 row.sort_unstable();
                 row.dedup();
             }
-            emit((topic % 2 == 1) != (uniform() < self.noise), &row)?;
+            let is_positive = topic % 2 == 1;
+            let is_flipped = random.random_bool(self.noise);
+            emit(is_positive != is_flipped, &row)?;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The LIBSVM indices that training saw, so that a pruned feature can be told from an unknown one.
 
-use crate::Names;
+use super::columns::Names;
 
 /// Sorted runs `[first, last]` of indices. Most files number their features with few gaps, so there
 /// are few runs.
@@ -16,17 +16,22 @@ impl SeenIndices {
         let mut seen = Self::default();
         let largest = indices.iter().copied().max().unwrap_or(0);
         if largest / 8 < indices.len() as u64 {
+            // Dense enough that marking them is quicker than a sort.
             let mut occurs = vec![false; largest as usize + 1];
-            indices
-                .iter()
-                .for_each(|&index| occurs[index as usize] = true);
-            (0..=largest)
-                .filter(|&index| occurs[index as usize])
-                .for_each(|index| seen.push(index));
+            for &index in indices {
+                occurs[index as usize] = true;
+            }
+            for index in 0..=largest {
+                if occurs[index as usize] {
+                    seen.push(index);
+                }
+            }
         } else {
             let mut sorted = indices.clone();
             sorted.sort_unstable();
-            sorted.into_iter().for_each(|index| seen.push(index));
+            for index in sorted {
+                seen.push(index);
+            }
         }
         seen
     }
@@ -47,36 +52,34 @@ impl SeenIndices {
     /// Whether every index from `least` to `most` is among them.
     #[inline]
     pub fn contains_all(&self, least: u64, most: u64) -> bool {
-        self.0
-            .get(self.0.partition_point(|&[_, last]| last < most))
-            .is_some_and(|&[first, _]| first <= least)
+        let run = self.0.partition_point(|&[_, last]| last < most);
+        self.0.get(run).is_some_and(|&[first, _]| first <= least)
     }
 
-    /// The gaps between the ends of the runs, as varints.
+    /// The gaps between the ends of the runs, as varints. Model files hold these bytes, so the
+    /// encoding must not change.
     pub fn encode(&self) -> Vec<u8> {
-        let (mut bytes, mut previous) = (Vec::new(), 0);
+        let mut bytes = Vec::new();
+        let mut previous = 0;
         for &end in self.0.as_flattened() {
-            push_varint(&mut bytes, end - std::mem::replace(&mut previous, end));
+            push_varint(&mut bytes, end - previous);
+            previous = end;
         }
         bytes
     }
 
     /// Undoes [`encode`](Self::encode).
     pub fn decode(bytes: &[u8]) -> Self {
+        let mut ends = Vec::new();
         let mut end = 0u64;
-        let next_end = |number: &[u8]| {
-            end = end.saturating_add(
-                number
-                    .iter()
-                    .rev()
-                    .fold(0, |gap, &byte| gap << 7 | u64::from(byte & 0x7f)),
-            );
-            end
-        };
-        let ends: Vec<u64> = bytes
-            .split_inclusive(|&byte| byte < 0x80)
-            .map(next_end)
-            .collect();
+        for varint in bytes.split_inclusive(|&byte| byte < 0x80) {
+            let mut gap = 0;
+            for &byte in varint.iter().rev() {
+                gap = gap << 7 | u64::from(byte & 0x7f);
+            }
+            end = end.saturating_add(gap);
+            ends.push(end);
+        }
         Self(ends.as_chunks().0.to_vec())
     }
 }

@@ -6,9 +6,9 @@ use std::sync::mpsc::{Sender, channel};
 
 use memmap2::Mmap;
 
-use crate::Dataset;
-use crate::mapping::{Hint, hint};
-use crate::paged::HUGE_PAGE;
+use super::open::Dataset;
+use crate::disk::HUGE_PAGE;
+use crate::disk::mapping::{Hint, hint};
 
 /// Numbers of huge pages of the file.
 type Pages = BTreeSet<usize>;
@@ -24,7 +24,8 @@ pub struct ReadAhead<'a> {
 impl<'a> ReadAhead<'a> {
     /// None if the data is not a file's, and so is in memory already.
     pub fn start(data: &'a Dataset) -> Option<Self> {
-        let (map, (windows, requests)) = (data.file_map()?, channel());
+        let map = data.file_map()?;
+        let (windows, requests) = channel();
         hint(&map, Hint::OnDemand, 0..map.len());
         std::thread::Builder::new()
             .spawn(move || serve(&map, requests))
@@ -34,31 +35,33 @@ impl<'a> ReadAhead<'a> {
 
     /// Starts to read a window of row ranges, and lets go of the window before the last.
     pub fn request(&self, blocks: Vec<Range<usize>>) {
-        let parts = blocks.into_iter().flat_map(|rows| self.data.bytes_of(rows));
-        let _ = self.windows.send(
-            parts
-                .flat_map(|part| part.start / HUGE_PAGE..part.end.div_ceil(HUGE_PAGE))
-                .collect(),
-        );
+        let mut pages = Pages::new();
+        for rows in blocks {
+            for part in self.data.bytes_of(rows) {
+                pages.extend(part.start / HUGE_PAGE..part.end.div_ceil(HUGE_PAGE));
+            }
+        }
+        // Without the thread, the rows are still read when they are touched.
+        let _ = self.windows.send(pages);
     }
 }
 
 fn serve(map: &Mmap, windows: impl IntoIterator<Item = Pages>) {
-    let tell = |what, page: &usize| {
-        hint(
-            map,
-            what,
-            page * HUGE_PAGE..map.len().min((page + 1) * HUGE_PAGE),
-        )
-    };
-    let (mut used, mut in_use) = (Pages::new(), Pages::new());
+    let bytes_of = |page: usize| page * HUGE_PAGE..map.len().min((page + 1) * HUGE_PAGE);
+    let mut finished = Pages::new();
+    let mut in_use = Pages::new();
     for next in windows {
-        used.difference(&in_use)
-            .filter(|page| !next.contains(page))
-            .for_each(|page| tell(Hint::Release, page));
-        for what in [Hint::Fetch, Hint::Attach] {
-            next.difference(&in_use).for_each(|page| tell(what, page));
+        for &page in finished.difference(&in_use) {
+            if !next.contains(&page) {
+                hint(map, Hint::Release, bytes_of(page));
+            }
         }
-        (used, in_use) = (in_use, next);
+        for what in [Hint::Fetch, Hint::Attach] {
+            for &page in next.difference(&in_use) {
+                hint(map, what, bytes_of(page));
+            }
+        }
+        finished = in_use;
+        in_use = next;
     }
 }

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use crate::container::{Array, Reader};
-use crate::shard::Shard;
-use crate::{Features, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, Result};
+use crate::names::Features;
+use crate::rows::Shard;
+use crate::{MAX_COLUMNS, MAX_LABELS, MAX_ROWS, Result};
 
 /// The tables of a data file, and the places of its large arrays.
 #[derive(Debug)]

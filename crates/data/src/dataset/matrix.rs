@@ -2,10 +2,11 @@
 
 use sprs::{CsMatI, CsMatViewI, SpIndex};
 
-use crate::{
-    Dataset, DatasetWriter, Error, Features, IndexMap, NO_COLUMN, Names, Renumbered, Result,
-    TermMap, labels,
-};
+use super::open::Dataset;
+use super::writer::DatasetWriter;
+use crate::names::{Features, IndexMap, Names, TermMap, labels};
+use crate::rows::Renumbered;
+use crate::{Error, NO_COLUMN, Result};
 
 /// Copies the rows of a matrix into a [`Dataset`] in memory. A column's name is its position in the
 /// matrix.
@@ -36,49 +37,44 @@ impl MatrixWriter {
         labels: &[u32],
         weight: f32,
     ) -> Result<()> {
-        if entries
-            .clone()
-            .map(|entry| entry.0)
-            .is_sorted_by(|left, right| left < right)
-        {
+        let positions = entries.clone().map(|(position, _)| position);
+        if positions.is_sorted_by(|left, right| left < right) {
             self.number(entries);
         } else {
-            let mut sorted: Vec<_> = entries.collect();
-            sorted.sort_by_key(|entry| entry.0);
-            let sum =
-                |repeats: &[(u64, f32)]| (repeats[0].0, repeats.iter().map(|entry| entry.1).sum());
-            self.number(
-                sorted
-                    .chunk_by(|left, right| left.0 == right.0)
-                    .map(sum)
-                    .collect::<Vec<_>>()
-                    .into_iter(),
-            );
+            self.number(sort_and_sum(entries.collect()).into_iter());
         }
         self.writer.push(self.entries.row(labels, weight))
     }
 
     #[inline]
     fn number(&mut self, entries: impl ExactSizeIterator<Item = (u64, f32)>) {
-        self.entries.fill(entries.map(|(index, value)| {
-            (
-                if value == 0.0 {
-                    NO_COLUMN
-                } else {
-                    self.indices.insert(index)
-                },
-                value,
-            )
-        }));
+        let numbered = entries.map(|(index, value)| {
+            // A zero is dropped, and must not give its column a number.
+            if value == 0.0 {
+                return (NO_COLUMN, value);
+            }
+            (self.indices.insert(index), value)
+        });
+        self.entries.fill(numbered);
     }
 
     /// Ends the data set, with these names for its label numbers.
     pub fn finish(self, labels: Vec<String>) -> Result<Dataset> {
-        self.writer.finish(
-            Features::new(Names::Indices(self.indices.into_indices())),
-            labels,
-        )
+        let names = Names::Indices(self.indices.into_indices());
+        self.writer.finish(Features::new(names), labels)
     }
+}
+
+/// The `entries` by position, with the values of a repeated position summed.
+fn sort_and_sum(mut entries: Vec<(u64, f32)>) -> Vec<(u64, f32)> {
+    entries.sort_by_key(|&(position, _)| position);
+    let mut summed = Vec::new();
+    for repeats in entries.chunk_by(|left, right| left.0 == right.0) {
+        let (position, _) = repeats[0];
+        let sum = repeats.iter().map(|&(_, value)| value).sum();
+        summed.push((position, sum));
+    }
+    summed
 }
 
 impl Dataset {
@@ -92,21 +88,16 @@ impl Dataset {
                 "the matrix must be in CSR form, with one label for each row".into(),
             ));
         }
-        let (mut names, mut writer) = (
-            TermMap::default(),
-            MatrixWriter::new(matrix.rows(), matrix.nnz())?,
-        );
+        let mut names = TermMap::default();
+        let mut writer = MatrixWriter::new(matrix.rows(), matrix.nnz())?;
         for (row, label) in matrix.outer_iterator().zip(row_labels) {
             let entries = row
                 .indices()
                 .iter()
                 .zip(row.data())
                 .map(|(index, &value)| (index.index() as u64, value));
-            writer.push(
-                entries,
-                &[names.insert(&labels::canonical(label.as_ref()))],
-                1.0,
-            )?;
+            let label = names.insert(&labels::canonical(label.as_ref()));
+            writer.push(entries, &[label], 1.0)?;
         }
         writer.finish(names.terms().iter().map(String::from).collect())
     }
@@ -124,7 +115,9 @@ impl Dataset {
         };
         let last = (0..self.features().names.len() as u32).map(position).max();
         let width = last.map_or(0, |last| last.saturating_add(1));
-        let (mut starts, mut positions, mut values) = (vec![0], Vec::new(), Vec::new());
+        let mut starts = vec![0];
+        let mut positions = Vec::new();
+        let mut values = Vec::new();
         for row in self.iter() {
             for (column, value) in row.entries() {
                 positions.push(position(column));

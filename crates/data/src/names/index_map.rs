@@ -58,29 +58,21 @@ impl IndexMap {
     }
 
     fn get_large(&self, index: u64) -> Option<u32> {
+        let is_index = |&number: &u32| self.indices[number as usize] == index;
         self.large
-            .find(self.hasher.hash_one(index), |&number| {
-                self.indices[number as usize] == index
-            })
+            .find(self.hasher.hash_one(index), is_index)
             .copied()
     }
 
     #[cold]
     fn insert_new(&mut self, index: u64) -> u32 {
-        let Self {
-            indices,
-            small,
-            large,
-            hasher,
-        } = self;
-        let number = indices.len() as u32;
-        indices.push(index);
+        let number = self.indices.len() as u32;
+        self.indices.push(index);
         if index < DIRECT as u64 {
-            small[index as usize] = number + 1;
+            self.small[index as usize] = number + 1;
         } else {
-            large.insert_unique(hasher.hash_one(index), number, |&number| {
-                hasher.hash_one(indices[number as usize])
-            });
+            let hash_of = |&number: &u32| self.hasher.hash_one(self.indices[number as usize]);
+            self.large.insert_unique(hash_of(&number), number, hash_of);
         }
         number
     }

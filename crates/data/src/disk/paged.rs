@@ -22,7 +22,8 @@ impl<W: Write> Paged<W> {
 
     /// Writes the rest.
     pub(crate) fn finish(mut self) -> io::Result<W> {
-        self.flush().map(|()| self.file)
+        self.flush()?;
+        Ok(self.file)
     }
 }
 
@@ -37,6 +38,8 @@ impl<W: Write> Write for Paged<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.file.write_all(&self.page).map(|()| self.page.clear())
+        self.file.write_all(&self.page)?;
+        self.page.clear();
+        Ok(())
     }
 }

@@ -43,12 +43,15 @@ impl AtomicFile {
     pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
         let mut file = Self::create(path)?;
         file.write_all(content).map_err(Error::writing(path))?;
-        file.commit().map(drop)
+        file.commit()?;
+        Ok(())
     }
 
     fn open(path: &Path) -> io::Result<Self> {
         let earlier = fs::metadata(path).ok();
-        if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+        if let Some(earlier) = &earlier
+            && !earlier.is_file()
+        {
             return Ok(Self {
                 file: File::options().write(true).open(path)?,
                 rename: None,
@@ -108,9 +111,10 @@ impl Write for AtomicFile {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    }
 }
 
 /// Fails if `output` is one of `inputs` under any name, or a file inside one. `-` stands for
@@ -119,12 +123,12 @@ pub fn refuse_overwrite<P: AsRef<Path>>(
     output: &Path,
     inputs: impl IntoIterator<Item = P>,
 ) -> Result<()> {
-    let Some(target) = fs::canonicalize(output)
-        .ok()
-        .filter(|target| target.is_file())
-    else {
+    let Ok(target) = fs::canonicalize(output) else {
         return Ok(());
     };
+    if !target.is_file() {
+        return Ok(());
+    }
     for input in inputs {
         let input = if input.as_ref() == Path::new("-") {
             Path::new("/dev/stdin")

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use memmap2::Mmap;
 
 use crate::container::{Kind, Reader, checksum_of};
-use crate::contents::Contents;
-use crate::shard::Shard;
-use crate::{Features, NO_COLUMN, Names, Result, Row, RowIndex, Rows, SeenIndices, stored};
+use crate::names::{Features, Names, SeenIndices};
+use crate::rows::{Row, RowIndex, Rows, Shard};
+use crate::stored::{self, Contents};
+use crate::{NO_COLUMN, Result};
 
 /// Labelled sparse rows, memory-mapped and immutable.
 #[derive(Debug)]
@@ -107,12 +108,20 @@ impl Dataset {
     /// The entries in columns that `column_of` has no number for, but for indices that a model has
     /// `seen` and pruned.
     pub fn unknown_entries(&self, column_of: &[u32], seen: &SeenIndices) -> u64 {
-        let is_pruned = |column: usize| matches!(&self.features().names, Names::Indices(indices) if seen.contains(indices[column]));
-        let unknown = (0..column_of.len())
-            .filter(|&column| column_of[column] == NO_COLUMN && !is_pruned(column));
+        let mut unknown = 0;
+        for (column, &number) in column_of.iter().enumerate() {
+            if number != NO_COLUMN {
+                continue;
+            }
+            let is_pruned = match &self.features().names {
+                Names::Indices(indices) => seen.contains(indices[column]),
+                Names::Terms(_) => false,
+            };
+            if !is_pruned {
+                unknown += u64::from(self.column_rows()[column]);
+            }
+        }
         unknown
-            .map(|column| u64::from(self.column_rows()[column]))
-            .sum()
     }
 
     /// Whether any value is stored; if not, all are 1.
@@ -164,27 +173,27 @@ impl Dataset {
 
     /// The parts of the file that hold `rows`.
     pub(crate) fn bytes_of(&self, rows: Range<usize>) -> Vec<Range<usize>> {
+        let file_start = self.bytes().as_ptr().addr();
         let first_shard = self
             .first_rows
             .partition_point(|&first| first <= rows.start)
             - 1;
-        let shards = self
-            .contents
-            .shards
-            .iter()
-            .zip(&self.first_rows)
-            .skip(first_shard);
-        let parts =
-            shards
-                .take_while(|&(_, &first)| first < rows.end)
-                .flat_map(|(shard, &first)| {
-                    let shard = shard.rows(&self.file);
-                    shard.parts(rows.start.saturating_sub(first)..shard.len().min(rows.end - first))
-                });
-        let start = |part: &[u8]| part.as_ptr().addr() - self.bytes().as_ptr().addr();
+        let mut parts = Vec::new();
+        for (number, shard) in self.contents.shards.iter().enumerate().skip(first_shard) {
+            let first_row = self.first_rows[number];
+            if first_row >= rows.end {
+                break;
+            }
+            let shard = shard.rows(&self.file);
+            let start = rows.start.saturating_sub(first_row);
+            let end = shard.len().min(rows.end - first_row);
+            for part in shard.parts(start..end) {
+                if !part.is_empty() {
+                    let offset = part.as_ptr().addr() - file_start;
+                    parts.push(offset..offset + part.len());
+                }
+            }
+        }
         parts
-            .filter(|part| !part.is_empty())
-            .map(|part| start(part)..start(part) + part.len())
-            .collect()
     }
 }

@@ -12,13 +12,19 @@ const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 /// (`+1` and `1.0` are `1`).
 pub fn canonical(label: &str) -> Cow<'_, str> {
     let label = label.trim();
-    match (label.parse::<i128>(), value(label)) {
-        (Ok(integer), _) => integer.to_string().into(),
-        // Adding zero turns −0 into 0.
-        (_, Some(number)) if number.abs() < EXACT_INTEGERS => (number + 0.0).to_string().into(),
-        _ if label.is_ascii() => label.into(),
-        _ => label.nfc().collect(),
+    if let Ok(integer) = label.parse::<i128>() {
+        return integer.to_string().into();
     }
+    if let Some(number) = value(label)
+        && number.abs() < EXACT_INTEGERS
+    {
+        // Adding zero turns −0 into 0.
+        return (number + 0.0).to_string().into();
+    }
+    if label.is_ascii() {
+        return label.into();
+    }
+    label.nfc().collect()
 }
 
 /// Numbers by value, then names in code point order. Of two classes, the greater is the positive
@@ -26,7 +32,9 @@ pub fn canonical(label: &str) -> Cow<'_, str> {
 pub fn compare(left: &str, right: &str) -> Ordering {
     let by_value = match (value(left), value(right)) {
         (Some(left), Some(right)) => left.total_cmp(&right),
-        (left, right) => right.is_some().cmp(&left.is_some()),
+        (Some(_), None) => Ordering::Less,
+        (None, Some(_)) => Ordering::Greater,
+        (None, None) => Ordering::Equal,
     };
     by_value.then_with(|| left.cmp(right))
 }
@@ -52,18 +60,18 @@ pub fn some_of(names: &[String]) -> String {
 /// `text` with its control characters spelled out, so that it cannot break a line or drive a
 /// terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let spell = |character: char| {
-        if character.is_control() {
-            character.escape_default().to_string()
-        } else {
-            character.into()
-        }
-    };
-    if text.contains(char::is_control) {
-        text.chars().map(spell).collect::<String>().into()
-    } else {
-        text.into()
+    if !text.contains(char::is_control) {
+        return text.into();
     }
+    let mut spelled = String::new();
+    for character in text.chars() {
+        if character.is_control() {
+            spelled.extend(character.escape_default());
+        } else {
+            spelled.push(character);
+        }
+    }
+    spelled.into()
 }
 
 fn value(label: &str) -> Option<f64> {

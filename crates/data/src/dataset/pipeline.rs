@@ -3,7 +3,8 @@
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
 
-use crate::{Dataset, Rows};
+use super::open::Dataset;
+use crate::rows::Rows;
 
 /// Each of `threads` repeats: `take` a job, alone; `work` on it; `commit` it, alone and in the
 /// order of taking.
@@ -16,7 +17,11 @@ pub fn run<Job: Default, E: Send>(
     work: impl Fn(&mut Job) -> Result<(), E> + Sync,
     commit: impl FnMut(&mut Job) -> Result<(), E> + Send,
 ) -> Result<(), E> {
-    let intake = Mutex::new((Some(take), 0));
+    let intake = Mutex::new(Intake {
+        take,
+        next_ticket: 0,
+        is_closed: false,
+    });
     let outlet = Mutex::new(Outlet {
         commit,
         turn: 0,
@@ -33,19 +38,14 @@ pub fn run<Job: Default, E: Send>(
         });
         let mut job = Job::default();
         loop {
-            let (taken, ticket) = {
-                let (take, tickets) = &mut *intake.lock().unwrap_or_else(PoisonError::into_inner);
-                let taken = take.as_mut().map_or(Ok(false), |take| take(&mut job));
-                if !matches!(taken, Ok(true)) {
-                    *take = None;
-                }
-                *tickets += 1;
-                (taken, *tickets - 1)
-            };
-            if matches!(taken, Ok(false)) {
+            let next = intake
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .take_into(&mut job);
+            let Some((ticket, taken)) = next else {
                 return;
-            }
-            let worked = taken.and_then(|_| work(&mut job));
+            };
+            let worked = taken.and_then(|()| work(&mut job));
             let waited = turn_changed.wait_while(lock_outlet(), |outlet| {
                 outlet.turn != ticket && !outlet.stopped
             });
@@ -87,13 +87,44 @@ pub fn over_shards<T: Default, E: Send>(
             Ok(shard.is_some())
         },
         |(shard, result)| {
-            shard.iter().for_each(|&shard| work(shard, result));
+            if let Some(shard) = *shard {
+                work(shard, result);
+            }
             Ok(())
         },
         |(_, result)| commit(result),
     )
 }
 
+/// Hands out the jobs, each with a ticket for its turn at the [`Outlet`].
+struct Intake<Take> {
+    take: Take,
+    next_ticket: u64,
+    is_closed: bool,
+}
+
+impl<Take> Intake<Take> {
+    /// None once the jobs have run out. A failure gets a ticket too, and is the last to get one.
+    fn take_into<Job, E>(&mut self, job: &mut Job) -> Option<(u64, Result<(), E>)>
+    where
+        Take: FnMut(&mut Job) -> Result<bool, E>,
+    {
+        if self.is_closed {
+            return None;
+        }
+        let taken = (self.take)(job);
+        self.is_closed = !matches!(taken, Ok(true));
+        let ticket = self.next_ticket;
+        self.next_ticket += 1;
+        match taken {
+            Ok(true) => Some((ticket, Ok(()))),
+            Ok(false) => None,
+            Err(error) => Some((ticket, Err(error))),
+        }
+    }
+}
+
+/// Commits the jobs in the order of their tickets.
 struct Outlet<Commit, E> {
     commit: Commit,
     turn: u64,
@@ -119,10 +150,17 @@ mod tests {
     #[test]
     fn commits_in_order_and_reports_the_first_error() {
         for threads in [1, 4] {
-            let (mut jobs, mut committed) = (0..1000, Vec::new());
+            let mut jobs = 0..1000;
+            let mut committed = Vec::new();
             let outcome = run(
                 threads,
-                |job: &mut i32| Ok(jobs.next().map(|next| *job = next).is_some()),
+                |job: &mut i32| {
+                    let Some(next) = jobs.next() else {
+                        return Ok(false);
+                    };
+                    *job = next;
+                    Ok(true)
+                },
                 |job| if *job >= 700 { Err(*job) } else { Ok(()) },
                 |job| {
                     committed.push(*job);

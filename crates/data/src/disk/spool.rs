@@ -5,8 +5,13 @@ use std::io::{self, Write};
 
 use memmap2::{Mmap, MmapMut};
 
-use crate::mapping;
-use crate::paged::Paged;
+use super::mapping;
+use super::paged::Paged;
+
+/// How much of a scratch container stays in memory by default.
+pub fn scratch_capacity() -> usize {
+    (crate::memory::limit() / 16).min(96 << 20) as usize
+}
 
 pub(crate) enum Spool {
     Memory { pages: MmapMut, used: usize },

@@ -36,25 +36,31 @@ pub(crate) enum Hint {
 
 /// Only a hint, so a failure is ignored. `map` must be of a file, and `part` not empty.
 #[cfg(target_os = "linux")]
-#[allow(unsafe_code)]
 pub(crate) fn hint(map: &Mmap, hint: Hint, part: Range<usize>) {
+    let _ = advise(map, hint, part);
+}
+
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn advise(map: &Mmap, hint: Hint, part: Range<usize>) -> io::Result<()> {
     use memmap2::Advice;
     // Linux reads no more than the device's read-ahead window for one request, which can be this
     // small.
     const REQUEST: usize = 128 << 10;
-    let _ = match hint {
-        Hint::OnDemand => [Advice::Random, Advice::HugePage]
-            .into_iter()
-            .try_for_each(|advice| map.advise_range(advice, part.start, part.len())),
+    match hint {
+        Hint::OnDemand => {
+            map.advise_range(Advice::Random, part.start, part.len())?;
+            map.advise_range(Advice::HugePage, part.start, part.len())?;
+        }
         Hint::Fetch => {
             // A touch brings a huge page where the system can; the requests are for where it
             // cannot.
             std::hint::black_box(map[part.start]);
-            part.clone().step_by(REQUEST).try_for_each(|at| {
-                map.advise_range(Advice::WillNeed, at, REQUEST.min(part.end - at))
-            })
+            for at in part.clone().step_by(REQUEST) {
+                map.advise_range(Advice::WillNeed, at, REQUEST.min(part.end - at))?;
+            }
         }
-        Hint::Attach => map.advise_range(Advice::PopulateRead, part.start, part.len()),
+        Hint::Attach => map.advise_range(Advice::PopulateRead, part.start, part.len())?,
         Hint::Release => {
             let pages = &map[part];
             for advice in [libc::MADV_COLD, libc::MADV_DONTNEED] {
@@ -62,19 +68,16 @@ pub(crate) fn hint(map: &Mmap, hint: Hint, part: Range<usize>) {
                 // again.
                 unsafe { libc::madvise(pages.as_ptr().cast_mut().cast(), pages.len(), advice) };
             }
-            Ok(())
         }
-    };
+    }
+    Ok(())
 }
 
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn hint(map: &Mmap, hint: Hint, part: Range<usize>) {
     if matches!(hint, Hint::Attach) {
-        std::hint::black_box(
-            map[part]
-                .iter()
-                .step_by(4096)
-                .fold(0, |all, byte| all ^ byte),
-        );
+        for &byte in map[part].iter().step_by(4096) {
+            std::hint::black_box(byte);
+        }
     }
 }

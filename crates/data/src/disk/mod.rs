@@ -1,0 +1,11 @@
+//! Bytes on their way to and from the disk, whatever they mean.
+
+mod atomic;
+pub(crate) mod mapping;
+mod paged;
+mod spool;
+
+pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
+pub(crate) use paged::{HUGE_PAGE, Paged};
+pub(crate) use spool::Spool;
+pub use spool::scratch_capacity;

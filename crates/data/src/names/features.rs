@@ -1,0 +1,57 @@
+//! What the columns mean: their names, and the recipe that turned the input into values.
+
+use super::columns::Names;
+use super::recipe::{ColumnChoice, Recipe};
+
+/// What to tell the user of data whose features do not [`fit`](Features::fit).
+pub const OTHER_RECIPE: &str = "this data was made with another recipe or vocabulary; give its text instead, or make \
+                                it again with `irsmd ingest --like MODEL`";
+
+/// The columns of a data set or a model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Features {
+    /// The name of each column.
+    pub names: Names,
+    /// How an input becomes rows.
+    pub recipe: Recipe,
+    /// Each column's inverse document frequency under [`TfIdf`](crate::Weighting::TfIdf); else empty.
+    pub idf: Vec<f32>,
+    /// If the text came from a table.
+    pub table: Option<ColumnChoice>,
+}
+
+impl Features {
+    /// Columns whose values are taken as given.
+    pub fn new(names: Names) -> Self {
+        Self {
+            names,
+            recipe: Recipe::default(),
+            idf: Vec::new(),
+            table: None,
+        }
+    }
+
+    /// The given columns, in that order.
+    pub fn select(&self, columns: &[u32]) -> Self {
+        let idf = columns
+            .iter()
+            .filter_map(|&column| self.idf.get(column as usize).copied())
+            .collect();
+        Self {
+            names: self.names.select(columns),
+            recipe: self.recipe.clone(),
+            idf,
+            table: self.table.clone(),
+        }
+    }
+
+    /// Whether rows with these features mean the same to a model with the `wanted` ones.
+    pub fn fit(&self, wanted: &Self) -> bool {
+        let same_kind =
+            std::mem::discriminant(&self.names) == std::mem::discriminant(&wanted.names);
+        let same_idf =
+            self.idf.is_empty() || (self.idf == wanted.idf && self.names == wanted.names);
+        same_kind && self.recipe == wanted.recipe && same_idf
+    }
+}

@@ -1,0 +1,13 @@
+//! Sparse rows in CSR form. They know their columns and labels by number only.
+
+mod borrowed;
+mod buffer;
+mod index;
+mod renumbered;
+mod shard;
+
+pub use borrowed::{Row, Rows};
+pub use buffer::RowsBuf;
+pub use index::RowIndex;
+pub use renumbered::Renumbered;
+pub(crate) use shard::Shard;
