@@ -77,15 +77,27 @@ settings! {
 #[derive(Clone, Copy, Debug)]
 pub struct Wording {
     name_of: fn(Setting) -> Option<String>,
+    has_commands: bool,
 }
 
 impl Wording {
     /// The command line's names. They are the default, since the Rust API was released with them.
-    pub const FLAGS: Self = Self::new(|setting| Some(format!("--{}", setting.key())));
+    pub const FLAGS: Self = Self {
+        name_of: |setting| Some(format!("--{}", setting.key())),
+        has_commands: true,
+    };
 
     /// `name_of` gives none for a setting that the front end does not offer.
     pub const fn new(name_of: fn(Setting) -> Option<String>) -> Self {
-        Self { name_of }
+        Self {
+            name_of,
+            has_commands: false,
+        }
+    }
+
+    /// How a user runs the command called `name`; none in a front end without commands.
+    pub fn command(self, name: &str) -> Option<String> {
+        self.has_commands.then(|| format!("irsmd {name}"))
     }
 
     /// The name of a setting that a message is about.

@@ -2,6 +2,7 @@
 
 use super::columns::Names;
 use super::recipe::{ColumnChoice, Recipe};
+use crate::wording::{Setting, Wording};
 
 /// What to tell the user of data whose features do not [`fit`](Features::fit).
 pub const OTHER_RECIPE: &str = "this data was made with another recipe or vocabulary; give its text instead, or make \
@@ -53,5 +54,23 @@ impl Features {
         let same_idf =
             self.idf.is_empty() || (self.idf == wanted.idf && self.names == wanted.names);
         same_kind && self.recipe == wanted.recipe && same_idf
+    }
+}
+
+/// The fault of data whose features do not [`fit`](Features::fit) a model's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OtherRecipe;
+
+impl OtherRecipe {
+    /// The message, in a front end's words.
+    pub fn worded(self, wording: Wording) -> String {
+        let mut message = String::from(
+            "this data was made with another recipe or vocabulary; give its text instead",
+        );
+        if let Some(ingest) = wording.command("ingest") {
+            let like = wording.name(Setting::Like);
+            message += &format!(", or make it again with `{ingest} {like} MODEL`");
+        }
+        message
     }
 }
