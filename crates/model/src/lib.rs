@@ -1,28 +1,33 @@
 //! A trained irsmd model: scoring, pruning, metrics and its file.
 
-mod analysis;
 mod calibration;
+mod classifier;
+mod evaluation;
+mod explain;
 mod export;
+mod fault;
 mod file;
-mod metrics;
 mod model;
+mod predict;
 #[doc(hidden)]
 pub mod prune;
 mod scorer;
 #[doc(hidden)]
 pub mod stored;
-mod truth;
+mod task;
+
+pub use evaluation::{LabelMetrics, Metrics};
+pub use export::{ExportFormat, Exported};
+pub use model::Model;
 
 #[doc(hidden)]
-pub use analysis::{Evidence, Mistake};
-#[doc(hidden)]
-pub use calibration::{Calibration, HeldScores};
-pub use export::{ExportFormat, Exported};
-pub use metrics::{LabelMetrics, Metrics};
-pub use model::Model;
-#[doc(hidden)]
-pub use model::{Classifier, Description, Task, used_columns};
-#[doc(hidden)]
-pub use scorer::Scorer;
-#[doc(hidden)]
-pub use truth::Truth;
+pub use self::{
+    calibration::{Calibration, HeldScores},
+    classifier::{Classifier, used_columns},
+    evaluation::{Mistake, Truth},
+    explain::Evidence,
+    fault::Mismatch,
+    model::Description,
+    scorer::Scorer,
+    task::Task,
+};

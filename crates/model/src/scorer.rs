@@ -1,8 +1,8 @@
 //! Scores rows.
 
-use irsmd_data::{Dataset, Error, NO_COLUMN, Result, Row};
+use irsmd_data::{Dataset, NO_COLUMN, Row};
 
-use crate::{Classifier, Model};
+use crate::{Classifier, Mismatch, Model};
 
 /// Weights laid out for the columns of some rows.
 #[derive(Debug)]
@@ -35,9 +35,9 @@ impl Scorer {
     }
 
     /// For the rows of `data`, whose columns are matched to the model's by name.
-    pub fn for_data(model: &Model, data: &Dataset) -> Result<Self> {
+    pub fn for_data(model: &Model, data: &Dataset) -> Result<Self, Mismatch> {
         if !data.features().fit(&model.features) {
-            return Err(Error::Invalid(irsmd_data::OTHER_RECIPE.into()));
+            return Err(Mismatch::OtherRecipe);
         }
         let column_of = model.features.names.positions_in(&data.features().names);
         Ok(Self::renumbered(
@@ -52,44 +52,21 @@ impl Scorer {
         columns: usize,
         column_of: impl Fn(u32) -> u32,
     ) -> Self {
-        let each_weight = |visit: &mut dyn FnMut(usize, u32, f32)| {
-            for (classifier, number) in classifiers.iter().zip(0..) {
-                let entries = classifier
-                    .entries()
-                    .map(|(column, weight)| (column_of(column), weight));
-                entries
-                    .filter(|&(column, _)| column != NO_COLUMN)
-                    .for_each(|(column, weight)| visit(column as usize, number, weight));
-            }
+        let weights = Weights {
+            classifiers,
+            columns,
+            column_of,
         };
-        let count = classifiers.len();
-        let table = || {
-            let mut weights = vec![0.0; columns * count];
-            each_weight(&mut |column, classifier, weight| {
-                weights[column * count + classifier as usize] = weight
-            });
-            weights
-        };
-        let weights: usize = classifiers
+        let nonzeros: usize = classifiers
             .iter()
             .map(|classifier| classifier.weights.len())
             .sum();
-        let layout = if count == 1 {
-            Layout::Single(table())
-        } else if columns * count <= DENSE_FROM * weights {
-            Layout::Dense(table())
+        let layout = if classifiers.len() == 1 {
+            Layout::Single(weights.table())
+        } else if columns * classifiers.len() <= DENSE_FROM * nonzeros {
+            Layout::Dense(weights.table())
         } else {
-            // A counting sort. Each column's cursor starts one place on, and ends as the start of
-            // the next column.
-            let mut starts = vec![0; columns + 2];
-            each_weight(&mut |column, _, _| starts[column + 2] += 1);
-            (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-            let mut entries = vec![(0, 0.0); starts[columns + 1]];
-            each_weight(&mut |column, classifier, weight| {
-                entries[starts[column + 1]] = (classifier, weight);
-                starts[column + 1] += 1;
-            });
-            Layout::ByColumn { starts, entries }
+            weights.by_column()
         };
         Self {
             intercepts: classifiers
@@ -121,13 +98,59 @@ impl Scorer {
             }
             Layout::ByColumn { starts, entries } => {
                 for (column, value) in row.entries() {
-                    for &(classifier, weight) in
-                        &entries[starts[column as usize]..starts[column as usize + 1]]
-                    {
+                    let span = starts[column as usize]..starts[column as usize + 1];
+                    for &(classifier, weight) in &entries[span] {
                         scores[classifier as usize] += f64::from(weight) * f64::from(value);
                     }
                 }
             }
         }
+    }
+}
+
+/// The weights of some classifiers, on their way into a [`Layout`].
+struct Weights<'a, F> {
+    classifiers: &'a [Classifier],
+    /// The number of columns that the rows have.
+    columns: usize,
+    /// From a classifier's column to the rows' column, or [`NO_COLUMN`].
+    column_of: F,
+}
+
+impl<F: Fn(u32) -> u32> Weights<'_, F> {
+    /// Gives `visit` the rows' column, the classifier and the value of each weight that the rows
+    /// can meet.
+    fn visit(&self, mut visit: impl FnMut(usize, usize, f32)) {
+        for (number, classifier) in self.classifiers.iter().enumerate() {
+            for (column, weight) in classifier.entries() {
+                let column = (self.column_of)(column);
+                if column != NO_COLUMN {
+                    visit(column as usize, number, weight);
+                }
+            }
+        }
+    }
+
+    fn table(&self) -> Vec<f32> {
+        let width = self.classifiers.len();
+        let mut table = vec![0.0; self.columns * width];
+        self.visit(|column, classifier, weight| table[column * width + classifier] = weight);
+        table
+    }
+
+    /// A counting sort. Each column's cursor starts one place on, and ends as the start of the next
+    /// column.
+    fn by_column(&self) -> Layout {
+        let mut starts = vec![0; self.columns + 2];
+        self.visit(|column, _, _| starts[column + 2] += 1);
+        for at in 1..starts.len() {
+            starts[at] += starts[at - 1];
+        }
+        let mut entries = vec![(0, 0.0); starts[self.columns + 1]];
+        self.visit(|column, classifier, weight| {
+            entries[starts[column + 1]] = (classifier as u32, weight);
+            starts[column + 1] += 1;
+        });
+        Layout::ByColumn { starts, entries }
     }
 }

@@ -1,3 +1,5 @@
+//! LIBLINEAR's model file: a header, then a line of weights for each index.
+
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
@@ -5,49 +7,67 @@ use irsmd_data::{Names, Weighting};
 use irsmd_solver::Loss;
 
 use crate::Model;
+use crate::fault::Unsupported;
 
 /// The file has a number for every index and class, zeros included.
 const MAX_NUMBERS: u64 = 200_000_000;
 
-pub(super) fn write(model: &Model) -> Result<String, String> {
+pub(super) fn write(model: &Model) -> Result<String, Unsupported> {
     super::require_plain(model)?;
     let Names::Indices(indices) = &model.features.names else {
-        return Err("names for features".into());
+        return Err(Unsupported::NamedFeatures);
     };
     if model.features.recipe.weighting != Weighting::Given {
-        return Err("the --binary recipe (train on a file whose values are all 1)".into());
+        return Err(Unsupported::BinaryRecipe);
     }
-    if let Some(label) = model
-        .labels()
-        .iter()
-        .find(|label| label.parse::<i32>().is_err())
-    {
-        return Err(format!(
-            "the label `{label}`, since its labels are 32-bit integers"
-        ));
-    }
-    let (count, mut lines) = (
-        model.classifiers.len(),
-        BTreeMap::<u64, Vec<(usize, f32)>>::new(),
-    );
-    for (place, classifier) in model.classifiers.iter().enumerate() {
-        classifier.entries().for_each(|(column, weight)| {
-            lines
-                .entry(indices[column as usize])
-                .or_default()
-                .push((place, weight))
-        });
-    }
-    let last = lines.keys().next_back().copied().unwrap_or(1);
-    if lines.contains_key(&0) {
-        return Err("index 0 (number the features from 1)".into());
-    }
-    if last > MAX_NUMBERS / count as u64 {
-        return Err(format!(
-            "index {last}, since it needs a line for every smaller one"
-        ));
+    for label in model.labels() {
+        if label.parse::<i32>().is_err() {
+            return Err(Unsupported::Label(label.clone()));
+        }
     }
 
+    // For each index, the classifiers that have a weight there.
+    let mut lines: BTreeMap<u64, Vec<(usize, f32)>> = BTreeMap::new();
+    for (place, classifier) in model.classifiers.iter().enumerate() {
+        for (column, weight) in classifier.entries() {
+            let line = lines.entry(indices[column as usize]).or_default();
+            line.push((place, weight));
+        }
+    }
+    if lines.contains_key(&0) {
+        return Err(Unsupported::IndexZero);
+    }
+    let count = model.classifiers.len();
+    let last = lines.keys().next_back().copied().unwrap_or(1);
+    if last > MAX_NUMBERS / count as u64 {
+        return Err(Unsupported::LargeIndex(last));
+    }
+    // The intercepts are the weights of one more index.
+    let intercepts = model
+        .classifiers
+        .iter()
+        .map(|classifier| classifier.intercept);
+    lines.insert(last + 1, intercepts.enumerate().collect());
+
+    let mut text = header(model, last);
+    let mut weights = vec![0.0; count];
+    for index in 1..=last + 1 {
+        weights.fill(0.0);
+        if let Some(line) = lines.get(&index) {
+            for &(place, weight) in line {
+                weights[place] = weight;
+            }
+        }
+        for &weight in &weights {
+            // It reads 64 bits, so all the digits of the 32 are written.
+            let _ = write!(text, "{} ", f64::from(weight));
+        }
+        text.push('\n');
+    }
+    Ok(text)
+}
+
+fn header(model: &Model, last: u64) -> String {
     // No solver there has the elastic net, so one with the same loss lends its name.
     let solver = match model.description.loss {
         Loss::Hinge => "L2R_L1LOSS_SVC_DUAL",
@@ -59,33 +79,9 @@ pub(super) fn write(model: &Model) -> Result<String, String> {
         // A score above 0 means the first label there.
         labels.reverse();
     }
-    let mut text = format!(
+    format!(
         "solver_type {solver}\nnr_class {}\nlabel {}\nnr_feature {last}\nbias 1\nw\n",
         labels.len(),
         labels.join(" ")
-    );
-    lines.insert(
-        last + 1,
-        model
-            .classifiers
-            .iter()
-            .map(|classifier| classifier.intercept)
-            .enumerate()
-            .collect(),
-    );
-    for index in 1..=last + 1 {
-        let mut weights = lines.get(&index).into_iter().flatten().peekable();
-        for place in 0..count {
-            // It reads 64 bits, so all the digits of the 32 are written.
-            let _ = write!(
-                text,
-                "{} ",
-                weights
-                    .next_if(|entry| entry.0 == place)
-                    .map_or(0.0, |entry| f64::from(entry.1))
-            );
-        }
-        text.push('\n');
-    }
-    Ok(text)
+    )
 }

@@ -2,11 +2,14 @@
 
 mod liblinear;
 mod onnx;
+mod protobuf;
 mod tsv;
 
+use irsmd_data::wording::Wording;
 use irsmd_data::{Error, Result};
 
-use crate::Model;
+use crate::fault::Unsupported;
+use crate::{Model, Task};
 
 /// A format that a model can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +27,7 @@ impl ExportFormat {
     /// Every format.
     pub const ALL: &[Self] = &[Self::Tsv, Self::Liblinear, Self::Onnx];
 
-    /// The name that `--format` takes.
+    /// The name by which a user asks for it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Tsv => "tsv",
@@ -44,38 +47,34 @@ pub struct Exported {
     pub columns: Option<Vec<String>>,
 }
 
+impl Exported {
+    fn text(text: String) -> Self {
+        Self {
+            bytes: text.into(),
+            columns: None,
+        }
+    }
+}
+
 impl Model {
     /// Writes the model in another format, or says what the format cannot hold.
     pub fn export(&self, format: ExportFormat) -> Result<Exported> {
         let exported = match format {
-            ExportFormat::Tsv => Ok(Exported {
-                bytes: tsv::write(self).into(),
-                columns: None,
-            }),
-            ExportFormat::Liblinear => liblinear::write(self).map(|text| Exported {
-                bytes: text.into(),
-                columns: None,
-            }),
+            ExportFormat::Tsv => Ok(Exported::text(tsv::write(self))),
+            ExportFormat::Liblinear => liblinear::write(self).map(Exported::text),
             ExportFormat::Onnx => onnx::write(self),
         };
-        exported.map_err(|what| {
-            Error::Invalid(format!(
-                "the {} format cannot hold {what}; --format tsv holds any model",
-                format.name()
-            ))
-        })
+        exported.map_err(|part| Error::Invalid(part.worded(format.name(), Wording::default())))
     }
 }
 
 /// Fails for a model that needs more than the best of some linear scores of its input.
-fn require_plain(model: &Model) -> Result<(), String> {
+fn require_plain(model: &Model) -> Result<(), Unsupported> {
     if model.features.recipe.tokenizer.is_some() || !model.features.idf.is_empty() {
-        return Err("the way that this model turns text into features".into());
+        return Err(Unsupported::TextRecipe);
     }
-    match model.description.task {
-        crate::Task::Multilabel { .. } => {
-            Err("several labels a row (train one with --positive)".into())
-        }
-        _ => Ok(()),
+    if matches!(model.description.task, Task::Multilabel { .. }) {
+        return Err(Unsupported::SeveralLabels);
     }
+    Ok(())
 }

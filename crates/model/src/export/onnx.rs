@@ -1,9 +1,10 @@
-//! The field numbers are those of `onnx.proto`. So few messages are needed that they are written
-//! directly.
+//! An ONNX `LinearClassifier`. The field numbers are those of `onnx.proto`.
 
 use irsmd_data::{Names, Weighting};
 
 use super::Exported;
+use super::protobuf::Message;
+use crate::fault::Unsupported;
 use crate::{Model, used_columns};
 
 /// A protocol buffer holds 2 GiB, and a coefficient takes 4 bytes.
@@ -12,160 +13,148 @@ const MAX_COEFFICIENTS: usize = 500_000_000;
 const FLOAT: i64 = 1;
 const INT64: i64 = 7;
 const STRING: i64 = 8;
+// `AttributeProto.AttributeType`
+const FLOATS: i64 = 6;
+const INTS: i64 = 7;
+const STRINGS: i64 = 8;
 
-#[derive(Default)]
-struct Message(Vec<u8>);
+pub(super) fn write(model: &Model) -> Result<Exported, Unsupported> {
+    super::require_plain(model)?;
+    let table = Table::of(model)?;
+    let names = &model.features.names;
+    let columns: Vec<String> = table
+        .columns
+        .iter()
+        .map(|&column| names.get(column).into())
+        .collect();
 
-impl Message {
-    fn varint(mut self, number: u64) -> Self {
-        irsmd_data::push_varint(&mut self.0, number);
-        self
-    }
+    let standard_operators = Message::new().integer(2, 13);
+    let ml_operators = Message::new().bytes(1, "ai.onnx.ml").integer(2, 1);
+    let column_names = Message::new()
+        .bytes(1, "columns")
+        .bytes(2, columns.join("\n"));
+    let file = Message::new()
+        .integer(1, 7)
+        .bytes(2, "irsmd")
+        .message(7, graph(model, &table))
+        .message(8, standard_operators)
+        .message(8, ml_operators)
+        .message(14, column_names);
+    Ok(Exported {
+        bytes: file.into_bytes(),
+        columns: Some(columns),
+    })
+}
 
-    fn integer(self, field: u64, number: i64) -> Self {
-        self.varint(field << 3).varint(number as u64)
-    }
+/// The weights, dense over the columns that have one.
+struct Table {
+    /// The model's column behind each of the table's.
+    columns: Vec<u32>,
+    /// A row for each label.
+    coefficients: Vec<f32>,
+    intercepts: Vec<f32>,
+}
 
-    fn bytes(self, field: u64, bytes: impl AsRef<[u8]>) -> Self {
-        let mut message = self
-            .varint(field << 3 | 2)
-            .varint(bytes.as_ref().len() as u64);
-        message.0.extend_from_slice(bytes.as_ref());
-        message
-    }
+impl Table {
+    fn of(model: &Model) -> Result<Self, Unsupported> {
+        let names = &model.features.names;
+        let (mut columns, mut place_of) = used_columns(&model.classifiers, names.len());
+        if let Names::Indices(indices) = names {
+            columns.sort_by_key(|&column| indices[column as usize]);
+            for (place, &column) in columns.iter().enumerate() {
+                place_of[column as usize] = place as u32;
+            }
+        }
+        let labels = model.labels().len();
+        if columns.is_empty() || columns.len() * labels > MAX_COEFFICIENTS {
+            return Err(Unsupported::DenseTable {
+                columns: columns.len(),
+                labels,
+            });
+        }
 
-    fn message(self, field: u64, message: Self) -> Self {
-        self.bytes(field, message.0)
+        // Two classes get a row each, with opposite signs, so that the scores read the same way for
+        // any number.
+        let mut coefficients = vec![0.0; columns.len() * labels];
+        let mut intercepts = Vec::new();
+        for (label, row) in coefficients.chunks_mut(columns.len()).enumerate() {
+            let (classifier, sign) = model.side_of(label as u32);
+            let classifier = &model.classifiers[classifier];
+            for (column, weight) in classifier.entries() {
+                row[place_of[column as usize] as usize] = sign * weight;
+            }
+            intercepts.push(sign * classifier.intercept);
+        }
+        Ok(Self {
+            columns,
+            coefficients,
+            intercepts,
+        })
     }
 }
 
-fn new() -> Message {
-    Message::default()
+fn graph(model: &Model, table: &Table) -> Message {
+    let mut graph = Message::new();
+    let mut input = "features";
+    if model.features.recipe.weighting == Weighting::Binary {
+        graph = graph.message(1, node("Sign", "features", "signs"));
+        graph = graph.message(1, node("Abs", "signs", "ones"));
+        input = "ones";
+    }
+    let (label_type, classes) = classes(model.labels());
+    let classifier = node("LinearClassifier", input, "label")
+        .bytes(2, "scores")
+        .bytes(7, "ai.onnx.ml")
+        .message(5, classes)
+        .message(5, floats("coefficients", &table.coefficients))
+        .message(5, floats("intercepts", &table.intercepts));
+    graph
+        .message(1, classifier)
+        .bytes(2, "irsmd")
+        .message(11, tensor("features", FLOAT, Some(table.columns.len())))
+        .message(12, tensor("label", label_type, None))
+        .message(12, tensor("scores", FLOAT, Some(model.labels().len())))
+}
+
+/// The labels' data type, and the attribute that lists them: as integers if they all are.
+fn classes(labels: &[String]) -> (i64, Message) {
+    let numbers: Result<Vec<i64>, _> = labels.iter().map(|label| label.parse()).collect();
+    if let Ok(numbers) = numbers {
+        let mut list = attribute("classlabels_ints", INTS);
+        for number in numbers {
+            list = list.integer(8, number);
+        }
+        return (INT64, list);
+    }
+    let mut list = attribute("classlabels_strings", STRINGS);
+    for label in labels {
+        list = list.bytes(9, label);
+    }
+    (STRING, list)
 }
 
 fn attribute(name: &str, kind: i64) -> Message {
-    new().bytes(1, name).integer(20, kind)
+    Message::new().bytes(1, name).integer(20, kind)
 }
 
 fn floats(name: &str, numbers: &[f32]) -> Message {
-    attribute(name, 6).bytes(7, bytemuck::cast_slice(numbers))
+    attribute(name, FLOATS).bytes(7, bytemuck::cast_slice(numbers))
 }
 
 fn node(operator: &str, input: &str, output: &str) -> Message {
-    new().bytes(1, input).bytes(2, output).bytes(4, operator)
+    Message::new()
+        .bytes(1, input)
+        .bytes(2, output)
+        .bytes(4, operator)
 }
 
 /// A tensor of any number of rows, with `width` columns if it has a second axis.
 fn tensor(name: &str, element: i64, width: Option<usize>) -> Message {
-    let rows = new().message(1, new().bytes(2, "rows"));
-    let shape = width.into_iter().fold(rows, |shape, width| {
-        shape.message(1, new().integer(1, width as i64))
-    });
-    new().bytes(1, name).message(
-        2,
-        new().message(1, new().integer(1, element).message(2, shape)),
-    )
-}
-
-pub(super) fn write(model: &Model) -> Result<Exported, String> {
-    super::require_plain(model)?;
-    let (names, labels) = (&model.features.names, model.labels());
-    let (mut kept, mut place_of) = used_columns(&model.classifiers, names.len());
-    if let Names::Indices(indices) = names {
-        kept.sort_by_key(|&column| indices[column as usize]);
-        kept.iter()
-            .zip(0..)
-            .for_each(|(&column, place)| place_of[column as usize] = place);
+    let mut shape = Message::new().message(1, Message::new().bytes(2, "rows"));
+    if let Some(width) = width {
+        shape = shape.message(1, Message::new().integer(1, width as i64));
     }
-    if kept.is_empty() || kept.len() * labels.len() > MAX_COEFFICIENTS {
-        return Err(format!(
-            "a dense table of {} columns by {} labels",
-            kept.len(),
-            labels.len()
-        ));
-    }
-    // Two classes get a row each, with opposite signs, so that the scores read the same way for any
-    // number.
-    let signs: &[f32] = if model.description.task.is_binary() {
-        &[-1.0, 1.0]
-    } else {
-        &[1.0]
-    };
-    let (mut coefficients, mut intercepts) = (vec![0.0; kept.len() * labels.len()], Vec::new());
-    let rows = model
-        .classifiers
-        .iter()
-        .flat_map(|classifier| signs.iter().map(move |sign| (classifier, sign)));
-    for ((classifier, sign), row) in rows.zip(coefficients.chunks_mut(kept.len())) {
-        classifier
-            .entries()
-            .for_each(|(column, weight)| row[place_of[column as usize] as usize] = sign * weight);
-        intercepts.push(sign * classifier.intercept);
-    }
-    let (label_type, classes) = match labels
-        .iter()
-        .map(|label| label.parse().ok())
-        .collect::<Option<Vec<i64>>>()
-    {
-        Some(numbers) => (
-            INT64,
-            numbers
-                .into_iter()
-                .fold(attribute("classlabels_ints", 7), |list, label| {
-                    list.integer(8, label)
-                }),
-        ),
-        None => (
-            STRING,
-            labels
-                .iter()
-                .fold(attribute("classlabels_strings", 8), |list, label| {
-                    list.bytes(9, label)
-                }),
-        ),
-    };
-
-    let (graph, input) = match model.features.recipe.weighting {
-        Weighting::Binary => (
-            new()
-                .message(1, node("Sign", "features", "signs"))
-                .message(1, node("Abs", "signs", "ones")),
-            "ones",
-        ),
-        _ => (new(), "features"),
-    };
-    let classifier = node("LinearClassifier", input, "label")
-        .bytes(2, "scores")
-        .bytes(7, "ai.onnx.ml");
-    let attributes = [
-        classes,
-        floats("coefficients", &coefficients),
-        floats("intercepts", &intercepts),
-    ];
-    let graph = graph
-        .message(
-            1,
-            attributes
-                .into_iter()
-                .fold(classifier, |node, attribute| node.message(5, attribute)),
-        )
-        .bytes(2, "irsmd")
-        .message(11, tensor("features", FLOAT, Some(kept.len())))
-        .message(12, tensor("label", label_type, None))
-        .message(12, tensor("scores", FLOAT, Some(labels.len())));
-    let columns: Vec<String> = kept
-        .iter()
-        .map(|&column| names.get(column).into())
-        .collect();
-    let file = new()
-        .integer(1, 7)
-        .bytes(2, "irsmd")
-        .message(7, graph)
-        .message(8, new().integer(2, 13))
-        .message(8, new().bytes(1, "ai.onnx.ml").integer(2, 1))
-        .message(14, new().bytes(1, "columns").bytes(2, columns.join("\n")));
-    Ok(Exported {
-        bytes: file.0,
-        columns: Some(columns),
-    })
+    let tensor_type = Message::new().integer(1, element).message(2, shape);
+    let value_type = Message::new().message(1, tensor_type);
+    Message::new().bytes(1, name).message(2, value_type)
 }

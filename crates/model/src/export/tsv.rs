@@ -1,3 +1,5 @@
+//! The weights as a table.
+
 use std::borrow::Cow;
 use std::fmt::Write;
 
@@ -7,15 +9,13 @@ use crate::Model;
 pub(super) fn write(model: &Model) -> String {
     let mut table = String::from("label\tfeature\tweight\n");
     for (label, classifier) in model.labelled_classifiers() {
-        let (label, mut entries) = (cell(label), classifier.entries().collect::<Vec<_>>());
-        entries.sort_by(|left, right| right.1.abs().total_cmp(&left.1.abs()));
+        let label = cell(label);
+        let mut entries: Vec<_> = classifier.entries().collect();
+        entries.sort_by(|(_, left), (_, right)| right.abs().total_cmp(&left.abs()));
         let _ = writeln!(table, "{label}\t(intercept)\t{}", classifier.intercept);
         for (column, weight) in entries {
-            let _ = writeln!(
-                table,
-                "{label}\t{}\t{weight}",
-                cell(&model.features.names.get(column))
-            );
+            let name = model.features.names.get(column);
+            let _ = writeln!(table, "{label}\t{}\t{weight}", cell(&name));
         }
     }
     table

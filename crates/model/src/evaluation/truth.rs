@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use irsmd_data::{Dataset, Error, Result, Row};
+use irsmd_data::{Dataset, Row};
 
-use crate::{Description, Task};
+use crate::{Description, Mismatch, Task};
 
 /// Gives the true labels of rows, numbered as a model numbers them.
 #[derive(Debug)]
@@ -17,31 +17,29 @@ pub struct Truth<'a> {
 
 impl<'a> Truth<'a> {
     /// Fails if no row of `data` has a label that the model knows.
-    pub fn new(model: &'a Description, data: &'a Dataset) -> Result<Self> {
+    pub fn new(model: &'a Description, data: &'a Dataset) -> Result<Self, Mismatch> {
         let mut names: Vec<&str> = model.labels.iter().map(String::as_str).collect();
         let known: HashMap<&str, u32> = names.iter().copied().zip(0..).collect();
-        let number = |name: &'a String| match known.get(name.as_str()) {
-            Some(&number) => number,
-            None if model.task == Task::OneAgainstRest => 0,
-            None => {
+        let mut number_of = Vec::new();
+        for name in data.labels() {
+            if let Some(&number) = known.get(name.as_str()) {
+                number_of.push(number);
+            } else if model.task == Task::OneAgainstRest {
+                number_of.push(0);
+            } else {
+                number_of.push(names.len() as u32);
                 names.push(name);
-                names.len() as u32 - 1
             }
-        };
-        let number_of: Vec<u32> = data.labels().iter().map(number).collect();
-        if number_of.is_empty() {
-            return Err(Error::Invalid(
-                "the rows have no labels to score against; `irsmd predict` needs none".into(),
-            ));
         }
-        if number_of
-            .iter()
-            .all(|&number| number as usize >= model.labels.len())
-        {
-            let [theirs, ours] = [data.labels(), &model.labels].map(irsmd_data::labels::some_of);
-            return Err(Error::Invalid(format!(
-                "the data's labels ({theirs}) are not the model's ({ours}); spell them alike"
-            )));
+        if number_of.is_empty() {
+            return Err(Mismatch::NoLabels);
+        }
+        let is_known = |&number: &u32| (number as usize) < model.labels.len();
+        if !number_of.iter().any(is_known) {
+            return Err(Mismatch::OtherLabels {
+                data: data.labels().to_vec(),
+                model: model.labels.clone(),
+            });
         }
         Ok(Self {
             names,

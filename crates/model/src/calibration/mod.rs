@@ -1,0 +1,88 @@
+//! From scores to probabilities.
+
+mod fit;
+
+use irsmd_solver::Loss;
+
+use crate::task::Task;
+
+pub use fit::HeldScores;
+
+/// The log-odds above which the upper slope holds.
+const KNEE: f64 = -1.5;
+
+/// `sigmoid(slope·score + offset)`, or `softmax(slope·scores)` among several classes.
+///
+/// Only a multilabel model has an offset and a second slope, so that elsewhere the likeliest class
+/// is always the predicted one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Calibration {
+    /// Above 0.
+    pub slope: f64,
+    /// Added to the log-odds.
+    pub offset: f64,
+    /// The slope above a probability of about 0.2. With many labels nearly all scores lie far
+    /// below, and fall more steeply.
+    pub upper_slope: f64,
+    /// Whether it was fitted on held-out rows, and is not just the usual one of its loss.
+    pub is_fitted: bool,
+}
+
+fn sigmoid(log_odds: f64) -> f64 {
+    1.0 / (1.0 + (-log_odds).exp())
+}
+
+impl Calibration {
+    /// What a loss gives without evidence.
+    pub fn usual(loss: Loss) -> Self {
+        let slope = if loss == Loss::Logistic { 1.0 } else { 3.0 };
+        Self {
+            slope,
+            offset: 0.0,
+            upper_slope: slope,
+            is_fitted: false,
+        }
+    }
+
+    /// For scores that are `factor` times as large.
+    #[must_use]
+    pub fn for_scores_grown_by(self, factor: f64) -> Self {
+        Self {
+            slope: self.slope / factor,
+            upper_slope: self.upper_slope / factor,
+            ..self
+        }
+    }
+
+    fn log_odds(&self, score: f64) -> f64 {
+        let plain = self.slope * score + self.offset;
+        if plain > KNEE && self.upper_slope != self.slope {
+            KNEE + (plain - KNEE) * self.upper_slope / self.slope
+        } else {
+            plain
+        }
+    }
+
+    /// Turns the scores of a row into probabilities.
+    pub fn apply(&self, task: Task, scores: &mut [f64]) {
+        if task != Task::Multiclass {
+            for score in scores {
+                *score = sigmoid(self.log_odds(*score));
+            }
+            return;
+        }
+        let best = scores.iter().copied().fold(f64::MIN, f64::max);
+        for score in scores.iter_mut() {
+            *score = (self.slope * (*score - best)).exp();
+        }
+        let total: f64 = scores.iter().sum();
+        for score in scores {
+            *score /= total;
+        }
+    }
+}
+
+/// The loss of having given the truth this `probability`, cut off where rounding takes over.
+pub(crate) fn log_loss(probability: f64) -> f64 {
+    -probability.max(1e-15).ln()
+}

@@ -1,0 +1,12 @@
+//! Holds a model against labelled rows.
+
+mod curves;
+mod metrics;
+mod mistakes;
+mod tally;
+mod truth;
+mod walk;
+
+pub use metrics::{LabelMetrics, Metrics};
+pub use mistakes::Mistake;
+pub use truth::Truth;

@@ -1,0 +1,273 @@
+//! Counts a model's answers shard by shard, and turns the counts into [`Metrics`].
+
+use std::collections::BTreeMap;
+
+use irsmd_data::{Dataset, Result, Rows, pipeline};
+
+use super::metrics::{LabelMetrics, Metrics, share};
+use super::truth::Truth;
+use crate::calibration::log_loss;
+use crate::{Model, Scorer, Task};
+
+/// The bins of confidence behind the calibration error.
+const BINS: usize = 15;
+
+impl Model {
+    /// Scores the model on `data`, in parallel.
+    ///
+    /// Fails if `data` was made with another recipe, or has none of the model's labels.
+    pub fn evaluate(&self, data: &Dataset) -> Result<Metrics> {
+        let _span = tracing::info_span!("evaluate", rows = data.rows()).entered();
+        let scorer = Scorer::for_data(self, data)?;
+        let truth = Truth::new(&self.description, data)?;
+        let mut total = Total::new(&truth.names);
+        let tally_shard = |shard: Rows<'_>, tally: &mut Tally| {
+            let mut scores = Vec::new();
+            let mut labels = Vec::new();
+            let mut chosen = Vec::new();
+            for row in shard.iter() {
+                if truth.of(row, &mut labels) {
+                    scorer.score(row, &mut scores);
+                    self.choose(&scores, &mut chosen);
+                    tally.add_row(self, &mut scores, &labels, &chosen);
+                }
+            }
+        };
+        // Shards are added in order, so the sums do not depend on the threads.
+        pipeline::over_shards(data, tally_shard, |tally| -> Result<()> {
+            total.add(std::mem::take(tally));
+            Ok(())
+        })?;
+        Ok(total.into_metrics(self.description.task))
+    }
+}
+
+/// What does not go by label.
+#[derive(Default)]
+struct Sums {
+    rows: u64,
+    loss: f64,
+    exact: u64,
+    best_right: u64,
+    log_loss: f64,
+    /// For each bin of confidence, its sum less the rows that were right.
+    overconfidence: [f64; BINS],
+    /// Of two classes, the scores of the negative rows.
+    negative_scores: Vec<f32>,
+    /// Of two classes, the scores of the positive rows.
+    positive_scores: Vec<f32>,
+}
+
+impl Sums {
+    fn add(&mut self, other: Self) {
+        self.rows += other.rows;
+        self.loss += other.loss;
+        self.exact += other.exact;
+        self.best_right += other.best_right;
+        self.log_loss += other.log_loss;
+        for (sum, part) in self.overconfidence.iter_mut().zip(other.overconfidence) {
+            *sum += part;
+        }
+        self.negative_scores.extend(other.negative_scores);
+        self.positive_scores.extend(other.positive_scores);
+    }
+}
+
+/// The outcome of one shard. Labels are listed and not counted, since they may outnumber its rows.
+#[derive(Default)]
+struct Tally {
+    sums: Sums,
+    /// Each true label.
+    truths: Vec<u32>,
+    /// Each predicted label, with whether it is right.
+    guesses: Vec<(u32, bool)>,
+    /// Each row's true and predicted label, unless it may have several.
+    pairs: Vec<(u32, u32)>,
+}
+
+impl Tally {
+    /// Leaves probabilities in `scores`.
+    fn add_row(&mut self, model: &Model, scores: &mut [f64], truth: &[u32], chosen: &[u32]) {
+        let task = model.description.task;
+        let best = model.best(scores);
+        let best_is_right = truth.contains(&best);
+        let is_exact =
+            chosen.len() == truth.len() && chosen.iter().all(|label| truth.contains(label));
+
+        self.truths.extend(truth);
+        for &label in chosen {
+            self.guesses.push((label, truth.contains(&label)));
+        }
+        if !matches!(task, Task::Multilabel { .. }) {
+            self.pairs.push((truth[0], chosen[0]));
+        }
+
+        let sums = &mut self.sums;
+        sums.rows += 1;
+        sums.loss += row_loss(model, scores, truth);
+        sums.exact += u64::from(is_exact);
+        sums.best_right += u64::from(best_is_right);
+        if task.is_binary() {
+            if truth.contains(&1) {
+                sums.positive_scores.push(scores[0] as f32);
+            } else {
+                sums.negative_scores.push(scores[0] as f32);
+            }
+        }
+
+        model.calibrate(scores);
+        let probabilities = &*scores;
+        sums.log_loss += row_log_loss(task, probabilities, truth);
+        let confidence = if task.is_binary() {
+            probabilities[0].max(1.0 - probabilities[0])
+        } else {
+            probabilities[best as usize]
+        };
+        let bin = ((confidence * BINS as f64) as usize).min(BINS - 1);
+        sums.overconfidence[bin] += confidence - f64::from(best_is_right);
+    }
+}
+
+/// The training loss of a row, summed over the classifiers.
+fn row_loss(model: &Model, scores: &[f64], truth: &[u32]) -> f64 {
+    let first_label = u32::from(model.description.task.is_binary());
+    let mut sum = 0.0;
+    for (&score, label) in scores.iter().zip(first_label..) {
+        let margin = if truth.contains(&label) {
+            score
+        } else {
+            -score
+        };
+        sum += model.description.loss.value(margin);
+    }
+    sum
+}
+
+fn row_log_loss(task: Task, probabilities: &[f64], truth: &[u32]) -> f64 {
+    if task == Task::Multiclass {
+        // A label that the model lacks has no probability.
+        let of_truth = probabilities.get(truth[0] as usize).copied().unwrap_or(0.0);
+        return log_loss(of_truth);
+    }
+    let first_label = u32::from(task.is_binary());
+    let mut sum = 0.0;
+    for (&probability, label) in probabilities.iter().zip(first_label..) {
+        let of_truth = if truth.contains(&label) {
+            probability
+        } else {
+            1.0 - probability
+        };
+        sum += log_loss(of_truth);
+    }
+    sum
+}
+
+/// The outcome of all shards so far.
+struct Total {
+    sums: Sums,
+    labels: Vec<LabelMetrics>,
+    confusion: BTreeMap<(u32, u32), u64>,
+}
+
+impl Total {
+    fn new(names: &[&str]) -> Self {
+        let uncounted = |&name: &&str| LabelMetrics {
+            label: name.into(),
+            ..LabelMetrics::default()
+        };
+        Self {
+            sums: Sums::default(),
+            labels: names.iter().map(uncounted).collect(),
+            confusion: BTreeMap::new(),
+        }
+    }
+
+    fn add(&mut self, tally: Tally) {
+        self.sums.add(tally.sums);
+        for label in tally.truths {
+            self.labels[label as usize].support += 1;
+        }
+        for (label, is_right) in tally.guesses {
+            self.labels[label as usize].predicted += 1;
+            self.labels[label as usize].correct += u64::from(is_right);
+        }
+        for pair in tally.pairs {
+            *self.confusion.entry(pair).or_default() += 1;
+        }
+    }
+
+    fn into_metrics(self, task: Task) -> Metrics {
+        let mut pooled = LabelMetrics::default();
+        let mut occurring = 0;
+        let mut f1_sum = 0.0;
+        for label in &self.labels {
+            pooled.support += label.support;
+            pooled.predicted += label.predicted;
+            pooled.correct += label.correct;
+            if label.support + label.predicted > 0 {
+                occurring += 1;
+                f1_sum += label.f1();
+            }
+        }
+        let headline = if task.is_binary() {
+            &self.labels[1]
+        } else {
+            &pooled
+        };
+        let sums = self.sums;
+        let rows = sums.rows.max(1) as f64;
+        let confidence_gap: f64 = sums.overconfidence.iter().map(|gap| gap.abs()).sum();
+        Metrics {
+            rows: sums.rows,
+            loss: sums.loss / rows,
+            accuracy: share(sums.exact, sums.rows),
+            precision: headline.precision(),
+            recall: headline.recall(),
+            f1: headline.f1(),
+            micro_f1: pooled.f1(),
+            macro_f1: f1_sum / f64::from(occurring.max(1)),
+            precision_at_1: share(sums.best_right, sums.rows),
+            auc: auc(sums.negative_scores, sums.positive_scores),
+            log_loss: sums.log_loss / rows,
+            calibration_error: confidence_gap / rows,
+            labels: self.labels,
+            confusion: self.confusion,
+        }
+    }
+}
+
+/// The chance that a positive row scores above a negative one, with a tie as half.
+fn auc(mut negatives: Vec<f32>, mut positives: Vec<f32>) -> Option<f64> {
+    if negatives.is_empty() || positives.is_empty() {
+        return None;
+    }
+    rayon::join(
+        || negatives.sort_unstable_by(f32::total_cmp),
+        || positives.sort_unstable_by(f32::total_cmp),
+    );
+    let mut below = 0;
+    let mut not_above = 0;
+    let mut half_wins = 0.0;
+    for &positive in &positives {
+        while below < negatives.len() && negatives[below] < positive {
+            below += 1;
+        }
+        while not_above < negatives.len() && negatives[not_above] <= positive {
+            not_above += 1;
+        }
+        half_wins += (below + not_above) as f64;
+    }
+    let pairs = negatives.len() as f64 * positives.len() as f64;
+    Some(half_wins / (2.0 * pairs))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::auc;
+
+    #[test]
+    fn auc_counts_pairs_and_halves_ties() {
+        assert_eq!(auc(vec![0.4, 0.1, 0.8], vec![0.8, 0.35]), Some(3.5 / 6.0));
+        assert_eq!(auc(vec![], vec![1.0]), None);
+    }
+}

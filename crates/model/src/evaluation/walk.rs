@@ -1,0 +1,41 @@
+//! Walks the rows that can be scored, one at a time.
+
+use irsmd_data::{Dataset, Result};
+
+use super::truth::Truth;
+use crate::{Model, Scorer};
+
+/// A model's answer for one row, beside the truth.
+pub(super) struct Scored<'a> {
+    /// Counted from 0.
+    pub row: usize,
+    pub probabilities: &'a [f64],
+    pub best: u32,
+    pub truth: &'a [u32],
+}
+
+/// Visits the rows in order, and returns the names of the label numbers that `visit` saw.
+pub(super) fn visit_scored<'a>(
+    model: &'a Model,
+    data: &'a Dataset,
+    mut visit: impl FnMut(Scored<'_>),
+) -> Result<Vec<&'a str>> {
+    let scorer = Scorer::for_data(model, data)?;
+    let truth = Truth::new(&model.description, data)?;
+    let mut scores = Vec::new();
+    let mut labels = Vec::new();
+    for (number, row) in data.iter().enumerate() {
+        if truth.of(row, &mut labels) {
+            scorer.score(row, &mut scores);
+            let best = model.best(&scores);
+            model.calibrate(&mut scores);
+            visit(Scored {
+                row: number,
+                probabilities: &scores,
+                best,
+                truth: &labels,
+            });
+        }
+    }
+    Ok(truth.names)
+}

@@ -1,0 +1,115 @@
+//! From the scores of a row to its probabilities and its labels.
+
+use irsmd_data::{Dataset, Result};
+
+use crate::{Model, Scorer, Task};
+
+impl Model {
+    /// The predicted labels of each row, best first.
+    ///
+    /// Fails if `data` was made with another recipe.
+    pub fn predict(&self, data: &Dataset) -> Result<Vec<Vec<&str>>> {
+        let scorer = Scorer::for_data(self, data)?;
+        let mut scores = Vec::new();
+        let mut chosen = Vec::new();
+        let mut predictions = Vec::with_capacity(data.rows());
+        for row in data.iter() {
+            scorer.score(row, &mut scores);
+            self.choose(&scores, &mut chosen);
+            let names = chosen
+                .iter()
+                .map(|&label| self.labels()[label as usize].as_str());
+            predictions.push(names.collect());
+        }
+        Ok(predictions)
+    }
+
+    /// The scores of each row: one for the positive of two classes, else one for each label.
+    ///
+    /// Fails if `data` was made with another recipe.
+    pub fn scores(&self, data: &Dataset) -> Result<Vec<Vec<f64>>> {
+        let scorer = Scorer::for_data(self, data)?;
+        let mut all = Vec::with_capacity(data.rows());
+        for row in data.iter() {
+            let mut scores = Vec::new();
+            scorer.score(row, &mut scores);
+            all.push(scores);
+        }
+        Ok(all)
+    }
+
+    /// As [`scores`](Self::scores), as probabilities.
+    pub fn probabilities(&self, data: &Dataset) -> Result<Vec<Vec<f64>>> {
+        let mut all = self.scores(data)?;
+        for scores in &mut all {
+            self.calibrate(scores);
+        }
+        Ok(all)
+    }
+}
+
+/// For the other crates of irsmd.
+#[doc(hidden)]
+impl Model {
+    /// Turns the scores of a row into probabilities.
+    pub fn calibrate(&self, scores: &mut [f64]) {
+        self.description
+            .calibration
+            .apply(self.description.task, scores);
+    }
+
+    /// Puts the predicted labels into `chosen`, best first.
+    #[inline]
+    pub fn choose(&self, scores: &[f64], chosen: &mut Vec<u32>) {
+        chosen.clear();
+        let Task::Multilabel { at_least_one } = self.description.task else {
+            chosen.push(self.best(scores));
+            return;
+        };
+        for (label, &score) in scores.iter().enumerate() {
+            if score > f64::from(self.classifiers[label].threshold) {
+                chosen.push(label as u32);
+            }
+        }
+        chosen.sort_by(|&left, &right| scores[right as usize].total_cmp(&scores[left as usize]));
+        if at_least_one && chosen.is_empty() {
+            chosen.push(self.best(scores));
+        }
+    }
+
+    /// Puts the `count` best labels into `chosen`, best first.
+    pub fn top(&self, scores: &[f64], count: usize, chosen: &mut Vec<u32>) {
+        chosen.clear();
+        if self.description.task.is_binary() {
+            let best = self.best(scores);
+            chosen.extend([best, 1 - best]);
+            chosen.truncate(count);
+            return;
+        }
+        let better = |left: &u32, right: &u32| {
+            let by_score = scores[*right as usize].total_cmp(&scores[*left as usize]);
+            by_score.then(left.cmp(right))
+        };
+        chosen.extend(0..scores.len() as u32);
+        if count < chosen.len() {
+            chosen.select_nth_unstable_by(count, better);
+            chosen.truncate(count);
+        }
+        chosen.sort_unstable_by(better);
+    }
+
+    /// The label with the best score; the first, of equals.
+    #[inline]
+    pub fn best(&self, scores: &[f64]) -> u32 {
+        if self.description.task.is_binary() {
+            return u32::from(scores[0] > 0.0);
+        }
+        let mut best = 0;
+        for label in 1..scores.len() {
+            if scores[label] > scores[best] {
+                best = label;
+            }
+        }
+        best as u32
+    }
+}
