@@ -251,7 +251,8 @@ impl Data {
         py: Python<'py>,
         width: usize,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let squares = irsmd_train::rounds::column_squares(&self.0, width).map_err(of_training)?;
+        let squares =
+            irsmd_train::distributed::column_squares(&self.0, width).map_err(of_training)?;
         Ok(PyArray1::from_vec(py, squares))
     }
 }

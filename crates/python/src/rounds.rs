@@ -1,6 +1,6 @@
 //! The two sides of training in rounds. Spark moves what passes between them.
 
-use irsmd_train::rounds::{self, Round, Totals};
+use irsmd_train::distributed::{self, Round, Totals};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 use crate::data::Data;
 use crate::errors::{invalid, of_training};
 use crate::model::Model;
-use crate::settings::settings_from;
+use crate::settings::{ESTIMATOR_WORDING, settings_from};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -22,7 +22,7 @@ struct GivenTotals<'py> {
 
 /// Empty once it has given its model.
 #[pyclass(module = "irsmd._native")]
-pub(crate) struct Coordinator(Option<rounds::Coordinator>);
+pub(crate) struct Coordinator(Option<distributed::Coordinator>);
 
 #[pymethods]
 impl Coordinator {
@@ -40,7 +40,8 @@ impl Coordinator {
             labels: totals.labels,
         };
         let settings = settings_from(settings)?;
-        let run = rounds::Coordinator::new(totals, &settings, rounds).map_err(of_training)?;
+        let run = distributed::Coordinator::new(totals, &settings, rounds, ESTIMATOR_WORDING)
+            .map_err(of_training)?;
         Ok(Self(Some(run)))
     }
 
@@ -48,7 +49,10 @@ impl Coordinator {
         &self,
         py: Python<'py>,
     ) -> PyResult<Option<(String, Bound<'py, PyArray1<f32>>)>> {
-        let Some((round, iterate)) = self.0.as_ref().and_then(rounds::Coordinator::next_round)
+        let Some((round, iterate)) = self
+            .0
+            .as_ref()
+            .and_then(distributed::Coordinator::next_round)
         else {
             return Ok(None);
         };
@@ -81,8 +85,8 @@ pub(crate) fn work<'py>(
 ) -> PyResult<Bound<'py, PyArray1<f32>>> {
     let round: Round = serde_json::from_str(round).map_err(invalid)?;
     let iterate = iterate.as_slice()?;
-    let result = py
-        .detach(|| round.work(iterate, &data.0, part))
-        .map_err(of_training)?;
+    let result = crate::work::run(py, 1, |_| {
+        round.work(iterate, &data.0, part).map_err(of_training)
+    })?;
     Ok(PyArray1::from_vec(py, result))
 }

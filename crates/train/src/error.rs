@@ -1,3 +1,5 @@
+//! The public error. Inside the crate, a [`Fault`](crate::fault::Fault) stands for it.
+
 use std::path::PathBuf;
 
 use irsmd_solver::SettingError;
@@ -32,14 +34,6 @@ pub enum Error {
     },
     #[error(transparent)]
     File(#[from] irsmd_data::Error),
-}
-
-impl Error {
-    pub(crate) fn no_memory(fault: std::io::Error) -> Self {
-        Self::Data(format!(
-            "no memory for the weights ({fault}); use fewer columns"
-        ))
-    }
 }
 
 impl From<SettingError> for Error {

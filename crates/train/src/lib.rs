@@ -1,32 +1,36 @@
 //! A training run of irsmd: settings from the data, checkpoints and resuming.
+//!
+//! `trainer.rs` tells the story of a run. Each module uses only those above it in this list:
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `error`, `fault`, `note`, `events`, `settings` | what the user asks for, and is told |
+//! | `plan` | checked settings: defaults, targets, column scales, held-out rows |
+//! | `engine` | the one loop: draws rows, steps blocks of labels, pauses where it is asked to |
+//! | `selection` | calibration, tuning, refitting, folds and patience |
+//! | `checkpoint` | the file, its folder, and a frozen module for each format version |
+//! | `distributed` | rounds over parts that lie on different machines |
+//! | `main_run` | the run that gives the model, with checkpoints and validation on the way |
+//! | `trainer` | the entry point |
 
-mod calibrate;
 mod checkpoint;
-mod defaults;
+#[doc(hidden)]
+pub mod distributed;
+mod engine;
 mod error;
-mod feed;
-mod folder;
-mod folds;
-mod held;
-mod lanes;
-mod patience;
+mod events;
+mod fault;
+mod main_run;
+mod note;
 mod plan;
-mod prepare;
-mod refit;
-#[doc(hidden)]
-pub mod rounds;
-mod run;
-mod session;
+mod selection;
 mod settings;
-mod side;
-mod targets;
 mod trainer;
-mod tune;
 
-pub use checkpoint::Checkpoint;
-pub use error::{Error, Result};
-pub use folder::Checkpoints;
 #[doc(hidden)]
-pub use folder::checkpoints_in;
+pub use checkpoint::checkpoints_in;
+pub use checkpoint::{Checkpoint, Checkpoints};
+pub use error::{Error, Result};
+pub use events::Event;
 pub use settings::{ClassWeight, Penalty, Sampling, Settings};
-pub use trainer::{Event, Trained, Trainer};
+pub use trainer::{Trained, Trainer};

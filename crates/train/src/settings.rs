@@ -1,8 +1,12 @@
 //! What the user asked for, unchecked.
 
+use std::fmt;
+
+use irsmd_data::labels;
+use irsmd_data::wording::Setting;
 use irsmd_solver::Loss;
 
-use crate::{Error, Result};
+use crate::fault::{Fault, Result};
 
 /// What `H` is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,18 +68,16 @@ pub enum ClassWeight {
     ByLabel(Vec<(String, f64)>),
 }
 
-impl std::fmt::Display for ClassWeight {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for ClassWeight {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self::ByLabel(weights) = self else {
             return out.write_str("balanced");
         };
-        out.write_str(
-            &weights
-                .iter()
-                .map(|(label, weight)| format!("{label}={weight}"))
-                .collect::<Vec<_>>()
-                .join(","),
-        )
+        let mut pairs = Vec::new();
+        for (label, weight) in weights {
+            pairs.push(format!("{label}={weight}"));
+        }
+        out.write_str(&pairs.join(","))
     }
 }
 
@@ -136,31 +138,46 @@ pub struct Settings {
     pub no_calibration: bool,
 }
 
+/// The value of one setting.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Value {
+    On,
+    Number(f64),
+    Count(u64),
+    Choice(&'static str),
+    Label(String),
+    Weights(ClassWeight),
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::On => out.write_str("true"),
+            Self::Number(number) => write!(out, "{number:?}"),
+            Self::Count(count) => write!(out, "{count}"),
+            Self::Choice(name) => out.write_str(name),
+            Self::Label(label) => out.write_str(label),
+            Self::Weights(weights) => write!(out, "{weights}"),
+        }
+    }
+}
+
 impl Settings {
     /// Fails for settings that contradict each other.
     pub(crate) fn check(&self) -> Result<()> {
-        let conflicts = [
-            (
-                self.keep_all && self.max_weights.is_some(),
-                "give --keep-all or --max-weights, not both",
-            ),
-            (
-                self.max_weights == Some(0),
-                "--max-weights must be at least 1",
-            ),
-            (self.patience == Some(0), "--patience must be at least 1"),
-            (
-                self.tune
-                    && [self.gamma0, self.lambda0, self.mu]
-                        .iter()
-                        .any(Option::is_some),
-                "--tune chooses --gamma0, --lambda0 and --mu; leave them out",
-            ),
-        ];
-        conflicts
-            .into_iter()
-            .find(|conflict| conflict.0)
-            .map_or(Ok(()), |(_, cure)| Err(Error::Settings(cure.into())))
+        if self.keep_all && self.max_weights.is_some() {
+            return Err(Fault::Exclusive(Setting::KeepAll, Setting::MaxWeights));
+        }
+        if self.max_weights == Some(0) {
+            return Err(Fault::Zero(Setting::MaxWeights));
+        }
+        if self.patience == Some(0) {
+            return Err(Fault::Zero(Setting::Patience));
+        }
+        if self.tune && (self.gamma0.is_some() || self.lambda0.is_some() || self.mu.is_some()) {
+            return Err(Fault::TunedAndGiven);
+        }
+        Ok(())
     }
 
     /// Whether the user asks for the paper's own schedule.
@@ -176,63 +193,91 @@ impl Settings {
     }
 
     /// The length that was asked for, in steps.
-    pub(crate) fn length(&self, rows: usize) -> Result<Option<u64>> {
+    pub(crate) fn length(&self, steps_an_epoch: usize) -> Result<Option<u64>> {
         const MAX_STEPS: u64 = 1 << 53;
         let steps = match (self.epochs, self.steps) {
-            (Some(_), Some(_)) => {
-                return Err(Error::Settings("give --epochs or --steps, not both".into()));
-            }
-            (Some(epochs), None) => Some((epochs * rows as f64).ceil() as u64),
-            (None, steps) => steps,
+            (Some(_), Some(_)) => return Err(Fault::Exclusive(Setting::Epochs, Setting::Steps)),
+            (Some(epochs), None) => (epochs * steps_an_epoch as f64).ceil() as u64,
+            (None, Some(steps)) => steps,
+            (None, None) => return Ok(None),
         };
-        if steps.is_some_and(|steps| !(1..=MAX_STEPS).contains(&steps)) {
-            return Err(Error::Settings(format!(
-                "--epochs or --steps must give 1 to {MAX_STEPS} steps"
-            )));
+        if !(1..=MAX_STEPS).contains(&steps) {
+            return Err(Fault::LengthOutOfRange { most: MAX_STEPS });
         }
-        Ok(steps)
+        Ok(Some(steps))
     }
 
-    /// The settings that shape the path of the iterates, by flag name: those that are set, as they
-    /// are printed.
-    pub(crate) fn listed(&self) -> Vec<(String, String)> {
-        let number = |number: Option<f64>| number.map(|number| format!("{number:?}"));
+    /// These settings without those that only say where a run stops and what it keeps.
+    pub(crate) fn of_the_trajectory(&self) -> Self {
+        Self {
+            epochs: None,
+            steps: None,
+            memory: None,
+            keep_all: false,
+            max_weights: None,
+            folds: None,
+            positive: self
+                .positive
+                .as_deref()
+                .map(|label| labels::canonical(label).into()),
+            ..self.clone()
+        }
+    }
+
+    /// The settings that are set and that shape the iterates, in the order in which they print.
+    pub(crate) fn values(&self) -> Vec<(Setting, Value)> {
+        let positive = self.positive.as_deref().map(labels::canonical);
         let all = [
-            ("loss", self.loss.map(|loss| loss.name().into())),
-            ("gamma0", number(self.gamma0)),
-            ("lambda0", number(self.lambda0)),
-            ("delta", number(self.delta)),
-            ("mu", number(self.mu)),
-            ("average-power", number(self.average_power)),
-            ("x0", number(self.x0)),
-            ("bound", number(self.bound)),
-            ("penalty", self.penalty.map(|penalty| penalty.name().into())),
+            (Setting::Loss, self.loss.map(Loss::name).map(Value::Choice)),
+            (Setting::Gamma0, self.gamma0.map(Value::Number)),
+            (Setting::Lambda0, self.lambda0.map(Value::Number)),
+            (Setting::Delta, self.delta.map(Value::Number)),
+            (Setting::Mu, self.mu.map(Value::Number)),
+            (Setting::AveragePower, self.average_power.map(Value::Number)),
+            (Setting::X0, self.x0.map(Value::Number)),
+            (Setting::Bound, self.bound.map(Value::Number)),
             (
-                "sampling",
-                self.sampling.map(|sampling| sampling.name().into()),
-            ),
-            ("seed", self.seed.map(|seed| seed.to_string())),
-            (
-                "positive",
-                self.positive
-                    .as_deref()
-                    .map(|label| irsmd_data::labels::canonical(label).into()),
+                Setting::Penalty,
+                self.penalty.map(Penalty::name).map(Value::Choice),
             ),
             (
-                "class-weight",
-                self.class_weight.as_ref().map(ClassWeight::to_string),
+                Setting::Sampling,
+                self.sampling.map(Sampling::name).map(Value::Choice),
             ),
-            ("multilabel", self.multilabel.then(|| "true".into())),
-            ("tune", self.tune.then(|| "true".into())),
+            (Setting::Seed, self.seed.map(Value::Count)),
             (
-                "patience",
-                self.patience.map(|patience| patience.to_string()),
+                Setting::Positive,
+                positive.map(String::from).map(Value::Label),
             ),
-            ("no-calibration", self.no_calibration.then(|| "true".into())),
-            ("no-intercept", self.no_intercept.then(|| "true".into())),
+            (
+                Setting::ClassWeight,
+                self.class_weight.clone().map(Value::Weights),
+            ),
+            (Setting::Multilabel, self.multilabel.then_some(Value::On)),
+            (Setting::Tune, self.tune.then_some(Value::On)),
+            (
+                Setting::Patience,
+                self.patience.map(u64::from).map(Value::Count),
+            ),
+            (
+                Setting::NoCalibration,
+                self.no_calibration.then_some(Value::On),
+            ),
+            (Setting::NoIntercept, self.no_intercept.then_some(Value::On)),
         ];
-        all.into_iter()
-            .filter_map(|(flag, value)| Some((flag.into(), value?)))
-            .collect()
+        let mut set = Vec::new();
+        for (setting, value) in all {
+            if let Some(value) = value {
+                set.push((setting, value));
+            }
+        }
+        set
+    }
+
+    /// [`values`](Self::values) as a model lists them, for people to read.
+    pub(crate) fn listed(&self) -> Vec<(String, String)> {
+        let as_text =
+            |(setting, value): (Setting, Value)| (setting.key().into(), value.to_string());
+        self.values().into_iter().map(as_text).collect()
     }
 }

@@ -1,51 +1,24 @@
 //! The entry point: from data and settings to a model.
 
+use std::fs;
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use irsmd_data::wording::Wording;
 use irsmd_data::{Dataset, memory};
 use irsmd_model::{Metrics, Model};
 use irsmd_solver::lazy::Isa;
 
-use crate::folder::Keeper;
-use crate::folds::cross_validate;
-use crate::plan::{Plan, column_scales};
-use crate::prepare::Prepared;
-use crate::session::Session;
-use crate::side::Workshop;
-use crate::tune::tune;
-use crate::{Checkpoint, Checkpoints, Result, Settings};
-
-/// What a run tells its observer.
-#[derive(Debug)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the variants document their fields")]
-pub enum Event<'a> {
-    /// Something that the user should know.
-    Note(&'a str),
-    /// The run starts, with these settings by flag name, and will end at `steps`.
-    #[non_exhaustive]
-    Started {
-        settings: &'a [(String, String)],
-        steps: u64,
-    },
-    /// Work of this kind starts, such as `tuning` or `training`.
-    Stage(&'static str),
-    /// In this stage, `done` of `total` steps are taken. Comes every few milliseconds; the observer
-    /// may stop the run here.
-    #[non_exhaustive]
-    Progress { done: u64, total: u64 },
-    /// The held-out rows were scored with the model of `step`.
-    #[non_exhaustive]
-    Validated {
-        step: u64,
-        nonzeros: usize,
-        metrics: &'a Metrics,
-    },
-    /// A checkpoint was written.
-    Checkpointed(&'a Path),
-}
+use crate::checkpoint::{Checkpoint, CheckpointWriter, Checkpoints};
+use crate::engine::Hardware;
+use crate::error::Error;
+use crate::events::{Event, Reporter};
+use crate::fault::Result;
+use crate::main_run::MainRun;
+use crate::plan::{self, Plan, ScaledData};
+use crate::selection::{cross_validate, tune};
+use crate::settings::Settings;
 
 /// A finished run.
 #[derive(Debug)]
@@ -68,14 +41,17 @@ impl Trained {
     /// Removes the [temporary](Checkpoints::temporary) checkpoints. Call it once the model is
     /// safely stored.
     pub fn discard_checkpoints(&self) {
+        // A file that stays costs only space, so failures are ignored.
         for file in &self.temporary_checkpoints {
-            // The folder goes with its last file. One that stays costs only space.
-            let _ = std::fs::remove_file(file).map(|()| file.parent().map(std::fs::remove_dir));
+            if fs::remove_file(file).is_ok()
+                && let Some(folder) = file.parent()
+            {
+                // This succeeds only once the folder is empty.
+                let _ = fs::remove_dir(folder);
+            }
         }
     }
 }
-
-pub(crate) type Observer<'a> = Box<dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a>;
 
 /// Trains a model. Parallel work goes to the current `rayon` pool, whose size does not change the
 /// result.
@@ -86,21 +62,23 @@ pub struct Trainer<'a> {
     valid: Option<&'a Dataset>,
     checkpoints: Option<Checkpoints>,
     resume: Option<&'a Checkpoint>,
-    observer: Observer<'a>,
+    reporter: Reporter<'a>,
     isa: Isa,
 }
 
 impl<'a> Trainer<'a> {
     /// A run on `data` with the default settings.
     pub fn new(data: &'a Dataset) -> Self {
-        let observer = Box::new(|_: Event<'_>| ControlFlow::Continue(()));
         Self {
             data,
             settings: Settings::default(),
             valid: None,
             checkpoints: None,
             resume: None,
-            observer,
+            reporter: Reporter {
+                observer: Box::new(|_| ControlFlow::Continue(())),
+                wording: Wording::default(),
+            },
             isa: Isa::best(),
         }
     }
@@ -137,11 +115,19 @@ impl<'a> Trainer<'a> {
 
     /// Tells `observer` of each [`Event`]. If it breaks at a `Progress`, the run ends with
     /// [`Stopped`](crate::Error::Stopped).
-    pub fn observe(self, observer: impl FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a) -> Self {
-        Self {
-            observer: Box::new(observer),
-            ..self
-        }
+    pub fn observe(
+        mut self,
+        observer: impl FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a,
+    ) -> Self {
+        self.reporter.observer = Box::new(observer);
+        self
+    }
+
+    /// Names the settings this way in errors and notes.
+    #[doc(hidden)]
+    pub fn wording(mut self, wording: Wording) -> Self {
+        self.reporter.wording = wording;
+        self
     }
 
     /// Uses this instruction set, and not the widest.
@@ -151,81 +137,85 @@ impl<'a> Trainer<'a> {
     }
 
     /// Trains.
-    pub fn run(self) -> Result<Trained> {
-        let Self {
-            data,
-            settings,
-            valid,
-            checkpoints,
-            resume,
-            mut observer,
-            isa,
-        } = self;
-        let started = Instant::now();
-        let resumed = resume
-            .map(|from| {
-                from.plan()
-                    .clone()
-                    .resumed(from.step(), data, valid, &settings)
-            })
-            .transpose()?;
-        let note = &mut |note: &str| _ = observer(Event::Note(note));
-        let scales = resume.map_or_else(
-            || Ok(column_scales(data, &settings, note)),
-            Checkpoint::column_scales,
-        )?;
-        let prepared = Prepared::new(data, &scales);
-        let mut plan = resumed.map_or_else(|| Plan::new(&prepared, valid, &settings, note), Ok)?;
+    pub fn run(mut self) -> Result<Trained, Error> {
+        self.train()
+            .map_err(|fault| fault.worded(self.reporter.wording))
+    }
 
-        let budget = settings.memory.unwrap_or(memory::limit() / 2);
-        let mut workshop = Workshop {
-            prepared: &prepared,
-            observer: &mut observer,
-            isa,
-            budget,
+    fn train(&mut self) -> Result<Trained> {
+        let started = Instant::now();
+        let hardware = Hardware {
+            isa: self.isa,
+            weight_memory: self.settings.memory.unwrap_or(memory::limit() / 2),
         };
-        if settings.tune && resume.is_none() {
-            tune(&mut plan.path, data, valid, &mut workshop)?;
-        }
-        let keeper = checkpoints
-            .map(|wanted| {
-                Keeper::new(&wanted, &plan, &mut |note| {
-                    _ = workshop.tell(Event::Note(note))
-                })
-            })
-            .transpose()?;
-        workshop.tell(Event::Started {
-            settings: &plan.path.settings,
+
+        // Decide every setting, or take them from the checkpoint.
+        self.settings.check()?;
+        let (plan, data) = match self.resume {
+            Some(checkpoint) => self.resumed_plan(checkpoint)?,
+            None => self.new_plan(hardware)?,
+        };
+        let reporter = &mut self.reporter;
+        let writer = match &self.checkpoints {
+            Some(wanted) => Some(CheckpointWriter::new(wanted, &plan, reporter)?),
+            None => None,
+        };
+        reporter.tell(Event::Started {
+            settings: &plan.trajectory.listed(),
             steps: plan.steps,
         });
-        let folds = settings
-            .folds
-            .map(|count| cross_validate(count, &plan, data, &mut workshop))
-            .transpose()?
-            .unwrap_or_default();
 
-        let held_out = plan
-            .path
-            .held
-            .filter(|held| held.until == u64::MAX)
-            .map(|held| held.copy(data))
-            .transpose()?;
-        let mut session =
-            Session::new(workshop, &plan, held_out.as_ref().or(valid), resume, keeper);
-        let model = session.train()?;
-        let train_time = started.elapsed().saturating_sub(session.aside);
-        let valid = session.validate(&model)?;
-        let temporary_checkpoints = session
-            .keeper
-            .map(Keeper::into_temporary_files)
-            .unwrap_or_default();
+        // Cross-validation only reports: the model does not depend on it.
+        let folds = match self.settings.folds {
+            Some(count) => cross_validate(count, &plan, &data, hardware, reporter)?,
+            None => Vec::new(),
+        };
+
+        // Rows that stay out of the whole run take the place of validation rows.
+        let held_out = match plan.trajectory.permanent_holdout() {
+            Some(holdout) => Some(holdout.copy(self.data)?),
+            None => None,
+        };
+        let valid = held_out.as_ref().or(self.valid);
+
+        // Train, calibrate and prune.
+        let mut run = MainRun::new(&plan, &data, valid, writer, hardware, reporter);
+        let model = run.train(self.resume)?;
+        let train_time = started.elapsed().saturating_sub(run.time_aside());
+
         Ok(Trained {
             steps: model.description().step,
-            model,
             train_time,
-            valid,
+            valid: run.validate(&model)?,
             folds,
-            temporary_checkpoints,
+            model,
+            temporary_checkpoints: run.into_temporary_checkpoints(),
         })
+    }
+
+    fn new_plan(&mut self, hardware: Hardware) -> Result<(Plan, ScaledData<'a>)> {
+        let planning = tracing::info_span!("planning").entered();
+        let data = plan::scale_columns(self.data, &self.settings, &mut self.reporter);
+        let mut plan = Plan::new(&data, self.valid, &self.settings, &mut self.reporter)?;
+        planning.exit();
+        if self.settings.tune {
+            tune(
+                &mut plan.trajectory,
+                &data,
+                self.valid,
+                hardware,
+                &mut self.reporter,
+            )?;
+        }
+        Ok((plan, data))
+    }
+
+    fn resumed_plan(&self, checkpoint: &Checkpoint) -> Result<(Plan, ScaledData<'a>)> {
+        let stored = checkpoint.plan().clone();
+        let plan = stored.resumed(checkpoint.step(), self.data, self.valid, &self.settings)?;
+        Ok((
+            plan,
+            ScaledData::new(self.data, checkpoint.column_scales()?),
+        ))
     }
 }

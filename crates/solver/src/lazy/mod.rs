@@ -29,7 +29,6 @@ mod window;
 pub use kernel::{Isa, Prefetcher};
 pub use problem::{Example, Lane, Problem};
 pub use scaled::ScaledValues;
-use serde::{Deserialize, Serialize};
 use slots::{FROZEN, Slots};
 use window::Window;
 
@@ -37,15 +36,18 @@ use window::Window;
 pub const MAX_LANES: usize = 16;
 
 /// With the slots, all that a run needs to go on.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Position {
-    step: u64,
-    window_start: u64,
+    /// The steps taken.
+    pub step: u64,
+    /// The first step of the open window.
+    pub window_start: u64,
     /// `S/η` at the start of the window.
-    total_weight: f64,
-    intercepts: [f32; MAX_LANES],
+    pub total_weight: f64,
+    /// One for each lane.
+    pub intercepts: [f32; MAX_LANES],
     /// The `c` of the intercepts.
-    intercept_sums: [f32; MAX_LANES],
+    pub intercept_sums: [f32; MAX_LANES],
 }
 
 /// The weights of one classifier.

@@ -1,22 +1,20 @@
-//! Training on parts of the data that lie on different machines, in rounds on one schedule.
-//!
-//! In a round, each part takes loss steps from the same iterate and returns its change. The
-//! coordinator adds the changes up and takes the penalty's prox. Moving the parts and the sums is
-//! the caller's work.
+//! The driver's side of a run in rounds.
 //!
 //! A mean of the changes would starve rare columns, which one part alone sees; a sum would
 //! overshoot in common ones, which every part settles by itself. If one part closes the share
 //! `1 − e⁻ᵃ` of a column's gap, then `P` parts in turn would close `1 − e⁻ᴾᵃ`, so the sum is
 //! multiplied by `(1 − e⁻ᴾᵃ)/(P·(1 − e⁻ᵃ))`.
 
-use irsmd_data::{Dataset, Features, Names, SeenIndices};
+use irsmd_data::wording::Wording;
+use irsmd_data::{Features, Names, SeenIndices};
 use irsmd_model::{Calibration, Description, Model, Task, prune};
-use irsmd_solver::lazy::{Example, Isa, Lane, MAX_LANES, Problem, Solver, Weights};
-use irsmd_solver::{Order, Sampler, Stream, soft};
-use serde::{Deserialize, Serialize};
+use irsmd_solver::lazy::{Problem, Weights};
+use irsmd_solver::soft;
 
-use crate::defaults::{Defaults, SEED, Shape};
-use crate::{Error, Result, Settings};
+use super::round::Round;
+use crate::error::{Error, Result};
+use crate::plan::defaults::{Defaults, SEED, Shape};
+use crate::settings::Settings;
 
 const EPOCHS: f64 = 6.0;
 /// A column's curvature is its own times this share of a row's entries, which move with it.
@@ -25,8 +23,6 @@ const COUPLING: f64 = 0.2;
 const MAX_COUPLING: f64 = 1e4;
 /// A round's start is rejected if its loss is this many times the one before.
 const SETBACK: f64 = 1.05;
-/// The rows of each part on which that loss is measured.
-const PROBED_ROWS: usize = 1000;
 /// There are few rounds, and the early ones are far off.
 const AVERAGE_POWER: f64 = -12.0;
 
@@ -42,151 +38,6 @@ pub struct Totals {
     pub column_squares: Vec<f64>,
     /// In sort order.
     pub labels: Vec<String>,
-}
-
-/// What every part gets in a round, besides the iterate.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Round {
-    problem: Problem,
-    /// The label of each classifier.
-    detected: Vec<String>,
-    row_weight: f32,
-    epochs: f64,
-    number: u32,
-    seed: u64,
-}
-
-fn positions(data: &Dataset) -> Result<&[u64]> {
-    match &data.features().names {
-        Names::Indices(positions) => Ok(positions),
-        Names::Terms(_) => Err(Error::Data("a part must have numbered columns".into())),
-    }
-}
-
-/// For each of `width` positions, the sum of its squares in one part.
-pub fn column_squares(data: &Dataset, width: usize) -> Result<Vec<f64>> {
-    let mut squares = vec![0.0; width];
-    for (&position, &norm) in positions(data)?.iter().zip(data.column_norms()) {
-        let too_wide = || {
-            Error::Data(format!(
-                "a vector has an entry at {position}, past the size {width}"
-            ))
-        };
-        *squares.get_mut(position as usize).ok_or_else(too_wide)? = f64::from(norm).powi(2);
-    }
-    Ok(squares)
-}
-
-impl Round {
-    /// The change that the part numbered `part` makes to `iterate`, and last, the loss of `iterate`
-    /// on some of its rows.
-    ///
-    /// An iterate has each classifier's weights and then its intercept. The result depends on the
-    /// arguments alone.
-    pub fn work(&self, iterate: &[f32], data: &Dataset, part: u64) -> Result<Vec<f32>> {
-        let (positions, stride, index) = (positions(data)?, self.problem.columns + 1, data.index());
-        let problem = Problem {
-            columns: positions.len(),
-            ..self.problem.clone()
-        };
-        let step_at =
-            |round: u32| (f64::from(round) * self.epochs * data.rows() as f64).ceil() as u64;
-        let (first_step, steps) = (
-            step_at(self.number),
-            step_at(self.number + 1) - step_at(self.number),
-        );
-        let lane_of = |name: &String| {
-            // A label that the part lacks gets a number that none of its rows has.
-            let label = data
-                .labels()
-                .iter()
-                .position(|known| known == name)
-                .unwrap_or(data.labels().len()) as u32;
-            Lane {
-                positive_weight: self.row_weight,
-                negative_weight: self.row_weight,
-                ..Lane::plain(label)
-            }
-        };
-        let (lanes, mut change, mut loss) = (
-            self.detected.iter().map(lane_of).collect::<Vec<_>>(),
-            vec![0.0; iterate.len()],
-            0.0,
-        );
-
-        for ((lanes, starts), changes) in lanes
-            .chunks(MAX_LANES)
-            .zip(iterate.chunks(MAX_LANES * stride))
-            .zip(change.chunks_mut(MAX_LANES * stride))
-        {
-            let mut solver =
-                Solver::new(&problem, lanes, &[], Isa::best()).map_err(Error::no_memory)?;
-            for (at, (lane, start)) in lanes.iter().zip(starts.chunks(stride)).enumerate() {
-                let weight = |column: u32| start[positions[column as usize] as usize];
-                solver.start_from(
-                    at,
-                    (0..positions.len() as u32).map(|column| (column, weight(column))),
-                    start[stride - 1],
-                );
-                for row in data.iter().take(PROBED_ROWS) {
-                    let score = start[stride - 1]
-                        + row
-                            .entries()
-                            .map(|(column, value)| weight(column) * value)
-                            .sum::<f32>();
-                    loss += f64::from(row.weight)
-                        * problem.loss.value(
-                            if row.labels.contains(&lane.label) {
-                                score
-                            } else {
-                                -score
-                            }
-                            .into(),
-                        );
-                }
-            }
-            let seed = self.seed ^ part.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            let (mut sampler, mut rows) = (
-                Sampler::new(
-                    data.rows() as u32,
-                    Order::Shuffle,
-                    seed,
-                    Stream::Loss,
-                    first_step,
-                ),
-                Vec::new(),
-            );
-            while solver.step() < steps {
-                rows.clear();
-                let numbers = sampler.take((steps - solver.step()).min(4096) as usize);
-                index.for_each(numbers, |row| {
-                    rows.push(Example::new(
-                        row.columns,
-                        row.values,
-                        row.labels,
-                        row.weight,
-                    ))
-                });
-                solver.advance(&rows, &[]);
-            }
-            for ((last, start), change) in solver
-                .last()
-                .iter()
-                .zip(starts.chunks(stride))
-                .zip(changes.chunks_mut(stride))
-            {
-                let places = positions
-                    .iter()
-                    .map(|&position| position as usize)
-                    .chain([stride - 1]);
-                places
-                    .zip(last.columns.iter().chain([&last.intercept]))
-                    .for_each(|(place, end)| change[place] = end - start[place]);
-            }
-        }
-        change.push(loss as f32);
-        Ok(change)
-    }
 }
 
 /// The driver's side of a run.
@@ -208,7 +59,12 @@ pub struct Coordinator {
 impl Coordinator {
     /// Uses the loss, the epochs and the seed of `settings`. More parts take more `rounds` by
     /// default.
-    pub fn new(totals: Totals, settings: &Settings, rounds: Option<u32>) -> Result<Self> {
+    pub fn new(
+        totals: Totals,
+        settings: &Settings,
+        rounds: Option<u32>,
+        wording: Wording,
+    ) -> Result<Self> {
         let (rows, columns) = (
             totals.part_rows.iter().sum::<u64>() as f64,
             totals.column_squares.len(),
@@ -229,7 +85,8 @@ impl Coordinator {
         );
         let defaults = Defaults::of(task, loss, rows, detected.len());
         let steps = settings
-            .length(rows as usize)?
+            .length(rows as usize)
+            .map_err(|fault| fault.worded(wording))?
             .map_or(defaults.steps(rows).max(EPOCHS * rows), |steps| {
                 steps as f64
             });
@@ -239,7 +96,9 @@ impl Coordinator {
             entries: totals.entries as f64,
             squared_norm: totals.column_squares.iter().sum::<f64>() / rows,
         };
-        let mut problem = defaults.problem(&shape, steps, settings)?;
+        let mut problem = defaults
+            .problem(&shape, steps, settings)
+            .map_err(|fault| fault.worded(wording))?;
         problem.schedule.r = AVERAGE_POWER;
         let rounds = rounds.unwrap_or(
             (1.5 * (totals.part_rows.len() as f64).sqrt())

@@ -4,7 +4,8 @@ use irsmd_model::Task;
 use irsmd_solver::lazy::Problem;
 use irsmd_solver::{Loss, Schedule};
 
-use crate::{Penalty, Result, Settings};
+use crate::fault::Result;
+use crate::settings::{Penalty, Settings};
 
 pub(crate) const SEED: u64 = 1;
 pub(crate) const DELTA: f64 = 0.1;

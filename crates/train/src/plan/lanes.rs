@@ -5,8 +5,9 @@ use irsmd_model::Task;
 use irsmd_solver::Loss;
 use irsmd_solver::lazy::Lane;
 
-use crate::targets::{Targets, skips_unlabelled};
-use crate::{ClassWeight, Error, Result};
+use super::targets::{Targets, skips_unlabelled};
+use crate::fault::{Fault, Result};
+use crate::settings::ClassWeight;
 
 pub(crate) fn lanes(
     data: &Dataset,
@@ -15,7 +16,7 @@ pub(crate) fn lanes(
 ) -> Result<Vec<Lane>> {
     let (mass, total, mean_row_weight) = masses(data, targets.task);
     if total <= 0.0 {
-        return Err(Error::Data("every row has the weight 0".into()));
+        return Err(Fault::NoWeight);
     }
     let positive_share = |classifier: usize| {
         (mass[targets.detected[classifier] as usize] / total).clamp(1e-9, 1.0 - 1e-9)
@@ -80,9 +81,9 @@ fn masses(data: &Dataset, task: Task) -> (Vec<f64>, f64, f64) {
         .iter()
         .filter(|row| !(row.labels.is_empty() && skips_unlabelled(task)))
     {
-        row.labels
-            .iter()
-            .for_each(|&label| mass[label as usize] += f64::from(row.weight));
+        for &label in row.labels {
+            mass[label as usize] += f64::from(row.weight);
+        }
         total += f64::from(row.weight);
     }
     (mass, total, total / rows)
@@ -95,15 +96,16 @@ fn named_weights(given: &[(String, f64)], names: &[String]) -> Result<Vec<f64>> 
             .iter()
             .position(|name| *name == labels::canonical(label))
         else {
-            return Err(Error::Settings(format!(
-                "--class-weight names `{label}`, but the labels are {}",
-                labels::some_of(names)
-            )));
+            return Err(Fault::WeightOfUnknownLabel {
+                label: label.clone(),
+                known: names.to_vec(),
+            });
         };
         if !(1e-9..=1e9).contains(weight) {
-            return Err(Error::Settings(format!(
-                "--class-weight gives `{label}` the weight {weight}; it takes 1e-9 to 1e9"
-            )));
+            return Err(Fault::WeightOutOfRange {
+                label: label.clone(),
+                weight: *weight,
+            });
         }
         weights[place] = *weight;
     }

@@ -1,0 +1,248 @@
+//! Writing a checkpoint file, and opening and checking one.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use irsmd_data::container::{Kind, Reader, Writer};
+use irsmd_data::{Dataset, NO_COLUMN, Result};
+use irsmd_model::{Classifier, Model};
+use irsmd_solver::Order;
+use irsmd_solver::lazy::{MAX_LANES, Solver};
+
+use super::listing::checkpoints_in;
+use super::state::State;
+use super::v1;
+use crate::plan::Plan;
+use crate::selection::LossHistory;
+
+/// What a checkpoint is written from.
+pub(crate) struct Snapshot<'a> {
+    pub model: Model,
+    pub plan: &'a Plan,
+    pub column_scales: &'a [f32],
+    pub first_lane: usize,
+    pub solvers: &'a [Solver<'a>],
+    pub held_scores: &'a [f32],
+    pub losses: LossHistory,
+}
+
+impl Snapshot<'_> {
+    pub(super) fn write(&self, path: &Path, every: Option<u64>, memo: &str) -> Result<()> {
+        let mut file = Writer::create(path, Kind::Checkpoint)?;
+        let model = self.model.store(&mut file)?;
+        let column_scales = file.array(self.column_scales)?;
+        let mut solvers = Vec::new();
+        for solver in self.solvers {
+            let (position, slots) = solver.state();
+            solvers.push((position.clone(), file.array(slots)?));
+        }
+        let state = State {
+            plan: self.plan.clone(),
+            every,
+            memo: memo.into(),
+            column_scales,
+            first_lane: self.first_lane,
+            solvers,
+            held_scores: file.array(self.held_scores)?,
+            losses: self.losses,
+        };
+        file.finish(&v1::Checkpoint {
+            model,
+            state: state.into(),
+        })
+    }
+}
+
+/// The state in a checkpoint of any version. Its arrays are not checked yet.
+fn read_state(file: &Reader) -> Result<State> {
+    let state = match file.version() {
+        1 => file.metadata::<v1::Checkpoint>()?.state.into_working(),
+        _ => return Err(file.unknown_version()),
+    };
+    state.ok_or_else(|| file.damaged("its settings cannot be read"))
+}
+
+/// The plan in a checkpoint, without checking its arrays.
+pub(super) fn plan_in(path: &Path) -> Option<Plan> {
+    let file = Reader::open(path, &[Kind::Checkpoint]).ok()?;
+    Some(read_state(&file).ok()?.plan)
+}
+
+/// A stopped run, checked and ready to go on.
+#[derive(Debug)]
+pub struct Checkpoint {
+    path: PathBuf,
+    file: Reader,
+    model: Model,
+    state: State,
+}
+
+impl Checkpoint {
+    /// Opens a checkpoint, or the latest whole one in a folder. `warn` hears of each damaged one
+    /// that is passed over.
+    pub fn open(path: impl AsRef<Path>, mut warn: impl FnMut(&str)) -> crate::error::Result<Self> {
+        let path = path.as_ref();
+        if !path.is_dir() {
+            return Ok(Self::open_file(path)?);
+        }
+        for file in checkpoints_in(path)?.iter().rev() {
+            match Self::open_file(file) {
+                Ok(checkpoint) => return Ok(checkpoint),
+                Err(fault @ irsmd_data::Error::Newer { .. }) => return Err(fault.into()),
+                Err(fault) => warn(&format!("passing over a checkpoint: {fault}")),
+            }
+        }
+        let problem = format!(
+            "{}: the folder holds no whole checkpoint; start a new run",
+            path.display()
+        );
+        Err(irsmd_data::Error::Invalid(problem).into())
+    }
+
+    fn open_file(path: &Path) -> Result<Self> {
+        Self::read(Reader::open(path, &[Kind::Checkpoint])?, path)
+    }
+
+    /// Reads a container that is open already.
+    #[doc(hidden)]
+    pub fn read(file: Reader, path: &Path) -> Result<Self> {
+        let checkpoint = Self {
+            path: path.into(),
+            model: Model::read(&file)?,
+            state: read_state(&file)?,
+            file,
+        };
+        checkpoint.check()?;
+        Ok(checkpoint)
+    }
+
+    /// Checks everything that going on relies on.
+    fn check(&self) -> Result<()> {
+        let Self {
+            file, model, state, ..
+        } = self;
+        let trajectory = &state.plan.trajectory;
+        for (_, slots) in &state.solvers {
+            file.array(slots)?;
+        }
+        let scales = file.array(&state.column_scales)?;
+        let unfinished_blocks = trajectory
+            .lanes
+            .len()
+            .saturating_sub(state.first_lane)
+            .div_ceil(MAX_LANES);
+        let can_step = trajectory.problem.check().is_ok()
+            && trajectory.default_steps > 0
+            && trajectory.holdout.is_none_or(|holdout| holdout.of > 1)
+            && !matches!(
+                trajectory.order,
+                Order::Blocks { rows: 0, .. } | Order::Blocks { strata: 0, .. }
+            );
+        let fits_the_model = trajectory.task == model.description().task
+            && trajectory.labels == model.labels()
+            && trajectory.lanes.len() == model.classifiers().len();
+        let arrays_fit = (scales.is_empty() || scales.len() == trajectory.problem.columns)
+            && (1..=unfinished_blocks).contains(&state.solvers.len())
+            && !file
+                .array(&state.held_scores)?
+                .iter()
+                .any(|score| score.is_nan());
+        file.ensure(
+            can_step && fits_the_model && arrays_fit,
+            "its settings do not fit together",
+        )
+    }
+
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The exact average at this point.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The steps taken.
+    pub fn step(&self) -> u64 {
+        self.model.description().step
+    }
+
+    /// The steps that the run was to take.
+    pub fn planned_steps(&self) -> u64 {
+        self.state.plan.steps
+    }
+
+    /// The steps between its run's checkpoints, if they go by steps.
+    pub fn every(&self) -> Option<u64> {
+        self.state.every
+    }
+
+    /// The [memo](crate::Checkpoints::memo) of its run.
+    pub fn memo(&self) -> &str {
+        &self.state.memo
+    }
+
+    /// The classifiers that are under way. Those before them are finished, and those after them not
+    /// begun.
+    pub(crate) fn lanes(&self) -> Range<usize> {
+        let first = self.state.first_lane;
+        let end = first + self.state.solvers.len() * MAX_LANES;
+        first..end.min(self.state.plan.trajectory.lanes.len())
+    }
+
+    /// The finished classifiers, over the columns of `data`.
+    pub(crate) fn finished(&self, data: &Dataset) -> Result<Vec<Classifier>> {
+        let mut finished = self.model.classifiers()[..self.state.first_lane].to_vec();
+        if finished.is_empty() {
+            return Ok(finished);
+        }
+        let column_of = self
+            .model
+            .features()
+            .names
+            .positions_in(&data.features().names);
+        self.file.ensure(
+            !column_of.contains(&NO_COLUMN),
+            "it has columns that its data lacks",
+        )?;
+        for classifier in &mut finished {
+            for column in &mut classifier.columns {
+                *column = column_of[*column as usize];
+            }
+        }
+        Ok(finished)
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.state.plan
+    }
+
+    pub(crate) fn held_scores(&self) -> Result<Vec<f32>> {
+        Ok(self.file.array(&self.state.held_scores)?.to_vec())
+    }
+
+    pub(crate) fn losses(&self) -> LossHistory {
+        self.state.losses
+    }
+
+    pub(crate) fn column_scales(&self) -> Result<Vec<f32>> {
+        Ok(self.file.array(&self.state.column_scales)?.to_vec())
+    }
+
+    /// Puts the stored state into fresh `solvers`.
+    pub(crate) fn restore(&self, solvers: &mut [Solver<'_>]) -> Result<()> {
+        let stored = &self.state.solvers;
+        self.file.ensure(
+            solvers.len() == stored.len(),
+            "it lacks the state of some labels",
+        )?;
+        for (solver, (position, slots)) in solvers.iter_mut().zip(stored) {
+            let fits =
+                position.step == self.step() && solver.restore(position, self.file.array(slots)?);
+            self.file
+                .ensure(fits, "its state does not fit its settings")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,76 @@
+//! Runs beside the main one, for tuning, refitting and cross-validation. They write no checkpoints.
+
+use std::ops::ControlFlow;
+
+use irsmd_model::Classifier;
+
+use super::feed::Draws;
+use super::hardware::Hardware;
+use super::stepping::{Engine, Stop, Watcher, penalty_shares};
+use crate::events::Reporter;
+use crate::fault::{Fault, Result};
+use crate::plan::{ScaledData, Trajectory};
+
+pub(crate) struct SideRun<'a> {
+    pub trajectory: &'a Trajectory,
+    pub steps: u64,
+    /// What pruning drops at the end.
+    pub tail: f64,
+    /// If given, each lane starts from its classifier here, and has no weight in any other column.
+    pub support: Option<&'a [Classifier]>,
+}
+
+impl SideRun<'_> {
+    pub(crate) fn run(
+        &self,
+        data: &ScaledData<'_>,
+        hardware: Hardware,
+        reporter: &mut Reporter<'_>,
+    ) -> Result<Vec<Classifier>> {
+        let problem = &self.trajectory.problem;
+        let shares = penalty_shares(data, problem);
+        let draws = Draws::along(self.trajectory);
+        let mut progress = Progress {
+            reporter,
+            steps: self.steps,
+        };
+        let mut classifiers = Vec::new();
+        for lanes in self
+            .trajectory
+            .lanes
+            .chunks(hardware.batch_size(self.trajectory)?)
+        {
+            let mut engine = Engine::new(data, draws, problem, lanes, &shares, hardware.isa)?;
+            if let Some(support) = self.support {
+                engine.restrict_to(&support[classifiers.len()..][..lanes.len()]);
+            }
+            if engine.run(self.steps, &mut progress)? == Stop::Interrupted {
+                return Err(Fault::Stopped {
+                    step: 0,
+                    checkpoint: None,
+                });
+            }
+            let Some(finished) = engine.classifiers(self.tail) else {
+                return Err(Fault::NotFinite {
+                    step: engine.step(),
+                    checkpoint: None,
+                });
+            };
+            classifiers.extend(finished);
+        }
+        Ok(classifiers)
+    }
+}
+
+/// Only reports the progress.
+struct Progress<'a, 'o> {
+    reporter: &'a mut Reporter<'o>,
+    steps: u64,
+}
+
+impl Watcher for Progress<'_, '_> {
+    fn look(&mut self, engine: &Engine<'_>) -> Result<ControlFlow<Stop>> {
+        let wish = self.reporter.progress(engine.step(), self.steps);
+        Ok(wish.map_break(|()| Stop::Interrupted))
+    }
+}

@@ -1,0 +1,114 @@
+//! What is to be learned from the labels of a data set.
+
+use irsmd_data::{Dataset, labels};
+use irsmd_model::Task;
+
+use crate::fault::{Fault, Result};
+use crate::settings::Settings;
+
+pub(crate) struct Targets {
+    pub task: Task,
+    /// The model's labels.
+    pub names: Vec<String>,
+    /// For each classifier, the data's number of the label that it detects.
+    pub detected: Vec<u32>,
+}
+
+impl Targets {
+    pub(crate) fn of(data: &Dataset, settings: &Settings) -> Result<Self> {
+        let mut sorted = labels::sorted(data.labels());
+        let multilabel = Task::Multilabel {
+            at_least_one: data.unlabelled_rows() == 0,
+        };
+        if settings.multilabel && settings.positive.is_none() && !sorted.is_empty() {
+            return Ok(Self::one_for_each(multilabel, sorted, data));
+        }
+        sorted.retain(|&label| data.label_rows()[label as usize] > 0);
+        if sorted.is_empty() {
+            return Err(Fault::NoLabels);
+        }
+        if let Some(positive) = &settings.positive {
+            return Self::against_the_rest(&labels::canonical(positive), &sorted, data);
+        }
+        match sorted[..] {
+            [only] if is_in_every_row(only, data) => Err(Fault::OneClass(name(only, data))),
+            [only] => Err(Fault::LoneLabel(name(only, data))),
+            _ if data.multilabel_rows() > 0 => Ok(Self::one_for_each(multilabel, sorted, data)),
+            [negative, positive] => Ok(Self {
+                task: Task::TwoClasses,
+                names: vec![name(negative, data), name(positive, data)],
+                detected: vec![positive],
+            }),
+            _ => {
+                let targets = Self::one_for_each(Task::Multiclass, sorted, data);
+                let labelled_rows = data.rows() - data.unlabelled_rows() as usize;
+                refuse_ids_and_measurements(&targets.names, labelled_rows)?;
+                Ok(targets)
+            }
+        }
+    }
+
+    fn one_for_each(task: Task, detected: Vec<u32>, data: &Dataset) -> Self {
+        let names = detected.iter().map(|&label| name(label, data)).collect();
+        Self {
+            task,
+            names,
+            detected,
+        }
+    }
+
+    fn against_the_rest(wanted: &str, occurring: &[u32], data: &Dataset) -> Result<Self> {
+        let Some(&positive) = occurring.iter().find(|&&label| name(label, data) == wanted) else {
+            return Err(Fault::UnknownPositive {
+                label: wanted.into(),
+                known: data.labels().to_vec(),
+            });
+        };
+        if is_in_every_row(positive, data) {
+            return Err(Fault::OneClass(wanted.into()));
+        }
+        let (task, rest) = match *occurring {
+            [first, second] if data.multilabel_rows() == 0 => {
+                let other = if first == positive { second } else { first };
+                (Task::TwoClasses, name(other, data))
+            }
+            _ => (Task::OneAgainstRest, format!("not-{wanted}")),
+        };
+        Ok(Self {
+            task,
+            names: vec![rest, wanted.into()],
+            detected: vec![positive],
+        })
+    }
+}
+
+fn name(label: u32, data: &Dataset) -> String {
+    data.labels()[label as usize].clone()
+}
+
+fn is_in_every_row(label: u32, data: &Dataset) -> bool {
+    data.label_rows()[label as usize] == data.rows() as u64
+}
+
+fn refuse_ids_and_measurements(names: &[String], rows: usize) -> Result<()> {
+    let is_fraction = |name: &&String| {
+        name.parse::<f64>()
+            .is_ok_and(|number| number.fract() != 0.0)
+    };
+    let fractions = names.iter().filter(is_fraction).count();
+    let are_ids = names.len() >= 8 && 4 * names.len() > 3 * rows;
+    let are_measurements = fractions > 20 && 10 * names.len() > rows;
+    if are_ids || are_measurements {
+        return Err(Fault::LabelsLookLikeIds {
+            rows,
+            labels: names.to_vec(),
+        });
+    }
+    Ok(())
+}
+
+/// Whether a row without a label teaches nothing under `task`. If not, it is a negative row for
+/// every label.
+pub(crate) fn skips_unlabelled(task: Task) -> bool {
+    matches!(task, Task::TwoClasses | Task::Multiclass)
+}

@@ -1,0 +1,126 @@
+//! Calibration without a second run, and without losing rows.
+//!
+//! A few rows sit out the first part of the run. The average is scored on them at that point, and
+//! then they join in.
+
+use irsmd_data::{Dataset, Row, RowsBuf};
+use irsmd_model::{Calibration, Classifier, HeldScores};
+
+use super::held_scores::{scores, truths};
+use crate::plan::{Holdout, Trajectory, skips_unlabelled};
+
+/// Collects the held-out scores of one run.
+pub(crate) struct Calibrator<'a> {
+    trajectory: &'a Trajectory,
+    /// Copied, since rows from all over a file that is larger than memory cost a pass over it for
+    /// each use.
+    held: RowsBuf,
+    /// As many rows that were never held. Their scores show how much the model grew after it was
+    /// scored.
+    probes: RowsBuf,
+    /// For each classifier that was scored: its scores of `held`, then the spread of its scores of
+    /// `probes`.
+    pub scores: Vec<f32>,
+}
+
+impl<'a> Calibrator<'a> {
+    pub(crate) fn new(data: &Dataset, trajectory: &'a Trajectory) -> Self {
+        let mut held = RowsBuf::default();
+        let mut probes = RowsBuf::default();
+        if let Some(holdout) = trajectory.holdout {
+            let neighbours = Holdout {
+                number: 1,
+                ..holdout
+            };
+            let mut numbers: Vec<usize> = holdout.numbers(data.rows()).collect();
+            numbers.extend(neighbours.numbers(data.rows()));
+            // In the order of the file, so that it is read once.
+            numbers.sort_unstable();
+            let index = data.index();
+            for number in numbers {
+                let row = index.row(number);
+                let is_skipped = row.labels.is_empty() && skips_unlabelled(trajectory.task);
+                if is_skipped || row.weight == 0.0 {
+                    continue;
+                }
+                if holdout.holds(number as u32) {
+                    held.push(row);
+                } else {
+                    probes.push(row);
+                }
+            }
+        }
+        Self {
+            trajectory,
+            held,
+            probes,
+            scores: Vec::new(),
+        }
+    }
+
+    /// The numbers that each classifier has in `scores`.
+    fn stride(&self) -> usize {
+        self.held.view().len() + 1
+    }
+
+    /// Whether the classifiers up to `end` still have to be scored.
+    pub(crate) fn lacks(&self, end: usize) -> bool {
+        self.trajectory.holdout.is_some() && self.scores.len() < end * self.stride()
+    }
+
+    /// Scores the next classifiers.
+    pub(crate) fn score(&mut self, classifiers: &[Classifier]) {
+        let both: Vec<Row<'_>> = self
+            .held
+            .view()
+            .iter()
+            .chain(self.probes.view().iter())
+            .collect();
+        let all = scores(classifiers, self.trajectory.problem.columns, &both);
+        for classifier in 0..classifiers.len() {
+            let own = &all[classifier * both.len()..][..both.len()];
+            let (of_held, of_probes) = own.split_at(self.held.view().len());
+            self.scores.extend_from_slice(of_held);
+            self.scores.push(spread(of_probes));
+        }
+    }
+
+    /// The calibration of the finished `classifiers`.
+    pub(crate) fn fit(&self, classifiers: &[Classifier]) -> Calibration {
+        let Trajectory {
+            task,
+            problem,
+            lanes,
+            ..
+        } = self.trajectory;
+        let held: Vec<Row<'_>> = self.held.view().iter().collect();
+        let probes: Vec<Row<'_>> = self.probes.view().iter().collect();
+        if held.is_empty() || probes.is_empty() || self.scores.len() != lanes.len() * self.stride()
+        {
+            return Calibration::usual(problem.loss);
+        }
+        let mut held_scores = Vec::new();
+        let mut spread_then = 0.0;
+        for own in self.scores.chunks(self.stride()) {
+            held_scores.extend_from_slice(&own[..held.len()]);
+            spread_then += own[held.len()];
+        }
+        let evidence = HeldScores {
+            scores: &held_scores,
+            truths: &truths(lanes, &held),
+            rows: held.len(),
+        };
+        let (calibration, _) = Calibration::fit(*task, problem.loss, evidence);
+
+        let probe_scores = scores(classifiers, problem.columns, &probes);
+        let spread_now: f32 = probe_scores.chunks(probes.len()).map(spread).sum();
+        let growth = f64::from(spread_now / spread_then).sqrt();
+        calibration.for_scores_grown_by(if growth.is_normal() { growth } else { 1.0 })
+    }
+}
+
+/// The summed squares of the scores about their mean.
+fn spread(scores: &[f32]) -> f32 {
+    let mean = scores.iter().sum::<f32>() / scores.len().max(1) as f32;
+    scores.iter().map(|score| (score - mean).powi(2)).sum()
+}

@@ -1,0 +1,14 @@
+//! Choices that are made on held-out rows, or by further runs of the engine.
+
+mod calibration;
+mod folds;
+mod held_scores;
+mod patience;
+mod refit;
+mod tuning;
+
+pub(crate) use calibration::Calibrator;
+pub(crate) use folds::cross_validate;
+pub(crate) use patience::LossHistory;
+pub(crate) use refit::shrink;
+pub(crate) use tuning::tune;

@@ -1,0 +1,69 @@
+//! The best model of a given size: prune by importance, and refit what is left.
+
+use irsmd_model::{Classifier, prune};
+
+use crate::engine::{Hardware, SideRun};
+use crate::events::Reporter;
+use crate::fault::Result;
+use crate::plan::{ScaledData, Trajectory};
+
+/// Each cut's size over the final one, and the length of its refit over a default run's. Refitting
+/// between the two cuts lets weights that stood in for each other show which of them is needed.
+const CUTS: [(f64, f64); 2] = [(1.5, 0.3), (1.0, 0.4)];
+/// Pruned rows are shorter, so they take longer steps.
+const STEP_FACTOR: f64 = 4.0;
+const L2_SHARE: f64 = 0.6;
+/// A short run's average must leave its start behind.
+const AVERAGE_POWER: f64 = -10.0;
+
+/// Shrinks the `classifiers` of a run along `trajectory` to at most `size` weights in all.
+pub(crate) fn shrink(
+    mut classifiers: Vec<Classifier>,
+    size: usize,
+    trajectory: &Trajectory,
+    data: &ScaledData<'_>,
+    hardware: Hardware,
+    reporter: &mut Reporter<'_>,
+) -> Result<Vec<Classifier>> {
+    let full: usize = classifiers
+        .iter()
+        .map(|classifier| classifier.weights.len())
+        .sum();
+    if full <= size {
+        return Ok(classifiers);
+    }
+    let _stage = reporter.stage("refitting", tracing::info_span!("refitting"));
+    let norms = data.original_norms();
+    for (number, (oversize, length)) in (1..).zip(CUTS) {
+        let kept = (size as f64 * oversize) as usize;
+        if kept >= full {
+            continue;
+        }
+        prune::keep_largest(&mut classifiers, &norms, kept);
+        let refit = SideRun {
+            trajectory: &continuation(trajectory, number, kept as f64 / full as f64),
+            steps: (trajectory.default_steps as f64 * length).ceil() as u64,
+            tail: 0.0,
+            support: Some(&classifiers),
+        };
+        classifiers = refit.run(data, hardware, reporter)?;
+    }
+    Ok(classifiers)
+}
+
+/// Goes on where a default run along `trajectory` ends, once a `kept_share` of the weights is left.
+fn continuation(trajectory: &Trajectory, cut_number: u64, kept_share: f64) -> Trajectory {
+    let end = trajectory.default_steps as f64;
+    let schedule = trajectory.problem.schedule;
+    // Selection has done the work of ℓ₁, the more so the less is left.
+    let l1_share = kept_share.sqrt();
+
+    let mut refit = trajectory.clone();
+    refit.problem.schedule = schedule.offset(end).average_power(AVERAGE_POWER);
+    refit.problem.schedule.gamma0 = schedule.gamma(end) * STEP_FACTOR;
+    refit.problem.schedule.lambda0 = schedule.lambda(end) * l1_share;
+    refit.problem.mu *= L2_SHARE / l1_share;
+    refit.seed = trajectory.seed.wrapping_add(cut_number);
+    refit.holdout = trajectory.permanent_holdout();
+    refit
+}
