@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// The result of reading an input.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -21,23 +21,4 @@ pub enum Error {
     Options(String),
     #[error(transparent)]
     Data(#[from] irsmd_data::Error),
-}
-
-impl Error {
-    pub(crate) fn input(path: &Path, problem: impl Into<String>) -> Self {
-        Self::Input {
-            path: path.into(),
-            problem: problem.into(),
-        }
-    }
-}
-
-/// A piece of the user's input, short and free of control characters, for a message.
-pub(crate) fn quoted(text: &str) -> String {
-    const SHOWN: usize = 40;
-    let (start, more) = text
-        .char_indices()
-        .nth(SHOWN)
-        .map_or((text, ""), |(cut, _)| (&text[..cut], "…"));
-    format!("`{}{more}`", irsmd_data::labels::printable(start))
 }

@@ -1,37 +1,37 @@
 //! The readers of irsmd: from bytes to rows.
 //!
-//! An input is decompressed (`source`), cut into chunks of whole records (`chunks`), parsed in
-//! parallel (`formats`), and collected in order into a data set ([`load`], [`ingest`]) or handed on
-//! in a model's columns ([`stream`]).
+//! An input is cut into chunks of whole records, parsed in parallel into blocks, and then collected
+//! in order into a data set ([`load`], [`ingest`]) or handed on in a model's columns ([`stream`]).
+//!
+//! Each module uses only those above it:
+//!
+//! | Module | Its job |
+//! | --- | --- |
+//! | `limits`, `format`, `error` | the limits on an input, the formats' names, the public error |
+//! | `messages` | faults and notes as typed values, and their words |
+//! | `options` | what the user asks for |
+//! | `bytes` | opening, decompressing, decoding, and cutting into chunks |
+//! | `text` | the recipe for text: cutting it into terms, and weighing them |
+//! | `columns` | which columns of a table hold the label, the text and the weight |
+//! | `records` | the block of parsed rows, and a reader for each format that fills it |
+//! | `collect` | numbering features and labels, and writing or handing on the rows |
+//!
+//! The `records` module lists the steps for adding a format.
 
-mod block;
-mod chunks;
+mod bytes;
 mod collect;
-mod decode;
+mod columns;
 mod error;
-mod folder;
-mod formats;
-mod input;
+mod format;
+mod limits;
+mod messages;
 mod options;
-mod qrels;
-mod row_sink;
-mod source;
-mod space;
-mod stream;
-mod strings;
-mod tfidf;
-mod tokenize;
+mod records;
+mod text;
 
-pub use collect::{ingest, load};
+pub use collect::{Featurizer, from_texts, ingest, load, stream};
 pub use error::{Error, Result};
-pub use formats::Format;
+pub use format::Format;
+pub use limits::{MAX_FIELDS, MAX_LABEL, MAX_RECORD};
 pub use options::{Notes, Options};
-pub use stream::stream;
-pub use strings::{Featurizer, LabelledText, from_texts};
-
-/// The longest line or record, in bytes.
-pub const MAX_RECORD: usize = 64 << 20;
-/// The longest label, in bytes.
-pub const MAX_LABEL: usize = 256;
-/// The most columns in a table, or keys in JSON Lines.
-pub const MAX_FIELDS: usize = 4096;
+pub use records::documents::LabelledText;

@@ -1,12 +1,13 @@
-use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-use irsmd_data::wording::Wording;
+use irsmd_data::wording::{Setting, Wording};
 use irsmd_data::{ColumnChoice, Features, Recipe, SeenIndices, Terms, Tokenizer, Weighting};
 
-use crate::space::check_packed_fits;
-use crate::{Error, Format, Result};
+use crate::error::Result;
+use crate::format::Format;
+use crate::messages::{Fault, Note};
 
 /// Receives what the reader chose or noticed, a sentence at a time.
 pub type Notes = Arc<dyn Fn(&str) + Send + Sync>;
@@ -78,102 +79,78 @@ impl Options {
         }
     }
 
-    pub(crate) fn note(&self, note: &str) {
+    pub(crate) fn note(&self, note: Note<'_>) {
         if let Some(notes) = &self.notes {
-            notes(note);
+            notes(&note.words(self.wording));
         }
+    }
+
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.stop
+            .as_ref()
+            .is_some_and(|stop| stop.load(Ordering::Relaxed))
     }
 
     /// Notes how many entries were ignored because the model never saw their feature.
     #[doc(hidden)]
     pub fn note_unknown(&self, entries: u64) {
         if entries > 0 {
-            self.note(&format!(
-                "entries ignored, since their feature was never seen in training: {entries}"
-            ));
+            self.note(Note::UnknownEntries { entries });
         }
     }
 
     /// Fails if the options contradict each other.
     pub(crate) fn check(&self) -> Result<()> {
-        let Tokenizer {
-            word_ngrams,
-            char_ngrams,
-            ..
-        } = self.tokenizer();
-        if word_ngrams > 8
-            || char_ngrams.map_or(word_ngrams == 0, |(least, most)| {
-                least < 1 || least > most || most > 16
-            })
-        {
-            let ranges = "--word-ngrams takes 1 to 8, or 0 with --char-ngrams, which takes MIN-MAX from 1 to 16";
-            return Err(Error::Options(ranges.into()));
+        let tokenizer = self.tokenizer();
+        let has_terms = match tokenizer.char_ngrams {
+            Some((shortest, longest)) => 1 <= shortest && shortest <= longest && longest <= 16,
+            None => tokenizer.word_ngrams > 0,
+        };
+        if tokenizer.word_ngrams > 8 || !has_terms {
+            return Err(Fault::NgramsOutOfRange.in_options(self.wording));
         }
-        if self
-            .separator
-            .is_some_and(|byte| !byte.is_ascii() || b"\" \r\n".contains(&byte))
+        if let Some(byte) = self.separator
+            && (!byte.is_ascii() || b"\" \r\n".contains(&byte))
         {
-            return Err(Error::Options(
-                "--separator takes one ASCII character, but no space, quote or line break".into(),
-            ));
+            return Err(Fault::BadSeparator.in_options(self.wording));
         }
-        match self
-            .like
-            .as_ref()
-            .and_then(|like| Some((self.flag_against(&like.recipe)?, like)))
+        if let Some(like) = &self.like
+            && let Some(setting) = self.setting_against(&like.recipe)
         {
-            Some((flag, like)) => Err(Error::Options(format!(
-                "{flag} conflicts with the recipe that is repeated ({}); leave the flag out",
-                like.recipe
-            ))),
-            None => Ok(()),
+            let recipe = Box::new(like.recipe.clone());
+            return Err(Fault::AgainstRecipe { setting, recipe }.in_options(self.wording));
+        }
+        Ok(())
+    }
+
+    /// The first setting that asks for something other than `recipe`.
+    pub(crate) fn setting_against(&self, recipe: &Recipe) -> Option<Setting> {
+        let word_ngrams = recipe.tokenizer.map(|own| own.word_ngrams);
+        let char_ngrams = recipe.tokenizer.and_then(|own| own.char_ngrams);
+        if self.binary && recipe.weighting != Weighting::Binary {
+            Some(Setting::Binary)
+        } else if self.word_ngrams.is_some() && self.word_ngrams != word_ngrams {
+            Some(Setting::WordNgrams)
+        } else if self.char_ngrams.is_some() && self.char_ngrams != char_ngrams {
+            Some(Setting::CharNgrams)
+        } else {
+            None
         }
     }
 
-    /// The first flag that asks for something other than `recipe`.
-    fn flag_against(&self, recipe: &Recipe) -> Option<&'static str> {
-        let own = recipe.tokenizer;
-        [
-            (
-                "--binary",
-                self.binary && recipe.weighting != Weighting::Binary,
-            ),
-            (
-                "--word-ngrams",
-                self.word_ngrams.is_some() && self.word_ngrams != own.map(|own| own.word_ngrams),
-            ),
-            (
-                "--char-ngrams",
-                self.char_ngrams.is_some()
-                    && self.char_ngrams != own.and_then(|own| own.char_ngrams),
-            ),
-        ]
-        .into_iter()
-        .find_map(|(flag, conflicts)| conflicts.then_some(flag))
-    }
-
-    /// The first flag that would be lost on input in `format`.
-    pub(crate) fn flag_needing_text(&self, format: Format) -> Option<&'static str> {
-        [
-            (
-                "--word-ngrams",
-                self.word_ngrams.is_some() && !format.is_raw_text(),
-            ),
-            (
-                "--char-ngrams",
-                self.char_ngrams.is_some() && !format.is_raw_text(),
-            ),
-            (
-                "--min-count",
-                self.min_count.is_some() && format.has_indices(),
-            ),
-            (
-                "--max-vocabulary",
-                self.max_vocabulary.is_some() && format.has_indices(),
-            ),
-        ]
-        .into_iter()
-        .find_map(|(flag, is_lost)| is_lost.then_some(flag))
+    /// The first setting that would be lost on input in `format`.
+    pub(crate) fn setting_lost_on(&self, format: Format) -> Option<Setting> {
+        if self.word_ngrams.is_some() && !format.is_raw_text() {
+            Some(Setting::WordNgrams)
+        } else if self.char_ngrams.is_some() && !format.is_raw_text() {
+            Some(Setting::CharNgrams)
+        } else if self.min_count.is_some() && format.has_indices() {
+            Some(Setting::MinCount)
+        } else if self.max_vocabulary.is_some() && format.has_indices() {
+            Some(Setting::MaxVocabulary)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn tokenizer(&self) -> Tokenizer {
@@ -192,16 +169,10 @@ impl Options {
         self.like.as_ref()?.table.as_ref()
     }
 
-    /// Fails if a `.bin` file with these `features` is not what the options ask for.
-    pub(crate) fn check_packed(&self, name: &Path, features: &Features) -> Result<()> {
-        match &self.like {
-            Some(like) => check_packed_fits(name, features, like),
-            None if self.flag_against(&features.recipe).is_some() => Err(Error::input(
-                name,
-                "a .bin file's recipe cannot change; give its text with these flags",
-            )),
-            None => Ok(()),
-        }
+    /// What stands between several labels in a cell, by the user's word or by the earlier table.
+    pub(crate) fn known_label_separator(&self) -> Option<char> {
+        self.label_separator
+            .or_else(|| self.earlier_choice()?.label_separator)
     }
 
     /// The recipe for input in `format`.
@@ -211,10 +182,12 @@ impl Options {
         }
         let mut recipe = Recipe::default();
         recipe.tokenizer = format.is_raw_text().then(|| self.tokenizer());
-        recipe.weighting = match format {
-            _ if self.binary => Weighting::Binary,
-            _ if format.is_raw_text() || format == Format::Rcv1Tokens => Weighting::TfIdf,
-            _ => Weighting::Given,
+        recipe.weighting = if self.binary {
+            Weighting::Binary
+        } else if format.is_raw_text() || format == Format::Rcv1Tokens {
+            Weighting::TfIdf
+        } else {
+            Weighting::Given
         };
         recipe
     }

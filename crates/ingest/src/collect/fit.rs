@@ -1,0 +1,66 @@
+//! Whether an input can give the features that are wanted.
+
+use std::path::Path;
+
+use irsmd_data::{Features, Names};
+
+use crate::error::Result;
+use crate::format::Format;
+use crate::messages::{Fault, FeatureKind};
+use crate::options::Options;
+
+fn kind(has_indices: bool, is_raw_text: bool) -> FeatureKind {
+    if has_indices {
+        FeatureKind::Numbered
+    } else if is_raw_text {
+        FeatureKind::RawText
+    } else {
+        FeatureKind::Named
+    }
+}
+
+/// Fails unless text in `format` can give the kind of columns that `wanted` has.
+pub(super) fn check_text_fits(
+    name: &Path,
+    format: Format,
+    wanted: &Features,
+    options: &Options,
+) -> Result<()> {
+    let found = kind(format.has_indices(), format.is_raw_text());
+    let wanted = kind(
+        matches!(wanted.names, Names::Indices(_)),
+        wanted.recipe.tokenizer.is_some(),
+    );
+    if found != wanted {
+        return Err(Fault::OtherKind { format, wanted }.in_input(name, options.wording));
+    }
+    Ok(())
+}
+
+/// Fails unless the rows of a `.bin` file with the features `found` mean the same under `wanted`.
+pub(super) fn check_packed_fits(
+    name: &Path,
+    found: &Features,
+    wanted: &Features,
+    options: &Options,
+) -> Result<()> {
+    if !found.fit(wanted) {
+        return Err(Fault::OtherRecipe.in_input(name, options.wording));
+    }
+    Ok(())
+}
+
+/// Fails if a `.bin` file with the features `found` is not what the options ask for.
+pub(super) fn check_packed_is_as_asked(
+    name: &Path,
+    found: &Features,
+    options: &Options,
+) -> Result<()> {
+    if let Some(like) = &options.like {
+        return check_packed_fits(name, found, like, options);
+    }
+    if options.setting_against(&found.recipe).is_some() {
+        return Err(Fault::PackedRecipeIsFixed.in_input(name, options.wording));
+    }
+    Ok(())
+}

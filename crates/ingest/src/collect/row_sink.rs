@@ -1,0 +1,109 @@
+//! Writes rows whose labels still have an input's own numbers and spellings.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use irsmd_data::{Dataset, DatasetWriter, Features, MAX_LABELS, Row, TermMap, labels};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::Result;
+use crate::messages::{Fault, Note};
+use crate::options::Options;
+
+pub(super) struct RowSink<'a> {
+    writer: DatasetWriter,
+    options: &'a Options,
+    names: TermMap,
+    /// The number in `names` of each label of the current block.
+    number_of: Vec<u32>,
+    /// The number of [`Options::positive`], once it has come.
+    positive: Option<u32>,
+    row_labels: Vec<u32>,
+}
+
+impl<'a> RowSink<'a> {
+    pub(super) fn new(writer: DatasetWriter, options: &'a Options) -> Self {
+        Self {
+            writer,
+            options,
+            names: TermMap::default(),
+            number_of: Vec::new(),
+            positive: None,
+            row_labels: Vec::new(),
+        }
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.writer.rows()
+    }
+
+    /// Names the label numbers of the rows that follow.
+    pub(super) fn use_labels<'n>(
+        &mut self,
+        input: &Path,
+        spellings: impl Iterator<Item = &'n str>,
+    ) -> Result<()> {
+        self.number_of.clear();
+        for spelling in spellings {
+            self.number_of
+                .push(self.names.insert(&labels::canonical(spelling)));
+        }
+        if let Some(label) = &self.options.positive {
+            self.positive = self.names.get(&labels::canonical(label));
+        }
+        if self.names.terms().len() > MAX_LABELS {
+            return Err(Fault::TooManyLabels.in_input(input, self.options.wording));
+        }
+        Ok(())
+    }
+
+    pub(super) fn push(&mut self, row: Row<'_>) -> Result<()> {
+        let labels = &mut self.row_labels;
+        labels.clear();
+        for &label in row.labels {
+            labels.push(self.number_of[label as usize]);
+        }
+        if self.options.positive.is_some() {
+            let is_positive = self
+                .positive
+                .is_some_and(|positive| labels.contains(&positive));
+            labels.clear();
+            labels.push(u32::from(is_positive));
+        }
+        labels.sort_unstable();
+        labels.dedup();
+        Ok(self.writer.push(Row { labels, ..row })?)
+    }
+
+    pub(super) fn finish(self, features: Features) -> Result<Dataset> {
+        self.note_similar_labels();
+        let names = match &self.options.positive {
+            None => self.names.terms().iter().map(String::from).collect(),
+            Some(label) if self.positive.is_none() => {
+                return Err(Fault::NoPositiveRow(label.clone()).in_data(self.options.wording));
+            }
+            Some(_) => vec!["-1".into(), "1".into()],
+        };
+        Ok(self.writer.finish(features, names)?)
+    }
+
+    fn note_similar_labels(&self) {
+        let mut spellings = BTreeMap::<String, Vec<&str>>::new();
+        for name in self.names.terms().iter() {
+            spellings.entry(plainest(name)).or_default().push(name);
+        }
+        let groups: Vec<_> = spellings
+            .into_values()
+            .filter(|group| group.len() > 1)
+            .collect();
+        if !groups.is_empty() {
+            self.options.note(Note::SimilarLabels { groups });
+        }
+    }
+}
+
+/// A label without its case, its Unicode form and the punctuation round it.
+fn plainest(label: &str) -> String {
+    let bare = label.trim_matches(['.', ',', ';', '"', '\'']);
+    bare.nfkc().collect::<String>().to_lowercase()
+}

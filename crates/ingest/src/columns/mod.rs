@@ -1,0 +1,10 @@
+//! Chooses the label, text and weight columns from a sample of the rows. It knows no format: any
+//! reader whose rows have fields makes a [`Column`] of each, and calls [`choose`].
+
+mod choose;
+mod column;
+mod names;
+
+pub(crate) use choose::{Chosen, choose};
+pub(crate) use column::{Column, words_in};
+pub(crate) use names::{is_number, names_label, names_text, same_name};

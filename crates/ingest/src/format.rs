@@ -1,0 +1,68 @@
+//! The formats of text input.
+
+/// The layout of a text input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// `label index:value ...`
+    Libsvm,
+    /// A table, whose separator is detected.
+    Csv,
+    /// A table with tabs.
+    Tsv,
+    /// A JSON object on each line.
+    JsonLines,
+    /// Words, among them `__label__name`.
+    FastText,
+    /// Vowpal Wabbit's.
+    Vw,
+    /// A text on each line, without a label.
+    Lines,
+    /// RCV1's `lyrl2004_tokens_*.dat`.
+    Rcv1Tokens,
+    /// RCV1's `lyrl2004_vectors_*.dat`.
+    Rcv1Vectors,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Self] = &[
+        Self::Libsvm,
+        Self::Csv,
+        Self::Tsv,
+        Self::JsonLines,
+        Self::FastText,
+        Self::Vw,
+        Self::Lines,
+        Self::Rcv1Tokens,
+        Self::Rcv1Vectors,
+    ];
+
+    /// The name by which a user asks for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Libsvm => "libsvm",
+            Self::Csv => "csv",
+            Self::Tsv => "tsv",
+            Self::JsonLines => "jsonl",
+            Self::FastText => "fasttext",
+            Self::Vw => "vw",
+            Self::Lines => "lines",
+            Self::Rcv1Tokens => "rcv1-tokens",
+            Self::Rcv1Vectors => "rcv1-vectors",
+        }
+    }
+
+    /// Whether features go by number, and not by name.
+    pub(crate) fn has_indices(self) -> bool {
+        matches!(self, Self::Libsvm | Self::Rcv1Vectors)
+    }
+
+    /// Whether it holds text that must be cut into terms.
+    pub(crate) fn is_raw_text(self) -> bool {
+        matches!(
+            self,
+            Self::Csv | Self::Tsv | Self::JsonLines | Self::FastText | Self::Lines
+        )
+    }
+}

@@ -1,0 +1,10 @@
+//! The limits that keep a malformed input from using up the memory.
+
+/// The longest line or record, in bytes.
+pub const MAX_RECORD: usize = 64 << 20;
+/// The longest label, in bytes.
+pub const MAX_LABEL: usize = 256;
+/// The most columns in a table, or keys in JSON Lines.
+pub const MAX_FIELDS: usize = 4096;
+/// Deeper than this among folders, a symbolic link must be leading in a circle.
+pub(crate) const MAX_DEPTH: usize = 32;

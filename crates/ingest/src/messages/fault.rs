@@ -1,0 +1,381 @@
+//! What can be wrong with the options or with an input.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use irsmd_data::wording::{Setting, Wording};
+use irsmd_data::{MAX_LABELS, Recipe};
+
+use super::shown::{ShownColumn, listed, quoted};
+use crate::error::Error;
+use crate::format::Format;
+use crate::limits::{MAX_DEPTH, MAX_FIELDS, MAX_LABEL, MAX_RECORD};
+
+/// What is wrong. The code that knows where it is makes the public [`Error`] of it.
+#[derive(Debug)]
+pub(crate) enum Fault {
+    // Options
+    NgramsOutOfRange,
+    BadSeparator,
+    UnknownEncoding(String),
+    AgainstRecipe {
+        setting: Setting,
+        recipe: Box<Recipe>,
+    },
+    QrelsWithoutRcv1,
+    DoesNotApply {
+        setting: Setting,
+        input: PathBuf,
+        format: Format,
+    },
+    Stopped,
+
+    // Bytes and folders
+    Foreign(Foreign),
+    CompressedTooOften,
+    DamagedCompression(io::Error),
+    NotText,
+    RowTooLong,
+    TooManyClasses,
+    NestedTooDeep,
+    DocumentTooLong,
+    DocumentNotText,
+
+    // Formats and columns
+    UnknownFormat {
+        first_line: String,
+    },
+    JsonArray,
+    TooManyBlankLines,
+    TooManyColumns,
+    TooManyKeys,
+    NoSuchColumn {
+        setting: Setting,
+        name: String,
+        all: Vec<ShownColumn>,
+    },
+    LabelIsText,
+    SeveralLabelColumns(Vec<ShownColumn>),
+    NoLabelColumn(Vec<ShownColumn>),
+    NoTextColumn(Vec<ShownColumn>),
+
+    // Rows
+    BadLabel(String),
+    BadWeight(String),
+    BadEntry {
+        word: String,
+        why: BadEntry,
+    },
+    SumTooLarge {
+        index: u64,
+    },
+    WrongWidth {
+        fields: usize,
+        width: usize,
+    },
+    NotAnObject(serde_json::Error),
+    NoBar,
+    LabelWithCost(String),
+    SurplusBeforeBar(String),
+    NoDocumentStart,
+    BadDocumentId(String),
+    BadTopicLine(String),
+
+    // Collecting
+    NoRows,
+    TooManyLabels,
+    NoPositiveRow(String),
+    OtherKind {
+        format: Format,
+        wanted: FeatureKind,
+    },
+    OtherRecipe,
+    PackedRecipeIsFixed,
+}
+
+/// A kind of file that is recognised but not read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Foreign {
+    Zip,
+    Excel,
+    Parquet,
+    Utf32,
+}
+
+/// What is wrong with an `index:value` or a `name:value`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum BadEntry {
+    NoColon,
+    Index,
+    NoNameOrTooLarge,
+    NotFinite,
+    NoValue,
+    Comma,
+    NotANumber,
+}
+
+/// What an input's features go by.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum FeatureKind {
+    Numbered,
+    RawText,
+    Named,
+}
+
+impl Fault {
+    pub(crate) fn bad_entry(word: &str, why: BadEntry) -> Self {
+        Self::BadEntry {
+            word: word.into(),
+            why,
+        }
+    }
+
+    /// The error for a fault of the call, and not of an input.
+    pub(crate) fn in_options(self, wording: Wording) -> Error {
+        Error::Options(self.words(wording))
+    }
+
+    /// The error for a fault of all the rows together.
+    pub(crate) fn in_data(self, wording: Wording) -> Error {
+        irsmd_data::Error::Invalid(self.words(wording)).into()
+    }
+
+    pub(crate) fn in_input(self, path: &Path, wording: Wording) -> Error {
+        Error::Input {
+            path: path.into(),
+            problem: self.words(wording),
+        }
+    }
+
+    pub(crate) fn at_line(self, path: &Path, line: u64, wording: Wording) -> Error {
+        Error::Line {
+            path: path.into(),
+            line,
+            problem: self.words(wording),
+        }
+    }
+
+    fn words(&self, wording: Wording) -> String {
+        let name = |setting| wording.name(setting);
+        let max_mib = MAX_RECORD >> 20;
+        match self {
+            Self::NgramsOutOfRange => format!(
+                "{} takes 1 to 8, or 0 with {}, which takes MIN-MAX from 1 to 16",
+                name(Setting::WordNgrams),
+                name(Setting::CharNgrams)
+            ),
+            Self::BadSeparator => format!(
+                "{} takes one ASCII character, but no space, quote or line break",
+                name(Setting::Separator)
+            ),
+            Self::UnknownEncoding(encoding) => format!(
+                "{} {encoding} is unknown; try utf-8, utf-16le or windows-1252",
+                name(Setting::Encoding)
+            ),
+            Self::AgainstRecipe { setting, recipe } => format!(
+                "{} conflicts with the recipe that is repeated ({recipe}); leave the flag out",
+                name(*setting)
+            ),
+            Self::QrelsWithoutRcv1 => format!(
+                "{} labels only RCV1's tokens and vectors; leave it out",
+                name(Setting::Qrels)
+            ),
+            Self::DoesNotApply {
+                setting,
+                input,
+                format,
+            } => format!(
+                "{} does not apply to {}, which is read as {}; leave it out",
+                name(*setting),
+                input.display(),
+                format.name()
+            ),
+            Self::Stopped => "reading was stopped".into(),
+
+            Self::Foreign(kind) => format!("this is {}", kind.words()),
+            Self::CompressedTooOften => {
+                "this is compressed several times over; unpack it first".into()
+            }
+            Self::DamagedCompression(cause) => format!(
+                "the compressed data is cut short or damaged ({cause}); fetch or pack it again"
+            ),
+            Self::NotText => {
+                "this is not text: a binary file, a tar archive, or a damaged .bin file".into()
+            }
+            Self::RowTooLong => format!(
+                "this row is longer than the limit of {max_mib} MiB; check the line ends \
+                 and the quotes"
+            ),
+            Self::TooManyClasses => format!("more than the limit of {MAX_LABELS} classes"),
+            Self::NestedTooDeep => format!(
+                "folders are nested more than {MAX_DEPTH} deep; look for a link in a circle"
+            ),
+            Self::DocumentTooLong => format!("a document must not pass {max_mib} MiB; split it"),
+            Self::DocumentNotText => "this is not text; move it out of the folder".into(),
+
+            Self::UnknownFormat { first_line } => format!(
+                "{}: the format is not recognised; give a label and a text in each row of a \
+                 table, or name the format with {}",
+                quoted(first_line),
+                name(Setting::Format)
+            ),
+            Self::JsonArray => {
+                "this is one JSON array; write an object a line, for example with `jq -c '.[]'`"
+                    .into()
+            }
+            Self::TooManyBlankLines => {
+                "too many blank lines come before the first row; remove them".into()
+            }
+            Self::TooManyColumns => format!(
+                "more than the limit of {MAX_FIELDS} columns; give numeric features as LIBSVM"
+            ),
+            Self::TooManyKeys => {
+                format!("more than the limit of {MAX_FIELDS} keys; give numeric features as LIBSVM")
+            }
+            Self::NoSuchColumn {
+                setting,
+                name: column,
+                all,
+            } => format!(
+                "{} {}: there is no such column; there are {}",
+                name(*setting),
+                quoted(column),
+                listed(all)
+            ),
+            Self::LabelIsText => format!(
+                "{} and {} name the same column; the label would give itself away",
+                name(Setting::LabelColumn),
+                name(Setting::TextColumn)
+            ),
+            Self::SeveralLabelColumns(candidates) => format!(
+                "the label could be in {}; name one with {}",
+                listed(candidates),
+                name(Setting::LabelColumn)
+            ),
+            Self::NoLabelColumn(all) => format!(
+                "no label is found in {}; name its column with {}",
+                listed(all),
+                name(Setting::LabelColumn)
+            ),
+            Self::NoTextColumn(all) => format!(
+                "no text is found in {}; name its column with {}, or give numeric features as \
+                 LIBSVM",
+                listed(all),
+                name(Setting::TextColumn)
+            ),
+
+            Self::BadLabel(label) => format!(
+                "the label {} is longer than {MAX_LABEL} bytes or holds a control character; \
+                 check the format and the label column",
+                quoted(label)
+            ),
+            Self::BadWeight(text) => format!(
+                "{}: a row's weight must be a finite number, 0 or more, with a point for decimals",
+                quoted(text)
+            ),
+            Self::BadEntry { word, why } => format!("{}: {}", quoted(word), why.words(wording)),
+            Self::SumTooLarge { index } => {
+                format!("the values of index {index} add up past 32 bits; scale them")
+            }
+            Self::WrongWidth { fields, width } => format!(
+                "the row has {fields} field(s), and the table has {width}; put text that holds \
+                 separators or line breaks in double quotes"
+            ),
+            Self::NotAnObject(cause) => {
+                let reason = cause.to_string().replace("at line 1 column", "at column");
+                format!("not a JSON object ({reason}); write one object on each line")
+            }
+            Self::NoBar => format!(
+                "the line has no `|` before its features; check {}",
+                name(Setting::Format)
+            ),
+            Self::LabelWithCost(word) => format!(
+                "{}: labels with costs are not read; write plain labels",
+                quoted(word)
+            ),
+            Self::SurplusBeforeBar(word) => format!(
+                "{}: only a label, a weight and a 'tag may stand before the first `|`",
+                quoted(word)
+            ),
+            Self::NoDocumentStart => format!(
+                "expected `.I <document id>`; check {}",
+                name(Setting::Format)
+            ),
+            Self::BadDocumentId(id) => format!(
+                "{} is not a document id; check {} and {}",
+                quoted(id),
+                name(Setting::Format),
+                name(Setting::Qrels)
+            ),
+            Self::BadTopicLine(line) => format!(
+                "{}: expected `TOPIC <document id> 1`; check {}",
+                quoted(line),
+                name(Setting::Qrels)
+            ),
+
+            Self::NoRows => "no rows: the file is empty, or holds only a header or comments".into(),
+            Self::TooManyLabels => format!(
+                "more than the limit of {MAX_LABELS} distinct labels; they look like ids or a \
+                 regression target, and irsmd learns classes"
+            ),
+            Self::NoPositiveRow(label) => format!(
+                "no row has the label {}; check {}",
+                quoted(label),
+                name(Setting::Positive)
+            ),
+            Self::OtherKind { format, wanted } => format!(
+                "read as {}, but the model or the other data has {}; check the file{}",
+                format.name(),
+                wanted.words(),
+                wording.advise(Setting::Format, |name| format!(" and {name}"))
+            ),
+            Self::OtherRecipe => irsmd_data::OTHER_RECIPE.into(),
+            Self::PackedRecipeIsFixed => {
+                "a .bin file's recipe cannot change; give its text with these flags".into()
+            }
+        }
+    }
+}
+
+impl Foreign {
+    fn words(self) -> &'static str {
+        match self {
+            Self::Zip => "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+            Self::Excel => "an Excel workbook; save it as CSV",
+            Self::Parquet => "a Parquet file; export it as CSV or JSON Lines",
+            Self::Utf32 => "UTF-32 text; save it as UTF-8",
+        }
+    }
+}
+
+impl BadEntry {
+    fn words(self, wording: Wording) -> String {
+        match self {
+            Self::NoColon => format!(
+                "expected index:value; for another format, name it with {}",
+                wording.name(Setting::Format)
+            ),
+            Self::Index => format!("its index must be a whole number from 0 to {}", u64::MAX),
+            Self::NoNameOrTooLarge => "a feature needs a name, and a value within 32 bits".into(),
+            Self::NotFinite => {
+                "its value is not a finite 32-bit number; replace it, or leave the entry out".into()
+            }
+            Self::NoValue => "its value is missing; write one after the colon".into(),
+            Self::Comma => {
+                "its value has a comma; write decimals with a point, and nothing between digits"
+                    .into()
+            }
+            Self::NotANumber => "its value is not a number; write one such as 0.5".into(),
+        }
+    }
+}
+
+impl FeatureKind {
+    fn words(self) -> &'static str {
+        match self {
+            Self::Numbered => "numbered features, as LIBSVM has",
+            Self::RawText => "raw text",
+            Self::Named => "named features",
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! What the readers chose or noticed.
+
+use std::path::Path;
+
+use irsmd_data::labels;
+use irsmd_data::wording::{Setting, Wording};
+
+use super::shown::ShownChoice;
+use crate::format::Format;
+
+pub(crate) enum Note<'a> {
+    StrayBytes {
+        input: &'a Path,
+    },
+    GuessedEncoding {
+        input: &'a Path,
+        encoding: &'a str,
+    },
+    GuessedEncodings {
+        files: usize,
+    },
+    ReadAs {
+        input: &'a Path,
+        format: Format,
+    },
+    Table {
+        input: &'a Path,
+        separator: u8,
+        /// The place of the header among the records.
+        header: Option<usize>,
+        choice: ShownChoice,
+        label_separator: Option<char>,
+    },
+    JsonLines {
+        input: &'a Path,
+        choice: ShownChoice,
+    },
+    ClassFolders {
+        input: &'a Path,
+        classes: usize,
+    },
+    LooseFiles {
+        count: usize,
+        first: &'a Path,
+    },
+    Oddities {
+        input: &'a Path,
+        oddity: Oddity,
+        first_line: u64,
+        count: u64,
+    },
+    /// Each group holds the spellings of what may be one label.
+    SimilarLabels {
+        groups: Vec<Vec<&'a str>>,
+    },
+    UnknownEntries {
+        entries: u64,
+    },
+    UncountedEntries {
+        entries: u64,
+        counted_terms: usize,
+    },
+    VocabularyCapped {
+        kept: usize,
+        terms: usize,
+    },
+}
+
+/// Something that the reader mended or passed over, and counts for a note.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Oddity {
+    RepeatedIndex,
+    NoTopic,
+    NoText,
+    RepeatedHeader,
+    SurplusFields,
+    MissingFields,
+    UnclosedQuote,
+}
+
+impl Oddity {
+    fn words(self) -> &'static str {
+        match self {
+            Self::RepeatedIndex => "rows with an index twice, whose values were summed",
+            Self::NoTopic => "documents that the topics file does not list, which get no label",
+            Self::NoText => "objects without the text's key, read as empty text",
+            Self::RepeatedHeader => "repeats of the header, passed over",
+            Self::SurplusFields => "rows with too many fields, whose surplus was read as text",
+            Self::MissingFields => "rows with too few fields, read as far as they go",
+            Self::UnclosedQuote => "quotation marks that are never closed, read as text",
+        }
+    }
+}
+
+impl Note<'_> {
+    pub(crate) fn words(&self, wording: Wording) -> String {
+        match self {
+            Self::StrayBytes { input } => format!(
+                "{}: some bytes are not UTF-8, and are read as windows-1252",
+                input.display()
+            ),
+            Self::GuessedEncoding { input, encoding } => {
+                let cure =
+                    wording.advise(Setting::Encoding, |name| format!("; {name} names another"));
+                format!(
+                    "{}: not UTF-8, so read as {encoding}{cure}",
+                    input.display()
+                )
+            }
+            Self::GuessedEncodings { files } => {
+                let cure = wording.advise(Setting::Encoding, |name| format!(" ({name} names it)"));
+                format!("files that are not UTF-8, whose encoding was guessed{cure}: {files}")
+            }
+            Self::ReadAs { input, format } => {
+                format!("{}: read as {}", input.display(), format.name())
+            }
+            Self::Table {
+                input,
+                separator,
+                header,
+                choice,
+                label_separator,
+            } => {
+                let separator = match separator {
+                    b'\t' => "tabs".into(),
+                    other => format!("`{}`", char::from(*other)),
+                };
+                let header = match header {
+                    None => "no header".into(),
+                    Some(0) => "a header".into(),
+                    Some(title) => format!("a header below {title} title line(s)"),
+                };
+                let several = match label_separator {
+                    Some(mark) => format!("; several labels split at `{mark}`"),
+                    None => String::new(),
+                };
+                format!(
+                    "{}: a table with {separator} and {header}; {choice}{several}",
+                    input.display()
+                )
+            }
+            Self::JsonLines { input, choice } => {
+                format!("{}: JSON Lines; {choice}", input.display())
+            }
+            Self::ClassFolders { input, classes } => format!(
+                "{}: a folder for each of {classes} classes, and a file for each row",
+                input.display()
+            ),
+            Self::LooseFiles { count, first } => format!(
+                "files left out, since they are in no class's folder: {count}, such as {}",
+                first.display()
+            ),
+            Self::Oddities {
+                input,
+                oddity,
+                first_line,
+                count,
+            } => format!(
+                "{}:{first_line}: {}: {count}, from this line on",
+                input.display(),
+                oddity.words()
+            ),
+            Self::SimilarLabels { groups } => {
+                let groups: Vec<String> = groups.iter().map(|group| group.join(" / ")).collect();
+                format!(
+                    "labels differ only in case or form: {}; they are kept apart, so spell them \
+                     alike if they are one class",
+                    labels::some_of(&groups)
+                )
+            }
+            Self::UnknownEntries { entries } => format!(
+                "entries ignored, since their feature was never seen in training: {entries}"
+            ),
+            Self::UncountedEntries {
+                entries,
+                counted_terms,
+            } => {
+                let cure = wording.advise(Setting::MaxVocabulary, |name| {
+                    format!("; a larger {name} counts more")
+                });
+                format!(
+                    "{entries} entries were ignored, as {counted_terms} terms came before \
+                     them{cure}"
+                )
+            }
+            Self::VocabularyCapped { kept, terms } => {
+                let cure = wording.advise(Setting::MaxVocabulary, |name| {
+                    format!("; {name} changes that")
+                });
+                format!("kept the {kept} commonest of {terms} terms{cure}")
+            }
+        }
+    }
+}

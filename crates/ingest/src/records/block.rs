@@ -1,0 +1,145 @@
+//! The rows of one chunk, as a reader leaves them: features and labels still go by name.
+
+use irsmd_data::{TermMap, Terms, Tokenizer};
+
+use crate::limits::MAX_LABEL;
+use crate::messages::{Fault, Oddity};
+use crate::text::tokenize::{Cutter, cut_to};
+
+struct RowEnd {
+    entries: usize,
+    labels: usize,
+    weight: f32,
+}
+
+/// One row of a [`Block`].
+pub(crate) struct ParsedRow<'a> {
+    pub keys: &'a [u64],
+    pub values: &'a [f32],
+    /// Numbers in [`Block::label_names`].
+    pub labels: &'a [u32],
+    pub weight: f32,
+}
+
+impl ParsedRow<'_> {
+    /// The entries, each with the column that `column_of` gives for its key.
+    #[inline]
+    pub(crate) fn entries(
+        &self,
+        column_of: impl Fn(u64) -> u32,
+    ) -> impl ExactSizeIterator<Item = (u32, f32)> {
+        self.keys
+            .iter()
+            .zip(self.values)
+            .map(move |(&key, &value)| (column_of(key), value))
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Block {
+    /// LIBSVM indices, or numbers in `terms`. Distinct within a row.
+    pub keys: Vec<u64>,
+    pub values: Vec<f32>,
+    pub terms: TermMap,
+    /// The labels as they are spelled in the input.
+    pub label_names: TermMap,
+    /// Each with the byte of the chunk at which it shows.
+    pub oddities: Vec<(Oddity, usize)>,
+    /// The start of each row's text, if it has one.
+    pub excerpts: Terms,
+    excerpt: String,
+    labels: Vec<u32>,
+    ends: Vec<RowEnd>,
+    /// For each term, its latest place in `keys`.
+    latest: Vec<usize>,
+    cutter: Cutter,
+}
+
+impl Block {
+    pub(crate) fn clear(&mut self) {
+        self.keys.clear();
+        self.values.clear();
+        self.terms.clear();
+        self.label_names.clear();
+        self.oddities.clear();
+        self.excerpts.clear();
+        self.labels.clear();
+        self.ends.clear();
+        self.latest.clear();
+    }
+
+    /// Where the entries of the open row start.
+    #[inline]
+    pub(crate) fn row_start(&self) -> usize {
+        self.ends.last().map_or(0, |end| end.entries)
+    }
+
+    /// Adds `value` to `term` in the open row, and returns the sum.
+    #[inline]
+    pub(crate) fn add_term(&mut self, term: &str, value: f32) -> f32 {
+        let number = self.terms.insert(term) as usize;
+        match self.latest.get(number) {
+            Some(&at) if at >= self.row_start() => {
+                self.values[at] += value;
+                return self.values[at];
+            }
+            Some(_) => self.latest[number] = self.keys.len(),
+            None => self.latest.push(self.keys.len()),
+        }
+        self.keys.push(number as u64);
+        self.values.push(value);
+        value
+    }
+
+    /// Counts the terms of `text` in the open row.
+    pub(crate) fn add_text(&mut self, tokenizer: Tokenizer, text: &str) {
+        const EXCERPT: usize = 300;
+        if let Some(room) = EXCERPT.checked_sub(self.excerpt.len()) {
+            self.excerpt.push_str(cut_to(text, room));
+            self.excerpt.push(if text.len() > room { '…' } else { ' ' });
+        }
+        let mut cutter = std::mem::take(&mut self.cutter);
+        cutter.cut(tokenizer, text, |term| {
+            self.add_term(term, 1.0);
+        });
+        self.cutter = cutter;
+    }
+
+    /// Gives the open row a label, unless it is blank.
+    pub(crate) fn add_label(&mut self, label: &str) -> Result<(), Fault> {
+        let label = label.trim();
+        if label.len() > MAX_LABEL || label.contains(char::is_control) {
+            return Err(Fault::BadLabel(label.into()));
+        }
+        if !label.is_empty() {
+            self.labels.push(self.label_names.insert(label));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn end_row(&mut self, weight: f32) {
+        self.excerpts.push(&self.excerpt);
+        self.excerpt.clear();
+        self.ends.push(RowEnd {
+            entries: self.keys.len(),
+            labels: self.labels.len(),
+            weight,
+        });
+    }
+
+    pub(crate) fn rows(&self) -> impl Iterator<Item = ParsedRow<'_>> {
+        let mut first_entry = 0;
+        let mut first_label = 0;
+        self.ends.iter().map(move |end| {
+            let row = ParsedRow {
+                keys: &self.keys[first_entry..end.entries],
+                values: &self.values[first_entry..end.entries],
+                labels: &self.labels[first_label..end.labels],
+                weight: end.weight,
+            };
+            first_entry = end.entries;
+            first_label = end.labels;
+            row
+        })
+    }
+}

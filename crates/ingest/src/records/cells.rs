@@ -1,0 +1,37 @@
+//! Turns the text of one cell into labels, a weight or a value, alike for every format.
+
+use super::block::Block;
+use crate::messages::{BadEntry, Fault};
+
+/// Gives the open row the labels of one cell. With a `separator`, there may be several.
+pub(super) fn add_labels(
+    cell: &str,
+    separator: Option<char>,
+    block: &mut Block,
+) -> Result<(), Fault> {
+    let Some(separator) = separator else {
+        return block.add_label(cell);
+    };
+    for label in cell.split(separator) {
+        block.add_label(label)?;
+    }
+    Ok(())
+}
+
+pub(super) fn parse_weight(text: &str) -> Result<f32, Fault> {
+    match parse_value(text) {
+        Ok(weight) if weight >= 0.0 => Ok(weight),
+        _ => Err(Fault::BadWeight(text.into())),
+    }
+}
+
+/// A finite number, or what is wrong with it.
+pub(super) fn parse_value(text: &str) -> Result<f32, BadEntry> {
+    match fast_float2::parse::<f32, _>(text) {
+        Ok(value) if value.is_finite() => Ok(value),
+        Ok(_) => Err(BadEntry::NotFinite),
+        Err(_) if text.is_empty() => Err(BadEntry::NoValue),
+        Err(_) if text.contains(',') => Err(BadEntry::Comma),
+        Err(_) => Err(BadEntry::NotANumber),
+    }
+}

@@ -1,0 +1,34 @@
+//! From text to blocks of rows whose features and labels still go by name.
+//!
+//! Each part uses only those above it:
+//!
+//! - `block`: the rows of one chunk.
+//! - `lines`, `cells`: what readers share. They find lines and words, and turn a cell into labels,
+//!   a weight or a value.
+//! - `readers`: a reader for each format, which fills a block.
+//! - `detect`: which format an input has, and which reader it gets.
+//! - `file`, `documents`: the two kinds of text input, each parsed in parallel. A file is cut into
+//!   chunks for its reader; documents (a folder's files, or texts in memory) are a row each.
+//! - `folder`: lists a folder's documents.
+//! - `input`: opens a path as one of these, or as a `.bin` file.
+//!
+//! # Adding a format
+//!
+//! 1. Name it in `Format`.
+//! 2. Write a file in `readers` that implements `Reader`. If its rows have fields, let `columns`
+//!    choose among them.
+//! 3. Recognise it in `detect::self_evident`, and make its reader in `detect::reader_for`.
+//! 4. Add what can be wrong with it to `messages::Fault`.
+//!
+//! A format that cannot be cut between lines, such as a binary one, is a further kind of input
+//! beside `file` and `documents`: add a variant to `input::Text`, and open it in `input::Opener`.
+
+pub(crate) mod block;
+mod cells;
+mod detect;
+pub(crate) mod documents;
+mod file;
+mod folder;
+pub(crate) mod input;
+mod lines;
+mod readers;

@@ -1,0 +1,215 @@
+//! LIBSVM: `label[,label...] [qid:N] index:value ... [# comment]`.
+
+use super::reader::{FaultAt, Reader};
+use crate::messages::{BadEntry, Fault, Oddity};
+use crate::records::block::Block;
+use crate::records::cells::{add_labels, parse_value};
+use crate::records::lines::{filled_lines, offset_in, split_word};
+
+pub(crate) struct Libsvm;
+
+impl Reader for Libsvm {
+    fn parse(&self, chunk: &str, starts_input: bool, block: &mut Block) -> Result<(), FaultAt> {
+        let mut lines = rows(chunk).peekable();
+        if starts_input {
+            lines.next_if(|line| is_count_header(line));
+        }
+        for line in lines {
+            let entries =
+                parse_labels(line, block).map_err(|fault| FaultAt::piece(chunk, line, fault))?;
+            parse_entries(chunk, entries, block)?;
+        }
+        Ok(())
+    }
+}
+
+/// The lines that are neither blank nor comments.
+pub(crate) fn rows(chunk: &str) -> impl Iterator<Item = &str> {
+    filled_lines(chunk).filter(|line| !line.starts_with('#'))
+}
+
+/// `rows columns labels`, as the extreme classification repository writes it.
+pub(crate) fn is_count_header(line: &str) -> bool {
+    line.split_whitespace().take(4).count() == 3
+        && line
+            .split_whitespace()
+            .all(|word| word.parse::<u64>().is_ok())
+}
+
+/// Whether `word` is meant as `index:value`, well formed or not.
+fn is_entry(word: &str) -> bool {
+    word.split_once(':')
+        .is_some_and(|(index, _)| index == "qid" || index.parse::<f64>().is_ok())
+}
+
+/// Of the words after the labels in the first `lines`: those that are meant as entries, and the
+/// others.
+pub(crate) fn count_entries(head: &str, lines: usize) -> (usize, usize) {
+    let mut entries = 0;
+    let mut others = 0;
+    for line in rows(head).take(lines).filter(|line| !is_count_header(line)) {
+        let mut words = line
+            .split_whitespace()
+            .take_while(|word| !word.starts_with('#'))
+            .take(20)
+            .peekable();
+        // Pass over the labels: those that end in a comma, and the last.
+        while words.next_if(|word| word.ends_with(',')).is_some() {}
+        words.next_if(|word| !is_entry(word));
+        for word in words {
+            if is_entry(word) {
+                entries += 1;
+            } else {
+                others += 1;
+            }
+        }
+    }
+    (entries, others)
+}
+
+/// Returns what follows the labels.
+fn parse_labels<'a>(mut line: &'a str, block: &mut Block) -> Result<&'a str, Fault> {
+    loop {
+        let (word, rest) = split_word(line);
+        if is_entry(word) || word.starts_with('#') {
+            return Ok(line);
+        }
+        add_labels(word, Some(','), block)?;
+        if !word.ends_with(',') && !rest.starts_with(',') {
+            return Ok(rest);
+        }
+        line = rest;
+    }
+}
+
+/// Parses `entries`, a part of a line of `chunk`, and ends the row.
+pub(super) fn parse_entries(chunk: &str, entries: &str, block: &mut Block) -> Result<(), FaultAt> {
+    let start = offset_in(chunk, entries);
+    let end = start + entries.len();
+    let mut at = start;
+    while at < end {
+        at = parse_common_entries(chunk.as_bytes(), at, end, block);
+        let (word, rest) = split_word(chunk[at.min(end)..end].trim_start());
+        if word.is_empty() || word.starts_with('#') {
+            break;
+        }
+        if let Err(why) = parse_any_entry(word, block) {
+            let fault = Fault::bad_entry(word, why);
+            return Err(FaultAt { at, fault });
+        }
+        at = end - rest.len();
+    }
+    if !is_rising(&block.keys[block.row_start()..]) {
+        sort_and_sum(block, start)?;
+    }
+    block.end_row(1.0);
+    Ok(())
+}
+
+/// Looks at every pair, since a loop without an early exit is vectorised.
+#[inline]
+fn is_rising(keys: &[u64]) -> bool {
+    let mut rising = true;
+    for (left, right) in keys.iter().zip(keys.iter().skip(1)) {
+        rising &= left < right;
+    }
+    rising
+}
+
+fn parse_any_entry(word: &str, block: &mut Block) -> Result<(), BadEntry> {
+    let (index, value) = word.split_once(':').ok_or(BadEntry::NoColon)?;
+    if index == "qid" {
+        return Ok(());
+    }
+    let index = index.parse().map_err(|_| BadEntry::Index)?;
+    push(block, index, parse_value(value)?);
+    Ok(())
+}
+
+#[inline]
+fn push(block: &mut Block, index: u64, value: f32) {
+    if value != 0.0 {
+        block.keys.push(index);
+        block.values.push(value);
+    }
+}
+
+/// The fast path: an index of up to 8 digits, a finite value, one blank. Returns the start of the
+/// first other entry.
+#[inline]
+fn parse_common_entries(bytes: &[u8], mut at: usize, end: usize, block: &mut Block) -> usize {
+    const POWERS_OF_TEN: [f32; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+    let is_blank = |byte: u8| byte == b' ' || byte.is_ascii_whitespace();
+    while at < end
+        && let Some(window) = bytes[at..].first_chunk::<24>()
+    {
+        let (index, digits) = leading_digits(window);
+        let value = &window[digits + 1..];
+        if digits == 0 || window[digits] != b':' {
+            break;
+        }
+        let (value, length) = if value[0] == b'1' && is_blank(value[1]) {
+            (1.0, 1)
+        } else if value.starts_with(b"0.")
+            && let (fraction, places @ 1..8) = leading_digits(&value[2..])
+            && is_blank(value[2 + places])
+        {
+            // Both numbers are exact in 32 bits, so the quotient is correctly rounded.
+            (fraction as f32 / POWERS_OF_TEN[places], 2 + places)
+        } else {
+            let rest = &bytes[at + digits + 1..];
+            match fast_float2::parse_partial::<f32, _>(rest) {
+                Ok((value, length))
+                    if value.is_finite() && rest.get(length).is_some_and(|&b| is_blank(b)) =>
+                {
+                    (value, length)
+                }
+                _ => break,
+            }
+        };
+        push(block, u64::from(index), value);
+        at += digits + length + 2;
+    }
+    at
+}
+
+/// The number that the first 8 bytes start with, and its count of digits, without a branch for each
+/// digit.
+#[inline]
+fn leading_digits(bytes: &[u8]) -> (u32, usize) {
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+    let bytes = bytes.first_chunk().expect("the window is long enough");
+    let word = u64::from_le_bytes(*bytes) ^ (0x30 * EACH_BYTE);
+    let not_digits = (word.wrapping_add(0x76 * EACH_BYTE) | word) & (0x80 * EACH_BYTE);
+    let count = not_digits.trailing_zeros() / 8;
+    // Neighbouring digits merge into pairs, fours and eights.
+    let digits = word.wrapping_shl(64 - 8 * count);
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    let number = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
+    (number as u32, count as usize)
+}
+
+#[cold]
+fn sort_and_sum(block: &mut Block, at: usize) -> Result<(), FaultAt> {
+    let start = block.row_start();
+    let mut entries: Vec<_> = block
+        .keys
+        .drain(start..)
+        .zip(block.values.drain(start..))
+        .collect();
+    entries.sort_by_key(|&(index, _)| index);
+    if entries.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+        block.oddities.push((Oddity::RepeatedIndex, at));
+    }
+    for repeats in entries.chunk_by(|left, right| left.0 == right.0) {
+        let (index, _) = repeats[0];
+        let sum: f32 = repeats.iter().map(|&(_, value)| value).sum();
+        if !sum.is_finite() {
+            let fault = Fault::SumTooLarge { index };
+            return Err(FaultAt { at, fault });
+        }
+        push(block, index, sum);
+    }
+    Ok(())
+}

@@ -1,0 +1,13 @@
+//! A reader for each format.
+
+pub(super) mod fasttext;
+pub(super) mod jsonl;
+pub(super) mod libsvm;
+pub(super) mod plain;
+pub(super) mod qrels;
+pub(super) mod rcv1;
+mod reader;
+pub(super) mod table;
+pub(super) mod vw;
+
+pub(super) use reader::{FaultAt, Reader};

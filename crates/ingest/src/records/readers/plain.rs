@@ -1,0 +1,36 @@
+//! Lines without any structure.
+
+use irsmd_data::Tokenizer;
+
+use super::reader::{FaultAt, Reader};
+use crate::messages::Fault;
+use crate::records::block::Block;
+use crate::records::lines::filled_lines;
+
+/// A text on each line, without a label.
+pub(crate) struct PlainLines {
+    pub tokenizer: Tokenizer,
+}
+
+impl Reader for PlainLines {
+    fn parse(&self, chunk: &str, _starts_input: bool, block: &mut Block) -> Result<(), FaultAt> {
+        for line in chunk.lines() {
+            block.add_text(self.tokenizer, line);
+            block.end_row(1.0);
+        }
+        Ok(())
+    }
+}
+
+/// Stands in for a format with columns when the first lines are all blank. No columns could be
+/// chosen from them, so the rest must be blank too.
+pub(crate) struct BlankLines;
+
+impl Reader for BlankLines {
+    fn parse(&self, chunk: &str, _starts_input: bool, _block: &mut Block) -> Result<(), FaultAt> {
+        match filled_lines(chunk).next() {
+            Some(line) => Err(FaultAt::piece(chunk, line, Fault::TooManyBlankLines)),
+            None => Ok(()),
+        }
+    }
+}

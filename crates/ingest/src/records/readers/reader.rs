@@ -1,0 +1,39 @@
+//! What every reader does.
+
+use irsmd_data::ColumnChoice;
+
+use crate::messages::Fault;
+use crate::records::block::Block;
+use crate::records::lines::offset_in;
+
+/// Parses the chunks of one input, on several threads at once.
+pub(crate) trait Reader: Sync {
+    /// Adds the rows of `chunk`, which holds whole records, to `block`.
+    fn parse(&self, chunk: &str, starts_input: bool, block: &mut Block) -> Result<(), FaultAt>;
+
+    /// The length of the whole records that start `lines`. By default each line is a record.
+    fn whole_records(&self, lines: &str) -> usize {
+        lines.len()
+    }
+
+    /// The columns that were chosen, if the format has any.
+    fn column_choice(&self) -> Option<&ColumnChoice> {
+        None
+    }
+}
+
+/// A fault, with the byte of the chunk at which it shows.
+pub(crate) struct FaultAt {
+    pub at: usize,
+    pub fault: Fault,
+}
+
+impl FaultAt {
+    /// Places a fault at `piece`, which is a slice of the `chunk`.
+    pub(super) fn piece(chunk: &str, piece: &str, fault: Fault) -> Self {
+        Self {
+            at: offset_in(chunk, piece),
+            fault,
+        }
+    }
+}

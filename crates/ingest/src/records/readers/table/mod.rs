@@ -1,0 +1,9 @@
+//! CSV and TSV. `split` finds records and fields, `sniff` finds the table's shape from its first
+//! lines, and `reader` makes rows of the records.
+
+mod reader;
+mod sniff;
+mod split;
+
+pub(crate) use reader::Table;
+pub(crate) use sniff::Sample;

@@ -1,0 +1,238 @@
+//! Makes rows of a table's records, and mends those whose fields do not line up.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use irsmd_data::{ColumnChoice, Tokenizer};
+
+use super::sniff::Sample;
+use super::split::{self, Dialect, Field, Records};
+use crate::columns::{self, Chosen};
+use crate::limits::MAX_FIELDS;
+use crate::messages::{Fault, Note, Oddity};
+use crate::options::Options;
+use crate::records::block::Block;
+use crate::records::cells::{add_labels, parse_weight};
+use crate::records::lines::split_word;
+use crate::records::readers::reader::{FaultAt, Reader};
+
+pub(crate) struct Table {
+    dialect: Dialect,
+    tokenizer: Tokenizer,
+    /// The records of the title and the header.
+    skipped: usize,
+    header: Option<Vec<String>>,
+    width: usize,
+    chosen: Chosen,
+    /// The same choice by name, for later files.
+    choice: ColumnChoice,
+    /// The labels of the first rows, by which a row that lacks a field is recognised.
+    early_labels: HashSet<String>,
+    labels_are_optional: bool,
+}
+
+/// The label of a row that lacks a field.
+struct PlainLabel<'a> {
+    place: usize,
+    label: &'a str,
+    /// Text that shares the label's field.
+    rest: &'a str,
+}
+
+impl Reader for Table {
+    fn parse(&self, chunk: &str, starts_input: bool, block: &mut Block) -> Result<(), FaultAt> {
+        let mut records = Records::new(chunk, self.dialect);
+        let mut fields = Vec::new();
+        let mut to_skip = if starts_input { self.skipped } else { 0 };
+        loop {
+            let at = records.at;
+            if !records.next(&mut fields) {
+                return Ok(());
+            }
+            if fields.iter().all(Field::is_blank) {
+                continue;
+            }
+            if to_skip > 0 {
+                to_skip -= 1;
+                continue;
+            }
+            if self.repeats_header(&fields) {
+                block.oddities.push((Oddity::RepeatedHeader, at));
+                continue;
+            }
+            let oddity = self
+                .parse_row(&fields, block)
+                .map_err(|fault| FaultAt { at, fault })?;
+            if let Some(oddity) = oddity {
+                block.oddities.push((oddity, at));
+            } else if records.ran_out && !self.dialect.wary {
+                block.oddities.push((Oddity::UnclosedQuote, at));
+            }
+        }
+    }
+
+    fn whole_records(&self, lines: &str) -> usize {
+        split::whole_records(lines, self.dialect)
+    }
+
+    fn column_choice(&self) -> Option<&ColumnChoice> {
+        Some(&self.choice)
+    }
+}
+
+impl Table {
+    /// Chooses the columns from a `sample` of `input`, and tells the user.
+    pub(crate) fn new(input: &Path, sample: &Sample, options: &Options) -> Result<Self, Fault> {
+        if sample.width > MAX_FIELDS {
+            return Err(Fault::TooManyColumns);
+        }
+        let columns = sample.columns();
+        let chosen = columns::choose(&columns, options)?;
+        let label_separator = chosen.label_separator(&columns, options);
+        options.note(Note::Table {
+            input,
+            separator: sample.dialect.separator,
+            header: sample.header,
+            choice: chosen.shown(&columns),
+            label_separator,
+        });
+        let mut early_labels = HashSet::new();
+        if let Some(label) = chosen.label {
+            for cell in &columns[label].cells {
+                if columns::words_in(cell) <= 5 {
+                    early_labels.insert(cell.clone());
+                }
+            }
+        }
+        Ok(Self {
+            dialect: sample.dialect,
+            tokenizer: options.tokenizer(),
+            skipped: sample.header.map_or(0, |header| header + 1),
+            header: sample.header_cells().map(<[String]>::to_vec),
+            width: sample.width,
+            choice: chosen.to_choice(&columns, sample.header.is_some(), label_separator),
+            chosen,
+            early_labels,
+            labels_are_optional: options.labels_are_optional,
+        })
+    }
+
+    fn repeats_header(&self, fields: &[Field<'_>]) -> bool {
+        let Some(header) = &self.header else {
+            return false;
+        };
+        let values = fields.iter().map(|field| field.value());
+        self.width > 1 && values.eq(header.iter().map(String::as_str))
+    }
+
+    /// Whether a row with this many fields shows where each chosen column is.
+    fn lines_up(&self, fields: usize) -> bool {
+        let Chosen {
+            label,
+            texts,
+            weight,
+        } = &self.chosen;
+        let mut needed = texts.iter().chain(label).chain(weight);
+        if needed.any(|&at| at >= fields) {
+            return false;
+        }
+        if fields <= self.width || self.labels_are_optional {
+            return true;
+        }
+        // The surplus could come from the text on either side.
+        let is_between_texts =
+            |at: &usize| texts.iter().any(|text| text < at) && texts.iter().any(|text| text > at);
+        !label.iter().chain(weight).any(is_between_texts)
+    }
+
+    fn parse_row(
+        &self,
+        mut fields: &[Field<'_>],
+        block: &mut Block,
+    ) -> Result<Option<Oddity>, Fault> {
+        while fields.len() > self.width && fields[fields.len() - 1].is_blank() {
+            fields = &fields[..fields.len() - 1];
+        }
+        if !self.lines_up(fields.len()) {
+            self.parse_broken_row(fields, block)?;
+            return Ok(Some(Oddity::MissingFields));
+        }
+        // Fields too many come from separators in unquoted text, so they belong to the last text
+        // column.
+        let surplus = fields.len().saturating_sub(self.width);
+        let last_text = self.chosen.texts.iter().copied().max().unwrap_or(0);
+        let field = |at: usize| fields[if at > last_text { at + surplus } else { at }];
+        if !self.labels_are_optional
+            && let Some(at) = self.chosen.label
+        {
+            add_labels(&field(at).value(), self.choice.label_separator, block)?;
+        }
+        for &at in &self.chosen.texts {
+            if at == last_text && surplus > 0 {
+                block.add_text(self.tokenizer, &self.rejoined(&fields[at..=at + surplus]));
+            } else {
+                block.add_text(self.tokenizer, field(at).raw);
+            }
+        }
+        let mut weight = 1.0;
+        if !self.labels_are_optional
+            && let Some(at) = self.chosen.weight
+        {
+            weight = parse_weight(&field(at).value())?;
+        }
+        block.end_row(weight);
+        Ok((surplus > 0).then_some(Oddity::SurplusFields))
+    }
+
+    /// The text that was split into these `fields`.
+    fn rejoined(&self, fields: &[Field<'_>]) -> String {
+        let pieces: Vec<&str> = fields.iter().map(|field| field.raw).collect();
+        pieces.join(&char::from(self.dialect.separator).to_string())
+    }
+
+    /// A row whose fields do not line up is taken if its label is plain to see, or is not needed.
+    fn parse_broken_row(&self, fields: &[Field<'_>], block: &mut Block) -> Result<(), Fault> {
+        if let Some(PlainLabel { place, label, rest }) = self.plain_label(fields) {
+            if !self.labels_are_optional {
+                add_labels(label, self.choice.label_separator, block)?;
+            }
+            for (at, field) in fields.iter().enumerate() {
+                if at == place {
+                    block.add_text(self.tokenizer, rest);
+                } else if self.chosen.texts.contains(&at) {
+                    block.add_text(self.tokenizer, field.raw);
+                }
+            }
+        } else if self.labels_are_optional {
+            for field in fields {
+                block.add_text(self.tokenizer, field.raw);
+            }
+        } else {
+            return Err(Fault::WrongWidth {
+                fields: fields.len(),
+                width: self.width,
+            });
+        }
+        block.end_row(1.0);
+        Ok(())
+    }
+
+    fn plain_label<'a>(&self, fields: &[Field<'a>]) -> Option<PlainLabel<'a>> {
+        if fields.len() >= self.width || self.chosen.weight.is_some() {
+            return None;
+        }
+        let place = self.chosen.label?;
+        let cell = fields.get(place)?.raw.trim();
+        // Spaces may stand where a tab should.
+        let (label, rest) = split_word(cell);
+        if self.dialect.separator == b'\t' && !rest.is_empty() && self.early_labels.contains(label)
+        {
+            return Some(PlainLabel { place, label, rest });
+        }
+        self.early_labels.contains(cell).then_some(PlainLabel {
+            place,
+            label: cell,
+            rest: "",
+        })
+    }
+}
