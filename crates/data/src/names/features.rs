@@ -4,10 +4,6 @@ use super::columns::Names;
 use super::recipe::{ColumnChoice, Recipe};
 use crate::wording::{Setting, Wording};
 
-/// What to tell the user of data whose features do not [`fit`](Features::fit).
-pub const OTHER_RECIPE: &str = "this data was made with another recipe or vocabulary; give its text instead, or make \
-                                it again with `irsmd ingest --like MODEL`";
-
 /// The columns of a data set or a model.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -65,7 +61,8 @@ impl OtherRecipe {
     /// The message, in a front end's words.
     pub fn worded(self, wording: Wording) -> String {
         let mut message = String::from(
-            "this data was made with another recipe or vocabulary; give its text instead",
+            "this data was made with another recipe or vocabulary; \
+             give its text instead",
         );
         if let Some(ingest) = wording.command("ingest") {
             let like = wording.name(Setting::Like);

@@ -9,7 +9,7 @@ mod seen;
 mod terms;
 
 pub use columns::Names;
-pub use features::{Features, OTHER_RECIPE, OtherRecipe};
+pub use features::{Features, OtherRecipe};
 pub use index_map::IndexMap;
 pub use recipe::{ColumnChoice, Recipe, Tokenizer, Weighting};
 pub use seen::{SeenIndices, push_varint};

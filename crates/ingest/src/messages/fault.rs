@@ -329,7 +329,7 @@ impl Fault {
                 wanted.words(),
                 wording.advise(Setting::Format, |name| format!(" and {name}"))
             ),
-            Self::OtherRecipe => irsmd_data::OTHER_RECIPE.into(),
+            Self::OtherRecipe => irsmd_data::OtherRecipe.worded(wording),
             Self::PackedRecipeIsFixed => {
                 "a .bin file's recipe cannot change; give its text with these flags".into()
             }
