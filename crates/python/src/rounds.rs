@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 use crate::data::Data;
 use crate::errors::{invalid, of_training};
 use crate::model::Model;
-use crate::settings::{ESTIMATOR_WORDING, settings_from};
+use crate::settings::{SPARK_WORDING, settings_from};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -40,7 +40,7 @@ impl Coordinator {
             labels: totals.labels,
         };
         let settings = settings_from(settings)?;
-        let run = distributed::Coordinator::new(totals, &settings, rounds, ESTIMATOR_WORDING)
+        let run = distributed::Coordinator::new(totals, &settings, rounds, SPARK_WORDING)
             .map_err(of_training)?;
         Ok(Self(Some(run)))
     }

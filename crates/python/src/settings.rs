@@ -30,6 +30,12 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
     Some(name.into())
 });
 
+/// The parameters of the Spark estimator.
+pub(crate) const SPARK_WORDING: Wording = Wording::new(|setting| match setting {
+    Setting::Epochs | Setting::Loss | Setting::Seed => Some(setting.key().into()),
+    _ => None,
+});
+
 /// Settings by name; one that is missing or `None` keeps its default.
 pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
     let mut settings = Settings::default();

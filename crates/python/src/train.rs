@@ -12,7 +12,7 @@ use pyo3::types::PyDict;
 use crate::data::Data;
 use crate::errors::{invalid, of_training};
 use crate::model::Model;
-use crate::settings::settings_from;
+use crate::settings::{ESTIMATOR_WORDING, settings_from};
 use crate::work;
 
 /// The data's labels are the places of the classes. The model gets their `names`, and `facts` among
@@ -35,7 +35,10 @@ pub(crate) fn train(
                 ControlFlow::Continue(())
             }
         };
-        let trainer = Trainer::new(&data.0).settings(settings).observe(observer);
+        let trainer = Trainer::new(&data.0)
+            .settings(settings)
+            .wording(ESTIMATOR_WORDING)
+            .observe(observer);
         let trained = trainer.run().map_err(of_training)?;
         Ok(trained.model)
     })?;
