@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures irsmd on synthetic data at ten times the rows, at 20 million columns, and on data larger than memory.
+"""Measures irsmd on synthetic data at ten times the rows, on two threads, at 20 million columns, and beyond memory.
 
 Needs Linux and 4 GB of disk. The memory cap needs the right to make a control group; without it, only the page cache
 is emptied.
@@ -58,6 +58,27 @@ def rows() -> None:
         table.append((work, spread(small), spread(large), f"{ratio:.1f}", f"{memory:.0f}"))
     print_table(("Work", "150,000 rows (s)", "1,500,000 rows (s)", "Ratio", "Private MB"), table)
     print(f"Training straight from the text takes {private_megabytes('train', '--data', '1500000.svm'):.0f} MB.\n")
+
+
+def threads() -> None:
+    if len(os.sched_getaffinity(0)) < 2:
+        print("Two threads are not timed, since there is only one core.\n")
+        return
+    timed(IRSMD, "synth", "--rows", 1_500_000, "-o", "rows.bin")
+    train = ("train", "--data", "rows.bin", "-o", "model")
+    one, two = [], []
+    # In turns, so that a noisy moment falls on both alike.
+    for _ in range(ROUNDS):
+        one.append(seconds(*train, "--threads", 1))
+        two.append(seconds(*train, "--threads", 2))
+    row = (
+        "1.5 million synthetic rows, two threads against one",
+        spread(one),
+        spread(two),
+        f"{statistics.median(one) / statistics.median(two):.2f}",
+        f"{private_megabytes(*train):.0f}",
+    )
+    print_table(("Default training", "One thread (s)", "Two threads (s)", "Speed-up", "Private MB"), [row])
 
 
 def columns() -> None:
@@ -137,7 +158,7 @@ def blocks() -> None:
 
 
 def main() -> None:
-    parts = {"rows": rows, "columns": columns, "blocks": blocks}
+    parts = {"rows": rows, "threads": threads, "columns": columns, "blocks": blocks}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="one part")
     only = parser.parse_args().only
