@@ -104,6 +104,78 @@ fn metrics_by_label_match_a_count_by_hand() {
 }
 
 #[test]
+fn macro_rates_take_the_place_of_figures_that_repeat_the_accuracy() {
+    let scratch = Scratch::new();
+    scratch.write("a.svm", "a 1:1\nb 2:1\nc 3:1\ne 4:1\n");
+    scratch.trained("--data a.svm");
+    // The model answers a, a, a, b, c, b, a. No row has c, none is given d, and e does not occur.
+    scratch.write(
+        "test.svm",
+        "a 1:1\na 1:1\na 1:1\na 2:1\na 3:1\nb 2:1\nd 1:1\n",
+    );
+    let accuracy = 4.0 / 7.0;
+    let precision = (3.0 / 4.0 + 1.0 / 2.0 + 0.0 + 0.0) / 4.0;
+    let recall = (3.0 / 5.0 + 1.0 + 0.0 + 0.0) / 4.0;
+
+    let found = scratch.json("eval --model m --data test.svm");
+    let is_near = |key: &str, wanted: f64| (found[key].as_f64().unwrap() - wanted).abs() < 1e-12;
+    assert!(is_near("macro_precision", precision), "{found}");
+    assert!(is_near("macro_recall", recall), "{found}");
+    for key in [
+        "accuracy",
+        "precision",
+        "recall",
+        "f1",
+        "micro_f1",
+        "precision_at_1",
+    ] {
+        assert!(is_near(key, accuracy), "{key}");
+    }
+
+    let table = scratch.run("eval --model m --data test.svm");
+    assert!(table.contains("accuracy  macro-precision  macro-recall  macro-F1  log loss\n"));
+    scratch.run("report --model m --data test.svm -o r.html");
+    let page = scratch.text("r.html");
+    let percent = |rate: f64| format!("{:.2}%", 100.0 * rate);
+    for (name, rate) in [("macro-precision", precision), ("macro-recall", recall)] {
+        assert!(table.contains(&percent(rate)), "{table}");
+        assert!(page.contains(&format!("<b>{}</b>{name}", percent(rate))));
+    }
+    assert_eq!(table.matches(&percent(accuracy)).count(), 1);
+    assert_eq!(
+        page.matches(&format!("<b>{}", percent(accuracy))).count(),
+        1
+    );
+}
+
+#[test]
+fn the_table_has_the_rates_that_suit_the_model_and_the_rows() {
+    let scratch = Scratch::new();
+    let two = "a 1:1\nb 2:1\n";
+    let three = "a 1:1\nb 2:1\nc 3:1\n";
+    let several = "a 1:1\nb 2:1\nb,c 2:1 3:1\n";
+    for (train, test, wanted) in [
+        (two, two, "precision recall F1 macro-F1 log loss AUC"),
+        (
+            several,
+            several,
+            "precision recall F1 macro-F1 P@1 log loss",
+        ),
+        (three, several, "precision recall F1 macro-F1 P@1 log loss"),
+    ] {
+        scratch.write("a.svm", train);
+        scratch.write("test.svm", test);
+        scratch.trained("--data a.svm");
+        let table = scratch.run("eval --model m --data test.svm");
+        let headings: Vec<&str> = table.lines().next().unwrap().split_whitespace().collect();
+        assert!(
+            headings.join(" ").ends_with(&format!("accuracy {wanted}")),
+            "{table}"
+        );
+    }
+}
+
+#[test]
 fn weights_of_classes_and_rows_move_the_boundary_alike() {
     let scratch = Scratch::new();
     let rows = |weight: f64| "-1 | both\n".repeat(30) + &format!("1 {weight} | both\n").repeat(10);

@@ -114,6 +114,8 @@ pub(crate) fn metrics_json(metrics: &Metrics) -> Value {
         "recall": metrics.recall,
         "f1": metrics.f1,
         "micro_f1": metrics.micro_f1,
+        "macro_precision": metrics.macro_precision,
+        "macro_recall": metrics.macro_recall,
         "macro_f1": metrics.macro_f1,
         "precision_at_1": metrics.precision_at_1,
         "auc": metrics.auc,

@@ -7,6 +7,7 @@ mod logging;
 mod output;
 mod page;
 mod paths;
+mod rates;
 mod reading;
 mod scoring;
 mod signals;

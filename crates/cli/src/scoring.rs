@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use irsmd_data::Dataset;
 use irsmd_data::container::Kind;
-use irsmd_model::{Metrics, Model};
+use irsmd_model::{Metrics, Model, Task};
 use rayon::prelude::*;
 
 use crate::failure::{Failure, Result};
@@ -14,6 +14,7 @@ use crate::reading::{Layout, load_for};
 /// A model's figures on the data.
 pub(crate) struct Scored {
     pub path: PathBuf,
+    pub task: Task,
     pub step: u64,
     pub nonzeros: usize,
     pub penalty: f64,
@@ -109,6 +110,7 @@ pub(crate) fn score_all(
             }
             scores.scored.push(Scored {
                 path: path.clone(),
+                task: model.description().task,
                 step: model.description().step,
                 nonzeros: model.nonzeros(),
                 penalty: model.penalty(),

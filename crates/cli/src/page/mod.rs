@@ -13,6 +13,7 @@ use irsmd_data::{Dataset, Error, Result, Terms, labels};
 use irsmd_model::Model;
 
 use crate::format::{count, percent};
+use crate::rates::rates;
 use crate::scoring::Scored;
 
 pub(crate) struct Subject<'a> {
@@ -68,17 +69,18 @@ fn file_name(path: &Path) -> String {
 
 fn tiles(model: &Model, scored: &Scored) -> Html {
     let metrics = &scored.metrics;
-    let tiles = [
-        ("accuracy", percent(metrics.accuracy)),
-        ("precision", percent(metrics.precision)),
-        ("recall", percent(metrics.recall)),
-        ("F1", percent(metrics.f1)),
-        ("macro-F1", percent(metrics.macro_f1)),
-        ("log loss", format!("{:.3}", metrics.log_loss)),
-        ("weights", count(scored.nonzeros)),
-        ("labels", count(model.labels().len())),
-    ];
-    let tiles =
-        tiles.map(|(name, value)| element("div", [element("b", [text(value)]), text(name)]));
+    let mut tiles = Vec::new();
+    for rate in rates(scored.task, metrics) {
+        if let Some(value) = rate.value {
+            tiles.push(tile(rate.name, percent(value)));
+        }
+    }
+    tiles.push(tile("log loss", format!("{:.3}", metrics.log_loss)));
+    tiles.push(tile("weights", count(scored.nonzeros)));
+    tiles.push(tile("labels", count(model.labels().len())));
     element("div class=tiles", tiles)
+}
+
+fn tile(name: &str, value: String) -> Html {
+    element("div", [element("b", [text(value)]), text(name)])
 }

@@ -22,7 +22,12 @@ pub struct Metrics {
     pub f1: f64,
     /// F1 over all labels together.
     pub micro_f1: f64,
-    /// The mean F1 of the labels that occur among the true or the predicted ones.
+    /// The mean precision of the labels that occur among the true or the predicted ones. A label
+    /// that is never predicted counts as 0.
+    pub macro_precision: f64,
+    /// The mean recall of the same labels. A label that no row has counts as 0.
+    pub macro_recall: f64,
+    /// The mean F1 of the same labels.
     pub macro_f1: f64,
     /// The share of rows whose best-scored label is right.
     pub precision_at_1: f64,

@@ -198,16 +198,10 @@ impl Total {
 
     fn into_metrics(self, task: Task) -> Metrics {
         let mut pooled = LabelMetrics::default();
-        let mut occurring = 0;
-        let mut f1_sum = 0.0;
         for label in &self.labels {
             pooled.support += label.support;
             pooled.predicted += label.predicted;
             pooled.correct += label.correct;
-            if label.support + label.predicted > 0 {
-                occurring += 1;
-                f1_sum += label.f1();
-            }
         }
         let headline = if task.is_binary() {
             &self.labels[1]
@@ -225,7 +219,9 @@ impl Total {
             recall: headline.recall(),
             f1: headline.f1(),
             micro_f1: pooled.f1(),
-            macro_f1: f1_sum / f64::from(occurring.max(1)),
+            macro_precision: macro_mean(&self.labels, LabelMetrics::precision),
+            macro_recall: macro_mean(&self.labels, LabelMetrics::recall),
+            macro_f1: macro_mean(&self.labels, LabelMetrics::f1),
             precision_at_1: share(sums.best_right, sums.rows),
             auc: auc(sums.negative_scores, sums.positive_scores),
             log_loss: sums.log_loss / rows,
@@ -234,6 +230,19 @@ impl Total {
             confusion: self.confusion,
         }
     }
+}
+
+/// The mean of a rate over the labels that occur among the true or the predicted ones.
+fn macro_mean(labels: &[LabelMetrics], rate: fn(&LabelMetrics) -> f64) -> f64 {
+    let mut occurring = 0;
+    let mut sum = 0.0;
+    for label in labels {
+        if label.support + label.predicted > 0 {
+            occurring += 1;
+            sum += rate(label);
+        }
+    }
+    sum / f64::from(occurring.max(1))
 }
 
 /// The chance that a positive row scores above a negative one, with a tie as half.

@@ -3,50 +3,52 @@
 use irsmd_model::Metrics;
 
 use crate::format::{count, percent, table};
+use crate::rates::rates;
 use crate::scoring::Scored;
 
 /// The most labels whose confusion matrix fits a screen.
 const MAX_MATRIX: usize = 25;
 
-/// A line for each model.
+/// A line for each model, and a column for each figure that any of them has.
 pub(super) fn by_model(scored: &[Scored]) -> String {
-    let header = [
-        "model",
-        "step",
-        "rows",
-        "weights",
-        "loss",
-        "penalty",
-        "accuracy",
-        "precision",
-        "recall",
-        "F1",
-        "macro-F1",
-        "P@1",
-        "log loss",
-        "AUC",
-    ];
-    let mut rows = vec![header.map(String::from).to_vec()];
-    for model in scored {
-        let metrics = &model.metrics;
-        rows.push(vec![
-            model.path.display().to_string(),
-            count(model.step),
-            count(metrics.rows),
-            count(model.nonzeros),
-            format!("{:.4}", metrics.loss),
-            format!("{:.1}", model.penalty),
-            percent(metrics.accuracy),
-            percent(metrics.precision),
-            percent(metrics.recall),
-            percent(metrics.f1),
-            percent(metrics.macro_f1),
-            percent(metrics.precision_at_1),
-            format!("{:.4}", metrics.log_loss),
-            metrics.auc.map_or("-".into(), |auc| format!("{auc:.4}")),
-        ]);
+    let lines: Vec<Vec<Cell>> = scored.iter().map(cells).collect();
+    let Some(first) = lines.first() else {
+        return String::new();
+    };
+    let mut rows = vec![Vec::new(); 1 + lines.len()];
+    for (column, (heading, _)) in first.iter().enumerate() {
+        let values: Vec<Option<&str>> =
+            lines.iter().map(|line| line[column].1.as_deref()).collect();
+        if values.iter().all(Option::is_none) {
+            continue;
+        }
+        rows[0].push(heading.to_string());
+        for (row, value) in rows[1..].iter_mut().zip(values) {
+            row.push(value.unwrap_or("-").to_owned());
+        }
     }
     table(&rows)
+}
+
+/// A column's heading, and a model's entry in it.
+type Cell = (&'static str, Option<String>);
+
+fn cells(model: &Scored) -> Vec<Cell> {
+    let metrics = &model.metrics;
+    let mut cells = vec![
+        ("model", Some(model.path.display().to_string())),
+        ("step", Some(count(model.step))),
+        ("rows", Some(count(metrics.rows))),
+        ("weights", Some(count(model.nonzeros))),
+        ("loss", Some(format!("{:.4}", metrics.loss))),
+        ("penalty", Some(format!("{:.1}", model.penalty))),
+    ];
+    for rate in rates(model.task, metrics) {
+        cells.push((rate.name, rate.value.map(percent)));
+    }
+    cells.push(("log loss", Some(format!("{:.4}", metrics.log_loss))));
+    cells.push(("AUC", metrics.auc.map(|auc| format!("{auc:.4}"))));
+    cells
 }
 
 /// A table of the labels that occur, and the confusion matrix if it fits a screen.

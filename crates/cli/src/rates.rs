@@ -1,0 +1,35 @@
+//! Chooses the rates that people are shown.
+
+use irsmd_model::{Metrics, Task};
+
+/// A figure from 0 to 1.
+pub(crate) struct Rate {
+    pub name: &'static str,
+    /// `None` if the rate is not shown for this kind of model and data.
+    pub value: Option<f64>,
+}
+
+/// Every rate, always in the same order.
+///
+/// With one label a row, each mistake is one false alarm and one miss. Precision, recall and F1
+/// over all labels together then equal the accuracy, as does precision at 1, so means over the
+/// labels take their place. With two classes, the first three are those of the positive class.
+pub(crate) fn rates(task: Task, metrics: &Metrics) -> [Rate; 8] {
+    let true_labels: u64 = metrics.labels.iter().map(|label| label.support).sum();
+    let has_one_label = !matches!(task, Task::Multilabel { .. }) && true_labels == metrics.rows;
+    let by_label = has_one_label && !task.is_binary();
+    let rate = |name, value, is_shown: bool| Rate {
+        name,
+        value: is_shown.then_some(value),
+    };
+    [
+        rate("accuracy", metrics.accuracy, true),
+        rate("precision", metrics.precision, !by_label),
+        rate("recall", metrics.recall, !by_label),
+        rate("F1", metrics.f1, !by_label),
+        rate("macro-precision", metrics.macro_precision, by_label),
+        rate("macro-recall", metrics.macro_recall, by_label),
+        rate("macro-F1", metrics.macro_f1, true),
+        rate("P@1", metrics.precision_at_1, !has_one_label),
+    ]
+}
