@@ -14,7 +14,7 @@ use crate::records::input::{Input, Opener};
 ///
 /// The rows have the columns of `features`; their labels mean nothing. The rows of a pipe are
 /// handed on as they arrive.
-pub fn stream<T: Default, E: From<Error> + Send>(
+pub fn stream<T: Default + Send, E: From<Error> + Send>(
     inputs: &[impl AsRef<Path>],
     options: &Options,
     features: &Features,

@@ -43,7 +43,7 @@ struct Job<'a, T> {
 
 impl Documents<'_> {
     /// Runs `work` on each block in parallel, and `commit` on each in order.
-    pub(super) fn for_each_block<T: Default, E: From<Error> + Send>(
+    pub(super) fn for_each_block<T: Default + Send, E: From<Error> + Send>(
         self,
         work: impl Fn(&Block, &mut T) + Sync,
         mut commit: impl FnMut(&Block, &mut T) -> Result<(), E> + Send,

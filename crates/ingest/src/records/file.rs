@@ -65,7 +65,7 @@ impl<'a> TextFile<'a> {
     }
 
     /// Runs `work` on each block in parallel, and `commit` on each in order.
-    pub(super) fn for_each_block<T: Default, E: From<Error> + Send>(
+    pub(super) fn for_each_block<T: Default + Send, E: From<Error> + Send>(
         self,
         work: impl Fn(&Block, &mut T) + Sync,
         mut commit: impl FnMut(&Block, &mut T) -> Result<(), E> + Send,

@@ -98,7 +98,7 @@ impl Text<'_> {
 
     /// Parses in parallel, runs `work` on each block in parallel, and runs `commit` on each in
     /// order.
-    pub(crate) fn for_each_block<T: Default, E: From<Error> + Send>(
+    pub(crate) fn for_each_block<T: Default + Send, E: From<Error> + Send>(
         self,
         work: impl Fn(&Block, &mut T) + Sync,
         commit: impl FnMut(&Block, &mut T) -> Result<(), E> + Send,
