@@ -1,5 +1,6 @@
 //! The data set: rows and names together in one container, and the ways to make and walk one.
 
+mod column_sums;
 mod matrix;
 mod open;
 pub mod pipeline;

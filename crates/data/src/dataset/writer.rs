@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use super::column_sums::ColumnSums;
 use super::open::Dataset;
 use crate::container::{Kind, Writer, scratch_capacity};
 use crate::names::Features;
 use crate::rows::{Row, RowsBuf, Shard};
-use crate::stored::{self, ColumnTable, LabelTable};
-use crate::{Error, MAX_COLUMNS, MAX_LABELS, MAX_ROWS, Result};
+use crate::stored::{self, LabelTable};
+use crate::{Error, MAX_LABELS, MAX_ROWS, Result};
 
 /// A shard ends once its rows and entries add up to this, so the same rows always give the same
 /// file.
@@ -19,10 +20,7 @@ pub struct DatasetWriter {
     pending: RowsBuf,
     shards: Vec<Shard>,
     rows: usize,
-    /// For each column, the rows that have it.
-    column_rows: Vec<u32>,
-    /// For each column, `Σ value²` and its number of terms, over the shards that store values.
-    column_squares: Vec<(f64, u32)>,
+    column_sums: ColumnSums,
     label_rows: Vec<u64>,
     unlabelled_rows: u64,
     multilabel_rows: u64,
@@ -50,8 +48,7 @@ impl DatasetWriter {
             pending: RowsBuf::default(),
             shards: Vec::new(),
             rows: 0,
-            column_rows: Vec::new(),
-            column_squares: Vec::new(),
+            column_sums: ColumnSums::default(),
             label_rows: Vec::new(),
             unlabelled_rows: 0,
             multilabel_rows: 0,
@@ -77,8 +74,16 @@ impl DatasetWriter {
             )));
         }
         for &label in row.labels {
-            grow(&mut self.label_rows, label, MAX_LABELS, "labels")?;
-            self.label_rows[label as usize] += 1;
+            let label = label as usize;
+            if label >= MAX_LABELS {
+                return Err(Error::Invalid(format!(
+                    "more than {MAX_LABELS} distinct labels"
+                )));
+            }
+            if label >= self.label_rows.len() {
+                self.label_rows.resize(label + 1, 0);
+            }
+            self.label_rows[label] += 1;
         }
         self.unlabelled_rows += u64::from(row.labels.is_empty());
         self.multilabel_rows += u64::from(row.labels.len() > 1);
@@ -92,32 +97,10 @@ impl DatasetWriter {
 
     fn end_shard(&mut self) -> Result<()> {
         let rows = self.pending.view();
-        for &column in rows.columns {
-            grow(&mut self.column_rows, column, MAX_COLUMNS, "columns")?;
-            self.column_rows[column as usize] += 1;
-        }
-        if !rows.values.is_empty() {
-            self.column_squares.resize(self.column_rows.len(), (0.0, 0));
-        }
-        for (&column, &value) in rows.columns.iter().zip(rows.values) {
-            let (sum, terms) = &mut self.column_squares[column as usize];
-            *sum += f64::from(value).powi(2);
-            *terms += 1;
-        }
+        self.column_sums.add(rows)?;
         self.shards.push(Shard::write(&mut self.file, rows)?);
         self.pending.clear();
         Ok(())
-    }
-
-    fn column_norms(&self) -> Vec<f32> {
-        let mut norms = Vec::with_capacity(self.column_rows.len());
-        for (column, &rows) in self.column_rows.iter().enumerate() {
-            let (sum, terms) = self.column_squares.get(column).copied().unwrap_or_default();
-            // An entry without a stored value is 1.
-            let squares = sum + f64::from(rows - terms);
-            norms.push((squares.sqrt() as f32).min(f32::MAX));
-        }
-        norms
     }
 
     /// Ends the file and opens it. `features` and `labels` name the column and label numbers of the
@@ -126,24 +109,19 @@ impl DatasetWriter {
         if !self.pending.view().is_empty() {
             self.end_shard()?;
         }
-        if self.column_rows.len() > features.names.len() || self.label_rows.len() > labels.len() {
+        if self.column_sums.columns() > features.names.len() || self.label_rows.len() > labels.len()
+        {
             return Err(Error::Invalid(
                 "a row has a column or a label without a name".into(),
             ));
         }
-        if self.column_squares.iter().any(|(sum, _)| !sum.is_finite()) {
+        if !self.column_sums.are_finite() {
             return Err(Error::Invalid(
                 "a value is NaN, infinite or too large for 32 bits".into(),
             ));
         }
-        self.column_rows.resize(features.names.len(), 0);
         self.label_rows.resize(labels.len(), 0);
-        let norms = self.column_norms();
-        let columns = ColumnTable {
-            features,
-            rows: self.column_rows,
-            norms,
-        };
+        let columns = self.column_sums.into_table(features);
         let labels = LabelTable {
             names: labels,
             rows: self.label_rows,
@@ -153,21 +131,4 @@ impl DatasetWriter {
         let (file, contents) = stored::finish_dataset(self.file, self.shards, columns, labels)?;
         Ok(Dataset::assemble(file, contents))
     }
-}
-
-/// Makes `table` long enough to hold `number`.
-#[inline]
-fn grow<T: Default + Clone>(
-    table: &mut Vec<T>,
-    number: u32,
-    limit: usize,
-    what: &str,
-) -> Result<()> {
-    if number as usize >= table.len() {
-        if number as usize >= limit {
-            return Err(Error::Invalid(format!("more than {limit} distinct {what}")));
-        }
-        table.resize(number as usize + 1, T::default());
-    }
-    Ok(())
 }
