@@ -33,7 +33,7 @@ pub use names::{
     ColumnChoice, Features, IndexMap, Names, OtherRecipe, Recipe, SeenIndices, TermMap, Terms,
     Tokenizer, Weighting, labels, push_varint,
 };
-pub use rows::{Renumbered, Row, RowIndex, Rows, RowsBuf};
+pub use rows::{Renumbered, Row, RowIndex, Rows, RowsBuf, surely_rise};
 
 /// Stands for "no column" in a table of column numbers.
 pub const NO_COLUMN: u32 = u32::MAX;

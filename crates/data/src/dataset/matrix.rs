@@ -5,15 +5,18 @@ use sprs::{CsMatI, CsMatViewI, SpIndex};
 use super::open::Dataset;
 use super::writer::DatasetWriter;
 use crate::names::{Features, IndexMap, Names, TermMap, labels};
-use crate::rows::Renumbered;
-use crate::{Error, NO_COLUMN, Result};
+use crate::rows::{Row, surely_rise};
+use crate::{Error, Result};
 
 /// Copies the rows of a matrix into a [`Dataset`] in memory. A column's name is its position in the
 /// matrix.
 pub struct MatrixWriter {
     writer: DatasetWriter,
     indices: IndexMap,
-    entries: Renumbered,
+    /// The current row.
+    positions: Vec<u64>,
+    columns: Vec<u32>,
+    values: Vec<f32>,
 }
 
 impl MatrixWriter {
@@ -25,7 +28,9 @@ impl MatrixWriter {
         Ok(Self {
             writer: DatasetWriter::in_memory(room)?,
             indices: IndexMap::default(),
-            entries: Renumbered::default(),
+            positions: Vec::new(),
+            columns: Vec::new(),
+            values: Vec::new(),
         })
     }
 
@@ -37,25 +42,54 @@ impl MatrixWriter {
         labels: &[u32],
         weight: f32,
     ) -> Result<()> {
-        let positions = entries.clone().map(|(position, _)| position);
-        if positions.is_sorted_by(|left, right| left < right) {
-            self.number(entries);
-        } else {
-            self.number(sort_and_sum(entries.collect()).into_iter());
+        self.positions.clear();
+        self.positions
+            .extend(entries.clone().map(|(position, _)| position));
+        self.values.clear();
+        self.values.extend(entries.map(|(_, value)| value));
+        if !surely_rise(&self.positions) {
+            self.sort_and_sum();
         }
-        self.writer.push(self.entries.row(labels, weight))
+        // A zero must not give its column a number.
+        if has_zero(&self.values) {
+            self.drop_zeros();
+        }
+        self.indices.insert_all(&self.positions, &mut self.columns);
+        self.writer.push(Row {
+            columns: &self.columns,
+            values: Some(&self.values),
+            labels,
+            weight,
+        })
     }
 
-    #[inline]
-    fn number(&mut self, entries: impl ExactSizeIterator<Item = (u64, f32)>) {
-        let numbered = entries.map(|(index, value)| {
-            // A zero is dropped, and must not give its column a number.
-            if value == 0.0 {
-                return (NO_COLUMN, value);
-            }
-            (self.indices.insert(index), value)
-        });
-        self.entries.fill(numbered);
+    /// Orders the row by position, and sums the values of a repeated position.
+    fn sort_and_sum(&mut self) {
+        let mut entries: Vec<_> = self
+            .positions
+            .drain(..)
+            .zip(self.values.drain(..))
+            .collect();
+        entries.sort_by_key(|&(position, _)| position);
+        for repeats in entries.chunk_by(|left, right| left.0 == right.0) {
+            let (position, _) = repeats[0];
+            self.positions.push(position);
+            self.values
+                .push(repeats.iter().map(|&(_, value)| value).sum());
+        }
+    }
+
+    fn drop_zeros(&mut self) {
+        let mut kept = 0;
+        // No branch on the value, since it cannot be predicted.
+        for at in 0..self.values.len() {
+            let value = self.values[at];
+            self.positions[kept] = self.positions[at];
+            self.values[kept] = value;
+            kept += usize::from(value != 0.0);
+        }
+        self.positions.truncate(kept);
+        self.values.truncate(kept);
     }
 
     /// Ends the data set, with these names for its label numbers.
@@ -65,16 +99,13 @@ impl MatrixWriter {
     }
 }
 
-/// The `entries` by position, with the values of a repeated position summed.
-fn sort_and_sum(mut entries: Vec<(u64, f32)>) -> Vec<(u64, f32)> {
-    entries.sort_by_key(|&(position, _)| position);
-    let mut summed = Vec::new();
-    for repeats in entries.chunk_by(|left, right| left.0 == right.0) {
-        let (position, _) = repeats[0];
-        let sum = repeats.iter().map(|&(_, value)| value).sum();
-        summed.push((position, sum));
+fn has_zero(values: &[f32]) -> bool {
+    // No early exit, so that the loop vectorises.
+    let mut found = false;
+    for &value in values {
+        found |= value == 0.0;
     }
-    summed
+    found
 }
 
 impl Dataset {

@@ -5,6 +5,8 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use crate::NO_COLUMN;
+
 /// Indices below this are looked up directly. The table's pages cost nothing until an index on them
 /// occurs.
 const DIRECT: usize = 1 << 22;
@@ -47,6 +49,28 @@ impl IndexMap {
         self.get(index).unwrap_or_else(|| self.insert_new(index))
     }
 
+    /// Replaces `numbers` with what [`insert`](Self::insert) gives for each of `indices`.
+    pub fn insert_all(&mut self, indices: &[u64], numbers: &mut Vec<u32>) {
+        // The first pass has no call in it, so many of its cache misses are under way together.
+        let small = &self.small[..];
+        let look_up = |&index: &u64| {
+            let entry = usize::try_from(index).ok().and_then(|at| small.get(at));
+            entry.map_or(NO_COLUMN, |entry| entry.wrapping_sub(1))
+        };
+        numbers.clear();
+        numbers.extend(indices.iter().map(look_up));
+        for (numbers, indices) in numbers.chunks_mut(32).zip(indices.chunks(32)) {
+            if !numbers.contains(&NO_COLUMN) {
+                continue;
+            }
+            for (number, &index) in numbers.iter_mut().zip(indices) {
+                if *number == NO_COLUMN {
+                    *number = self.insert(index);
+                }
+            }
+        }
+    }
+
     /// The indices, by number.
     pub fn indices(&self) -> &[u64] {
         &self.indices
@@ -85,5 +109,29 @@ impl From<&[u64]> for IndexMap {
             map.insert(index);
         }
         map
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    #[test]
+    fn inserting_many_numbers_them_as_inserting_each_does() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut together = IndexMap::default();
+        let mut singly = IndexMap::default();
+        let mut numbers = Vec::new();
+        for base in [0, DIRECT as u64 - 50, u64::MAX - 100].repeat(100) {
+            let indices: Vec<u64> = (0..40)
+                .map(|_| base + random.random_range(0..=100))
+                .collect();
+            together.insert_all(&indices, &mut numbers);
+            let expected: Vec<u32> = indices.iter().map(|&index| singly.insert(index)).collect();
+            assert_eq!(numbers, expected);
+        }
     }
 }

@@ -4,10 +4,12 @@ mod borrowed;
 mod buffer;
 mod index;
 mod renumbered;
+mod rising;
 mod shard;
 
 pub use borrowed::{Row, Rows};
 pub use buffer::RowsBuf;
 pub use index::RowIndex;
 pub use renumbered::Renumbered;
+pub use rising::surely_rise;
 pub(crate) use shard::Shard;

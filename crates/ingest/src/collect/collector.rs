@@ -184,12 +184,14 @@ fn add_indexed(
         |block, all_ones: &mut bool| *all_ones = is_binary || are_all_ones(&block.values),
         |block, all_ones| {
             sink.use_labels(name, block.label_names.terms().iter())?;
+            numbers.insert_all(&block.keys, &mut columns);
+            let mut start = 0;
             for row in block.rows() {
-                columns.clear();
-                columns.extend(row.keys.iter().map(|&index| numbers.insert(index)));
+                let columns = &columns[start..][..row.keys.len()];
+                start += columns.len();
                 let values = if *all_ones { None } else { Some(row.values) };
                 sink.push(Row {
-                    columns: &columns,
+                    columns,
                     values,
                     labels: row.labels,
                     weight: row.weight,
