@@ -1,5 +1,8 @@
 //! LIBSVM: `label[,label...] [qid:N] index:value ... [# comment]`.
 
+use irsmd_data::surely_rise;
+
+use super::ones;
 use super::reader::{FaultAt, Reader};
 use crate::messages::{BadEntry, Fault, Oddity};
 use crate::records::block::Block;
@@ -87,6 +90,9 @@ pub(super) fn parse_entries(chunk: &str, entries: &str, block: &mut Block) -> Re
     let start = offset_in(chunk, entries);
     let end = start + entries.len();
     let mut at = start;
+    if entries.ends_with(":1") && ones::parse_row(chunk.as_bytes(), start..end, block) {
+        at = end;
+    }
     while at < end {
         at = parse_common_entries(chunk.as_bytes(), at, end, block);
         let (word, rest) = split_word(chunk[at.min(end)..end].trim_start());
@@ -99,21 +105,11 @@ pub(super) fn parse_entries(chunk: &str, entries: &str, block: &mut Block) -> Re
         }
         at = end - rest.len();
     }
-    if !is_rising(&block.keys[block.row_start()..]) {
+    if !surely_rise(&block.keys[block.row_start()..]) {
         sort_and_sum(block, start)?;
     }
     block.end_row(1.0);
     Ok(())
-}
-
-/// Looks at every pair, since a loop without an early exit is vectorised.
-#[inline]
-fn is_rising(keys: &[u64]) -> bool {
-    let mut rising = true;
-    for (left, right) in keys.iter().zip(keys.iter().skip(1)) {
-        rising &= left < right;
-    }
-    rising
 }
 
 fn parse_any_entry(word: &str, block: &mut Block) -> Result<(), BadEntry> {
@@ -212,4 +208,91 @@ fn sort_and_sum(block: &mut Block, at: usize) -> Result<(), FaultAt> {
         push(block, index, sum);
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+    use super::*;
+
+    fn pick<'a>(random: &mut Random, choices: &[&'a str]) -> &'a str {
+        choices[random.random_range(0..choices.len())]
+    }
+
+    fn digits(random: &mut Random, most: usize) -> String {
+        let count = random.random_range(1..=most);
+        (0..count).map(|_| random.random_range('0'..='9')).collect()
+    }
+
+    /// Entries of many lengths and spellings, a few of them faulty.
+    fn random_entries(random: &mut Random) -> String {
+        const ODD: [&str; 13] = [
+            "qid:3",
+            "18446744073709551615:1",
+            "#",
+            ":1",
+            "7:",
+            "7",
+            "7:1:1",
+            "7;1",
+            "7:0.",
+            "7:0.5x",
+            "7:nan",
+            "7:1e99",
+            "é:1",
+        ];
+        let longest_index = random.random_range(1..=10);
+        let kinds_of_value = random.random_range(1..=5);
+        let mut line = String::new();
+        for _ in 0..random.random_range(0..40) {
+            let value = match random.random_range(0..kinds_of_value) {
+                0 => "1".into(),
+                1 => format!("0.{}", digits(random, 9)),
+                2 => digits(random, 2),
+                3 => format!("-{}e-{}", digits(random, 3), digits(random, 1)),
+                _ => format!("1.{}", digits(random, 70)),
+            };
+            line += &format!("{}:{value}", digits(random, longest_index));
+            line += " ";
+            if random.random_ratio(1, 50) {
+                line.pop();
+                line += pick(random, &["\t", "  ", "\r", "\u{a0}"]);
+            }
+            if random.random_ratio(1, 100) {
+                line += pick(random, &ODD);
+                line += " ";
+            }
+        }
+        line.trim_end().into()
+    }
+
+    fn word_by_word(entries: &str) -> Option<Block> {
+        let mut block = Block::default();
+        for word in entries.split_whitespace().take_while(|&word| word != "#") {
+            parse_any_entry(word, &mut block).ok()?;
+        }
+        sort_and_sum(&mut block, 0).ok()?;
+        Some(block)
+    }
+
+    #[test]
+    fn the_fast_paths_read_what_the_general_one_does() {
+        let mut random = Random::seed_from_u64(1);
+        for _ in 0..5000 {
+            let entries = random_entries(&mut random);
+            let before = random_entries(&mut random) + "\n";
+            let chunk = format!("{before}{entries}\n{}", random_entries(&mut random));
+            let mut block = Block::default();
+            let outcome =
+                parse_entries(&chunk, &chunk[before.len()..][..entries.len()], &mut block);
+            let expected = word_by_word(&entries);
+            assert_eq!(outcome.is_ok(), expected.is_some(), "{entries}");
+            if let Some(expected) = expected {
+                assert_eq!(block.keys, expected.keys, "{entries}");
+                assert_eq!(block.values, expected.values, "{entries}");
+            }
+        }
+    }
 }

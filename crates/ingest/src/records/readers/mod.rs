@@ -3,6 +3,7 @@
 pub(super) mod fasttext;
 pub(super) mod jsonl;
 pub(super) mod libsvm;
+mod ones;
 pub(super) mod plain;
 pub(super) mod qrels;
 pub(super) mod rcv1;
