@@ -31,7 +31,9 @@ class Targets:
             y = column_or_1d(y, warn=True)
             assert_all_finite(y, input_name="y")
             check_classification_targets(y)
-            self.classes, numbers = np.unique(y, return_inverse=True)
+            self.classes = np.unique(y)
+            # Quicker than return_inverse, which sorts the rows' places.
+            numbers = np.searchsorted(self.classes, y)
             starts = np.arange(len(y) + 1)
             if len(self.classes) < 2:
                 raise ValueError("training needs at least two classes, but y has only one class")
