@@ -138,3 +138,28 @@ fn refitting_and_tuning_keep_the_scale_of_a_wild_column() {
     }
     assert!(scratch.accuracy("--data train.svm --tune --max-weights 200", "test.svm") > 0.82);
 }
+
+#[test]
+fn held_out_rows_stay_out_of_the_mirror_map() {
+    let scratch = Scratch::new();
+    // The labels are noise, and rare columns can learn them by heart.
+    scratch.run("synth --rows 12000 --columns 100000 --entries 30 --noise 0.5 -o a.svm");
+    let said = scratch.json("train --data a.svm -o m --folds 3");
+    assert!(scratch.number("eval --model m --data a.svm", "accuracy") > 0.9);
+    assert!(said["cross_validation"]["accuracy"].as_f64().unwrap() < 0.52);
+    let interval = &said["estimate"]["accuracy_interval"];
+    assert!(interval[0].as_f64().unwrap() < 0.5 && interval[1].as_f64().unwrap() < 0.6);
+}
+
+#[test]
+fn the_estimate_is_near_the_test_accuracy() {
+    let scratch = Scratch::with_synthetic_data();
+    let estimate = scratch.json("train --data train.bin -o m")["estimate"].clone();
+    let accuracy = scratch.number("eval --model m --data test.svm", "accuracy");
+    assert!((estimate["accuracy"].as_f64().unwrap() - accuracy).abs() < 0.06);
+    assert!((0.5..0.6).contains(&estimate["baseline"].as_f64().unwrap()));
+
+    let validated = scratch.json("train --data train.bin -o m --valid test.svm");
+    assert_eq!(validated["estimate"]["accuracy"], accuracy);
+    assert!(scratch.json("train --data train.bin -o m --no-calibration")["estimate"].is_null());
+}

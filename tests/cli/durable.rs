@@ -231,3 +231,49 @@ fn an_output_never_overwrites_an_input() {
     }
     assert!(scratch.read("train.svm") == before);
 }
+
+#[test]
+fn a_run_in_parts_has_the_same_bytes_for_any_threads_and_stops() {
+    let scratch = Scratch::new();
+    scratch.run("synth --rows 30001 --columns 2000 --entries 100 -o a.svm");
+    scratch.run("synth --rows 5000 --columns 2000 --entries 100 --seed 2 -o test.svm");
+    let relabel = |(row, line): (usize, &str)| match line.strip_prefix("+1") {
+        Some(entries) if row % 2 == 0 => format!("2{entries} 9999:1\n"),
+        _ => format!("{line}\n"),
+    };
+    let three: String = scratch
+        .text("a.svm")
+        .lines()
+        .enumerate()
+        .map(relabel)
+        .collect();
+    scratch.write("three.svm", three);
+    let cases = [
+        "a.svm",
+        "a.svm --class-weight 1=2.5 --sampling blocks",
+        "three.svm",
+    ];
+    for (run, data) in cases.iter().enumerate() {
+        let said = scratch.json(&format!("train --data {data} -o m --threads 1"));
+        assert!(said["settings"]["parts"].as_u64().unwrap() > 1, "{data}");
+        let wanted = scratch.read("m");
+        let stops = format!("--checkpoint-dir {run} --checkpoint-every 23457");
+        assert!(
+            scratch.trained(&format!("--data {data} --threads 3 {stops}")) == wanted,
+            "{data}"
+        );
+        let longer = scratch.trained(&format!("--data {data} --steps 150001"));
+        for checkpoint in scratch.list(&run.to_string()) {
+            let resume =
+                format!("--data {data} --resume {run}/{checkpoint} --checkpoint-dir again{run}");
+            assert!(scratch.trained(&resume) == wanted, "{resume}");
+            assert!(
+                scratch.trained(&format!("{resume} --steps 150001")) == longer,
+                "{resume}"
+            );
+        }
+    }
+    // A sampled penalty keeps the run serial.
+    let serial = scratch.accuracy("--data a.svm --penalty sampled", "test.svm");
+    assert!(scratch.accuracy("--data a.svm", "test.svm") > serial - 0.005);
+}

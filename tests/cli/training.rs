@@ -44,6 +44,7 @@ fn every_loss_penalty_and_sampling_learns_its_own_model() {
         "--no-intercept",
         "--bound 0.2",
         "--seed 2",
+        "--mirror-map euclidean",
     ] {
         assert!(
             scratch.accuracy(&format!("--data train.bin {flags}"), "test.svm") > 0.8,

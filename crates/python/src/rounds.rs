@@ -57,18 +57,19 @@ impl Coordinator {
             return Ok(None);
         };
         let round = serde_json::to_string(&round).map_err(invalid)?;
-        Ok(Some((round, PyArray1::from_slice(py, iterate))))
+        Ok(Some((round, PyArray1::from_vec(py, iterate))))
     }
 
-    fn absorb(&mut self, sum: PyReadonlyArray1<'_, f32>) -> PyResult<()> {
+    fn absorb(&mut self, py: Python<'_>, sum: PyReadonlyArray1<'_, f32>) -> PyResult<()> {
         let Some(run) = &mut self.0 else {
             return Err(invalid("the run is over"));
         };
-        run.absorb(sum.as_slice()?.to_vec()).map_err(of_training)
+        let sum = sum.as_slice()?.to_vec();
+        crate::work::run(py, 1, |_| run.absorb(sum).map_err(of_training))
     }
 
     fn model(&mut self) -> PyResult<Model> {
-        let Some(run) = self.0.take_if(|run| run.next_round().is_none()) else {
+        let Some(run) = self.0.take_if(|run| run.is_over()) else {
             return Err(invalid("the rounds are not over"));
         };
         Ok(run.into_model().into())
@@ -85,8 +86,8 @@ pub(crate) fn work<'py>(
 ) -> PyResult<Bound<'py, PyArray1<f32>>> {
     let round: Round = serde_json::from_str(round).map_err(invalid)?;
     let iterate = iterate.as_slice()?;
-    let result = crate::work::run(py, 1, |_| {
-        round.work(iterate, &data.0, part).map_err(of_training)
-    })?;
+    let result = py
+        .detach(|| round.work(iterate, &data.0, part))
+        .map_err(of_training)?;
     Ok(PyArray1::from_vec(py, result))
 }

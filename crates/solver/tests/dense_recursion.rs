@@ -1,7 +1,7 @@
 //! Holds every path of the lazy trainer, last iterate and average, to the plain dense recursion in
 //! f64.
 
-use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver, Weights};
+use irsmd_solver::lazy::{Example, Isa, Lane, Part, Problem, Solver, Weights};
 use irsmd_solver::{Loss, Schedule};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -22,6 +22,8 @@ struct Row {
 struct Data {
     rows: Vec<Row>,
     shares: Vec<f32>,
+    /// The mirror map; empty for the Euclidean one.
+    scales: Vec<f32>,
     random: Xoshiro256PlusPlus,
 }
 
@@ -71,6 +73,7 @@ impl Data {
         };
         Self {
             shares: (0..COLUMNS as u32).map(share).collect(),
+            scales: Vec::new(),
             rows,
             random,
         }
@@ -409,5 +412,116 @@ fn frozen_columns_act_as_if_the_rows_lacked_them() {
             .filter(|column| !is_kept(column))
             .for_each(|column| wanted[column as usize] = 0.0);
         assert!(error(&solver.average()[count - 1], &wanted, 0.0) < TOLERANCE);
+    }
+}
+
+/// Mirror descent under `ω(x) = ½ Σ (x_j/d_j)²`, written in the original columns, with the squared
+/// hinge. The penalty is `h(x/d)`. Returns the last iterate and the average.
+fn dense_under_map(problem: &Problem, lane: Lane, data: &Data, drawn: &[usize]) -> [Vec<f64>; 2] {
+    let schedule = problem.schedule;
+    let d: Vec<f64> = data.scales.iter().map(|&scale| scale.into()).collect();
+    let mut x = vec![0.0; COLUMNS + 1];
+    let mut average = x.clone();
+    let mut total = schedule.gamma0.powf(schedule.r);
+    for (k, &row) in drawn.iter().enumerate() {
+        let row = &data.rows[row];
+        let mut a = vec![0.0; COLUMNS];
+        for (at, &column) in row.columns.iter().enumerate() {
+            a[column as usize] = row.values.as_ref().map_or(1.0, |values| values[at].into());
+        }
+        let (y, class_weight) = match row.labels.contains(&lane.label) {
+            true => (1.0, lane.positive_weight),
+            false => (-1.0, lane.negative_weight),
+        };
+        let gamma = schedule.gamma(k as f64);
+        let size = gamma * f64::from(class_weight * row.weight);
+        let margin = y * (x[COLUMNS] + (0..COLUMNS).map(|j| x[j] * a[j]).sum::<f64>());
+        let dual_norm =
+            problem.intercept_rate + (0..COLUMNS).map(|j| (d[j] * a[j]).powi(2)).sum::<f64>();
+        let length = y * 2.0 * size * (1.0 - margin).max(0.0) / (1.0 + 2.0 * size * dual_norm);
+        let shrink = gamma * schedule.lambda(k as f64);
+        for j in 0..COLUMNS {
+            let moved = x[j] + length * d[j] * d[j] * a[j];
+            let threshold = shrink * d[j] * f64::from(lane.l1_scale);
+            x[j] =
+                moved.signum() * (moved.abs() - threshold).max(0.0) / (1.0 + shrink * problem.mu);
+        }
+        x[COLUMNS] += length * problem.intercept_rate;
+        let weight = schedule.gamma(k as f64 + 1.0).powf(schedule.r);
+        total += weight;
+        for (mean, x) in average.iter_mut().zip(&x) {
+            *mean += (x - *mean) * weight / total;
+        }
+    }
+    [x, average]
+}
+
+fn with_map(seed: u64, with_values: bool) -> Data {
+    let mut data = Data::new(seed, with_values);
+    data.scales = (0..COLUMNS)
+        .map(|_| (0.2 + 2.0 * uniform(&mut data.random)) as f32)
+        .collect();
+    data
+}
+
+fn unscaled(mut weights: Weights, scales: &[f32]) -> Weights {
+    for (weight, scale) in weights.columns.iter_mut().zip(scales) {
+        *weight *= scale;
+    }
+    weights
+}
+
+#[test]
+fn the_lazy_step_under_a_diagonal_map() {
+    let problem = tuned(Loss::SquaredHinge);
+    for (count, with_values) in [(1, false), (1, true), (3, false), (16, true)] {
+        let mut data = with_map(7, with_values);
+        let drawn = data.draw(6000);
+        let lanes = lanes(count);
+        let wanted = dense_under_map(&problem, lanes[count - 1], &data, &drawn);
+        for isa in Isa::available() {
+            let mut solver = Solver::new(&problem, &lanes, &[], isa)
+                .unwrap()
+                .with_scales(&data.scales);
+            solver.advance(&data.examples(&drawn), &[]);
+            for (mut got, wanted) in [solver.last(), solver.average()].into_iter().zip(&wanted) {
+                let got = unscaled(got.remove(count - 1), &data.scales);
+                assert!(
+                    error(&got, wanted, 0.0) < TOLERANCE,
+                    "{count} lanes, {isa:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_part_takes_the_loss_steps_of_the_dense_recursion() {
+    let constant = Schedule::new(0.02, 0.0, 0.0, 0.0);
+    let problem = problem(Loss::SquaredHinge, 1.0, constant);
+    for (count, with_values) in [(1, false), (1, true), (3, false), (16, true)] {
+        let mut data = with_map(8, with_values);
+        let drawn = data.draw(3000);
+        let lanes = lanes(count);
+        let [wanted, _] = dense_under_map(&problem, lanes[count - 1], &data, &drawn);
+        for isa in Isa::available() {
+            let mut part = Part::new(&problem, &lanes, &data.scales, isa).unwrap();
+            part.advance(&data.examples(&drawn), 0.02);
+            let start = vec![0.0; COLUMNS * part.width()];
+            let mut changes = start.clone();
+            part.add_changes(0, &start, &mut changes);
+            let got = Weights {
+                columns: changes
+                    .into_iter()
+                    .skip(count - 1)
+                    .step_by(part.width())
+                    .collect(),
+                intercept: part.intercepts()[count - 1],
+            };
+            assert!(
+                error(&unscaled(got, &data.scales), &wanted, 0.0) < TOLERANCE,
+                "{count} lanes, {isa:?}"
+            );
+        }
     }
 }

@@ -18,6 +18,7 @@ pub(crate) enum Fault {
     Zero(Setting),
     Exclusive(Setting, Setting),
     TunedAndGiven,
+    BoxUnderMap,
     LengthOutOfRange {
         most: u64,
     },
@@ -115,6 +116,11 @@ impl Fault {
                 "{} chooses {}; leave them out",
                 name(Setting::Tune),
                 words.list(&[Setting::Gamma0, Setting::Lambda0, Setting::Mu], "and")
+            )),
+            Self::BoxUnderMap => Error::Settings(format!(
+                "{} need the Euclidean map; leave out {}",
+                words.list(&[Setting::X0, Setting::Bound], "and"),
+                name(Setting::MirrorMap)
             )),
             Self::LengthOutOfRange { most } => Error::Settings(format!(
                 "{} must give 1 to {most} steps",

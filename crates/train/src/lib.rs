@@ -32,5 +32,6 @@ pub use checkpoint::checkpoints_in;
 pub use checkpoint::{Checkpoint, Checkpoints};
 pub use error::{Error, Result};
 pub use events::Event;
-pub use settings::{ClassWeight, Penalty, Sampling, Settings};
+pub use selection::Estimate;
+pub use settings::{ClassWeight, MirrorMap, Penalty, Sampling, Settings};
 pub use trainer::{Trained, Trainer};

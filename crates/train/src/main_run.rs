@@ -9,12 +9,12 @@ use irsmd_data::Dataset;
 use irsmd_model::{Classifier, Metrics, Model};
 
 use crate::checkpoint::{Checkpoint, CheckpointWriter, Snapshot};
-use crate::engine::{Draws, Engine, Hardware, Stop, Watcher, penalty_shares};
+use crate::engine::{Engine, Hardware, Stop, Watcher};
 use crate::events::{Event, Reporter};
 use crate::fault::{Fault, Result};
 use crate::note::Note;
 use crate::plan::{Plan, ScaledData};
-use crate::selection::{Calibrator, LossHistory, shrink};
+use crate::selection::{Calibrator, Estimate, LossHistory, shrink};
 
 /// How often held-out rows are scored in a run.
 const VALIDATIONS: u64 = 10;
@@ -34,6 +34,7 @@ pub(crate) struct MainRun<'a, 'o> {
     batch: Range<usize>,
     calibrator: Calibrator<'a>,
     losses: LossHistory,
+    estimate: Option<Estimate>,
     latest_checkpoint: Option<PathBuf>,
     time_aside: Duration,
 }
@@ -58,6 +59,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
             batch: 0..0,
             calibrator: Calibrator::new(scaled.data, &plan.trajectory),
             losses: LossHistory::default(),
+            estimate: None,
             latest_checkpoint: None,
             time_aside: Duration::ZERO,
         }
@@ -67,7 +69,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
         let trajectory = &self.plan.trajectory;
         let all_lanes = trajectory.lanes.len();
         let batch_size = self.batch_size()?;
-        let shares = penalty_shares(self.scaled, &trajectory.problem);
+
         let mut resume = match resume {
             Some(checkpoint) => self.take_over(checkpoint)?,
             None => None,
@@ -77,16 +79,10 @@ impl<'a, 'o> MainRun<'a, 'o> {
                 Some(checkpoint) => checkpoint.lanes(),
                 None => self.finished.len()..all_lanes.min(self.finished.len() + batch_size),
             };
-            let mut engine = Engine::new(
-                self.scaled,
-                Draws::along(trajectory),
-                &trajectory.problem,
-                &trajectory.lanes[self.batch.clone()],
-                &shares,
-                self.hardware.isa,
-            )?;
+            let lanes = &trajectory.lanes[self.batch.clone()];
+            let mut engine = Engine::new(self.scaled, trajectory, lanes, self.hardware.isa)?;
             if let Some(checkpoint) = resume.take() {
-                checkpoint.restore(&mut engine.solvers)?;
+                checkpoint.restore(&mut engine.stepper)?;
             }
             self.step_to_the_end(&mut engine)?;
             let classifiers = self.classifiers(&engine, self.plan.tail())?;
@@ -160,6 +156,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
         let mut classifiers = self.finished.clone();
         classifiers.extend(last);
         let calibration = self.calibrator.fit(&classifiers);
+        self.estimate = self.calibrator.estimate(engine.step());
         // A checkpoint must not hold scores that a longer run would take later.
         self.calibrator.scores.truncate(scored_before);
         calibrating.exit();
@@ -274,7 +271,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
             plan: self.plan,
             column_scales: &self.scaled.scales,
             first_lane: self.finished.len(),
-            solvers: &engine.solvers,
+            stepper: &engine.stepper,
             held_scores: &self.calibrator.scores,
             losses: self.losses,
         };
@@ -302,6 +299,11 @@ impl<'a, 'o> MainRun<'a, 'o> {
             step: engine.step(),
             checkpoint: self.latest_checkpoint.clone(),
         }
+    }
+
+    /// From the calibration rows, once the run is over.
+    pub(crate) fn take_estimate(&mut self) -> Option<Estimate> {
+        self.estimate.take()
     }
 
     /// The time spent on checkpoints and validation.

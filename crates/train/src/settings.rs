@@ -58,6 +58,29 @@ impl Sampling {
     }
 }
 
+/// What distance the steps are taken in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MirrorMap {
+    /// All columns alike, as in the paper's experiments.
+    Euclidean,
+    /// Longer steps and a weaker penalty for columns that are rare, or that tell the classes apart.
+    Diagonal,
+}
+
+impl MirrorMap {
+    /// Every kind.
+    pub const ALL: &[Self] = &[Self::Euclidean, Self::Diagonal];
+
+    /// The name that `--mirror-map` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Euclidean => "euclidean",
+            Self::Diagonal => "diagonal",
+        }
+    }
+}
+
 /// How much the rows of each class count.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -113,6 +136,8 @@ pub struct Settings {
     pub penalty: Option<Penalty>,
     /// How rows are drawn.
     pub sampling: Option<Sampling>,
+    /// Diagonal by default; Euclidean if a setting in the units of the columns is given.
+    pub mirror_map: Option<MirrorMap>,
     /// Learns this label against the rest.
     pub positive: Option<String>,
     /// How much the rows of each class count.
@@ -177,6 +202,11 @@ impl Settings {
         if self.tune && (self.gamma0.is_some() || self.lambda0.is_some() || self.mu.is_some()) {
             return Err(Fault::TunedAndGiven);
         }
+        if self.mirror_map == Some(MirrorMap::Diagonal)
+            && (self.x0.is_some() || self.bound.is_some())
+        {
+            return Err(Fault::BoxUnderMap);
+        }
         Ok(())
     }
 
@@ -190,6 +220,19 @@ impl Settings {
         [self.gamma0, self.lambda0, self.mu, self.x0, self.bound]
             .iter()
             .any(Option::is_some)
+    }
+
+    pub(crate) fn mirror_map_or_default(&self) -> MirrorMap {
+        match self.mirror_map {
+            Some(given) => given,
+            None if self.fixes_units() => MirrorMap::Euclidean,
+            None => MirrorMap::Diagonal,
+        }
+    }
+
+    /// Whether the run may be split into parts. The paper's settings get the paper's recursion.
+    pub(crate) fn allows_rounds(&self) -> bool {
+        !self.fixes_units() && self.penalty != Some(Penalty::Sampled)
     }
 
     /// The length that was asked for, in steps.
@@ -243,6 +286,10 @@ impl Settings {
             (
                 Setting::Sampling,
                 self.sampling.map(Sampling::name).map(Value::Choice),
+            ),
+            (
+                Setting::MirrorMap,
+                self.mirror_map.map(MirrorMap::name).map(Value::Choice),
             ),
             (Setting::Seed, self.seed.map(Value::Count)),
             (

@@ -16,8 +16,8 @@ use crate::error::Error;
 use crate::events::{Event, Reporter};
 use crate::fault::Result;
 use crate::main_run::MainRun;
-use crate::plan::{self, Plan, ScaledData};
-use crate::selection::{cross_validate, tune};
+use crate::plan::{Plan, ScaledData};
+use crate::selection::{Estimate, cross_validate, tune};
 use crate::settings::Settings;
 
 /// A finished run.
@@ -34,6 +34,8 @@ pub struct Trained {
     pub valid: Option<Metrics>,
     /// The scores of each fold, if [`Settings::folds`] asked for them.
     pub folds: Vec<Metrics>,
+    /// How well the model does on rows that it had not seen, if there were any.
+    pub estimate: Option<Estimate>,
     temporary_checkpoints: Vec<PathBuf>,
 }
 
@@ -183,10 +185,17 @@ impl<'a> Trainer<'a> {
         let model = run.train(self.resume)?;
         let train_time = started.elapsed().saturating_sub(run.time_aside());
 
+        // Validation rows judge the model itself, so they say more than those of calibration.
+        let valid = run.validate(&model)?;
+        let estimate = match &valid {
+            Some(metrics) => Estimate::of(metrics, &model),
+            None => run.take_estimate(),
+        };
         Ok(Trained {
             steps: model.description().step,
             train_time,
-            valid: run.validate(&model)?,
+            valid,
+            estimate,
             folds,
             model,
             temporary_checkpoints: run.into_temporary_checkpoints(),
@@ -195,8 +204,8 @@ impl<'a> Trainer<'a> {
 
     fn new_plan(&mut self, hardware: Hardware) -> Result<(Plan, ScaledData<'a>)> {
         let planning = tracing::info_span!("planning").entered();
-        let data = plan::scale_columns(self.data, &self.settings, &mut self.reporter);
-        let mut plan = Plan::new(&data, self.valid, &self.settings, &mut self.reporter)?;
+        let (mut plan, data) =
+            Plan::new(self.data, self.valid, &self.settings, &mut self.reporter)?;
         planning.exit();
         if self.settings.tune {
             tune(
@@ -213,9 +222,9 @@ impl<'a> Trainer<'a> {
     fn resumed_plan(&self, checkpoint: &Checkpoint) -> Result<(Plan, ScaledData<'a>)> {
         let stored = checkpoint.plan().clone();
         let plan = stored.resumed(checkpoint.step(), self.data, self.valid, &self.settings)?;
-        Ok((
-            plan,
-            ScaledData::new(self.data, checkpoint.column_scales()?),
-        ))
+        let data = plan
+            .trajectory
+            .restored_rows(self.data, checkpoint.column_scales()?)?;
+        Ok((plan, data))
     }
 }

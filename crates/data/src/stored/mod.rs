@@ -15,7 +15,7 @@ use crate::rows::Shard;
 /// Reads the tables of a data file of any version. Its rows are not checked yet.
 pub(crate) fn read_dataset(file: &Reader) -> Result<Contents> {
     match file.version() {
-        1 => file.metadata::<v1::Dataset>()?.load(file),
+        1 | 2 => file.metadata::<v1::Dataset>()?.load(file),
         _ => Err(file.unknown_version()),
     }
 }

@@ -13,7 +13,7 @@ use crate::{Description, Model};
 /// Reads the model in a model or checkpoint file of any version.
 pub(crate) fn read_model(file: &Reader) -> Result<Model> {
     match file.version() {
-        1 => file.metadata::<v1::Model>()?.load(file),
+        1 | 2 => file.metadata::<v1::Model>()?.load(file),
         _ => Err(file.unknown_version()),
     }
 }
@@ -21,7 +21,7 @@ pub(crate) fn read_model(file: &Reader) -> Result<Model> {
 /// As [`read_model`], and leaves the arrays unread.
 pub(crate) fn read_description(file: &Reader) -> Result<Description> {
     match file.version() {
-        1 => Ok(file.metadata::<v1::Model>()?.description.into()),
+        1 | 2 => Ok(file.metadata::<v1::Model>()?.description.into()),
         _ => Err(file.unknown_version()),
     }
 }

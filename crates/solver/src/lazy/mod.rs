@@ -19,6 +19,8 @@
 //! Up to [`MAX_LANES`] classifiers share the rows and the clock, each in a vector lane.
 
 mod kernel;
+mod lane_settings;
+mod part;
 mod problem;
 mod scalar;
 mod scaled;
@@ -27,8 +29,9 @@ mod step;
 mod window;
 
 pub use kernel::{Isa, Prefetcher};
+pub use part::{Part, SeenLoss};
 pub use problem::{Example, Lane, Problem};
-pub use scaled::ScaledValues;
+pub use scaled::scaled_value;
 use slots::{FROZEN, Slots};
 use window::Window;
 
@@ -65,6 +68,8 @@ pub struct Solver<'a> {
     lanes: Vec<Lane>,
     /// For each column, `n / rows with it`; empty unless the penalty is sampled.
     penalty_shares: &'a [f32],
+    /// The mirror map; empty for the Euclidean one.
+    scales: &'a [f32],
     isa: Isa,
     slots: Slots,
     window: Window,
@@ -95,6 +100,7 @@ impl<'a> Solver<'a> {
             problem: problem.clone(),
             lanes: lanes.to_vec(),
             penalty_shares,
+            scales: &[],
             isa,
             slots: Slots::new(problem.columns, Self::width(lanes.len()))?,
             window: Window::open(problem, 0, 1.0),
@@ -118,6 +124,14 @@ impl<'a> Solver<'a> {
             }
         }
         Ok(solver)
+    }
+
+    /// Takes steps under the diagonal mirror map with these `scales`, one for each column. The
+    /// weights and the penalty are then those of the scaled columns. Empty scales change nothing.
+    #[must_use]
+    pub fn with_scales(self, scales: &'a [f32]) -> Self {
+        assert!(scales.is_empty() || scales.len() == self.problem.columns);
+        Self { scales, ..self }
     }
 
     /// Holds every weight at zero, but those that [`start_from`](Self::start_from) then sets. Only

@@ -1,61 +1,45 @@
-//! Multiplies the columns of drawn rows by their scales, so that the data needs no scaled copy.
+//! The diagonal mirror map, as a scale on each column.
+//!
+//! With `x = d·w`, a Euclidean step in `w` is a mirror step in `x` under `ω(x) = ½ Σ (x_j/d_j)²`.
+//! Rows are scaled one at a time inside the step, so the data needs no scaled copy, and 0/1 rows
+//! store no values.
 
-use std::ops::Range;
-
-use super::{Example, Prefetcher};
+use super::Example;
 
 /// Keeps the square of a value, and the sum of a row's squares, finite.
 const LARGEST_VALUE: f32 = 1e18;
 
-/// The values of some rows, each times its column's scale.
-#[derive(Debug, Default)]
-pub struct ScaledValues {
-    values: Vec<f32>,
-    /// Where each row's values begin.
-    starts: Vec<usize>,
+/// One value, as the solver sees it.
+#[inline(always)]
+pub fn scaled_value(value: f32, scale: f32) -> f32 {
+    (value * scale).clamp(-LARGEST_VALUE, LARGEST_VALUE)
 }
 
-impl ScaledValues {
-    /// One value, as the solver sees it.
-    #[inline]
-    pub fn one(value: f32, scale: f32) -> f32 {
-        (value * scale).clamp(-LARGEST_VALUE, LARGEST_VALUE)
+/// `row` with each column times its scale. The values go into `room`. Without scales it is `row`.
+#[inline(always)]
+pub(super) fn scaled_row<'a>(
+    row: &Example<'a>,
+    scales: &[f32],
+    room: &'a mut Vec<f32>,
+) -> Example<'a> {
+    if scales.is_empty() {
+        return *row;
     }
-
-    /// Takes the values of `rows`. `scales` has a number for each column.
-    pub fn fill(&mut self, rows: &[Example<'_>], scales: &[f32]) {
-        let Self { values, starts } = self;
-        values.clear();
-        starts.clear();
-        // The solver reads these rows soon after, so they should stay in the cache.
-        let prefetcher = Prefetcher::beside(0);
-        for (at, row) in rows.iter().enumerate() {
-            if let Some(later) = rows.get(at + Prefetcher::AHEAD) {
-                prefetcher.fetch(later);
-            }
-            starts.push(values.len());
-            let scales = row.columns.iter().map(|&column| scales[column as usize]);
-            match row.values {
-                None => values.extend(scales),
-                Some(own) => values.extend(
-                    own.iter()
-                        .zip(scales)
-                        .map(|(&value, scale)| Self::one(value, scale)),
-                ),
-            }
+    if room.len() < row.columns.len() {
+        room.resize(row.columns.len(), 0.0);
+    }
+    let scaled = &mut room[..row.columns.len()];
+    for (place, &column) in scaled.iter_mut().zip(row.columns) {
+        // The `min` spares a branch; every column has a scale.
+        *place = scales[(column as usize).min(scales.len() - 1)];
+    }
+    if let Some(values) = row.values {
+        for (place, &value) in scaled.iter_mut().zip(values) {
+            *place = scaled_value(value, *place);
         }
     }
-
-    /// A `span` of the `rows` that were last taken, with their scaled values.
-    pub fn apply<'a>(&'a self, rows: &[Example<'a>], span: Range<usize>) -> Vec<Example<'a>> {
-        let mut scaled = Vec::with_capacity(span.len());
-        for (row, &start) in rows[span.clone()].iter().zip(&self.starts[span]) {
-            let values = &self.values[start..start + row.columns.len()];
-            scaled.push(Example {
-                values: Some(values),
-                ..*row
-            });
-        }
-        scaled
+    Example {
+        values: Some(scaled),
+        ..*row
     }
 }

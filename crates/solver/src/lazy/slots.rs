@@ -49,10 +49,12 @@ impl Slots {
         self.width
     }
 
+    #[inline]
     pub(super) fn numbers(&self) -> &[f32] {
         &bytemuck::cast_slice(&self.pages)[..self.columns * self.width * 2]
     }
 
+    #[inline]
     pub(super) fn numbers_mut(&mut self) -> &mut [f32] {
         &mut bytemuck::cast_slice_mut(&mut self.pages)[..self.columns * self.width * 2]
     }
@@ -78,6 +80,7 @@ impl Slots {
         self.numbers_mut()[start..start + 2 * width].split_at_mut(width)
     }
 
+    #[inline(always)]
     pub(super) fn table<const W: usize>(&mut self) -> Table<'_, W> {
         assert_eq!(W, self.width);
         let room = self.columns.next_power_of_two();

@@ -11,8 +11,10 @@
 //! The comments in the loop carry these numbers.
 
 use super::kernel::{Eight, Kernel, Prefetcher, squared_norm};
+use super::lane_settings::{LaneSettings, lane_steps};
+use super::scaled::scaled_row;
 use super::window::Area;
-use super::{Example, Lane, Solver, scalar};
+use super::{Example, Solver, scalar};
 use crate::Loss;
 
 /// Takes a step for each row. All lie in the current window.
@@ -51,7 +53,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     } = solver;
     let prefetcher = Prefetcher::beside(size_of_val(solver.slots.numbers()));
     let mut table = solver.slots.table::<W>();
-    let lanes = Lanes::<W>::new(&solver.lanes);
+    let lanes = LaneSettings::<W>::new(&solver.lanes);
     let loss = if PLAIN {
         Loss::SquaredHinge
     } else {
@@ -61,9 +63,13 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     let mut intercepts: [f32; W] = std::array::from_fn(|lane| position.intercepts[lane]);
     let mut intercept_sums: [f32; W] = std::array::from_fn(|lane| position.intercept_sums[lane]);
     let mut finite = true;
+    let mut scaled_values = Vec::new();
 
     // (1) `row` is `ξ_k`.
     for (at, row) in rows.iter().enumerate() {
+        // The mirror map: the rest of the step is Euclidean in the scaled columns.
+        let row = &scaled_row(row, solver.scales, &mut scaled_values);
+
         // (5) `γ_k` and `λ_k`. The clock also holds the shrinking of all earlier steps.
         let step = position.step + at as u64;
         let now = window.at_with::<V>(step);
@@ -151,79 +157,4 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     position.intercepts[..W].copy_from_slice(&intercepts);
     position.intercept_sums[..W].copy_from_slice(&intercept_sums);
     solver.scores_are_finite &= finite;
-}
-
-/// For each lane, the multiple of `y·a` that `−γ g_F` is.
-#[inline(always)]
-fn lane_steps<const W: usize>(
-    loss: Loss,
-    margins: &[f32; W],
-    weights: &[f32; W],
-    gamma: f32,
-    squared_norm: f32,
-) -> [f32; W] {
-    let mut steps = [0.0; W];
-    for lane in 0..W {
-        // Worked out for every lane and then selected, so that the loop vectorises.
-        let step = loss.step(margins[lane], gamma * weights[lane], squared_norm);
-        steps[lane] = if margins[lane] < loss.flat_from() {
-            step
-        } else {
-            0.0
-        };
-    }
-    steps
-}
-
-/// The lanes' settings, a vector for each. Spare lanes have no weight, so they never move.
-struct Lanes<const W: usize> {
-    labels: [u32; W],
-    l1_scales: [f32; W],
-    inverse_l1_scales: [f32; W],
-    positive_weights: [f32; W],
-    negative_weights: [f32; W],
-}
-
-impl<const W: usize> Lanes<W> {
-    fn new(lanes: &[Lane]) -> Self {
-        let spare = Lane {
-            positive_weight: 0.0,
-            negative_weight: 0.0,
-            ..Lane::plain(u32::MAX)
-        };
-        let lanes: [Lane; W] =
-            std::array::from_fn(|lane| lanes.get(lane).copied().unwrap_or(spare));
-        Self {
-            labels: lanes.map(|lane| lane.label),
-            l1_scales: lanes.map(|lane| lane.l1_scale),
-            inverse_l1_scales: lanes.map(|lane| lane.l1_scale.recip()),
-            positive_weights: lanes.map(|lane| lane.positive_weight),
-            negative_weights: lanes.map(|lane| lane.negative_weight),
-        }
-    }
-
-    /// For each lane, the row's `y` and the weight of its loss.
-    #[inline(always)]
-    fn targets(&self, row: &Example<'_>) -> ([f32; W], [f32; W]) {
-        let mut positive = [0u32; W];
-        for (positive, &own) in positive.iter_mut().zip(&self.labels) {
-            *positive = u32::from(own == row.first_label);
-        }
-        for &label in row.other_labels {
-            for (positive, &own) in positive.iter_mut().zip(&self.labels) {
-                *positive |= u32::from(own == label);
-            }
-        }
-        let mut signs = [0.0; W];
-        let mut weights = [0.0; W];
-        // Arithmetic, since a branch on the class cannot be predicted.
-        for lane in 0..W {
-            let is_positive = positive[lane] as i32 as f32;
-            signs[lane] = 2.0 * is_positive - 1.0;
-            let class_weight = is_positive * self.positive_weights[lane]
-                + (1.0 - is_positive) * self.negative_weights[lane];
-            weights[lane] = row.weight * class_weight;
-        }
-        (signs, weights)
-    }
 }

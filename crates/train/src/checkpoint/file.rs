@@ -7,11 +7,12 @@ use irsmd_data::container::{Kind, Reader, Writer};
 use irsmd_data::{Dataset, NO_COLUMN, Result};
 use irsmd_model::{Classifier, Model};
 use irsmd_solver::Order;
-use irsmd_solver::lazy::{MAX_LANES, Solver};
+use irsmd_solver::lazy::MAX_LANES;
 
 use super::listing::checkpoints_in;
-use super::state::State;
-use super::v1;
+use super::state::{RoundState, State};
+use super::{v1, v2};
+use crate::engine::{RoundStart, Standing, Stepper};
 use crate::plan::Plan;
 use crate::selection::LossHistory;
 
@@ -21,7 +22,7 @@ pub(crate) struct Snapshot<'a> {
     pub plan: &'a Plan,
     pub column_scales: &'a [f32],
     pub first_lane: usize,
-    pub solvers: &'a [Solver<'a>],
+    pub stepper: &'a Stepper<'a>,
     pub held_scores: &'a [f32],
     pub losses: LossHistory,
 }
@@ -32,9 +33,28 @@ impl Snapshot<'_> {
         let model = self.model.store(&mut file)?;
         let column_scales = file.array(self.column_scales)?;
         let mut solvers = Vec::new();
-        for solver in self.solvers {
-            let (position, slots) = solver.state();
-            solvers.push((position.clone(), file.array(slots)?));
+        let mut round = None;
+        match self.stepper {
+            Stepper::Serial(serial) => {
+                for solver in &serial.solvers {
+                    let (position, slots) = solver.state();
+                    solvers.push((position.clone(), file.array(slots)?));
+                }
+            }
+            Stepper::InRounds(rounds) => {
+                let RoundStart {
+                    standing,
+                    loss_limit,
+                } = rounds.round_start();
+                round = Some(RoundState {
+                    iterate: file.array(&standing.iterate)?,
+                    average: file.array(&standing.average)?,
+                    total_weight: standing.total_weight,
+                    coupling: standing.coupling,
+                    step: standing.step,
+                    loss_limit: *loss_limit,
+                });
+            }
         }
         let state = State {
             plan: self.plan.clone(),
@@ -43,10 +63,11 @@ impl Snapshot<'_> {
             column_scales,
             first_lane: self.first_lane,
             solvers,
+            round,
             held_scores: file.array(self.held_scores)?,
             losses: self.losses,
         };
-        file.finish(&v1::Checkpoint {
+        file.finish(&v2::Checkpoint {
             model,
             state: state.into(),
         })
@@ -57,6 +78,7 @@ impl Snapshot<'_> {
 fn read_state(file: &Reader) -> Result<State> {
     let state = match file.version() {
         1 => file.metadata::<v1::Checkpoint>()?.state.into_working(),
+        2 => file.metadata::<v2::Checkpoint>()?.state.into_working(),
         _ => return Err(file.unknown_version()),
     };
     state.ok_or_else(|| file.damaged("its settings cannot be read"))
@@ -125,13 +147,28 @@ impl Checkpoint {
         for (_, slots) in &state.solvers {
             file.array(slots)?;
         }
+        if let Some(round) = &state.round {
+            file.array(&round.iterate)?;
+            file.array(&round.average)?;
+        }
         let scales = file.array(&state.column_scales)?;
         let unfinished_blocks = trajectory
             .lanes
             .len()
             .saturating_sub(state.first_lane)
             .div_ceil(MAX_LANES);
-        let can_step = trajectory.problem.check().is_ok()
+        let has_steppers = match trajectory.rounds {
+            Some(rounds) => {
+                state.round.is_some()
+                    && state.first_lane == 0
+                    && unfinished_blocks == 1
+                    && rounds.is_valid()
+            }
+            None => (1..=unfinished_blocks).contains(&state.solvers.len()),
+        };
+        let can_step = has_steppers
+            && trajectory.draws != Some(0)
+            && trajectory.problem.check().is_ok()
             && trajectory.default_steps > 0
             && trajectory.holdout.is_none_or(|holdout| holdout.of > 1)
             && !matches!(
@@ -142,7 +179,6 @@ impl Checkpoint {
             && trajectory.labels == model.labels()
             && trajectory.lanes.len() == model.classifiers().len();
         let arrays_fit = (scales.is_empty() || scales.len() == trajectory.problem.columns)
-            && (1..=unfinished_blocks).contains(&state.solvers.len())
             && !file
                 .array(&state.held_scores)?
                 .iter()
@@ -187,7 +223,7 @@ impl Checkpoint {
     /// begun.
     pub(crate) fn lanes(&self) -> Range<usize> {
         let first = self.state.first_lane;
-        let end = first + self.state.solvers.len() * MAX_LANES;
+        let end = first + self.state.solvers.len().max(1) * MAX_LANES;
         first..end.min(self.state.plan.trajectory.lanes.len())
     }
 
@@ -230,19 +266,38 @@ impl Checkpoint {
         Ok(self.file.array(&self.state.column_scales)?.to_vec())
     }
 
-    /// Puts the stored state into fresh `solvers`.
-    pub(crate) fn restore(&self, solvers: &mut [Solver<'_>]) -> Result<()> {
-        let stored = &self.state.solvers;
-        self.file.ensure(
-            solvers.len() == stored.len(),
-            "it lacks the state of some labels",
-        )?;
-        for (solver, (position, slots)) in solvers.iter_mut().zip(stored) {
-            let fits =
-                position.step == self.step() && solver.restore(position, self.file.array(slots)?);
-            self.file
-                .ensure(fits, "its state does not fit its settings")?;
+    /// Puts the stored state into a fresh `stepper`.
+    pub(crate) fn restore(&self, stepper: &mut Stepper<'_>) -> Result<()> {
+        let mut fits;
+        match (stepper, self.state.round) {
+            (Stepper::Serial(serial), _) => {
+                fits = serial.solvers.len() == self.state.solvers.len();
+                for (solver, (position, slots)) in
+                    serial.solvers.iter_mut().zip(&self.state.solvers)
+                {
+                    fits &= position.step == self.step()
+                        && solver.restore(position, self.file.array(slots)?);
+                }
+            }
+            (Stepper::InRounds(rounds), Some(round)) => {
+                let standing = Standing {
+                    iterate: self.file.array(&round.iterate)?.to_vec(),
+                    average: self.file.array(&round.average)?.to_vec(),
+                    total_weight: round.total_weight,
+                    coupling: round.coupling,
+                    step: round.step,
+                };
+                fits = rounds.restore(
+                    RoundStart {
+                        standing,
+                        loss_limit: round.loss_limit,
+                    },
+                    self.step(),
+                );
+            }
+            (Stepper::InRounds(_), None) => fits = false,
         }
-        Ok(())
+        self.file
+            .ensure(fits, "its state does not fit its settings")
     }
 }

@@ -1,10 +1,28 @@
 //! Checkpoints: a model that is the exact average, with the state of its run.
 
+/// Converts both ways between a stored and a working struct that have the same fields.
+macro_rules! same_fields {
+    ($stored:ty, $working:ty: $($field:ident),*) => {
+        impl From<$working> for $stored {
+            fn from(working: $working) -> Self {
+                Self { $($field: working.$field.into()),* }
+            }
+        }
+
+        impl From<$stored> for $working {
+            fn from(stored: $stored) -> Self {
+                Self { $($field: stored.$field.into()),* }
+            }
+        }
+    };
+}
+
 mod file;
 mod folder;
 mod listing;
 mod state;
 mod v1;
+mod v2;
 
 pub use file::Checkpoint;
 pub(crate) use file::Snapshot;

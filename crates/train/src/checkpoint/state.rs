@@ -17,7 +17,20 @@ pub(super) struct State {
     pub first_lane: usize,
     /// Each solver's position and slots.
     pub solvers: Vec<(Position, Array<f32>)>,
+    /// In place of `solvers`, for a run in rounds.
+    pub round: Option<RoundState>,
     /// What calibration has seen so far.
     pub held_scores: Array<f32>,
     pub losses: LossHistory,
+}
+
+/// A [`RoundStart`](crate::engine::RoundStart) whose arrays are in the file.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct RoundState {
+    pub iterate: Array<f32>,
+    pub average: Array<f32>,
+    pub total_weight: f64,
+    pub coupling: f64,
+    pub step: u64,
+    pub loss_limit: Option<f64>,
 }

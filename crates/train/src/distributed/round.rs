@@ -1,12 +1,14 @@
 //! A part's side of a round.
 
+use irsmd_data::wording::Wording;
 use irsmd_data::{Dataset, Names};
-use irsmd_solver::Order;
-use irsmd_solver::lazy::{Isa, Lane, MAX_LANES, Problem};
+use irsmd_solver::Stream;
+use irsmd_solver::lazy::{Isa, Lane, MAX_LANES, Part, Problem};
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{Draws, Engine, Unwatched};
+use crate::engine::{Draws, RowStream, Worker, seed_of_part};
 use crate::error::{Error, Result};
+use crate::fault::Fault;
 use crate::plan::ScaledData;
 
 /// The rows of each part on which the loss of an iterate is measured.
@@ -20,6 +22,8 @@ pub struct Round {
     pub(super) detected: Vec<String>,
     pub(super) row_weight: f32,
     pub(super) epochs: f64,
+    /// The size of every step.
+    pub(super) gamma: f64,
     pub(super) number: u32,
     pub(super) seed: u64,
 }
@@ -52,67 +56,82 @@ impl Round {
     /// An iterate has each classifier's weights and then its intercept. The result depends on the
     /// arguments alone.
     pub fn work(&self, iterate: &[f32], data: &Dataset, part: u64) -> Result<Vec<f32>> {
-        let positions = positions(data)?;
-        let width = self.problem.columns;
+        // The part numbers its columns itself. The intercept follows them.
+        let stride = self.problem.columns + 1;
+        let mut places: Vec<usize> = positions(data)?
+            .iter()
+            .map(|&position| position as usize)
+            .collect();
         let problem = Problem {
-            columns: positions.len(),
+            columns: places.len(),
             ..self.problem.clone()
         };
+        places.push(stride - 1);
+
         let step_at =
             |round: u32| (f64::from(round) * self.epochs * data.rows() as f64).ceil() as u64;
-        let draws = Draws {
-            order: Order::Shuffle,
-            seed: self.seed ^ part.wrapping_mul(0x9e37_79b9_7f4a_7c15),
-            skipped: step_at(self.number),
-            holdout: None,
-            skips_unlabelled: false,
-            sampled_penalty: false,
-        };
+        let first_step = step_at(self.number);
+        let draws = Draws::shuffled(seed_of_part(self.seed, part));
+        let scaled = ScaledData::new(data, Vec::new(), None);
         let lanes: Vec<Lane> = self
             .detected
             .iter()
             .map(|name| self.lane(name, data))
             .collect();
-        let scaled = ScaledData::new(data, Vec::new());
-        let worded = |fault: crate::fault::Fault| fault.worded(Default::default());
-        let mut engine =
-            Engine::new(&scaled, draws, &problem, &lanes, &[], Isa::best()).map_err(worded)?;
 
+        let mut changes = vec![0.0; iterate.len()];
         let mut loss = 0.0;
-        for (at, start) in iterate.chunks(width + 1).enumerate() {
-            let weight = |column: u32| start[positions[column as usize] as usize];
-            let weights = (0..positions.len() as u32).map(|column| (column, weight(column)));
-            engine.solvers[at / MAX_LANES].start_from(at % MAX_LANES, weights, start[width]);
-            for row in data.iter().take(PROBED_ROWS) {
-                let dot: f32 = row
-                    .entries()
-                    .map(|(column, value)| weight(column) * value)
-                    .sum();
-                let sign = if row.labels.contains(&lanes[at].label) {
-                    1.0
-                } else {
-                    -1.0
-                };
-                let margin = sign * f64::from(start[width] + dot);
-                loss += f64::from(row.weight) * problem.loss.value(margin);
+        let blocks = iterate
+            .chunks(MAX_LANES * stride)
+            .zip(changes.chunks_mut(MAX_LANES * stride));
+        for (lanes, (starts, changes)) in lanes.chunks(MAX_LANES).zip(blocks) {
+            let part = Part::new(&problem, lanes, &scaled.scales, Isa::best())
+                .map_err(|fault| Fault::NoMemory(fault).worded(Wording::default()))?;
+            let width = part.width();
+            let mut start = vec![0.0; places.len() * width];
+            for (at, (lane, weights)) in lanes.iter().zip(starts.chunks(stride)).enumerate() {
+                let own: Vec<f32> = places.iter().map(|&place| weights[place]).collect();
+                loss += self.probed_loss(&own, lane.label, data);
+                for (column, weight) in own.into_iter().enumerate() {
+                    start[column * width + at] = weight;
+                }
             }
-        }
-        engine
-            .run(step_at(self.number + 1) - draws.skipped, &mut Unwatched)
-            .map_err(worded)?;
 
-        let mut changes = Vec::new();
-        let ends = engine.solvers.iter().flat_map(|solver| solver.last());
-        for (end, start) in ends.zip(iterate.chunks(width + 1)) {
-            let mut change = vec![0.0; width];
-            for (&position, weight) in positions.iter().zip(end.columns) {
-                change[position as usize] = weight - start[position as usize];
+            let mut worker = Worker::new(
+                part,
+                RowStream::new(&scaled, draws, Stream::Loss, first_step),
+            );
+            worker.part.start_from(&start);
+            worker.take_steps(step_at(self.number + 1) - first_step, self.gamma);
+
+            let moved = worker.changes(&start);
+            for (at, change) in changes.chunks_mut(stride).enumerate() {
+                for (column, &place) in places.iter().enumerate() {
+                    change[place] = moved[column * width + at];
+                }
             }
-            changes.extend(change);
-            changes.push(end.intercept - start[width]);
         }
         changes.push(loss as f32);
         Ok(changes)
+    }
+
+    /// `weights` has one for each of the part's columns, and then the intercept.
+    fn probed_loss(&self, weights: &[f32], label: u32, data: &Dataset) -> f64 {
+        let mut loss = 0.0;
+        for row in data.iter().take(PROBED_ROWS) {
+            let dot: f32 = row
+                .entries()
+                .map(|(column, value)| weights[column as usize] * value)
+                .sum();
+            let score = f64::from(dot + weights[weights.len() - 1]);
+            let margin = if row.labels.contains(&label) {
+                score
+            } else {
+                -score
+            };
+            loss += f64::from(row.weight) * self.problem.loss.value(margin);
+        }
+        loss
     }
 
     fn lane(&self, name: &str, data: &Dataset) -> Lane {

@@ -4,9 +4,8 @@ use std::ops::ControlFlow;
 
 use irsmd_model::Classifier;
 
-use super::feed::Draws;
 use super::hardware::Hardware;
-use super::stepping::{Engine, Stop, Watcher, penalty_shares};
+use super::stepping::{Engine, Stop, Watcher};
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::plan::{ScaledData, Trajectory};
@@ -27,9 +26,6 @@ impl SideRun<'_> {
         hardware: Hardware,
         reporter: &mut Reporter<'_>,
     ) -> Result<Vec<Classifier>> {
-        let problem = &self.trajectory.problem;
-        let shares = penalty_shares(data, problem);
-        let draws = Draws::along(self.trajectory);
         let mut progress = Progress {
             reporter,
             steps: self.steps,
@@ -40,10 +36,13 @@ impl SideRun<'_> {
             .lanes
             .chunks(hardware.batch_size(self.trajectory)?)
         {
-            let mut engine = Engine::new(data, draws, problem, lanes, &shares, hardware.isa)?;
-            if let Some(support) = self.support {
-                engine.restrict_to(&support[classifiers.len()..][..lanes.len()]);
-            }
+            let mut engine = match self.support {
+                Some(support) => {
+                    let own = &support[classifiers.len()..][..lanes.len()];
+                    Engine::restricted(data, self.trajectory, lanes, own, hardware.isa)?
+                }
+                None => Engine::new(data, self.trajectory, lanes, hardware.isa)?,
+            };
             if engine.run(self.steps, &mut progress)? == Stop::Interrupted {
                 return Err(Fault::Stopped {
                     step: 0,

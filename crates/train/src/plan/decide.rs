@@ -1,73 +1,94 @@
 //! From the user's settings and the data to a plan.
 
+use std::sync::Arc;
+
 use irsmd_data::{Dataset, memory};
 use irsmd_model::Task;
 use irsmd_solver::Order;
+use irsmd_solver::lazy::{MAX_LANES, Solver};
 
+use super::copies::Copies;
 use super::defaults::{DELTA, Defaults, SEED, Shape};
 use super::holdout::Holdout;
 use super::lanes::{lanes, thresholds};
-use super::scaling::ScaledData;
+use super::mirror_map::diagonal_map;
+use super::rounds::Rounds;
+use super::scaling::{ScaledData, balancing_scales, is_out_of_scale, note_outsized_column};
 use super::targets::{Targets, skips_unlabelled};
 use super::types::{Plan, Trajectory};
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::note::Note;
-use crate::settings::{Penalty, Sampling, Settings};
+use crate::settings::{MirrorMap, Penalty, Sampling, Settings};
 
 /// With patience, a run may be this many times the default length.
-const PATIENT_LENGTH: f64 = 10.0;
-/// Tuning is for accuracy, so it prunes only this share of the default tail.
-const TUNED_TAIL: f64 = 0.03;
+const PATIENT_LENGTH: u64 = 10;
 
 impl Plan {
-    pub(crate) fn new(
-        scaled: &ScaledData<'_>,
+    /// Also gives the rows as the plan sees them.
+    pub(crate) fn new<'a>(
+        data: &'a Dataset,
         valid: Option<&Dataset>,
         given: &Settings,
         reporter: &mut Reporter<'_>,
-    ) -> Result<Self> {
-        let data = scaled.data;
+    ) -> Result<(Self, ScaledData<'a>)> {
+        // What is learned.
         let targets = Targets::of(data, given)?;
         if data.nonzeros() == 0 {
             return Err(Fault::NoFeatures);
         }
         note_odd_labels(data, &targets, reporter);
+        let copies = Copies::of(data, &targets, given.class_weight.as_ref())?.map(Arc::new);
+        let draws = copies.as_ref().map(|copies| copies.draws);
+        let epoch = draws.map_or(data.rows(), |draws| draws as usize);
 
-        let shape = Shape {
-            rows: data.rows() as f64,
-            columns: data.features().names.len(),
-            entries: data.nonzeros() as f64,
-            squared_norm: scaled.mean_squared_norm(),
-        };
+        // For how long. The schedule is anchored at the default length and not at the chosen one,
+        // so that a longer run extends a shorter one.
         let loss = given.loss.unwrap_or_default();
+        let mirror_map = given.mirror_map_or_default();
         let classifiers = targets.detected.len();
-        let defaults = Defaults::of(targets.task, loss, shape.rows, classifiers);
-        // The schedule is anchored at the default length and not at the chosen one, so that a
-        // longer run extends a shorter one.
-        let default_steps = defaults.steps(shape.rows);
-        let problem = defaults.problem(&shape, default_steps, given)?;
-        let sampling = given
-            .sampling
-            .unwrap_or_else(|| default_sampling(data, given, reporter));
-        let seed = given.seed.unwrap_or(SEED);
-
-        let steps = match given.length(data.rows())? {
+        let mut shape = Shape::of(data, copies.as_deref());
+        let defaults = Defaults::of(targets.task, given, &shape, classifiers);
+        let mut default_steps = defaults.steps(epoch as f64) as u64;
+        let mut rounds = None;
+        if classifiers <= MAX_LANES && given.allows_rounds() && !is_out_of_scale(data) {
+            rounds = Rounds::of(&shape, Solver::width(classifiers), default_steps as f64);
+        }
+        if let Some(rounds) = rounds {
+            default_steps = default_steps.next_multiple_of(rounds.steps());
+        }
+        let steps = match given.length(epoch)? {
             Some(steps) => steps,
-            None if given.patience.is_some() => (PATIENT_LENGTH * default_steps) as u64,
-            None => default_steps as u64,
+            None if given.patience.is_some() => PATIENT_LENGTH * default_steps,
+            None => default_steps,
         };
+
+        // On which rows.
         let holdout = if given.patience.is_some() && valid.is_none() {
             Some(Holdout::for_patience(data.rows()))
         } else if given.no_calibration || given.is_paper() {
             // The paper's algorithm draws from all rows at every step.
             None
         } else {
-            Holdout::for_calibration(data.rows(), classifiers, default_steps as u64 / 2)
+            Holdout::for_calibration(data.rows(), classifiers, default_steps / 2)
         };
         if let Some(holdout) = holdout {
             note_unused_rows(holdout, steps, reporter);
         }
+        let sampling = given
+            .sampling
+            .unwrap_or_else(|| default_sampling(data, given, reporter));
+        let seed = given.seed.unwrap_or(SEED);
+
+        // With what steps.
+        let scaled = match mirror_map {
+            MirrorMap::Diagonal => diagonal_map(data, &targets, copies, holdout),
+            _ if given.fixes_units() => ScaledData::new(data, Vec::new(), copies),
+            _ => ScaledData::new(data, balancing_scales(data), copies),
+        };
+        note_outsized_column(data, !scaled.scales.is_empty(), reporter);
+        shape.squared_norm = scaled.mean_squared_norm();
+        let problem = defaults.problem(&shape, default_steps as f64, given)?;
 
         let settings = Settings {
             seed: Some(seed),
@@ -80,33 +101,33 @@ impl Plan {
             x0: Some(problem.x0),
             penalty: given.penalty.or(Some(Penalty::Exact)),
             sampling: Some(sampling),
+            mirror_map: Some(mirror_map),
             ..given.of_the_trajectory()
         };
         let trajectory = Trajectory {
             fingerprint: data.fingerprint(),
             task: targets.task,
             problem,
-            lanes: lanes(data, &targets, given.class_weight.as_ref())?,
+            lanes: lanes(data, &targets),
             thresholds: thresholds(data, &targets, loss),
             labels: targets.names,
             order: order_of(sampling, data),
             seed,
-            default_steps: default_steps as u64,
+            default_steps,
+            draws,
+            rounds,
             holdout,
-            tail: if given.tune {
-                defaults.tail * TUNED_TAIL
-            } else {
-                defaults.tail
-            },
+            tail: defaults.tail,
             settings,
         };
-        Ok(Self {
+        let plan = Self {
             trajectory,
             steps,
             keep_all: given.keep_all,
             max_weights: given.max_weights,
             judged_on: given.patience.and(valid).map(Dataset::fingerprint),
-        })
+        };
+        Ok((plan, scaled))
     }
 
     /// The plan of a checkpoint at `step`, with the length and the pruning that `given` asks for.
@@ -124,7 +145,8 @@ impl Plan {
             return Err(Fault::OtherData);
         }
         refuse_conflicts(given, &trajectory.settings)?;
-        if let Some(steps) = given.length(data.rows())? {
+        let epoch = trajectory.draws.map_or(data.rows(), |draws| draws as usize);
+        if let Some(steps) = given.length(epoch)? {
             self.steps = steps;
         }
         if self.steps < step {
@@ -145,7 +167,13 @@ impl Plan {
 }
 
 fn refuse_conflicts(given: &Settings, stored: &Settings) -> Result<()> {
-    let stored = stored.values();
+    // Version 1 knew no other map.
+    let mirror_map = stored.mirror_map.or(Some(MirrorMap::Euclidean));
+    let stored = Settings {
+        mirror_map,
+        ..stored.clone()
+    }
+    .values();
     for (setting, value) in given.values() {
         let earlier = stored
             .iter()

@@ -1,11 +1,13 @@
 //! The settings that come from the data. `docs/method.md` gives the reasons.
 
+use irsmd_data::Dataset;
 use irsmd_model::Task;
 use irsmd_solver::lazy::Problem;
 use irsmd_solver::{Loss, Schedule};
 
+use super::copies::Copies;
 use crate::fault::Result;
-use crate::settings::{Penalty, Settings};
+use crate::settings::{MirrorMap, Penalty, Settings};
 
 pub(crate) const SEED: u64 = 1;
 pub(crate) const DELTA: f64 = 0.1;
@@ -16,10 +18,26 @@ const STEPS_AN_OFFSET: f64 = 8.0;
 /// What the defaults need to know of the rows.
 pub(crate) struct Shape {
     pub rows: f64,
+    /// `n`: the rows, with heavy ones counted as their copies.
+    pub weighted_rows: f64,
     pub columns: usize,
     pub entries: f64,
     /// `ρ²`
     pub squared_norm: f64,
+}
+
+impl Shape {
+    /// The squared norm is left at 1, until the columns have their scales.
+    pub(super) fn of(data: &Dataset, copies: Option<&Copies>) -> Self {
+        let rows = data.rows() as f64;
+        Self {
+            rows,
+            weighted_rows: copies.map_or(rows, |copies| copies.rows),
+            columns: data.features().names.len(),
+            entries: data.nonzeros() as f64,
+            squared_norm: 1.0,
+        }
+    }
 }
 
 /// The defaults, in units that do not depend on the data: `n` is the number of rows, and `ρ²` their
@@ -39,13 +57,31 @@ pub(crate) struct Defaults {
 }
 
 impl Defaults {
-    pub(crate) fn of(task: Task, loss: Loss, rows: f64, classifiers: usize) -> Self {
+    pub(crate) fn of(task: Task, settings: &Settings, shape: &Shape, classifiers: usize) -> Self {
+        let mut defaults = Self::euclidean(task, shape.weighted_rows, classifiers);
+        if settings.mirror_map_or_default() == MirrorMap::Diagonal {
+            defaults.adapt_to_the_map(task);
+        }
+        if settings.tune {
+            // Tuning is for accuracy, so it trains for longer and prunes less.
+            defaults.epochs = 4.0;
+            defaults.last_gamma = 0.3;
+            defaults.tail *= 0.02;
+        }
         // A flatter loss takes longer steps, and is balanced by a weaker penalty.
-        let (last_gamma, penalty) = match loss {
-            Loss::Hinge => (0.6, 0.8),
-            Loss::Logistic => (2.5, 0.35),
-            _ => (0.3, 1.0),
+        let (step_factor, penalty_factor) = match settings.loss.unwrap_or_default() {
+            Loss::Hinge => (2.0, 0.8),
+            Loss::Logistic => (25.0 / 3.0, 0.35),
+            _ => (1.0, 1.0),
         };
+        defaults.last_gamma *= step_factor;
+        defaults.l1 *= penalty_factor;
+        defaults.l2 *= penalty_factor;
+        defaults
+    }
+
+    /// For the squared hinge.
+    fn euclidean(task: Task, rows: f64, classifiers: usize) -> Self {
         let (l1, tail) = match task {
             // Rare labels have few rows of their own, and the many small weights that result are
             // cut more boldly.
@@ -64,11 +100,24 @@ impl Defaults {
             epochs: 4.0,
             // A small file is trained for longer, since that costs little.
             min_steps: 200_000.0 / (classifiers as f64).sqrt(),
-            last_gamma,
-            l1: l1 * penalty,
-            l2: 0.4 * penalty,
+            last_gamma: 0.3,
+            l1,
+            l2: 0.4,
             intercept_rate: 0.01,
             tail,
+        }
+    }
+
+    /// The map learns rare columns sooner, and gives more of them a weight.
+    fn adapt_to_the_map(&mut self, task: Task) {
+        self.last_gamma = 0.45;
+        self.l1 *= 1.15;
+        if task.is_binary() {
+            self.epochs = 2.0;
+            self.min_steps = 50_000.0;
+            self.tail *= 2.8;
+        } else {
+            self.epochs = 3.0;
         }
     }
 
@@ -79,17 +128,8 @@ impl Defaults {
 
     /// The checked problem, with a schedule that reaches the default step size and penalty after
     /// `steps`.
-    pub(crate) fn problem(
-        &self,
-        &Shape {
-            rows,
-            columns,
-            entries,
-            squared_norm,
-        }: &Shape,
-        steps: f64,
-        given: &Settings,
-    ) -> Result<Problem> {
+    pub(crate) fn problem(&self, shape: &Shape, steps: f64, given: &Settings) -> Result<Problem> {
+        let squared_norm = shape.squared_norm;
         let norm = squared_norm.sqrt();
         let mu = given.mu.unwrap_or(rounded(self.l2 / self.l1 * norm));
         let mut schedule = Schedule::with_delta(1.0, 1.0, given.delta.unwrap_or(DELTA))?
@@ -100,13 +140,13 @@ impl Defaults {
                 (steps / STEPS_AN_OFFSET).round().max(1.0)
             });
         let gamma0 = rounded(self.last_gamma / squared_norm / schedule.gamma(steps));
-        let lambda0 = rounded(self.l1 * norm / rows / schedule.lambda(steps));
+        let lambda0 = rounded(self.l1 * norm / shape.weighted_rows / schedule.lambda(steps));
         // What the data chooses gives way to what the user chose, so that γ₀λ₀μ ≤ 1.
-        schedule.gamma0 = given.gamma0.unwrap_or(
-            given
-                .lambda0
-                .map_or(gamma0, |lambda0| gamma0.min(1.0 / (lambda0 * mu).abs())),
-        );
+        schedule.gamma0 = match (given.gamma0, given.lambda0) {
+            (Some(gamma0), _) => gamma0,
+            (None, Some(lambda0)) => gamma0.min(1.0 / (lambda0 * mu).abs()),
+            (None, None) => gamma0,
+        };
         schedule.lambda0 = given
             .lambda0
             .unwrap_or(lambda0.min(1.0 / (schedule.gamma0 * mu).abs()));
@@ -117,7 +157,7 @@ impl Defaults {
             self.intercept_rate * squared_norm
         };
         let problem = Problem {
-            columns,
+            columns: shape.columns,
             loss: given.loss.unwrap_or_default(),
             mu,
             schedule,
@@ -129,7 +169,7 @@ impl Defaults {
                 intercept_rate
             },
             sampled_penalty: given.penalty == Some(Penalty::Sampled),
-            typical_value: (squared_norm * rows / entries).sqrt(),
+            typical_value: (squared_norm * shape.rows / shape.entries).sqrt(),
         };
         problem.check()?;
         Ok(problem)

@@ -46,7 +46,10 @@ impl Holdout {
     /// stratified; the place is a hash, so a file whose classes take turns is too. Stored runs
     /// depend on this hash, so it is written out.
     #[inline]
-    fn row_in(self, stretch: u32) -> u64 {
+    pub(crate) fn row_in(self, stretch: u32) -> u64 {
+        if self.of == 1 {
+            return stretch.into();
+        }
         let mixed = u64::from(stretch).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let turn = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 33;
         let place = (turn as u32).wrapping_add(self.number) % self.of;

@@ -1,14 +1,20 @@
 //! A run with every setting decided and checked.
 
+mod copies;
 mod decide;
 pub(crate) mod defaults;
+mod evidence;
 mod holdout;
 mod lanes;
+mod mirror_map;
+mod rounds;
 mod scaling;
 mod targets;
 mod types;
 
+pub(crate) use copies::Copies;
 pub(crate) use holdout::Holdout;
-pub(crate) use scaling::{ScaledData, scale_columns};
+pub(crate) use rounds::Rounds;
+pub(crate) use scaling::ScaledData;
 pub(crate) use targets::skips_unlabelled;
 pub(crate) use types::{Plan, Trajectory};

@@ -1,15 +1,16 @@
-//! The rows as the solver sees them: each column times its scale.
+//! The rows as the solver sees them: each column times its scale, and heavy rows in copies.
 
 use std::borrow::Cow;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
+use std::sync::{Arc, OnceLock};
 
 use irsmd_data::Dataset;
 use irsmd_model::Classifier;
-use irsmd_solver::lazy::ScaledValues;
+use irsmd_solver::lazy::scaled_value;
 
+use super::copies::Copies;
 use crate::events::Reporter;
 use crate::note::Note;
-use crate::settings::Settings;
 
 /// A column whose entries are this many times larger or smaller than the typical entry is out of
 /// scale.
@@ -19,7 +20,7 @@ const SCALE_BAND: f32 = 4.0;
 const DOMINANCE: f64 = 4.0;
 /// Past this range, squares and step sizes near the limits of 32 bits.
 const SAFE_SIZES: Range<f32> = 1e-6..1e6;
-const SAMPLED_ROWS: usize = 4096;
+const SAMPLED_ROWS: usize = 2048;
 
 pub(crate) struct ScaledData<'a> {
     pub data: &'a Dataset,
@@ -27,33 +28,67 @@ pub(crate) struct ScaledData<'a> {
     pub scales: Vec<f32>,
     /// The column norms by which weights are ranked.
     pub norms: Cow<'a, [f32]>,
+    /// None if rows are drawn alike, and any weight goes into the step, as in version 1's runs.
+    pub copies: Option<Arc<Copies>>,
+    penalty_shares: OnceLock<Vec<f32>>,
 }
 
 impl<'a> ScaledData<'a> {
-    pub(crate) fn new(data: &'a Dataset, scales: Vec<f32>) -> Self {
-        if scales.is_empty() {
-            return Self {
-                data,
-                scales,
-                norms: data.column_norms().into(),
-            };
-        }
-        let sizes = if data.has_values() {
-            geometric_means(data)
-        } else {
-            vec![1.0; scales.len()]
-        };
-        let mut norms = data.column_norms().to_vec();
-        for (column, &rows) in data.column_rows().iter().enumerate() {
+    pub(crate) fn new(data: &'a Dataset, scales: Vec<f32>, copies: Option<Arc<Copies>>) -> Self {
+        let mut norms = Cow::from(data.column_norms());
+        if !scales.is_empty() && is_out_of_scale(data) {
             // A few wild entries must not make their columns outrank all others.
-            let cap = SCALE_BAND * sizes[column] * (rows as f32).sqrt();
-            norms[column] = norms[column].min(cap) * scales[column];
+            let sizes = geometric_means(data);
+            for ((norm, size), &rows) in
+                norms.to_mut().iter_mut().zip(sizes).zip(data.column_rows())
+            {
+                *norm = norm.min(SCALE_BAND * size * (rows as f32).sqrt());
+            }
+        }
+        if !scales.is_empty() {
+            norms = norms
+                .iter()
+                .zip(&scales)
+                .map(|(norm, scale)| norm * scale)
+                .collect();
         }
         Self {
             data,
             scales,
-            norms: norms.into(),
+            norms,
+            copies,
+            penalty_shares: OnceLock::new(),
         }
+    }
+
+    /// For each column, `n / rows with it`, which makes the mean of the sampled penalty the whole
+    /// penalty.
+    pub(crate) fn penalty_shares(&self) -> &[f32] {
+        self.penalty_shares.get_or_init(|| {
+            let rows = self.data.rows() as f32;
+            self.data
+                .column_rows()
+                .iter()
+                .map(|&own| rows / own.max(1) as f32)
+                .collect()
+        })
+    }
+
+    /// For each column, the mean of its squared entry over the drawn rows.
+    pub(crate) fn curvatures(&self) -> Vec<f32> {
+        let Some(copies) = &self.copies else {
+            let share = 1.0 / self.data.rows() as f32;
+            return self.norms.iter().map(|norm| norm * share * norm).collect();
+        };
+        let mut sums = vec![0.0; self.norms.len()];
+        for (row, count) in self.data.iter().zip(copies.counts()) {
+            for (column, value) in row.entries() {
+                sums[column as usize] += count * f64::from(value * self.scale(column)).powi(2);
+            }
+        }
+        sums.iter()
+            .map(|sum| (sum / f64::from(copies.draws)) as f32)
+            .collect()
     }
 
     pub(crate) fn scale(&self, column: u32) -> f32 {
@@ -79,10 +114,12 @@ impl<'a> ScaledData<'a> {
 
     /// `ρ²`: the mean squared norm of a row.
     pub(crate) fn mean_squared_norm(&self) -> f64 {
-        let mean = if self.data.has_values() || !self.scales.is_empty() {
+        let mean = if self.data.has_values() {
             self.sampled_squared_norm()
         } else {
-            self.data.nonzeros() as f64 / self.data.rows() as f64
+            // 0/1 rows have no wild entries.
+            let squares: f64 = self.norms.iter().map(|&norm| f64::from(norm).powi(2)).sum();
+            squares / self.data.rows() as f64
         };
         if mean > 0.0 { mean } else { 1.0 }
     }
@@ -95,7 +132,7 @@ impl<'a> ScaledData<'a> {
         for row in (0..self.data.rows()).step_by(stride) {
             let mut sum = 0.0;
             for (column, value) in index.row(row).entries() {
-                sum += f64::from(ScaledValues::one(value, self.scale(column))).powi(2);
+                sum += f64::from(scaled_value(value, self.scale(column))).powi(2);
             }
             if sum > 0.0 {
                 squares.push(sum);
@@ -111,68 +148,77 @@ impl<'a> ScaledData<'a> {
     }
 }
 
-/// Chooses what each column is multiplied by, if any must be.
-pub(crate) fn scale_columns<'a>(
-    data: &'a Dataset,
-    settings: &Settings,
-    reporter: &mut Reporter<'_>,
-) -> ScaledData<'a> {
-    let may_scale = !settings.fixes_units();
-    if may_scale && settings.tune && !data.has_values() {
-        return ScaledData::new(data, rarity_scales(data));
+/// The sizes of the columns of data in which a few would drown the rest.
+struct Imbalance {
+    sizes: Vec<f32>,
+    typical: f32,
+}
+
+impl Imbalance {
+    fn of(data: &Dataset) -> Option<Self> {
+        if !is_out_of_scale(data) {
+            return None;
+        }
+        let sizes = geometric_means(data);
+        Some(Self {
+            typical: typical_size(&sizes, data.column_rows()),
+            sizes,
+        })
     }
-    if !is_out_of_scale(data) {
-        return ScaledData::new(data, Vec::new());
+
+    fn band(&self) -> RangeInclusive<f32> {
+        self.typical / SCALE_BAND..=self.typical * SCALE_BAND
     }
-    let sizes = geometric_means(data);
-    let typical = typical_size(&sizes, data.column_rows());
-    let band = typical / SCALE_BAND..=typical * SCALE_BAND;
-    let largest = sizes
+}
+
+/// What brings the columns to one scale; empty if they are on one, as they nearly always are.
+pub(super) fn balancing_scales(data: &Dataset) -> Vec<f32> {
+    let Some(imbalance) = Imbalance::of(data) else {
+        return Vec::new();
+    };
+    let typical = imbalance.typical;
+    let unit = if SAFE_SIZES.contains(&typical) {
+        1.0
+    } else {
+        typical
+    };
+    let mut scales = Vec::new();
+    for size in &imbalance.sizes {
+        let scale = if imbalance.band().contains(size) {
+            1.0 / unit
+        } else {
+            typical / unit / size
+        };
+        scales.push(scale.min(1e30));
+    }
+    scales
+}
+
+/// Names the largest column, if it is out of scale.
+pub(super) fn note_outsized_column(data: &Dataset, is_scaled: bool, reporter: &mut Reporter<'_>) {
+    let Some(imbalance) = Imbalance::of(data) else {
+        return;
+    };
+    let largest = imbalance
+        .sizes
         .iter()
         .zip(0..)
         .max_by(|left, right| left.0.total_cmp(right.0));
     if let Some((size, column)) = largest
-        && !band.contains(size)
+        && !imbalance.band().contains(size)
     {
         let name = data.features().names.get(column);
         reporter.note(Note::OutsizedColumn {
             name: &name,
-            times: size / typical,
-            is_scaled: may_scale,
+            times: size / imbalance.typical,
+            is_scaled,
         });
     }
-    let mut scales = Vec::new();
-    if may_scale {
-        let unit = if SAFE_SIZES.contains(&typical) {
-            1.0
-        } else {
-            typical
-        };
-        for size in sizes {
-            let scale = if band.contains(&size) {
-                1.0 / unit
-            } else {
-                typical / unit / size
-            };
-            scales.push(scale.min(1e30));
-        }
-    }
-    ScaledData::new(data, scales)
-}
-
-/// The diagonal map for 0/1 data, as a factor on each column: a step goes by
-/// `(‖column‖² + constant)^−¼`.
-fn rarity_scales(data: &Dataset) -> Vec<f32> {
-    let constant = (data.rows() as f64 * 1e-3).max(1.0) as f32;
-    data.column_rows()
-        .iter()
-        .map(|&rows| (1.0 + rows as f32 / constant).powf(-0.125))
-        .collect()
 }
 
 /// Whether a few columns would drown the rest. The stored norms tell that without a pass over the
 /// rows.
-fn is_out_of_scale(data: &Dataset) -> bool {
+pub(super) fn is_out_of_scale(data: &Dataset) -> bool {
     if !data.has_values() || data.nonzeros() == 0 {
         return false;
     }

@@ -1,6 +1,6 @@
 //! What is to be learned from the labels of a data set.
 
-use irsmd_data::{Dataset, labels};
+use irsmd_data::{Dataset, Row, labels};
 use irsmd_model::Task;
 
 use crate::fault::{Fault, Result};
@@ -12,6 +12,8 @@ pub(crate) struct Targets {
     pub names: Vec<String>,
     /// For each classifier, the data's number of the label that it detects.
     pub detected: Vec<u32>,
+    /// For each label of the data, its place in `names`.
+    class_of: Vec<usize>,
 }
 
 impl Targets {
@@ -34,11 +36,10 @@ impl Targets {
             [only] if is_in_every_row(only, data) => Err(Fault::OneClass(name(only, data))),
             [only] => Err(Fault::LoneLabel(name(only, data))),
             _ if data.multilabel_rows() > 0 => Ok(Self::one_for_each(multilabel, sorted, data)),
-            [negative, positive] => Ok(Self {
-                task: Task::TwoClasses,
-                names: vec![name(negative, data), name(positive, data)],
-                detected: vec![positive],
-            }),
+            [negative, positive] => {
+                let names = vec![name(negative, data), name(positive, data)];
+                Ok(Self::new(Task::TwoClasses, names, vec![positive], data))
+            }
             _ => {
                 let targets = Self::one_for_each(Task::Multiclass, sorted, data);
                 let labelled_rows = data.rows() - data.unlabelled_rows() as usize;
@@ -48,13 +49,44 @@ impl Targets {
         }
     }
 
-    fn one_for_each(task: Task, detected: Vec<u32>, data: &Dataset) -> Self {
-        let names = detected.iter().map(|&label| name(label, data)).collect();
+    pub(super) fn new(task: Task, names: Vec<String>, detected: Vec<u32>, data: &Dataset) -> Self {
+        let mut class_of = vec![0; data.labels().len()];
+        for (&label, class) in detected.iter().zip(usize::from(task.is_binary())..) {
+            // A damaged checkpoint may name a label that the data lacks.
+            if let Some(place) = class_of.get_mut(label as usize) {
+                *place = class;
+            }
+        }
         Self {
             task,
             names,
             detected,
+            class_of,
         }
+    }
+
+    /// The model's labels; and last, for a multilabel model, the class of the rows without one.
+    pub(super) fn classes(&self) -> usize {
+        self.names.len() + usize::from(matches!(self.task, Task::Multilabel { .. }))
+    }
+
+    /// Visits the [`classes`](Self::classes) of `row`; none if it is left out of training.
+    #[inline]
+    pub(super) fn for_each_class(&self, row: Row<'_>, mut visit: impl FnMut(usize)) {
+        match self.task {
+            Task::OneAgainstRest => visit(row.labels.contains(&self.detected[0]).into()),
+            Task::Multilabel { .. } if row.labels.is_empty() => visit(self.names.len()),
+            _ => {
+                for &label in row.labels {
+                    visit(self.class_of[label as usize]);
+                }
+            }
+        }
+    }
+
+    fn one_for_each(task: Task, detected: Vec<u32>, data: &Dataset) -> Self {
+        let names = detected.iter().map(|&label| name(label, data)).collect();
+        Self::new(task, names, detected, data)
     }
 
     fn against_the_rest(wanted: &str, occurring: &[u32], data: &Dataset) -> Result<Self> {
@@ -74,11 +106,12 @@ impl Targets {
             }
             _ => (Task::OneAgainstRest, format!("not-{wanted}")),
         };
-        Ok(Self {
+        Ok(Self::new(
             task,
-            names: vec![rest, wanted.into()],
-            detected: vec![positive],
-        })
+            vec![rest, wanted.into()],
+            vec![positive],
+            data,
+        ))
     }
 }
 

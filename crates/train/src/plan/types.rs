@@ -1,12 +1,20 @@
 //! What a run will do.
 
+use std::sync::Arc;
+
 use irsmd_data::{Dataset, SeenIndices};
 use irsmd_model::{Calibration, Classifier, Description, Model, Task};
 use irsmd_solver::Order;
 use irsmd_solver::lazy::{Lane, Problem};
 
+use super::copies::Copies;
 use super::holdout::Holdout;
-use crate::settings::Settings;
+use super::mirror_map::diagonal_map;
+use super::rounds::Rounds;
+use super::scaling::ScaledData;
+use super::targets::Targets;
+use crate::fault::Result;
+use crate::settings::{MirrorMap, Settings};
 
 /// A trajectory, where to stop on it, and what to keep. A checkpoint holds the plan, so a resumed
 /// run never depends on the defaults of its release.
@@ -38,6 +46,10 @@ pub(crate) struct Trajectory {
     /// The length for which the schedule is made.
     pub default_steps: u64,
     pub holdout: Option<Holdout>,
+    /// The draws in an epoch, if weights act as [`Copies`] of the rows.
+    pub draws: Option<u32>,
+    /// None if the run is serial.
+    pub rounds: Option<Rounds>,
     /// The share of the squared importance that pruning drops.
     pub tail: f64,
     /// The user's settings, with those that the data decided filled in.
@@ -50,10 +62,54 @@ impl Trajectory {
         self.holdout.filter(|holdout| holdout.until.is_none())
     }
 
+    fn targets(&self, data: &Dataset) -> Targets {
+        let detected = self.lanes.iter().map(|lane| lane.label).collect();
+        Targets::new(self.task, self.labels.clone(), detected, data)
+    }
+
+    /// The rows as a stored run saw them.
+    pub(crate) fn restored_rows<'a>(
+        &self,
+        data: &'a Dataset,
+        scales: Vec<f32>,
+    ) -> Result<ScaledData<'a>> {
+        let mut copies = None;
+        if let Some(draws) = self.draws {
+            copies = Copies::of(
+                data,
+                &self.targets(data),
+                self.settings.class_weight.as_ref(),
+            )?;
+            if let Some(copies) = &mut copies {
+                copies.draws = draws;
+            }
+        }
+        Ok(ScaledData::new(data, scales, copies.map(Arc::new)))
+    }
+
+    /// The rows for a side run that will be scored on `holdout`, whose labels must not shape the
+    /// map.
+    pub(crate) fn rows_without<'a>(
+        &self,
+        holdout: Holdout,
+        scaled: &ScaledData<'a>,
+    ) -> ScaledData<'a> {
+        let data = scaled.data;
+        let copies = scaled.copies.clone();
+        if self.settings.mirror_map == Some(MirrorMap::Diagonal) {
+            diagonal_map(data, &self.targets(data), copies, Some(holdout))
+        } else {
+            ScaledData::new(data, scaled.scales.clone(), copies)
+        }
+    }
+
     /// Every setting by name, for people to read.
     pub(crate) fn listed(&self) -> Vec<(String, String)> {
         let mut listed = self.settings.listed();
         listed.push(("offset".into(), self.problem.schedule.offset.to_string()));
+        if let Some(rounds) = self.rounds {
+            listed.push(("parts".into(), rounds.parts.to_string()));
+        }
         listed
     }
 }

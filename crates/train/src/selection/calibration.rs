@@ -6,6 +6,7 @@
 use irsmd_data::{Dataset, Row, RowsBuf};
 use irsmd_model::{Calibration, Classifier, HeldScores};
 
+use super::estimate::Estimate;
 use super::held_scores::{scores, truths};
 use crate::plan::{Holdout, Trajectory, skips_unlabelled};
 
@@ -83,6 +84,25 @@ impl<'a> Calibrator<'a> {
             self.scores.extend_from_slice(of_held);
             self.scores.push(spread(of_probes));
         }
+    }
+
+    /// How well the held rows were predicted, in a run that ended at `last_step`.
+    pub(crate) fn estimate(&self, last_step: u64) -> Option<Estimate> {
+        let trajectory = self.trajectory;
+        if self.scores.len() != trajectory.lanes.len() * self.stride() {
+            return None;
+        }
+        let step = trajectory
+            .holdout?
+            .until
+            .map_or(last_step, |until| until.min(last_step));
+        let scores_of = |row: usize| self.scores[row..].iter().step_by(self.stride()).copied();
+        let rows = self.held.view().iter().enumerate();
+        Estimate::of_scores(
+            trajectory,
+            step,
+            rows.map(|(at, row)| (row.labels, scores_of(at).collect())),
+        )
     }
 
     /// The calibration of the finished `classifiers`.

@@ -34,6 +34,7 @@ pub(crate) fn cross_validate(
             tail: plan.tail(),
             support: None,
         };
+        let scaled = &trajectory.rows_without(holdout, scaled);
         let mut classifiers = run.run(scaled, hardware, reporter)?;
         if let Some(size) = plan.max_weights {
             classifiers = shrink(classifiers, size, &trajectory, scaled, hardware, reporter)?;

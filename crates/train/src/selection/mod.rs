@@ -1,6 +1,7 @@
 //! Choices that are made on held-out rows, or by further runs of the engine.
 
 mod calibration;
+mod estimate;
 mod folds;
 mod held_scores;
 mod patience;
@@ -8,6 +9,7 @@ mod refit;
 mod tuning;
 
 pub(crate) use calibration::Calibrator;
+pub use estimate::Estimate;
 pub(crate) use folds::cross_validate;
 pub(crate) use patience::LossHistory;
 pub(crate) use refit::shrink;

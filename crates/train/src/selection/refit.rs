@@ -9,12 +9,12 @@ use crate::plan::{ScaledData, Trajectory};
 
 /// Each cut's size over the final one, and the length of its refit over a default run's. Refitting
 /// between the two cuts lets weights that stood in for each other show which of them is needed.
-const CUTS: [(f64, f64); 2] = [(1.5, 0.3), (1.0, 0.4)];
+const CUTS: [(f64, f64); 2] = [(1.5, 0.6), (1.0, 0.8)];
 /// Pruned rows are shorter, so they take longer steps.
 const STEP_FACTOR: f64 = 4.0;
 const L2_SHARE: f64 = 0.6;
 /// A short run's average must leave its start behind.
-const AVERAGE_POWER: f64 = -10.0;
+const AVERAGE_POWER: f64 = -4.0;
 
 /// Shrinks the `classifiers` of a run along `trajectory` to at most `size` weights in all.
 pub(crate) fn shrink(

@@ -50,6 +50,8 @@ pub(crate) fn tune(
     let mut trial = Trajectory {
         lanes: candidate_lanes(&tried),
         holdout: valid.is_none().then_some(holdout),
+        // Only the lazy solver gives each lane a penalty of its own.
+        rounds: None,
         ..trajectory.clone()
     };
     // Shorter, and ending at the same step size and penalty.
@@ -61,7 +63,14 @@ pub(crate) fn tune(
         tail: trajectory.tail,
         support: None,
     };
-    let classifiers = run.run(scaled, hardware, reporter)?;
+    let classifiers = match trial.holdout {
+        Some(holdout) => run.run(
+            &trajectory.rows_without(holdout, scaled),
+            hardware,
+            reporter,
+        )?,
+        None => run.run(scaled, hardware, reporter)?,
+    };
 
     let translated = valid.map(|valid| translate(valid, data));
     let mut rows: Vec<Row<'_>> = match &translated {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use irsmd_solver::Loss;
-use irsmd_train::{ClassWeight, Penalty, Sampling, Settings};
+use irsmd_train::{ClassWeight, MirrorMap, Penalty, Sampling, Settings};
 
 use crate::reading::{Layout, Recipe, one_of};
 
@@ -113,6 +113,10 @@ pub(crate) struct Arguments {
     /// The whole penalty at each step, or its share on a second row [default: exact]
     #[arg(long, value_parser = one_of(Penalty::ALL, Penalty::name), help_heading = PAPER)]
     penalty: Option<Penalty>,
+    /// The distance that steps are taken in [default: diagonal; euclidean with --gamma0, --lambda0,
+    /// --mu, --x0 or --bound]
+    #[arg(long, value_name = "MAP", value_parser = one_of(MirrorMap::ALL, MirrorMap::name), help_heading = PAPER)]
+    mirror_map: Option<MirrorMap>,
     /// How rows are drawn [default: shuffle; iid under the paper's schedule; blocks if the data
     /// will not fit]
     #[arg(long, value_parser = one_of(Sampling::ALL, Sampling::name), help_heading = PAPER)]
@@ -157,6 +161,7 @@ impl Arguments {
         settings.bound = self.bound;
         settings.penalty = self.penalty;
         settings.sampling = self.sampling;
+        settings.mirror_map = self.mirror_map;
         settings.positive.clone_from(&self.positive);
         settings.class_weight.clone_from(&self.class_weight);
         settings.memory = self.memory.map(|megabytes| u64::from(megabytes) << 20);

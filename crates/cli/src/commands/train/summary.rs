@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use irsmd_data::Dataset;
-use irsmd_model::Metrics;
-use irsmd_train::Trained;
+use irsmd_model::{Metrics, Task};
+use irsmd_train::{Estimate, Trained};
 use serde_json::{Value, json};
 
 use crate::format::{
@@ -46,6 +46,9 @@ pub(super) fn text(trained: &Trained, data: &Dataset, model_path: &Path) -> Stri
     if let Some(metrics) = &trained.valid {
         lines.push(("held out", in_brief(metrics)));
     }
+    if let Some(estimate) = &trained.estimate {
+        lines.push(("estimate", estimate_line(estimate, trained)));
+    }
     if !trained.folds.is_empty() {
         lines.push(("folds", folds_line(&trained.folds)));
     }
@@ -63,6 +66,7 @@ pub(super) fn json(trained: &Trained, data: &Dataset, model_path: &Path) -> Valu
         "labels": trained.model.labels(),
         "settings": settings_json(&trained.model.description().settings),
         "valid": trained.valid.as_ref().map(metrics_json),
+        "estimate": trained.estimate.as_ref().map(estimate_json),
         "cross_validation": (!trained.folds.is_empty()).then(|| folds_json(&trained.folds)),
     })
 }
@@ -74,6 +78,41 @@ pub(super) fn in_brief(metrics: &Metrics) -> String {
         percent(metrics.f1),
         metrics.loss
     )
+}
+
+fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
+    // Having every label exactly right is too strict a test to say much.
+    let (name, rate) = match trained.model.description().task {
+        Task::Multilabel { .. } => ("precision at 1", estimate.precision_at_1),
+        _ => ("accuracy", estimate.accuracy),
+    };
+    let (low, high) = estimate.interval(rate);
+    let mut line = format!(
+        "{name} {:.1}% (95% interval {:.1} to {:.1}) on {} unseen rows",
+        100.0 * rate,
+        100.0 * low,
+        100.0 * high,
+        count(estimate.rows)
+    );
+    if estimate.step < trained.steps {
+        line += &format!(", at step {}", count(estimate.step));
+    }
+    line + &format!(
+        "; the commonest label alone scores {:.1}%",
+        100.0 * estimate.baseline
+    )
+}
+
+fn estimate_json(estimate: &Estimate) -> Value {
+    let (low, high) = estimate.interval(estimate.accuracy);
+    json!({
+        "rows": estimate.rows,
+        "accuracy": estimate.accuracy,
+        "accuracy_interval": [low, high],
+        "precision_at_1": estimate.precision_at_1,
+        "baseline": estimate.baseline,
+        "step": estimate.step,
+    })
 }
 
 fn folds_line(folds: &[Metrics]) -> String {

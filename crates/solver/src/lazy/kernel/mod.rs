@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 mod lanes;
+mod part;
 mod portable;
 mod prefetch;
 mod single;
@@ -11,6 +12,8 @@ mod vector;
 mod x86;
 
 use lanes::InLanes;
+pub(super) use part::PartKernel;
+use part::{LanesPart, SinglePart};
 pub(super) use portable::Portable;
 pub use prefetch::Prefetcher;
 use prefetch::prefetch_line;
@@ -20,7 +23,7 @@ use vector::Vector;
 
 use super::slots::{FROZEN, Slots, Table};
 use super::window::{Area, AreaCurve, Moment, Tick};
-use super::{Example, Solver, step};
+use super::{Example, Part, Solver, step};
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -179,6 +182,23 @@ pub(super) fn take_steps(
             penalty_rows,
         }),
     }
+}
+
+/// Runs a part's loop with this instruction set.
+pub(super) fn take_part_steps(isa: Isa, part: &mut Part<'_>, rows: &[Example<'_>], gamma: f32) {
+    struct Steps<'a, 'b>(&'a mut Part<'b>, &'a [Example<'a>], f32);
+    impl Task for Steps<'_, '_> {
+        #[inline(always)]
+        fn run<Narrow: Eight, Wide: Vector>(self) {
+            let Self(part, rows, gamma) = self;
+            match part.width() {
+                1 => part.take_steps::<1, SinglePart<Narrow>>(rows, gamma),
+                8 => part.take_steps::<8, LanesPart<Narrow>>(rows, gamma),
+                _ => part.take_steps::<16, LanesPart<Wide>>(rows, gamma),
+            }
+        }
+    }
+    isa.run(Steps(part, rows, gamma));
 }
 
 /// Sets `u` to `x` and `c` to `past` times the whole sum, in every column.

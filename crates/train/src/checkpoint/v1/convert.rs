@@ -8,28 +8,12 @@ use crate::checkpoint::v1;
 use crate::plan::{Holdout, Plan, Trajectory};
 use crate::selection::LossHistory;
 
-/// Converts both ways between a stored and a working struct that have the same fields.
-macro_rules! same_fields {
-    ($name:ident: $($field:ident),*) => {
-        impl From<$name> for v1::$name {
-            fn from(working: $name) -> Self {
-                Self { $($field: working.$field.into()),* }
-            }
-        }
-
-        impl From<v1::$name> for $name {
-            fn from(stored: v1::$name) -> Self {
-                Self { $($field: stored.$field.into()),* }
-            }
-        }
-    };
-}
-
-same_fields!(Lane: label, l1_scale, positive_weight, negative_weight);
-same_fields!(LossHistory: best_loss, checks_without_gain);
-same_fields!(Position: step, window_start, total_weight, intercepts, intercept_sums);
+same_fields!(v1::Lane, Lane: label, l1_scale, positive_weight, negative_weight);
+same_fields!(v1::LossHistory, LossHistory: best_loss, checks_without_gain);
+same_fields!(v1::Position, Position: step, window_start, total_weight, intercepts, intercept_sums);
 same_fields! {
-    Problem: columns, loss, mu, schedule, x0, bound, intercept_rate, sampled_penalty, typical_value
+    v1::Problem, Problem:
+    columns, loss, mu, schedule, x0, bound, intercept_rate, sampled_penalty, typical_value
 }
 
 impl From<State> for v1::State {
@@ -72,6 +56,7 @@ impl v1::State {
             column_scales: self.column_scales,
             first_lane: self.first_lane,
             solvers: self.solvers.into_iter().map(solver).collect(),
+            round: None,
             held_scores: self.held_scores,
             losses: self.losses.into(),
         })
@@ -110,6 +95,8 @@ impl v1::Trajectory {
             seed: self.seed,
             default_steps: self.default_steps,
             holdout: self.holdout.map(Into::into),
+            draws: None,
+            rounds: None,
             tail: self.tail,
             settings: v1::settings::parse(&self.settings)?,
         })

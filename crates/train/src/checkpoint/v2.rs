@@ -1,0 +1,84 @@
+//! Format version 2 of the checkpoint file: version 1's state, followed by what is new.
+//!
+//! The order and the types of these fields and variants are the format. Once it is released, a
+//! change belongs in a new version's module.
+
+use irsmd_data::container::Array;
+use irsmd_model::stored::v1::Model;
+use serde::{Deserialize, Serialize};
+
+use super::{state, v1};
+use crate::{plan, settings};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Checkpoint {
+    /// First, so that a checkpoint opens as a model.
+    pub model: Model,
+    pub state: State,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct State {
+    earlier: v1::State,
+    mirror_map: Option<MirrorMap>,
+    draws: Option<u32>,
+    rounds: Option<Rounds>,
+    round: Option<RoundState>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum MirrorMap {
+    Euclidean,
+    Diagonal,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Rounds {
+    parts: u32,
+    part_steps: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct RoundState {
+    iterate: Array<f32>,
+    average: Array<f32>,
+    total_weight: f64,
+    coupling: f64,
+    step: u64,
+    loss_limit: Option<f64>,
+}
+
+same_fields!(Rounds, plan::Rounds: parts, part_steps);
+same_fields!(RoundState, state::RoundState: iterate, average, total_weight, coupling, step, loss_limit);
+
+impl From<state::State> for State {
+    fn from(state: state::State) -> Self {
+        let trajectory = &state.plan.trajectory;
+        Self {
+            mirror_map: trajectory.settings.mirror_map.map(|map| match map {
+                settings::MirrorMap::Euclidean => MirrorMap::Euclidean,
+                settings::MirrorMap::Diagonal => MirrorMap::Diagonal,
+            }),
+            draws: trajectory.draws,
+            rounds: trajectory.rounds.map(Into::into),
+            round: state.round.map(Into::into),
+            earlier: state.into(),
+        }
+    }
+}
+
+impl State {
+    /// None if the listed settings cannot be read.
+    pub(super) fn into_working(self) -> Option<state::State> {
+        let mut state = self.earlier.into_working()?;
+        state.round = self.round.map(Into::into);
+        let trajectory = &mut state.plan.trajectory;
+        trajectory.settings.mirror_map = self.mirror_map.map(|map| match map {
+            MirrorMap::Euclidean => settings::MirrorMap::Euclidean,
+            MirrorMap::Diagonal => settings::MirrorMap::Diagonal,
+        });
+        trajectory.draws = self.draws;
+        trajectory.rounds = self.rounds.map(Into::into);
+        Some(state)
+    }
+}

@@ -1,0 +1,218 @@
+//! Combines the parts' changes after a round, takes the penalty's prox, and keeps the average. The
+//! cores of one machine and Spark's executors both go through it.
+//!
+//! A mean of the changes would starve rare columns, which one part alone sees. A sum would
+//! overshoot in common ones, which every part settles by itself. If one part closes the share
+//! `a/(1 + a)` of a column's gap, then `P` parts in turn would close `Pa/(1 + Pa)`. So the sum is
+//! multiplied by `(1 + a)/(1 + Pa)`, where `a` follows from the column's curvature.
+
+use std::ops::Range;
+
+use irsmd_solver::lazy::{Problem, Weights};
+use rayon::prelude::*;
+
+/// A column's curvature is its own times this share of a row's entries, which move with it.
+const COUPLING: f64 = 0.3;
+/// Past this, the sum is a plain mean already.
+const MAX_COUPLING: f64 = 1e4;
+/// So many numbers are combined at a time, in the first-level cache.
+const STRETCH: usize = 2048;
+
+/// What the parts did in a round.
+pub(crate) trait Changes: Sync {
+    /// Adds the parts' changes of the weights from `first_column` on, which began at `start`.
+    fn add_weights(&self, first_column: usize, start: &[f32], sums: &mut [f32]);
+    /// Likewise for the intercepts.
+    fn add_intercepts(&self, start: &[f32], sums: &mut [f32]);
+}
+
+/// Where a run in rounds stands between two of them.
+#[derive(Clone, Debug)]
+pub(crate) struct Standing {
+    /// `width` numbers for each column, then as many for the intercept.
+    pub iterate: Vec<f32>,
+    /// Likewise.
+    pub average: Vec<f32>,
+    /// The weights of the average so far, over that of its latest iterate.
+    pub total_weight: f64,
+    /// How many entries of a row are taken to move with each one.
+    pub coupling: f64,
+    /// The steps of the rounds so far.
+    pub step: u64,
+}
+
+impl Standing {
+    /// Columns moved together more than was assumed, so later sums are nearer to a plain mean.
+    pub(crate) fn take_more_care(&mut self) {
+        self.coupling = (4.0 * self.coupling).min(MAX_COUPLING);
+    }
+
+    /// False once the sums are a plain mean.
+    pub(crate) fn can_take_more_care(&self) -> bool {
+        self.coupling < MAX_COUPLING
+    }
+}
+
+pub(crate) struct Combination {
+    problem: Problem,
+    width: usize,
+    /// For each column, the mean of its squared entry over the rows.
+    curvatures: Vec<f32>,
+    /// `ρ²`
+    squared_norm: f64,
+    parts: f64,
+}
+
+impl Combination {
+    pub(crate) fn new(problem: &Problem, width: usize, curvatures: Vec<f32>, parts: f64) -> Self {
+        let squared_norm = curvatures.iter().copied().map(f64::from).sum();
+        Self {
+            problem: problem.clone(),
+            width,
+            curvatures,
+            squared_norm,
+            parts,
+        }
+    }
+
+    /// Before the first round, for rows of so many entries.
+    pub(crate) fn start(&self, row_length: f64) -> Standing {
+        let numbers = (self.curvatures.len() + 1) * self.width;
+        Standing {
+            iterate: vec![0.0; numbers],
+            average: vec![0.0; numbers],
+            total_weight: 0.0,
+            coupling: (COUPLING * row_length).max(2.0),
+            step: 0,
+        }
+    }
+
+    /// The step size that all parts use in the round of these `steps`.
+    pub(crate) fn gamma(&self, steps: &Range<u64>) -> f64 {
+        self.problem.schedule.gamma(middle(steps))
+    }
+
+    /// Ends the round of these `steps`, whose parts took steps of size `gamma`.
+    pub(crate) fn combine(
+        &self,
+        standing: &mut Standing,
+        steps: Range<u64>,
+        gamma: f64,
+        changes: &(impl Changes + ?Sized),
+    ) {
+        let schedule = &self.problem.schedule;
+        let count = (steps.end - steps.start) as f64;
+        let implicit_gamma = gamma / (1.0 + 2.0 * gamma * self.squared_norm);
+        // Each iterate counts for its round's steps, times `γ^r`.
+        let fading = (schedule.gamma(steps.start as f64) / schedule.gamma(steps.end as f64))
+            .powf(schedule.r);
+        standing.total_weight = standing.total_weight * fading + count;
+        standing.step = steps.end;
+        let rule = Rule {
+            rate: (standing.coupling * implicit_gamma * count / self.parts) as f32,
+            parts: self.parts as f32,
+            shrink: (gamma * schedule.lambda(middle(&steps)) * count) as f32,
+            mu: self.problem.mu as f32,
+            share_of_average: (count / standing.total_weight) as f32,
+        };
+
+        let weights = self.curvatures.len() * self.width;
+        let (iterate, intercepts) = standing.iterate.split_at_mut(weights);
+        let (average, mean_intercepts) = standing.average.split_at_mut(weights);
+        let stretches = iterate
+            .par_chunks_mut(STRETCH)
+            .zip(average.par_chunks_mut(STRETCH));
+        stretches
+            .enumerate()
+            .with_min_len(8)
+            .for_each(|(number, (iterate, average))| {
+                let first_column = number * STRETCH / self.width;
+                let mut sums = [0.0; STRETCH];
+                let sums = &mut sums[..iterate.len()];
+                changes.add_weights(first_column, iterate, sums);
+                let curvatures = &self.curvatures[first_column..];
+                match self.width {
+                    1 => rule.apply::<1>(curvatures, sums, iterate, average),
+                    8 => rule.apply::<8>(curvatures, sums, iterate, average),
+                    _ => rule.apply::<16>(curvatures, sums, iterate, average),
+                }
+            });
+
+        let mut sums = vec![0.0; self.width];
+        changes.add_intercepts(intercepts, &mut sums);
+        let curvatures = vec![self.problem.intercept_rate as f32; self.width];
+        Rule {
+            shrink: 0.0,
+            ..rule
+        }
+        .apply::<1>(&curvatures, &sums, intercepts, mean_intercepts);
+    }
+
+    /// The average of one lane.
+    pub(crate) fn average(&self, standing: &Standing, lane: usize) -> Weights {
+        let mut columns: Vec<f32> = standing.average[lane..]
+            .iter()
+            .step_by(self.width)
+            .copied()
+            .collect();
+        let intercept = columns.pop().unwrap_or_default();
+        Weights { columns, intercept }
+    }
+}
+
+fn middle(steps: &Range<u64>) -> f64 {
+    (steps.start + steps.end) as f64 / 2.0
+}
+
+/// The constants of one round.
+#[derive(Clone, Copy)]
+struct Rule {
+    /// `a` over the column's curvature.
+    rate: f32,
+    parts: f32,
+    /// `Σ γλ`
+    shrink: f32,
+    mu: f32,
+    share_of_average: f32,
+}
+
+impl Rule {
+    #[inline]
+    fn apply<const W: usize>(
+        self,
+        curvatures: &[f32],
+        sums: &[f32],
+        iterate: &mut [f32],
+        average: &mut [f32],
+    ) {
+        let columns = iterate
+            .as_chunks_mut::<W>()
+            .0
+            .iter_mut()
+            .zip(average.as_chunks_mut::<W>().0);
+        let given = sums.as_chunks::<W>().0.iter().zip(curvatures);
+        for ((x, mean), (sums, curvature)) in columns.zip(given) {
+            let a = self.rate * curvature;
+            let damping = 1.0 / (1.0 + self.parts * a);
+            // A column that settles within the round also undoes most of the round's shrinking.
+            let threshold = self.shrink * damping;
+            let decay = 1.0 / (1.0 + threshold * self.mu);
+            for lane in 0..W {
+                let moved = x[lane] + sums[lane] * (1.0 + a) * damping;
+                // Comparisons, and not `clamp`, so that the loop vectorises and a NaN stays one.
+                let raised = if moved > -threshold {
+                    moved
+                } else {
+                    -threshold
+                };
+                let within = if raised < threshold {
+                    raised
+                } else {
+                    threshold
+                };
+                x[lane] = (moved - within) * decay;
+                mean[lane] += (x[lane] - mean[lane]) * self.share_of_average;
+            }
+        }
+    }
+}

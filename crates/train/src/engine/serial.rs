@@ -1,0 +1,141 @@
+//! Lazy solvers that all take the same rows in the same order. Each block of labels has one thread.
+
+use irsmd_model::Classifier;
+use irsmd_solver::Stream;
+use irsmd_solver::lazy::{Example, Isa, Lane, MAX_LANES, Problem, Solver};
+use rayon::prelude::*;
+
+use super::feed::{Draws, RowStream};
+use crate::fault::{Fault, Result};
+use crate::plan::ScaledData;
+
+/// The most steps between two pauses.
+const BATCH_STEPS: usize = 16_384;
+
+/// The rows of some consecutive steps.
+#[derive(Default)]
+struct Batch<'a> {
+    /// `ξ`
+    rows: Vec<Example<'a>>,
+    /// `ξ̃`; empty unless the penalty is sampled. Only its columns count.
+    penalty_rows: Vec<Example<'a>>,
+    taken: usize,
+}
+
+/// The paper's two independent samples.
+struct Feed<'a> {
+    loss_rows: RowStream<'a>,
+    penalty_rows: Option<RowStream<'a>>,
+}
+
+impl<'a> Feed<'a> {
+    /// Draws the next rows into `batch`, if it is used up.
+    fn refill(&mut self, batch: &mut Batch<'a>) {
+        if batch.taken < batch.rows.len() {
+            return;
+        }
+        batch.taken = 0;
+        self.loss_rows.draw(BATCH_STEPS, &mut batch.rows);
+        if let Some(stream) = &mut self.penalty_rows {
+            stream.draw(BATCH_STEPS, &mut batch.penalty_rows);
+        }
+    }
+}
+
+pub(crate) struct Serial<'a> {
+    data: &'a ScaledData<'a>,
+    draws: Draws,
+    sampled_penalty: bool,
+    /// Blocks of lanes. They depend on the labels alone, so the threads do not change the result.
+    pub solvers: Vec<Solver<'a>>,
+    /// Opened at the first step, which a checkpoint may have moved.
+    feed: Option<Feed<'a>>,
+    batch: Batch<'a>,
+    next_batch: Batch<'a>,
+}
+
+impl<'a> Serial<'a> {
+    pub(super) fn new(
+        data: &'a ScaledData<'a>,
+        draws: Draws,
+        problem: &Problem,
+        lanes: &[Lane],
+        isa: Isa,
+    ) -> Result<Self> {
+        let shares = if problem.sampled_penalty {
+            data.penalty_shares()
+        } else {
+            &[]
+        };
+        let mut solvers = Vec::new();
+        for block in lanes.chunks(MAX_LANES) {
+            let solver = Solver::new(problem, block, shares, isa).map_err(Fault::NoMemory)?;
+            solvers.push(solver.with_scales(&data.scales));
+        }
+        Ok(Self {
+            data,
+            draws,
+            sampled_penalty: problem.sampled_penalty,
+            solvers,
+            feed: None,
+            batch: Batch::default(),
+            next_batch: Batch::default(),
+        })
+    }
+
+    pub(super) fn step(&self) -> u64 {
+        self.solvers[0].step()
+    }
+
+    /// Takes some steps, but none past step `limit`.
+    pub(super) fn advance(&mut self, limit: u64) {
+        let step = self.step();
+        let stream = |stream| RowStream::new(self.data, self.draws, stream, step);
+        let feed = self.feed.get_or_insert_with(|| Feed {
+            loss_rows: stream(Stream::Loss),
+            penalty_rows: self.sampled_penalty.then(|| stream(Stream::Penalty)),
+        });
+        if self.batch.taken == self.batch.rows.len() {
+            feed.refill(&mut self.next_batch);
+            std::mem::swap(&mut self.batch, &mut self.next_batch);
+        }
+        let first = self.batch.taken;
+        self.batch.taken += (limit - step).min((BATCH_STEPS - first) as u64) as usize;
+        let rows = &self.batch.rows[first..self.batch.taken];
+        let penalty_rows = self
+            .batch
+            .penalty_rows
+            .get(first..self.batch.taken)
+            .unwrap_or_default();
+
+        // In place, so that a lone solver stays on its core, with its weights in that cache.
+        rayon::in_place_scope(|scope| {
+            if rayon::current_num_threads() > 1 {
+                scope.spawn(|_| feed.refill(&mut self.next_batch));
+            }
+            match &mut self.solvers[..] {
+                [only] => only.advance(rows, penalty_rows),
+                all => all
+                    .par_iter_mut()
+                    .with_max_len(1)
+                    .for_each(|solver| solver.advance(rows, penalty_rows)),
+            }
+        });
+    }
+
+    /// Starts each lane of a new run from its classifier, and holds its other weights at zero.
+    pub(super) fn restrict_to(&mut self, classifiers: &[Classifier]) {
+        let data = self.data;
+        let blocks = self
+            .solvers
+            .par_iter_mut()
+            .zip(classifiers.par_chunks(MAX_LANES));
+        blocks.for_each(|(solver, block)| {
+            solver.freeze();
+            for (lane, classifier) in block.iter().enumerate() {
+                let scaled = |(column, weight)| (column, weight / data.scale(column));
+                solver.start_from(lane, classifier.entries().map(scaled), classifier.intercept);
+            }
+        });
+    }
+}

@@ -1,0 +1,178 @@
+//! Row and class weights, as copies of the rows.
+//!
+//! A weight inside a step does not act as it should: an implicit step saturates, and an explicit
+//! one overshoots. So a row of weight `w` is drawn `w` times as often, and each step has weight 1.
+
+use std::ops::Range;
+
+use irsmd_data::{Dataset, Row, labels};
+
+use super::targets::{Targets, skips_unlabelled};
+use crate::fault::{Fault, Result};
+use crate::settings::ClassWeight;
+
+/// An epoch has at most this many draws for each row, or `AFFORDABLE_DRAWS` if that is more. Past
+/// that, light rows are left out of some epochs.
+const MAX_DRAWS_A_ROW: f64 = 4.0;
+const AFFORDABLE_DRAWS: f64 = 2e6;
+
+/// Lays the rows end to end, each as long as its weight.
+pub(crate) struct Copies {
+    /// Where each row ends.
+    ends: Vec<f64>,
+    /// The draws in an epoch, which fall evenly along the rows.
+    pub draws: u32,
+    /// The rows that the data would have with its copies written out. The penalty goes by them.
+    pub rows: f64,
+}
+
+impl Copies {
+    /// None if no row has a weight.
+    pub(crate) fn of(
+        data: &Dataset,
+        targets: &Targets,
+        class_weight: Option<&ClassWeight>,
+    ) -> Result<Option<Self>> {
+        if class_weight.is_none() && !data.has_weights() {
+            return Ok(None);
+        }
+        let by_class = ClassWeights::new(data, targets, class_weight)?;
+        let mut ends = Vec::with_capacity(data.rows());
+        let mut total = 0.0;
+        let mut counted = 0.0;
+        let mut lightest = f64::INFINITY;
+        let mut lightest_rows = 0.0;
+        for row in data.iter() {
+            let weight = f64::from(row.weight) * by_class.of(row);
+            total += weight;
+            ends.push(total);
+            if weight == 0.0 {
+                continue;
+            }
+            counted += 1.0;
+            if weight < lightest {
+                lightest = weight;
+                lightest_rows = 0.0;
+            }
+            if weight == lightest {
+                lightest_rows += 1.0;
+            }
+        }
+        if total == 0.0 {
+            return Err(Fault::NoWeight);
+        }
+
+        // Only ratios matter. One copy is the lightest weight if many rows have it, else the mean.
+        let copies = if lightest_rows >= counted / 10.0 {
+            total / lightest
+        } else {
+            counted
+        };
+        let most = (MAX_DRAWS_A_ROW * counted).max(AFFORDABLE_DRAWS);
+        Ok(Some(Self {
+            ends,
+            draws: copies.min(most).round() as u32,
+            // Balancing moves weight between the classes, and adds none.
+            rows: if by_class.is_balanced {
+                counted
+            } else {
+                copies.round()
+            },
+        }))
+    }
+
+    /// The row of a `draw`. Its `jitter` in `[0, 1)` differs between epochs, so that a weight of
+    /// 1.5 gives one draw in some and two in others.
+    #[inline]
+    pub(crate) fn row(&self, draw: u32, jitter: f64) -> u32 {
+        let place = (f64::from(draw) + jitter) * self.stride();
+        let row = self.ends.partition_point(|&end| end <= place);
+        row.min(self.ends.len() - 1) as u32
+    }
+
+    /// The rows on which these `draws` can fall.
+    pub(crate) fn rows_of(&self, draws: Range<usize>) -> Range<usize> {
+        self.row(draws.start as u32, 0.0) as usize..self.row(draws.end as u32, 0.0) as usize + 1
+    }
+
+    /// How often each row is drawn in an epoch.
+    pub(crate) fn counts(&self) -> impl Iterator<Item = f64> {
+        let starts = [0.0].into_iter().chain(self.ends.iter().copied());
+        starts
+            .zip(&self.ends)
+            .map(|(start, end)| (end - start) / self.stride())
+    }
+
+    fn stride(&self) -> f64 {
+        self.ends[self.ends.len() - 1] / f64::from(self.draws)
+    }
+}
+
+struct ClassWeights<'a> {
+    targets: &'a Targets,
+    is_balanced: bool,
+    /// By the numbers of [`Targets::for_each_class`].
+    weights: Vec<f64>,
+}
+
+impl<'a> ClassWeights<'a> {
+    fn new(data: &Dataset, targets: &'a Targets, given: Option<&ClassWeight>) -> Result<Self> {
+        let mut weights = vec![1.0; targets.classes()];
+        match given {
+            None => {}
+            Some(ClassWeight::Balanced) => {
+                let mut masses = vec![0.0; targets.classes()];
+                for row in data.iter() {
+                    targets.for_each_class(row, |class| masses[class] += f64::from(row.weight));
+                }
+                for (weight, mass) in weights.iter_mut().zip(masses) {
+                    *weight = if mass > 0.0 { 1.0 / mass } else { 0.0 };
+                }
+            }
+            Some(ClassWeight::ByLabel(given)) => {
+                for (label, weight) in given {
+                    weights[class_named(label, &targets.names)?] = *weight;
+                    if !(1e-9..=1e9).contains(weight) {
+                        return Err(Fault::WeightOutOfRange {
+                            label: label.clone(),
+                            weight: *weight,
+                        });
+                    }
+                }
+            }
+        }
+        Ok(Self {
+            targets,
+            is_balanced: given == Some(&ClassWeight::Balanced),
+            weights,
+        })
+    }
+
+    /// Of several labels, given weights multiply, and balancing goes by the rarest.
+    fn of(&self, row: Row<'_>) -> f64 {
+        if row.labels.is_empty() && skips_unlabelled(self.targets.task) {
+            return 0.0;
+        }
+        let mut product = 1.0;
+        let mut largest = 0.0;
+        self.targets.for_each_class(row, |class| {
+            product *= self.weights[class];
+            largest = self.weights[class].max(largest);
+        });
+        if self.is_balanced {
+            largest
+        } else {
+            product.clamp(1e-100, 1e100)
+        }
+    }
+}
+
+fn class_named(label: &str, names: &[String]) -> Result<usize> {
+    let place = names
+        .iter()
+        .position(|name| *name == label || *name == labels::canonical(label));
+    place.ok_or_else(|| Fault::WeightOfUnknownLabel {
+        label: label.into(),
+        known: names.to_vec(),
+    })
+}
