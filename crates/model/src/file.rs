@@ -6,7 +6,7 @@ use irsmd_data::Result;
 use irsmd_data::container::{Kind, Reader, Writer, scratch_capacity};
 
 use crate::Model;
-use crate::stored::{self, v1};
+use crate::stored::{self, v2};
 
 /// The files that open as a model.
 const MODEL_KINDS: &[Kind] = &[Kind::Model, Kind::Checkpoint];
@@ -51,12 +51,12 @@ impl Model {
     #[doc(hidden)]
     pub fn step_of_file(path: &Path) -> Result<u64> {
         let file = Reader::open(path, MODEL_KINDS)?;
-        Ok(stored::read_description(&file)?.step)
+        stored::read_step(&file)
     }
 
     /// Writes the arrays, and returns the metadata that points at them.
     #[doc(hidden)]
-    pub fn store(&self, file: &mut Writer) -> Result<v1::Model> {
-        v1::Model::store(self, file)
+    pub fn store(&self, file: &mut Writer) -> Result<v2::Model> {
+        v2::Model::store(self, file)
     }
 }

@@ -16,6 +16,9 @@ pub struct Features {
     pub idf: Vec<f32>,
     /// If the text came from a table.
     pub table: Option<ColumnChoice>,
+    /// Whether the names are only those that have a weight, and not all that training saw.
+    #[doc(hidden)]
+    pub is_pruned: bool,
 }
 
 impl Features {
@@ -26,6 +29,7 @@ impl Features {
             recipe: Recipe::default(),
             idf: Vec::new(),
             table: None,
+            is_pruned: false,
         }
     }
 
@@ -40,6 +44,7 @@ impl Features {
             recipe: self.recipe.clone(),
             idf,
             table: self.table.clone(),
+            is_pruned: self.is_pruned,
         }
     }
 

@@ -15,6 +15,8 @@ pub enum Weighting {
     Binary,
     /// `(1 + ln count) · idf`, with each row scaled to length 1.
     TfIdf,
+    /// `(1 + ln count) / √(tokens + 2)`, which needs no vocabulary.
+    Compact,
 }
 
 /// How text is cut into terms.
@@ -52,6 +54,7 @@ impl fmt::Display for Recipe {
             Weighting::Given => "values as given",
             Weighting::Binary => "0/1 values",
             Weighting::TfIdf => "tf-idf",
+            Weighting::Compact => "compact recipe",
         })?;
         let Some(tokenizer) = self.tokenizer else {
             return Ok(());
@@ -59,13 +62,25 @@ impl fmt::Display for Recipe {
         let mut units = Vec::new();
         match tokenizer.word_ngrams {
             0 => {}
+            longest if self.weighting == Weighting::Compact => {
+                units.extend(["words", "marks", "prefixes"].map(String::from));
+                match longest {
+                    1 => {}
+                    2 => units.push("word pairs".to_string()),
+                    _ => units.push(format!("word 2- to {longest}-grams")),
+                }
+            }
             1 => units.push("words".to_string()),
             longest => units.push(format!("word 1- to {longest}-grams")),
         }
         if let Some((shortest, longest)) = tokenizer.char_ngrams {
             units.push(format!("character {shortest}- to {longest}-grams"));
         }
-        write!(out, " of {}", units.join(" and "))
+        match units.split_last() {
+            None => Ok(()),
+            Some((only, [])) => write!(out, " of {only}"),
+            Some((last, others)) => write!(out, " of {} and {last}", others.join(", ")),
+        }
     }
 }
 
@@ -82,4 +97,32 @@ pub struct ColumnChoice {
     pub width: Option<usize>,
     /// What stands between several labels in a cell.
     pub label_separator: Option<char>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_compact_recipe_names_its_terms() {
+        for (word_ngrams, char_ngrams, terms) in [
+            (1, None, "words, marks and prefixes"),
+            (2, None, "words, marks, prefixes and word pairs"),
+            (0, Some((2, 4)), "character 2- to 4-grams"),
+            (
+                3,
+                Some((2, 4)),
+                "words, marks, prefixes, word 2- to 3-grams and character 2- to 4-grams",
+            ),
+        ] {
+            let recipe = Recipe {
+                weighting: Weighting::Compact,
+                tokenizer: Some(Tokenizer {
+                    word_ngrams,
+                    char_ngrams,
+                }),
+            };
+            assert_eq!(recipe.to_string(), format!("compact recipe of {terms}"));
+        }
+    }
 }

@@ -1,10 +1,11 @@
 //! The stored form of a data file: a frozen module for each format version.
 //!
 //! The working types can change freely, since only these modules' types are written. A new version
-//! gets a module beside [`v1`] and an arm in `read_dataset`, and `finish_dataset` writes it.
+//! gets a module beside [`v2`] and an arm in `read_dataset`, and `finish_dataset` writes it.
 
 mod contents;
 pub mod v1;
+pub mod v2;
 
 pub(crate) use contents::{ColumnTable, Contents, LabelTable};
 
@@ -15,7 +16,8 @@ use crate::rows::Shard;
 /// Reads the tables of a data file of any version. Its rows are not checked yet.
 pub(crate) fn read_dataset(file: &Reader) -> Result<Contents> {
     match file.version() {
-        1 | 2 => file.metadata::<v1::Dataset>()?.load(file),
+        1 => v2::Dataset::from(file.metadata::<v1::Dataset>()?).load(file),
+        2 => file.metadata::<v2::Dataset>()?.load(file),
         _ => Err(file.unknown_version()),
     }
 }
@@ -27,7 +29,7 @@ pub(crate) fn finish_dataset(
     columns: ColumnTable,
     labels: LabelTable,
 ) -> Result<(Reader, Contents)> {
-    let stored = v1::Dataset::store(shards, &columns, labels, &mut file)?;
+    let stored = v2::Dataset::store(shards, &columns, labels, &mut file)?;
     let file = file.finish_and_open(&stored)?;
     Ok((file, stored.into_contents(columns.features)))
 }

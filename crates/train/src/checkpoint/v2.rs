@@ -4,7 +4,7 @@
 //! change belongs in a new version's module.
 
 use irsmd_data::container::Array;
-use irsmd_model::stored::v1::Model;
+use irsmd_model::stored::v2::Model;
 use serde::{Deserialize, Serialize};
 
 use super::{state, v1};

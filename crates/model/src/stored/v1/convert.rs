@@ -5,20 +5,6 @@ use irsmd_solver::Loss;
 use crate::stored::v1;
 use crate::{Calibration, Description, Task};
 
-impl From<Description> for v1::Description {
-    fn from(description: Description) -> Self {
-        Self {
-            task: description.task.into(),
-            labels: description.labels,
-            loss: description.loss.into(),
-            mu: description.mu,
-            calibration: description.calibration.into(),
-            step: description.step,
-            settings: description.settings,
-        }
-    }
-}
-
 impl From<v1::Description> for Description {
     fn from(description: v1::Description) -> Self {
         Self {

@@ -1,0 +1,61 @@
+//! Between version 2's types and the working ones, field by field.
+
+use crate::names::{ColumnChoice, Features, Weighting};
+use crate::stored::v2;
+
+impl From<&Features> for v2::Reading {
+    fn from(features: &Features) -> Self {
+        Self {
+            weighting: features.recipe.weighting.into(),
+            tokenizer: features.recipe.tokenizer.map(Into::into),
+            table: features.table.clone().map(Into::into),
+            is_pruned: features.is_pruned,
+        }
+    }
+}
+
+impl From<Weighting> for v2::Weighting {
+    fn from(weighting: Weighting) -> Self {
+        match weighting {
+            Weighting::Given => Self::Given,
+            Weighting::Binary => Self::Binary,
+            Weighting::TfIdf => Self::TfIdf,
+            Weighting::Compact => Self::Compact,
+        }
+    }
+}
+
+impl From<v2::Weighting> for Weighting {
+    fn from(weighting: v2::Weighting) -> Self {
+        match weighting {
+            v2::Weighting::Given => Self::Given,
+            v2::Weighting::Binary => Self::Binary,
+            v2::Weighting::TfIdf => Self::TfIdf,
+            v2::Weighting::Compact => Self::Compact,
+        }
+    }
+}
+
+impl From<ColumnChoice> for v2::ColumnChoice {
+    fn from(choice: ColumnChoice) -> Self {
+        Self {
+            label: choice.label,
+            texts: choice.texts,
+            weight: choice.weight,
+            width: choice.width,
+            label_separator: choice.label_separator,
+        }
+    }
+}
+
+impl From<v2::ColumnChoice> for ColumnChoice {
+    fn from(choice: v2::ColumnChoice) -> Self {
+        Self {
+            label: choice.label,
+            texts: choice.texts,
+            weight: choice.weight,
+            width: choice.width,
+            label_separator: choice.label_separator,
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! From version 1's metadata to version 2's. The arrays are the same in both.
+
+use crate::stored::{v1, v2};
+
+impl From<v1::Dataset> for v2::Dataset {
+    fn from(dataset: v1::Dataset) -> Self {
+        Self {
+            shards: dataset.shards,
+            features: dataset.features.into(),
+            column_rows: dataset.column_rows,
+            column_norms: dataset.column_norms,
+            labels: dataset.labels,
+            label_rows: dataset.label_rows,
+            unlabelled_rows: dataset.unlabelled_rows,
+            multilabel_rows: dataset.multilabel_rows,
+        }
+    }
+}
+
+impl From<v1::Features> for v2::Features {
+    fn from(features: v1::Features) -> Self {
+        Self {
+            names: features.names,
+            idf: features.idf,
+            reading: v2::Reading {
+                weighting: features.recipe.weighting.into(),
+                tokenizer: features.recipe.tokenizer,
+                table: features.table.map(Into::into),
+                is_pruned: false,
+            },
+        }
+    }
+}
+
+impl From<v1::Weighting> for v2::Weighting {
+    fn from(weighting: v1::Weighting) -> Self {
+        match weighting {
+            v1::Weighting::Given => Self::Given,
+            v1::Weighting::Binary => Self::Binary,
+            v1::Weighting::TfIdf => Self::TfIdf,
+        }
+    }
+}
+
+impl From<v1::ColumnChoice> for v2::ColumnChoice {
+    fn from(choice: v1::ColumnChoice) -> Self {
+        Self {
+            label: choice.label,
+            texts: choice.texts,
+            weight: choice.weight,
+            width: choice.width,
+            label_separator: choice.label_separator,
+        }
+    }
+}

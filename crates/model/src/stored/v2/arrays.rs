@@ -1,0 +1,95 @@
+//! Writes the streams that version 2's metadata points at, and reads them.
+
+use std::io;
+
+use irsmd_data::container::{Reader, Writer};
+use irsmd_data::{Error, Names, Result, SeenIndices};
+
+use super::names::{decode_indices, decode_terms, encode_indices, encode_terms};
+use super::numbers::{from_planes, to_planes};
+use super::packing::{pack, unpack};
+use super::weights::{self, Streams};
+use crate::stored::v2::{self, Lengths, NameKind};
+use crate::{Description, Model};
+
+impl v2::Model {
+    pub(crate) fn store(model: &Model, file: &mut Writer) -> Result<Self> {
+        let mut packed = Vec::new();
+        let lengths = pack_streams(model, &mut packed)
+            .map_err(|fault| Error::Invalid(format!("the model cannot be compressed: {fault}")))?;
+        let description = &model.description;
+        Ok(Self {
+            task: description.task.into(),
+            loss: description.loss.into(),
+            mu: description.mu,
+            calibration: description.calibration.into(),
+            step: description.step,
+            settings: description.settings.clone(),
+            reading: (&model.features).into(),
+            name_kind: match model.features.names {
+                Names::Indices(_) => NameKind::Indices,
+                Names::Terms(_) => NameKind::Terms,
+            },
+            streams: file.array(&packed)?,
+            lengths,
+        })
+    }
+
+    pub(crate) fn load(self, file: &Reader) -> Result<Model> {
+        let invalid = |what: &str| file.damaged(&format!("its {what} are not valid"));
+        let mut packed = file.array(&self.streams)?;
+        let mut take =
+            |length| unpack(length, &mut packed).ok_or_else(|| invalid("packed streams"));
+        let lengths = &self.lengths;
+
+        let labels = decode_terms(&take(&lengths.labels)?).ok_or_else(|| invalid("labels"))?;
+        let names = match self.name_kind {
+            NameKind::Indices => decode_indices(&take(&lengths.names)?).map(Names::Indices),
+            NameKind::Terms => decode_terms(&take(&lengths.names)?).map(Names::Terms),
+        };
+        let names = names.ok_or_else(|| invalid("column names"))?;
+        let idf = take(&lengths.idf)?;
+        let idf = from_planes(&idf).ok_or_else(|| invalid("idf values"))?;
+        let seen = SeenIndices::decode(&take(&lengths.seen)?);
+        let streams = Streams {
+            counts: take(&lengths.counts)?,
+            gaps: take(&lengths.gaps)?,
+            weights: take(&lengths.weights)?,
+            intercepts: take(&lengths.intercepts)?,
+            thresholds: take(&lengths.thresholds)?,
+        };
+        Ok(Model {
+            features: self.reading.features(names, idf.collect(), file)?,
+            seen,
+            classifiers: weights::decode(&streams).ok_or_else(|| invalid("weights"))?,
+            description: Description {
+                task: self.task.into(),
+                labels: labels.iter().map(String::from).collect(),
+                loss: self.loss.into(),
+                mu: self.mu,
+                calibration: self.calibration.into(),
+                step: self.step,
+                settings: self.settings,
+            },
+        })
+    }
+}
+
+fn pack_streams(model: &Model, packed: &mut Vec<u8>) -> io::Result<Lengths> {
+    let labels = encode_terms(model.labels().iter().map(String::as_str));
+    let streams = weights::encode(&model.classifiers);
+    Ok(Lengths {
+        labels: pack(&labels, packed)?,
+        names: match &model.features.names {
+            Names::Indices(indices) => pack(&[encode_indices(indices)], packed)?,
+            Names::Terms(terms) => pack(&encode_terms(terms.iter()), packed)?,
+        },
+        idf: pack(&to_planes([&model.features.idf[..]]), packed)?,
+        seen: pack(&[model.seen.encode()], packed)?,
+        counts: pack(&[streams.counts], packed)?,
+        gaps: pack(&[streams.gaps], packed)?,
+        weights: pack(&streams.weights, packed)?,
+        intercepts: pack(&streams.intercepts, packed)?,
+        thresholds: pack(&streams.thresholds, packed)?,
+    })
+}

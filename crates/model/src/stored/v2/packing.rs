@@ -1,0 +1,88 @@
+//! Compresses streams of bytes, and bounds the memory that reading them back can take.
+
+use std::io;
+
+use rayon::prelude::*;
+
+use super::Length;
+
+/// No stream unpacks to more than this many times its stored size, beyond [`ALLOWANCE`].
+const MAX_RATIO: usize = 64;
+/// So many bytes of a stream may compress without limit.
+const ALLOWANCE: usize = 1 << 20;
+/// A frame holds at most so many bytes, so that a long stream is compressed on all cores.
+const FRAME: usize = 1 << 22;
+/// The start of a frame that zstd passes over. Its length follows.
+const SKIPPED_FRAME: u32 = 0x184d_2a50;
+
+/// Appends the `parts` of a stream to `packed`. Each starts a frame, and so gets its own code.
+pub(super) fn pack(parts: &[impl AsRef<[u8]>], packed: &mut Vec<u8>) -> io::Result<Length> {
+    let pieces: Vec<&[u8]> = parts
+        .iter()
+        .flat_map(|part| part.as_ref().chunks(FRAME))
+        .collect();
+    let unpacked: usize = pieces.iter().map(|piece| piece.len()).sum();
+    let level = if unpacked < FRAME { 3 } else { 1 };
+    let compress = |piece: &&[u8]| zstd::bulk::compress(piece, level);
+    // A small model starts no threads.
+    let frames: io::Result<Vec<Vec<u8>>> = if unpacked < FRAME {
+        pieces.iter().map(compress).collect()
+    } else {
+        pieces.par_iter().map(compress).collect()
+    };
+    let start = packed.len();
+    for frame in frames? {
+        packed.extend_from_slice(&frame);
+    }
+    // A stream that compresses too well is padded, so that the reader can insist on the ratio.
+    let least_end = start + least_stored(unpacked);
+    while packed.len() < least_end {
+        let padding = (least_end - packed.len()).min(FRAME);
+        packed.extend(SKIPPED_FRAME.to_le_bytes());
+        packed.extend((padding as u32).to_le_bytes());
+        packed.resize(packed.len() + padding, 0);
+    }
+    Ok(Length {
+        stored: (packed.len() - start) as u64,
+        unpacked: unpacked as u64,
+    })
+}
+
+/// Takes a stream off the front of `packed`. None if it is not valid.
+pub(super) fn unpack(length: &Length, packed: &mut &[u8]) -> Option<Vec<u8>> {
+    let stored = packed.split_off(..usize::try_from(length.stored).ok()?)?;
+    let unpacked = usize::try_from(length.unpacked).ok()?;
+    if stored.len() < least_stored(unpacked) {
+        return None;
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(unpacked).ok()?;
+    if !stored.is_empty() {
+        zstd::zstd_safe::decompress(&mut bytes, stored).ok()?;
+    }
+    (bytes.len() == unpacked).then_some(bytes)
+}
+
+fn least_stored(unpacked: usize) -> usize {
+    unpacked.saturating_sub(ALLOWANCE) / MAX_RATIO
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_run_is_padded_and_refused_without_its_padding() {
+        let zeros = vec![0; 3 * FRAME];
+        let mut packed = Vec::new();
+        let length = pack(&[&zeros], &mut packed).unwrap();
+        assert!(unpack(&length, &mut &packed[..]).unwrap() == zeros);
+
+        let bare = zstd::bulk::compress(&zeros, 1).unwrap();
+        let length = Length {
+            stored: bare.len() as u64,
+            ..length
+        };
+        assert!(unpack(&length, &mut &bare[..]).is_none());
+    }
+}
