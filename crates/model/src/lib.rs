@@ -2,6 +2,7 @@
 
 mod calibration;
 mod classifier;
+mod compact;
 mod evaluation;
 mod explain;
 mod export;
