@@ -8,7 +8,7 @@ use super::columns::Names;
 pub struct SeenIndices(Vec<[u64; 2]>);
 
 impl SeenIndices {
-    /// The indices among `names`. Terms need no record, since a model keeps them all.
+    /// The indices among `names`. Terms get no record.
     pub fn of(names: &Names) -> Self {
         let Names::Indices(indices) = names else {
             return Self::default();

@@ -3,7 +3,7 @@
 use std::io;
 
 use irsmd_data::container::{Reader, Writer};
-use irsmd_data::{Error, Names, Result, SeenIndices};
+use irsmd_data::{Error, MAX_COLUMNS, MAX_LABELS, Names, Result, SeenIndices};
 
 use super::names::{decode_indices, decode_terms, encode_indices, encode_terms};
 use super::numbers::{from_planes, to_planes};
@@ -42,10 +42,11 @@ impl v2::Model {
             |length| unpack(length, &mut packed).ok_or_else(|| invalid("packed streams"));
         let lengths = &self.lengths;
 
-        let labels = decode_terms(&take(&lengths.labels)?).ok_or_else(|| invalid("labels"))?;
+        let labels =
+            decode_terms(&take(&lengths.labels)?, MAX_LABELS).ok_or_else(|| invalid("labels"))?;
         let names = match self.name_kind {
             NameKind::Indices => decode_indices(&take(&lengths.names)?).map(Names::Indices),
-            NameKind::Terms => decode_terms(&take(&lengths.names)?).map(Names::Terms),
+            NameKind::Terms => decode_terms(&take(&lengths.names)?, MAX_COLUMNS).map(Names::Terms),
         };
         let names = names.ok_or_else(|| invalid("column names"))?;
         let idf = take(&lengths.idf)?;

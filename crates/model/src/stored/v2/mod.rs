@@ -9,6 +9,8 @@ mod arrays;
 mod names;
 mod numbers;
 mod packing;
+#[cfg(test)]
+mod tests;
 mod weights;
 
 use irsmd_data::container::Array;

@@ -1,49 +1,112 @@
 //! Lists of names as bytes: each name is given by how it differs from the one before.
 
+use std::cmp::Reverse;
+
 use irsmd_data::{Terms, push_varint};
 
 use super::numbers::take_varint;
 
-/// Ends a term. UTF-8 never has this byte.
-const TERM_END: u8 = 0xff;
+/// The code that ends a term. The characters' codes follow it.
+const TERM_END: u8 = 0;
 /// The most bytes that a term takes from the one before, which bounds what a file can expand to.
 const MAX_SHARED: usize = 63;
 
-/// Three parts: the number of terms; for each, the number of bytes that it shares with the one
-/// before; and the rest of each.
+/// Three parts: the number of terms and their alphabet; for each term, the number of bytes that it
+/// shares with the one before; and the rest of each, in the alphabet's codes.
+///
+/// The commonest characters get the codes of one byte, so a Cyrillic letter costs what a Latin one
+/// does.
 pub(super) fn encode_terms<'a>(terms: impl Iterator<Item = &'a str>) -> [Vec<u8>; 3] {
     let mut shares = Vec::new();
     let mut rests = Vec::new();
-    let mut previous: &[u8] = &[];
-    for term in terms.map(str::as_bytes) {
-        let pairs = term.iter().zip(previous).take(MAX_SHARED);
-        let shared = pairs.take_while(|(ours, theirs)| ours == theirs).count();
+    let mut previous = "";
+    for term in terms {
+        let shared = shared_bytes(previous, term);
         shares.push(shared as u8);
-        rests.extend_from_slice(&term[shared..]);
-        rests.push(TERM_END);
+        rests.push(&term[shared..]);
         previous = term;
     }
-    let mut count = Vec::new();
-    push_varint(&mut count, shares.len() as u64);
-    [count, shares, rests]
+
+    let alphabet = alphabet_of(&rests);
+    let mut head = Vec::new();
+    push_varint(&mut head, rests.len() as u64);
+    push_varint(&mut head, alphabet.len() as u64);
+    let mut code_of = vec![0; alphabet.iter().max().map_or(0, |&last| last + 1)];
+    for (code, &point) in (1u32..).zip(&alphabet) {
+        push_varint(&mut head, point as u64);
+        code_of[point] = code;
+    }
+
+    let mut codes = Vec::new();
+    for rest in rests {
+        for character in rest.chars() {
+            push_varint(&mut codes, code_of[character as usize].into());
+        }
+        codes.push(TERM_END);
+    }
+    [head, shares, codes]
 }
 
-pub(super) fn decode_terms(mut bytes: &[u8]) -> Option<Terms> {
-    let count = u32::try_from(take_varint(&mut bytes)?).ok()?;
-    let (shares, rests) = bytes.split_at_checked(count as usize)?;
-    let mut rests = rests.split_inclusive(|&byte| byte == TERM_END);
+/// The length of the whole characters with which both start.
+fn shared_bytes(previous: &str, term: &str) -> usize {
+    let pairs = term.bytes().zip(previous.bytes()).take(MAX_SHARED);
+    let mut shared = pairs.take_while(|(ours, theirs)| ours == theirs).count();
+    while !term.is_char_boundary(shared) {
+        shared -= 1;
+    }
+    shared
+}
+
+/// The code points in `texts`, the commonest first.
+fn alphabet_of(texts: &[&str]) -> Vec<usize> {
+    let mut counts: Vec<u64> = Vec::new();
+    for text in texts {
+        for character in text.chars() {
+            let point = character as usize;
+            if point >= counts.len() {
+                counts.resize(point + 1, 0);
+            }
+            counts[point] += 1;
+        }
+    }
+    let mut points: Vec<usize> = (0..counts.len())
+        .filter(|&point| counts[point] > 0)
+        .collect();
+    points.sort_by_key(|&point| Reverse(counts[point]));
+    points
+}
+
+/// None if the bytes are not valid, or hold more than `most` terms.
+pub(super) fn decode_terms(mut bytes: &[u8], most: usize) -> Option<Terms> {
+    let count = take_varint(&mut bytes)?;
+    if count > most as u64 {
+        return None;
+    }
+    let mut alphabet = Vec::new();
+    for _ in 0..take_varint(&mut bytes)? {
+        let point = u32::try_from(take_varint(&mut bytes)?).ok()?;
+        alphabet.push(char::from_u32(point)?);
+    }
+    let (shares, mut codes) = bytes.split_at_checked(count as usize)?;
+
     let mut terms = Terms::default();
-    let mut term = Vec::new();
+    let mut term = String::new();
     for &shared in shares {
         let shared = usize::from(shared);
-        if shared > term.len().min(MAX_SHARED) {
+        if shared > MAX_SHARED || !term.is_char_boundary(shared) {
             return None;
         }
         term.truncate(shared);
-        term.extend_from_slice(rests.next()?.strip_suffix(&[TERM_END])?);
-        terms.push(str::from_utf8(&term).ok()?);
+        loop {
+            let code = usize::try_from(take_varint(&mut codes)?).ok()?;
+            if code == usize::from(TERM_END) {
+                break;
+            }
+            term.push(*alphabet.get(code - 1)?);
+        }
+        terms.push(&term);
     }
-    rests.next().is_none().then_some(terms)
+    codes.is_empty().then_some(terms)
 }
 
 /// The difference of each index from the one before, as a zigzag varint.

@@ -1,6 +1,6 @@
 //! All classifiers together, as five streams.
 
-use irsmd_data::push_varint;
+use irsmd_data::{MAX_LABELS, push_varint};
 
 use super::numbers::{from_planes, take_varint, to_planes};
 use crate::Classifier;
@@ -46,6 +46,9 @@ pub(super) fn decode(streams: &Streams<Vec<u8>>) -> Option<Vec<Classifier>> {
     let mut gaps = &streams.gaps[..];
     let mut weights = from_planes(&streams.weights)?;
     let mut thresholds = from_planes(&streams.thresholds)?;
+    if thresholds.len() > MAX_LABELS {
+        return None;
+    }
     let mut classifiers = Vec::new();
     for intercept in from_planes(&streams.intercepts)? {
         let count = usize::try_from(take_varint(&mut counts)?).ok()?;
