@@ -1,5 +1,6 @@
 """What the benchmarks share: building irsmd, timing a process, and printing a table."""
 
+import argparse
 import json
 import os
 import statistics
@@ -7,13 +8,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
-IRSMD = ROOT / "target/release/irsmd"
+IRSMD = Path(os.environ.get("IRSMD", ROOT / "target/release/irsmd")).resolve()
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -24,6 +27,14 @@ class Run:
 
     def json(self) -> Any:
         return json.loads(self.output.splitlines()[-1])
+
+
+def add_no_install(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-install",
+        action="store_true",
+        help="build and install nothing: time $IRSMD or else target/release/irsmd, and any peers as they are",
+    )
 
 
 def build() -> None:
@@ -42,6 +53,20 @@ def timed(*words: object) -> Run:
         if status:
             sys.exit(f"{' '.join(map(str, words))} failed:\n{errors.read()[-2000:]}")
         return Run(seconds, usage.ru_maxrss / 1024, output.read())
+
+
+def in_turns(programs: dict[str, Callable[[], T]], rounds: int) -> dict[str, list[T]]:
+    """Runs the programs one after another in each round, so that a noisy moment falls on all alike."""
+    results: dict[str, list[T]] = {name: [] for name in programs}
+    for _ in range(rounds):
+        for name, run in programs.items():
+            results[name].append(run())
+    return results
+
+
+def is_text(data: dict[str, Any]) -> bool:
+    """Whether the rows that `irsmd ingest --json` describes came from raw text."""
+    return bool(data["features"].startswith(("tf-idf", "compact")))
 
 
 def spread(values: Sequence[float]) -> str:

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import texts
-from measure import IRSMD, ROOT, build, print_table, spread, timed
+from measure import IRSMD, ROOT, add_no_install, build, in_turns, is_text, print_table, spread, timed
 
 ENVIRONMENT = ROOT / "target/peers"
 PYTHON = ENVIRONMENT / "bin/python"
@@ -34,6 +34,11 @@ class Result:
 
 # For each kind of work, its programs; irsmd comes first.
 Suite = dict[str, dict[str, Callable[[], Result]]]
+
+
+def python() -> Path:
+    """The peers' interpreter. Where nothing was installed, it is the one that runs this script."""
+    return PYTHON if PYTHON.exists() else Path(sys.executable)
 
 
 def install() -> None:
@@ -58,7 +63,7 @@ def ours(train: Path, test: Path, measure: str, key: str = "accuracy") -> Result
 
 
 def python_peer(peer: str, *arguments: object, per_step: bool = False) -> Result:
-    run = timed(PYTHON, Path(__file__).parent / "fits.py", peer, *arguments)
+    run = timed(python(), Path(__file__).parent / "fits.py", peer, *arguments)
     said = run.json()
     time = said["seconds"] / said["steps"] * 1e9 if per_step else said["seconds"]
     return Result(time, said["score"], said["weights"], run.peak_megabytes)
@@ -120,7 +125,7 @@ class TwoClasses:
         return Result(run.seconds, share_right(Path("said").read_text(), self.test), weights, run.peak_megabytes)
 
     def vowpal_wabbit(self) -> Result:
-        vw = (PYTHON, "-m", "vowpalwabbit", "--quiet")
+        vw = (python(), "-m", "vowpalwabbit", "--quiet")
         run = timed(*vw, "-d", "train.vw", "--loss_function", "logistic", "-f", "vw")
         timed(*vw, "-d", "test.vw", "-t", "-i", "vw", "--binary", "-p", "said", "--readable_model", "vw.txt")
         weights = sum(line[:1].isdigit() for line in Path("vw.txt").read_text().splitlines())
@@ -176,7 +181,7 @@ def many_labels_suite(train: Path, test: Path) -> Suite:
 def choose_suite(train: Path, test: Path) -> Suite:
     data = timed(IRSMD, "ingest", train, "-o", "train.bin", "--json").json()
     print(f"{train.name}: {data['rows']:,} rows, {data['columns']:,} columns, {len(data['labels'])} labels\n")
-    if data["features"].startswith("tf-idf"):
+    if is_text(data):
         return text_suite(train, test)
     if len(data["labels"]) > 2:
         return many_labels_suite(train, test)
@@ -189,10 +194,9 @@ def compare(suite: Suite, rounds: int) -> None:
     rows = []
     for work, programs in suite.items():
         print(f"measuring: {work}", file=sys.stderr)
-        # In turns, so that a noisy moment falls on all alike.
-        turns = [[run() for run in programs.values()] for _ in range(rounds)]
-        our_time = statistics.median(turn[0].time for turn in turns)
-        for name, results in zip(programs, zip(*turns, strict=True), strict=True):
+        turns = in_turns(programs, rounds)
+        our_time = statistics.median(result.time for result in turns["irsmd"])
+        for name, results in turns.items():
             times, last = [result.time for result in results], results[-1]
             figures = (f"{statistics.median(times) / our_time:.1f}", f"{100 * last.score:.2f}", f"{last.weights:,}")
             rows.append((work if name == "irsmd" else "", name, spread(times), *figures, f"{last.peak_megabytes:.0f}"))
@@ -206,9 +210,11 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5, help="runs of each program (default: %(default)s)")
     parser.add_argument("--cores", type=int, default=2, help="cores for every program (default: %(default)s)")
     parser.add_argument("--only", default="", metavar="WORDS", help="only the work whose name holds these words")
+    add_no_install(parser)
     arguments = parser.parse_args()
     train, test = arguments.train.resolve(), arguments.test.resolve()
-    install()
+    if not arguments.no_install:
+        install()
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: arguments.cores])
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)

@@ -9,8 +9,8 @@ from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
-from measure import IRSMD, print_table, timed
-from peers import PYTHON, TwoClasses, install
+from measure import IRSMD, add_no_install, is_text, print_table, timed
+from peers import TwoClasses, install, python
 
 SEEDS = (1, 2, 3)
 
@@ -32,8 +32,8 @@ def ours(test: Path, *flags: object) -> dict[str, float]:
 
 
 def peer(name: str, train: Path, test: Path, data: dict[str, Any]) -> Any:
-    kind = "text" if data["features"].startswith("tf-idf") else "libsvm"
-    return timed(PYTHON, Path(__file__).parent / "grids.py", name, kind, train, test).json()
+    kind = "text" if is_text(data) else "libsvm"
+    return timed(python(), Path(__file__).parent / "grids.py", name, kind, train, test).json()
 
 
 def sizes(train: Path, test: Path, _: dict[str, Any]) -> None:
@@ -71,9 +71,11 @@ def main() -> None:
     parser.add_argument("part", choices=parts)
     parser.add_argument("train", type=Path, help="as for peers.py")
     parser.add_argument("test", type=Path)
+    add_no_install(parser)
     arguments = parser.parse_args()
     train, test = arguments.train.resolve(), arguments.test.resolve()
-    install()
+    if not arguments.no_install:
+        install()
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         parts[arguments.part](train, test, timed(IRSMD, "ingest", train, "-o", "train.bin", "--json").json())
 

@@ -16,7 +16,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from measure import IRSMD, build, print_table, spread, timed
+from measure import IRSMD, add_no_install, build, print_table, spread, timed
 
 ROUNDS = 5
 CAP_MEGABYTES = 200
@@ -161,9 +161,11 @@ def main() -> None:
     parts = {"rows": rows, "threads": threads, "columns": columns, "blocks": blocks}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="one part")
-    only = parser.parse_args().only
-    build()
-    for part in [parts[only]] if only else parts.values():
+    add_no_install(parser)
+    arguments = parser.parse_args()
+    if not arguments.no_install:
+        build()
+    for part in [parts[arguments.only]] if arguments.only else parts.values():
         with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
             part()
 
