@@ -69,7 +69,8 @@ fn resuming_passes_over_damage_and_refuses_other_data_and_flags() {
     let wanted = scratch.trained("--data train.bin --checkpoint-dir run");
     let last = format!("run/{}", scratch.list("run").last().unwrap());
     let mut bytes = scratch.read(&last);
-    bytes[5000] ^= 1;
+    // The model comes first, and is all that `eval` reads.
+    bytes[100] ^= 1;
     scratch.write(&last, bytes);
     scratch.refuses("eval --model run --data test.svm", 1, &last);
     assert!(
