@@ -19,7 +19,9 @@
 //! ```
 
 pub use irsmd_data::{Dataset, Error as FileError};
-pub use irsmd_ingest::{Error as ReadError, Format, Options as ReadOptions, ingest, load};
+pub use irsmd_ingest::{
+    Error as ReadError, Format, Options as ReadOptions, TextRecipe, ingest, load,
+};
 pub use irsmd_model::{ExportFormat, Exported, LabelMetrics, Metrics, Model};
 pub use irsmd_solver as solver;
 pub use irsmd_solver::Loss;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use irsmd_data::Dataset;
-use irsmd_ingest::{Format, Options};
+use irsmd_data::{Dataset, Weighting};
+use irsmd_ingest::{Format, Options, TextRecipe};
 use irsmd_model::Model;
 use serde::{Deserialize, Serialize};
 
@@ -122,6 +122,10 @@ pub(crate) fn load_for(
     output.busy("reading");
     if shared {
         options.seen = None;
+        // Other models may have other terms, so all are read.
+        if let Some(like) = &mut options.like {
+            like.is_pruned = like.recipe.weighting == Weighting::Compact;
+        }
     }
     let data = irsmd_ingest::load(inputs, &options)?;
     let column_of = data.features().names.positions_in(&model.features().names);
@@ -132,7 +136,11 @@ pub(crate) fn load_for(
 #[derive(Args)]
 #[command(next_help_heading = "Features")]
 pub(crate) struct Recipe {
-    /// Use runs of up to N words as terms [default: 1]
+    /// How text becomes features: compact gives small models, and tf-idf is the classic recipe
+    /// [default: compact]
+    #[arg(long, value_parser = one_of(TextRecipe::ALL, TextRecipe::name), conflicts_with = "binary")]
+    recipe: Option<TextRecipe>,
+    /// Use runs of up to N words as terms [default: 2; 1 with tf-idf or --binary]
     #[arg(long, value_name = "N")]
     word_ngrams: Option<u8>,
     /// Use runs of characters as terms too, such as 2-4; with --word-ngrams 0, only those
@@ -141,7 +149,7 @@ pub(crate) struct Recipe {
     /// Turn every value that is not zero into 1, as the paper does
     #[arg(long)]
     binary: bool,
-    /// Drop terms that are in fewer rows than this [default: 1; 2 past 200,000 terms]
+    /// Drop terms that are in fewer rows than this [default: 1; 2 or 3 past 200,000 terms]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     min_count: Option<u32>,
     /// Keep at most this many terms, the commonest [default: 2000000]
@@ -151,6 +159,7 @@ pub(crate) struct Recipe {
 
 impl Recipe {
     pub(crate) fn apply(&self, options: &mut Options) {
+        options.recipe = self.recipe;
         options.word_ngrams = self.word_ngrams;
         options.char_ngrams = self.char_ngrams;
         options.binary = self.binary;

@@ -38,6 +38,7 @@ settings! {
     MaxVocabulary = "max-vocabulary",
     MinCount = "min-count",
     Qrels = "qrels",
+    Recipe = "recipe",
     Separator = "separator",
     TextColumn = "text-column",
     WeightColumn = "weight-column",

@@ -11,7 +11,6 @@
 //! | `messages` | faults and notes as typed values, and their words |
 //! | `options` | what the user asks for |
 //! | `bytes` | opening, decompressing, decoding, and cutting into chunks |
-//! | `text` | the recipe for text: cutting it into terms, and weighing them |
 //! | `columns` | which columns of a table hold the label, the text and the weight |
 //! | `records` | the block of parsed rows, and a reader for each format that fills it |
 //! | `collect` | numbering features and labels, and writing or handing on the rows |
@@ -27,11 +26,10 @@ mod limits;
 mod messages;
 mod options;
 mod records;
-mod text;
 
-pub use collect::{Featurizer, from_texts, ingest, load, stream};
+pub use collect::{from_texts, ingest, load, stream};
 pub use error::{Error, Result};
 pub use format::Format;
 pub use limits::{MAX_FIELDS, MAX_LABEL, MAX_RECORD};
-pub use options::{Notes, Options};
+pub use options::{Notes, Options, TextRecipe};
 pub use records::documents::LabelledText;

@@ -12,6 +12,40 @@ use crate::messages::{Fault, Note};
 /// Receives what the reader chose or noticed, a sentence at a time.
 pub type Notes = Arc<dyn Fn(&str) + Send + Sync>;
 
+/// The character n-grams that tuning tries.
+const TUNED_CHAR_NGRAMS: (u8, u8) = (2, 5);
+
+/// How raw text becomes features.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TextRecipe {
+    /// Words, marks, word pairs and prefixes. A model holds only the terms that have a weight.
+    #[default]
+    Compact,
+    /// Words weighed by tf-idf, in rows of length 1. A model holds the whole vocabulary.
+    TfIdf,
+}
+
+impl TextRecipe {
+    /// Every recipe.
+    pub const ALL: &[Self] = &[Self::Compact, Self::TfIdf];
+
+    /// The name that `--recipe` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Compact => "compact",
+            Self::TfIdf => "tf-idf",
+        }
+    }
+
+    fn weighting(self) -> Weighting {
+        match self {
+            Self::Compact => Weighting::Compact,
+            Self::TfIdf => Weighting::TfIdf,
+        }
+    }
+}
+
 /// How to read inputs. By default everything is detected.
 #[derive(Clone, Default)]
 #[non_exhaustive]
@@ -34,6 +68,8 @@ pub struct Options {
     pub weight_column: Option<String>,
     /// What stands between several labels in a cell.
     pub label_separator: Option<char>,
+    /// How raw text becomes features.
+    pub recipe: Option<TextRecipe>,
     /// The longest run of words that is a term, from 0 (no words) to 8.
     pub word_ngrams: Option<u8>,
     /// The shortest and longest run of characters that is a term, from 1 to 16.
@@ -66,6 +102,9 @@ pub struct Options {
     /// How faults and notes name the settings.
     #[doc(hidden)]
     pub wording: Wording,
+    /// Also cuts text into the terms that tuning may choose, unless the terms are given.
+    #[doc(hidden)]
+    pub for_tuning: bool,
     /// Receives notes.
     pub notes: Option<Notes>,
 }
@@ -109,6 +148,9 @@ impl Options {
         if tokenizer.word_ngrams > 8 || !has_terms {
             return Err(Fault::NgramsOutOfRange.in_options(self.wording));
         }
+        if self.binary && self.recipe.is_some() {
+            return Err(Fault::BinaryWithRecipe.in_options(self.wording));
+        }
         if let Some(byte) = self.separator
             && (!byte.is_ascii() || b"\" \r\n".contains(&byte))
         {
@@ -129,6 +171,11 @@ impl Options {
         let char_ngrams = recipe.tokenizer.and_then(|own| own.char_ngrams);
         if self.binary && recipe.weighting != Weighting::Binary {
             Some(Setting::Binary)
+        } else if self
+            .recipe
+            .is_some_and(|wanted| wanted.weighting() != recipe.weighting)
+        {
+            Some(Setting::Recipe)
         } else if self.word_ngrams.is_some() && self.word_ngrams != word_ngrams {
             Some(Setting::WordNgrams)
         } else if self.char_ngrams.is_some() && self.char_ngrams != char_ngrams {
@@ -140,7 +187,9 @@ impl Options {
 
     /// The first setting that would be lost on input in `format`.
     pub(crate) fn setting_lost_on(&self, format: Format) -> Option<Setting> {
-        if self.word_ngrams.is_some() && !format.is_raw_text() {
+        if self.recipe.is_some() && !format.is_raw_text() {
+            Some(Setting::Recipe)
+        } else if self.word_ngrams.is_some() && !format.is_raw_text() {
             Some(Setting::WordNgrams)
         } else if self.char_ngrams.is_some() && !format.is_raw_text() {
             Some(Setting::CharNgrams)
@@ -154,11 +203,15 @@ impl Options {
     }
 
     pub(crate) fn tokenizer(&self) -> Tokenizer {
-        let mut tokenizer = self
-            .like
-            .as_ref()
-            .and_then(|like| like.recipe.tokenizer)
-            .unwrap_or_default();
+        let mut tokenizer = Tokenizer::default();
+        if let Some(like) = &self.like {
+            tokenizer = like.recipe.tokenizer.unwrap_or(tokenizer);
+        } else if !self.binary && self.recipe.unwrap_or_default() == TextRecipe::Compact {
+            tokenizer.word_ngrams = 2;
+            if self.for_tuning && self.word_ngrams.is_none() {
+                tokenizer.char_ngrams = Some(TUNED_CHAR_NGRAMS);
+            }
+        }
         tokenizer.word_ngrams = self.word_ngrams.unwrap_or(tokenizer.word_ngrams);
         tokenizer.char_ngrams = self.char_ngrams.or(tokenizer.char_ngrams);
         tokenizer
@@ -184,7 +237,9 @@ impl Options {
         recipe.tokenizer = format.is_raw_text().then(|| self.tokenizer());
         recipe.weighting = if self.binary {
             Weighting::Binary
-        } else if format.is_raw_text() || format == Format::Rcv1Tokens {
+        } else if format.is_raw_text() {
+            self.recipe.unwrap_or_default().weighting()
+        } else if format == Format::Rcv1Tokens {
             Weighting::TfIdf
         } else {
             Weighting::Given

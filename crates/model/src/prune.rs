@@ -85,12 +85,16 @@ pub fn keep_largest(classifiers: &mut [Classifier], column_norms: &[f32], count:
         importance: importance(weight, column_norms[column as usize]),
         place,
     };
-    let mut ranks = Vec::new();
+    let all: usize = classifiers
+        .iter()
+        .map(|classifier| classifier.weights.len())
+        .sum();
+    if all <= count {
+        return;
+    }
+    let mut ranks = Vec::with_capacity(all);
     for (column, weight) in classifiers.iter().flat_map(Classifier::entries) {
         ranks.push(rank_of(column, weight, ranks.len()));
-    }
-    if count >= ranks.len() {
-        return;
     }
     let (_, &mut first_dropped, _) = ranks.select_nth_unstable_by(count, Rank::compare);
 

@@ -1,6 +1,6 @@
 //! Scores rows.
 
-use irsmd_data::{Dataset, NO_COLUMN, Row};
+use irsmd_data::{Dataset, NO_COLUMN, Row, Weighting};
 
 use crate::{Classifier, Mismatch, Model};
 
@@ -15,12 +15,18 @@ pub struct Scorer {
 /// its size.
 const DENSE_FROM: usize = 4;
 
+/// Up to so many classifiers get [`Layout::Padded`].
+const MOST_PADDED: usize = 32;
+
 #[derive(Debug)]
 enum Layout {
     /// A weight for each column.
     Single(Vec<f32>),
     /// For each column, a weight for each classifier.
     Dense(Vec<f32>),
+    /// As `Dense`, padded to whole vectors, and summed in 32 bits. A compact model's weights have
+    /// no more precision than that, and its texts have hundreds of terms.
+    Padded { width: usize, weights: Vec<f32> },
     /// Column `j` has the classifiers and weights `entries[starts[j]..starts[j + 1]]`.
     ByColumn {
         starts: Vec<usize>,
@@ -31,7 +37,17 @@ enum Layout {
 impl Scorer {
     /// For rows that have the same `columns` as the classifiers.
     pub fn new(classifiers: &[Classifier], columns: usize) -> Self {
-        Self::renumbered(classifiers, columns, |column| column)
+        Self::renumbered(classifiers, columns, false, |column| column)
+    }
+
+    /// For rows that have the columns of `model`.
+    pub fn for_model(model: &Model) -> Self {
+        Self::renumbered(
+            &model.classifiers,
+            model.features.names.len(),
+            is_compact(model),
+            |column| column,
+        )
     }
 
     /// For the rows of `data`, whose columns are matched to the model's by name.
@@ -43,6 +59,7 @@ impl Scorer {
         Ok(Self::renumbered(
             &model.classifiers,
             data.features().names.len(),
+            is_compact(model),
             |column| column_of[column as usize],
         ))
     }
@@ -50,6 +67,7 @@ impl Scorer {
     fn renumbered(
         classifiers: &[Classifier],
         columns: usize,
+        is_compact: bool,
         column_of: impl Fn(u32) -> u32,
     ) -> Self {
         let weights = Weights {
@@ -62,9 +80,15 @@ impl Scorer {
             .map(|classifier| classifier.weights.len())
             .sum();
         let layout = if classifiers.len() == 1 {
-            Layout::Single(weights.table())
+            Layout::Single(weights.table(1))
+        } else if is_compact && classifiers.len() <= MOST_PADDED {
+            let width = classifiers.len().next_multiple_of(8);
+            Layout::Padded {
+                width,
+                weights: weights.table(width),
+            }
         } else if columns * classifiers.len() <= DENSE_FROM * nonzeros {
-            Layout::Dense(weights.table())
+            Layout::Dense(weights.table(classifiers.len()))
         } else {
             weights.by_column()
         };
@@ -96,6 +120,12 @@ impl Scorer {
                     }
                 }
             }
+            Layout::Padded { width, weights } => match width {
+                8 => add_padded::<8>(weights, row, scores),
+                16 => add_padded::<16>(weights, row, scores),
+                24 => add_padded::<24>(weights, row, scores),
+                _ => add_padded::<32>(weights, row, scores),
+            },
             Layout::ByColumn { starts, entries } => {
                 for (column, value) in row.entries() {
                     let span = starts[column as usize]..starts[column as usize + 1];
@@ -105,6 +135,31 @@ impl Scorer {
                 }
             }
         }
+    }
+}
+
+fn is_compact(model: &Model) -> bool {
+    model.features.recipe.weighting == Weighting::Compact
+}
+
+fn add_padded<const W: usize>(weights: &[f32], row: Row<'_>, scores: &mut [f64]) {
+    let weights = weights.as_chunks::<W>().0;
+    // A loop that only touches the weights has many of them on their way at once.
+    let mut touched = 0;
+    for &column in row.columns {
+        let own = &weights[column as usize];
+        touched ^= own[0].to_bits() ^ own[W - 1].to_bits();
+    }
+    std::hint::black_box(touched);
+
+    let mut sums = [0.0; W];
+    for (column, value) in row.entries() {
+        for (sum, weight) in sums.iter_mut().zip(&weights[column as usize]) {
+            *sum += weight * value;
+        }
+    }
+    for (score, sum) in scores.iter_mut().zip(sums) {
+        *score += f64::from(sum);
     }
 }
 
@@ -131,8 +186,7 @@ impl<F: Fn(u32) -> u32> Weights<'_, F> {
         }
     }
 
-    fn table(&self) -> Vec<f32> {
-        let width = self.classifiers.len();
+    fn table(&self, width: usize) -> Vec<f32> {
         let mut table = vec![0.0; self.columns * width];
         self.visit(|column, classifier, weight| table[column * width + classifier] = weight);
         table

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use irsmd_data::container::{Kind, Reader};
 use irsmd_data::{Dataset, MatrixWriter};
+use irsmd_ingest::TextRecipe;
 use numpy::ndarray::ArrayView2;
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -211,7 +212,9 @@ impl Data {
         let labels = Labels::new(&targets, texts.len())?;
         work::run(py, threads, |stop| {
             let mut options = irsmd_ingest::Options::default();
-            options.word_ngrams = Some(recipe.word_ngrams);
+            options.word_ngrams = recipe.word_ngrams;
+            options.recipe = Some(text_recipe(&recipe.recipe)?);
+            options.for_tuning = recipe.tune;
             options.char_ngrams = recipe.char_ngrams;
             options.min_count = recipe.min_count;
             options.max_vocabulary = recipe.max_vocabulary;
@@ -260,8 +263,17 @@ impl Data {
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct Recipe {
-    word_ngrams: u8,
+    recipe: String,
+    tune: bool,
+    word_ngrams: Option<u8>,
     char_ngrams: Option<(u8, u8)>,
     min_count: Option<u32>,
     max_vocabulary: Option<usize>,
+}
+
+fn text_recipe(name: &str) -> PyResult<TextRecipe> {
+    let found = TextRecipe::ALL.iter().find(|recipe| recipe.name() == name);
+    found
+        .copied()
+        .ok_or_else(|| invalid(format!("the recipe `{name}` is not compact or tf-idf")))
 }

@@ -5,8 +5,9 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
 use irsmd_data::{Names, Weighting};
-use irsmd_ingest::Featurizer;
+use irsmd_ingest::TextRecipe;
 use irsmd_model::{Scorer, Task};
+use irsmd_text::{Featurizer, Scratch};
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
@@ -36,19 +37,19 @@ impl TextScorer {
         let features = model.features();
         Some(Self {
             featurizer: Featurizer::new(features)?,
-            scorer: Scorer::new(model.classifiers(), features.names.len()),
+            scorer: Scorer::for_model(model),
         })
     }
 
     /// Fills `places` with `width` scores for each text.
     fn score(&self, texts: &[PyBackedStr], places: &mut [f64], width: usize) {
         let mut scores = Vec::new();
-        self.featurizer.with_rows(texts, |rows| {
-            for (row, place) in rows.iter().zip(places.chunks_mut(width)) {
-                self.scorer.score(row, &mut scores);
-                place.copy_from_slice(&scores);
-            }
-        });
+        let mut scratch = Scratch::default();
+        for (text, place) in texts.iter().zip(places.chunks_mut(width)) {
+            let entries = self.featurizer.entries([&**text], &mut scratch);
+            self.scorer.score(entries.row(&[], 1.0), &mut scores);
+            place.copy_from_slice(&scores);
+        }
     }
 }
 
@@ -130,6 +131,14 @@ impl Model {
             .recipe
             .tokenizer
             .map(|tokenizer| (tokenizer.word_ngrams, tokenizer.char_ngrams))
+    }
+
+    #[getter]
+    fn recipe(&self) -> &'static str {
+        match self.inner.features().recipe.weighting {
+            Weighting::Compact => TextRecipe::Compact.name(),
+            _ => TextRecipe::TfIdf.name(),
+        }
     }
 
     #[getter]

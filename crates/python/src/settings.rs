@@ -24,6 +24,7 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
         Setting::NoIntercept => "fit_intercept=False",
         Setting::Seed => "random_state",
         Setting::Tune => "tune",
+        Setting::Recipe => "recipe",
         Setting::WordNgrams => "word_ngrams",
         _ => return None,
     };

@@ -46,7 +46,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     if arguments.probabilities && !model.description().calibration.is_fitted {
         output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");
     }
-    let scorer = Scorer::new(model.classifiers(), model.features().names.len());
+    let scorer = Scorer::for_model(&model);
     let printer = Printer {
         arguments: &arguments,
         model: &model,
@@ -57,13 +57,12 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         &arguments.data,
         &arguments.layout.options_for(&model, output),
         model.features(),
-        |rows, answers: &mut Answers| {
+        |row, answers| printer.answer(row, answers),
+        |answers: &mut Answers| {
+            output.print(&answers.lines)?;
             answers.lines.clear();
-            for row in rows.iter() {
-                printer.answer(row, answers);
-            }
+            Ok(())
         },
-        |answers| output.print(&answers.lines),
     )
 }
 

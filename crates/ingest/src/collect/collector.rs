@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use irsmd_data::{
-    Dataset, DatasetWriter, Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, TermMap, Terms,
-    Weighting,
-};
+use irsmd_data::{Dataset, DatasetWriter, Features, IndexMap, Names, Renumbered, Terms, Weighting};
+use irsmd_text::Vocabulary;
 
+use super::blocks::{add_indexed, add_named, add_placed, add_raw_text};
 use super::fit::{check_packed_fits, check_text_fits};
 use super::row_sink::RowSink;
-use super::space::{Placed, Space};
+use super::space::Space;
 use super::vocabulary;
 use crate::error::Result;
 use crate::messages::Note;
@@ -20,8 +19,9 @@ use crate::records::input::{Input, Text};
 #[allow(clippy::large_enum_variant, reason = "there is only one")]
 enum Numbering {
     Indices(IndexMap),
-    Terms(TermMap),
-    Fixed(Space),
+    Terms(Vocabulary),
+    /// The columns are those that are wanted.
+    Fixed,
 }
 
 pub(super) struct Collector<'a> {
@@ -44,14 +44,18 @@ impl<'a> Collector<'a> {
         options: &'a Options,
     ) -> Result<Self> {
         let wanted = wanted_features(first, options);
-        let is_new_text = options.like.is_none() && matches!(first, Input::Text(_));
+        // Terms of earlier data are repeated. But a pruned model has only some, and rows that were
+        // cut down to those would mislead any other model.
+        let repeats_terms = match &options.like {
+            Some(like) => !like.is_pruned || options.seen.is_some(),
+            None => !wanted.idf.is_empty(),
+        };
         let numbering = match wanted.names {
             Names::Indices(_) if options.seen.is_none() => Numbering::Indices(IndexMap::default()),
-            Names::Terms(_) if options.like.is_none() && wanted.idf.is_empty() => {
-                Numbering::Terms(TermMap::default())
-            }
-            _ => Numbering::Fixed(Space::new(wanted.clone(), options)),
+            Names::Terms(_) if !repeats_terms => Numbering::Terms(Vocabulary::default()),
+            _ => Numbering::Fixed,
         };
+        let is_new_text = options.like.is_none() && matches!(first, Input::Text(_));
         let mut writer = match output {
             Some(output) => output,
             None => DatasetWriter::scratch()?,
@@ -98,8 +102,17 @@ impl<'a> Collector<'a> {
                 add_indexed(name, text, numbers, is_binary, sink)?;
                 0
             }
+            Numbering::Terms(numbers) if text.format().is_raw_text() => {
+                add_raw_text(name, text, numbers, &self.wanted.recipe, sink, options)?
+            }
             Numbering::Terms(numbers) => add_named(name, text, numbers, is_binary, sink, options)?,
-            Numbering::Fixed(space) => add_placed(name, text, space, sink, options)?,
+            Numbering::Fixed => add_placed(
+                name,
+                text,
+                &Space::new(&self.wanted, options),
+                sink,
+                options,
+            )?,
         };
         Ok(())
     }
@@ -110,9 +123,11 @@ impl<'a> Collector<'a> {
             (Numbering::Indices(numbers), Names::Indices(own)) => {
                 own.iter().map(|&index| numbers.insert(index)).collect()
             }
-            (Numbering::Terms(numbers), Names::Terms(own)) => {
-                number_terms(numbers, own, self.options)
-            }
+            (Numbering::Terms(numbers), Names::Terms(own)) => numbers.absorb_names(
+                own,
+                &self.wanted.recipe,
+                vocabulary::counted_terms(self.options),
+            ),
             (_, own) => own.positions_in(&self.wanted.names),
         };
         self.declare_labels(name, data.labels())?;
@@ -128,27 +143,33 @@ impl<'a> Collector<'a> {
 
     pub(super) fn finish(self) -> Result<Dataset> {
         let mut features = self.wanted;
-        match self.numbering {
-            Numbering::Indices(numbers) => features.names = Names::Indices(numbers.into_indices()),
-            Numbering::Fixed(_) => self.options.note_unknown(self.unknown),
-            Numbering::Terms(numbers) => {
-                let counted_terms = numbers.terms().len();
-                if self.unknown > 0 && counted_terms >= vocabulary::counted_terms(self.options) {
-                    self.options.note(Note::UncountedEntries {
-                        entries: self.unknown,
-                        counted_terms,
-                    });
-                }
-                features.names = Names::Terms(numbers.into_terms());
+        let vocabulary = match self.numbering {
+            Numbering::Terms(vocabulary) => vocabulary,
+            Numbering::Indices(numbers) => {
+                features.names = Names::Indices(numbers.into_indices());
+                return self.sink.finish(features);
             }
+            Numbering::Fixed => {
+                self.options.note_unknown(self.unknown);
+                return self.sink.finish(features);
+            }
+        };
+        let counted_terms = vocabulary.len();
+        if self.unknown > 0 {
+            self.options.note(Note::UncountedEntries {
+                entries: self.unknown,
+                counted_terms,
+            });
         }
         let Some(output) = self.after_counting else {
+            features.names = Names::Terms(vocabulary.names(0..counted_terms as u32));
+            features.is_pruned = false;
             return self.sink.finish(features);
         };
-        // The first pass holds plain counts, so the recipe belongs to the second.
-        let recipe = std::mem::take(&mut features.recipe);
-        let counts = self.sink.finish(features)?;
-        vocabulary::rewrite(&counts, recipe, output, self.options)
+        // Only the terms that the second pass keeps get their names.
+        let numbers = Names::Indices((0..counted_terms as u64).collect());
+        let counts = self.sink.finish(Features::new(numbers))?;
+        vocabulary::rewrite(&counts, vocabulary, features, output, self.options)
     }
 }
 
@@ -169,119 +190,4 @@ fn wanted_features(first: &Input<'_>, options: &Options) -> Features {
     features.recipe = options.recipe(text.format());
     features.table = text.column_choice();
     features
-}
-
-/// Adds rows whose features go by index. Each new index gets the next column.
-fn add_indexed(
-    name: &Path,
-    text: Text<'_>,
-    numbers: &mut IndexMap,
-    is_binary: bool,
-    sink: &mut RowSink<'_>,
-) -> Result<()> {
-    let mut columns = Vec::new();
-    text.for_each_block(
-        |block, all_ones: &mut bool| *all_ones = is_binary || are_all_ones(&block.values),
-        |block, all_ones| {
-            sink.use_labels(name, block.label_names.terms().iter())?;
-            numbers.insert_all(&block.keys, &mut columns);
-            let mut start = 0;
-            for row in block.rows() {
-                let columns = &columns[start..][..row.keys.len()];
-                start += columns.len();
-                let values = if *all_ones { None } else { Some(row.values) };
-                sink.push(Row {
-                    columns,
-                    values,
-                    labels: row.labels,
-                    weight: row.weight,
-                })?;
-            }
-            Ok(())
-        },
-    )
-}
-
-/// Looks at every value, since a loop without an early exit is vectorised.
-fn are_all_ones(values: &[f32]) -> bool {
-    let mut all_ones = true;
-    for &value in values {
-        all_ones &= value == 1.0;
-    }
-    all_ones
-}
-
-/// Adds rows whose features go by name. Each new term gets the next column, up to a limit. Returns
-/// the number of entries that got none.
-fn add_named(
-    name: &Path,
-    text: Text<'_>,
-    numbers: &mut TermMap,
-    is_binary: bool,
-    sink: &mut RowSink<'_>,
-    options: &Options,
-) -> Result<u64> {
-    let mut entries = Renumbered::default();
-    let mut unknown = 0;
-    text.for_each_block(
-        |_, ()| (),
-        |block, ()| -> Result<()> {
-            sink.use_labels(name, block.label_names.terms().iter())?;
-            let column_of = number_terms(numbers, block.terms.terms(), options);
-            for row in block.rows() {
-                entries.fill(row.entries(|term| column_of[term as usize]));
-                unknown += (row.keys.len() - entries.columns.len()) as u64;
-                if is_binary {
-                    entries.values.fill(1.0);
-                }
-                sink.push(entries.row(row.labels, row.weight))?;
-            }
-            Ok(())
-        },
-    )?;
-    Ok(unknown)
-}
-
-/// Adds rows in the columns of `space`. Returns the number of entries whose feature is unknown.
-fn add_placed(
-    name: &Path,
-    text: Text<'_>,
-    space: &Space,
-    sink: &mut RowSink<'_>,
-    options: &Options,
-) -> Result<u64> {
-    let mut unknown = 0;
-    text.for_each_block(
-        |block, placed: &mut Placed| space.place(block, placed),
-        |block, placed| -> Result<()> {
-            sink.use_labels(name, block.label_names.terms().iter())?;
-            unknown += placed.unknown;
-            if let Some(excerpts) = &options.excerpts
-                && let Ok(mut excerpts) = excerpts.lock()
-            {
-                for excerpt in block.excerpts.iter() {
-                    excerpts.push(excerpt);
-                }
-            }
-            for row in placed.rows.view().iter() {
-                sink.push(row)?;
-            }
-            Ok(())
-        },
-    )?;
-    Ok(unknown)
-}
-
-/// The column of each of the `terms`.
-fn number_terms(numbers: &mut TermMap, terms: &Terms, options: &Options) -> Vec<u32> {
-    let limit = vocabulary::counted_terms(options);
-    let mut columns = Vec::with_capacity(terms.len());
-    for term in terms.iter() {
-        if numbers.terms().len() < limit {
-            columns.push(numbers.insert(term));
-        } else {
-            columns.push(numbers.get(term).unwrap_or(NO_COLUMN));
-        }
-    }
-    columns
 }

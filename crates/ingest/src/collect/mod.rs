@@ -9,6 +9,7 @@
 //! - `collector`: joins inputs into one data set.
 //! - `load`, `stream`, `strings`: the public functions.
 
+mod blocks;
 mod collector;
 mod fit;
 mod load;
@@ -20,4 +21,4 @@ mod vocabulary;
 
 pub use load::{ingest, load};
 pub use stream::stream;
-pub use strings::{Featurizer, from_texts};
+pub use strings::from_texts;

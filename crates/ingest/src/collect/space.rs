@@ -1,38 +1,39 @@
 //! A fixed set of columns, such as a model's, into which new rows are put.
 
 use irsmd_data::{
-    Features, IndexMap, NO_COLUMN, Names, Renumbered, RowsBuf, SeenIndices, TermMap, Weighting,
+    Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, SeenIndices, TermMap, Weighting,
 };
+use irsmd_text::{Featurizer, tfidf};
 
 use crate::options::Options;
 use crate::records::block::Block;
-use crate::text::tfidf;
 
 enum Lookup {
     Indices(IndexMap),
     Terms(TermMap),
+    RawText(Featurizer),
 }
 
-pub(super) struct Space {
-    pub features: Features,
+pub(super) struct Space<'a> {
+    features: &'a Features,
     /// Indices that are not among the columns, but not unknown either.
     pub seen: SeenIndices,
     lookup: Lookup,
 }
 
-/// A block's rows in the columns of a [`Space`]. Labels are still the block's own numbers.
+/// The buffers of one thread.
 #[derive(Default)]
-pub(super) struct Placed {
-    pub rows: RowsBuf,
-    /// The entries that were left out because their feature is unknown.
-    pub unknown: u64,
+pub(super) struct Scratch {
+    entries: Renumbered,
+    text: irsmd_text::Scratch,
 }
 
-impl Space {
-    pub(super) fn new(features: Features, options: &Options) -> Self {
-        let lookup = match &features.names {
-            Names::Indices(indices) => Lookup::Indices(indices[..].into()),
-            Names::Terms(terms) => Lookup::Terms(terms.into()),
+impl<'a> Space<'a> {
+    pub(super) fn new(features: &'a Features, options: &Options) -> Self {
+        let lookup = match (Featurizer::new(features), &features.names) {
+            (Some(featurizer), _) => Lookup::RawText(featurizer),
+            (None, Names::Indices(indices)) => Lookup::Indices(indices[..].into()),
+            (None, Names::Terms(terms)) => Lookup::Terms(terms.into()),
         };
         Self {
             features,
@@ -41,37 +42,62 @@ impl Space {
         }
     }
 
-    pub(super) fn place(&self, block: &Block, placed: &mut Placed) {
+    /// Visits each row of `block` in these columns; its labels are still the block's own numbers.
+    /// Returns how many entries were left out because their feature is unknown.
+    pub(super) fn place(
+        &self,
+        block: &Block,
+        scratch: &mut Scratch,
+        mut visit: impl FnMut(Row<'_>),
+    ) -> u64 {
         match &self.lookup {
             Lookup::Indices(known) => {
-                self.place_by(block, |index| known.get(index).unwrap_or(NO_COLUMN), placed)
+                let column_of = |index| known.get(index).unwrap_or(NO_COLUMN);
+                self.place_by(block, column_of, &mut scratch.entries, visit)
             }
             Lookup::Terms(known) => {
-                let columns: Vec<_> = block
-                    .terms
-                    .terms()
-                    .iter()
+                let terms = block.terms.terms().iter();
+                let columns: Vec<_> = terms
                     .map(|term| known.get(term).unwrap_or(NO_COLUMN))
                     .collect();
-                self.place_by(block, |term| columns[term as usize], placed);
+                self.place_by(
+                    block,
+                    |term| columns[term as usize],
+                    &mut scratch.entries,
+                    visit,
+                )
+            }
+            Lookup::RawText(featurizer) => {
+                let mut unknown = 0;
+                for row in block.rows() {
+                    let entries = featurizer.entries(row.texts(), &mut scratch.text);
+                    visit(entries.row(row.labels, row.weight));
+                    unknown += scratch.text.unknown_terms() as u64;
+                }
+                unknown
             }
         }
     }
 
-    fn place_by(&self, block: &Block, column_of: impl Fn(u64) -> u32, placed: &mut Placed) {
-        placed.rows.clear();
-        placed.unknown = 0;
-        let mut entries = Renumbered::default();
+    fn place_by(
+        &self,
+        block: &Block,
+        column_of: impl Fn(u64) -> u32,
+        entries: &mut Renumbered,
+        mut visit: impl FnMut(Row<'_>),
+    ) -> u64 {
+        let mut unknown = 0;
         for row in block.rows() {
             entries.fill(row.entries(&column_of));
-            placed.unknown += self.count_unknown(row.keys, &column_of);
+            unknown += self.count_unknown(row.keys, &column_of);
             match self.features.recipe.weighting {
-                Weighting::TfIdf => tfidf::weigh(&mut entries, &self.features.idf),
+                Weighting::TfIdf => tfidf::weigh(entries, &self.features.idf),
                 Weighting::Binary => entries.values.fill(1.0),
                 _ => {}
             }
-            placed.rows.push(entries.row(row.labels, row.weight));
+            visit(entries.row(row.labels, row.weight));
         }
+        unknown
     }
 
     fn count_unknown(&self, keys: &[u64], column_of: impl Fn(u64) -> u32) -> u64 {

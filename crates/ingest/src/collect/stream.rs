@@ -2,15 +2,24 @@
 
 use std::path::Path;
 
-use irsmd_data::{Features, Renumbered, Rows, RowsBuf, pipeline};
+use irsmd_data::{Features, Renumbered, Row, pipeline};
 
 use super::fit::{check_packed_fits, check_text_fits};
-use super::space::{Placed, Space};
+use super::space::{Scratch, Space};
 use crate::error::Error;
 use crate::options::Options;
 use crate::records::input::{Input, Opener};
 
-/// Runs `work` on batches of rows in parallel, and `emit` on its results in the order of the input.
+/// What one thread works on.
+#[derive(Default)]
+struct Batch<T> {
+    scratch: Scratch,
+    unknown: u64,
+    result: T,
+}
+
+/// Runs `work` on each row, and `emit` on the result of each batch of rows, which it must leave
+/// empty. Batches are worked on in parallel, and emitted in the order of the input.
 ///
 /// The rows have the columns of `features`; their labels mean nothing. The rows of a pipe are
 /// handed on as they arrive.
@@ -18,7 +27,7 @@ pub fn stream<T: Default + Send, E: From<Error> + Send>(
     inputs: &[impl AsRef<Path>],
     options: &Options,
     features: &Features,
-    work: impl Fn(Rows<'_>, &mut T) + Sync,
+    work: impl Fn(Row<'_>, &mut T) + Sync,
     mut emit: impl FnMut(&mut T) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let options = Options {
@@ -26,7 +35,7 @@ pub fn stream<T: Default + Send, E: From<Error> + Send>(
         ..options.held_out(features)
     };
     let opener = Opener::new(&options, true)?;
-    let space = Space::new(features.clone(), &options);
+    let space = Space::new(features, &options);
     let mut unknown = 0;
     for path in inputs {
         let path = path.as_ref();
@@ -36,13 +45,13 @@ pub fn stream<T: Default + Send, E: From<Error> + Send>(
             Input::Text(text) => {
                 check_text_fits(&name, text.format(), features, &options)?;
                 text.for_each_block(
-                    |block, (placed, result): &mut (Placed, T)| {
-                        space.place(block, placed);
-                        work(placed.rows.view(), result);
+                    |block, batch: &mut Batch<T>| {
+                        let visit = |row: Row<'_>| work(row, &mut batch.result);
+                        batch.unknown = space.place(block, &mut batch.scratch, visit);
                     },
-                    |_, (placed, result)| {
-                        unknown += placed.unknown;
-                        emit(result)
+                    |_, batch| {
+                        unknown += batch.unknown;
+                        emit(&mut batch.result)
                     },
                 )?;
             }
@@ -52,13 +61,11 @@ pub fn stream<T: Default + Send, E: From<Error> + Send>(
                 unknown += data.unknown_entries(&column_of, &space.seen);
                 pipeline::over_shards(
                     &data,
-                    |shard, (entries, placed, result): &mut (Renumbered, RowsBuf, T)| {
-                        placed.clear();
+                    |shard, (entries, result): &mut (Renumbered, T)| {
                         for row in shard.iter() {
                             entries.fill_from(row, &column_of);
-                            placed.push(entries.row(row.labels, row.weight));
+                            work(entries.row(row.labels, row.weight), result);
                         }
-                        work(placed.view(), result);
                     },
                     |(.., result)| emit(result),
                 )?;

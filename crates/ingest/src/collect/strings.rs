@@ -2,13 +2,11 @@
 
 use std::path::Path;
 
-use irsmd_data::{Dataset, Features, Rows, Tokenizer};
+use irsmd_data::Dataset;
 
 use super::collector::Collector;
-use super::space::{Placed, Space};
 use crate::error::Result;
 use crate::options::Options;
-use crate::records::block::Block;
 use crate::records::documents::{Document, Documents, LabelledText};
 use crate::records::input::{Input, Text};
 
@@ -28,33 +26,4 @@ pub fn from_texts(
     collector.add(name, input)?;
     span.exit();
     collector.finish()
-}
-
-/// Turns texts into rows with the columns of a model. Building it once spares the vocabulary's
-/// index.
-pub struct Featurizer {
-    space: Space,
-    tokenizer: Tokenizer,
-}
-
-impl Featurizer {
-    /// None unless the features come from raw text.
-    pub fn new(features: &Features) -> Option<Self> {
-        Some(Self {
-            tokenizer: features.recipe.tokenizer?,
-            space: Space::new(features.clone(), &Options::default()),
-        })
-    }
-
-    /// Gives the rows of `texts` to `visit`.
-    pub fn with_rows<T>(&self, texts: &[impl AsRef<str>], visit: impl FnOnce(Rows<'_>) -> T) -> T {
-        let mut block = Block::default();
-        for text in texts {
-            block.add_text(self.tokenizer, text.as_ref());
-            block.end_row(1.0);
-        }
-        let mut placed = Placed::default();
-        self.space.place(&block, &mut placed);
-        visit(placed.rows.view())
-    }
 }

@@ -3,13 +3,14 @@
 use std::cmp::Reverse;
 
 use irsmd_data::{
-    Dataset, DatasetWriter, NO_COLUMN, Recipe, Renumbered, RowsBuf, Weighting, pipeline,
+    Dataset, DatasetWriter, Features, NO_COLUMN, Names, Recipe, Renumbered, RowsBuf, Weighting,
+    pipeline,
 };
+use irsmd_text::{Vocabulary, tfidf};
 
 use crate::error::Result;
 use crate::messages::Note;
 use crate::options::Options;
-use crate::text::tfidf;
 
 /// The default cap on the vocabulary.
 const MAX_VOCABULARY: usize = 2_000_000;
@@ -17,6 +18,9 @@ const MAX_VOCABULARY: usize = 2_000_000;
 /// Past this many terms, those in a single row are dropped by default: they double the model and
 /// teach little.
 const SMALL_VOCABULARY: usize = 200_000;
+
+/// Under the compact recipe, terms in two rows go too if more than this many are left a row.
+const TERMS_A_ROW: usize = 8;
 
 /// How many distinct terms are counted. Later ones are not, which bounds the memory.
 pub(super) fn counted_terms(options: &Options) -> usize {
@@ -27,12 +31,25 @@ pub(super) fn counted_terms(options: &Options) -> usize {
         .saturating_mul(4)
 }
 
+/// Rare terms go only once the vocabulary is large.
+fn default_min_count(frequency: &[u32], rows: usize, recipe: &Recipe) -> u32 {
+    if recipe.tokenizer.is_none() || frequency.len() <= SMALL_VOCABULARY {
+        return 1;
+    }
+    // Long texts have far more pairs than their labels can teach, and each costs time.
+    let repeated = frequency.iter().filter(|&&rows| rows >= 2).count();
+    let is_crowded = recipe.weighting == Weighting::Compact
+        && repeated > SMALL_VOCABULARY.max(TERMS_A_ROW * rows);
+    if is_crowded { 3 } else { 2 }
+}
+
 /// The terms that become columns, given the number of rows that each is in. They come by falling
 /// frequency, which keeps the hot weights together.
-fn choose_terms(frequency: &[u32], recipe: &Recipe, options: &Options) -> Vec<u32> {
-    let is_large = recipe.tokenizer.is_some() && frequency.len() > SMALL_VOCABULARY;
-    let default_min_count = if is_large { 2 } else { 1 };
-    let min_count = options.min_count.unwrap_or(default_min_count).max(1);
+fn choose_terms(frequency: &[u32], rows: usize, recipe: &Recipe, options: &Options) -> Vec<u32> {
+    let min_count = options
+        .min_count
+        .unwrap_or_else(|| default_min_count(frequency, rows, recipe))
+        .max(1);
     let mut kept: Vec<u32> = (0..frequency.len() as u32)
         .filter(|&term| frequency[term as usize] >= min_count)
         .collect();
@@ -54,23 +71,25 @@ fn choose_terms(frequency: &[u32], recipe: &Recipe, options: &Options) -> Vec<u3
     kept
 }
 
-/// Writes the final rows for `counts`.
+/// Writes the final rows for `counts`, whose columns are the terms of `vocabulary`. The `features`
+/// still lack their names.
 pub(super) fn rewrite(
     counts: &Dataset,
-    recipe: Recipe,
+    vocabulary: Vocabulary,
+    mut features: Features,
     mut out: DatasetWriter,
     options: &Options,
 ) -> Result<Dataset> {
     let _span = tracing::info_span!("weigh terms", rows = counts.rows()).entered();
     let frequency = counts.column_rows();
-    let kept = choose_terms(frequency, &recipe, options);
+    let kept = choose_terms(frequency, counts.rows(), &features.recipe, options);
     let mut column_of = vec![NO_COLUMN; frequency.len()];
     for (&term, column) in kept.iter().zip(0..) {
         column_of[term as usize] = column;
     }
 
-    let mut features = counts.features().select(&kept);
-    features.recipe = recipe;
+    features.names = Names::Terms(vocabulary.names(kept.iter().copied()));
+    drop(vocabulary);
     let is_tfidf = features.recipe.weighting == Weighting::TfIdf;
     if is_tfidf {
         let idf = |&term: &u32| tfidf::idf(counts.rows(), frequency[term as usize]);

@@ -17,6 +17,7 @@ pub(crate) enum Fault {
     // Options
     NgramsOutOfRange,
     BadSeparator,
+    BinaryWithRecipe,
     UnknownEncoding(String),
     AgainstRecipe {
         setting: Setting,
@@ -163,6 +164,11 @@ impl Fault {
                 "{} takes 1 to 8, or 0 with {}, which takes MIN-MAX from 1 to 16",
                 name(Setting::WordNgrams),
                 name(Setting::CharNgrams)
+            ),
+            Self::BinaryWithRecipe => format!(
+                "give {} or {}, not both",
+                name(Setting::Binary),
+                name(Setting::Recipe)
             ),
             Self::BadSeparator => format!(
                 "{} takes one ASCII character, but no space, quote or line break",

@@ -1,13 +1,16 @@
 //! The rows of one chunk, as a reader leaves them: features and labels still go by name.
 
-use irsmd_data::{TermMap, Terms, Tokenizer};
+use std::ops::Range;
+
+use irsmd_data::{TermMap, Terms};
+use irsmd_text::cut_to;
 
 use crate::limits::MAX_LABEL;
 use crate::messages::{Fault, Oddity};
-use crate::text::tokenize::{Cutter, cut_to};
 
 struct RowEnd {
     entries: usize,
+    texts: usize,
     labels: usize,
     weight: f32,
 }
@@ -19,9 +22,32 @@ pub(crate) struct ParsedRow<'a> {
     /// Numbers in [`Block::label_names`].
     pub labels: &'a [u32],
     pub weight: f32,
+    texts: &'a Terms,
+    own_texts: Range<u32>,
 }
 
-impl ParsedRow<'_> {
+impl<'a> ParsedRow<'a> {
+    /// The pieces of its text, as they were read.
+    #[inline]
+    pub(crate) fn texts(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let texts = self.texts;
+        self.own_texts.clone().map(move |number| texts.get(number))
+    }
+
+    /// The start of its text, for a report.
+    pub(crate) fn excerpt(&self) -> String {
+        const LONGEST: usize = 300;
+        let mut excerpt = String::new();
+        for text in self.texts() {
+            let Some(room) = LONGEST.checked_sub(excerpt.len()) else {
+                break;
+            };
+            excerpt.push_str(cut_to(text, room));
+            excerpt.push(if text.len() > room { '…' } else { ' ' });
+        }
+        excerpt
+    }
+
     /// The entries, each with the column that `column_of` gives for its key.
     #[inline]
     pub(crate) fn entries(
@@ -45,14 +71,12 @@ pub(crate) struct Block {
     pub label_names: TermMap,
     /// Each with the byte of the chunk at which it shows.
     pub oddities: Vec<(Oddity, usize)>,
-    /// The start of each row's text, if it has one.
-    pub excerpts: Terms,
-    excerpt: String,
+    /// The pieces of raw text. No recipe has seen them yet.
+    texts: Terms,
     labels: Vec<u32>,
     ends: Vec<RowEnd>,
     /// For each term, its latest place in `keys`.
     latest: Vec<usize>,
-    cutter: Cutter,
 }
 
 impl Block {
@@ -62,7 +86,7 @@ impl Block {
         self.terms.clear();
         self.label_names.clear();
         self.oddities.clear();
-        self.excerpts.clear();
+        self.texts.clear();
         self.labels.clear();
         self.ends.clear();
         self.latest.clear();
@@ -91,18 +115,9 @@ impl Block {
         value
     }
 
-    /// Counts the terms of `text` in the open row.
-    pub(crate) fn add_text(&mut self, tokenizer: Tokenizer, text: &str) {
-        const EXCERPT: usize = 300;
-        if let Some(room) = EXCERPT.checked_sub(self.excerpt.len()) {
-            self.excerpt.push_str(cut_to(text, room));
-            self.excerpt.push(if text.len() > room { '…' } else { ' ' });
-        }
-        let mut cutter = std::mem::take(&mut self.cutter);
-        cutter.cut(tokenizer, text, |term| {
-            self.add_term(term, 1.0);
-        });
-        self.cutter = cutter;
+    /// Gives the open row a piece of text. No term reaches from one piece into the next.
+    pub(crate) fn add_text(&mut self, text: &str) {
+        self.texts.push(text);
     }
 
     /// Gives the open row a label, unless it is blank.
@@ -118,10 +133,9 @@ impl Block {
     }
 
     pub(crate) fn end_row(&mut self, weight: f32) {
-        self.excerpts.push(&self.excerpt);
-        self.excerpt.clear();
         self.ends.push(RowEnd {
             entries: self.keys.len(),
+            texts: self.texts.len(),
             labels: self.labels.len(),
             weight,
         });
@@ -130,15 +144,19 @@ impl Block {
     pub(crate) fn rows(&self) -> impl Iterator<Item = ParsedRow<'_>> {
         let mut first_entry = 0;
         let mut first_label = 0;
+        let mut first_text = 0;
         self.ends.iter().map(move |end| {
             let row = ParsedRow {
                 keys: &self.keys[first_entry..end.entries],
                 values: &self.values[first_entry..end.entries],
                 labels: &self.labels[first_label..end.labels],
                 weight: end.weight,
+                texts: &self.texts,
+                own_texts: first_text..end.texts as u32,
             };
             first_entry = end.entries;
             first_label = end.labels;
+            first_text = end.texts as u32;
             row
         })
     }

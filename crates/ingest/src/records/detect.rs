@@ -65,7 +65,6 @@ pub(super) fn reader_for<'a>(
     options: &Options,
 ) -> Result<Box<dyn Reader + 'a>, Fault> {
     let format = detected.format;
-    let tokenizer = options.tokenizer();
     let is_blank = filled_lines(head).next().is_none();
     let reader: Box<dyn Reader> = match format {
         Format::Csv | Format::Tsv | Format::JsonLines if is_blank => Box::new(BlankLines),
@@ -79,9 +78,9 @@ pub(super) fn reader_for<'a>(
         }
         Format::JsonLines => Box::new(jsonl::JsonLines::new(input, head, options)?),
         Format::Libsvm => Box::new(libsvm::Libsvm),
-        Format::FastText => Box::new(fasttext::FastText { tokenizer }),
+        Format::FastText => Box::new(fasttext::FastText),
         Format::Vw => Box::new(vw::Vw),
-        Format::Lines => Box::new(PlainLines { tokenizer }),
+        Format::Lines => Box::new(PlainLines),
         Format::Rcv1Tokens => Box::new(rcv1::Tokens { qrels }),
         Format::Rcv1Vectors => Box::new(rcv1::Vectors { qrels }),
     };

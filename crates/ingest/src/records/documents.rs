@@ -81,14 +81,13 @@ impl<T> Job<'_, T> {
         if options.is_stopped() {
             return Err(Fault::Stopped.in_options(wording));
         }
-        let tokenizer = options.tokenizer();
         let block = &mut self.block;
         block.clear();
         self.guessed = 0;
         for document in self.batch {
             match document {
                 Document::Given((text, labels, weight)) => {
-                    block.add_text(tokenizer, text);
+                    block.add_text(text);
                     for label in labels {
                         block
                             .add_label(label)
@@ -102,7 +101,7 @@ impl<T> Job<'_, T> {
                     if decoder != Decoder::Utf8 {
                         self.guessed += 1;
                     }
-                    block.add_text(tokenizer, &text);
+                    block.add_text(&text);
                     if let Some(label) = label {
                         block
                             .add_label(label)

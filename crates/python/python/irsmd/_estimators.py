@@ -187,11 +187,12 @@ class IRSMDClassifier(_Classifier):
 
 
 class TextClassifier(_Classifier):
-    """`IRSMDClassifier` for lists of strings, with the command line's tf-idf features.
+    """`IRSMDClassifier` for lists of strings, with the command line's features.
 
     Parameters
     ----------
-    word_ngrams : the longest run of words that is a term
+    recipe : "compact", whose models hold only the terms that have a weight, or "tf-idf"
+    word_ngrams : the longest run of words that is a term; by default 2, and 1 for "tf-idf"
     char_ngrams : the shortest and longest run of characters that is a term
     min_count, max_vocabulary : keep terms that are in this many rows, and at most this many terms
 
@@ -202,7 +203,8 @@ class TextClassifier(_Classifier):
         self,
         loss: Loss = "squared_hinge",
         *,
-        word_ngrams: int = 1,
+        recipe: Literal["compact", "tf-idf"] = "compact",
+        word_ngrams: int | None = None,
         char_ngrams: tuple[int, int] | None = None,
         min_count: int | None = None,
         max_vocabulary: int | None = None,
@@ -214,6 +216,7 @@ class TextClassifier(_Classifier):
         n_jobs: int | None = -1,
     ) -> None:
         self.loss = loss
+        self.recipe = recipe
         self.word_ngrams = word_ngrams
         self.char_ngrams = char_ngrams
         self.min_count = min_count
@@ -235,6 +238,7 @@ class TextClassifier(_Classifier):
             "max_vocabulary": self.max_vocabulary,
         }
         _require_counts(**recipe)
+        recipe |= {"recipe": self.recipe, "tune": bool(self.tune)}
         recipe["char_ngrams"] = self.char_ngrams and tuple(self.char_ngrams)
         return self._train(
             _native.Data.from_texts(texts, targets.native, recipe, effective_n_jobs(self.n_jobs)), targets, {}
@@ -272,7 +276,7 @@ def load(path: str | PathLike[str]) -> IRSMDClassifier | TextClassifier:
     loss = settings.get("loss", "squared-hinge").replace("-", "_")
     estimator: IRSMDClassifier | TextClassifier
     if model.ngrams:
-        estimator = TextClassifier(loss, word_ngrams=model.ngrams[0], char_ngrams=model.ngrams[1])
+        estimator = TextClassifier(loss, recipe=model.recipe, word_ngrams=model.ngrams[0], char_ngrams=model.ngrams[1])
     elif model.has_terms:
         raise ValueError(f"{path}: this model's features have names and are not raw text; use `irsmd predict`")
     else:

@@ -33,9 +33,10 @@ pub(crate) struct Arguments {
     /// The best model with at most K weights
     #[arg(long, value_name = "K", conflicts_with = "keep_all")]
     max_weights: Option<usize>,
-    /// Choose the penalty on held-out rows, then train on all: more accurate, larger and slower
+    /// Choose the penalty and the kinds of terms on held-out rows, then train on all: more
+    /// accurate, larger and slower
     #[arg(long)]
-    tune: bool,
+    pub tune: bool,
 
     /// Learn this label against the rest
     #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = LEARNING)]

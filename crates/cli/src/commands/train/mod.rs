@@ -104,6 +104,7 @@ fn read_rows(
     output.busy("reading");
     let mut options = arguments.layout.options(output);
     arguments.recipe.apply(&mut options);
+    options.for_tuning = arguments.tune;
     if let Some(checkpoint) = resume {
         options.like = Some(checkpoint.model().features().clone());
         options.known_labels = checkpoint.model().labels().to_vec();

@@ -1,7 +1,5 @@
 //! fastText: a line of words, of which those that start with `__label__` are labels.
 
-use irsmd_data::Tokenizer;
-
 use super::reader::{FaultAt, Reader};
 use crate::records::block::Block;
 use crate::records::lines::{filled_lines, split_word};
@@ -12,9 +10,7 @@ pub(crate) fn has_label(line: &str) -> bool {
     line.split_whitespace().any(|word| word.starts_with(PREFIX))
 }
 
-pub(crate) struct FastText {
-    pub tokenizer: Tokenizer,
-}
+pub(crate) struct FastText;
 
 impl Reader for FastText {
     fn parse(&self, chunk: &str, _starts_input: bool, block: &mut Block) -> Result<(), FaultAt> {
@@ -34,7 +30,7 @@ impl Reader for FastText {
                 }
                 rest = after;
             }
-            block.add_text(self.tokenizer, &text);
+            block.add_text(&text);
             block.end_row(1.0);
         }
         Ok(())

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use irsmd_data::{ColumnChoice, Tokenizer};
+use irsmd_data::ColumnChoice;
 use serde_json::{Map, Value};
 
 use super::reader::{FaultAt, Reader};
@@ -22,7 +22,6 @@ type Object = Map<String, Value>;
 
 pub(crate) struct JsonLines {
     choice: ColumnChoice,
-    tokenizer: Tokenizer,
     labels_are_optional: bool,
 }
 
@@ -47,7 +46,6 @@ impl JsonLines {
         }
         Ok(Self {
             choice,
-            tokenizer: options.tokenizer(),
             labels_are_optional: options.labels_are_optional,
         })
     }
@@ -64,7 +62,7 @@ impl JsonLines {
         }
         for key in &self.choice.texts {
             for text in under(key) {
-                block.add_text(self.tokenizer, &text);
+                block.add_text(&text);
             }
         }
         let mut weight = 1.0;

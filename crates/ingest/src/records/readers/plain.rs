@@ -1,21 +1,17 @@
 //! Lines without any structure.
 
-use irsmd_data::Tokenizer;
-
 use super::reader::{FaultAt, Reader};
 use crate::messages::Fault;
 use crate::records::block::Block;
 use crate::records::lines::filled_lines;
 
 /// A text on each line, without a label.
-pub(crate) struct PlainLines {
-    pub tokenizer: Tokenizer,
-}
+pub(crate) struct PlainLines;
 
 impl Reader for PlainLines {
     fn parse(&self, chunk: &str, _starts_input: bool, block: &mut Block) -> Result<(), FaultAt> {
         for line in chunk.lines() {
-            block.add_text(self.tokenizer, line);
+            block.add_text(line);
             block.end_row(1.0);
         }
         Ok(())

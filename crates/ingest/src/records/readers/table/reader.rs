@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use irsmd_data::{ColumnChoice, Tokenizer};
+use irsmd_data::ColumnChoice;
 
 use super::sniff::Sample;
 use super::split::{self, Dialect, Field, Records};
@@ -18,7 +18,6 @@ use crate::records::readers::reader::{FaultAt, Reader};
 
 pub(crate) struct Table {
     dialect: Dialect,
-    tokenizer: Tokenizer,
     /// The records of the title and the header.
     skipped: usize,
     header: Option<Vec<String>>,
@@ -106,7 +105,6 @@ impl Table {
         }
         Ok(Self {
             dialect: sample.dialect,
-            tokenizer: options.tokenizer(),
             skipped: sample.header.map_or(0, |header| header + 1),
             header: sample.header_cells().map(<[String]>::to_vec),
             width: sample.width,
@@ -169,9 +167,9 @@ impl Table {
         }
         for &at in &self.chosen.texts {
             if at == last_text && surplus > 0 {
-                block.add_text(self.tokenizer, &self.rejoined(&fields[at..=at + surplus]));
+                block.add_text(&self.rejoined(&fields[at..=at + surplus]));
             } else {
-                block.add_text(self.tokenizer, field(at).raw);
+                block.add_text(field(at).raw);
             }
         }
         let mut weight = 1.0;
@@ -198,14 +196,14 @@ impl Table {
             }
             for (at, field) in fields.iter().enumerate() {
                 if at == place {
-                    block.add_text(self.tokenizer, rest);
+                    block.add_text(rest);
                 } else if self.chosen.texts.contains(&at) {
-                    block.add_text(self.tokenizer, field.raw);
+                    block.add_text(field.raw);
                 }
             }
         } else if self.labels_are_optional {
             for field in fields {
-                block.add_text(self.tokenizer, field.raw);
+                block.add_text(field.raw);
             }
         } else {
             return Err(Fault::WrongWidth {

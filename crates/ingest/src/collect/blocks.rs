@@ -1,0 +1,180 @@
+//! Adds the blocks of a text input to a sink: one loop for each way of numbering the features.
+
+use std::path::Path;
+
+use irsmd_data::{IndexMap, NO_COLUMN, Recipe, Renumbered, Row, RowsBuf};
+use irsmd_text::{TermCounter, Vocabulary};
+
+use super::row_sink::RowSink;
+use super::space::{Scratch, Space};
+use super::vocabulary;
+use crate::error::Result;
+use crate::options::Options;
+use crate::records::block::Block;
+use crate::records::input::Text;
+
+/// Adds rows whose features go by index. Each new index gets the next column.
+pub(super) fn add_indexed(
+    name: &Path,
+    text: Text<'_>,
+    numbers: &mut IndexMap,
+    is_binary: bool,
+    sink: &mut RowSink<'_>,
+) -> Result<()> {
+    let mut columns = Vec::new();
+    text.for_each_block(
+        |block, all_ones: &mut bool| *all_ones = is_binary || are_all_ones(&block.values),
+        |block, all_ones| {
+            sink.use_labels(name, block.label_names.terms().iter())?;
+            numbers.insert_all(&block.keys, &mut columns);
+            let mut start = 0;
+            for row in block.rows() {
+                let columns = &columns[start..][..row.keys.len()];
+                start += columns.len();
+                let values = if *all_ones { None } else { Some(row.values) };
+                sink.push(Row {
+                    columns,
+                    values,
+                    labels: row.labels,
+                    weight: row.weight,
+                })?;
+            }
+            Ok(())
+        },
+    )
+}
+
+/// Looks at every value, since a loop without an early exit is vectorised.
+fn are_all_ones(values: &[f32]) -> bool {
+    let mut all_ones = true;
+    for &value in values {
+        all_ones &= value == 1.0;
+    }
+    all_ones
+}
+
+/// Adds rows whose features go by name. Each new term gets the next column, up to a limit. Returns
+/// the number of entries that got none.
+pub(super) fn add_named(
+    name: &Path,
+    text: Text<'_>,
+    numbers: &mut Vocabulary,
+    is_binary: bool,
+    sink: &mut RowSink<'_>,
+    options: &Options,
+) -> Result<u64> {
+    let mut entries = Renumbered::default();
+    let mut unknown = 0;
+    text.for_each_block(
+        |_, ()| (),
+        |block, ()| -> Result<()> {
+            sink.use_labels(name, block.label_names.terms().iter())?;
+            let column_of = numbers.absorb_names(
+                block.terms.terms(),
+                &Recipe::default(),
+                vocabulary::counted_terms(options),
+            );
+            for row in block.rows() {
+                entries.fill(row.entries(|term| column_of[term as usize]));
+                let is_uncounted = |&&term: &&u64| column_of[term as usize] == NO_COLUMN;
+                unknown += row.keys.iter().filter(is_uncounted).count() as u64;
+                if is_binary {
+                    entries.values.fill(1.0);
+                }
+                sink.push(entries.row(row.labels, row.weight))?;
+            }
+            Ok(())
+        },
+    )?;
+    Ok(unknown)
+}
+
+/// The rows of a block, over a vocabulary of their own.
+#[derive(Default)]
+struct Counted {
+    counter: TermCounter,
+    rows: RowsBuf,
+}
+
+/// As [`add_named`], for rows of text.
+pub(super) fn add_raw_text(
+    name: &Path,
+    text: Text<'_>,
+    numbers: &mut Vocabulary,
+    recipe: &Recipe,
+    sink: &mut RowSink<'_>,
+    options: &Options,
+) -> Result<u64> {
+    let mut entries = Renumbered::default();
+    let mut unknown = 0;
+    text.for_each_block(
+        |block, Counted { counter, rows }: &mut Counted| {
+            counter.clear();
+            rows.clear();
+            for row in block.rows() {
+                rows.push(
+                    counter
+                        .count(recipe, row.texts())
+                        .row(row.labels, row.weight),
+                );
+            }
+        },
+        |block, Counted { counter, rows }| -> Result<()> {
+            sink.use_labels(name, block.label_names.terms().iter())?;
+            keep_excerpts(block, options);
+            let column_of = numbers.absorb(counter, vocabulary::counted_terms(options));
+            for row in rows.view().iter() {
+                entries.fill_from(row, &column_of);
+                unknown += (row.columns.len() - entries.columns.len()) as u64;
+                sink.push(entries.row(row.labels, row.weight))?;
+            }
+            Ok(())
+        },
+    )?;
+    Ok(unknown)
+}
+
+/// The rows of a block, in the columns of a space.
+#[derive(Default)]
+struct Placed {
+    scratch: Scratch,
+    rows: RowsBuf,
+    unknown: u64,
+}
+
+/// Adds rows in the columns of `space`. Returns the number of entries whose feature is unknown.
+pub(super) fn add_placed(
+    name: &Path,
+    text: Text<'_>,
+    space: &Space<'_>,
+    sink: &mut RowSink<'_>,
+    options: &Options,
+) -> Result<u64> {
+    let mut unknown = 0;
+    text.for_each_block(
+        |block, placed: &mut Placed| {
+            placed.rows.clear();
+            placed.unknown = space.place(block, &mut placed.scratch, |row| placed.rows.push(row));
+        },
+        |block, placed| -> Result<()> {
+            sink.use_labels(name, block.label_names.terms().iter())?;
+            keep_excerpts(block, options);
+            unknown += placed.unknown;
+            for row in placed.rows.view().iter() {
+                sink.push(row)?;
+            }
+            Ok(())
+        },
+    )?;
+    Ok(unknown)
+}
+
+fn keep_excerpts(block: &Block, options: &Options) {
+    if let Some(excerpts) = &options.excerpts
+        && let Ok(mut excerpts) = excerpts.lock()
+    {
+        for row in block.rows() {
+            excerpts.push(&row.excerpt());
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The kinds of terms, their names and their keys.
+
+/// The two words that stand round every text. No token mixes marks and letters as they do.
+pub(super) const START: &str = "<start>";
+pub(super) const END: &str = "<end>";
+/// Folding spells this character as three points, so no text has it.
+const ELLIPSIS: &str = "…";
+
+/// A kind of term of the compact recipe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TermKind {
+    /// A word or a mark: `good`, `!`.
+    Token,
+    /// Consecutive tokens: `not good`, `<start> why`.
+    Run,
+    /// The first characters of a word: `beau…`.
+    Prefix,
+    /// One or two syllables of a Korean word: `-영화-`.
+    Syllables,
+    /// Consecutive characters, spaces among them: `…t go…`.
+    Characters,
+}
+
+impl TermKind {
+    /// The kind of the term with this `name`.
+    pub fn of(name: &str) -> Self {
+        Self::parse(name).0
+    }
+
+    /// Also gives the name without the marks of its kind.
+    pub(super) fn parse(name: &str) -> (Self, &str) {
+        for kind in [Self::Characters, Self::Prefix, Self::Run, Self::Syllables] {
+            let (before, after) = kind.marks();
+            let Some(text) = name
+                .strip_prefix(before)
+                .and_then(|rest| rest.strip_suffix(after))
+            else {
+                continue;
+            };
+            let is_of_kind = if kind == Self::Run {
+                text.contains(' ')
+            } else {
+                !text.is_empty()
+            };
+            if is_of_kind {
+                return (kind, text);
+            }
+        }
+        (Self::Token, name)
+    }
+
+    /// What stands before and after the text in a name.
+    pub(super) fn marks(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Token | Self::Run => ("", ""),
+            Self::Prefix => ("", ELLIPSIS),
+            Self::Syllables => ("-", "-"),
+            Self::Characters => (ELLIPSIS, ELLIPSIS),
+        }
+    }
+
+    /// Each has a byte that UTF-8 lacks, so that no text cancels it.
+    #[inline(always)]
+    const fn salt(self) -> u64 {
+        match self {
+            Self::Token => 0xff51_afd7_ed55_8ccd,
+            Self::Run => 0xf8ce_b9fe_1a85_ec53,
+            Self::Prefix => 0xfa58_476d_1ce4_e5b9,
+            Self::Syllables => 0xfcd0_49bb_1331_11eb,
+            Self::Characters => 0xfe37_79b9_7f4a_7c15,
+        }
+    }
+}
+
+#[inline(always)]
+fn mix(left: u64, right: u64) -> u64 {
+    let product = u128::from(left) * u128::from(right ^ 0xf96e_8feb_8665_9fd9);
+    product as u64 ^ (product >> 64) as u64
+}
+
+/// The key of a text of up to 16 bytes, which are given with zeros after them.
+#[inline(always)]
+pub(super) fn key_of_short(kind: TermKind, bytes: u128) -> u64 {
+    mix(bytes as u64 ^ kind.salt(), (bytes >> 64) as u64)
+}
+
+pub(super) fn key_of(kind: TermKind, text: &[u8]) -> u64 {
+    let mut key = kind.salt();
+    for some in text.chunks(16) {
+        let mut padded = [0; 16];
+        padded[..some.len()].copy_from_slice(some);
+        let bytes = u128::from_le_bytes(padded);
+        key = mix(bytes as u64 ^ key, (bytes >> 64) as u64);
+    }
+    key
+}
+
+/// The key of a token or a run, followed by one more token.
+#[inline(always)]
+pub(super) fn key_of_run(first: u64, last: u64) -> u64 {
+    mix(first ^ TermKind::Run.salt(), last)
+}
+
+pub(super) fn key_of_name(name: &str) -> (TermKind, u64) {
+    let (kind, text) = TermKind::parse(name);
+    if kind != TermKind::Run {
+        return (kind, key_of(kind, text.as_bytes()));
+    }
+    let tokens = text
+        .split(' ')
+        .map(|token| key_of(TermKind::Token, token.as_bytes()));
+    (kind, tokens.reduce(key_of_run).unwrap_or_default())
+}

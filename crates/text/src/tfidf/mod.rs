@@ -1,0 +1,7 @@
+//! The recipe of format version 1: words, weighed by tf-idf, in rows of length 1.
+
+mod tokenize;
+mod weigh;
+
+pub(crate) use tokenize::Cutter;
+pub use weigh::{idf, weigh};
