@@ -155,6 +155,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
         }
         let mut classifiers = self.finished.clone();
         classifiers.extend(last);
+        self.plan.keep_to_budget(&mut classifiers, self.scaled);
         let calibration = self.calibrator.fit(&classifiers);
         self.estimate = self.calibrator.estimate(engine.step());
         // A checkpoint must not hold scores that a longer run would take later.
@@ -176,12 +177,13 @@ impl<'a, 'o> MainRun<'a, 'o> {
                 outcome => outcome?,
             };
         }
-        Ok(self.plan.model(
+        let model = self.plan.model(
             classifiers,
             engine.step(),
             Some(calibration),
             self.scaled.data,
-        ))
+        );
+        Ok(model.compacted(!self.plan.keep_all))
     }
 
     fn classifiers(&self, engine: &Engine<'_>, tail: f64) -> Result<Vec<Classifier>> {

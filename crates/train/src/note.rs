@@ -37,6 +37,7 @@ pub(crate) enum Note<'a> {
         l1: f64,
         l2: f64,
     },
+    TunedTerms(&'static str),
     EarlierCheckpoints(&'a Path),
     StartsAgain,
     StoppedEarly,
@@ -106,6 +107,7 @@ impl Note<'_> {
                 "of {candidates} penalties, the best on {rows} held-out rows has {l1} times the \
                  default ℓ₁ and {l2} times its ℓ₂"
             ),
+            Self::TunedTerms(kinds) => format!("the best terms on held-out rows are {kinds}"),
             Self::EarlierCheckpoints(folder) => format!(
                 "{0} holds checkpoints of this run; {1} {0} goes on from the latest",
                 folder.display(),

@@ -17,7 +17,7 @@ use crate::events::{Event, Reporter};
 use crate::fault::Result;
 use crate::main_run::MainRun;
 use crate::plan::{Plan, ScaledData};
-use crate::selection::{Estimate, cross_validate, tune};
+use crate::selection::{Estimate, cross_validate, match_penalty_to_noise, tune};
 use crate::settings::Settings;
 
 /// A finished run.
@@ -204,17 +204,19 @@ impl<'a> Trainer<'a> {
 
     fn new_plan(&mut self, hardware: Hardware) -> Result<(Plan, ScaledData<'a>)> {
         let planning = tracing::info_span!("planning").entered();
-        let (mut plan, data) =
+        let (mut plan, mut data) =
             Plan::new(self.data, self.valid, &self.settings, &mut self.reporter)?;
         planning.exit();
         if self.settings.tune {
             tune(
                 &mut plan.trajectory,
-                &data,
+                &mut data,
                 self.valid,
                 hardware,
                 &mut self.reporter,
             )?;
+        } else if !self.settings.fixes_units() {
+            match_penalty_to_noise(&mut plan.trajectory, &data, hardware, &mut self.reporter)?;
         }
         Ok((plan, data))
     }

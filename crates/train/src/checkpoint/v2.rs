@@ -21,6 +21,7 @@ pub(super) struct Checkpoint {
 pub(super) struct State {
     earlier: v1::State,
     mirror_map: Option<MirrorMap>,
+    weight_budget: Option<usize>,
     draws: Option<u32>,
     rounds: Option<Rounds>,
     round: Option<RoundState>,
@@ -59,6 +60,7 @@ impl From<state::State> for State {
                 settings::MirrorMap::Euclidean => MirrorMap::Euclidean,
                 settings::MirrorMap::Diagonal => MirrorMap::Diagonal,
             }),
+            weight_budget: trajectory.weight_budget,
             draws: trajectory.draws,
             rounds: trajectory.rounds.map(Into::into),
             round: state.round.map(Into::into),
@@ -77,6 +79,7 @@ impl State {
             MirrorMap::Euclidean => settings::MirrorMap::Euclidean,
             MirrorMap::Diagonal => settings::MirrorMap::Diagonal,
         });
+        trajectory.weight_budget = self.weight_budget;
         trajectory.draws = self.draws;
         trajectory.rounds = self.rounds.map(Into::into);
         Some(state)

@@ -97,6 +97,7 @@ impl Coordinator {
         let shape = Shape {
             rows,
             weighted_rows: rows,
+            is_compact_text: false,
             columns: totals.column_squares.len(),
             entries: totals.entries as f64,
             squared_norm: totals.column_squares.iter().sum::<f64>() / rows,

@@ -118,6 +118,7 @@ impl Plan {
             rounds,
             holdout,
             tail: defaults.tail,
+            weight_budget: defaults.weight_budget,
             settings,
         };
         let plan = Self {

@@ -1,6 +1,6 @@
 //! The settings that come from the data. `docs/method.md` gives the reasons.
 
-use irsmd_data::Dataset;
+use irsmd_data::{Dataset, Weighting};
 use irsmd_model::Task;
 use irsmd_solver::lazy::Problem;
 use irsmd_solver::{Loss, Schedule};
@@ -21,6 +21,8 @@ pub(crate) struct Shape {
     /// `n`: the rows, with heavy ones counted as their copies.
     pub weighted_rows: f64,
     pub columns: usize,
+    /// Whether the rows come from the compact text recipe.
+    pub is_compact_text: bool,
     pub entries: f64,
     /// `ρ²`
     pub squared_norm: f64,
@@ -35,6 +37,7 @@ impl Shape {
             weighted_rows: copies.map_or(rows, |copies| copies.rows),
             columns: data.features().names.len(),
             entries: data.nonzeros() as f64,
+            is_compact_text: data.features().recipe.weighting == Weighting::Compact,
             squared_norm: 1.0,
         }
     }
@@ -54,6 +57,8 @@ pub(crate) struct Defaults {
     /// The intercept's rate over `ρ²`.
     intercept_rate: f64,
     pub tail: f64,
+    /// Pruning also keeps no more weights than this.
+    pub weight_budget: Option<usize>,
 }
 
 impl Defaults {
@@ -62,12 +67,22 @@ impl Defaults {
         if settings.mirror_map_or_default() == MirrorMap::Diagonal {
             defaults.adapt_to_the_map(task);
         }
+        if shape.is_compact_text {
+            defaults.adapt_to_text(task, shape, classifiers);
+        }
         if settings.tune {
+            defaults.weight_budget = None;
             // Tuning is for accuracy, so it trains for longer and prunes less.
             defaults.epochs = 4.0;
             defaults.last_gamma = 0.3;
             defaults.tail *= 0.02;
         }
+        // With few columns the noise of long steps is most of the error, and short ones suffice.
+        let steps = defaults.steps(shape.rows);
+        defaults.last_gamma = defaults
+            .last_gamma
+            .min(3.0 * (shape.columns as f64 / steps).sqrt());
+        defaults.intercept_rate = defaults.intercept_rate.max(1.0 / shape.columns as f64);
         // A flatter loss takes longer steps, and is balanced by a weaker penalty.
         let (step_factor, penalty_factor) = match settings.loss.unwrap_or_default() {
             Loss::Hinge => (2.0, 0.8),
@@ -105,6 +120,7 @@ impl Defaults {
             l2: 0.4,
             intercept_rate: 0.01,
             tail,
+            weight_budget: None,
         }
     }
 
@@ -119,6 +135,28 @@ impl Defaults {
         } else {
             self.epochs = 3.0;
         }
+    }
+
+    /// Chosen by cross-validation on the training rows of ten text sets.
+    fn adapt_to_text(&mut self, task: Task, shape: &Shape, classifiers: usize) {
+        let rows = shape.weighted_rows;
+        // Among many classes, each classifier has few rows of its own to outweigh the penalty.
+        self.l2 = 0.4 * (2.0 / classifiers.max(2) as f64).powf(0.2);
+        self.last_gamma = 0.35;
+        // Steps on short texts cost little.
+        self.min_steps *= (150.0 * shape.rows / shape.entries).clamp(1.0, 2.5);
+        // A short text says so little that the classes' own rates matter.
+        self.intercept_rate = 0.08;
+        // Pairs and prefixes are weak alone, so ℓ₁ has to wait until there are many rows.
+        if !matches!(task, Task::Multilabel { .. }) {
+            let rows_a_class = rows / classifiers.max(2) as f64;
+            // Longer texts bring more terms that say nothing.
+            let least = (2e-5 * shape.entries / shape.rows).clamp(0.002, 0.02);
+            self.l1 = (0.3 * (rows_a_class / 75_000.0).powf(1.25)).clamp(least, 0.3);
+            self.tail = 1e-3 + 0.01 * self.l1;
+        }
+        // Long texts in many classes would spend most weights on the last fraction of a point.
+        self.weight_budget = Some((16.0 * rows).max(160_000.0) as usize);
     }
 
     /// The default length.

@@ -6,10 +6,14 @@
 //!
 //! `size_j` is the root mean square of the column's entries, so rows that are tf-idf already are
 //! not weighed twice. `ē` is the root mean square of the [`evidence`] over the squared entries.
+//!
+//! The compact text recipe leaves all weighing of terms to the map, so there the first factor is
+//! `idf_j` itself, times a share for the term's kind.
 
 use std::sync::Arc;
 
-use irsmd_data::Dataset;
+use irsmd_data::{Dataset, Names, Weighting};
+use irsmd_text::TermKind;
 
 use super::copies::Copies;
 use super::evidence::evidence;
@@ -30,24 +34,7 @@ pub(crate) fn diagonal_map<'a>(
     let _span = tracing::info_span!("mirror map").entered();
     let balanced = ScaledData::new(data, balancing_scales(data), copies);
     let norms = &balanced.norms[..];
-    let all_rows = data.rows() as f32;
-
-    let idf = |rows: usize| 1.0 + ((1.0 + all_rows) / (1.0 + rows as f32)).ln();
-    // Most columns are rare, which spares their logarithms.
-    let idf_of_rare: [f32; 64] = std::array::from_fn(idf);
-    let mut factors = Vec::with_capacity(norms.len());
-    for (&rows, &norm) in data.column_rows().iter().zip(norms) {
-        let idf = idf_of_rare
-            .get(rows as usize)
-            .copied()
-            .unwrap_or_else(|| idf(rows as usize));
-        let size = norm / (rows as f32).sqrt();
-        factors.push(if size > 0.0 {
-            (idf / size.max(1e-30)).sqrt()
-        } else {
-            1.0
-        });
-    }
+    let mut factors = rarities(data, norms);
 
     let evidence = evidence(data, targets, excluded);
     let with_evidence = squared_norm(norms, |column| factors[column] * evidence[column]);
@@ -68,6 +55,50 @@ pub(crate) fn diagonal_map<'a>(
         *factor *= unit * balanced.scale(column);
     }
     ScaledData::new(data, factors, balanced.copies)
+}
+
+/// What each column's scale is before its evidence counts.
+fn rarities(data: &Dataset, norms: &[f32]) -> Vec<f32> {
+    let all_rows = data.rows() as f32;
+    let idf = |rows: usize| 1.0 + ((1.0 + all_rows) / (1.0 + rows as f32)).ln();
+    // Most columns are rare, which spares their logarithms.
+    let idf_of_rare: [f32; 64] = std::array::from_fn(idf);
+    let idf = |rows: u32| {
+        idf_of_rare
+            .get(rows as usize)
+            .copied()
+            .unwrap_or_else(|| idf(rows as usize))
+    };
+
+    let mut rarities = Vec::with_capacity(norms.len());
+    let features = data.features();
+    if let (Weighting::Compact, Names::Terms(terms)) = (features.recipe.weighting, &features.names)
+    {
+        for (&rows, name) in data.column_rows().iter().zip(terms.iter()) {
+            rarities.push(idf(rows) * share_of(TermKind::of(name)));
+        }
+    } else {
+        for (&rows, &norm) in data.column_rows().iter().zip(norms) {
+            let size = norm / (rows as f32).sqrt();
+            rarities.push(if size > 0.0 {
+                (idf(rows) / size.max(1e-30)).sqrt()
+            } else {
+                1.0
+            });
+        }
+    }
+    rarities
+}
+
+/// Terms that repeat what the words say count for less than they.
+fn share_of(kind: TermKind) -> f32 {
+    match kind {
+        TermKind::Token => 1.0,
+        TermKind::Run => 0.8,
+        TermKind::Prefix => 0.7,
+        TermKind::Syllables => 1.0,
+        TermKind::Characters => 0.5,
+    }
 }
 
 /// The sum of the squares of all entries, with each column times its `factor`.

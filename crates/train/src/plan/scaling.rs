@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, OnceLock};
 
-use irsmd_data::Dataset;
+use irsmd_data::{Dataset, Weighting};
 use irsmd_model::Classifier;
 use irsmd_solver::lazy::scaled_value;
 
@@ -59,6 +59,36 @@ impl<'a> ScaledData<'a> {
             copies,
             penalty_shares: OnceLock::new(),
         }
+    }
+
+    /// These rows with the scale 0 in each column that is not used. The others grow, so that the
+    /// rows keep their mean squared norm.
+    pub(crate) fn only(&self, is_used: &[bool]) -> Self {
+        let mut all_squares = 0.0;
+        let mut used_squares = 0.0;
+        for (&norm, &is_used) in self.norms.iter().zip(is_used) {
+            all_squares += f64::from(norm).powi(2);
+            if is_used {
+                used_squares += f64::from(norm).powi(2);
+            }
+        }
+        let growth = if used_squares > 0.0 {
+            (all_squares / used_squares).sqrt() as f32
+        } else {
+            1.0
+        };
+        let scale = |(&is_used, column)| {
+            if is_used {
+                growth * self.scale(column)
+            } else {
+                0.0
+            }
+        };
+        Self::new(
+            self.data,
+            is_used.iter().zip(0..).map(scale).collect(),
+            self.copies.clone(),
+        )
     }
 
     /// For each column, `n / rows with it`, which makes the mean of the sampled penalty the whole
@@ -219,7 +249,10 @@ pub(super) fn note_outsized_column(data: &Dataset, is_scaled: bool, reporter: &m
 /// Whether a few columns would drown the rest. The stored norms tell that without a pass over the
 /// rows.
 pub(super) fn is_out_of_scale(data: &Dataset) -> bool {
-    if !data.has_values() || data.nonzeros() == 0 {
+    if !data.has_values()
+        || data.nonzeros() == 0
+        || data.features().recipe.weighting == Weighting::Compact
+    {
         return false;
     }
     let column_rows = data.column_rows();

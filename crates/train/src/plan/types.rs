@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use irsmd_data::{Dataset, SeenIndices};
-use irsmd_model::{Calibration, Classifier, Description, Model, Task};
+use irsmd_model::{Calibration, Classifier, Description, Model, Task, prune};
 use irsmd_solver::Order;
 use irsmd_solver::lazy::{Lane, Problem};
 
@@ -52,6 +52,8 @@ pub(crate) struct Trajectory {
     pub rounds: Option<Rounds>,
     /// The share of the squared importance that pruning drops.
     pub tail: f64,
+    /// The most weights that pruning keeps.
+    pub weight_budget: Option<usize>,
     /// The user's settings, with those that the data decided filled in.
     pub settings: Settings,
 }
@@ -91,16 +93,16 @@ impl Trajectory {
     /// map.
     pub(crate) fn rows_without<'a>(
         &self,
-        holdout: Holdout,
+        holdout: Option<Holdout>,
         scaled: &ScaledData<'a>,
     ) -> ScaledData<'a> {
         let data = scaled.data;
         let copies = scaled.copies.clone();
-        if self.settings.mirror_map == Some(MirrorMap::Diagonal) {
-            diagonal_map(data, &self.targets(data), copies, Some(holdout))
-        } else {
-            ScaledData::new(data, scaled.scales.clone(), copies)
+        if holdout.is_none() || self.settings.mirror_map != Some(MirrorMap::Diagonal) {
+            return ScaledData::new(data, scaled.scales.clone(), copies);
         }
+        let is_used: Vec<bool> = scaled.scales.iter().map(|&scale| scale != 0.0).collect();
+        diagonal_map(data, &self.targets(data), copies, holdout).only(&is_used)
     }
 
     /// Every setting by name, for people to read.
@@ -121,6 +123,16 @@ impl Plan {
             0.0
         } else {
             self.trajectory.tail
+        }
+    }
+
+    /// Drops the least important weights past the budget, unless the user chose what to keep.
+    pub(crate) fn keep_to_budget(&self, classifiers: &mut [Classifier], scaled: &ScaledData<'_>) {
+        if let Some(budget) = self.trajectory.weight_budget
+            && !self.keep_all
+            && self.max_weights.is_none()
+        {
+            prune::keep_largest(classifiers, &scaled.original_norms(), budget);
         }
     }
 

@@ -34,8 +34,9 @@ pub(crate) fn cross_validate(
             tail: plan.tail(),
             support: None,
         };
-        let scaled = &trajectory.rows_without(holdout, scaled);
+        let scaled = &trajectory.rows_without(Some(holdout), scaled);
         let mut classifiers = run.run(scaled, hardware, reporter)?;
+        plan.keep_to_budget(&mut classifiers, scaled);
         if let Some(size) = plan.max_weights {
             classifiers = shrink(classifiers, size, &trajectory, scaled, hardware, reporter)?;
         }

@@ -6,6 +6,7 @@ mod folds;
 mod held_scores;
 mod patience;
 mod refit;
+mod terms;
 mod tuning;
 
 pub(crate) use calibration::Calibrator;
@@ -13,4 +14,4 @@ pub use estimate::Estimate;
 pub(crate) use folds::cross_validate;
 pub(crate) use patience::LossHistory;
 pub(crate) use refit::shrink;
-pub(crate) use tuning::tune;
+pub(crate) use tuning::{match_penalty_to_noise, tune};

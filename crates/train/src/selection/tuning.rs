@@ -1,13 +1,14 @@
-//! Tries penalty strengths side by side in vector lanes, and keeps the best.
+//! Tries kinds of terms, then penalty strengths side by side in vector lanes, and keeps the best.
 
 use std::cmp::Reverse;
 
-use irsmd_data::{Dataset, NO_COLUMN, Renumbered, Row, RowsBuf};
+use irsmd_data::{Dataset, NO_COLUMN, Renumbered, Row, RowsBuf, Weighting};
 use irsmd_model::{Calibration, HeldScores, Task};
 use irsmd_solver::lazy::Lane;
 use rayon::prelude::*;
 
 use super::held_scores::{scores, truths};
+use super::terms::{TermChoice, term_choices};
 use crate::engine::{Hardware, SideRun};
 use crate::events::Reporter;
 use crate::fault::Result;
@@ -26,6 +27,11 @@ const CANDIDATES: [(f64, f64); 8] = [
     (0.01, 5.0),
     (2.5, 1.0),
 ];
+/// The same, for [`match_penalty_to_noise`].
+const NOISE_LEVELS: [(f64, f64); 4] = [(1.0, 1.0), (1.0, 0.5), (1.0, 2.0), (1.0, 4.0)];
+/// It takes data of at least so many rows, and at most so many entries.
+const LEAST_JUDGED_ROWS: usize = 1000;
+const SMALL_DATA: u64 = 2_500_000;
 /// The steps that rank the candidates well. The trial takes them, but from a third to a half of a
 /// default run.
 const TRIAL_STEPS: f64 = 100_000.0;
@@ -35,88 +41,175 @@ const NEAR_TIE: f64 = 0.01;
 /// More held-out rows than this settle nothing more.
 const MAX_HELD_ROWS: usize = 30_000;
 
-/// Changes `trajectory` to the strengths that do best on `valid`, or on rows that are held out.
+/// Changes `trajectory` to the strengths, and `scaled` to the terms, that do best on `valid`, or on
+/// rows that are held out.
 pub(crate) fn tune(
     trajectory: &mut Trajectory,
-    scaled: &ScaledData<'_>,
+    scaled: &mut ScaledData<'_>,
     valid: Option<&Dataset>,
     hardware: Hardware,
     reporter: &mut Reporter<'_>,
 ) -> Result<()> {
     let _stage = reporter.stage("tuning", tracing::info_span!("tuning"));
     let data = scaled.data;
-    let tried = representatives(trajectory, data);
-    let holdout = Holdout::permanent(0, (data.rows() / MAX_HELD_ROWS).max(5) as u32);
-    let mut trial = Trajectory {
-        lanes: candidate_lanes(&tried),
-        holdout: valid.is_none().then_some(holdout),
-        // Only the lazy solver gives each lane a penalty of its own.
-        rounds: None,
-        ..trajectory.clone()
-    };
-    // Shorter, and ending at the same step size and penalty.
-    let length = (TRIAL_STEPS / trajectory.default_steps as f64).clamp(1.0 / 3.0, 0.5);
-    trial.problem.schedule.offset *= length;
-    let run = SideRun {
-        trajectory: &trial,
-        steps: (trajectory.default_steps as f64 * length) as u64,
-        tail: trajectory.tail,
-        support: None,
-    };
-    let classifiers = match trial.holdout {
-        Some(holdout) => run.run(
-            &trajectory.rows_without(holdout, scaled),
-            hardware,
-            reporter,
-        )?,
-        None => run.run(scaled, hardware, reporter)?,
-    };
-
     let translated = valid.map(|valid| translate(valid, data));
-    let mut rows: Vec<Row<'_>> = match &translated {
-        Some(rows) => rows.view().iter().collect(),
-        None => holdout.rows(data),
-    };
-    if skips_unlabelled(trajectory.task) {
-        rows.retain(|row| !row.labels.is_empty());
-    }
-    let scores = scores(&classifiers, trajectory.problem.columns, &rows);
-    let truths = truths(&tried, &rows);
-    // The log loss after calibration is smoother than the accuracy, and blind to the scale of the
-    // scores.
-    let log_loss = |scores| {
-        let task = Task::Multilabel {
-            at_least_one: false,
-        };
-        let held = HeldScores {
-            scores,
-            truths: &truths,
-            rows: rows.len(),
-        };
-        Calibration::fit(task, trajectory.problem.loss, held).1
-    };
-    let losses: Vec<f64> = scores
-        .par_chunks(truths.len().max(1))
-        .map(log_loss)
-        .collect();
-    tracing::debug!(?losses, "held-out log loss of each candidate");
+    let trial = Trial::new(trajectory, data, translated.as_ref(), hardware);
+    let mut trial_rows = trajectory.rows_without(trial.holdout, scaled);
 
+    let mut best: Option<(f64, TermChoice)> = None;
+    for choice in term_choices(data) {
+        let loss = trial.losses(
+            &CANDIDATES[..1],
+            &trial_rows.only(&choice.is_used),
+            reporter,
+        )?[0];
+        tracing::debug!(loss, choice.name, "held-out log loss");
+        if best.as_ref().is_none_or(|(least, _)| loss < *least) {
+            best = Some((loss, choice));
+        }
+    }
+    if let Some((_, choice)) = best {
+        trial_rows = trial_rows.only(&choice.is_used);
+        *scaled = scaled.only(&choice.is_used);
+        reporter.note(Note::TunedTerms(choice.name));
+    }
+
+    let losses = trial.losses(&CANDIDATES, &trial_rows, reporter)?;
+    tracing::debug!(?losses, "held-out log loss of each candidate");
     let is_multilabel = matches!(trajectory.task, Task::Multilabel { .. });
-    let (l1, l2) = choose(&losses, if is_multilabel { NEAR_TIE } else { 0.0 });
-    strengthen(trajectory, l1, l2);
+    let (l1, l2) = choose(
+        &CANDIDATES,
+        &losses,
+        if is_multilabel { NEAR_TIE } else { 0.0 },
+    );
     reporter.note(Note::Tuned {
         candidates: CANDIDATES.len(),
-        rows: rows.len(),
+        rows: trial.rows.len(),
         l1,
         l2,
     });
+    strengthen(trajectory, l1, l2);
     Ok(())
 }
 
+/// Chooses ℓ₂ for a small set of texts, where a trial costs next to nothing. The noisier the
+/// labels, the more of it they need, and no count of the data tells how noisy they are.
+pub(crate) fn match_penalty_to_noise(
+    trajectory: &mut Trajectory,
+    scaled: &ScaledData<'_>,
+    hardware: Hardware,
+    reporter: &mut Reporter<'_>,
+) -> Result<()> {
+    let data = scaled.data;
+    let is_worthwhile = data.features().recipe.weighting == Weighting::Compact
+        && !matches!(trajectory.task, Task::Multilabel { .. })
+        && data.rows() >= LEAST_JUDGED_ROWS
+        && data.nonzeros() <= SMALL_DATA;
+    if !is_worthwhile {
+        return Ok(());
+    }
+    let _stage = reporter.stage("tuning", tracing::info_span!("tuning"));
+    let trial = Trial::new(trajectory, data, None, hardware);
+    let losses = trial.losses(
+        &NOISE_LEVELS,
+        &trajectory.rows_without(trial.holdout, scaled),
+        reporter,
+    )?;
+    tracing::debug!(?losses, "held-out log loss of each strength of ℓ₂");
+    let (l1, l2) = choose(&NOISE_LEVELS, &losses, 0.0);
+    strengthen(trajectory, l1, l2);
+    Ok(())
+}
+
+/// A short run on some of the labels, and the rows that judge it.
+struct Trial<'a> {
+    trajectory: &'a Trajectory,
+    tried: Vec<Lane>,
+    holdout: Option<Holdout>,
+    rows: Vec<Row<'a>>,
+    hardware: Hardware,
+}
+
+impl<'a> Trial<'a> {
+    /// Without `valid` rows, some of the data is held out.
+    fn new(
+        trajectory: &'a Trajectory,
+        data: &'a Dataset,
+        valid: Option<&'a RowsBuf>,
+        hardware: Hardware,
+    ) -> Self {
+        let holdout = Holdout::permanent(0, (data.rows() / MAX_HELD_ROWS).max(5) as u32);
+        let mut rows: Vec<Row<'_>> = match valid {
+            Some(rows) => rows.view().iter().collect(),
+            None => holdout.rows(data),
+        };
+        if skips_unlabelled(trajectory.task) {
+            rows.retain(|row| !row.labels.is_empty());
+        }
+        Self {
+            trajectory,
+            tried: representatives(trajectory, data),
+            holdout: valid.is_none().then_some(holdout),
+            rows,
+            hardware,
+        }
+    }
+
+    /// The held-out log loss of each of the `candidates`. After calibration it is smoother than the
+    /// accuracy, and blind to the scale of the scores.
+    fn losses(
+        &self,
+        candidates: &[(f64, f64)],
+        scaled: &ScaledData<'_>,
+        reporter: &mut Reporter<'_>,
+    ) -> Result<Vec<f64>> {
+        let mut short = Trajectory {
+            lanes: candidate_lanes(candidates, &self.tried),
+            holdout: self.holdout,
+            // Only the lazy solver gives each lane a penalty of its own.
+            rounds: None,
+            ..self.trajectory.clone()
+        };
+        // Shorter, and ending at the same step size and penalty.
+        let length = (TRIAL_STEPS / short.default_steps as f64).clamp(1.0 / 3.0, 0.5);
+        short.problem.schedule.offset *= length;
+        let run = SideRun {
+            trajectory: &short,
+            steps: (short.default_steps as f64 * length) as u64,
+            tail: short.tail,
+            support: None,
+        };
+        let classifiers = run.run(scaled, self.hardware, reporter)?;
+
+        let scores = scores(&classifiers, short.problem.columns, &self.rows);
+        let truths = truths(&self.tried, &self.rows);
+        let log_loss = |candidate: usize| {
+            let scores = &scores[candidate * truths.len()..][..truths.len()];
+            let held = HeldScores {
+                scores,
+                truths: &truths,
+                rows: self.rows.len(),
+            };
+            Calibration::fit(
+                Task::Multilabel {
+                    at_least_one: false,
+                },
+                short.problem.loss,
+                held,
+            )
+            .1
+        };
+        Ok((0..candidates.len())
+            .into_par_iter()
+            .map(log_loss)
+            .collect())
+    }
+}
+
 /// The `tried` lanes, once for each candidate.
-fn candidate_lanes(tried: &[Lane]) -> Vec<Lane> {
+fn candidate_lanes(candidates: &[(f64, f64)], tried: &[Lane]) -> Vec<Lane> {
     let mut lanes = Vec::new();
-    for (l1, l2) in CANDIDATES {
+    for &(l1, l2) in candidates {
         // Weighing the loss more is the same as weakening both penalties, with longer steps.
         let gain = l2.recip() as f32;
         for lane in tried {
@@ -145,10 +238,11 @@ fn strengthen(trajectory: &mut Trajectory, l1: f64, l2: f64) {
 
 /// Of the candidates within a share `slack` of the least loss: the strongest ℓ₁, and then the least
 /// loss.
-fn choose(losses: &[f64], slack: f64) -> (f64, f64) {
+fn choose(candidates: &[(f64, f64)], losses: &[f64], slack: f64) -> (f64, f64) {
     let limit = losses.iter().copied().fold(f64::INFINITY, f64::min) * (1.0 + slack);
-    let close = CANDIDATES
-        .into_iter()
+    let close = candidates
+        .iter()
+        .copied()
         .zip(losses)
         .filter(|&(_, &loss)| loss <= limit);
     let best = close.max_by(|(left, left_loss), (right, right_loss)| {
@@ -156,7 +250,7 @@ fn choose(losses: &[f64], slack: f64) -> (f64, f64) {
             .total_cmp(&right.0)
             .then(right_loss.total_cmp(left_loss))
     });
-    best.map_or(CANDIDATES[0], |(candidate, _)| candidate)
+    best.map_or(candidates[0], |(candidate, _)| candidate)
 }
 
 /// The labels that are tried: a quarter of them, spread over the commoner half, which holds most of
@@ -200,9 +294,9 @@ mod tests {
     #[test]
     fn only_a_near_tie_goes_to_the_stronger_penalty() {
         let losses = [100.5, 103.0, 100.2, 100.3, 100.0, 100.1, 104.0, 101.5];
-        assert_eq!(choose(&losses, 0.0), (0.01, 1.0));
-        assert_eq!(choose(&losses, 0.004), (0.3, 1.0));
-        assert_eq!(choose(&losses, 0.01), (1.0, 1.0));
-        assert_eq!(choose(&[], 0.0), (1.0, 1.0));
+        assert_eq!(choose(&CANDIDATES, &losses, 0.0), (0.01, 1.0));
+        assert_eq!(choose(&CANDIDATES, &losses, 0.004), (0.3, 1.0));
+        assert_eq!(choose(&CANDIDATES, &losses, 0.01), (1.0, 1.0));
+        assert_eq!(choose(&CANDIDATES, &[], 0.0), (1.0, 1.0));
     }
 }

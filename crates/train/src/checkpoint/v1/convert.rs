@@ -96,6 +96,7 @@ impl v1::Trajectory {
             default_steps: self.default_steps,
             holdout: self.holdout.map(Into::into),
             draws: None,
+            weight_budget: None,
             rounds: None,
             tail: self.tail,
             settings: v1::settings::parse(&self.settings)?,
