@@ -1,6 +1,7 @@
 //! Drives the built commands, as users do.
 
 mod choosing;
+mod compact;
 mod durable;
 mod labels;
 mod libsvm;

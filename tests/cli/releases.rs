@@ -3,8 +3,7 @@
 
 use crate::support::Scratch;
 
-#[test]
-fn version_1_predicts_and_resumes_as_it_did() {
+fn with_version_1_files() -> Scratch {
     let scratch = Scratch::new();
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/v1"))
         .unwrap()
@@ -16,6 +15,30 @@ fn version_1_predicts_and_resumes_as_it_did() {
         )
         .unwrap();
     }
+    scratch
+}
+
+#[test]
+fn the_tf_idf_recipe_gives_the_rows_of_version_1() {
+    let scratch = with_version_1_files();
+    scratch.run("ingest words.csv --recipe tf-idf --word-ngrams 2 --weight-column w -o new.bin");
+    let [new, old] = ["new.bin", "words.bin"].map(|name| {
+        let data = irsmd::Dataset::open(scratch.path(name)).unwrap();
+        data.to_csr().unwrap()
+    });
+    assert_eq!(new, old);
+    // The model knows its terms by name, so this also compares the names of the columns.
+    let scores = |data| {
+        scratch.run(&format!(
+            "predict --model words.model --data {data} --scores"
+        ))
+    };
+    assert_eq!(scores("new.bin"), scores("words.bin"));
+}
+
+#[test]
+fn version_1_predicts_and_resumes_as_it_did() {
+    let scratch = with_version_1_files();
     for (name, source) in [("numbers", "numbers.svm"), ("words", "words.csv")] {
         scratch.run(&format!(
             "train --data {name}.bin --resume {name}.ckpt --checkpoint-dir {name} -o resumed"

@@ -63,13 +63,12 @@ fn the_readme_example_gives_sensible_answers() {
 #[test]
 fn every_format_and_way_of_saving_gives_the_same_model() {
     let scratch = Scratch::new();
-    let wanted = scores_from(&scratch, clean(), "");
     let halves = |text: &str| {
         text.split_once(' ')
             .map(|(first, rest)| (first.to_owned(), rest.to_owned()))
             .unwrap()
     };
-    let variants: Vec<Vec<u8>> = vec![
+    let mut variants: Vec<Vec<u8>> = vec![
         format!("\u{feff}{}", clean().replace('\n', "\r\n")).into(),
         utf16(&format!("\u{feff}{}", clean())),
         clean().chars().map(|character| character as u8).collect(),
@@ -100,10 +99,6 @@ fn every_format_and_way_of_saving_gives_the_same_model() {
         })
         .into(),
         lines("", |label, text| format!("{text}\t{label}")).into(),
-        lines("title,class,body\n", |label, text| {
-            format!("{},{label},\"{}\"", halves(text).0, halves(text).1)
-        })
-        .into(),
         lines("", |label, text| {
             json!({ "id": text.len(), "text": text, "label": [label] }).to_string()
         })
@@ -113,9 +108,22 @@ fn every_format_and_way_of_saving_gives_the_same_model() {
         })
         .into(),
     ];
+    check_same_model(&scratch, &variants, "--recipe compact");
+
+    // No pair spans two columns, so this gives the same model only without pairs.
+    let two_columns = lines("title,class,body\n", |label, text| {
+        format!("{},{label},\"{}\"", halves(text).0, halves(text).1)
+    });
+    variants.push(two_columns.into());
+    check_same_model(&scratch, &variants, "--recipe tf-idf");
+}
+
+/// Each of the `variants` must give the model of the clean file.
+fn check_same_model(scratch: &Scratch, variants: &[Vec<u8>], flags: &str) {
+    let wanted = scores_from(scratch, clean(), flags);
     for variant in variants {
         assert_eq!(
-            scores_from(&scratch, &variant, ""),
+            scores_from(scratch, variant, flags),
             wanted,
             "{}",
             String::from_utf8_lossy(&variant[..200])
@@ -258,7 +266,7 @@ fn odd_rows_and_labels_are_reported() {
 fn tf_idf_follows_its_formula() {
     let scratch = Scratch::new();
     scratch.write("a.tsv", "label\ttext\nx\tb a A a\ny\tb\ny\tb c\n");
-    scratch.run("ingest a.tsv -o a.bin");
+    scratch.run("ingest a.tsv -o a.bin --recipe tf-idf");
     let matrix = irsmd::Dataset::open(scratch.path("a.bin"))
         .unwrap()
         .to_csr()
@@ -273,17 +281,24 @@ fn tf_idf_follows_its_formula() {
             .all(|(got, wanted)| (got - wanted).abs() < 1e-6)
     );
     assert_eq!(
-        scratch.json("ingest a.tsv -o a.bin --min-count 2")["columns"],
+        scratch.json("ingest a.tsv -o a.bin --recipe tf-idf --min-count 2")["columns"],
         1
     );
     assert_eq!(
-        scratch.json("ingest a.tsv -o a.bin --max-vocabulary 2")["columns"],
+        scratch.json("ingest a.tsv -o a.bin --recipe tf-idf --max-vocabulary 2")["columns"],
         2
     );
 }
 
 #[test]
 fn prediction_scores_exactly_as_training_did() {
+    // Under tf-idf, another vocabulary is enough to change the values.
+    check_prediction_against_training("tf-idf", "--char-ngrams 2-4");
+    check_prediction_against_training("compact", "--char-ngrams 2-3");
+}
+
+/// A data file that is made with the flags `other_terms` must be refused.
+fn check_prediction_against_training(recipe: &str, other_terms: &str) {
     let scratch = Scratch::new();
     scratch.write("a.csv", clean());
     scratch.write("lines", lines("", |_, text| text.into()));
@@ -291,7 +306,10 @@ fn prediction_scores_exactly_as_training_did() {
         "unlabelled",
         lines("id,text\n", |_, text| format!("7,\"{text}\"")),
     );
-    scratch.run("ingest a.csv -o a.bin --word-ngrams 2 --char-ngrams 2-4 --min-count 2");
+    let ingest = format!("ingest a.csv --recipe {recipe} --word-ngrams 2");
+    scratch.run(&format!(
+        "{ingest} -o a.bin --char-ngrams 2-4 --min-count 2"
+    ));
     let model = scratch.trained("--data a.bin --steps 3000 --checkpoint-dir run");
     scratch.run("ingest a.csv --like m -o like.bin");
     let scores =
@@ -306,7 +324,7 @@ fn prediction_scores_exactly_as_training_did() {
         )) == model
     );
 
-    scratch.run("ingest a.csv -o other.bin --word-ngrams 2 --char-ngrams 2-4");
+    scratch.run(&format!("{ingest} -o other.bin {other_terms}"));
     scratch.write("a.svm", "1 1:1 2:1 3:1 4:1\n");
     for verb in ["eval", "predict"] {
         scratch.refuses(&format!("{verb} --model m --data other.bin"), 1, "--like");

@@ -191,5 +191,6 @@ fn a_full_vocabulary_keeps_room_for_words() {
         vocabulary.absorb(&counter, 40);
     }
     let names = vocabulary.names(0..vocabulary.len() as u32);
-    assert_eq!((names.len(), names.iter().last()), (31, Some("new")));
+    // The last text adds its word and its prefix, but not its two pairs.
+    assert_eq!(names.iter().skip(30).collect::<Vec<_>>(), ["new", "new…"]);
 }
