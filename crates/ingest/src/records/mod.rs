@@ -18,8 +18,7 @@
 //!    its features are numbers, or to `is_raw_text` if its rows are text to tokenise; the compiler
 //!    does not ask for those two, nor for `ALL`.
 //! 2. Write a file in `readers` that implements `Reader`, and declare it in `readers/mod.rs`. If
-//! its
-//!    rows have fields, let `columns` choose among them.
+//!    its rows have fields, let `columns` choose among them.
 //! 3. Recognise it in `detect::self_evident`, and make its reader in `detect::reader_for`.
 //! 4. Add what can be wrong with it to `messages::Fault`.
 //!
