@@ -27,7 +27,7 @@ pub mod stored;
 pub mod wording;
 
 pub use dataset::{Dataset, DatasetWriter, MatrixWriter, ReadAhead, pipeline, synth};
-pub use disk::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
+pub use disk::{AtomicFile, HugeTable, exit_without_unfinished_files, refuse_overwrite};
 pub use error::{Error, Result};
 pub use names::{
     ColumnChoice, Features, IndexMap, Names, OtherRecipe, Recipe, SeenIndices, TermMap, Terms,

@@ -1,6 +1,6 @@
 //! Scores rows.
 
-use irsmd_data::{Dataset, NO_COLUMN, Row, Weighting};
+use irsmd_data::{Dataset, HugeTable, NO_COLUMN, Row, Weighting};
 
 use crate::{Classifier, Mismatch, Model};
 
@@ -21,12 +21,15 @@ const MOST_PADDED: usize = 32;
 #[derive(Debug)]
 enum Layout {
     /// A weight for each column.
-    Single(Vec<f32>),
+    Single(HugeTable<f32>),
     /// For each column, a weight for each classifier.
-    Dense(Vec<f32>),
+    Dense(HugeTable<f32>),
     /// As `Dense`, padded to whole vectors, and summed in 32 bits. A compact model's weights have
     /// no more precision than that, and its texts have hundreds of terms.
-    Padded { width: usize, weights: Vec<f32> },
+    Padded {
+        width: usize,
+        weights: HugeTable<f32>,
+    },
     /// Column `j` has the classifiers and weights `entries[starts[j]..starts[j + 1]]`.
     ByColumn {
         starts: Vec<usize>,
@@ -107,12 +110,14 @@ impl Scorer {
         scores.clone_from(&self.intercepts);
         match &self.layout {
             Layout::Single(weights) => {
+                let weights = &weights[..];
                 scores[0] += row
                     .entries()
                     .map(|(column, value)| f64::from(weights[column as usize]) * f64::from(value))
                     .sum::<f64>();
             }
             Layout::Dense(weights) => {
+                let weights = &weights[..];
                 for (column, value) in row.entries() {
                     let weights = &weights[column as usize * scores.len()..];
                     for (score, &weight) in scores.iter_mut().zip(weights) {
@@ -186,8 +191,8 @@ impl<F: Fn(u32) -> u32> Weights<'_, F> {
         }
     }
 
-    fn table(&self, width: usize) -> Vec<f32> {
-        let mut table = vec![0.0; self.columns * width];
+    fn table(&self, width: usize) -> HugeTable<f32> {
+        let mut table = HugeTable::zeroed(self.columns * width);
         self.visit(|column, classifier, weight| table[column * width + classifier] = weight);
         table
     }

@@ -9,3 +9,5 @@ pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
 pub(crate) use paged::{HUGE_PAGE, Paged};
 pub(crate) use spool::Spool;
 pub use spool::scratch_capacity;
+mod table;
+pub use table::HugeTable;

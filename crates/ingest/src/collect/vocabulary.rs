@@ -88,26 +88,31 @@ pub(super) fn rewrite(
         column_of[term as usize] = column;
     }
 
-    features.names = Names::Terms(vocabulary.names(kept.iter().copied()));
-    drop(vocabulary);
     let is_tfidf = features.recipe.weighting == Weighting::TfIdf;
     if is_tfidf {
         let idf = |&term: &u32| tfidf::idf(counts.rows(), frequency[term as usize]);
         features.idf = kept.iter().map(idf).collect();
     }
-    pipeline::over_shards(
-        counts,
-        |shard, (entries, weighted): &mut (Renumbered, RowsBuf)| {
-            weighted.clear();
-            for row in shard.iter() {
-                entries.fill_from(row, &column_of);
-                if is_tfidf {
-                    tfidf::weigh(entries, &features.idf);
+    let kept = &kept;
+    let name_terms = move || vocabulary.names(kept.iter().copied());
+    let write_rows = || {
+        pipeline::over_shards(
+            counts,
+            |shard, (entries, weighted): &mut (Renumbered, RowsBuf)| {
+                weighted.clear();
+                for row in shard.iter() {
+                    entries.fill_from(row, &column_of);
+                    if is_tfidf {
+                        tfidf::weigh(entries, &features.idf);
+                    }
+                    weighted.push(entries.row(row.labels, row.weight));
                 }
-                weighted.push(entries.row(row.labels, row.weight));
-            }
-        },
-        |(_, weighted)| weighted.view().iter().try_for_each(|row| out.push(row)),
-    )?;
+            },
+            |(_, weighted)| weighted.view().iter().try_for_each(|row| out.push(row)),
+        )
+    };
+    let (written, names) = rayon::join(write_rows, name_terms);
+    written?;
+    features.names = Names::Terms(names);
     Ok(out.finish(features, counts.labels().to_vec())?)
 }

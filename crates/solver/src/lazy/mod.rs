@@ -278,10 +278,16 @@ impl<'a> Solver<'a> {
                 intercept: intercept(lane),
             });
         }
-        for (u, c) in self.slots.columns() {
+        // A stretch of columns stays in the cache while each lane takes its share of it.
+        let width = self.slots.width();
+        for stretch in self.slots.numbers().chunks(2 * width * 128) {
             for (at, (weights, lane)) in all.iter_mut().zip(&self.lanes).enumerate() {
-                let x = lane.l1_scale * weight(u[at], c[at]);
-                weights.columns.push(x.clamp(-bound, bound));
+                let of_slot = |slot: &[f32]| {
+                    (lane.l1_scale * weight(slot[at], slot[width + at])).clamp(-bound, bound)
+                };
+                weights
+                    .columns
+                    .extend(stretch.chunks_exact(2 * width).map(of_slot));
             }
         }
         all

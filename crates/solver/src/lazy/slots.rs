@@ -60,12 +60,6 @@ impl Slots {
     }
 
     /// The `u` and the `c` of each column.
-    pub(super) fn columns(&self) -> impl Iterator<Item = (&[f32], &[f32])> {
-        self.numbers()
-            .chunks_exact(2 * self.width)
-            .map(|slot| slot.split_at(self.width))
-    }
-
     pub(super) fn columns_mut(&mut self) -> impl Iterator<Item = (&mut [f32], &mut [f32])> {
         let width = self.width;
         self.numbers_mut()

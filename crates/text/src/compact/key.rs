@@ -84,12 +84,31 @@ pub(super) fn key_of_short(kind: TermKind, bytes: u128) -> u64 {
     mix(bytes as u64 ^ kind.salt(), (bytes >> 64) as u64)
 }
 
+/// Up to 16 bytes as a little-endian number. Two loads that overlap are far quicker than a copy of
+/// unknown length.
+#[inline(always)]
+fn number_of(bytes: &[u8]) -> u128 {
+    if let (Some(&head), Some(&tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        u128::from(u64::from_le_bytes(head))
+            | u128::from(u64::from_le_bytes(tail)) << (8 * (bytes.len() - 8))
+    } else if let (Some(&head), Some(&tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        (u64::from(u32::from_le_bytes(head))
+            | u64::from(u32::from_le_bytes(tail)) << (8 * (bytes.len() - 4)))
+            .into()
+    } else {
+        bytes
+            .iter()
+            .rev()
+            .fold(0, |number, &byte| number << 8 | u64::from(byte))
+            .into()
+    }
+}
+
+#[inline]
 pub(super) fn key_of(kind: TermKind, text: &[u8]) -> u64 {
     let mut key = kind.salt();
     for some in text.chunks(16) {
-        let mut padded = [0; 16];
-        padded[..some.len()].copy_from_slice(some);
-        let bytes = u128::from_le_bytes(padded);
+        let bytes = number_of(some);
         key = mix(bytes as u64 ^ key, (bytes >> 64) as u64);
     }
     key

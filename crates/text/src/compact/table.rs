@@ -1,6 +1,6 @@
 //! Finds a model's terms by their keys.
 
-use irsmd_data::Terms;
+use irsmd_data::{HugeTable, Terms};
 
 use super::key::{TermKind, key_of_name};
 use super::terms::Sink;
@@ -55,9 +55,7 @@ impl Sink for Keys {
 }
 
 /// Half a cache line. An entry is a key shifted left, with a column plus one in the low bits.
-#[derive(Clone, Copy, Default)]
-#[repr(align(32))]
-struct Bucket([u64; 4]);
+type Bucket = [u64; 4];
 
 /// The top bits of a key choose its bucket. A full bucket spills into the next.
 ///
@@ -65,7 +63,7 @@ struct Bucket([u64; 4]);
 pub(crate) struct TermTable {
     /// Each term sets two bits of one word.
     filter: Vec<u64>,
-    buckets: Vec<Bucket>,
+    buckets: HugeTable<Bucket>,
     column_bits: u32,
     /// Whether any term is a character n-gram. If none is, a text need not be cut into them.
     pub has_characters: bool,
@@ -85,7 +83,7 @@ fn filter_bits(key: u64) -> u64 {
 impl TermTable {
     pub(crate) fn new(terms: &Terms) -> Self {
         let mut filter = vec![0; terms.len() / 4 + 1];
-        let mut buckets = vec![Bucket::default(); terms.len() * 2 / 3 + 1];
+        let mut buckets = HugeTable::<Bucket>::zeroed(terms.len() * 2 / 3 + 1);
         let column_bits = (terms.len() + 1).ilog2() + 1;
         let mut has_characters = false;
         for (name, column) in terms.iter().zip(0..) {
@@ -95,7 +93,7 @@ impl TermTable {
             filter[word] |= filter_bits(key);
             let mut place = place_of(key, buckets.len());
             loop {
-                if let Some(free) = buckets[place].0.iter_mut().find(|entry| **entry == 0) {
+                if let Some(free) = buckets[place].iter_mut().find(|entry| **entry == 0) {
                     *free = key << column_bits | (column + 1);
                     break;
                 }
@@ -124,22 +122,27 @@ impl TermTable {
         let keys = &keys[..likely];
 
         // A loop that only touches the buckets has many of them on their way at once.
+        let buckets = &self.buckets[..];
         let mut touched = 0;
         for &key in keys {
-            touched ^= self.buckets[place_of(key, self.buckets.len())].0[0];
+            touched ^= buckets[place_of(key, buckets.len())][0];
         }
         std::hint::black_box(touched);
 
         columns.clear();
-        columns.extend(keys.iter().filter_map(|&key| self.find(key)));
+        for &key in keys {
+            if let Some(column) = self.find(buckets, key) {
+                columns.push(column);
+            }
+        }
     }
 
     #[inline(always)]
-    fn find(&self, key: u64) -> Option<u32> {
+    fn find(&self, buckets: &[Bucket], key: u64) -> Option<u32> {
         let wanted = key << self.column_bits;
-        let mut place = place_of(key, self.buckets.len());
+        let mut place = place_of(key, buckets.len());
         loop {
-            let Bucket(entries) = self.buckets[place];
+            let entries = buckets[place];
             // Only the key's own entry leaves a small number, so no branch asks which one it is.
             let [a, b, c, d] = entries.map(|entry| (entry ^ wanted).wrapping_sub(1));
             let column = a.min(b).min(c.min(d));
@@ -149,7 +152,7 @@ impl TermTable {
             if entries[3] == 0 {
                 return None;
             }
-            place = (place + 1) % self.buckets.len();
+            place = (place + 1) % buckets.len();
         }
     }
 }

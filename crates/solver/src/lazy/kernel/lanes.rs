@@ -34,7 +34,7 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
     /// alone overlap too little.
     #[inline(always)]
     fn expect(table: &Table<'_, W>, row: &Example<'_>) {
-        for &column in row.columns.iter().take(512) {
+        for &column in row.columns.iter().take(2048) {
             prefetch_line::<false>(table.get(column).as_ptr().cast());
         }
     }
