@@ -24,7 +24,7 @@ impl<T: Pod> HugeTable<T> {
     /// With `len` elements.
     pub fn zeroed(len: usize) -> Self {
         let bytes = len * size_of::<T>();
-        if bytes >= HUGE_PAGE / 8
+        if bytes >= HUGE_PAGE / 2
             && let Ok(pages) = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE))
         {
             // Only a hint: ordinary pages give the same result.

@@ -26,7 +26,7 @@ impl Slots {
     pub(super) fn new(columns: usize, width: usize) -> io::Result<Self> {
         let bytes = columns.next_power_of_two() * width * 2 * size_of::<f32>();
         // Weights are read in random order, and huge pages spare the page walks.
-        let huge = bytes >= HUGE_PAGE / 8;
+        let huge = bytes >= HUGE_PAGE / 2;
         let mapped_bytes = if huge {
             bytes.next_multiple_of(HUGE_PAGE)
         } else {

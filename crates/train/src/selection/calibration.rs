@@ -5,29 +5,65 @@
 
 use irsmd_data::{Dataset, Row, RowsBuf};
 use irsmd_model::{Calibration, Classifier, HeldScores};
+use irsmd_solver::Order;
 
 use super::estimate::Estimate;
 use super::held_scores::{scores, truths};
 use crate::plan::{Holdout, Trajectory, skips_unlabelled};
 
+/// Some rows of the data.
+enum Sample<'a> {
+    Borrowed(Vec<Row<'a>>),
+    /// Rows from all over a file that is larger than memory cost a pass over it for each use.
+    Copied(Box<RowsBuf>),
+}
+
+impl<'a> Sample<'a> {
+    fn for_order(order: Order) -> Self {
+        match order {
+            Order::Blocks { .. } => Self::Copied(Box::default()),
+            Order::Iid | Order::Shuffle => Self::Borrowed(Vec::new()),
+        }
+    }
+
+    fn push(&mut self, row: Row<'a>) {
+        match self {
+            Self::Borrowed(rows) => rows.push(row),
+            Self::Copied(rows) => rows.push(row),
+        }
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Borrowed(rows) => rows.len(),
+            Self::Copied(rows) => rows.view().len(),
+        }
+    }
+
+    fn rows(&self) -> Vec<Row<'_>> {
+        match self {
+            Self::Borrowed(rows) => rows.clone(),
+            Self::Copied(rows) => rows.view().iter().collect(),
+        }
+    }
+}
+
 /// Collects the held-out scores of one run.
 pub(crate) struct Calibrator<'a> {
     trajectory: &'a Trajectory,
-    /// Copied, since rows from all over a file that is larger than memory cost a pass over it for
-    /// each use.
-    held: RowsBuf,
+    held: Sample<'a>,
     /// As many rows that were never held. Their scores show how much the model grew after it was
     /// scored.
-    probes: RowsBuf,
+    probes: Sample<'a>,
     /// For each classifier that was scored: its scores of `held`, then the spread of its scores of
     /// `probes`.
     pub scores: Vec<f32>,
 }
 
 impl<'a> Calibrator<'a> {
-    pub(crate) fn new(data: &Dataset, trajectory: &'a Trajectory) -> Self {
-        let mut held = RowsBuf::default();
-        let mut probes = RowsBuf::default();
+    pub(crate) fn new(data: &'a Dataset, trajectory: &'a Trajectory) -> Self {
+        let mut held = Sample::for_order(trajectory.order);
+        let mut probes = Sample::for_order(trajectory.order);
         if let Some(holdout) = trajectory.holdout {
             let neighbours = Holdout {
                 number: 1,
@@ -61,7 +97,7 @@ impl<'a> Calibrator<'a> {
 
     /// The numbers that each classifier has in `scores`.
     fn stride(&self) -> usize {
-        self.held.view().len() + 1
+        self.held.len() + 1
     }
 
     /// Whether the classifiers up to `end` still have to be scored.
@@ -71,16 +107,11 @@ impl<'a> Calibrator<'a> {
 
     /// Scores the next classifiers.
     pub(crate) fn score(&mut self, classifiers: &[Classifier]) {
-        let both: Vec<Row<'_>> = self
-            .held
-            .view()
-            .iter()
-            .chain(self.probes.view().iter())
-            .collect();
+        let both: Vec<Row<'_>> = [self.held.rows(), self.probes.rows()].concat();
         let all = scores(classifiers, self.trajectory.problem.columns, &both);
         for classifier in 0..classifiers.len() {
             let own = &all[classifier * both.len()..][..both.len()];
-            let (of_held, of_probes) = own.split_at(self.held.view().len());
+            let (of_held, of_probes) = own.split_at(self.held.len());
             self.scores.extend_from_slice(of_held);
             self.scores.push(spread(of_probes));
         }
@@ -97,7 +128,7 @@ impl<'a> Calibrator<'a> {
             .until
             .map_or(last_step, |until| until.min(last_step));
         let scores_of = |row: usize| self.scores[row..].iter().step_by(self.stride()).copied();
-        let rows = self.held.view().iter().enumerate();
+        let rows = self.held.rows().into_iter().enumerate();
         Estimate::of_scores(
             trajectory,
             step,
@@ -113,8 +144,8 @@ impl<'a> Calibrator<'a> {
             lanes,
             ..
         } = self.trajectory;
-        let held: Vec<Row<'_>> = self.held.view().iter().collect();
-        let probes: Vec<Row<'_>> = self.probes.view().iter().collect();
+        let held: Vec<Row<'_>> = self.held.rows();
+        let probes: Vec<Row<'_>> = self.probes.rows();
         if held.is_empty() || probes.is_empty() || self.scores.len() != lanes.len() * self.stride()
         {
             return Calibration::usual(problem.loss);

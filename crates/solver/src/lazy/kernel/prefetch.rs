@@ -11,7 +11,7 @@ pub struct Prefetcher {
 
 impl Prefetcher {
     /// How many steps ahead a row is fetched: enough to cover a trip to memory.
-    pub const AHEAD: usize = 4;
+    pub const AHEAD: usize = 8;
 
     /// For rows that compete with so many bytes of weights.
     pub fn beside(weight_bytes: usize) -> Self {
