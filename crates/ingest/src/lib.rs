@@ -32,4 +32,5 @@ pub use error::{Error, Result};
 pub use format::Format;
 pub use limits::{MAX_FIELDS, MAX_LABEL, MAX_RECORD};
 pub use options::{Notes, Options, TextRecipe};
+pub use records::Shape;
 pub use records::documents::LabelledText;

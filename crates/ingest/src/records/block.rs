@@ -15,6 +15,14 @@ struct RowEnd {
     weight: f32,
 }
 
+/// Where a row's record lies in its chunk.
+pub(crate) struct Span {
+    /// It may stop short of the padding and the line end around the record.
+    pub bytes: Range<usize>,
+    /// How many fields a table's record has; 1 in other formats.
+    pub fields: usize,
+}
+
 /// One row of a [`Block`].
 pub(crate) struct ParsedRow<'a> {
     pub keys: &'a [u64],
@@ -71,6 +79,10 @@ pub(crate) struct Block {
     pub label_names: TermMap,
     /// Each with the byte of the chunk at which it shows.
     pub oddities: Vec<(Oddity, usize)>,
+    /// One for each row, from the readers that have a [`Shape`](crate::Shape).
+    pub spans: Vec<Span>,
+    /// Where a table's header lies, if it is in this chunk.
+    pub header: Option<Range<usize>>,
     /// The pieces of raw text. No recipe has seen them yet.
     texts: Terms,
     labels: Vec<u32>,
@@ -86,6 +98,8 @@ impl Block {
         self.terms.clear();
         self.label_names.clear();
         self.oddities.clear();
+        self.spans.clear();
+        self.header = None;
         self.texts.clear();
         self.labels.clear();
         self.ends.clear();
@@ -139,6 +153,11 @@ impl Block {
             labels: self.labels.len(),
             weight,
         });
+    }
+
+    /// Says where the record of the latest row lies.
+    pub(crate) fn add_span(&mut self, bytes: Range<usize>, fields: usize) {
+        self.spans.push(Span { bytes, fields });
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = ParsedRow<'_>> {

@@ -34,3 +34,5 @@ mod folder;
 pub(crate) mod input;
 mod lines;
 mod readers;
+
+pub use readers::Shape;

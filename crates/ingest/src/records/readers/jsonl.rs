@@ -7,7 +7,7 @@ use std::path::Path;
 use irsmd_data::ColumnChoice;
 use serde_json::{Map, Value};
 
-use super::reader::{FaultAt, Reader};
+use super::reader::{FaultAt, Reader, Shape};
 use crate::columns::{self, Column};
 use crate::limits::MAX_FIELDS;
 use crate::messages::{Fault, Note, Oddity};
@@ -85,11 +85,16 @@ impl Reader for JsonLines {
             let oddity = self
                 .parse_row(line, block)
                 .map_err(|fault| FaultAt { at, fault })?;
+            block.add_span(at..at + line.len(), 1);
             if let Some(oddity) = oddity {
                 block.oddities.push((oddity, at));
             }
         }
         Ok(())
+    }
+
+    fn shape(&self) -> Option<Shape> {
+        Some(Shape::JsonLines)
     }
 
     fn column_choice(&self) -> Option<&ColumnChoice> {

@@ -11,4 +11,5 @@ mod reader;
 pub(super) mod table;
 pub(super) mod vw;
 
+pub use reader::Shape;
 pub(super) use reader::{FaultAt, Reader};

@@ -1,9 +1,9 @@
 //! Lines without any structure.
 
-use super::reader::{FaultAt, Reader};
+use super::reader::{FaultAt, Reader, Shape};
 use crate::messages::Fault;
 use crate::records::block::Block;
-use crate::records::lines::filled_lines;
+use crate::records::lines::{filled_lines, offset_in};
 
 /// A text on each line, without a label.
 pub(crate) struct PlainLines;
@@ -13,8 +13,14 @@ impl Reader for PlainLines {
         for line in chunk.lines() {
             block.add_text(line);
             block.end_row(1.0);
+            let at = offset_in(chunk, line);
+            block.add_span(at..at + line.len(), 1);
         }
         Ok(())
+    }
+
+    fn shape(&self) -> Option<Shape> {
+        Some(Shape::Lines)
     }
 }
 

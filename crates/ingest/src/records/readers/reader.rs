@@ -6,6 +6,24 @@ use crate::messages::Fault;
 use crate::records::block::Block;
 use crate::records::lines::offset_in;
 
+/// How the records of an input are laid out, for whoever adds fields to them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// A text on each line.
+    Lines,
+    /// A JSON object on each line.
+    JsonLines,
+    /// CSV or TSV.
+    Table {
+        /// What stands between fields.
+        separator: u8,
+        /// The names of the columns.
+        header: Option<Vec<String>>,
+        /// The number of columns.
+        width: usize,
+    },
+}
+
 /// Parses the chunks of one input, on several threads at once.
 pub(crate) trait Reader: Sync {
     /// Adds the rows of `chunk`, which holds whole records, to `block`.
@@ -14,6 +32,11 @@ pub(crate) trait Reader: Sync {
     /// The length of the whole records that start `lines`. By default each line is a record.
     fn whole_records(&self, lines: &str) -> usize {
         lines.len()
+    }
+
+    /// The layout of the records, if `parse` gives each row its span.
+    fn shape(&self) -> Option<Shape> {
+        None
     }
 
     /// The columns that were chosen, if the format has any.

@@ -14,7 +14,7 @@ use crate::options::Options;
 use crate::records::block::Block;
 use crate::records::cells::{add_labels, parse_weight};
 use crate::records::lines::split_word;
-use crate::records::readers::reader::{FaultAt, Reader};
+use crate::records::readers::reader::{FaultAt, Reader, Shape};
 
 pub(crate) struct Table {
     dialect: Dialect,
@@ -48,11 +48,16 @@ impl Reader for Table {
             if !records.next(&mut fields) {
                 return Ok(());
             }
-            if fields.iter().all(Field::is_blank) {
+            // Answers are matched to rows by position, so a row of empty fields gets one. An empty
+            // line is such a row only in a table of one column.
+            let is_answered =
+                self.labels_are_optional && to_skip == 0 && (fields.len() > 1 || self.width == 1);
+            if !is_answered && fields.iter().all(Field::is_blank) {
                 continue;
             }
             if to_skip > 0 {
                 to_skip -= 1;
+                block.header = (to_skip == 0).then_some(at..records.at);
                 continue;
             }
             if self.repeats_header(&fields) {
@@ -62,6 +67,7 @@ impl Reader for Table {
             let oddity = self
                 .parse_row(&fields, block)
                 .map_err(|fault| FaultAt { at, fault })?;
+            block.add_span(at..records.at, fields.len());
             if let Some(oddity) = oddity {
                 block.oddities.push((oddity, at));
             } else if records.ran_out && !self.dialect.wary {
@@ -72,6 +78,14 @@ impl Reader for Table {
 
     fn whole_records(&self, lines: &str) -> usize {
         split::whole_records(lines, self.dialect)
+    }
+
+    fn shape(&self) -> Option<Shape> {
+        Some(Shape::Table {
+            separator: self.dialect.separator,
+            header: self.header.clone(),
+            width: self.width,
+        })
     }
 
     fn column_choice(&self) -> Option<&ColumnChoice> {
