@@ -6,5 +6,7 @@ pub const MAX_RECORD: usize = 64 << 20;
 pub const MAX_LABEL: usize = 256;
 /// The most columns in a table, or keys in JSON Lines.
 pub const MAX_FIELDS: usize = 4096;
+/// A zstd window has at most 2 to this power bytes: all that `zstd --long` can write.
+pub(crate) const MAX_WINDOW_LOG: u32 = if usize::BITS < 64 { 30 } else { 31 };
 /// Deeper than this among folders, a symbolic link must be leading in a circle.
 pub(crate) const MAX_DEPTH: usize = 32;

@@ -3,4 +3,5 @@
 
 pub(crate) mod chunks;
 pub(crate) mod decode;
+mod gzip;
 pub(crate) mod source;

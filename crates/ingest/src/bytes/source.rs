@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use irsmd_data::wording::Wording;
 
+use super::gzip;
 use crate::error::{Error, Result};
+use crate::limits::MAX_WINDOW_LOG;
 use crate::messages::{Fault, Foreign};
 
 pub(crate) type Bytes = Box<dyn Read + Send>;
@@ -57,10 +59,14 @@ impl Compression {
     fn undo(self, bytes: Bytes) -> io::Result<Bytes> {
         let buffered = |bytes| BufReader::with_capacity(64 << 10, bytes);
         Ok(match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(buffered(bytes))),
+            Self::Gzip => Box::new(gzip::Members::new(buffered(bytes))),
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(buffered(bytes))),
             Self::Xz => Box::new(lzma_rust2::XzReader::new(buffered(bytes), true)),
-            Self::Zstd => Box::new(zstd::Decoder::new(bytes)?),
+            Self::Zstd => {
+                let mut decoder = zstd::Decoder::new(bytes)?;
+                decoder.window_log_max(MAX_WINDOW_LOG)?;
+                Box::new(decoder)
+            }
         })
     }
 }
@@ -147,7 +153,10 @@ pub(crate) fn read_error(
     cause: io::Error,
     wording: Wording,
 ) -> Error {
-    if is_compressed {
+    // The library tells its errors apart only by their words.
+    if is_compressed && cause.to_string().contains("requires too much memory") {
+        Fault::WindowTooLong.in_input(name, wording)
+    } else if is_compressed {
         Fault::DamagedCompression(cause).in_input(name, wording)
     } else {
         irsmd_data::Error::reading(name)(cause).into()

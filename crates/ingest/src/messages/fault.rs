@@ -9,7 +9,7 @@ use irsmd_data::{MAX_LABELS, Recipe};
 use super::shown::{ShownColumn, listed, quoted};
 use crate::error::Error;
 use crate::format::Format;
-use crate::limits::{MAX_DEPTH, MAX_FIELDS, MAX_LABEL, MAX_RECORD};
+use crate::limits::{MAX_DEPTH, MAX_FIELDS, MAX_LABEL, MAX_RECORD, MAX_WINDOW_LOG};
 
 /// What is wrong. The code that knows where it is makes the public [`Error`] of it.
 #[derive(Debug)]
@@ -35,6 +35,7 @@ pub(crate) enum Fault {
     Foreign(Foreign),
     CompressedTooOften,
     DamagedCompression(io::Error),
+    WindowTooLong,
     NotText,
     RowTooLong,
     TooManyClasses,
@@ -204,6 +205,11 @@ impl Fault {
             }
             Self::DamagedCompression(cause) => format!(
                 "the compressed data is cut short or damaged ({cause}); fetch or pack it again"
+            ),
+            Self::WindowTooLong => format!(
+                "its zstd window is longer than the limit of {} GiB; pack it again with a \
+                 shorter one",
+                1 << (MAX_WINDOW_LOG - 30)
             ),
             Self::NotText => {
                 "this is not text: a binary file, a tar archive, or a damaged .bin file".into()
