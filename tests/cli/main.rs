@@ -7,6 +7,7 @@ mod labels;
 mod libsvm;
 mod logging;
 mod rcv1;
+mod records;
 mod releases;
 mod shipping;
 mod support;

@@ -27,7 +27,7 @@ mod messages;
 mod options;
 mod records;
 
-pub use collect::{from_texts, ingest, load, stream};
+pub use collect::{Consumer, Opened, Record, from_texts, ingest, load, stream};
 pub use error::{Error, Result};
 pub use format::Format;
 pub use limits::{MAX_FIELDS, MAX_LABEL, MAX_RECORD};

@@ -78,6 +78,22 @@ fn value(label: &str) -> Option<f64> {
     label.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
+/// Text that a spreadsheet would run as a formula, or take for an open quote, gets an apostrophe in
+/// front.
+pub fn spreadsheet_cell(text: &str) -> Cow<'_, str> {
+    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
+    let is_risky = !is_number
+        && text
+            .trim_start()
+            .starts_with(['=', '+', '-', '@', '"', '\'']);
+    let shown = printable(text);
+    if is_risky {
+        format!("'{shown}").into()
+    } else {
+        shown
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -37,6 +37,8 @@ pub(crate) struct Chunker<'a> {
     is_compressed: bool,
     /// Hand on the lines that have arrived, and do not wait for a full chunk.
     pub prompt: bool,
+    /// Whether the text started with UTF-8's mark, which no chunk holds.
+    pub has_byte_order_mark: bool,
     options: &'a Options,
     decoder: Decoder,
     /// Whether lines end in a lone carriage return; decided by the first lines.
@@ -58,6 +60,7 @@ impl<'a> Chunker<'a> {
             prompt: prompt && source.is_pipe,
             options,
             decoder: Decoder::default(),
+            has_byte_order_mark: false,
             old_mac: None,
             unfinished_line: Vec::new(),
             pending: String::new(),
@@ -67,6 +70,7 @@ impl<'a> Chunker<'a> {
         chunker.read_more(Vec::new())?;
         if chunker.pending.starts_with('\u{feff}') {
             chunker.pending.remove(0);
+            chunker.has_byte_order_mark = true;
         }
         Ok(chunker)
     }

@@ -20,5 +20,5 @@ mod strings;
 mod vocabulary;
 
 pub use load::{ingest, load};
-pub use stream::stream;
+pub use stream::{Consumer, Opened, Record, stream};
 pub use strings::from_texts;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use irsmd_data::{TermMap, Terms};
 use irsmd_text::cut_to;
 
+use crate::bytes::chunks::Chunk;
 use crate::limits::MAX_LABEL;
 use crate::messages::{Fault, Oddity};
 
@@ -71,6 +72,8 @@ impl<'a> ParsedRow<'a> {
 
 #[derive(Default)]
 pub(crate) struct Block {
+    /// The text that the rows were parsed from, if they come from a file. `clear` leaves it.
+    pub chunk: Chunk,
     /// LIBSVM indices, or numbers in `terms`. Distinct within a row.
     pub keys: Vec<u64>,
     pub values: Vec<f32>,

@@ -1,14 +1,15 @@
 //! A text file or a pipe, whose chunks a reader parses in parallel.
 
 use std::collections::BTreeMap;
+use std::mem;
 
 use irsmd_data::{ColumnChoice, pipeline};
 
 use super::block::Block;
 use super::detect;
 use super::readers::qrels::Qrels;
-use super::readers::{FaultAt, Reader};
-use crate::bytes::chunks::{Chunk, Chunker};
+use super::readers::{FaultAt, Reader, Shape};
+use crate::bytes::chunks::Chunker;
 use crate::bytes::decode::is_binary;
 use crate::error::{Error, Result};
 use crate::format::Format;
@@ -25,7 +26,6 @@ pub(crate) struct TextFile<'a> {
 /// What one thread works on.
 #[derive(Default)]
 struct Job<T> {
-    chunk: Chunk,
     block: Block,
     result: T,
 }
@@ -64,6 +64,18 @@ impl<'a> TextFile<'a> {
         self.reader.column_choice()
     }
 
+    pub(crate) fn shape(&self) -> Option<Shape> {
+        self.reader.shape()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.chunker.head().is_empty()
+    }
+
+    pub(crate) fn has_byte_order_mark(&self) -> bool {
+        self.chunker.has_byte_order_mark
+    }
+
     /// Runs `work` on each block in parallel, and `commit` on each in order.
     pub(super) fn for_each_block<T: Default + Send, E: From<Error> + Send>(
         self,
@@ -86,25 +98,27 @@ impl<'a> TextFile<'a> {
         let mut tallies = BTreeMap::<Oddity, Tally>::new();
 
         let take = |job: &mut Job<T>| {
-            Ok(chunker.next(&mut job.chunk, |lines| reader.whole_records(lines))?)
+            Ok(chunker.next(&mut job.block.chunk, |lines| reader.whole_records(lines))?)
         };
         let parse = |job: &mut Job<T>| {
             job.block.clear();
-            let starts_input = job.chunk.line == 1;
+            let chunk = mem::take(&mut job.block.chunk);
+            let starts_input = chunk.line == 1;
             if let Err(FaultAt { at, fault }) =
-                reader.parse(&job.chunk.text, starts_input, &mut job.block)
+                reader.parse(&chunk.text, starts_input, &mut job.block)
             {
                 return Err(fault
-                    .at_line(&name, job.chunk.line_at(at), options.wording)
+                    .at_line(&name, chunk.line_at(at), options.wording)
                     .into());
             }
+            job.block.chunk = chunk;
             work(&job.block, &mut job.result);
             Ok(())
         };
         let hand_on = |job: &mut Job<T>| {
             for &(oddity, at) in &job.block.oddities {
                 let tally = tallies.entry(oddity).or_insert_with(|| Tally {
-                    first_line: job.chunk.line_at(at),
+                    first_line: job.block.chunk.line_at(at),
                     count: 0,
                 });
                 tally.count += 1;

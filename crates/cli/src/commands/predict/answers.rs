@@ -1,0 +1,91 @@
+//! A line for each row, with the answer alone.
+
+use std::fmt::Write;
+
+use irsmd_data::Row;
+use irsmd_ingest::{Consumer, Record};
+use serde_json::json;
+
+use super::batch::{Batch, join};
+use super::decision::Decider;
+use crate::failure::Failure;
+use crate::format::{evidence_json, evidence_line};
+
+const EXPLAINING_WORDS: usize = 5;
+
+/// What a line holds beside the labels.
+#[derive(clap::Args)]
+pub(super) struct Details {
+    /// Add a tab and the score: the positive class's of two, else each printed label's
+    #[arg(long)]
+    scores: bool,
+    /// As --scores, with a calibrated probability in place of the score
+    #[arg(long, conflicts_with = "scores")]
+    pub probabilities: bool,
+    /// Add a tab and the words that spoke most for the first label
+    #[arg(long)]
+    explain: bool,
+}
+
+pub(super) struct Answers<'a> {
+    pub decider: Decider<'a>,
+    pub details: &'a Details,
+    pub json: bool,
+}
+
+impl Consumer for Answers<'_> {
+    type Batch = Batch;
+    type Error = Failure;
+
+    fn row(&self, row: Row<'_>, _: Option<Record<'_>>, batch: &mut Batch) -> Result<(), String> {
+        let Batch { text, decision, .. } = batch;
+        let details = self.details;
+        let model = self.decider.model;
+        self.decider.choose(row, decision);
+        if details.probabilities {
+            model.calibrate(&mut decision.scores);
+        }
+        let labels = self.decider.names(decision);
+        let numbered = if model.description().task.is_binary() {
+            &[0]
+        } else {
+            &decision.labels[..]
+        };
+        let numbers = numbered
+            .iter()
+            .map(|&classifier| decision.scores[classifier as usize]);
+        let mut evidence = Vec::new();
+        if details.explain
+            && let Some(&label) = decision.labels.first()
+        {
+            evidence = model.explain(row, label, EXPLAINING_WORDS);
+        }
+        if self.json {
+            let key = if details.probabilities {
+                "probabilities"
+            } else {
+                "scores"
+            };
+            let mut answer =
+                json!({ "labels": labels.collect::<Vec<_>>(), key: numbers.collect::<Vec<_>>() });
+            if details.explain {
+                answer["because"] = evidence_json(&evidence, "contribution");
+            }
+            let _ = write!(text, "{answer}");
+        } else {
+            join(text, labels);
+            if details.scores || details.probabilities {
+                text.push('\t');
+                join(text, numbers.map(|number| number as f32));
+            }
+            if details.explain {
+                text.push('\t');
+                text.push_str(&evidence_line(&evidence));
+            }
+        }
+        text.push('\n');
+        batch.rows += 1;
+        batch.written += 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,26 @@
+//! The text that one thread writes for some rows.
+
+use std::fmt::{Display, Write};
+
+use super::decision::Decision;
+
+#[derive(Default)]
+pub(super) struct Batch {
+    pub text: String,
+    pub rows: u64,
+    /// How many of the rows are in `text`.
+    pub written: u64,
+    /// Buffers for the next row.
+    pub decision: Decision,
+    pub cell: String,
+}
+
+/// Adds `items` to `text`, with commas between them.
+pub(super) fn join(text: &mut String, items: impl Iterator<Item = impl Display>) {
+    for (at, item) in items.enumerate() {
+        if at > 0 {
+            text.push(',');
+        }
+        let _ = write!(text, "{item}");
+    }
+}
