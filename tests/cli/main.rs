@@ -3,6 +3,7 @@
 mod choosing;
 mod compact;
 mod durable;
+mod label_shapes;
 mod labels;
 mod libsvm;
 mod logging;

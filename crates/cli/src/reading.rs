@@ -31,7 +31,7 @@ pub(crate) fn one_of<T: Copy + Send + Sync>(
 #[serde(default)]
 #[command(next_help_heading = "Reading inputs (detected unless given)")]
 pub(crate) struct Layout {
-    /// The column or JSON key of the labels: a name, or a number from 1
+    /// The column or JSON key of the labels: a name, or a number from 1; or several 0/1 columns, with commas
     #[arg(long, value_name = "COLUMN")]
     label_column: Option<String>,
     /// A column or key of the text; repeat the flag, or use commas, for several

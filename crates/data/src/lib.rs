@@ -30,8 +30,8 @@ pub use dataset::{Dataset, DatasetWriter, MatrixWriter, ReadAhead, pipeline, syn
 pub use disk::{AtomicFile, HugeTable, exit_without_unfinished_files, refuse_overwrite};
 pub use error::{Error, Result};
 pub use names::{
-    ColumnChoice, Features, IndexMap, Names, OtherRecipe, Recipe, SeenIndices, TermMap, Terms,
-    Tokenizer, Weighting, labels, push_varint,
+    ColumnChoice, Features, IndexMap, LabelShape, Names, OtherRecipe, Recipe, SeenIndices, TermMap,
+    Terms, Tokenizer, Weighting, labels, push_varint,
 };
 pub use rows::{Renumbered, Row, RowIndex, Rows, RowsBuf, surely_rise};
 

@@ -22,6 +22,7 @@ mod collect;
 mod columns;
 mod error;
 mod format;
+mod labels;
 mod limits;
 mod messages;
 mod options;

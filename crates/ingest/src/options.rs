@@ -1,9 +1,12 @@
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use irsmd_data::wording::{Setting, Wording};
-use irsmd_data::{ColumnChoice, Features, Recipe, SeenIndices, Terms, Tokenizer, Weighting};
+use irsmd_data::{
+    ColumnChoice, Features, Recipe, SeenIndices, Terms, Tokenizer, Weighting, labels,
+};
 
 use crate::error::Result;
 use crate::format::Format;
@@ -60,7 +63,8 @@ pub struct Options {
     pub separator: Option<u8>,
     /// Whether a table starts with the names of its columns.
     pub header: Option<bool>,
-    /// The column or JSON key of the labels: a name, or a number from 1.
+    /// The column or JSON key of the labels: a name, or a number from 1. Several, joined by commas,
+    /// are a column of 0 and 1 for each label.
     pub label_column: Option<String>,
     /// The columns or keys of the text, which are read as one.
     pub text_columns: Vec<String>,
@@ -220,6 +224,22 @@ impl Options {
     /// The columns of the table that `like` was made from.
     pub(crate) fn earlier_choice(&self) -> Option<&ColumnChoice> {
         self.like.as_ref()?.table.as_ref()
+    }
+
+    /// Whether `like` comes from a file of format version 1, whose labels the rows must match.
+    pub(crate) fn has_version_1_labels(&self) -> bool {
+        self.like
+            .as_ref()
+            .is_some_and(|like| like.has_version_1_labels)
+    }
+
+    /// The one spelling of a label in these rows.
+    pub(crate) fn spell<'a>(&self, label: &'a str) -> Cow<'a, str> {
+        if self.has_version_1_labels() {
+            labels::shortest(label)
+        } else {
+            labels::canonical(label)
+        }
     }
 
     /// What stands between several labels in a cell, by the user's word or by the earlier table.

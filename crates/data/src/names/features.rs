@@ -19,6 +19,9 @@ pub struct Features {
     /// Whether the names are only those that have a weight, and not all that training saw.
     #[doc(hidden)]
     pub is_pruned: bool,
+    /// Whether labels are read as format version 1 read them, so that its files match their text.
+    #[doc(hidden)]
+    pub has_version_1_labels: bool,
 }
 
 impl Features {
@@ -30,6 +33,7 @@ impl Features {
             idf: Vec::new(),
             table: None,
             is_pruned: false,
+            has_version_1_labels: false,
         }
     }
 
@@ -45,6 +49,7 @@ impl Features {
             idf,
             table: self.table.clone(),
             is_pruned: self.is_pruned,
+            has_version_1_labels: self.has_version_1_labels,
         }
     }
 

@@ -8,9 +8,25 @@ use unicode_normalization::UnicodeNormalization;
 /// Past this, an `f64` cannot tell neighbouring integers apart.
 const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
-/// The one spelling of a label: trimmed, composed (NFC), and in its shortest form if it is a number
-/// (`+1` and `1.0` are `1`).
+/// The one spelling of a label: trimmed and composed (NFC). A whole number takes its shortest form
+/// (`+1` and `1.0` are `1`), but a code such as `1.10`, `007` or `1E5` keeps its digits.
 pub fn canonical(label: &str) -> Cow<'_, str> {
+    let label = label.trim();
+    let Some(number) = value(label) else {
+        return shortest(label);
+    };
+    let digits = label.trim_start_matches(['+', '-']);
+    let is_padded = matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..]);
+    // Programs write an exponent with a sign or after a point.
+    let is_lettered = digits.contains(['e', 'E']) && !digits.contains(['+', '-', '.']);
+    if is_padded || is_lettered || number.fract() != 0.0 {
+        return label.trim_start_matches('+').into();
+    }
+    shortest(label)
+}
+
+/// The spelling in files of format version 1, where every number takes its shortest form.
+pub fn shortest(label: &str) -> Cow<'_, str> {
     let label = label.trim();
     if let Ok(integer) = label.parse::<i128>() {
         return integer.to_string().into();
@@ -104,8 +120,10 @@ mod tests {
             ("+1", "1"),
             ("-1.0", "-1"),
             ("-0.0", "0"),
-            ("1e1", "10"),
-            (" 0.50 ", "0.5"),
+            ("1.000e+01", "10"),
+            ("1E5", "1E5"),
+            ("007", "007"),
+            (" 1.10 ", "1.10"),
             ("9007199254740993", "9007199254740993"),
             ("nan", "nan"),
             ("Inf", "Inf"),

@@ -11,6 +11,6 @@ mod terms;
 pub use columns::Names;
 pub use features::{Features, OtherRecipe};
 pub use index_map::IndexMap;
-pub use recipe::{ColumnChoice, Recipe, Tokenizer, Weighting};
+pub use recipe::{ColumnChoice, LabelShape, Recipe, Tokenizer, Weighting};
 pub use seen::{SeenIndices, push_varint};
 pub use terms::{TermMap, Terms};

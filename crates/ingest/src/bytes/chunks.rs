@@ -41,6 +41,7 @@ pub(crate) struct Chunker<'a> {
     pub has_byte_order_mark: bool,
     options: &'a Options,
     decoder: Decoder,
+    earlier_encoding: Option<&'static encoding_rs::Encoding>,
     /// Whether lines end in a lone carriage return; decided by the first lines.
     old_mac: Option<bool>,
     /// Bytes after the last whole line.
@@ -61,6 +62,7 @@ impl<'a> Chunker<'a> {
             options,
             decoder: Decoder::default(),
             has_byte_order_mark: false,
+            earlier_encoding: decode::earlier_encoding(options),
             old_mac: None,
             unfinished_line: Vec::new(),
             pending: String::new(),
@@ -152,7 +154,7 @@ impl<'a> Chunker<'a> {
         buffer.truncate(end);
 
         let before = self.decoder;
-        let text = self.decoder.decode(buffer);
+        let text = self.decoder.decode(buffer, self.earlier_encoding);
         if self.decoder != before
             && let Some(note) = self.decoder.note(&self.name)
         {

@@ -24,6 +24,13 @@ pub(crate) fn named_encoding(options: &Options) -> Result<Option<&'static Encodi
     }
 }
 
+/// The code page that the user named for the earlier table.
+pub(crate) fn earlier_encoding(options: &Options) -> Option<&'static Encoding> {
+    let name = options.earlier_choice()?.encoding.as_ref()?;
+    Encoding::for_label_no_replacement(name.as_bytes())
+        .filter(|&encoding| encoding != UTF_8 && encoding.is_ascii_compatible())
+}
+
 /// Transcodes `bytes` if their encoding is marked, named or plainly UTF-16. A code page is left to
 /// [`Decoder`].
 pub(crate) fn transcoded(bytes: Bytes, head: &[u8], named: Option<&'static Encoding>) -> Bytes {
@@ -67,7 +74,12 @@ pub(crate) enum Decoder {
 }
 
 impl Decoder {
-    pub(crate) fn decode(&mut self, mut bytes: Vec<u8>) -> String {
+    /// An `earlier` code page takes the place of a guess.
+    pub(crate) fn decode(
+        &mut self,
+        mut bytes: Vec<u8>,
+        earlier: Option<&'static Encoding>,
+    ) -> String {
         if !matches!(self, Self::CodePage(_)) {
             match String::from_utf8(bytes) {
                 Ok(text) => return text,
@@ -75,7 +87,10 @@ impl Decoder {
             }
         }
         if *self == Self::Utf8 {
-            *self = Self::guess(&bytes);
+            *self = match (Self::guess(&bytes), earlier) {
+                (Self::CodePage(_), Some(earlier)) => Self::CodePage(earlier),
+                (guessed, _) => guessed,
+            };
         }
         if let Self::CodePage(encoding) = self {
             return encoding.decode_without_bom_handling(&bytes).0.into_owned();

@@ -1,12 +1,13 @@
 //! Writes rows whose labels still have an input's own numbers and spellings.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use irsmd_data::{Dataset, DatasetWriter, Features, MAX_LABELS, Row, TermMap, labels};
+use irsmd_data::{Dataset, DatasetWriter, Features, MAX_LABELS, Row, TermMap};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::Result;
+use crate::labels::joining_mark;
 use crate::messages::{Fault, Note};
 use crate::options::Options;
 
@@ -46,10 +47,10 @@ impl<'a> RowSink<'a> {
         self.number_of.clear();
         for spelling in spellings {
             self.number_of
-                .push(self.names.insert(&labels::canonical(spelling)));
+                .push(self.names.insert(&self.options.spell(spelling)));
         }
         if let Some(label) = &self.options.positive {
-            self.positive = self.names.get(&labels::canonical(label));
+            self.positive = self.names.get(&self.options.spell(label));
         }
         if self.names.terms().len() > MAX_LABELS {
             return Err(Fault::TooManyLabels.in_input(input, self.options.wording));
@@ -77,6 +78,7 @@ impl<'a> RowSink<'a> {
 
     pub(super) fn finish(self, features: Features) -> Result<Dataset> {
         self.note_similar_labels();
+        self.note_doubtful_labels();
         let names = match &self.options.positive {
             None => self.names.terms().iter().map(String::from).collect(),
             Some(label) if self.positive.is_none() => {
@@ -85,6 +87,20 @@ impl<'a> RowSink<'a> {
             Some(_) => vec!["-1".into(), "1".into()],
         };
         Ok(self.writer.finish(features, names)?)
+    }
+
+    /// Notes what only the labels of all rows show, and the first rows may have hidden.
+    fn note_doubtful_labels(&self) {
+        let mut names: BTreeSet<&str> = self.names.terms().iter().collect();
+        if are_scores(&names) {
+            self.options.note(Note::LabelsAreScores);
+        }
+        for known in &self.options.known_labels {
+            names.remove(known.as_str());
+        }
+        if let Some(mark) = joining_mark(&names, false) {
+            self.options.note(Note::LabelsLookJoined { mark });
+        }
     }
 
     fn note_similar_labels(&self) {
@@ -100,6 +116,19 @@ impl<'a> RowSink<'a> {
             self.options.note(Note::SimilarLabels { groups });
         }
     }
+}
+
+/// Whether all labels lie from 0 to 1, and several in between.
+fn are_scores(names: &BTreeSet<&str>) -> bool {
+    let mut fractions = 0;
+    for name in names {
+        match name.replace(',', ".").parse::<f64>() {
+            Ok(0.0 | 1.0) => {}
+            Ok(0.0..1.0) => fractions += 1,
+            _ => return false,
+        }
+    }
+    fractions > 1
 }
 
 /// A label without its case, its Unicode form and the punctuation round it.

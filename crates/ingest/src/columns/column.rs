@@ -2,9 +2,8 @@
 
 use std::collections::HashSet;
 
-use irsmd_data::labels;
-
-use super::names::{ID_NAMES, is_among, is_number};
+use super::names::{is_among, is_number, names_id};
+use crate::labels::{LabelRule, MARKS, truth_of};
 use crate::messages::ShownColumn;
 use crate::options::Options;
 
@@ -23,6 +22,48 @@ pub(crate) fn words_in(cell: &str) -> usize {
         .filter(|word| word.contains(char::is_alphabetic))
         .count();
     spaced.max(cell.chars().filter(|&c| c >= '\u{e00}').count() / 2)
+}
+
+/// The labels of a cell, as far as it shows them by itself.
+fn names_in(cell: &str) -> Vec<String> {
+    let mut names = Vec::new();
+    let read = LabelRule::default().read_text(cell, &mut |name| {
+        names.push(name.to_owned());
+        Ok(())
+    });
+    if read.is_ok() { names } else { Vec::new() }
+}
+
+/// Whether a cell is a date or a time, in figures or with English names.
+fn is_timestamp(cell: &str) -> bool {
+    const NAMES: &str = "monday tuesday wednesday thursday friday saturday sunday january february \
+        march april may june july august september october november december am pm";
+    if cell.len() > 50 {
+        return false;
+    }
+    let mut has_name = false;
+    for word in cell.split(|c: char| !c.is_alphabetic()) {
+        let lowercase = word.to_lowercase();
+        let is_name = word.len() > 1 && NAMES.split(' ').any(|name| name.starts_with(&lowercase));
+        let is_zone = word.len() <= 4 && word.chars().all(|c| c.is_ascii_uppercase());
+        if !is_name && !is_zone {
+            return false;
+        }
+        has_name |= is_name;
+    }
+    let numbers: Vec<&str> = cell
+        .split(|c: char| !c.is_ascii_digit())
+        .filter(|digits| !digits.is_empty())
+        .collect();
+    let is_year = |digits: &&str| digits.len() == 4 && ("1900".."2100").contains(digits);
+    let has_day = numbers.iter().any(is_year) || cell.contains([':', '/']);
+    has_day && numbers.len() + usize::from(has_name) >= 3 && (has_name || !cell.contains(MARKS))
+}
+
+/// Whether a cell is a hash or a UUID.
+fn is_key(cell: &str) -> bool {
+    let is_hash = cell.len() >= 16 && cell.chars().all(|c| c.is_ascii_hexdigit() || c == '-');
+    is_hash && cell.contains(|c: char| c.is_ascii_digit()) && cell.contains(char::is_alphabetic)
 }
 
 impl Column {
@@ -47,11 +88,42 @@ impl Column {
     /// Whether most of its cells are labels that the model has.
     pub(crate) fn has_known_labels(&self, options: &Options) -> bool {
         let known: HashSet<&str> = options.known_labels.iter().map(String::as_str).collect();
-        self.share(|cell| known.contains(&*labels::canonical(cell))) > 0.5
+        let is_known = |name: &str| known.contains(&*options.spell(name));
+        let all_known = |name: &String| is_known(name) || name.split(MARKS).all(is_known);
+        self.share(|cell| is_known(cell) || names_in(cell).first().is_some_and(all_known)) > 0.5
     }
 
+    /// Whether its cells are short lists whose items repeat, though the lists may not.
+    pub(super) fn has_label_lists(&self) -> bool {
+        if self.share(|cell| LabelRule::default().unpacks(cell)) <= 0.5 {
+            return false;
+        }
+        let items = Self {
+            name: self.name.clone(),
+            cells: self.cells.iter().flat_map(|cell| names_in(cell)).collect(),
+        };
+        items.cells.len() <= 5 * self.cells.len() && items.is_categorical()
+    }
+
+    /// Whether it says which row this is, or when it was made.
     pub(super) fn is_id(&self) -> bool {
-        is_among(&self.name, ID_NAMES)
+        let mut first = self.cells.iter().take(20);
+        names_id(&self.name)
+            || (!self.cells.is_empty() && first.all(|cell| is_timestamp(cell) || is_key(cell)))
+    }
+
+    pub(super) fn is_constant(&self) -> bool {
+        self.cells.len() > 2 && self.cells.iter().all(|cell| *cell == self.cells[0])
+    }
+
+    pub(super) fn is_zero_or_one(&self) -> bool {
+        !self.cells.is_empty() && self.cells.iter().all(|cell| truth_of(cell).is_some())
+    }
+
+    /// Whether it holds an annotator's verdict on each row's label, as Prodigy writes it.
+    pub(super) fn is_verdict(&self) -> bool {
+        let is_verdict = |cell: &String| is_among(cell, &["accept", "reject", "ignore"]);
+        self.name == "answer" && self.cells.iter().all(is_verdict)
     }
 
     /// For a message: by name, or by number with an example.
@@ -64,4 +136,12 @@ impl Column {
             _ => ShownColumn::Named(self.name.clone()),
         }
     }
+}
+
+pub(super) fn shown(columns: &[Column], places: &[usize]) -> Vec<ShownColumn> {
+    places.iter().map(|&at| columns[at].shown()).collect()
+}
+
+pub(super) fn all_shown(columns: &[Column]) -> Vec<ShownColumn> {
+    columns.iter().map(Column::shown).collect()
 }

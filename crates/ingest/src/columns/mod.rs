@@ -2,9 +2,12 @@
 //! reader whose rows have fields makes a [`Column`] of each, and calls [`choose`].
 
 mod choose;
+mod chosen;
 mod column;
+mod guess;
 mod names;
 
-pub(crate) use choose::{Chosen, choose};
+pub(crate) use choose::choose;
+pub(crate) use chosen::{Chosen, is_rejection};
 pub(crate) use column::{Column, words_in};
-pub(crate) use names::{is_number, names_label, names_text, same_name};
+pub(crate) use names::{is_number, last_key, names_label, names_text, same_name};

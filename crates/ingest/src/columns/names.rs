@@ -19,6 +19,8 @@ pub(super) const LABEL_NAMES: [&[&str]; 3] = [
         "topics",
         "tag",
         "tags",
+        "cats",
+        "choices",
     ],
     &["rating", "stars", "score", "type"],
 ];
@@ -41,7 +43,7 @@ const TEXT_NAMES: &[&str] = &[
     "utterance",
     "abstract",
 ];
-pub(super) const ID_NAMES: &[&str] = &[
+const ID_NAMES: &[&str] = &[
     "",
     "id",
     "idx",
@@ -54,8 +56,55 @@ pub(super) const ID_NAMES: &[&str] = &[
     "unnamed: 0",
 ];
 
+/// Last words of names such as `tweet_id` and `createdAt`.
+const ID_ENDINGS: &[&str] = &[
+    "id",
+    "uuid",
+    "guid",
+    "url",
+    "at",
+    "date",
+    "time",
+    "datetime",
+    "timestamp",
+];
+
 /// Names that promise several labels in a cell.
 pub(super) const PLURAL_NAMES: &[&str] = &["labels", "tags", "topics", "categories", "classes"];
+
+/// The last word of a name such as `shop_sentiment`, `meta.label` or `tweetId`.
+fn last_word(name: &str) -> &str {
+    let mut start = 0;
+    let mut follows_lowercase = false;
+    for (at, character) in name.char_indices() {
+        if !character.is_alphanumeric() {
+            start = at + character.len_utf8();
+        } else if follows_lowercase && character.is_uppercase() {
+            start = at;
+        }
+        follows_lowercase = character.is_lowercase();
+    }
+    &name[start..]
+}
+
+/// The last key of a path such as `data.text`.
+pub(crate) fn last_key(name: &str) -> &str {
+    name.rsplit('.').next().unwrap_or(name)
+}
+
+pub(super) fn ends_as_label(name: &str) -> bool {
+    LABEL_NAMES[..2]
+        .iter()
+        .any(|names| is_among(last_word(name), names))
+}
+
+/// A name such as `class_id` is that of numbered labels.
+pub(super) fn names_id(name: &str) -> bool {
+    let ending = last_word(name);
+    let stem = name[..name.len() - ending.len()].trim_end_matches(['_', '-', ' ', '.']);
+    let numbers_labels = ending.eq_ignore_ascii_case("id") && ends_as_label(stem);
+    is_among(name, ID_NAMES) || (is_among(ending, ID_ENDINGS) && !numbers_labels)
+}
 
 pub(super) fn is_among(name: &str, names: &[&str]) -> bool {
     names.iter().any(|known| name.eq_ignore_ascii_case(known))
@@ -81,8 +130,14 @@ pub(crate) fn names_text(cell: &str, options: &Options) -> bool {
 /// The same, for label columns.
 pub(crate) fn names_label(cell: &str, options: &Options) -> bool {
     let earlier = options.earlier_choice();
+    let mut given = options
+        .label_column
+        .iter()
+        .flat_map(|names| names.split(','));
     LABEL_NAMES.iter().any(|names| is_among(cell, names))
         || is_given(cell, options.label_column.as_slice())
+        || (!is_number(cell) && given.any(|name| same_name(name, cell)))
+        || earlier.is_some_and(|earlier| is_given(cell, &earlier.indicators))
         || earlier.is_some_and(|earlier| is_given(cell, earlier.label.as_slice()))
 }
 

@@ -57,12 +57,19 @@ pub(crate) enum Fault {
         all: Vec<ShownColumn>,
     },
     LabelIsText,
+    MissingLabelColumn {
+        earlier: Vec<String>,
+        all: Vec<ShownColumn>,
+    },
     SeveralLabelColumns(Vec<ShownColumn>),
     NoLabelColumn(Vec<ShownColumn>),
     NoTextColumn(Vec<ShownColumn>),
 
     // Rows
     BadLabel(String),
+    BrokenLabelList(String),
+    UnclearLabelObject(String),
+    NotZeroOrOne(String),
     BadWeight(String),
     BadEntry {
         word: String,
@@ -254,6 +261,13 @@ impl Fault {
                 quoted(column),
                 listed(all)
             ),
+            Self::MissingLabelColumn { earlier, all } => format!(
+                "the labels were in {} in training, but there are only {}; name their column with \
+                 {}, or use predict on rows without labels",
+                quoted(&earlier.join(",")),
+                listed(all),
+                name(Setting::LabelColumn)
+            ),
             Self::LabelIsText => format!(
                 "{} and {} name the same column; the label would give itself away",
                 name(Setting::LabelColumn),
@@ -280,6 +294,23 @@ impl Fault {
                 "the label {} is longer than {MAX_LABEL} bytes or holds a control character; \
                  check the format and the label column",
                 quoted(label)
+            ),
+            Self::BrokenLabelList(cell) => format!(
+                "{}: this list of labels is not closed; complete it, and put the whole cell in \
+                 double quotes",
+                quoted(cell)
+            ),
+            Self::UnclearLabelObject(cell) => format!(
+                "{}: an object must give each label 0 or 1; round any scores, or name the key of \
+                 the labels with {}",
+                quoted(cell),
+                name(Setting::LabelColumn)
+            ),
+            Self::NotZeroOrOne(cell) => format!(
+                "{}: each label must be marked 0 or 1; round any scores, or choose other columns \
+                 with {}",
+                quoted(cell),
+                name(Setting::LabelColumn)
             ),
             Self::BadWeight(text) => format!(
                 "{}: a row's weight must be a finite number, 0 or more, with a point for decimals",

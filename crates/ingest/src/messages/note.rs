@@ -29,7 +29,6 @@ pub(crate) enum Note<'a> {
         /// The place of the header among the records.
         header: Option<usize>,
         choice: ShownChoice,
-        label_separator: Option<char>,
     },
     JsonLines {
         input: &'a Path,
@@ -53,6 +52,10 @@ pub(crate) enum Note<'a> {
     SimilarLabels {
         groups: Vec<Vec<&'a str>>,
     },
+    LabelsAreScores,
+    LabelsLookJoined {
+        mark: char,
+    },
     UnknownEntries {
         entries: u64,
     },
@@ -72,6 +75,8 @@ pub(crate) enum Oddity {
     RepeatedIndex,
     NoTopic,
     NoText,
+    Rejected,
+    MissingLabel,
     RepeatedHeader,
     SurplusFields,
     MissingFields,
@@ -84,6 +89,8 @@ impl Oddity {
             Self::RepeatedIndex => "rows with an index twice, whose values were summed",
             Self::NoTopic => "documents that the topics file does not list, which get no label",
             Self::NoText => "objects without the text's key, read as empty text",
+            Self::Rejected => "rows whose `answer` is reject or ignore, passed over",
+            Self::MissingLabel => "labels such as a bare NA, read as missing",
             Self::RepeatedHeader => "repeats of the header, passed over",
             Self::SurplusFields => "rows with too many fields, whose surplus was read as text",
             Self::MissingFields => "rows with too few fields, read as far as they go",
@@ -119,7 +126,6 @@ impl Note<'_> {
                 separator,
                 header,
                 choice,
-                label_separator,
             } => {
                 let separator = match separator {
                     b'\t' => "tabs".into(),
@@ -130,17 +136,14 @@ impl Note<'_> {
                     Some(0) => "a header".into(),
                     Some(title) => format!("a header below {title} title line(s)"),
                 };
-                let several = match label_separator {
-                    Some(mark) => format!("; several labels split at `{mark}`"),
-                    None => String::new(),
-                };
                 format!(
-                    "{}: a table with {separator} and {header}; {choice}{several}",
-                    input.display()
+                    "{}: a table with {separator} and {header}; {}",
+                    input.display(),
+                    choice.words(wording)
                 )
             }
             Self::JsonLines { input, choice } => {
-                format!("{}: JSON Lines; {choice}", input.display())
+                format!("{}: JSON Lines; {}", input.display(), choice.words(wording))
             }
             Self::ClassFolders { input, classes } => format!(
                 "{}: a folder for each of {classes} classes, and a file for each row",
@@ -166,6 +169,19 @@ impl Note<'_> {
                     "labels differ only in case or form: {}; they are kept apart, so spell them \
                      alike if they are one class",
                     labels::some_of(&groups)
+                )
+            }
+            Self::LabelsAreScores => {
+                "the labels look like scores from 0 to 1, but each value is taken as a \
+                 class of its own; round them to 0 or 1"
+                    .into()
+            }
+            Self::LabelsLookJoined { mark } => {
+                let cure = wording.advise(Setting::LabelSeparator, |name| {
+                    format!("; {name} splits them")
+                });
+                format!(
+                    "some labels look like several joined by `{mark}`, but are kept whole{cure}"
                 )
             }
             Self::UnknownEntries { entries } => format!(

@@ -1,8 +1,7 @@
 //! How pieces of the user's input appear in a message.
 
-use std::fmt;
-
-use irsmd_data::labels;
+use irsmd_data::wording::{Setting, Wording};
+use irsmd_data::{LabelShape, labels};
 
 /// A piece of the user's input, short and free of control characters.
 pub(super) fn quoted(text: &str) -> String {
@@ -38,13 +37,23 @@ pub(crate) struct ShownChoice {
     pub label: Vec<ShownColumn>,
     pub texts: Vec<ShownColumn>,
     pub weight: Vec<ShownColumn>,
+    /// The shape of the label cells, if some are lists or objects.
+    pub lists: Option<LabelShape>,
+    pub label_separator: Option<char>,
+    /// Whether several text columns were taken without the user's word.
+    pub texts_are_guessed: bool,
 }
 
-impl fmt::Display for ShownChoice {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl ShownChoice {
+    pub(super) fn words(&self, wording: Wording) -> String {
+        let label_role = if self.label.len() > 1 {
+            "a label for each 1"
+        } else {
+            "label"
+        };
         let mut parts = Vec::new();
         for (role, columns) in [
-            ("label", &self.label),
+            (label_role, &self.label),
             ("text", &self.texts),
             ("weight", &self.weight),
         ] {
@@ -52,6 +61,22 @@ impl fmt::Display for ShownChoice {
                 parts.push(format!("{role} from {}", listed(columns)));
             }
         }
-        out.write_str(&parts.join("; "))
+        match self.lists {
+            Some(LabelShape::Positions) => {
+                parts.push("the place of each 1 in a list is a label, counted from 0".into())
+            }
+            Some(_) => parts.push("labels taken out of lists or objects".into()),
+            None => {}
+        }
+        if let Some(mark) = self.label_separator {
+            parts.push(format!("several labels split at `{mark}`"));
+        }
+        let mut words = parts.join("; ");
+        if self.texts_are_guessed {
+            words += &wording.advise(Setting::TextColumn, |name| {
+                format!("; if a text gives the label away, name the others with {name}")
+            });
+        }
+        words
     }
 }

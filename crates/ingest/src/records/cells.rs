@@ -1,6 +1,7 @@
 //! Turns the text of one cell into labels, a weight or a value, alike for every format.
 
 use super::block::Block;
+use crate::labels::truth_of;
 use crate::messages::{BadEntry, Fault};
 
 /// Gives the open row the labels of one cell. With a `separator`, there may be several.
@@ -16,6 +17,15 @@ pub(super) fn add_labels(
         block.add_label(label)?;
     }
     Ok(())
+}
+
+/// Gives the open row the label `name`, if the `cell` of that label's column is a 1.
+pub(super) fn add_indicated(name: &str, cell: &str, block: &mut Block) -> Result<(), Fault> {
+    match truth_of(cell) {
+        Some(true) => block.add_label(name),
+        None if !cell.is_empty() => Err(Fault::NotZeroOrOne(cell.into())),
+        _ => Ok(()),
+    }
 }
 
 pub(super) fn parse_weight(text: &str) -> Result<f32, Fault> {

@@ -72,9 +72,10 @@ pub(super) fn reader_for<'a>(
             let implied = (format == Format::Tsv).then_some(b'\t');
             let sample = match detected.sample {
                 Some(sample) => sample,
-                None => Sample::best(head, options.separator.or(implied), options),
+                None => Sample::as_earlier(head, options)
+                    .unwrap_or_else(|| Sample::best(head, options.separator.or(implied), options)),
             };
-            Box::new(Table::new(input, &sample, options)?)
+            Box::new(Table::new(input, head, &sample, options)?)
         }
         Format::JsonLines => Box::new(jsonl::JsonLines::new(input, head, options)?),
         Format::Libsvm => Box::new(libsvm::Libsvm),
@@ -153,6 +154,12 @@ fn self_evident(head: &str, options: &Options) -> Result<Option<Format>, Fault> 
 }
 
 fn table_or_lines(input: &Path, head: &str, options: &Options) -> Result<Detected> {
+    if let Some(sample) = Sample::as_earlier(head, options) {
+        return Ok(Detected {
+            format: Format::Csv,
+            sample: Some(sample),
+        });
+    }
     let sample = Sample::best(head, options.separator, options);
     let is_table = if options.labels_are_optional {
         is_table_to_predict(&sample, input, options)

@@ -97,7 +97,7 @@ impl<T> Job<'_, T> {
                 }
                 Document::File { path, label } => {
                     let mut decoder = Decoder::Utf8;
-                    let text = decoder.decode(read_whole(path, options)?);
+                    let text = decoder.decode(read_whole(path, options)?, None);
                     if decoder != Decoder::Utf8 {
                         self.guessed += 1;
                     }

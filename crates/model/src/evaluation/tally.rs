@@ -19,7 +19,7 @@ impl Model {
     pub fn evaluate(&self, data: &Dataset) -> Result<Metrics> {
         let _span = tracing::info_span!("evaluate", rows = data.rows()).entered();
         let scorer = Scorer::for_data(self, data)?;
-        let truth = Truth::new(&self.description, data)?;
+        let truth = Truth::new(self, data)?;
         let mut total = Total::new(&truth.names);
         let tally_shard = |shard: Rows<'_>, tally: &mut Tally| {
             let mut scores = Vec::new();

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use irsmd_data::{Dataset, Row};
+use irsmd_data::{Dataset, Row, labels};
 
-use crate::{Description, Mismatch, Task};
+use crate::{Mismatch, Model, Task};
 
 /// Gives the true labels of rows, numbered as a model numbers them.
 #[derive(Debug)]
@@ -17,12 +17,24 @@ pub struct Truth<'a> {
 
 impl<'a> Truth<'a> {
     /// Fails if no row of `data` has a label that the model knows.
-    pub fn new(model: &'a Description, data: &'a Dataset) -> Result<Self, Mismatch> {
+    pub fn new(model: &'a Model, data: &'a Dataset) -> Result<Self, Mismatch> {
+        let is_either_version_1 =
+            model.features.has_version_1_labels || data.features().has_version_1_labels;
+        let model = &model.description;
         let mut names: Vec<&str> = model.labels.iter().map(String::as_str).collect();
         let known: HashMap<&str, u32> = names.iter().copied().zip(0..).collect();
+        // Format version 1 has `7` for `007`.
+        let mut shortened = HashMap::new();
+        if is_either_version_1 {
+            shortened.extend(names.iter().copied().map(labels::shortest).zip(0..));
+        }
         let mut number_of = Vec::new();
         for name in data.labels() {
-            if let Some(&number) = known.get(name.as_str()) {
+            let mut found = known.get(name.as_str());
+            if found.is_none() {
+                found = shortened.get(&labels::shortest(name));
+            }
+            if let Some(&number) = found {
                 number_of.push(number);
             } else if model.task == Task::OneAgainstRest {
                 number_of.push(0);

@@ -21,7 +21,7 @@ pub(super) fn visit_scored<'a>(
     mut visit: impl FnMut(Scored<'_>),
 ) -> Result<Vec<&'a str>> {
     let scorer = Scorer::for_data(model, data)?;
-    let truth = Truth::new(&model.description, data)?;
+    let truth = Truth::new(model, data)?;
     let mut scores = Vec::new();
     let mut labels = Vec::new();
     for (number, row) in data.iter().enumerate() {

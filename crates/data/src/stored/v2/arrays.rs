@@ -86,6 +86,7 @@ impl v2::Reading {
             idf,
             table: self.table.clone().map(Into::into),
             is_pruned: self.is_pruned,
+            has_version_1_labels: self.has_version_1_labels,
         })
     }
 }

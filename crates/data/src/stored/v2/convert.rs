@@ -1,6 +1,6 @@
 //! Between version 2's types and the working ones, field by field.
 
-use crate::names::{ColumnChoice, Features, Weighting};
+use crate::names::{ColumnChoice, Features, LabelShape, Weighting};
 use crate::stored::v2;
 
 impl From<&Features> for v2::Reading {
@@ -10,6 +10,7 @@ impl From<&Features> for v2::Reading {
             tokenizer: features.recipe.tokenizer.map(Into::into),
             table: features.table.clone().map(Into::into),
             is_pruned: features.is_pruned,
+            has_version_1_labels: features.has_version_1_labels,
         }
     }
 }
@@ -44,6 +45,11 @@ impl From<ColumnChoice> for v2::ColumnChoice {
             weight: choice.weight,
             width: choice.width,
             label_separator: choice.label_separator,
+            label_shape: choice.label_shape.into(),
+            indicators: choice.indicators,
+            separator: choice.separator,
+            header: choice.header,
+            encoding: choice.encoding,
         }
     }
 }
@@ -56,6 +62,31 @@ impl From<v2::ColumnChoice> for ColumnChoice {
             weight: choice.weight,
             width: choice.width,
             label_separator: choice.label_separator,
+            label_shape: choice.label_shape.into(),
+            indicators: choice.indicators,
+            separator: choice.separator,
+            header: choice.header,
+            encoding: choice.encoding,
+        }
+    }
+}
+
+impl From<LabelShape> for v2::LabelShape {
+    fn from(shape: LabelShape) -> Self {
+        match shape {
+            LabelShape::Names => Self::Names,
+            LabelShape::BareLists => Self::BareLists,
+            LabelShape::Positions => Self::Positions,
+        }
+    }
+}
+
+impl From<v2::LabelShape> for LabelShape {
+    fn from(shape: v2::LabelShape) -> Self {
+        match shape {
+            v2::LabelShape::Names => Self::Names,
+            v2::LabelShape::BareLists => Self::BareLists,
+            v2::LabelShape::Positions => Self::Positions,
         }
     }
 }

@@ -41,6 +41,7 @@ pub struct Reading {
     pub tokenizer: Option<Tokenizer>,
     pub table: Option<ColumnChoice>,
     pub is_pruned: bool,
+    pub has_version_1_labels: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -58,4 +59,16 @@ pub struct ColumnChoice {
     pub weight: Option<String>,
     pub width: Option<usize>,
     pub label_separator: Option<char>,
+    pub label_shape: LabelShape,
+    pub indicators: Vec<String>,
+    pub separator: Option<u8>,
+    pub header: Option<bool>,
+    pub encoding: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum LabelShape {
+    Names,
+    BareLists,
+    Positions,
 }

@@ -27,6 +27,7 @@ impl From<v1::Features> for v2::Features {
                 tokenizer: features.recipe.tokenizer,
                 table: features.table.map(Into::into),
                 is_pruned: false,
+                has_version_1_labels: true,
             },
         }
     }
@@ -50,6 +51,11 @@ impl From<v1::ColumnChoice> for v2::ColumnChoice {
             weight: choice.weight,
             width: choice.width,
             label_separator: choice.label_separator,
+            label_shape: v2::LabelShape::Names,
+            indicators: Vec::new(),
+            separator: None,
+            header: None,
+            encoding: None,
         }
     }
 }

@@ -1,27 +1,29 @@
-//! JSON Lines: an object a line. Its keys are the columns; an array holds several labels, or pieces
-//! of text.
+//! JSON Lines: an object a line. Its keys are the columns, and a nested key goes by a path such as
+//! `data.text`. An array holds several labels, or pieces of text.
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use irsmd_data::ColumnChoice;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
+use super::json_value::{Object, objects_in, parse_object, pieces, values_at};
 use super::reader::{FaultAt, Reader, Shape};
-use crate::columns::{self, Column};
+use crate::columns::{self, Chosen, Column, is_rejection, last_key, names_label, names_text};
+use crate::labels::{LabelRule, truth_of};
 use crate::limits::MAX_FIELDS;
 use crate::messages::{Fault, Note, Oddity};
 use crate::options::Options;
 use crate::records::block::Block;
-use crate::records::cells::{add_labels, parse_weight};
+use crate::records::cells::{add_indicated, parse_weight};
 use crate::records::lines::{filled_lines, offset_in};
 
 const SAMPLED_ROWS: usize = 2000;
 
-type Object = Map<String, Value>;
-
 pub(crate) struct JsonLines {
     choice: ColumnChoice,
+    rule: LabelRule,
+    /// The key of an annotator's verdict on each row.
+    verdict: Option<String>,
     labels_are_optional: bool,
 }
 
@@ -33,47 +35,76 @@ pub(crate) fn looks_like_row(line: &str) -> bool {
 impl JsonLines {
     /// Chooses the keys from the `head` of `input`, and tells the user.
     pub(crate) fn new(input: &Path, head: &str, options: &Options) -> Result<Self, Fault> {
-        let columns = sample_columns(head)?;
-        let mut choice = ColumnChoice::default();
-        // Without columns, no line is an object, which parsing will report with the line's number.
-        if !columns.is_empty() {
-            let chosen = columns::choose(&columns, options)?;
-            choice = chosen.to_choice(&columns, true, options.known_label_separator());
-            options.note(Note::JsonLines {
-                input,
-                choice: chosen.shown(&columns),
-            });
-        }
-        Ok(Self {
-            choice,
+        let mut reader = Self {
+            choice: ColumnChoice::default(),
+            rule: LabelRule::default(),
+            verdict: None,
             labels_are_optional: options.labels_are_optional,
-        })
+        };
+        let lines = filled_lines(head).take(SAMPLED_ROWS);
+        let rows: Vec<Object> = lines.filter_map(|line| parse_object(line).ok()).collect();
+        // If no line is an object, parsing will report that with the line's number.
+        if rows.iter().all(Object::is_empty) {
+            return Ok(reader);
+        }
+        let (columns, mut chosen) = choose_keys(&rows, options)?;
+        if let Some(label) = chosen.label {
+            let key = &columns[label].name;
+            let values = rows.iter().flat_map(|row| values_at(row, key));
+            let cells: Vec<String> = values.filter_map(as_cell).collect();
+            chosen.learn_rule(key, &cells, options);
+        }
+        options.note(Note::JsonLines {
+            input,
+            choice: chosen.shown(&columns),
+        });
+        reader.choice = chosen.to_choice(&columns, true, options);
+        reader.rule = chosen.rule;
+        reader.verdict = chosen.verdict.map(|at| columns[at].name.clone());
+        Ok(reader)
     }
 
-    fn parse_row(&self, line: &str, block: &mut Block) -> Result<Option<Oddity>, Fault> {
-        let row: Object = serde_json::from_str(line).map_err(Fault::NotAnObject)?;
-        let under = |key: &String| row.get(key).map(pieces).unwrap_or_default();
-        if !self.labels_are_optional
-            && let Some(key) = &self.choice.label
-        {
-            for cell in under(key) {
-                add_labels(&cell, self.choice.label_separator, block)?;
+    fn is_rejected(&self, row: &Object) -> bool {
+        let verdict = self.verdict.as_ref().and_then(|key| row.get(key)?.as_str());
+        !self.labels_are_optional && verdict.is_some_and(is_rejection)
+    }
+
+    fn add_labels(&self, row: &Object, block: &mut Block) -> Result<(), Fault> {
+        if let Some(key) = &self.choice.label {
+            for value in values_at(row, key) {
+                self.rule
+                    .read_value(value, &mut |name| block.add_label(name))?;
             }
         }
+        for key in &self.choice.indicators {
+            for cell in values_at(row, key).into_iter().filter_map(as_cell) {
+                add_indicated(key, &cell, block)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn parse_row(&self, row: &Object, block: &mut Block) -> Result<Option<Oddity>, Fault> {
+        if !self.labels_are_optional {
+            self.add_labels(row, block)?;
+        }
+        let mut has_text = false;
         for key in &self.choice.texts {
-            for text in under(key) {
-                block.add_text(&text);
+            for value in values_at(row, key) {
+                has_text = true;
+                for text in pieces(value) {
+                    block.add_text(&text);
+                }
             }
         }
         let mut weight = 1.0;
         if !self.labels_are_optional
             && let Some(key) = &self.choice.weight
-            && let Some(cell) = under(key).first()
+            && let Some(cell) = values_at(row, key).into_iter().flat_map(pieces).next()
         {
-            weight = parse_weight(cell)?;
+            weight = parse_weight(&cell)?;
         }
         block.end_row(weight);
-        let has_text = self.choice.texts.iter().any(|key| row.contains_key(key));
         Ok((!has_text).then_some(Oddity::NoText))
     }
 }
@@ -82,8 +113,16 @@ impl Reader for JsonLines {
     fn parse(&self, chunk: &str, _starts_input: bool, block: &mut Block) -> Result<(), FaultAt> {
         for line in filled_lines(chunk) {
             let at = offset_in(chunk, line);
+            let row = parse_object(line).map_err(|cause| FaultAt {
+                at,
+                fault: Fault::NotAnObject(cause),
+            })?;
+            if self.is_rejected(&row) {
+                block.oddities.push((Oddity::Rejected, at));
+                continue;
+            }
             let oddity = self
-                .parse_row(line, block)
+                .parse_row(&row, block)
                 .map_err(|fault| FaultAt { at, fault })?;
             block.add_span(at..at + line.len(), 1);
             if let Some(oddity) = oddity {
@@ -102,29 +141,80 @@ impl Reader for JsonLines {
     }
 }
 
-/// A column for each key of the first objects.
-fn sample_columns(head: &str) -> Result<Vec<Column>, Fault> {
-    let mut columns = Vec::new();
-    for line in filled_lines(head).take(SAMPLED_ROWS) {
-        let Ok(row) = serde_json::from_str::<Object>(line) else {
-            continue;
-        };
-        for (key, value) in row {
-            let column = find_or_add(&mut columns, key)?;
-            if value.is_object() {
-                continue;
-            }
-            for piece in pieces(&value) {
-                if !piece.trim().is_empty() {
-                    column.cells.push(piece.into());
-                }
-            }
-        }
+/// A value as a table's cell would hold it, unless that is blank.
+fn as_cell(value: &Value) -> Option<String> {
+    match value {
+        Value::Null => None,
+        Value::String(text) if text.trim().is_empty() => None,
+        Value::String(text) => Some(text.trim().into()),
+        other => Some(other.to_string()),
     }
-    Ok(columns)
 }
 
-fn find_or_add(columns: &mut Vec<Column>, name: String) -> Result<&mut Column, Fault> {
+/// Nested keys are mostly about the record and not of it. They count where their names fill a role
+/// that the outer keys leave open, and else only if the outer keys will not do.
+fn choose_keys(rows: &[Object], options: &Options) -> Result<(Vec<Column>, Chosen), Fault> {
+    let mut columns = Vec::new();
+    let mut nested = Vec::new();
+    for (key, value) in rows.iter().flatten() {
+        add_cells(find_or_add(&mut columns, key)?, value);
+        sample_nested(key, value, &mut nested);
+    }
+    for names_role in [names_text, names_label] {
+        let is_open = !columns
+            .iter()
+            .any(|column| names_role(&column.name, options));
+        let fills_role = |column: &mut Column| {
+            names_role(&column.name, options)
+                || (is_open && names_role(last_key(&column.name), options))
+        };
+        columns.extend(nested.extract_if(.., fills_role));
+    }
+    if let Ok(chosen) = columns::choose(&columns, options) {
+        return Ok((columns, chosen));
+    }
+    columns.append(&mut nested);
+    let chosen = columns::choose(&columns, options)?;
+    Ok((columns, chosen))
+}
+
+/// Whether `value` is an object that says of each of several labels whether it applies.
+fn is_truth_table(value: &Value) -> bool {
+    let is_truth = |value| as_cell(value).is_some_and(|cell| truth_of(&cell).is_some());
+    value
+        .as_object()
+        .is_some_and(|fields| fields.len() > 1 && fields.values().all(is_truth))
+}
+
+fn add_cells(column: &mut Column, value: &Value) {
+    if is_truth_table(value) {
+        column.cells.push(value.to_string());
+    } else if !value.is_object() {
+        let filled = pieces(value)
+            .into_iter()
+            .filter(|piece| !piece.trim().is_empty());
+        column.cells.extend(filled.map(String::from));
+    }
+}
+
+/// Gives each key within `value` a column, while there is room.
+fn sample_nested(path: &str, value: &Value, columns: &mut Vec<Column>) {
+    if is_truth_table(value) {
+        return;
+    }
+    for (key, inner) in objects_in(value).into_iter().flatten() {
+        let path = format!("{path}.{key}");
+        let Ok(column) = find_or_add(columns, &path) else {
+            return;
+        };
+        if objects_in(inner).is_empty() || is_truth_table(inner) {
+            add_cells(column, inner);
+        }
+        sample_nested(&path, inner, columns);
+    }
+}
+
+fn find_or_add<'a>(columns: &'a mut Vec<Column>, name: &str) -> Result<&'a mut Column, Fault> {
     if let Some(at) = columns.iter().position(|column| column.name == name) {
         return Ok(&mut columns[at]);
     }
@@ -133,19 +223,8 @@ fn find_or_add(columns: &mut Vec<Column>, name: String) -> Result<&mut Column, F
         return Err(Fault::TooManyKeys);
     }
     columns.push(Column {
-        name,
+        name: name.into(),
         cells: Vec::new(),
     });
     Ok(&mut columns[at])
-}
-
-/// The strings, numbers and truth values in `value`, as text.
-fn pieces(value: &Value) -> Vec<Cow<'_, str>> {
-    match value {
-        Value::Null => Vec::new(),
-        Value::String(text) => vec![text.into()],
-        Value::Array(items) => items.iter().flat_map(pieces).collect(),
-        Value::Object(fields) => fields.values().flat_map(pieces).collect(),
-        other => vec![other.to_string().into()],
-    }
 }

@@ -1,6 +1,7 @@
 //! A reader for each format.
 
 pub(super) mod fasttext;
+mod json_value;
 pub(super) mod jsonl;
 pub(super) mod libsvm;
 mod ones;

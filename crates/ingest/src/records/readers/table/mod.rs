@@ -1,6 +1,8 @@
 //! CSV and TSV. `split` finds records and fields, `sniff` finds the table's shape from its first
 //! lines, and `reader` makes rows of the records.
 
+mod earlier;
+mod missing;
 mod reader;
 mod sniff;
 mod split;

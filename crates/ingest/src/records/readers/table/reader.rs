@@ -5,14 +5,15 @@ use std::path::Path;
 
 use irsmd_data::ColumnChoice;
 
+use super::missing::{has_no_bare_names, spells_missing};
 use super::sniff::Sample;
 use super::split::{self, Dialect, Field, Records};
-use crate::columns::{self, Chosen};
+use crate::columns::{self, Chosen, is_rejection};
 use crate::limits::MAX_FIELDS;
 use crate::messages::{Fault, Note, Oddity};
 use crate::options::Options;
 use crate::records::block::Block;
-use crate::records::cells::{add_labels, parse_weight};
+use crate::records::cells::{add_indicated, parse_weight};
 use crate::records::lines::split_word;
 use crate::records::readers::reader::{FaultAt, Reader, Shape};
 
@@ -27,6 +28,8 @@ pub(crate) struct Table {
     choice: ColumnChoice,
     /// The labels of the first rows, by which a row that lacks a field is recognised.
     early_labels: HashSet<String>,
+    /// Whether a bare `NA` or the like is a missing label, and not a class.
+    na_is_missing: bool,
     labels_are_optional: bool,
 }
 
@@ -64,6 +67,10 @@ impl Reader for Table {
                 block.oddities.push((Oddity::RepeatedHeader, at));
                 continue;
             }
+            if self.is_rejected(&fields) {
+                block.oddities.push((Oddity::Rejected, at));
+                continue;
+            }
             let oddity = self
                 .parse_row(&fields, block)
                 .map_err(|fault| FaultAt { at, fault })?;
@@ -95,19 +102,31 @@ impl Reader for Table {
 
 impl Table {
     /// Chooses the columns from a `sample` of `input`, and tells the user.
-    pub(crate) fn new(input: &Path, sample: &Sample, options: &Options) -> Result<Self, Fault> {
+    pub(crate) fn new(
+        input: &Path,
+        head: &str,
+        sample: &Sample,
+        options: &Options,
+    ) -> Result<Self, Fault> {
         if sample.width > MAX_FIELDS {
             return Err(Fault::TooManyColumns);
         }
         let columns = sample.columns();
-        let chosen = columns::choose(&columns, options)?;
-        let label_separator = chosen.label_separator(&columns, options);
+        let mut chosen = columns::choose(&columns, options)?;
+        let skipped = sample.header.map_or(0, |header| header + 1);
+        let mut na_is_missing = false;
+        if let Some(label) = chosen.label {
+            let column = &columns[label];
+            chosen.learn_rule(&column.name, &column.cells, options);
+            na_is_missing = !options.has_version_1_labels()
+                && !options.known_labels.iter().any(|label| label == "NA")
+                && has_no_bare_names(head, sample.dialect, skipped, label);
+        }
         options.note(Note::Table {
             input,
             separator: sample.dialect.separator,
             header: sample.header,
             choice: chosen.shown(&columns),
-            label_separator,
         });
         let mut early_labels = HashSet::new();
         if let Some(label) = chosen.label {
@@ -119,12 +138,13 @@ impl Table {
         }
         Ok(Self {
             dialect: sample.dialect,
-            skipped: sample.header.map_or(0, |header| header + 1),
+            skipped,
             header: sample.header_cells().map(<[String]>::to_vec),
             width: sample.width,
-            choice: chosen.to_choice(&columns, sample.header.is_some(), label_separator),
+            choice: chosen.to_choice(&columns, sample.header.is_some(), options),
             chosen,
             early_labels,
+            na_is_missing,
             labels_are_optional: options.labels_are_optional,
         })
     }
@@ -137,14 +157,27 @@ impl Table {
         self.width > 1 && values.eq(header.iter().map(String::as_str))
     }
 
+    fn is_rejected(&self, fields: &[Field<'_>]) -> bool {
+        let verdict = self.chosen.verdict.and_then(|at| fields.get(at));
+        !self.labels_are_optional && verdict.is_some_and(|field| is_rejection(&field.value()))
+    }
+
+    fn add_labels(&self, cell: &str, block: &mut Block) -> Result<(), Fault> {
+        self.chosen
+            .rule
+            .read_text(cell, &mut |name| block.add_label(name))
+    }
+
     /// Whether a row with this many fields shows where each chosen column is.
     fn lines_up(&self, fields: usize) -> bool {
         let Chosen {
             label,
             texts,
             weight,
+            indicators,
+            ..
         } = &self.chosen;
-        let mut needed = texts.iter().chain(label).chain(weight);
+        let mut needed = texts.iter().chain(label).chain(indicators).chain(weight);
         if needed.any(|&at| at >= fields) {
             return false;
         }
@@ -154,7 +187,11 @@ impl Table {
         // The surplus could come from the text on either side.
         let is_between_texts =
             |at: &usize| texts.iter().any(|text| text < at) && texts.iter().any(|text| text > at);
-        !label.iter().chain(weight).any(is_between_texts)
+        !label
+            .iter()
+            .chain(indicators)
+            .chain(weight)
+            .any(is_between_texts)
     }
 
     fn parse_row(
@@ -174,10 +211,18 @@ impl Table {
         let surplus = fields.len().saturating_sub(self.width);
         let last_text = self.chosen.texts.iter().copied().max().unwrap_or(0);
         let field = |at: usize| fields[if at > last_text { at + surplus } else { at }];
-        if !self.labels_are_optional
-            && let Some(at) = self.chosen.label
-        {
-            add_labels(&field(at).value(), self.choice.label_separator, block)?;
+        let mut oddity = (surplus > 0).then_some(Oddity::SurplusFields);
+        if !self.labels_are_optional {
+            match self.chosen.label.map(field) {
+                Some(label) if self.na_is_missing && spells_missing(label) => {
+                    oddity = Some(Oddity::MissingLabel)
+                }
+                Some(label) => self.add_labels(&label.value(), block)?,
+                None => {}
+            }
+            for (&at, name) in self.chosen.indicators.iter().zip(&self.choice.indicators) {
+                add_indicated(name, &field(at).value(), block)?;
+            }
         }
         for &at in &self.chosen.texts {
             if at == last_text && surplus > 0 {
@@ -193,7 +238,7 @@ impl Table {
             weight = parse_weight(&field(at).value())?;
         }
         block.end_row(weight);
-        Ok((surplus > 0).then_some(Oddity::SurplusFields))
+        Ok(oddity)
     }
 
     /// The text that was split into these `fields`.
@@ -206,7 +251,7 @@ impl Table {
     fn parse_broken_row(&self, fields: &[Field<'_>], block: &mut Block) -> Result<(), Fault> {
         if let Some(PlainLabel { place, label, rest }) = self.plain_label(fields) {
             if !self.labels_are_optional {
-                add_labels(label, self.choice.label_separator, block)?;
+                self.add_labels(label, block)?;
             }
             for (at, field) in fields.iter().enumerate() {
                 if at == place {

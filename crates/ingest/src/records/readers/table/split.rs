@@ -32,7 +32,7 @@ impl Dialect {
 pub(super) struct Field<'a> {
     /// Without the enclosing marks, and with inner ones still doubled.
     pub raw: &'a str,
-    is_quoted: bool,
+    pub is_quoted: bool,
 }
 
 impl<'a> Field<'a> {

@@ -1,0 +1,174 @@
+//! Finds the label and the text among columns, by their names and their cells.
+
+use super::column::{Column, all_shown, shown, words_in};
+use super::names::{LABEL_NAMES, ends_as_label, is_among, is_number, last_key, names_text};
+use crate::labels::truth_of;
+use crate::messages::Fault;
+use crate::options::Options;
+
+/// A sample of this many rows may be only the first class of a sorted file.
+const LONG_SAMPLE: usize = 1000;
+
+/// Those `places` whose column meets the condition.
+fn select(columns: &[Column], places: &[usize], holds: impl Fn(&Column) -> bool) -> Vec<usize> {
+    places
+        .iter()
+        .copied()
+        .filter(|&at| holds(&columns[at]))
+        .collect()
+}
+
+/// The column of the labels, or several with 0 and 1 for a label each. None only if labels are
+/// optional.
+pub(super) fn labels(
+    columns: &[Column],
+    free: &[usize],
+    text_is_open: bool,
+    options: &Options,
+) -> Result<Vec<usize>, Fault> {
+    let [surest, likely, possible] = LABEL_NAMES.map(|names| {
+        select(columns, free, |column| {
+            is_among(last_key(&column.name), names)
+        })
+    });
+    let known = select(columns, free, |column| column.has_known_labels(options));
+    if options.labels_are_optional {
+        return Ok([surest, known, likely]
+            .concat()
+            .into_iter()
+            .take(1)
+            .collect());
+    }
+    let only_one = |candidates: Vec<usize>| match candidates[..] {
+        [_] => Ok(candidates),
+        _ => Err(Fault::SeveralLabelColumns(shown(columns, &candidates))),
+    };
+    for candidates in [surest, known, likely] {
+        if !candidates.is_empty() {
+            return only_one(candidates);
+        }
+    }
+    check_may_guess(columns, options)?;
+
+    let mut repeating = select(columns, free, |column| {
+        (column.is_categorical() || column.has_label_lists()) && !names_text(&column.name, options)
+    });
+    // Short texts may repeat too, and one column must be left for them.
+    if text_is_open && repeating.len() == free.len() && repeating.len() > 1 {
+        repeating.retain(|&at| columns[at].mean(words_in) < 2.0);
+    }
+    let varying = select(columns, &repeating, |column| {
+        let may_be_sorted = column.cells.len() >= LONG_SAMPLE && is_number(&column.cells[0]);
+        !column.is_constant() || may_be_sorted
+    });
+    let indicators = indicators(columns, free);
+    let others = varying.iter().filter(|at| !indicators.contains(at)).count();
+    let suffixed = select(columns, &varying, |column| ends_as_label(&column.name));
+    if indicators.len() > 2 * others && suffixed.len() != 1 {
+        return Ok(indicators);
+    }
+    for candidates in [suffixed, varying, repeating, possible] {
+        if !candidates.is_empty() {
+            return only_one(candidates);
+        }
+    }
+
+    // There are too few rows for any label to repeat.
+    let size = |at: usize| (columns[at].mean(words_in), columns[at].mean(str::len));
+    let is_short = |at: usize| columns[at].mean(words_in) <= 2.0;
+    match select(columns, free, |column| !column.is_id())[..] {
+        [only] if !text_is_open => Ok(vec![only]),
+        [first, second] if text_is_open && (is_short(first) || is_short(second)) => {
+            let shorter = if size(first) <= size(second) {
+                first
+            } else {
+                second
+            };
+            Ok(vec![shorter])
+        }
+        _ => Err(Fault::NoLabelColumn(all_shown(columns))),
+    }
+}
+
+/// Where a test file lacks the label column of training, any guess would be another column.
+fn check_may_guess(columns: &[Column], options: &Options) -> Result<(), Fault> {
+    let Some(earlier) = options.earlier_choice() else {
+        return Ok(());
+    };
+    let shares_names = earlier.width.is_none()
+        && columns
+            .iter()
+            .any(|column| earlier.texts.contains(&column.name));
+    if !shares_names {
+        return Ok(());
+    }
+    Err(Fault::MissingLabelColumn {
+        earlier: earlier
+            .label
+            .iter()
+            .chain(&earlier.indicators)
+            .cloned()
+            .collect(),
+        all: all_shown(columns),
+    })
+}
+
+/// The columns of 0 and 1, if at least two vary. One without a 1 may be a rare label's, and a blank
+/// may stand for 0.
+fn indicators(columns: &[Column], free: &[usize]) -> Vec<usize> {
+    let rows = columns
+        .iter()
+        .map(|column| column.cells.len())
+        .max()
+        .unwrap_or(0);
+    let ones = |column: &Column| {
+        column
+            .cells
+            .iter()
+            .filter(|cell| truth_of(cell) == Some(true))
+            .count()
+    };
+    let found = select(columns, free, |column| {
+        column.is_zero_or_one() && !column.is_id() && ones(column) < rows
+    });
+    if select(columns, &found, |column| ones(column) > 0).len() < 2 {
+        return Vec::new();
+    }
+    found
+}
+
+pub(super) fn texts(
+    columns: &[Column],
+    free: &[usize],
+    options: &Options,
+) -> Result<Vec<usize>, Fault> {
+    let is_named = |column: &Column| {
+        names_text(&column.name, options) || names_text(last_key(&column.name), options)
+    };
+    let is_candidate = |column: &Column| {
+        !column.is_id() && column.share(is_number) < 0.5 && !column.cells.is_empty()
+    };
+    let is_prose = |column: &Column, words| {
+        is_candidate(column) && !column.is_categorical() && column.mean(words_in) >= words
+    };
+    let surest_first = [
+        select(columns, free, |column| {
+            (is_named(column) && !column.is_constant()) || is_prose(column, 3.0)
+        }),
+        select(columns, free, is_named),
+        select(columns, free, |column| is_prose(column, 1.5)),
+        select(columns, free, |column| {
+            is_candidate(column) && !column.is_constant() && column.mean(words_in) >= 1.5
+        }),
+        select(columns, free, |column| {
+            is_candidate(column) && !column.is_constant()
+        }),
+        select(columns, free, is_candidate),
+    ];
+    for found in surest_first {
+        if !found.is_empty() {
+            return Ok(found);
+        }
+    }
+    Err(Fault::NoTextColumn(all_shown(columns)))
+}

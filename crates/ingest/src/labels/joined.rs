@@ -1,0 +1,71 @@
+//! Tells labels that a mark joins from names that merely hold the mark.
+
+use std::collections::{BTreeSet, HashMap};
+
+/// The marks that may join labels, the least likely to be part of a name first.
+pub(crate) const MARKS: [char; 4] = ['|', ';', '#', ','];
+
+/// Where one piece occurs among the distinct cells.
+#[derive(Default)]
+struct Places {
+    cells: usize,
+    is_first: bool,
+    is_later: bool,
+    is_alone: bool,
+}
+
+/// The mark whose pieces also occur apart or in other combinations. Less evidence will do if the
+/// column's name `promises_several`.
+pub(crate) fn joining_mark(cells: &BTreeSet<&str>, promises_several: bool) -> Option<char> {
+    MARKS
+        .into_iter()
+        .find(|&mark| joins(mark, cells, promises_several))
+}
+
+fn pieces(cell: &str, mark: char) -> impl Iterator<Item = &str> {
+    cell.split(mark)
+        .map(str::trim)
+        .filter(|piece| !piece.is_empty())
+}
+
+fn joins(mark: char, cells: &BTreeSet<&str>, promises_several: bool) -> bool {
+    let is_joined = |cell: &&str| pieces(cell, mark).nth(1).is_some();
+    let joined: Vec<&str> = cells.iter().copied().filter(is_joined).collect();
+    if joined.is_empty() || joined.iter().all(|cell| is_half_step(cell)) {
+        return false;
+    }
+    // The mark belongs to a name such as `C#`.
+    if mark == '#' && cells.iter().any(|cell| cell.ends_with('#')) {
+        return false;
+    }
+    let mut places = HashMap::<&str, Places>::new();
+    for cell in cells {
+        let is_alone = !is_joined(cell);
+        for (at, piece) in pieces(cell, mark).enumerate() {
+            let places = places.entry(piece).or_default();
+            places.cells += 1;
+            places.is_first |= at == 0;
+            places.is_later |= at > 0;
+            places.is_alone |= is_alone;
+        }
+    }
+    let used: Vec<&Places> = joined
+        .iter()
+        .flat_map(|cell| pieces(cell, mark))
+        .map(|piece| &places[piece])
+        .collect();
+    let recurring = used.iter().filter(|places| places.cells > 1).count();
+    if promises_several && mark != '#' {
+        let reads_as_prose = joined.iter().all(|cell| cell.contains(", "));
+        return mark != ',' || recurring > 0 || !reads_as_prose;
+    }
+    // The parts of a name such as `Paris, Texas` recur too, but each keeps its place.
+    let moves = |places: &&Places| places.is_alone || (places.is_first && places.is_later);
+    2 * recurring > used.len() && used.iter().any(moves)
+}
+
+/// Whether a cell is a rating such as `3,5`, with a comma for decimals.
+fn is_half_step(cell: &str) -> bool {
+    let whole = cell.strip_suffix(",5").or(cell.strip_suffix(",0"));
+    whole.is_some_and(|whole| whole.parse::<i32>().is_ok())
+}

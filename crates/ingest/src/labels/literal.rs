@@ -1,0 +1,117 @@
+//! Reads a list or an object that was printed into a cell by JSON, Python, NumPy or R.
+
+use serde_json::{Map, Value};
+
+const MAX_DEPTH: usize = 16;
+
+/// The value that `cell` spells, if all of it is one list or object. Names must be in quotes, so
+/// `[deleted]` is none.
+pub(super) fn parse(cell: &str) -> Option<Value> {
+    if !cell.ends_with([']', '}', ')']) {
+        return None;
+    }
+    let mut parser = Parser { rest: cell };
+    let value = parser.value(0)?;
+    parser.rest.is_empty().then_some(value)
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+}
+
+impl Parser<'_> {
+    /// Passes over `start` if it comes next.
+    fn take(&mut self, start: &str) -> bool {
+        let Some(rest) = self.rest.trim_start().strip_prefix(start) else {
+            return false;
+        };
+        self.rest = rest;
+        true
+    }
+
+    fn value(&mut self, depth: usize) -> Option<Value> {
+        if depth > MAX_DEPTH {
+            return None;
+        }
+        if self.take("set()") || self.take("character(0)") {
+            return Some(Value::Array(Vec::new()));
+        }
+        if self.take("[") {
+            return self.items("]", depth);
+        }
+        if self.take("{") {
+            return self.items("}", depth);
+        }
+        for call in ["c(", "np.str_(", "np.int64("] {
+            if self.take(call) {
+                return self.items(")", depth);
+            }
+        }
+        // `(1)` is a name, and `(1,)` a tuple.
+        if (self.rest.contains(',') || self.rest == "()") && self.take("(") {
+            return self.items(")", depth);
+        }
+        for quote in ["'", "\"", "u'"] {
+            if self.take(quote) {
+                return self.string(quote.chars().next_back()?);
+            }
+        }
+        self.word()
+    }
+
+    /// NumPy writes no commas between items.
+    fn items(&mut self, close: &str, depth: usize) -> Option<Value> {
+        let mut items = Vec::new();
+        let mut fields = Map::new();
+        while !self.take(close) {
+            let item = self.value(depth + 1)?;
+            if self.take(":") {
+                let key = match item {
+                    Value::String(key) => key,
+                    other => other.to_string(),
+                };
+                fields.insert(key, self.value(depth + 1)?);
+            } else {
+                items.push(item);
+            }
+            self.take(",");
+        }
+        if fields.is_empty() {
+            return Some(Value::Array(items));
+        }
+        (items.is_empty() && close == "}").then_some(Value::Object(fields))
+    }
+
+    fn string(&mut self, quote: char) -> Option<Value> {
+        let mut as_json = String::from('"');
+        let mut characters = self.rest.chars();
+        loop {
+            match characters.next()? {
+                end if end == quote => break,
+                '"' => as_json.push_str("\\\""),
+                '\\' => match characters.next()? {
+                    '\'' => as_json.push('\''),
+                    'x' => as_json.push_str("\\u00"),
+                    other => as_json.extend(['\\', other]),
+                },
+                other => as_json.push(other),
+            }
+        }
+        as_json.push('"');
+        self.rest = characters.as_str();
+        serde_json::from_str(&as_json).ok()
+    }
+
+    fn word(&mut self) -> Option<Value> {
+        let rest = self.rest.trim_start();
+        let end = rest.find(|c: char| c.is_whitespace() || ",:]})".contains(c))?;
+        self.rest = &rest[end..];
+        match &rest[..end] {
+            "true" | "True" => Some(Value::Bool(true)),
+            "false" | "False" => Some(Value::Bool(false)),
+            "null" | "None" | "nan" | "NaN" => Some(Value::Null),
+            // As text, a code such as 1.10 keeps its spelling.
+            word => word.parse::<f64>().ok().map(|_| word.into()),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Tells a missing label from a class with a name such as `NA`.
+
+use super::split::{Dialect, Field, Records};
+
+const SAMPLED_ROWS: usize = 2000;
+
+/// Whether a field is how R, pandas or a database writes that a value is missing.
+pub(super) fn spells_missing(field: Field<'_>) -> bool {
+    !field.is_quoted && ["NA", "NaN", "nan", "NULL", "\\N", "#N/A"].contains(&field.raw.trim())
+}
+
+/// Whether names are always in quotes at this `place` of the rows, so that a bare word is no name.
+pub(super) fn has_no_bare_names(
+    head: &str,
+    dialect: Dialect,
+    skipped: usize,
+    place: usize,
+) -> bool {
+    let mut records = Records::new(head, dialect);
+    let mut fields = Vec::new();
+    let mut rows = 0;
+    let mut has_evidence = false;
+    while rows < SAMPLED_ROWS && records.next(&mut fields) {
+        if fields.iter().all(Field::is_blank) {
+            continue;
+        }
+        rows += 1;
+        let Some(&field) = fields.get(place) else {
+            continue;
+        };
+        if rows <= skipped || field.is_blank() || spells_missing(field) {
+            continue;
+        }
+        let value = field.value();
+        if field.is_quoted {
+            // Every writer quotes some fields, which then prove nothing.
+            has_evidence |= !value.contains([char::from(dialect.separator), '"', '\n']);
+        } else if value.parse::<f64>().is_ok() || value == "TRUE" || value == "FALSE" {
+            has_evidence = true;
+        } else {
+            return false;
+        }
+    }
+    has_evidence
+}
