@@ -108,7 +108,7 @@ impl Plan {
             fingerprint: data.fingerprint(),
             task: targets.task,
             problem,
-            lanes: lanes(data, &targets),
+            lanes: lanes(data, &targets, draws.is_some()),
             thresholds: thresholds(data, &targets, loss),
             labels: targets.names,
             order: order_of(sampling, data),

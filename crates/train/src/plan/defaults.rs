@@ -83,6 +83,8 @@ impl Defaults {
             .last_gamma
             .min(3.0 * (shape.columns as f64 / steps).sqrt());
         defaults.intercept_rate = defaults.intercept_rate.max(1.0 / shape.columns as f64);
+        // A model of few columns is small already, so pruning could only cost it accuracy.
+        defaults.tail *= (shape.columns as f64 / 1000.0).min(1.0);
         // A flatter loss takes longer steps, and is balanced by a weaker penalty.
         let (step_factor, penalty_factor) = match settings.loss.unwrap_or_default() {
             Loss::Hinge => (2.0, 0.8),

@@ -7,11 +7,12 @@ use irsmd_solver::lazy::Lane;
 
 use super::targets::Targets;
 
-pub(super) fn lanes(data: &Dataset, targets: &Targets) -> Vec<Lane> {
+/// Where the user has weighed the rows, their weights alone count.
+pub(super) fn lanes(data: &Dataset, targets: &Targets, is_weighted: bool) -> Vec<Lane> {
     let mut lanes = Vec::new();
     for &label in &targets.detected {
         let mut lane = Lane::plain(label);
-        if !targets.task.is_binary() {
+        if !targets.task.is_binary() && !is_weighted {
             lane.positive_weight = rarity_boost(data.label_rows()[label as usize]) as f32;
         }
         lanes.push(lane);
