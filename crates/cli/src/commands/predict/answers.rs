@@ -6,7 +6,7 @@ use irsmd_data::Row;
 use irsmd_ingest::{Consumer, Record};
 use serde_json::json;
 
-use super::batch::{Batch, join};
+use super::batch::{Batch, join_texts};
 use super::decision::Decider;
 use crate::failure::Failure;
 use crate::format::{evidence_json, evidence_line};
@@ -73,10 +73,13 @@ impl Consumer for Answers<'_> {
             }
             let _ = write!(text, "{answer}");
         } else {
-            join(text, labels);
+            join_texts(text, labels);
             if details.scores || details.probabilities {
                 text.push('\t');
-                join(text, numbers.map(|number| number as f32));
+                for (at, number) in numbers.enumerate() {
+                    let comma = if at > 0 { "," } else { "" };
+                    let _ = write!(text, "{comma}{}", number as f32);
+                }
             }
             if details.explain {
                 text.push('\t');

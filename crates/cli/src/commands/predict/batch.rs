@@ -1,7 +1,5 @@
 //! The text that one thread writes for some rows.
 
-use std::fmt::{Display, Write};
-
 use super::decision::Decision;
 
 #[derive(Default)]
@@ -16,11 +14,11 @@ pub(super) struct Batch {
 }
 
 /// Adds `items` to `text`, with commas between them.
-pub(super) fn join(text: &mut String, items: impl Iterator<Item = impl Display>) {
+pub(super) fn join_texts(text: &mut String, items: impl Iterator<Item = impl AsRef<str>>) {
     for (at, item) in items.enumerate() {
         if at > 0 {
             text.push(',');
         }
-        let _ = write!(text, "{item}");
+        text.push_str(item.as_ref());
     }
 }

@@ -9,7 +9,7 @@ use irsmd_ingest::{Consumer, Opened, Record, Shape};
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::batch::{Batch, join};
+use super::batch::{Batch, join_texts};
 use super::decision::{Decider, Decision};
 use crate::failure::{Failure, Result};
 
@@ -190,10 +190,10 @@ impl<'a> Records<'a> {
             ..
         } = batch;
         cell.clear();
-        join(cell, self.decider.names(decision));
+        join_texts(cell, self.decider.names(decision));
         add_field(text, separator, &spreadsheet_cell(cell));
         cell.clear();
-        join(cell, shortened(&decision.probabilities));
+        join_probabilities(cell, &decision.probabilities);
         add_field(text, separator, cell);
     }
 
@@ -216,24 +216,34 @@ impl<'a> Records<'a> {
         }
         let [predicted, probability] = ADDED;
         let labels = decision.labels.iter();
-        let labels = labels.map(|&label| &self.json_labels[label as usize]);
-        add_member(text, predicted, labels, self.decider.lists_labels());
+        let labels = labels.map(|&label| self.json_labels[label as usize].as_str());
+        add_member(text, predicted, self.decider.lists_labels(), |text| {
+            join_texts(text, labels);
+        });
         text.push(',');
-        let numbers = shortened(&decision.probabilities);
         add_member(
             text,
             probability,
-            numbers,
             self.decider.lists_probabilities(),
+            |text| {
+                join_probabilities(text, &decision.probabilities);
+            },
         );
         text.push_str(end);
         Ok(())
     }
 }
 
-/// A model's weights hold no more digits than these.
-fn shortened(probabilities: &[f64]) -> impl Iterator<Item = f32> {
-    probabilities.iter().map(|&probability| probability as f32)
+/// Adds `probabilities` with commas between them, in the single precision of a model's weights.
+fn join_probabilities(text: &mut String, probabilities: &[f64]) {
+    // The standard library's formatting is slow enough to show on short rows.
+    let mut digits = zmij::Buffer::new();
+    for (at, &probability) in probabilities.iter().enumerate() {
+        if at > 0 {
+            text.push(',');
+        }
+        text.push_str(digits.format(probability as f32));
+    }
 }
 
 /// Adds a field to a table's row, quoted as RFC 4180 asks.
@@ -248,20 +258,15 @@ fn add_field(text: &mut String, separator: u8, value: &str) {
     }
 }
 
-/// Adds a member to a JSON object. The `values` are JSON already.
-fn add_member(
-    text: &mut String,
-    key: &str,
-    values: impl Iterator<Item = impl std::fmt::Display>,
-    is_list: bool,
-) {
+/// Adds a member to a JSON object. `add_values` writes JSON.
+fn add_member(text: &mut String, key: &str, is_list: bool, add_values: impl FnOnce(&mut String)) {
     text.push('"');
     text.push_str(key);
     text.push_str("\":");
     if is_list {
         text.push('[');
     }
-    join(text, values);
+    add_values(text);
     if is_list {
         text.push(']');
     }
