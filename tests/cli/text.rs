@@ -128,12 +128,15 @@ fn check_same_model(scratch: &Scratch, variants: &[Vec<u8>], flags: &str) {
             "{}",
             String::from_utf8_lossy(&variant[..200])
         );
+        // Training skips a row of empty fields, but `predict` answers it.
+        let lines = variant.split(|&byte| byte == b'\n');
+        let empty_rows = lines.filter(|line| line == b",").count();
         assert_eq!(
             scratch
                 .run("predict --model m --data saved")
                 .lines()
                 .count(),
-            120
+            120 + empty_rows
         );
     }
 }
