@@ -145,6 +145,11 @@ fn a_shape_that_comes_late_is_read_or_reported() {
     );
     assert!(notes(&format!("{early}last,a;b\n")).contains("--label-separator"));
     holding(&format!("{early}last,['a'\n")).refuses("train --data data", 1, "data:2502");
+    let bare = file("text,label\n", &["TEXT,[a]", "TEXT,[b]"], 2500) + "last,\"[a, b]\"\n";
+    assert!(notes(&bare).contains("--label-separator"));
+    assert_eq!(labels(&bare, "--label-separator ,"), "a/b");
+    let sorted = file("text,label\n", &["TEXT,[0 0 1]"], 2500) + "last,[1 0 0]\n";
+    assert_eq!(labels(&sorted, ""), "0/2");
     let one_hot = file("text,a,b\n", &["TEXT,1,0", "TEXT,0,1"], 2500) + "last,0.4,1\n";
     holding(&one_hot).refuses("train --data data", 1, "data:2502");
 }
@@ -249,4 +254,13 @@ fn the_model_remembers_how_its_table_was_read() {
         scratch.number("eval --model m --data other.csv", "accuracy"),
         1.0
     );
+}
+
+#[test]
+fn a_version_1_model_reads_labels_as_it_did_in_training() {
+    let scratch = holding("label,text,w\n\"['x', 'y']\",pears,1\n007,apples,1\n");
+    scratch.write("old.model", include_bytes!("../files/v1/words.model"));
+    let found = scratch.json("ingest data --like old.model -o data.bin");
+    assert!(found["labels"].as_array().unwrap().contains(&"7".into()));
+    assert!(!found["labels"].as_array().unwrap().contains(&"x".into()));
 }

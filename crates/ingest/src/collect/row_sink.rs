@@ -98,7 +98,10 @@ impl<'a> RowSink<'a> {
         for known in &self.options.known_labels {
             names.remove(known.as_str());
         }
-        if let Some(mark) = joining_mark(&names, false) {
+        let unbracketed = names
+            .iter()
+            .map(|name| name.trim_matches(['[', ']', '{', '}']));
+        if let Some(mark) = joining_mark(&unbracketed.collect(), false) {
             self.options.note(Note::LabelsLookJoined { mark });
         }
     }

@@ -57,19 +57,21 @@ fn inside_brackets(cell: &str) -> Option<&str> {
     inside('[', ']').or_else(|| inside('{', '}'))
 }
 
-fn shape_of(cells: &BTreeSet<&str>) -> LabelShape {
+fn shape_of(cells: &BTreeSet<&str>, options: &Options) -> LabelShape {
     let vectors: Option<Vec<Vec<bool>>> = cells
         .iter()
         .map(|cell| truths(&literal::parse(cell)?))
         .collect();
     if let Some(vectors) = vectors
-        && vectors.len() > 1
-        && vectors[0].len() > 1
-        && vectors.iter().all(|it| it.len() == vectors[0].len())
+        && let Some(first) = vectors.first()
+        && first.len() > 1
+        && vectors.iter().all(|it| it.len() == first.len())
     {
         return LabelShape::Positions;
     }
-    let is_bare_list = |cell: &&str| cell.contains(',') && literal::parse(cell).is_none();
+    let is_asked_for = options.label_separator == Some(',');
+    let is_bare_list =
+        |cell: &&str| (is_asked_for || cell.contains(',')) && literal::parse(cell).is_none();
     if cells.iter().all(|cell| inside_brackets(cell).is_some()) && cells.iter().any(is_bare_list) {
         return LabelShape::BareLists;
     }
@@ -90,7 +92,7 @@ impl LabelRule {
             return rule;
         }
         let mut distinct: BTreeSet<&str> = cells.iter().map(String::as_str).collect();
-        rule.shape = shape_of(&distinct);
+        rule.shape = shape_of(&distinct, options);
         // A short test file may not show what the training file showed.
         if let Some(earlier) = earlier
             && earlier.label_shape != LabelShape::Names
