@@ -264,3 +264,15 @@ fn a_version_1_model_reads_labels_as_it_did_in_training() {
     assert!(found["labels"].as_array().unwrap().contains(&"7".into()));
     assert!(!found["labels"].as_array().unwrap().contains(&"x".into()));
 }
+
+#[test]
+fn a_cell_that_is_not_0_or_1_is_reported() {
+    let one_hot = file("text,a,b,c\n", &["TEXT,1,0,0", "TEXT,0,1,1"], 24) + "last,n/a,1,0\n";
+    holding(&one_hot).refuses("train --data data", 1, "data:26");
+    let cats = file(
+        "",
+        &[r#"{"text": "TEXT", "cats": {"a": "n/a", "b": 1}}"#],
+        4,
+    );
+    holding(&cats).refuses("train --data data", 1, "data:1");
+}

@@ -116,8 +116,10 @@ impl Column {
         self.cells.len() > 2 && self.cells.iter().all(|cell| *cell == self.cells[0])
     }
 
+    /// A few other cells do not count against it: reading reports them, where leaving the column out
+    /// would lose a label.
     pub(super) fn is_zero_or_one(&self) -> bool {
-        !self.cells.is_empty() && self.cells.iter().all(|cell| truth_of(cell).is_some())
+        self.share(|cell| truth_of(cell).is_some()) >= 0.9
     }
 
     /// Whether it holds an annotator's verdict on each row's label, as Prodigy writes it.

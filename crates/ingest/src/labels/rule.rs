@@ -12,6 +12,8 @@ use crate::options::Options;
 
 /// Keys under which an object that describes labels has their names, the surest first.
 const NAME_KEYS: [&str; 6] = ["choices", "labels", "label", "name", "class", "value"];
+/// Keys that may stand beside a label's name.
+const DETAIL_KEYS: [&str; 3] = ["id", "score", "confidence"];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct LabelRule {
@@ -41,10 +43,6 @@ fn truth_of_value(value: &Value) -> Option<bool> {
         Value::Array(_) | Value::Object(_) => None,
         other => truth_of(&other.to_string()),
     }
-}
-
-fn is_number(value: &Value) -> bool {
-    value.is_number() || value.as_str().is_some_and(|it| it.parse::<f64>().is_ok())
 }
 
 /// The items of a list such as `[0, 1, 0]`.
@@ -206,9 +204,11 @@ impl LabelRule {
         if let Some(named) = named {
             return self.read_value(named, add);
         }
-        let mut names = fields.values().filter(|value| !is_number(value));
+        let mut names = fields
+            .iter()
+            .filter(|(key, _)| !DETAIL_KEYS.contains(&key.as_str()));
         match (names.next(), names.next()) {
-            (Some(only), None) if !only.is_boolean() => self.read_value(only, add),
+            (Some((_, only)), None) if !only.is_f64() => self.read_value(only, add),
             _ => Err(Fault::UnclearLabelObject(
                 Value::Object(fields.clone()).to_string(),
             )),
