@@ -33,8 +33,8 @@ def site(tmp_path):
         server.shutdown()
 
 
-def get(site, folder, *flags):
-    call = [sys.executable, SCRIPT, "--source", site, "--downloads", "downloads", *flags]
+def get(site, folder, *flags, totals=("--documents", "10", "40")):
+    call = [sys.executable, SCRIPT, "--source", site, "--downloads", "downloads", *totals, *flags]
     return subprocess.run(call, cwd=folder, capture_output=True, text=True, check=False)
 
 
@@ -57,3 +57,12 @@ def test_a_download_cut_short_is_not_kept_and_the_rest_are_not_fetched_twice(sit
     served.write_bytes(whole)
     again = get(site, tmp_path)
     assert (again.returncode, again.stderr.count("downloading")) == (0, 1)
+
+
+@pytest.mark.parametrize("flags", [(), ("--vectors",)])
+def test_files_with_too_few_documents_are_refused(site, tmp_path, flags):
+    failed = get(site, tmp_path, *flags, totals=())
+    assert failed.returncode == 1 and "10 documents, but the corpus has 23,149" in failed.stderr
+    failed = get(site, tmp_path, *flags, totals=("--documents", "10", "41"))
+    assert failed.returncode == 1 and "40 documents, but the corpus has 41" in failed.stderr
+    assert not (tmp_path / "rcv1.bin").exists()
