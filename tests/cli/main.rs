@@ -2,6 +2,7 @@
 
 mod choosing;
 mod compact;
+mod dialects;
 mod durable;
 mod label_shapes;
 mod labels;

@@ -48,6 +48,9 @@ pub(crate) enum Fault {
         first_line: String,
     },
     JsonArray,
+    UnusualSeparator(char),
+    NoLabelPrefix,
+    MultiLineExamples,
     TooManyBlankLines,
     TooManyColumns,
     TooManyKeys,
@@ -85,6 +88,7 @@ pub(crate) enum Fault {
     NotAnObject(serde_json::Error),
     NoBar,
     LabelWithCost(String),
+    LabelAmongNumbers(String),
     SurplusBeforeBar(String),
     NoDocumentStart,
     BadDocumentId(String),
@@ -109,6 +113,8 @@ pub(crate) enum Foreign {
     Excel,
     Parquet,
     Utf32,
+    LfsPointer,
+    Arff,
 }
 
 /// What is wrong with an `index:value` or a `name:value`.
@@ -116,7 +122,7 @@ pub(crate) enum Foreign {
 pub(crate) enum BadEntry {
     NoColon,
     Index,
-    NoNameOrTooLarge,
+    TooLarge,
     NotFinite,
     NoValue,
     Comma,
@@ -234,12 +240,27 @@ impl Fault {
 
             Self::UnknownFormat { first_line } => format!(
                 "{}: the format is not recognised; give a label and a text in each row of a \
-                 table, or name the format with {}",
+                 table, name its separator with {}, or name the format with {}",
                 quoted(first_line),
+                name(Setting::Separator),
                 name(Setting::Format)
             ),
             Self::JsonArray => {
                 "this is one JSON array; write an object a line, for example with `jq -c '.[]'`"
+                    .into()
+            }
+            Self::UnusualSeparator(mark) => format!(
+                "the fields seem to be separated by {mark:?}; if so, name it with {}",
+                name(Setting::Separator)
+            ),
+            Self::NoLabelPrefix => format!(
+                "none of the first lines has a word that starts with `__label__`; mark the \
+                 labels so, or check {}",
+                name(Setting::Format)
+            ),
+            Self::MultiLineExamples => {
+                "Vowpal Wabbit's multi-line examples are not read; write each example on one \
+                 line, with a plain label"
                     .into()
             }
             Self::TooManyBlankLines => {
@@ -336,8 +357,13 @@ impl Fault {
                 "{}: labels with costs are not read; write plain labels",
                 quoted(word)
             ),
+            Self::LabelAmongNumbers(label) => format!(
+                "the label {} is not a number, as the others are; correct it",
+                quoted(label)
+            ),
             Self::SurplusBeforeBar(word) => format!(
-                "{}: only a label, a weight and a 'tag may stand before the first `|`",
+                "{}: only a label, a weight, an initial prediction and a 'tag may stand before \
+                 the first `|`",
                 quoted(word)
             ),
             Self::NoDocumentStart => format!(
@@ -386,6 +412,8 @@ impl Foreign {
             Self::Zip => "a zip archive or a spreadsheet; unpack it, or save it as CSV",
             Self::Excel => "an Excel workbook; save it as CSV",
             Self::Parquet => "a Parquet file; export it as CSV or JSON Lines",
+            Self::LfsPointer => "a Git LFS pointer, and not the data; fetch it with `git lfs pull`",
+            Self::Arff => "Weka's ARFF; save it as CSV",
             Self::Utf32 => "UTF-32 text; save it as UTF-8",
         }
     }
@@ -399,7 +427,7 @@ impl BadEntry {
                 wording.name(Setting::Format)
             ),
             Self::Index => format!("its index must be a whole number from 0 to {}", u64::MAX),
-            Self::NoNameOrTooLarge => "a feature needs a name, and a value within 32 bits".into(),
+            Self::TooLarge => "its value, scaled and summed, passes 32 bits; scale it down".into(),
             Self::NotFinite => {
                 "its value is not a finite 32-bit number; replace it, or leave the entry out".into()
             }

@@ -81,6 +81,7 @@ pub(crate) enum Oddity {
     SurplusFields,
     MissingFields,
     UnclosedQuote,
+    InitialValue,
 }
 
 impl Oddity {
@@ -94,6 +95,7 @@ impl Oddity {
             Self::RepeatedHeader => "repeats of the header, passed over",
             Self::SurplusFields => "rows with too many fields, whose surplus was read as text",
             Self::MissingFields => "rows with too few fields, read as far as they go",
+            Self::InitialValue => "rows with an initial prediction, which is ignored",
             Self::UnclosedQuote => "quotation marks that are never closed, read as text",
         }
     }
@@ -129,6 +131,7 @@ impl Note<'_> {
             } => {
                 let separator = match separator {
                     b'\t' => "tabs".into(),
+                    b' ' => "a space after the first word".into(),
                     other => format!("`{}`", char::from(*other)),
                 };
                 let header = match header {

@@ -9,6 +9,7 @@ use super::readers::plain::{BlankLines, PlainLines};
 use super::readers::qrels::Qrels;
 use super::readers::table::{Sample, Table};
 use super::readers::{Reader, fasttext, jsonl, libsvm, rcv1, vw};
+use super::signs::foreign_text;
 use crate::error::Result;
 use crate::format::Format;
 use crate::messages::{Fault, Note};
@@ -25,6 +26,9 @@ pub(super) struct Detected {
 /// The format of `input`, which starts with `head`. Fails if the options do not suit it.
 pub(super) fn format_of(input: &Path, head: &str, options: &Options) -> Result<Detected> {
     let wording = options.wording;
+    if let Some(kind) = foreign_text(head) {
+        return Err(Fault::Foreign(kind).in_input(input, wording));
+    }
     let known = match options.format {
         Some(given) => Some(given),
         None => self_evident(head, options).map_err(|fault| fault.in_input(input, wording))?,
@@ -79,8 +83,8 @@ pub(super) fn reader_for<'a>(
         }
         Format::JsonLines => Box::new(jsonl::JsonLines::new(input, head, options)?),
         Format::Libsvm => Box::new(libsvm::Libsvm),
-        Format::FastText => Box::new(fasttext::FastText),
-        Format::Vw => Box::new(vw::Vw),
+        Format::FastText => Box::new(fasttext::FastText::new(head, options)?),
+        Format::Vw => Box::new(vw::Vw::new(head, options)?),
         Format::Lines => Box::new(PlainLines),
         Format::Rcv1Tokens => Box::new(rcv1::Tokens { qrels }),
         Format::Rcv1Vectors => Box::new(rcv1::Vectors { qrels }),
@@ -161,6 +165,14 @@ fn table_or_lines(input: &Path, head: &str, options: &Options) -> Result<Detecte
         });
     }
     let sample = Sample::best(head, options.separator, options);
+    let is_left_to_detection = options.separator.is_none() && options.label_column.is_none();
+    if is_left_to_detection
+        && options.like.is_none()
+        && !options.labels_are_optional
+        && let Some(separator) = sample.unusual_separator(head, options)
+    {
+        return Err(Fault::UnusualSeparator(separator.into()).in_input(input, options.wording));
+    }
     let is_table = if options.labels_are_optional {
         is_table_to_predict(&sample, input, options)
     } else {

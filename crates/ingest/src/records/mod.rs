@@ -34,5 +34,6 @@ mod folder;
 pub(crate) mod input;
 mod lines;
 mod readers;
+mod signs;
 
 pub use readers::Shape;

@@ -1,6 +1,8 @@
 //! fastText: a line of words, of which those that start with `__label__` are labels.
 
 use super::reader::{FaultAt, Reader};
+use crate::messages::Fault;
+use crate::options::Options;
 use crate::records::block::Block;
 use crate::records::lines::{filled_lines, split_word};
 
@@ -11,6 +13,17 @@ pub(crate) fn has_label(line: &str) -> bool {
 }
 
 pub(crate) struct FastText;
+
+impl FastText {
+    /// Fails if labels are needed, and the lines of `head` have none.
+    pub(crate) fn new(head: &str, options: &Options) -> Result<Self, Fault> {
+        let has_rows = filled_lines(head).next().is_some();
+        if has_rows && !options.labels_are_optional && !has_label(head) {
+            return Err(Fault::NoLabelPrefix);
+        }
+        Ok(Self)
+    }
+}
 
 impl Reader for FastText {
     fn parse(&self, chunk: &str, _starts_input: bool, block: &mut Block) -> Result<(), FaultAt> {

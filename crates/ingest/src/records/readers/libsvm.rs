@@ -65,6 +65,9 @@ pub(crate) fn count_entries(head: &str, lines: usize) -> (usize, usize) {
             } else {
                 others += 1;
             }
+            if is_entry(word) && word.contains('#') {
+                break;
+            }
         }
     }
     (entries, others)
@@ -76,6 +79,14 @@ fn parse_labels<'a>(mut line: &'a str, block: &mut Block) -> Result<&'a str, Fau
         let (word, rest) = split_word(line);
         if is_entry(word) || word.starts_with('#') {
             return Ok(line);
+        }
+        // A name may hold the sign, as `C#` does, but after a number it starts a comment.
+        if let Some((number, _)) = word.split_once('#')
+            && number.parse::<f64>().is_ok()
+            && !is_entry(split_word(rest).0)
+        {
+            block.add_label(number)?;
+            return Ok(&line[number.len()..]);
         }
         add_labels(word, Some(','), block)?;
         if !word.ends_with(',') && !rest.starts_with(',') {
@@ -96,12 +107,17 @@ pub(super) fn parse_entries(chunk: &str, entries: &str, block: &mut Block) -> Re
     while at < end {
         at = parse_common_entries(chunk.as_bytes(), at, end, block);
         let (word, rest) = split_word(chunk[at.min(end)..end].trim_start());
-        if word.is_empty() || word.starts_with('#') {
+        let entry = word.split_once('#').map_or(word, |(entry, _)| entry);
+        if entry.is_empty() {
             break;
         }
-        if let Err(why) = parse_any_entry(word, block) {
-            let fault = Fault::bad_entry(word, why);
+        if let Err(why) = parse_any_entry(entry, block) {
+            let fault = Fault::bad_entry(entry, why);
             return Err(FaultAt { at, fault });
+        }
+        let starts_comment = entry.len() < word.len();
+        if starts_comment {
+            break;
         }
         at = end - rest.len();
     }

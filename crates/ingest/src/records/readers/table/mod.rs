@@ -6,6 +6,7 @@ mod missing;
 mod reader;
 mod sniff;
 mod split;
+mod standard;
 
 pub(crate) use reader::Table;
 pub(crate) use sniff::Sample;

@@ -113,7 +113,7 @@ impl Table {
         }
         let columns = sample.columns();
         let mut chosen = columns::choose(&columns, options)?;
-        let skipped = sample.header.map_or(0, |header| header + 1);
+        let skipped = sample.records_before_rows();
         let mut na_is_missing = false;
         if let Some(label) = chosen.label {
             let column = &columns[label];

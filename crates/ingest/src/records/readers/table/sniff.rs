@@ -1,13 +1,15 @@
 //! Finds a table's separator, header and width from its first lines.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
-use super::split::{Dialect, Field, Records};
+use super::split::{AFTER_FIRST_WORD, Dialect, Field, Records};
 use crate::columns::{Column, is_number, names_label, names_text, same_name, words_in};
 use crate::limits::MAX_FIELDS;
 use crate::options::Options;
 
 const SEPARATORS: [u8; 4] = [b'\t', b',', b';', b'|'];
+/// These are too common in text to be taken for separators without the user's word.
+const UNUSUAL_SEPARATORS: &[u8] = b"@~^#:=$%&*/\\\x01\x1f";
 const SAMPLED_ROWS: usize = 2000;
 /// A header lies within this many records, below any title.
 const MAX_TITLE: usize = 12;
@@ -19,6 +21,8 @@ pub(crate) struct Sample {
     records: Vec<Vec<String>>,
     /// The place of the header among them.
     pub header: Option<usize>,
+    /// Whether the input has rows above the header. In `records`, they were moved below it.
+    header_is_late: bool,
     /// Whether the header has a name that was expected, and is not only unlike the rows below it.
     pub header_is_known: bool,
     pub width: usize,
@@ -31,6 +35,7 @@ struct Merit {
     header_is_known: bool,
     has_labels: bool,
     regularity: f64,
+    is_valid: bool,
 }
 
 impl Sample {
@@ -40,25 +45,89 @@ impl Sample {
             Some(given) => std::slice::from_ref(given),
             None => &SEPARATORS,
         };
-        let mut best = Self::read(head, Dialect::usual(candidates[0]), options);
+        let mut best = Self::read(head, Dialect::of(head, candidates[0]), options);
         for &separator in &candidates[1..] {
-            let other = Self::read(head, Dialect::usual(separator), options);
+            let other = Self::read(head, Dialect::of(head, separator), options);
             if other.merit() > best.merit() {
                 best = other;
             }
         }
-        // A TSV is trusted with its quotes only if that mends its rows.
+        if separator.is_none() && !best.shows_labels() {
+            let dialect = Dialect::of(head, AFTER_FIRST_WORD);
+            let by_first_word = Self::read(head, dialect, options);
+            if by_first_word.starts_with_labels(options) {
+                return by_first_word;
+            }
+        }
         if best.dialect.wary && best.regularity() < 1.0 {
+            // A TSV with stray marks is trusted with its quotes only if that mends its rows. Nor is
+            // one valid whose marks pair up, but only into rows of uneven width.
             let dialect = Dialect {
-                wary: false,
+                has_stray_marks: true,
+                wary: !best.dialect.has_stray_marks,
                 ..best.dialect
             };
-            let trusting = Self::read(head, dialect, options);
-            if trusting.regularity() == 1.0 {
-                return trusting;
+            let other = Self::read(head, dialect, options);
+            if other.regularity() == 1.0 {
+                return other;
             }
         }
         best
+    }
+
+    /// A separator that would give a table with labels, where this reading gives none.
+    pub(crate) fn unusual_separator(&self, head: &str, options: &Options) -> Option<u8> {
+        if (self.is_table() && self.regularity() == 1.0) || self.shows_labels() {
+            return None;
+        }
+        UNUSUAL_SEPARATORS.iter().copied().find(|&separator| {
+            let other = Self::read(head, Dialect::of(head, separator), options);
+            other.shows_labels() && other.regularity() >= 0.95
+        })
+    }
+
+    fn shows_labels(&self) -> bool {
+        self.is_table()
+            && (self.header_is_known || self.columns().iter().any(Column::is_categorical))
+    }
+
+    /// Whether the lines' first words are labels. Those of prose repeat too, but many come only
+    /// once, and the common ones are also all over the rest of the lines.
+    fn starts_with_labels(&self, options: &Options) -> bool {
+        let columns = self.columns();
+        let [words, texts] = &columns[..] else {
+            return false;
+        };
+        if !options.known_labels.is_empty() && !options.labels_are_optional {
+            return words.has_known_labels(options);
+        }
+        if options.labels_are_optional && !words.has_known_labels(options) {
+            return false;
+        }
+        let mut counts = HashMap::<String, usize>::new();
+        for word in &words.cells {
+            *counts.entry(word.to_lowercase()).or_default() += 1;
+        }
+        let is_lone = |word: &str| counts[&word.to_lowercase()] == 1;
+        let has_separator = |word: &str| word.bytes().any(|byte| SEPARATORS.contains(&byte));
+        let has_first_word = |text: &str| {
+            text.split_whitespace()
+                .any(|word| counts.contains_key(word))
+        };
+        counts.len() > 1
+            && 2 * texts.cells.len() > words.cells.len()
+            && words.share(is_lone) < 0.05
+            && words.share(has_separator) < 0.5
+            && texts.share(has_first_word) < 0.5
+    }
+
+    /// How many records come before the first row. A late header is passed over where it stands.
+    pub(super) fn records_before_rows(&self) -> usize {
+        match self.header {
+            Some(title) if self.header_is_late => title,
+            Some(title) => title + 1,
+            None => 0,
+        }
     }
 
     fn read(head: &str, dialect: Dialect, options: &Options) -> Self {
@@ -68,6 +137,7 @@ impl Sample {
             dialect,
             records,
             header: None,
+            header_is_late: false,
             header_is_known: false,
             width,
         };
@@ -99,9 +169,45 @@ impl Sample {
             None => known.or_else(|| first_full.filter(stands_out)),
         };
         self.header_is_known = known.is_some();
-        if let Some(header) = self.header {
-            self.width = self.records[header].len();
+        if self.header.is_none() && options.header.is_none() {
+            self.header = self.header_among_rows(options);
+            self.header_is_known = self.header.is_some();
         }
+        let Some(header) = self.header else {
+            return;
+        };
+        self.width = self.records[header].len();
+        if let Some(first_row) = (0..header).find(|&at| self.is_like_rows_below(at, header)) {
+            self.records[first_row..=header].rotate_right(1);
+            self.header = Some(first_row);
+            self.header_is_late = true;
+        }
+    }
+
+    /// Sorting or shuffling a file's lines leaves its header anywhere.
+    fn header_among_rows(&self, options: &Options) -> Option<usize> {
+        let is_name = |cell: &String| cell.len() <= 32 && !is_number(cell);
+        (MAX_TITLE..self.records.len()).find(|&at| {
+            let record = &self.records[at];
+            record.len() == self.width
+                && record.iter().all(is_name)
+                && self.known_names(at, options) > 1
+                && !self.shares_a_value(record, &self.records[..at])
+                && self.could_be_header(at)
+        })
+    }
+
+    /// Whether a record above the `header` is a row, and not a title.
+    fn is_like_rows_below(&self, at: usize, header: usize) -> bool {
+        self.is_full(at) && self.shares_a_value(&self.records[at], &self.records[header + 1..])
+    }
+
+    /// Whether one of `rows` has a cell of `record` in the same column.
+    fn shares_a_value(&self, record: &[String], rows: &[Vec<String>]) -> bool {
+        rows.iter().any(|row| {
+            let mut pairs = row.iter().zip(record).take(self.width);
+            pairs.any(|(theirs, own)| !own.is_empty() && theirs == own)
+        })
     }
 
     /// Whether a record spans the table, as a title does not.
@@ -195,6 +301,7 @@ impl Sample {
             header_is_known: self.header_is_known,
             has_labels: self.columns().iter().any(Column::is_categorical),
             regularity: self.regularity(),
+            is_valid: !self.dialect.has_stray_marks,
         }
     }
 

@@ -1,30 +1,46 @@
 //! Splits CSV and TSV into records and fields.
 //!
-//! It follows RFC 4180, with one addition that a CSV library lacks: a quotation mark that opens a
-//! field but is not properly closed is plain text. A stray one therefore never swallows the rows
-//! after it.
+//! Text that follows RFC 4180 is read by it alone. Other text is forgiven what a CSV library would
+//! misread: a quotation mark that opens a field but is not properly closed is plain text, so it
+//! never swallows the rows after it.
 
 use std::borrow::Cow;
 
 use memchr::{memchr, memchr2, memchr3};
 
-use crate::records::lines::is_padding;
+use super::standard;
+use crate::limits::MAX_RECORD;
+use crate::records::lines::{is_padding, split_word};
+
+/// As a separator, a space parts only a line's first word from the rest, and nothing is quoted.
+pub(super) const AFTER_FIRST_WORD: u8 = b' ';
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Dialect {
     pub separator: u8,
-    /// A quoted field must not hold a separator after a line break. In a TSV, that is two stray
-    /// marks.
+    /// The input is known to break the standard, so marks that pair up may do so by chance.
+    pub has_stray_marks: bool,
+    /// Where the standard is broken, a quoted field must not hold a separator after a line break.
+    /// In a TSV, that is two stray marks.
     pub wary: bool,
 }
 
 impl Dialect {
-    /// The usual reading of a table with this separator.
-    pub(super) fn usual(separator: u8) -> Self {
+    /// The usual reading of a table that starts with `head`.
+    pub(super) fn of(head: &str, separator: u8) -> Self {
         Self {
             separator,
+            has_stray_marks: standard::valid_length(head, separator).is_none(),
             wary: separator == b'\t',
         }
+    }
+
+    /// The length of the records that start `text` and are read by the standard, if any are.
+    fn valid_length(self, text: &str) -> Option<usize> {
+        if self.has_stray_marks {
+            return None;
+        }
+        standard::valid_length(text, self.separator)
     }
 }
 
@@ -57,6 +73,8 @@ fn trim(text: &str) -> &str {
 pub(super) struct Records<'a> {
     dialect: Dialect,
     text: &'a str,
+    /// The records before this byte need no forgiveness.
+    valid_length: usize,
     /// Where the next record starts.
     pub at: usize,
     /// Whether the last record has a quoted field that the text ends in.
@@ -68,6 +86,7 @@ impl<'a> Records<'a> {
         Self {
             dialect,
             text,
+            valid_length: dialect.valid_length(text).unwrap_or(0),
             at: 0,
             ran_out: false,
         }
@@ -80,6 +99,10 @@ impl<'a> Records<'a> {
         self.ran_out = false;
         if self.at >= bytes.len() {
             return false;
+        }
+        if self.dialect.separator == AFTER_FIRST_WORD {
+            self.split_after_first_word(fields);
+            return true;
         }
         loop {
             let opening = self.after_padding(self.at);
@@ -107,6 +130,19 @@ impl<'a> Records<'a> {
         }
     }
 
+    fn split_after_first_word(&mut self, fields: &mut Vec<Field<'a>>) {
+        let rest = &self.text[self.at..];
+        let length = memchr(b'\n', rest.as_bytes()).map_or(rest.len(), |end| end + 1);
+        let (word, text) = split_word(trim(&rest[..length]));
+        for raw in [word, text] {
+            fields.push(Field {
+                raw,
+                is_quoted: false,
+            });
+        }
+        self.at += length;
+    }
+
     fn after_padding(&self, at: usize) -> usize {
         let rest = self.text[at..].trim_start_matches([' ', '\r', '\u{feff}']);
         self.text.len() - rest.len()
@@ -115,6 +151,10 @@ impl<'a> Records<'a> {
     /// The mark that closes a field whose content starts at `start`, and the field's end.
     fn closing_mark(&mut self, start: usize) -> Option<(usize, usize)> {
         let bytes = self.text.as_bytes();
+        if start <= self.valid_length {
+            let mark = standard::closing_mark(bytes, start)?;
+            return Some((mark, self.after_padding(mark + 1)));
+        }
         let separator = self.dialect.separator;
         let mut at = start;
         let mut has_break = false;
@@ -158,8 +198,14 @@ impl<'a> Records<'a> {
 
 /// The length of the records that start `lines` and cannot go on in later lines.
 pub(super) fn whole_records(lines: &str, dialect: Dialect) -> usize {
-    if !lines.contains('"') {
+    if dialect.separator == AFTER_FIRST_WORD || !lines.contains('"') {
         return lines.len();
+    }
+    // A mark that stays open for longer than any record is a stray one.
+    if let Some(valid) = dialect.valid_length(lines)
+        && lines.len() - valid <= MAX_RECORD
+    {
+        return valid;
     }
     let mut records = Records::new(lines, dialect);
     let mut fields = Vec::new();
@@ -172,10 +218,81 @@ pub(super) fn whole_records(lines: &str, dialect: Dialect) -> usize {
 
 #[cfg(test)]
 mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
     use super::*;
 
+    /// Mostly plain, so that the first odd field may come anywhere.
+    fn random_field(random: &mut Random) -> String {
+        const PIECES: [&str; 12] = [
+            "\"", "\"", "\\", "\\\"", ",", "\t", "\n", "\r\n", "\r", " ", "a", "é",
+        ];
+        if random.random_ratio(2, 3) {
+            return "plain".into();
+        }
+        (0..random.random_range(0..9))
+            .map(|_| PIECES[random.random_range(0..PIECES.len())])
+            .collect()
+    }
+
+    fn written(rows: &[Vec<String>], separator: u8, random: &mut Random) -> String {
+        let styles = [csv::QuoteStyle::Necessary, csv::QuoteStyle::Always];
+        let line_ends = [csv::Terminator::CRLF, csv::Terminator::Any(b'\n')];
+        let mut writer = csv::WriterBuilder::new()
+            .delimiter(separator)
+            .quote_style(styles[random.random_range(0..2)])
+            .terminator(line_ends[random.random_range(0..2)])
+            .from_writer(Vec::new());
+        for row in rows {
+            writer.write_record(row).unwrap();
+        }
+        String::from_utf8(writer.into_inner().unwrap()).unwrap()
+    }
+
+    /// Reads `text` as it arrives, a few lines at a time.
+    fn read_in_chunks(text: &str, separator: u8, random: &mut Random) -> Vec<Vec<String>> {
+        let mut rows = Vec::new();
+        let mut dialect = None;
+        let mut start = 0;
+        let mut end = 0;
+        for line in text.split_inclusive('\n') {
+            end += line.len();
+            if end < text.len() && random.random_ratio(2, 3) {
+                continue;
+            }
+            let pending = &text[start..end];
+            let dialect = *dialect.get_or_insert_with(|| Dialect::of(pending, separator));
+            let whole = whole_records(pending, dialect);
+            let mut records = Records::new(&pending[..whole], dialect);
+            let mut fields = Vec::new();
+            while records.next(&mut fields) {
+                rows.push(fields.iter().map(|field| field.value().into()).collect());
+            }
+            start += whole;
+        }
+        rows
+    }
+
+    #[test]
+    fn whatever_the_csv_crate_writes_is_read_back() {
+        let mut random = Random::seed_from_u64(1);
+        for separator in [b',', b'\t', b';'].repeat(1500) {
+            let width = random.random_range(1..5);
+            let mut rows: Vec<Vec<String>> = (0..random.random_range(1..20))
+                .map(|_| (0..width).map(|_| random_field(&mut random)).collect())
+                .collect();
+            let text = written(&rows, separator, &mut random);
+            for field in rows.iter_mut().flatten() {
+                *field = field.trim().into();
+            }
+            let read = read_in_chunks(&text, separator, &mut random);
+            assert_eq!(read, rows, "{text:?}");
+        }
+    }
+
     fn split(text: &str, separator: u8) -> String {
-        let mut records = Records::new(text, Dialect::usual(separator));
+        let mut records = Records::new(text, Dialect::of(text, separator));
         let mut fields = Vec::new();
         let mut all = Vec::new();
         while records.next(&mut fields) {
@@ -200,7 +317,7 @@ mod tests {
             split("a,\"b\nc,\"d, e\"\nf,\"g\" h\n", b','),
             "a|\"b/c|d, e/f|\"g\" h"
         );
-        assert_eq!(split("a\t\"b\nc\td\"\n", b'\t'), "a|\"b/c|d\"");
+        assert_eq!(split("a\t\"b\nc\td\"\ne\t5\"", b'\t'), "a|\"b/c|d\"/e|5\"");
         assert_eq!(
             split("a,\"say \\\"b, c\\\"\"\nd,e", b','),
             "a|say \\\"b, c\\\"/d|e"
