@@ -41,6 +41,8 @@ struct Merit {
 impl Sample {
     /// The reading that fits best, with the given `separator` or else with any usual one.
     pub(crate) fn best(head: &str, separator: Option<u8>, options: &Options) -> Self {
+        // Any text has a first word, so a model's memory of that reading must prove itself anew.
+        let separator = separator.filter(|&given| given != AFTER_FIRST_WORD);
         let candidates = match &separator {
             Some(given) => std::slice::from_ref(given),
             None => &SEPARATORS,
