@@ -2,12 +2,14 @@
 
 mod choosing;
 mod compact;
+mod containers;
 mod dialects;
 mod durable;
 mod label_shapes;
 mod labels;
 mod libsvm;
 mod logging;
+mod parquet_files;
 mod rcv1;
 mod records;
 mod releases;

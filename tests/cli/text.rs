@@ -238,7 +238,6 @@ fn what_is_unclear_or_broken_is_refused_with_the_cure() {
             "{\"label\": 1, \"text\": \"a b\"}\n{\"label\": 2, \"text\"\n".into(),
             "bad:2: not a JSON object",
         ),
-        ("[{\"label\": 1}]".into(), "jq -c"),
         (
             "just some words\nand more of them\n".into(),
             "bad:1: `just some words`: the format is not recognised",

@@ -66,3 +66,21 @@ impl Format {
         )
     }
 }
+
+/// A file whose rows are not lines of text, and reach a reader as if they were.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Container {
+    Parquet,
+    Excel,
+    Json,
+}
+
+impl Container {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Parquet => "Parquet",
+            Self::Excel => "Excel",
+            Self::Json => "one-document JSON",
+        }
+    }
+}

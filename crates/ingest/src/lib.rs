@@ -12,6 +12,7 @@
 //! | `options` | what the user asks for |
 //! | `bytes` | opening, decompressing, decoding, and cutting into chunks |
 //! | `columns` | which columns of a table hold the label, the text and the weight |
+//! | `containers` | Parquet, Excel, JSON documents and zip archives, as lines of text |
 //! | `records` | the block of parsed rows, and a reader for each format that fills it |
 //! | `collect` | numbering features and labels, and writing or handing on the rows |
 //!
@@ -20,6 +21,7 @@
 mod bytes;
 mod collect;
 mod columns;
+mod containers;
 mod error;
 mod format;
 mod labels;
@@ -29,6 +31,8 @@ mod options;
 mod records;
 
 pub use collect::{Consumer, Opened, Record, from_texts, ingest, load, stream};
+#[doc(hidden)]
+pub use containers::parquet::{AddedColumn, CellKind, Parquet, ParquetCopy};
 pub use error::{Error, Result};
 pub use format::Format;
 pub use limits::{MAX_FIELDS, MAX_LABEL, MAX_RECORD};

@@ -2,6 +2,10 @@
 
 /// The longest line or record, in bytes.
 pub const MAX_RECORD: usize = 64 << 20;
+/// The largest JSON document or unpacked workbook, in bytes. Both are held in memory.
+pub(crate) const MAX_IN_MEMORY: u64 = 1 << 30;
+/// The most bytes that are copied to a scratch file, for a container that comes as a stream.
+pub(crate) const MAX_SPOOL: u64 = 16 << 30;
 /// The longest label, in bytes.
 pub const MAX_LABEL: usize = 256;
 /// The most columns in a table, or keys in JSON Lines.

@@ -1,5 +1,5 @@
 use std::borrow::Cow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -8,8 +8,8 @@ use irsmd_data::{
     ColumnChoice, Features, Recipe, SeenIndices, Terms, Tokenizer, Weighting, labels,
 };
 
-use crate::error::Result;
-use crate::format::Format;
+use crate::error::{Error, Result};
+use crate::format::{Container, Format};
 use crate::messages::{Fault, Note};
 
 /// Receives what the reader chose or noticed, a sentence at a time.
@@ -111,6 +111,8 @@ pub struct Options {
     pub for_tuning: bool,
     /// Receives notes.
     pub notes: Option<Notes>,
+    /// What the lines that are read were made from.
+    pub(crate) container: Option<Container>,
 }
 
 impl Options {
@@ -122,9 +124,38 @@ impl Options {
         }
     }
 
+    /// These options, for the lines that are made from a `container`.
+    pub(crate) fn within(&self, container: Container) -> Self {
+        let mut options = self.clone();
+        options.container = Some(container);
+        if container == Container::Excel {
+            options.format = Some(Format::Csv);
+            options.separator = Some(b',');
+        } else {
+            options.format = Some(Format::JsonLines);
+        }
+        options
+    }
+
+    /// The user's separator. That of the lines made from a container says nothing of other files.
+    pub(crate) fn given_separator(&self) -> Option<u8> {
+        match self.container {
+            Some(_) => None,
+            None => self.separator,
+        }
+    }
+
     pub(crate) fn note(&self, note: Note<'_>) {
         if let Some(notes) = &self.notes {
-            notes(&note.words(self.wording));
+            notes(&note.words(self.wording, self.container));
+        }
+    }
+
+    /// The error for a `fault` in a line of `input`, or in the row that the line was made from.
+    pub(crate) fn fault_at(&self, fault: Fault, input: &Path, line: u64) -> Error {
+        match self.container {
+            Some(_) => fault.at_row(input, line, self.wording),
+            None => fault.at_line(input, line, self.wording),
         }
     }
 

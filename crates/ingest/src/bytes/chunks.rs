@@ -53,9 +53,10 @@ pub(crate) struct Chunker<'a> {
 }
 
 impl<'a> Chunker<'a> {
-    pub(crate) fn new(source: Source, prompt: bool, options: &'a Options) -> Result<Self> {
+    pub(crate) fn new(mut source: Source, prompt: bool, options: &'a Options) -> Result<Self> {
+        source.transcode(decode::named_encoding(options)?);
         let mut chunker = Self {
-            bytes: decode::transcoded(source.bytes, &source.head, decode::named_encoding(options)?),
+            bytes: source.bytes,
             name: source.name,
             is_compressed: source.is_compressed,
             prompt: prompt && source.is_pipe,
@@ -200,7 +201,7 @@ impl<'a> Chunker<'a> {
     }
 
     fn too_long(&self, line: u64) -> Error {
-        Fault::RowTooLong.at_line(&self.name, line, self.options.wording)
+        self.options.fault_at(Fault::RowTooLong, &self.name, line)
     }
 }
 

@@ -1,14 +1,16 @@
 //! Turns the bytes of a text into UTF-8.
 
+use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::source::Bytes;
 use crate::error::Result;
 use crate::messages::{Fault, Note};
 use crate::options::Options;
+
+pub(crate) type Bytes = Box<dyn Read + Send>;
 
 /// How many bytes of evidence the guess of a code page gets.
 const EVIDENCE: usize = 64 << 10;

@@ -2,16 +2,17 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
+use std::mem;
 use std::path::{Path, PathBuf};
 
+use encoding_rs::Encoding;
 use irsmd_data::wording::Wording;
 
-use super::gzip;
+pub(crate) use super::decode::Bytes;
+use super::{decode, gzip};
 use crate::error::{Error, Result};
 use crate::limits::MAX_WINDOW_LOG;
-use crate::messages::{Fault, Foreign};
-
-pub(crate) type Bytes = Box<dyn Read + Send>;
+use crate::messages::{ContainerFault, Fault, Foreign};
 
 const GZIP: &[u8] = b"\x1f\x8b";
 const XZ: &[u8] = b"\xfd7zXZ\0";
@@ -24,14 +25,8 @@ const HEAD: usize = 16;
 /// A download is sometimes compressed twice; more than that is no accident.
 const MAX_LAYERS: usize = 3;
 
-/// The signatures of files that people bring, but that are not read.
-const FOREIGN: [(&[u8], Foreign); 5] = [
-    (b"PK\x03\x04", Foreign::Zip),
-    (b"\xd0\xcf\x11\xe0", Foreign::Excel),
-    (b"PAR1\x15", Foreign::Parquet),
-    (b"\xff\xfe\0\0", Foreign::Utf32),
-    (b"\0\0\xfe\xff", Foreign::Utf32),
-];
+/// The byte-order marks of UTF-32, which is not read.
+const UTF_32: [&[u8]; 2] = [b"\xff\xfe\0\0", b"\0\0\xfe\xff"];
 
 #[derive(Clone, Copy, Debug)]
 enum Compression {
@@ -81,6 +76,10 @@ pub(crate) struct Source {
     /// Whether reading may have to wait for a writer.
     pub is_pipe: bool,
     pub is_compressed: bool,
+    /// Whether `name` is the path of a regular file.
+    is_file: bool,
+    /// Whether the bytes need no more transcoding.
+    is_transcoded: bool,
 }
 
 impl Source {
@@ -95,7 +94,43 @@ impl Source {
             );
         }
         let file = File::open(path).map_err(irsmd_data::Error::reading(path))?;
-        Self::over(Box::new(file), path.into(), !path.is_file(), wording)
+        let is_file = path.is_file();
+        let source = Self::over(Box::new(file), path.into(), !is_file, wording)?;
+        Ok(Self { is_file, ..source })
+    }
+
+    /// The file that an archive holds.
+    pub(crate) fn unpacked(bytes: Bytes, name: PathBuf, wording: Wording) -> Result<Self> {
+        let mut source = Self::over(bytes, name, false, wording)?;
+        source.is_compressed = true;
+        Ok(source)
+    }
+
+    /// The lines that were made from a container.
+    pub(crate) fn of_text(name: PathBuf, bytes: Bytes) -> Self {
+        Self {
+            name,
+            head: Vec::new(),
+            bytes,
+            is_pipe: false,
+            is_compressed: false,
+            is_file: false,
+            is_transcoded: true,
+        }
+    }
+
+    /// The path of a file that holds the bytes as they are.
+    pub(crate) fn plain_file(&self) -> Option<&Path> {
+        (self.is_file && !self.is_compressed).then_some(&self.name)
+    }
+
+    /// Turns an encoding that is marked or `named` into UTF-8. A second call does nothing.
+    pub(crate) fn transcode(&mut self, named: Option<&'static Encoding>) {
+        if !self.is_transcoded {
+            let bytes = mem::replace(&mut self.bytes, Box::new(io::empty()));
+            self.bytes = decode::transcoded(bytes, &self.head, named);
+            self.is_transcoded = true;
+        }
     }
 
     fn over(mut bytes: Bytes, name: PathBuf, is_pipe: bool, wording: Wording) -> Result<Self> {
@@ -109,10 +144,8 @@ impl Source {
                 bytes = compression.undo(bytes).map_err(failed)?;
                 continue;
             }
-            for (signature, kind) in FOREIGN {
-                if head.starts_with(signature) {
-                    return Err(Fault::Foreign(kind).in_input(&name, wording));
-                }
+            if UTF_32.iter().any(|mark| head.starts_with(mark)) {
+                return Err(Fault::Foreign(Foreign::Utf32).in_input(&name, wording));
             }
             return Ok(Self {
                 name,
@@ -120,6 +153,8 @@ impl Source {
                 bytes,
                 is_pipe,
                 is_compressed,
+                is_file: false,
+                is_transcoded: false,
             });
         }
         Err(Fault::CompressedTooOften.in_input(&name, wording))
@@ -153,6 +188,10 @@ pub(crate) fn read_error(
     cause: io::Error,
     wording: Wording,
 ) -> Error {
+    let cause = match cause.downcast::<ContainerFault>() {
+        Ok(fault) => return fault.in_input(name),
+        Err(cause) => cause,
+    };
     // The library tells its errors apart only by their words.
     if is_compressed && cause.to_string().contains("requires too much memory") {
         Fault::WindowTooLong.in_input(name, wording)

@@ -7,6 +7,7 @@ use memchr::{memchr, memrchr};
 
 use super::fit::{check_packed_fits, check_text_fits};
 use super::space::{Scratch, Space};
+use crate::containers::parquet::Parquet;
 use crate::error::Error;
 use crate::options::Options;
 use crate::records::Shape;
@@ -25,6 +26,9 @@ pub struct Opened<'a> {
     pub shape: Option<Shape>,
     /// Whether it starts with UTF-8's byte-order mark, which is part of no record.
     pub has_byte_order_mark: bool,
+    /// The file, if it is Parquet. Each of its rows gives one row.
+    #[doc(hidden)]
+    pub parquet: Option<&'a Parquet>,
 }
 
 /// A record as it stands in its input, decoded.
@@ -162,22 +166,28 @@ pub fn stream<C: Consumer>(
 }
 
 /// Nothing for an empty file, which has no format.
-fn describe<'a>(name: &'a Path, input: &Input<'_>) -> Option<Opened<'a>> {
+fn describe<'a>(name: &'a Path, input: &'a Input<'_>) -> Option<Opened<'a>> {
     let without_records = |kind| Opened {
         name,
         kind,
         shape: None,
         has_byte_order_mark: false,
+        parquet: None,
     };
     match input {
         Input::Packed(_) => Some(without_records(".bin")),
         Input::Text(Text::Documents(_)) => Some(without_records("folder")),
+        Input::Text(Text::File(file)) if file.container().is_some() => Some(Opened {
+            parquet: file.parquet.as_ref(),
+            ..without_records(file.container()?.name())
+        }),
         Input::Text(Text::File(file)) if file.is_empty() => None,
         Input::Text(Text::File(file)) => Some(Opened {
             name,
             kind: file.format.name(),
             shape: file.shape(),
             has_byte_order_mark: file.has_byte_order_mark(),
+            parquet: None,
         }),
     }
 }

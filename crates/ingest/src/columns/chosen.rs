@@ -68,7 +68,7 @@ impl Chosen {
             label_separator: self.rule.separator,
             label_shape: self.rule.shape,
             indicators: self.indicators.iter().copied().map(name).collect(),
-            separator: options.separator,
+            separator: options.given_separator(),
             header: options.header,
             encoding: options.encoding.clone(),
         }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::names::{is_among, is_number, names_id};
+use super::names::{VERDICT_NAME, is_among, is_number, names_id};
 use crate::labels::{LabelRule, MARKS, truth_of};
 use crate::messages::ShownColumn;
 use crate::options::Options;
@@ -125,7 +125,7 @@ impl Column {
     /// Whether it holds an annotator's verdict on each row's label, as Prodigy writes it.
     pub(super) fn is_verdict(&self) -> bool {
         let is_verdict = |cell: &String| is_among(cell, &["accept", "reject", "ignore"]);
-        self.name == "answer" && self.cells.iter().all(is_verdict)
+        self.name == VERDICT_NAME && self.cells.iter().all(is_verdict)
     }
 
     /// For a message: by name, or by number with an example.

@@ -69,6 +69,9 @@ const ID_ENDINGS: &[&str] = &[
     "timestamp",
 ];
 
+/// The column in which an annotator accepts or rejects a row's label.
+pub(crate) const VERDICT_NAME: &str = "answer";
+
 /// Names that promise several labels in a cell.
 pub(super) const PLURAL_NAMES: &[&str] = &["labels", "tags", "topics", "categories", "classes"];
 

@@ -47,7 +47,6 @@ pub(crate) enum Fault {
     UnknownFormat {
         first_line: String,
     },
-    JsonArray,
     UnusualSeparator(char),
     NoLabelPrefix,
     MultiLineExamples,
@@ -109,9 +108,6 @@ pub(crate) enum Fault {
 /// A kind of file that is recognised but not read.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Foreign {
-    Zip,
-    Excel,
-    Parquet,
     Utf32,
     LfsPointer,
     Arff,
@@ -167,6 +163,14 @@ impl Fault {
             path: path.into(),
             line,
             problem: self.words(wording),
+        }
+    }
+
+    /// The error for a fault in a row of a container, which has no lines.
+    pub(crate) fn at_row(self, path: &Path, row: u64, wording: Wording) -> Error {
+        Error::Input {
+            path: path.into(),
+            problem: format!("row {row}: {}", self.words(wording)),
         }
     }
 
@@ -245,10 +249,6 @@ impl Fault {
                 name(Setting::Separator),
                 name(Setting::Format)
             ),
-            Self::JsonArray => {
-                "this is one JSON array; write an object a line, for example with `jq -c '.[]'`"
-                    .into()
-            }
             Self::UnusualSeparator(mark) => format!(
                 "the fields seem to be separated by {mark:?}; if so, name it with {}",
                 name(Setting::Separator)
@@ -409,9 +409,6 @@ impl Fault {
 impl Foreign {
     fn words(self) -> &'static str {
         match self {
-            Self::Zip => "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-            Self::Excel => "an Excel workbook; save it as CSV",
-            Self::Parquet => "a Parquet file; export it as CSV or JSON Lines",
             Self::LfsPointer => "a Git LFS pointer, and not the data; fetch it with `git lfs pull`",
             Self::Arff => "Weka's ARFF; save it as CSV",
             Self::Utf32 => "UTF-32 text; save it as UTF-8",

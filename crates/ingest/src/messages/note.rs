@@ -5,8 +5,9 @@ use std::path::Path;
 use irsmd_data::labels;
 use irsmd_data::wording::{Setting, Wording};
 
-use super::shown::ShownChoice;
-use crate::format::Format;
+use super::container::some_quoted;
+use super::shown::{ShownChoice, quoted};
+use crate::format::{Container, Format};
 
 pub(crate) enum Note<'a> {
     StrayBytes {
@@ -33,6 +34,21 @@ pub(crate) enum Note<'a> {
     JsonLines {
         input: &'a Path,
         choice: ShownChoice,
+    },
+    ArchivedFile {
+        input: &'a Path,
+        file: &'a str,
+    },
+    SheetsLeftOut {
+        input: &'a Path,
+        sheet: &'a str,
+        others: &'a [String],
+    },
+    RecordsUnderKey {
+        input: &'a Path,
+        key: &'a str,
+        /// The keys of other lists of objects.
+        others: &'a [String],
     },
     ClassFolders {
         input: &'a Path,
@@ -102,7 +118,8 @@ impl Oddity {
 }
 
 impl Note<'_> {
-    pub(crate) fn words(&self, wording: Wording) -> String {
+    /// `container` is what the input's lines were made from.
+    pub(crate) fn words(&self, wording: Wording, container: Option<Container>) -> String {
         match self {
             Self::StrayBytes { input } => format!(
                 "{}: some bytes are not UTF-8, and are read as windows-1252",
@@ -139,14 +156,44 @@ impl Note<'_> {
                     Some(0) => "a header".into(),
                     Some(title) => format!("a header below {title} title line(s)"),
                 };
+                let table = match container {
+                    Some(_) => "an Excel sheet with".into(),
+                    None => format!("a table with {separator} and"),
+                };
                 format!(
-                    "{}: a table with {separator} and {header}; {}",
+                    "{}: {table} {header}; {}",
                     input.display(),
                     choice.words(wording)
                 )
             }
             Self::JsonLines { input, choice } => {
-                format!("{}: JSON Lines; {}", input.display(), choice.words(wording))
+                let format = match container {
+                    Some(Container::Parquet) => "Parquet",
+                    Some(_) => "a JSON document",
+                    None => "JSON Lines",
+                };
+                format!("{}: {format}; {}", input.display(), choice.words(wording))
+            }
+            Self::ArchivedFile { input, file } => {
+                format!("{}: a zip archive of {}", input.display(), quoted(file))
+            }
+            Self::SheetsLeftOut {
+                input,
+                sheet,
+                others,
+            } => format!(
+                "{}: only the sheet {} is read, and not {}; for another, move it to the front",
+                input.display(),
+                quoted(sheet),
+                some_quoted(others)
+            ),
+            Self::RecordsUnderKey { input, key, others } => {
+                let mut words =
+                    format!("{}: the records are under {}", input.display(), quoted(key));
+                if !others.is_empty() {
+                    words += &format!("; those under {} are left out", some_quoted(others));
+                }
+                words
             }
             Self::ClassFolders { input, classes } => format!(
                 "{}: a folder for each of {classes} classes, and a file for each row",
@@ -155,6 +202,16 @@ impl Note<'_> {
             Self::LooseFiles { count, first } => format!(
                 "files left out, since they are in no class's folder: {count}, such as {}",
                 first.display()
+            ),
+            Self::Oddities {
+                input,
+                oddity,
+                first_line,
+                count,
+            } if container.is_some() => format!(
+                "{}: row {first_line}: {}: {count}, from this row on",
+                input.display(),
+                oddity.words()
             ),
             Self::Oddities {
                 input,

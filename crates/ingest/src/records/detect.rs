@@ -111,14 +111,6 @@ fn self_evident(head: &str, options: &Options) -> Result<Option<Format>, Fault> 
     if most(jsonl::looks_like_row) {
         return Ok(Some(Format::JsonLines));
     }
-    let start: String = head
-        .chars()
-        .filter(|c| !c.is_whitespace())
-        .take(3)
-        .collect();
-    if start == "[{\"" {
-        return Err(Fault::JsonArray);
-    }
     if most(fasttext::has_label) {
         return Ok(Some(Format::FastText));
     }

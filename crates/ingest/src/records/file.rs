@@ -11,13 +11,16 @@ use super::readers::qrels::Qrels;
 use super::readers::{FaultAt, Reader, Shape};
 use crate::bytes::chunks::Chunker;
 use crate::bytes::decode::is_binary;
+use crate::containers::parquet::Parquet;
 use crate::error::{Error, Result};
-use crate::format::Format;
+use crate::format::{Container, Format};
 use crate::messages::{Fault, Note, Oddity};
 use crate::options::Options;
 
 pub(crate) struct TextFile<'a> {
     pub format: Format,
+    /// The file whose rows the lines are, if it is one.
+    pub parquet: Option<Parquet>,
     chunker: Chunker<'a>,
     reader: Box<dyn Reader + 'a>,
     options: &'a Options,
@@ -54,10 +57,16 @@ impl<'a> TextFile<'a> {
             .map_err(|fault| fault.in_input(name, options.wording))?;
         Ok(Self {
             format,
+            parquet: None,
             chunker,
             reader,
             options,
         })
+    }
+
+    /// Reads the lines of `chunker` in place of its own, in the way that was decided.
+    pub(super) fn with_lines(self, chunker: Chunker<'a>) -> Self {
+        Self { chunker, ..self }
     }
 
     pub(super) fn column_choice(&self) -> Option<&ColumnChoice> {
@@ -66,6 +75,10 @@ impl<'a> TextFile<'a> {
 
     pub(crate) fn shape(&self) -> Option<Shape> {
         self.reader.shape()
+    }
+
+    pub(crate) fn container(&self) -> Option<Container> {
+        self.options.container
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -107,9 +120,7 @@ impl<'a> TextFile<'a> {
             if let Err(FaultAt { at, fault }) =
                 reader.parse(&chunk.text, starts_input, &mut job.block)
             {
-                return Err(fault
-                    .at_line(&name, chunk.line_at(at), options.wording)
-                    .into());
+                return Err(options.fault_at(fault, &name, chunk.line_at(at)).into());
             }
             job.block.chunk = chunk;
             work(&job.block, &mut job.result);

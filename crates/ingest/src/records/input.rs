@@ -1,6 +1,7 @@
 //! One input, from its path to parsed blocks.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use irsmd_data::container::{Kind, Reader};
 use irsmd_data::{ColumnChoice, Dataset};
@@ -12,8 +13,10 @@ use super::folder;
 use super::readers::qrels::Qrels;
 use crate::bytes::chunks::Chunker;
 use crate::bytes::source::Source;
+use crate::containers::parquet::Parquet;
+use crate::containers::{self, Opened};
 use crate::error::{Error, Result};
-use crate::format::Format;
+use crate::format::{Container, Format};
 use crate::options::Options;
 
 pub(crate) enum Input<'a> {
@@ -31,6 +34,8 @@ pub(crate) enum Text<'a> {
 /// What the inputs of one call share.
 pub(crate) struct Opener<'a> {
     options: &'a Options,
+    /// The options for the lines of each kind of container.
+    within: [OnceLock<Options>; 3],
     qrels: Option<Qrels>,
     /// Hand on the rows of a pipe as they arrive.
     prompt: bool,
@@ -45,6 +50,7 @@ impl<'a> Opener<'a> {
         };
         Ok(Self {
             options,
+            within: Default::default(),
             qrels,
             prompt,
         })
@@ -61,15 +67,43 @@ impl<'a> Opener<'a> {
         if Kind::of_file(path).is_some() || is_empty_bin(path) {
             return Ok((path.into(), Input::Packed(Dataset::open(path)?.into())));
         }
-        let source = Source::open(path, options.wording)?;
+        let (source, options) = match containers::open(path, self.prompt, options)? {
+            Opened::Plain(source) => (source, options),
+            Opened::Converted(container, source) => (source, self.within(container)),
+            Opened::Parquet(parquet) => {
+                let name = parquet.name.clone();
+                let mut file = self.parquet_rows(&parquet)?;
+                file.parquet = Some(parquet);
+                return Ok((name, Input::Text(Text::File(file.into()))));
+            }
+        };
         let name = source.name.clone();
         if Kind::of_bytes(&source.head).is_some() {
             let data = Dataset::read(Reader::from_stream(source.bytes, &name, &[Kind::Data])?)?;
             return Ok((name, Input::Packed(data.into())));
         }
-        let chunker = Chunker::new(source, self.prompt, options)?;
-        let file = TextFile::new(chunker, self.qrels.as_ref(), options)?;
+        let file = self.text_file(source, options)?;
         Ok((name, Input::Text(Text::File(file.into()))))
+    }
+
+    fn within(&self, container: Container) -> &Options {
+        self.within[container as usize].get_or_init(|| self.options.within(container))
+    }
+
+    fn text_file<'b>(&'b self, source: Source, options: &'b Options) -> Result<TextFile<'b>> {
+        let chunker = Chunker::new(source, self.prompt, options)?;
+        TextFile::new(chunker, self.qrels.as_ref(), options)
+    }
+
+    /// Chooses the columns from the first rows, and then starts again with only those.
+    fn parquet_rows(&self, parquet: &Parquet) -> Result<TextFile<'_>> {
+        let options = self.within(Container::Parquet);
+        let file = self.text_file(parquet.sample(options)?, options)?;
+        let Some(choice) = file.column_choice() else {
+            return Ok(file);
+        };
+        let rows = parquet.rows(choice, options)?;
+        Ok(file.with_lines(Chunker::new(rows, false, options)?))
     }
 }
 

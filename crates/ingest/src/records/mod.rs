@@ -22,8 +22,7 @@
 //! 3. Recognise it in `detect::self_evident`, and make its reader in `detect::reader_for`.
 //! 4. Add what can be wrong with it to `messages::Fault`.
 //!
-//! A format that cannot be cut between lines, such as a binary one, is a further kind of input
-//! beside `file` and `documents`: add a variant to `input::Text`, and open it in `input::Opener`.
+//! A format that cannot be cut between lines, such as a binary one, belongs in `containers`.
 
 pub(crate) mod block;
 mod cells;

@@ -73,7 +73,7 @@ impl Encoder {
         let ending = ending.unwrap_or_default().to_ascii_lowercase();
         if ["parquet", "xlsx", "xls", "zip", "7z", "lz4"].contains(&ending.as_str()) {
             return Err(Failure::WrongCall(format!(
-                "{}: predict writes text, not .{ending} files; choose another name, which may \
+                "{}: these answers are text, not a .{ending} file; choose another name, which may \
                  end in .gz, .bz2, .xz or .zst",
                 path.display()
             )));

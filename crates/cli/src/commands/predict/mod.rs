@@ -6,11 +6,13 @@
 //! - `batch`: the text that one thread writes.
 //! - `answers`, `records`: the two kinds of text.
 //! - `destination`: where the text goes.
+//! - `parquet`: records that are not text.
 
 mod answers;
 mod batch;
 mod decision;
 mod destination;
+mod parquet;
 mod records;
 
 use std::mem;
@@ -26,6 +28,7 @@ use self::answers::{Answers, Details};
 use self::batch::Batch;
 use self::decision::{Decider, Filter};
 use self::destination::Destination;
+use self::parquet::{ParquetRecords, is_named_parquet};
 use self::records::Records;
 use crate::failure::{Failure, Result};
 use crate::output::Output;
@@ -127,6 +130,12 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         top: arguments.top,
     };
     if arguments.annotate || arguments.keep.is_some() {
+        if let Some(file) = arguments.file()
+            && is_named_parquet(file)
+        {
+            let records = ParquetRecords::new(decider, arguments.annotate, file);
+            return write_parquet(records, &arguments, &model, output);
+        }
         let must_be_json = output.json && arguments.file().is_none();
         let records = Records::new(decider, arguments.annotate, must_be_json);
         return write_text(records, &arguments, &model, output);
@@ -163,6 +172,35 @@ fn write_text(
         },
     )?;
     destination.finish()?;
+    log_outcome(written, rows, arguments, output);
+    Ok(())
+}
+
+fn write_parquet(
+    records: ParquetRecords<'_>,
+    arguments: &Arguments,
+    model: &Model,
+    output: &Output,
+) -> Result {
+    let mut rows = 0;
+    let mut written = 0;
+    irsmd_ingest::stream(
+        &arguments.data,
+        &arguments.layout.options_for(model, output),
+        model.features(),
+        &mut &records,
+        |batch| {
+            rows += batch.rows.len() as u64;
+            written += batch.rows.iter().flatten().count() as u64;
+            records.write(batch)
+        },
+    )?;
+    records.finish()?;
+    log_outcome(written, rows, arguments, output);
+    Ok(())
+}
+
+fn log_outcome(written: u64, rows: u64, arguments: &Arguments, output: &Output) {
     if arguments.keep.is_some() {
         output.log(&format!(
             "kept {} of {}",
@@ -173,5 +211,4 @@ fn write_text(
     if let Some(file) = arguments.file() {
         output.log(&format!("wrote {}", file.display()));
     }
-    Ok(())
 }

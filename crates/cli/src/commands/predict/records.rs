@@ -14,7 +14,7 @@ use super::decision::{Decider, Decision};
 use crate::failure::{Failure, Result};
 
 /// The fields that annotating adds.
-const ADDED: [&str; 2] = ["predicted", "probability"];
+pub(super) const ADDED: [&str; 2] = ["predicted", "probability"];
 
 pub(super) struct Records<'a> {
     decider: Decider<'a>,
@@ -45,10 +45,16 @@ impl Consumer for Records<'_> {
 
     fn open(&mut self, input: Opened<'_>) -> Result {
         let name = input.name.display();
+        if input.parquet.is_some() {
+            return Err(Failure::WrongCall(format!(
+                "{name}: records keep their format, so they need a Parquet file; give -o with a \
+                 name that ends in .parquet"
+            )));
+        }
         let Some(shape) = input.shape else {
             return Err(Failure::Other(format!(
                 "{name}: --annotate and --keep cannot write {} input back; give CSV, TSV, JSON \
-                 Lines or plain lines, or leave them out to get an answer for each row",
+                 Lines, Parquet or plain lines, or leave them out to get an answer for each row",
                 input.kind
             )));
         };
@@ -283,6 +289,6 @@ fn taken_key(object: &str) -> Option<&'static str> {
     ADDED.into_iter().find(|&name| members.contains_key(name))
 }
 
-fn name_is_taken(name: &str) -> String {
+pub(super) fn name_is_taken(name: &str) -> String {
     format!("there is a field `{name}` already, which --annotate would add; rename or remove it")
 }

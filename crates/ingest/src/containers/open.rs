@@ -1,0 +1,84 @@
+//! Tells the containers apart by their first bytes.
+
+use std::path::{Path, PathBuf};
+
+use super::archive::{self, Content};
+use super::feed::guarded;
+use super::json;
+use super::parquet::{self, Parquet};
+use super::sheet::{self, Sheet};
+use super::spool::seekable;
+use crate::bytes::decode::named_encoding;
+use crate::bytes::source::{Source, read_error};
+use crate::error::Result;
+use crate::format::Container;
+use crate::messages::{ContainerFault, Note};
+use crate::options::Options;
+
+pub(crate) enum Opened {
+    /// The input's own bytes, without compression or archive.
+    Plain(Source),
+    /// A line for each row of a container.
+    Converted(Container, Source),
+    Parquet(Parquet),
+}
+
+/// With `prompt`, the writer of a pipe may be waiting for the answer to its first line.
+pub(crate) fn open(path: &Path, prompt: bool, options: &Options) -> Result<Opened> {
+    let mut source = Source::open(path, options.wording)?;
+    let name = source.name.clone();
+    let failed = |fault: ContainerFault| fault.in_input(&name);
+
+    // The second round is for a workbook in an archive.
+    let mut is_in_archive = false;
+    while is_archive(&source.head) {
+        match guarded(|| archive::open(seekable(source)?)).map_err(failed)? {
+            Content::Workbook(file) => {
+                let sheet = guarded(|| sheet::of_xlsx(file)).map_err(failed)?;
+                return Ok(from_sheet(name, sheet, options));
+            }
+            Content::File { .. } if is_in_archive => {
+                return Err(failed(ContainerFault::NestedArchive));
+            }
+            Content::File { name: file, bytes } => {
+                options.note(Note::ArchivedFile {
+                    input: &name,
+                    file: &file,
+                });
+                source = Source::unpacked(bytes, name.clone(), options.wording)?;
+                is_in_archive = true;
+            }
+        }
+    }
+    if source.head.starts_with(sheet::OLD_SIGNATURE) {
+        let sheet = guarded(|| sheet::of_xls(seekable(source)?)).map_err(failed)?;
+        return Ok(from_sheet(name, sheet, options));
+    }
+    if source.head.starts_with(parquet::SIGNATURE) {
+        let parquet = guarded(|| Parquet::open(name.clone(), seekable(source)?));
+        return Ok(Opened::Parquet(parquet.map_err(failed)?));
+    }
+    let is_document = json::is_document(&mut source, prompt, named_encoding(options)?, options)
+        .map_err(|cause| read_error(&name, source.is_compressed, cause, options.wording))?;
+    if is_document {
+        let lines = json::read(source, options).map_err(failed)?;
+        let source = Source::of_text(name, lines);
+        return Ok(Opened::Converted(Container::Json, source));
+    }
+    Ok(Opened::Plain(source))
+}
+
+fn is_archive(head: &[u8]) -> bool {
+    head.starts_with(archive::SIGNATURE) || head.starts_with(archive::EMPTY_SIGNATURE)
+}
+
+fn from_sheet(name: PathBuf, sheet: Sheet, options: &Options) -> Opened {
+    if !sheet.later.is_empty() {
+        options.note(Note::SheetsLeftOut {
+            input: &name,
+            sheet: &sheet.name,
+            others: &sheet.later,
+        });
+    }
+    Opened::Converted(Container::Excel, Source::of_text(name, sheet.csv))
+}

@@ -1,0 +1,167 @@
+//! An Excel workbook's first sheet, as CSV.
+
+use std::fs::File;
+use std::io::{self, BufReader, Write};
+
+use calamine::{Data, Reader, SheetType, SheetVisible, Xls, Xlsx};
+
+use super::feed::{Outcome, feed};
+use crate::bytes::source::Bytes;
+use crate::limits::{MAX_FIELDS, MAX_IN_MEMORY};
+use crate::messages::ContainerFault;
+
+/// What an `.xls` file starts with, and an `.xlsx` file that has a password.
+pub(super) const OLD_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
+/// Excel's own limit.
+const MAX_ROWS: u32 = 1 << 20;
+
+type Input = BufReader<File>;
+
+pub(super) struct Sheet {
+    pub name: String,
+    /// The names of the visible sheets after it.
+    pub later: Vec<String>,
+    pub csv: Bytes,
+}
+
+pub(super) fn of_xlsx(file: Input) -> Outcome<Sheet> {
+    let workbook = Xlsx::new(file).map_err(ContainerFault::damaged)?;
+    first_filled(workbook, |workbook, name, cells| {
+        // Cell by cell, since one stray cell far away would make a range huge.
+        let mut reader = workbook
+            .worksheet_cells_reader(name)
+            .map_err(ContainerFault::damaged)?;
+        while let Some(cell) = reader.next_cell().map_err(ContainerFault::damaged)? {
+            let (row, column) = cell.get_position();
+            cells.add(row, column, &cell.get_value().clone().into())?;
+        }
+        Ok(())
+    })
+}
+
+pub(super) fn of_xls(file: File) -> Outcome<Sheet> {
+    if file.metadata().map_err(ContainerFault::System)?.len() > MAX_IN_MEMORY {
+        return Err(ContainerFault::WorkbookTooLarge);
+    }
+    let workbook = Xls::new(BufReader::new(file)).map_err(|_| ContainerFault::OtherOfficeFile)?;
+    first_filled(workbook, |workbook, name, cells| {
+        let range = workbook
+            .worksheet_range(name)
+            .map_err(ContainerFault::damaged)?;
+        let (top, left) = range.start().unwrap_or_default();
+        for (row, column, value) in range.used_cells() {
+            cells.add(top + row as u32, left + column as u32, value)?;
+        }
+        Ok(())
+    })
+}
+
+/// The first visible sheet in which `read` finds something.
+fn first_filled<W: Reader<Input>>(
+    mut workbook: W,
+    read: impl Fn(&mut W, &str, &mut Cells) -> Outcome<()>,
+) -> Outcome<Sheet> {
+    let mut names = Vec::new();
+    for sheet in workbook.sheets_metadata() {
+        if sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible {
+            names.push(sheet.name.clone());
+        }
+    }
+    for (place, name) in names.iter().enumerate() {
+        let mut cells = Cells::default();
+        read(&mut workbook, name, &mut cells)?;
+        if !cells.filled.is_empty() {
+            return Ok(Sheet {
+                name: name.clone(),
+                later: names[place + 1..].to_vec(),
+                csv: cells.into_csv()?,
+            });
+        }
+    }
+    Err(ContainerFault::EmptyWorkbook)
+}
+
+struct Cell {
+    row: u32,
+    column: u32,
+    text: String,
+}
+
+#[derive(Default)]
+struct Cells {
+    filled: Vec<Cell>,
+    /// Counted apart from the file's size, since many cells may share one long string.
+    memory: u64,
+}
+
+impl Cells {
+    fn add(&mut self, row: u32, column: u32, value: &Data) -> Outcome<()> {
+        let text = text_of(value);
+        if text.is_empty() {
+            return Ok(());
+        }
+        if row >= MAX_ROWS {
+            return Err(ContainerFault::damaged("a cell lies below the last row"));
+        }
+        self.memory += (size_of::<Cell>() + text.len()) as u64;
+        if self.memory > MAX_IN_MEMORY {
+            return Err(ContainerFault::WorkbookTooLarge);
+        }
+        self.filled.push(Cell { row, column, text });
+        Ok(())
+    }
+
+    /// Line N holds row N, and the first field is the first column that is used.
+    fn into_csv(self) -> Outcome<Bytes> {
+        let mut cells = self.filled;
+        cells.sort_by_key(|cell| (cell.row, cell.column));
+        let left = cells.iter().map(|cell| cell.column).min().unwrap_or(0);
+        let right = cells.iter().map(|cell| cell.column).max().unwrap_or(0);
+        if (right - left) as usize >= MAX_FIELDS {
+            return Err(ContainerFault::TooManyColumns);
+        }
+        feed(move |out| {
+            let mut next_row = 0;
+            for row in cells.chunk_by(|one, other| one.row == other.row) {
+                repeat(b"\n", row[0].row - next_row, out)?;
+                let mut column = left;
+                for cell in row {
+                    repeat(b",", cell.column - column, out)?;
+                    write_field(&cell.text, out)?;
+                    column = cell.column;
+                }
+                repeat(b",", right - column, out)?;
+                out.write_all(b"\n")?;
+                next_row = row[0].row + 1;
+            }
+            Ok(())
+        })
+    }
+}
+
+fn text_of(value: &Data) -> String {
+    match value {
+        // `#N/A` and its like stand for a missing value.
+        Data::Empty | Data::Error(_) => String::new(),
+        Data::DateTime(moment) if moment.is_datetime() => {
+            let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
+            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
+        }
+        other => other.to_string().replace(['\r', '\n'], " "),
+    }
+}
+
+fn repeat(mark: &[u8], times: u32, out: &mut impl Write) -> io::Result<()> {
+    for _ in 0..times {
+        out.write_all(mark)?;
+    }
+    Ok(())
+}
+
+fn write_field(text: &str, out: &mut impl Write) -> io::Result<()> {
+    if text.contains([',', '"']) {
+        write!(out, "\"{}\"", text.replace('"', "\"\""))
+    } else {
+        out.write_all(text.as_bytes())
+    }
+}
