@@ -12,6 +12,7 @@ mod model;
 mod predict;
 #[doc(hidden)]
 pub mod prune;
+mod ranking;
 mod scorer;
 #[doc(hidden)]
 pub mod stored;

@@ -2,6 +2,7 @@
 
 use irsmd_data::{Dataset, Result};
 
+use crate::ranking::{select_best, sort_best_first};
 use crate::{Model, Scorer, Task};
 
 impl Model {
@@ -86,16 +87,8 @@ impl Model {
             chosen.truncate(count);
             return;
         }
-        let better = |left: &u32, right: &u32| {
-            let by_score = scores[*right as usize].total_cmp(&scores[*left as usize]);
-            by_score.then(left.cmp(right))
-        };
-        chosen.extend(0..scores.len() as u32);
-        if count < chosen.len() {
-            chosen.select_nth_unstable_by(count, better);
-            chosen.truncate(count);
-        }
-        chosen.sort_unstable_by(better);
+        select_best(scores, count, chosen);
+        sort_best_first(scores, chosen);
     }
 
     /// The label with the best score; the first, of equals.
@@ -105,9 +98,11 @@ impl Model {
             return u32::from(scores[0] > 0.0);
         }
         let mut best = 0;
-        for label in 1..scores.len() {
-            if scores[label] > scores[best] {
+        let mut best_score = scores[0];
+        for (label, &score) in scores.iter().enumerate() {
+            if score > best_score {
                 best = label;
+                best_score = score;
             }
         }
         best as u32

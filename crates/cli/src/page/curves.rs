@@ -5,31 +5,35 @@ use irsmd_model::{Model, Task};
 
 use super::chart::{Axis, chart};
 use super::html::{Html, element, section};
+use crate::format::count;
 use crate::scoring::Scored;
 
-pub(super) fn sizes(model: &Model, data: &Dataset) -> Result<Html> {
+pub(super) fn sizes(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Html> {
     let figure = match model.description().task {
         Task::Multilabel { .. } => "micro-F1, %",
         _ => "accuracy, %",
     };
-    let sizes = model.by_size(data)?;
+    let sizes = model.by_size(data, rows)?;
     let points = sizes
         .iter()
-        .map(|(size, metrics)| (*size as f64, 100.0 * metrics.micro_f1));
+        .map(|&(size, micro_f1)| (size as f64, 100.0 * micro_f1));
     Ok(section(
         "Accuracy against model size",
-        "By pruning alone, ranked on these rows. --max-weights also refits.",
+        &format!(
+            "By pruning alone, ranked on these rows. --max-weights also refits.{}",
+            sample_note(data, rows)
+        ),
         [chart(Axis::log("weights"), Axis::linear(figure), points)],
     ))
 }
 
-pub(super) fn precision_and_recall(model: &Model, data: &Dataset) -> Result<Html> {
+pub(super) fn precision_and_recall(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Html> {
     let scope = if model.description().task.is_binary() {
         &model.labels()[1]
     } else {
         "all labels together"
     };
-    let rates = model.precision_and_recall(data)?;
+    let rates = model.precision_and_recall(data, rows)?;
     let points = rates
         .iter()
         .map(|(recall, precision)| (100.0 * recall, 100.0 * precision));
@@ -40,9 +44,19 @@ pub(super) fn precision_and_recall(model: &Model, data: &Dataset) -> Result<Html
     );
     Ok(section(
         "Precision and recall",
-        &format!("For {scope}, as the threshold falls."),
+        &format!(
+            "For {scope}, as the threshold falls.{}",
+            sample_note(data, rows)
+        ),
         [curve],
     ))
+}
+
+fn sample_note(data: &Dataset, rows: &[usize]) -> String {
+    if rows.len() == data.rows() {
+        return String::new();
+    }
+    format!(" Scored on a sample of {} rows.", count(rows.len()))
 }
 
 pub(super) fn progress(scored: &[Scored]) -> Html {

@@ -39,8 +39,9 @@ impl Subject<'_> {
             labels::some_of(&inputs)
         );
         let mistakes = self.model.mistakes(self.data, tables::MISTAKES)?;
-        let sizes = curves::sizes(self.model, self.data)?;
-        let precision_and_recall = curves::precision_and_recall(self.model, self.data)?;
+        let rows = self.model.rows_for_curves(self.data);
+        let sizes = curves::sizes(self.model, self.data, &rows)?;
+        let precision_and_recall = curves::precision_and_recall(self.model, self.data, &rows)?;
         let body = [
             element("h1", [title.clone()]),
             element("p", [text(about)]),

@@ -11,10 +11,12 @@ use crate::format::{count, percent};
 /// The most mistakes in a list.
 pub(super) const MISTAKES: usize = 25;
 const WORDS: usize = 10;
+/// The most labels in the table of labels.
+const LABELS: usize = 200;
 
 pub(super) fn labels(model: &Model, metrics: &Metrics) -> Html {
     let mut rows = Vec::new();
-    for place in by_support(metrics) {
+    for place in by_support(metrics).into_iter().take(LABELS) {
         let label = &metrics.labels[place as usize];
         let strongest = if (place as usize) < model.labels().len() {
             words(&model.strongest(place, WORDS))
@@ -38,9 +40,16 @@ pub(super) fn labels(model: &Model, metrics: &Metrics) -> Html {
         "F1",
         "strongest words",
     ];
+    let mut about = "The commonest first.".to_owned();
+    if metrics.labels.len() > LABELS {
+        about = format!(
+            "The {LABELS} commonest; irsmd eval --json also has the figures of the other {}.",
+            count(metrics.labels.len() - LABELS)
+        );
+    }
     section(
         "Labels and their strongest words",
-        "The commonest first.",
+        &about,
         [table(&header, rows)],
     )
 }

@@ -31,6 +31,14 @@ pub struct Metrics {
     pub macro_f1: f64,
     /// The share of rows whose best-scored label is right.
     pub precision_at_1: f64,
+    /// The mean share of right labels among a row's three best-scored ones. It is always out of
+    /// three, so a row with one label reaches a third at most.
+    pub precision_at_3: f64,
+    /// As `precision_at_3`, out of five.
+    pub precision_at_5: f64,
+    /// The mean gain of a row's five best-scored labels, as a share of the most that it could be.
+    /// A right label at rank `r` gains `1/log₂(r + 1)`. A row without labels counts as 0.
+    pub ndcg_at_5: f64,
     /// The area under the ROC curve, if there are two classes and both occur.
     pub auc: Option<f64>,
     /// The mean over the rows of `−ln` of the probability given to the truth; summed over the
@@ -60,6 +68,17 @@ pub struct LabelMetrics {
 }
 
 impl LabelMetrics {
+    /// The sums of the counts, without a name.
+    pub(super) fn pooled(parts: &[Self]) -> Self {
+        let mut pooled = Self::default();
+        for part in parts {
+            pooled.support += part.support;
+            pooled.predicted += part.predicted;
+            pooled.correct += part.correct;
+        }
+        pooled
+    }
+
     /// `correct / predicted`, or 0.
     pub fn precision(&self) -> f64 {
         share(self.correct, self.predicted)

@@ -38,7 +38,7 @@ impl Model {
     /// their evidence.
     pub fn mistakes<'a>(&'a self, data: &'a Dataset, explained: usize) -> Result<Vec<Mistake<'a>>> {
         let mut wrong_rows = Vec::new();
-        let names = visit_scored(self, data, |scored| {
+        let names = visit_scored(self, data, 0..data.rows(), |scored| {
             if scored.truth.contains(&scored.best) {
                 return;
             }

@@ -11,6 +11,8 @@ use crate::{Model, Scorer, Task};
 
 /// The bins of confidence behind the calibration error.
 const BINS: usize = 15;
+/// The best labels of a row that the ranking measures look at.
+const RANKS: usize = 5;
 
 impl Model {
     /// Scores the model on `data`, in parallel.
@@ -25,11 +27,13 @@ impl Model {
             let mut scores = Vec::new();
             let mut labels = Vec::new();
             let mut chosen = Vec::new();
+            let mut ranked = Vec::new();
             for row in shard.iter() {
                 if truth.of(row, &mut labels) {
                     scorer.score(row, &mut scores);
                     self.choose(&scores, &mut chosen);
-                    tally.add_row(self, &mut scores, &labels, &chosen);
+                    self.top(&scores, RANKS, &mut ranked);
+                    tally.add_row(self, &mut scores, &labels, &chosen, &ranked);
                 }
             }
         };
@@ -48,7 +52,9 @@ struct Sums {
     rows: u64,
     loss: f64,
     exact: u64,
-    best_right: u64,
+    /// For each rank, the rows that have a right label there.
+    right_at: [u64; RANKS],
+    ndcg: f64,
     log_loss: f64,
     /// For each bin of confidence, its sum less the rows that were right.
     overconfidence: [f64; BINS],
@@ -59,11 +65,36 @@ struct Sums {
 }
 
 impl Sums {
+    fn add_ranking(&mut self, ranked: &[u32], truth: &[u32]) {
+        let gain_at = |rank: usize| 1.0 / (rank as f64 + 2.0).log2();
+        let mut gain = 0.0;
+        for (rank, label) in ranked.iter().enumerate() {
+            if truth.contains(label) {
+                self.right_at[rank] += 1;
+                gain += gain_at(rank);
+            }
+        }
+        if gain > 0.0 {
+            let most: f64 = (0..truth.len().min(RANKS)).map(gain_at).sum();
+            self.ndcg += gain / most;
+        }
+    }
+
+    fn precision_at(&self, ranks: usize) -> f64 {
+        share(
+            self.right_at[..ranks].iter().sum(),
+            self.rows * ranks as u64,
+        )
+    }
+
     fn add(&mut self, other: Self) {
         self.rows += other.rows;
         self.loss += other.loss;
         self.exact += other.exact;
-        self.best_right += other.best_right;
+        for (sum, part) in self.right_at.iter_mut().zip(other.right_at) {
+            *sum += part;
+        }
+        self.ndcg += other.ndcg;
         self.log_loss += other.log_loss;
         for (sum, part) in self.overconfidence.iter_mut().zip(other.overconfidence) {
             *sum += part;
@@ -87,9 +118,16 @@ struct Tally {
 
 impl Tally {
     /// Leaves probabilities in `scores`.
-    fn add_row(&mut self, model: &Model, scores: &mut [f64], truth: &[u32], chosen: &[u32]) {
+    fn add_row(
+        &mut self,
+        model: &Model,
+        scores: &mut [f64],
+        truth: &[u32],
+        chosen: &[u32],
+        ranked: &[u32],
+    ) {
         let task = model.description.task;
-        let best = model.best(scores);
+        let best = ranked[0];
         let best_is_right = truth.contains(&best);
         let is_exact =
             chosen.len() == truth.len() && chosen.iter().all(|label| truth.contains(label));
@@ -104,9 +142,9 @@ impl Tally {
 
         let sums = &mut self.sums;
         sums.rows += 1;
+        sums.add_ranking(ranked, truth);
         sums.loss += row_loss(model, scores, truth);
         sums.exact += u64::from(is_exact);
-        sums.best_right += u64::from(best_is_right);
         if task.is_binary() {
             if truth.contains(&1) {
                 sums.positive_scores.push(scores[0] as f32);
@@ -197,12 +235,7 @@ impl Total {
     }
 
     fn into_metrics(self, task: Task) -> Metrics {
-        let mut pooled = LabelMetrics::default();
-        for label in &self.labels {
-            pooled.support += label.support;
-            pooled.predicted += label.predicted;
-            pooled.correct += label.correct;
-        }
+        let pooled = LabelMetrics::pooled(&self.labels);
         let headline = if task.is_binary() {
             &self.labels[1]
         } else {
@@ -222,7 +255,10 @@ impl Total {
             macro_precision: macro_mean(&self.labels, LabelMetrics::precision),
             macro_recall: macro_mean(&self.labels, LabelMetrics::recall),
             macro_f1: macro_mean(&self.labels, LabelMetrics::f1),
-            precision_at_1: share(sums.best_right, sums.rows),
+            precision_at_1: sums.precision_at(1),
+            precision_at_3: sums.precision_at(3),
+            precision_at_5: sums.precision_at(5),
+            ndcg_at_5: sums.ndcg / rows,
             auc: auc(sums.negative_scores, sums.positive_scores),
             log_loss: sums.log_loss / rows,
             calibration_error: confidence_gap / rows,

@@ -14,17 +14,20 @@ pub(super) struct Scored<'a> {
     pub truth: &'a [u32],
 }
 
-/// Visits the rows in order, and returns the names of the label numbers that `visit` saw.
+/// Visits the `rows` of `data` in order, and returns the names of the label numbers that `visit` saw.
 pub(super) fn visit_scored<'a>(
     model: &'a Model,
     data: &'a Dataset,
+    rows: impl IntoIterator<Item = usize>,
     mut visit: impl FnMut(Scored<'_>),
 ) -> Result<Vec<&'a str>> {
     let scorer = Scorer::for_data(model, data)?;
     let truth = Truth::new(model, data)?;
     let mut scores = Vec::new();
     let mut labels = Vec::new();
-    for (number, row) in data.iter().enumerate() {
+    let index = data.index();
+    for number in rows {
+        let row = index.row(number);
         if truth.of(row, &mut labels) {
             scorer.score(row, &mut scores);
             let best = model.best(&scores);

@@ -1,5 +1,7 @@
 //! The tables that `irsmd eval` prints.
 
+use std::cmp::Reverse;
+
 use irsmd_model::Metrics;
 
 use crate::format::{count, percent, table};
@@ -8,6 +10,8 @@ use crate::scoring::Scored;
 
 /// The most labels whose confusion matrix fits a screen.
 const MAX_MATRIX: usize = 25;
+/// The most labels in the table of labels.
+const MAX_LISTED: usize = 200;
 
 /// A line for each model, and a column for each figure that any of them has.
 pub(super) fn by_model(scored: &[Scored]) -> String {
@@ -51,16 +55,24 @@ fn cells(model: &Scored) -> Vec<Cell> {
     cells
 }
 
-/// A table of the labels that occur, and the confusion matrix if it fits a screen.
+/// A table of the labels that occur, or of the commonest, and the confusion matrix if it fits a
+/// screen.
 pub(super) fn by_label(metrics: &Metrics) -> String {
-    let header = ["label", "rows", "precision", "recall", "F1"];
-    let mut rows = vec![header.map(String::from).to_vec()];
     let mut occurring = Vec::new();
     for (label, place) in metrics.labels.iter().zip(0..) {
-        if label.support + label.predicted == 0 {
-            continue;
+        if label.support + label.predicted > 0 {
+            occurring.push(place);
         }
-        occurring.push(place);
+    }
+    let left_out = occurring.len().saturating_sub(MAX_LISTED);
+    if left_out > 0 {
+        occurring.sort_by_key(|&place| Reverse(metrics.labels[place as usize].support));
+        occurring.truncate(MAX_LISTED);
+    }
+    let header = ["label", "rows", "precision", "recall", "F1"];
+    let mut rows = vec![header.map(String::from).to_vec()];
+    for &place in &occurring {
+        let label = &metrics.labels[place as usize];
         rows.push(vec![
             label.label.clone(),
             count(label.support),
@@ -70,6 +82,12 @@ pub(super) fn by_label(metrics: &Metrics) -> String {
         ]);
     }
     let labels = format!("\n{}", table(&rows));
+    if left_out > 0 {
+        return format!(
+            "{labels}\nThese are the {MAX_LISTED} commonest labels; --json also has the other {}.\n",
+            count(left_out)
+        );
+    }
     if metrics.confusion.is_empty() || occurring.len() > MAX_MATRIX {
         return labels;
     }
