@@ -10,6 +10,7 @@ mod labels;
 mod libsvm;
 mod logging;
 mod parquet_files;
+mod ranking;
 mod rcv1;
 mod records;
 mod releases;

@@ -14,6 +14,7 @@ mod predict;
 pub mod prune;
 mod ranking;
 mod scorer;
+mod shortlist;
 #[doc(hidden)]
 pub mod stored;
 mod task;
@@ -31,5 +32,6 @@ pub use self::{
     fault::Mismatch,
     model::Description,
     scorer::Scorer,
+    shortlist::Shortlist,
     task::Task,
 };

@@ -30,11 +30,47 @@ enum Layout {
         width: usize,
         weights: HugeTable<f32>,
     },
-    /// Column `j` has the classifiers and weights `entries[starts[j]..starts[j + 1]]`.
-    ByColumn {
-        starts: Vec<usize>,
-        entries: Vec<(u32, f32)>,
-    },
+    ByColumn(ByColumn),
+}
+
+/// Column `j` has the classifiers and weights `entries[starts[j]..starts[j + 1]]`.
+#[derive(Debug)]
+pub(crate) struct ByColumn {
+    starts: Vec<usize>,
+    entries: Vec<(u32, f32)>,
+}
+
+impl ByColumn {
+    /// For rows that have the columns of `model`.
+    pub(crate) fn for_model(model: &Model) -> Self {
+        let weights = Weights {
+            classifiers: &model.classifiers,
+            columns: model.features.names.len(),
+            column_of: |column| column,
+        };
+        weights.by_column()
+    }
+
+    /// The classifiers, rising, with their weights.
+    #[inline]
+    pub(crate) fn column(&self, column: u32) -> &[(u32, f32)] {
+        &self.entries[self.starts[column as usize]..self.starts[column as usize + 1]]
+    }
+
+    #[inline]
+    pub(crate) fn add(&self, row: Row<'_>, scores: &mut [f64]) {
+        for (column, value) in row.entries() {
+            add_entries(self.column(column), value, scores);
+        }
+    }
+}
+
+/// Adds each weight, times `value`, to its classifier's score.
+#[inline]
+pub(crate) fn add_entries(entries: &[(u32, f32)], value: f32, scores: &mut [f64]) {
+    for &(classifier, weight) in entries {
+        scores[classifier as usize] += f64::from(weight) * f64::from(value);
+    }
 }
 
 impl Scorer {
@@ -93,7 +129,7 @@ impl Scorer {
         } else if columns * classifiers.len() <= DENSE_FROM * nonzeros {
             Layout::Dense(weights.table(classifiers.len()))
         } else {
-            weights.by_column()
+            Layout::ByColumn(weights.by_column())
         };
         Self {
             intercepts: classifiers
@@ -131,14 +167,7 @@ impl Scorer {
                 24 => add_padded::<24>(weights, row, scores),
                 _ => add_padded::<32>(weights, row, scores),
             },
-            Layout::ByColumn { starts, entries } => {
-                for (column, value) in row.entries() {
-                    let span = starts[column as usize]..starts[column as usize + 1];
-                    for &(classifier, weight) in &entries[span] {
-                        scores[classifier as usize] += f64::from(weight) * f64::from(value);
-                    }
-                }
-            }
+            Layout::ByColumn(weights) => weights.add(row, scores),
         }
     }
 }
@@ -199,7 +228,7 @@ impl<F: Fn(u32) -> u32> Weights<'_, F> {
 
     /// A counting sort. Each column's cursor starts one place on, and ends as the start of the next
     /// column.
-    fn by_column(&self) -> Layout {
+    fn by_column(&self) -> ByColumn {
         let mut starts = vec![0; self.columns + 2];
         self.visit(|column, _, _| starts[column + 2] += 1);
         for at in 1..starts.len() {
@@ -210,6 +239,6 @@ impl<F: Fn(u32) -> u32> Weights<'_, F> {
             entries[starts[column + 1]] = (classifier as u32, weight);
             starts[column + 1] += 1;
         });
-        Layout::ByColumn { starts, entries }
+        ByColumn { starts, entries }
     }
 }

@@ -1,7 +1,7 @@
 //! What the model says of a record, whatever format the record is written in.
 
 use irsmd_data::Row;
-use irsmd_model::{Model, Scorer};
+use irsmd_model::{Model, Scorer, Shortlist};
 
 /// Which records are kept.
 #[derive(Clone, Copy)]
@@ -11,9 +11,25 @@ pub(super) struct Filter {
     pub min_probability: Option<f64>,
 }
 
+/// How the labels of a row are found.
+pub(super) enum Search<'a> {
+    AllLabels(Scorer),
+    /// Gives the scores of the predicted labels alone, so no probabilities.
+    Shortlist(Shortlist<'a>),
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(model: &'a Model, needs_all_scores: bool) -> Self {
+        if !needs_all_scores && let Some(shortlist) = Shortlist::for_model(model) {
+            return Self::Shortlist(shortlist);
+        }
+        Self::AllLabels(Scorer::for_model(model))
+    }
+}
+
 pub(super) struct Decider<'a> {
     pub model: &'a Model,
-    pub scorer: Scorer,
+    pub search: Search<'a>,
     pub top: Option<u32>,
     pub filter: Option<Filter>,
 }
@@ -33,14 +49,23 @@ impl Decider<'_> {
     /// Fills in the scores and the labels.
     pub(super) fn choose(&self, row: Row<'_>, decision: &mut Decision) {
         let Decision { labels, scores, .. } = decision;
-        self.scorer.score(row, scores);
-        match self.top {
-            Some(count) => self.model.top(scores, count as usize, labels),
-            None => self.model.choose(scores, labels),
+        match &self.search {
+            Search::AllLabels(scorer) => {
+                scorer.score(row, scores);
+                match self.top {
+                    Some(count) => self.model.top(scores, count as usize, labels),
+                    None => self.model.choose(scores, labels),
+                }
+            }
+            Search::Shortlist(shortlist) => match self.top {
+                Some(count) => shortlist.top(row, count as usize, scores, labels),
+                None => shortlist.choose(row, scores, labels),
+            },
         }
     }
 
-    /// Fills in the labels and the probabilities, and says whether the record is kept.
+    /// Fills in the labels and the probabilities, and says whether the record is kept. The search
+    /// must be over all labels.
     pub(super) fn decide(&self, row: Row<'_>, decision: &mut Decision) -> bool {
         self.choose(row, decision);
         let Decision {

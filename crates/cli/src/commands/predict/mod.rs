@@ -22,11 +22,11 @@ use indicatif::HumanCount;
 use irsmd_data::labels::some_of;
 use irsmd_data::refuse_overwrite;
 use irsmd_ingest::Consumer;
-use irsmd_model::{Model, Scorer};
+use irsmd_model::Model;
 
 use self::answers::{Answers, Details};
 use self::batch::Batch;
-use self::decision::{Decider, Filter};
+use self::decision::{Decider, Filter, Search};
 use self::destination::Destination;
 use self::parquet::{ParquetRecords, is_named_parquet};
 use self::records::Records;
@@ -53,6 +53,9 @@ pub(crate) struct Arguments {
     /// Print the K best labels, best first
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
     top: Option<u32>,
+    /// Score every label. Without it, the best of thousands are sought among a shortlist
+    #[arg(long)]
+    exact: bool,
     /// Write each record as it was, with two more fields: predicted and probability
     #[arg(long, conflicts_with = "Details")]
     annotate: bool,
@@ -123,13 +126,15 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     if uses_probabilities && !model.description().calibration.is_fitted {
         output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");
     }
+    let writes_records = arguments.annotate || arguments.keep.is_some();
+    let needs_all_scores = arguments.exact || uses_probabilities || writes_records;
     let decider = Decider {
         model: &model,
         filter: arguments.filter(&model)?,
-        scorer: Scorer::for_model(&model),
+        search: Search::new(&model, needs_all_scores),
         top: arguments.top,
     };
-    if arguments.annotate || arguments.keep.is_some() {
+    if writes_records {
         if let Some(file) = arguments.file()
             && is_named_parquet(file)
         {
