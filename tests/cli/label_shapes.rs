@@ -211,6 +211,20 @@ fn ids_times_and_constants_are_neither_label_nor_text() {
 }
 
 #[test]
+fn a_label_that_sorting_makes_look_constant_is_pointed_out() {
+    let rows = ["calm,north,TEXT", "calm,south,TEXT"];
+    let sorted = |header| file(header, &rows, 2500) + "cross,north,the last row\n";
+    let told = notes(&sorted("mood,depot,text\n"));
+    assert!(
+        told.contains("`mood`") && told.contains("--label-column"),
+        "{told}"
+    );
+    assert!(!notes(&sorted("mood,label,text\n")).contains("`mood`"));
+    let alone = file("mood,text\n", &["calm,TEXT"], 2500) + "cross,the last row\n";
+    assert_eq!(labels(&alone, ""), "calm/cross");
+}
+
+#[test]
 fn a_second_text_is_pointed_out() {
     let content = file("label,review,reply\n", &["a,TEXT,TEXT", "b,TEXT,TEXT"], 24);
     assert!(notes(&content).contains("--text-column"));

@@ -28,6 +28,8 @@ pub(crate) fn choose(columns: &[Column], options: &Options) -> Result<Chosen, Fa
             (labels, _) => labels,
         };
         chosen.set_labels(labels?);
+        chosen.maybe_sorted =
+            guess::maybe_sorted(columns, &chosen.free(columns), chosen.label, options);
     }
     if verdict != chosen.label && !options.has_version_1_labels() {
         chosen.verdict = verdict;

@@ -21,6 +21,8 @@ pub(crate) struct Chosen {
     pub rule: LabelRule,
     has_lists: bool,
     pub(super) texts_are_guessed: bool,
+    /// Constant in the sample, but perhaps the label of a sorted file.
+    pub(super) maybe_sorted: Vec<usize>,
 }
 
 /// Whether a verdict says that the row's label is not to be learned.
@@ -48,6 +50,7 @@ impl Chosen {
             weight: shown(columns, self.weight.as_slice()),
             lists: self.has_lists.then_some(self.rule.shape),
             label_separator: self.rule.separator,
+            maybe_sorted: shown(columns, &self.maybe_sorted),
             texts_are_guessed: self.texts_are_guessed,
         }
     }

@@ -1,7 +1,9 @@
 //! Finds the label and the text among columns, by their names and their cells.
 
 use super::column::{Column, all_shown, shown, words_in};
-use super::names::{LABEL_NAMES, ends_as_label, is_among, is_number, last_key, names_text};
+use super::names::{
+    LABEL_NAMES, ends_as_label, is_among, is_number, last_key, names_label, names_text,
+};
 use crate::labels::truth_of;
 use crate::messages::Fault;
 use crate::options::Options;
@@ -88,6 +90,26 @@ pub(super) fn labels(
         }
         _ => Err(Fault::NoLabelColumn(all_shown(columns))),
     }
+}
+
+/// The constant columns that lost to a `label` which only its cells spoke for. The sample cannot
+/// tell a constant from the first class of a sorted file.
+pub(super) fn maybe_sorted(
+    columns: &[Column],
+    free: &[usize],
+    label: Option<usize>,
+    options: &Options,
+) -> Vec<usize> {
+    let is_named = |at: usize| {
+        let name = &columns[at].name;
+        names_label(last_key(name), options) || ends_as_label(name)
+    };
+    if options.like.is_some() || label.is_some_and(is_named) {
+        return Vec::new();
+    }
+    select(columns, free, |column| {
+        column.is_constant() && column.is_categorical() && !names_text(&column.name, options)
+    })
 }
 
 /// Where a test file lacks the label column of training, any guess would be another column.

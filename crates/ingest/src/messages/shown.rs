@@ -42,6 +42,8 @@ pub(crate) struct ShownChoice {
     pub label_separator: Option<char>,
     /// Whether several text columns were taken without the user's word.
     pub texts_are_guessed: bool,
+    /// Constant in the first rows, but perhaps the label of a sorted file.
+    pub maybe_sorted: Vec<ShownColumn>,
 }
 
 impl ShownChoice {
@@ -72,6 +74,13 @@ impl ShownChoice {
             parts.push(format!("several labels split at `{mark}`"));
         }
         let mut words = parts.join("; ");
+        if !self.maybe_sorted.is_empty() {
+            let constants = listed(&self.maybe_sorted);
+            words += &format!("; {constants} passed over as constant in the first rows");
+            words += &wording.advise(Setting::LabelColumn, |name| {
+                format!("; if the file is sorted by its label, name that with {name}")
+            });
+        }
         if self.texts_are_guessed {
             words += &wording.advise(Setting::TextColumn, |name| {
                 format!("; if a text gives the label away, name the others with {name}")
