@@ -111,6 +111,7 @@ pub(crate) enum Foreign {
     Utf32,
     LfsPointer,
     Arff,
+    WrappedJson,
 }
 
 /// What is wrong with an `index:value` or a `name:value`.
@@ -411,6 +412,7 @@ impl Foreign {
         match self {
             Self::LfsPointer => "a Git LFS pointer, and not the data; fetch it with `git lfs pull`",
             Self::Arff => "Weka's ARFF; save it as CSV",
+            Self::WrappedJson => "JSON after a Markdown fence or a comment; keep only the JSON",
             Self::Utf32 => "UTF-32 text; save it as UTF-8",
         }
     }

@@ -9,10 +9,10 @@ use super::readers::plain::{BlankLines, PlainLines};
 use super::readers::qrels::Qrels;
 use super::readers::table::{Sample, Table};
 use super::readers::{Reader, fasttext, jsonl, libsvm, rcv1, vw};
-use super::signs::foreign_text;
+use super::signs::{foreign_text, is_wrapped_json};
 use crate::error::Result;
 use crate::format::Format;
-use crate::messages::{Fault, Note};
+use crate::messages::{Fault, Foreign, Note};
 use crate::options::Options;
 
 const SAMPLED_LINES: usize = 200;
@@ -107,6 +107,9 @@ fn self_evident(head: &str, options: &Options) -> Result<Option<Format>, Fault> 
     }
     if options.qrels.is_some() || rcv1::looks_like_vectors(head) {
         return Ok(Some(Format::Rcv1Vectors));
+    }
+    if is_wrapped_json(head) {
+        return Err(Fault::Foreign(Foreign::WrappedJson));
     }
     if most(jsonl::looks_like_row) {
         return Ok(Some(Format::JsonLines));
