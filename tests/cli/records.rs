@@ -229,3 +229,62 @@ fn a_refusal_leaves_every_file_as_it_was() {
     assert_eq!(scratch.text("taken.csv"), "text,probability\ntasty,1\n");
     assert_eq!(scratch.list("."), names);
 }
+
+#[test]
+fn a_late_header_is_written_first() {
+    let scratch = meals();
+    let rows = "1,tasty dish,good\n2,awful dish,bad\n";
+    let annotated = "1,tasty dish,good,good,P\n2,awful dish,bad,bad,P\n";
+    for (title, before, after) in [("", 1, 20), ("Meals\n", 1, 20), ("", 30, 20), ("", 30, 0)] {
+        let content = format!(
+            "{title}{}id,text,label\n{}",
+            rows.repeat(before),
+            rows.repeat(after)
+        );
+        scratch.write("late.csv", content.trim_end());
+        let wanted = format!(
+            "id,text,label,predicted,probability\n{}",
+            annotated.repeat(before + after)
+        );
+        let written = masked(&predict(&scratch, "late.csv --annotate"));
+        assert_eq!(written.trim_end(), wanted.trim_end());
+    }
+}
+
+#[test]
+fn lines_that_start_with_their_label_are_annotated_after_tabs() {
+    let scratch = meals();
+    scratch.write(
+        "words.txt",
+        "good a tasty dish\nbad an awful dish\n".repeat(20),
+    );
+    assert_eq!(
+        masked(&predict(&scratch, "words.txt --annotate")),
+        "good a tasty dish\tgood\tP\nbad an awful dish\tbad\tP\n".repeat(20)
+    );
+}
+
+#[test]
+fn json_after_a_fence_or_a_comment_is_not_taken_for_lines() {
+    let scratch = meals();
+    let document = json!([{"text": "tasty"}, {"text": "awful"}]);
+    for before in [
+        "```json",
+        "The rows:\n\n~~~",
+        "// rows",
+        "# a\n# b",
+        "/* a\nb */",
+    ] {
+        for content in [
+            format!("{before}\n{document}\n"),
+            format!("{before}\n{document:#}\n"),
+        ] {
+            scratch.write("wrapped", &content);
+            scratch.refuses("predict --model m --data wrapped", 1, "keep only the JSON");
+            let answers = predict(&scratch, "wrapped --format lines");
+            assert_eq!(answers.lines().count(), content.lines().count());
+        }
+    }
+    scratch.write("tags", "#lunch tasty\n[sic] awful\n");
+    assert_eq!(predict(&scratch, "tags"), "good\nbad\n");
+}

@@ -111,6 +111,10 @@ impl Consumer for Records<'_> {
             }
         }
         batch.text.push_str(header.line_end);
+        // A header that was the file's last line is written before its rows.
+        if header.line_end.is_empty() {
+            batch.text.push('\n');
+        }
     }
 
     fn row(

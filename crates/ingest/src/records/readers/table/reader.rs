@@ -22,6 +22,8 @@ pub(crate) struct Table {
     /// The records of the title and the header.
     skipped: usize,
     header: Option<Vec<String>>,
+    /// Whether rows come before the header.
+    header_is_late: bool,
     width: usize,
     chosen: Chosen,
     /// The same choice by name, for later files.
@@ -60,10 +62,15 @@ impl Reader for Table {
             }
             if to_skip > 0 {
                 to_skip -= 1;
-                block.header = (to_skip == 0).then_some(at..records.at);
+                if to_skip == 0 && !self.header_is_late {
+                    block.header = Some(at..records.at);
+                }
                 continue;
             }
             if self.repeats_header(&fields) {
+                if starts_input && block.header.is_none() {
+                    block.header = Some(at..records.at);
+                }
                 block.oddities.push((Oddity::RepeatedHeader, at));
                 continue;
             }
@@ -88,6 +95,10 @@ impl Reader for Table {
     }
 
     fn shape(&self) -> Option<Shape> {
+        // A field that followed a space would become part of the text.
+        if self.dialect.separator == split::AFTER_FIRST_WORD {
+            return Some(Shape::Lines);
+        }
         Some(Shape::Table {
             separator: self.dialect.separator,
             header: self.header.clone(),
@@ -140,6 +151,7 @@ impl Table {
             dialect: sample.dialect,
             skipped,
             header: sample.header_cells().map(<[String]>::to_vec),
+            header_is_late: sample.header_is_late,
             width: sample.width,
             choice: chosen.to_choice(&columns, sample.header.is_some(), options),
             chosen,

@@ -22,7 +22,7 @@ pub(crate) struct Sample {
     /// The place of the header among them.
     pub header: Option<usize>,
     /// Whether the input has rows above the header. In `records`, they were moved below it.
-    header_is_late: bool,
+    pub(super) header_is_late: bool,
     /// Whether the header has a name that was expected, and is not only unlike the rows below it.
     pub header_is_known: bool,
     pub width: usize,
@@ -201,7 +201,10 @@ impl Sample {
 
     /// Whether a record above the `header` is a row, and not a title.
     fn is_like_rows_below(&self, at: usize, header: usize) -> bool {
-        self.is_full(at) && self.shares_a_value(&self.records[at], &self.records[header + 1..])
+        // A header that comes last has all its rows above it.
+        let is_last = header + 1 == self.records.len();
+        let below = if is_last { at + 1 } else { header + 1 };
+        self.is_full(at) && self.shares_a_value(&self.records[at], &self.records[below..])
     }
 
     /// Whether one of `rows` has a cell of `record` in the same column.
