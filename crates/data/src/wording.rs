@@ -63,6 +63,7 @@ settings! {
     Multilabel = "multilabel",
     NoCalibration = "no-calibration",
     NoIntercept = "no-intercept",
+    NoShortlist = "no-shortlist",
     Patience = "patience",
     Penalty = "penalty",
     Positive = "positive",

@@ -6,11 +6,13 @@
 //! | --- | --- |
 //! | `error`, `fault`, `note`, `events`, `settings` | what the user asks for, and is told |
 //! | `plan` | checked settings: defaults, targets, column scales, held-out rows |
+//! | `shortlist` | for thousands of labels: blocks of them, each on a shortlist of the rows |
 //! | `engine` | the one loop: draws rows, steps blocks of labels, pauses where it is asked to |
 //! | `selection` | calibration, tuning, refitting, folds and patience |
 //! | `checkpoint` | the file, its folder, and a frozen module for each format version |
 //! | `distributed` | rounds over parts that lie on different machines |
 //! | `main_run` | the run that gives the model, with checkpoints and validation on the way |
+//! | `shortlist_run` | the same, for blocks with shortlists |
 //! | `trainer` | the entry point |
 
 mod checkpoint;
@@ -25,6 +27,8 @@ mod note;
 mod plan;
 mod selection;
 mod settings;
+mod shortlist;
+mod shortlist_run;
 mod trainer;
 
 #[doc(hidden)]

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use irsmd_data::Dataset;
 use irsmd_model::{Classifier, Metrics, Model};
 
-use crate::checkpoint::{Checkpoint, CheckpointWriter, Snapshot};
+use crate::checkpoint::{Checkpoint, CheckpointWriter, Progress, Snapshot};
 use crate::engine::{Engine, Hardware, Stop, Watcher};
 use crate::events::{Event, Reporter};
 use crate::fault::{Fault, Result};
@@ -21,11 +21,35 @@ const VALIDATIONS: u64 = 10;
 /// How often they are scored in a default length, if the run stops by them.
 const PATIENT_VALIDATIONS: u64 = 4;
 
+/// What a run gives.
+pub(crate) struct Outcome {
+    pub model: Model,
+    /// From the calibration rows.
+    pub estimate: Option<Estimate>,
+    /// The time spent on checkpoints and validation.
+    pub time_aside: Duration,
+}
+
+/// Scores `model` on the `valid` rows, and tells the observer.
+pub(crate) fn validate(
+    model: &Model,
+    valid: &Dataset,
+    reporter: &mut Reporter<'_>,
+) -> Result<Metrics> {
+    let metrics = model.evaluate(valid).map_err(Fault::Unscorable)?;
+    reporter.tell(Event::Validated {
+        step: model.description().step,
+        nonzeros: model.nonzeros(),
+        metrics: &metrics,
+    });
+    Ok(metrics)
+}
+
 pub(crate) struct MainRun<'a, 'o> {
     plan: &'a Plan,
     scaled: &'a ScaledData<'a>,
     valid: Option<&'a Dataset>,
-    writer: Option<CheckpointWriter>,
+    writer: Option<&'a mut CheckpointWriter>,
     hardware: Hardware,
     reporter: &'a mut Reporter<'o>,
     /// The classifiers of the batches that are done.
@@ -34,7 +58,6 @@ pub(crate) struct MainRun<'a, 'o> {
     batch: Range<usize>,
     calibrator: Calibrator<'a>,
     losses: LossHistory,
-    estimate: Option<Estimate>,
     latest_checkpoint: Option<PathBuf>,
     time_aside: Duration,
 }
@@ -44,7 +67,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
         plan: &'a Plan,
         scaled: &'a ScaledData<'a>,
         valid: Option<&'a Dataset>,
-        writer: Option<CheckpointWriter>,
+        writer: Option<&'a mut CheckpointWriter>,
         hardware: Hardware,
         reporter: &'a mut Reporter<'o>,
     ) -> Self {
@@ -59,13 +82,12 @@ impl<'a, 'o> MainRun<'a, 'o> {
             batch: 0..0,
             calibrator: Calibrator::new(scaled.data, &plan.trajectory),
             losses: LossHistory::default(),
-            estimate: None,
             latest_checkpoint: None,
             time_aside: Duration::ZERO,
         }
     }
 
-    pub(crate) fn train(&mut self, resume: Option<&Checkpoint>) -> Result<Model> {
+    pub(crate) fn train(mut self, resume: Option<&Checkpoint>) -> Result<Outcome> {
         let trajectory = &self.plan.trajectory;
         let all_lanes = trajectory.lanes.len();
         let batch_size = self.batch_size()?;
@@ -147,7 +169,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
     }
 
     /// Makes the model from the finished classifiers and the `last` ones, which are the engine's.
-    fn finish(&mut self, last: Vec<Classifier>, engine: &Engine<'_>) -> Result<Model> {
+    fn finish(&mut self, last: Vec<Classifier>, engine: &Engine<'_>) -> Result<Outcome> {
         let calibrating = tracing::info_span!("calibrating").entered();
         let scored_before = self.calibrator.scores.len();
         if self.calibrator.lacks(self.batch.end) {
@@ -157,7 +179,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
         classifiers.extend(last);
         self.plan.keep_to_budget(&mut classifiers, self.scaled);
         let calibration = self.calibrator.fit(&classifiers);
-        self.estimate = self.calibrator.estimate(engine.step());
+        let estimate = self.calibrator.estimate(engine.step());
         // A checkpoint must not hold scores that a longer run would take later.
         self.calibrator.scores.truncate(scored_before);
         calibrating.exit();
@@ -183,7 +205,11 @@ impl<'a, 'o> MainRun<'a, 'o> {
             Some(calibration),
             self.scaled.data,
         );
-        Ok(model.compacted(!self.plan.keep_all))
+        Ok(Outcome {
+            model: model.compacted(!self.plan.keep_all),
+            estimate,
+            time_aside: self.time_aside,
+        })
     }
 
     fn classifiers(&self, engine: &Engine<'_>, tail: f64) -> Result<Vec<Classifier>> {
@@ -215,6 +241,9 @@ impl<'a, 'o> MainRun<'a, 'o> {
     }
 
     fn validate_if_due(&mut self, engine: &Engine<'_>) -> Result<()> {
+        let Some(valid) = self.valid else {
+            return Ok(());
+        };
         let step = engine.step();
         let is_due = self
             .validation_interval()
@@ -226,26 +255,11 @@ impl<'a, 'o> MainRun<'a, 'o> {
         }
         let classifiers = self.classifiers(engine, self.plan.trajectory.tail)?;
         let model = self.plan.model(classifiers, step, None, self.scaled.data);
-        if let Some(metrics) = self.validate(&model)?
-            && self.plan.patience().is_some()
-        {
+        let metrics = validate(&model, valid, self.reporter)?;
+        if self.plan.patience().is_some() {
             self.losses.add(metrics.loss);
         }
         Ok(())
-    }
-
-    /// Scores `model` on the validation rows, if there are any.
-    pub(crate) fn validate(&mut self, model: &Model) -> Result<Option<Metrics>> {
-        let Some(valid) = self.valid else {
-            return Ok(None);
-        };
-        let metrics = model.evaluate(valid).map_err(Fault::Unscorable)?;
-        self.reporter.tell(Event::Validated {
-            step: model.description().step,
-            nonzeros: model.nonzeros(),
-            metrics: &metrics,
-        });
-        Ok(Some(metrics))
     }
 
     /// Progress counts each classifier's steps alike.
@@ -273,7 +287,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
             plan: self.plan,
             column_scales: &self.scaled.scales,
             first_lane: self.finished.len(),
-            stepper: &engine.stepper,
+            progress: Progress::Stepper(&engine.stepper),
             held_scores: &self.calibrator.scores,
             losses: self.losses,
         };
@@ -301,23 +315,6 @@ impl<'a, 'o> MainRun<'a, 'o> {
             step: engine.step(),
             checkpoint: self.latest_checkpoint.clone(),
         }
-    }
-
-    /// From the calibration rows, once the run is over.
-    pub(crate) fn take_estimate(&mut self) -> Option<Estimate> {
-        self.estimate.take()
-    }
-
-    /// The time spent on checkpoints and validation.
-    pub(crate) fn time_aside(&self) -> Duration {
-        self.time_aside
-    }
-
-    /// The checkpoints that nobody asked to keep.
-    pub(crate) fn into_temporary_checkpoints(self) -> Vec<PathBuf> {
-        self.writer
-            .map(CheckpointWriter::into_temporary_files)
-            .unwrap_or_default()
     }
 }
 

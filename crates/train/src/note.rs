@@ -39,6 +39,9 @@ pub(crate) enum Note<'a> {
     },
     TunedTerms(&'static str),
     EarlierCheckpoints(&'a Path),
+    Shortlisted {
+        labels: usize,
+    },
     StartsAgain,
     StoppedEarly,
 }
@@ -112,6 +115,13 @@ impl Note<'_> {
                 "{0} holds checkpoints of this run; {1} {0} goes on from the latest",
                 folder.display(),
                 words.name(Setting::Resume)
+            ),
+            Self::Shortlisted { labels } => format!(
+                "with {labels} labels, each sees only its own rows, those that could be confused \
+                 with them, and a sample of the rest{}",
+                words.advise(Setting::NoShortlist, |name| format!(
+                    "; {name} shows it all"
+                ))
             ),
             Self::StartsAgain => "the first labels were finished under the earlier length or \
                                   pruning, so the run starts again"

@@ -8,6 +8,9 @@ use irsmd_solver::Loss;
 
 use crate::fault::{Fault, Result};
 
+/// An `f64` counts so many steps exactly.
+pub(crate) const MAX_STEPS: u64 = 1 << 53;
+
 /// What `H` is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -161,6 +164,8 @@ pub struct Settings {
     pub patience: Option<u32>,
     /// Holds out no rows for calibration. Probabilities then follow the usual curve of the loss.
     pub no_calibration: bool,
+    /// Shows every row to every label, however many labels there are.
+    pub no_shortlist: bool,
 }
 
 /// The value of one setting.
@@ -235,9 +240,13 @@ impl Settings {
         !self.fixes_units() && self.penalty != Some(Penalty::Sampled)
     }
 
+    /// Whether blocks of labels may be trained one after another, each on some of the rows.
+    pub(crate) fn allows_shortlist(&self) -> bool {
+        self.allows_rounds() && !self.no_shortlist && self.patience.is_none()
+    }
+
     /// The length that was asked for, in steps.
     pub(crate) fn length(&self, steps_an_epoch: usize) -> Result<Option<u64>> {
-        const MAX_STEPS: u64 = 1 << 53;
         let steps = match (self.epochs, self.steps) {
             (Some(_), Some(_)) => return Err(Fault::Exclusive(Setting::Epochs, Setting::Steps)),
             (Some(epochs), None) => (epochs * steps_an_epoch as f64).ceil() as u64,
@@ -310,6 +319,7 @@ impl Settings {
                 Setting::NoCalibration,
                 self.no_calibration.then_some(Value::On),
             ),
+            (Setting::NoShortlist, self.no_shortlist.then_some(Value::On)),
             (Setting::NoIntercept, self.no_intercept.then_some(Value::On)),
         ];
         let mut set = Vec::new();

@@ -15,10 +15,11 @@ use crate::engine::Hardware;
 use crate::error::Error;
 use crate::events::{Event, Reporter};
 use crate::fault::Result;
-use crate::main_run::MainRun;
+use crate::main_run::{MainRun, validate};
 use crate::plan::{Plan, ScaledData};
 use crate::selection::{Estimate, cross_validate, match_penalty_to_noise, tune};
 use crate::settings::Settings;
+use crate::shortlist_run::ShortlistRun;
 
 /// A finished run.
 #[derive(Debug)]
@@ -158,7 +159,7 @@ impl<'a> Trainer<'a> {
             None => self.new_plan(hardware)?,
         };
         let reporter = &mut self.reporter;
-        let writer = match &self.checkpoints {
+        let mut writer = match &self.checkpoints {
             Some(wanted) => Some(CheckpointWriter::new(wanted, &plan, reporter)?),
             None => None,
         };
@@ -181,15 +182,23 @@ impl<'a> Trainer<'a> {
         let valid = held_out.as_ref().or(self.valid);
 
         // Train, calibrate and prune.
-        let mut run = MainRun::new(&plan, &data, valid, writer, hardware, reporter);
-        let model = run.train(self.resume)?;
-        let train_time = started.elapsed().saturating_sub(run.time_aside());
+        let outcome = match plan.trajectory.shortlist {
+            None => MainRun::new(&plan, &data, valid, writer.as_mut(), hardware, reporter)
+                .train(self.resume)?,
+            Some(shortlist) => ShortlistRun::new(&plan, &data, writer.as_mut(), hardware, reporter)
+                .train(shortlist, self.resume)?,
+        };
+        let model = outcome.model;
+        let train_time = started.elapsed().saturating_sub(outcome.time_aside);
 
         // Validation rows judge the model itself, so they say more than those of calibration.
-        let valid = run.validate(&model)?;
+        let valid = match valid {
+            Some(rows) => Some(validate(&model, rows, reporter)?),
+            None => None,
+        };
         let estimate = match &valid {
             Some(metrics) => Estimate::of(metrics, &model),
-            None => run.take_estimate(),
+            None => outcome.estimate,
         };
         Ok(Trained {
             steps: model.description().step,
@@ -198,7 +207,9 @@ impl<'a> Trainer<'a> {
             estimate,
             folds,
             model,
-            temporary_checkpoints: run.into_temporary_checkpoints(),
+            temporary_checkpoints: writer
+                .map(CheckpointWriter::into_temporary_files)
+                .unwrap_or_default(),
         })
     }
 

@@ -16,13 +16,20 @@ use crate::engine::{RoundStart, Standing, Stepper};
 use crate::plan::Plan;
 use crate::selection::LossHistory;
 
+/// How far a run has come.
+pub(crate) enum Progress<'a> {
+    Stepper(&'a Stepper<'a>),
+    /// So many blocks with shortlists are done.
+    Blocks(usize),
+}
+
 /// What a checkpoint is written from.
 pub(crate) struct Snapshot<'a> {
     pub model: Model,
     pub plan: &'a Plan,
     pub column_scales: &'a [f32],
     pub first_lane: usize,
-    pub stepper: &'a Stepper<'a>,
+    pub progress: Progress<'a>,
     pub held_scores: &'a [f32],
     pub losses: LossHistory,
 }
@@ -34,14 +41,16 @@ impl Snapshot<'_> {
         let column_scales = file.array(self.column_scales)?;
         let mut solvers = Vec::new();
         let mut round = None;
-        match self.stepper {
-            Stepper::Serial(serial) => {
+        let mut blocks_done = 0;
+        match self.progress {
+            Progress::Blocks(done) => blocks_done = done,
+            Progress::Stepper(Stepper::Serial(serial)) => {
                 for solver in &serial.solvers {
                     let (position, slots) = solver.state();
                     solvers.push((position.clone(), file.array(slots)?));
                 }
             }
-            Stepper::InRounds(rounds) => {
+            Progress::Stepper(Stepper::InRounds(rounds)) => {
                 let RoundStart {
                     standing,
                     loss_limit,
@@ -64,6 +73,7 @@ impl Snapshot<'_> {
             first_lane: self.first_lane,
             solvers,
             round,
+            blocks_done,
             held_scores: file.array(self.held_scores)?,
             losses: self.losses,
         };
@@ -157,14 +167,19 @@ impl Checkpoint {
             .len()
             .saturating_sub(state.first_lane)
             .div_ceil(MAX_LANES);
-        let has_steppers = match trajectory.rounds {
-            Some(rounds) => {
+        let has_steppers = match (trajectory.shortlist, trajectory.rounds) {
+            (Some(shortlist), _) => {
+                shortlist.is_valid()
+                    && state.first_lane == 0
+                    && state.blocks_done <= unfinished_blocks
+            }
+            (None, Some(rounds)) => {
                 state.round.is_some()
                     && state.first_lane == 0
                     && unfinished_blocks == 1
                     && rounds.is_valid()
             }
-            None => (1..=unfinished_blocks).contains(&state.solvers.len()),
+            (None, None) => (1..=unfinished_blocks).contains(&state.solvers.len()),
         };
         let can_step = has_steppers
             && trajectory.draws != Some(0)
@@ -229,7 +244,12 @@ impl Checkpoint {
 
     /// The finished classifiers, over the columns of `data`.
     pub(crate) fn finished(&self, data: &Dataset) -> Result<Vec<Classifier>> {
-        let mut finished = self.model.classifiers()[..self.state.first_lane].to_vec();
+        let mut finished = self.model.classifiers();
+        // Blocks with shortlists finish their lanes in no order.
+        if self.plan().trajectory.shortlist.is_none() {
+            finished = &finished[..self.state.first_lane];
+        }
+        let mut finished = finished.to_vec();
         if finished.is_empty() {
             return Ok(finished);
         }
@@ -248,6 +268,10 @@ impl Checkpoint {
             }
         }
         Ok(finished)
+    }
+
+    pub(crate) fn blocks_done(&self) -> usize {
+        self.state.blocks_done
     }
 
     pub(crate) fn plan(&self) -> &Plan {

@@ -19,6 +19,8 @@ pub(super) struct State {
     pub solvers: Vec<(Position, Array<f32>)>,
     /// In place of `solvers`, for a run in rounds.
     pub round: Option<RoundState>,
+    /// In place of `solvers`, for a run with shortlists. The model holds those blocks.
+    pub blocks_done: usize,
     /// What calibration has seen so far.
     pub held_scores: Array<f32>,
     pub losses: LossHistory,

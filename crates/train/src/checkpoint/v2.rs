@@ -25,6 +25,9 @@ pub(super) struct State {
     draws: Option<u32>,
     rounds: Option<Rounds>,
     round: Option<RoundState>,
+    no_shortlist: bool,
+    shortlist: Option<Shortlist>,
+    blocks_done: usize,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,6 +43,12 @@ struct Rounds {
 }
 
 #[derive(Serialize, Deserialize)]
+struct Shortlist {
+    confusions: u32,
+    one_in: u32,
+}
+
+#[derive(Serialize, Deserialize)]
 struct RoundState {
     iterate: Array<f32>,
     average: Array<f32>,
@@ -49,6 +58,7 @@ struct RoundState {
     loss_limit: Option<f64>,
 }
 
+same_fields!(Shortlist, plan::Shortlist: confusions, one_in);
 same_fields!(Rounds, plan::Rounds: parts, part_steps);
 same_fields!(RoundState, state::RoundState: iterate, average, total_weight, coupling, step, loss_limit);
 
@@ -64,6 +74,9 @@ impl From<state::State> for State {
             draws: trajectory.draws,
             rounds: trajectory.rounds.map(Into::into),
             round: state.round.map(Into::into),
+            no_shortlist: trajectory.settings.no_shortlist,
+            shortlist: trajectory.shortlist.map(Into::into),
+            blocks_done: state.blocks_done,
             earlier: state.into(),
         }
     }
@@ -74,6 +87,7 @@ impl State {
     pub(super) fn into_working(self) -> Option<state::State> {
         let mut state = self.earlier.into_working()?;
         state.round = self.round.map(Into::into);
+        state.blocks_done = self.blocks_done;
         let trajectory = &mut state.plan.trajectory;
         trajectory.settings.mirror_map = self.mirror_map.map(|map| match map {
             MirrorMap::Euclidean => settings::MirrorMap::Euclidean,
@@ -82,6 +96,8 @@ impl State {
         trajectory.weight_budget = self.weight_budget;
         trajectory.draws = self.draws;
         trajectory.rounds = self.rounds.map(Into::into);
+        trajectory.settings.no_shortlist = self.no_shortlist;
+        trajectory.shortlist = self.shortlist.map(Into::into);
         Some(state)
     }
 }

@@ -9,6 +9,7 @@ use super::stepping::{Engine, Stop, Watcher};
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::plan::{ScaledData, Trajectory};
+use crate::shortlist::{Blocks, Length};
 
 pub(crate) struct SideRun<'a> {
     pub trajectory: &'a Trajectory,
@@ -26,6 +27,13 @@ impl SideRun<'_> {
         hardware: Hardware,
         reporter: &mut Reporter<'_>,
     ) -> Result<Vec<Classifier>> {
+        if let Some(shortlist) = self.trajectory.shortlist {
+            return self.run_blocks(
+                &Blocks::new(data, self.trajectory, shortlist),
+                hardware,
+                reporter,
+            );
+        }
         let mut progress = Progress {
             reporter,
             steps: self.steps,
@@ -56,6 +64,38 @@ impl SideRun<'_> {
                 });
             };
             classifiers.extend(finished);
+        }
+        Ok(classifiers)
+    }
+
+    fn run_blocks(
+        &self,
+        blocks: &Blocks<'_>,
+        hardware: Hardware,
+        reporter: &mut Reporter<'_>,
+    ) -> Result<Vec<Classifier>> {
+        let length = Length {
+            steps: self.steps,
+            tail: self.tail,
+            is_budgeted: self.tail > 0.0,
+            support: self.support,
+        };
+        let mut classifiers = vec![Classifier::default(); self.trajectory.lanes.len()];
+        let mut done = 0;
+        while done < blocks.count() {
+            let batch = blocks.batch_from(done);
+            done = batch.end;
+            blocks.train(batch, length, hardware.isa, &mut classifiers)?;
+            let share = done as f64 / blocks.count() as f64;
+            if reporter
+                .progress((self.steps as f64 * share) as u64, self.steps)
+                .is_break()
+            {
+                return Err(Fault::Stopped {
+                    step: 0,
+                    checkpoint: None,
+                });
+            }
         }
         Ok(classifiers)
     }

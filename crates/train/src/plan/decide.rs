@@ -14,6 +14,7 @@ use super::lanes::{lanes, thresholds};
 use super::mirror_map::diagonal_map;
 use super::rounds::Rounds;
 use super::scaling::{ScaledData, balancing_scales, is_out_of_scale, note_outsized_column};
+use super::shortlist::Shortlist;
 use super::targets::{Targets, skips_unlabelled};
 use super::types::{Plan, Trajectory};
 use crate::events::Reporter;
@@ -48,7 +49,7 @@ impl Plan {
         let mirror_map = given.mirror_map_or_default();
         let classifiers = targets.detected.len();
         let mut shape = Shape::of(data, copies.as_deref());
-        let defaults = Defaults::of(targets.task, given, &shape, classifiers);
+        let mut defaults = Defaults::of(targets.task, given, &shape, classifiers);
         let mut default_steps = defaults.steps(epoch as f64) as u64;
         let mut rounds = None;
         if classifiers <= MAX_LANES && given.allows_rounds() && !is_out_of_scale(data) {
@@ -64,20 +65,36 @@ impl Plan {
         };
 
         // On which rows.
+        let sampling = given
+            .sampling
+            .unwrap_or_else(|| default_sampling(data, given, reporter));
+        let mut shortlist = None;
+        if given.allows_shortlist()
+            && sampling != Sampling::Blocks
+            && Shortlist::is_worthwhile(&shape, classifiers)
+        {
+            shortlist = Some(Shortlist::for_labels(classifiers));
+            defaults.adapt_to_shortlists();
+            reporter.note(Note::Shortlisted {
+                labels: classifiers,
+            });
+        }
         let holdout = if given.patience.is_some() && valid.is_none() {
             Some(Holdout::for_patience(data.rows()))
         } else if given.no_calibration || given.is_paper() {
             // The paper's algorithm draws from all rows at every step.
             None
+        } else if shortlist.is_some() {
+            Holdout::after_the_run(data.rows(), classifiers)
         } else {
             Holdout::for_calibration(data.rows(), classifiers, default_steps / 2)
         };
-        if let Some(holdout) = holdout {
+        if let Some(holdout) = holdout
+            && shortlist.is_none()
+        {
             note_unused_rows(holdout, steps, reporter);
         }
-        let sampling = given
-            .sampling
-            .unwrap_or_else(|| default_sampling(data, given, reporter));
+
         let seed = given.seed.unwrap_or(SEED);
 
         // With what steps.
@@ -116,6 +133,7 @@ impl Plan {
             default_steps,
             draws,
             rounds,
+            shortlist,
             holdout,
             tail: defaults.tail,
             weight_budget: defaults.weight_budget,

@@ -161,6 +161,14 @@ impl Defaults {
         self.weight_budget = Some((16.0 * rows).max(160_000.0) as usize);
     }
 
+    /// A sampled row stands for many, so its steps are noisier.
+    pub(crate) fn adapt_to_shortlists(&mut self) {
+        self.last_gamma /= 4.0;
+        self.intercept_rate *= 4.0;
+        // Each of so many labels has few rows, and much of what they say is in terms seen once.
+        self.weight_budget = self.weight_budget.map(|budget| budget * 5 / 2);
+    }
+
     /// The default length.
     pub(crate) fn steps(&self, rows: f64) -> f64 {
         (self.epochs * rows).max(self.min_steps)

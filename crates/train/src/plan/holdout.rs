@@ -2,6 +2,8 @@
 
 use irsmd_data::{Dataset, DatasetWriter, Row};
 
+use crate::settings::MAX_STEPS;
+
 /// One of `of` parts of the rows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Holdout {
@@ -39,6 +41,17 @@ impl Holdout {
             number: 0,
             of: (rows / wanted) as u32,
             until: Some(until),
+        })
+    }
+
+    /// Rows for calibration that are scored only once the run is over: at most one in a hundred.
+    pub(crate) fn after_the_run(rows: usize, classifiers: usize) -> Option<Self> {
+        const MAX_SCORES: usize = 8_000_000;
+        let wanted = (rows / 100).min(1000).min(MAX_SCORES / classifiers);
+        (wanted >= 10).then(|| Self {
+            number: 0,
+            of: (rows / wanted) as u32,
+            until: Some(MAX_STEPS),
         })
     }
 

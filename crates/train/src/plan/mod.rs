@@ -9,6 +9,7 @@ mod lanes;
 mod mirror_map;
 mod rounds;
 mod scaling;
+mod shortlist;
 mod targets;
 mod types;
 
@@ -16,5 +17,6 @@ pub(crate) use copies::Copies;
 pub(crate) use holdout::Holdout;
 pub(crate) use rounds::Rounds;
 pub(crate) use scaling::ScaledData;
+pub(crate) use shortlist::Shortlist;
 pub(crate) use targets::skips_unlabelled;
 pub(crate) use types::{Plan, Trajectory};

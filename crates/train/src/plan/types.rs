@@ -12,6 +12,7 @@ use super::holdout::Holdout;
 use super::mirror_map::diagonal_map;
 use super::rounds::Rounds;
 use super::scaling::ScaledData;
+use super::shortlist::Shortlist;
 use super::targets::Targets;
 use crate::fault::Result;
 use crate::settings::{MirrorMap, Settings};
@@ -50,6 +51,8 @@ pub(crate) struct Trajectory {
     pub draws: Option<u32>,
     /// None if the run is serial.
     pub rounds: Option<Rounds>,
+    /// None if every label sees every row.
+    pub shortlist: Option<Shortlist>,
     /// The share of the squared importance that pruning drops.
     pub tail: f64,
     /// The most weights that pruning keeps.
@@ -109,6 +112,9 @@ impl Trajectory {
     pub(crate) fn listed(&self) -> Vec<(String, String)> {
         let mut listed = self.settings.listed();
         listed.push(("offset".into(), self.problem.schedule.offset.to_string()));
+        if self.shortlist.is_some() {
+            listed.push(("shortlist".into(), "true".into()));
+        }
         if let Some(rounds) = self.rounds {
             listed.push(("parts".into(), rounds.parts.to_string()));
         }

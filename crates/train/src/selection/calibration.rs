@@ -136,34 +136,46 @@ impl<'a> Calibrator<'a> {
         )
     }
 
-    /// The calibration of the finished `classifiers`.
-    pub(crate) fn fit(&self, classifiers: &[Classifier]) -> Calibration {
+    /// The calibration of the classifiers as they were when they were scored.
+    pub(crate) fn fit_as_scored(&self) -> Calibration {
         let Trajectory {
             task,
             problem,
             lanes,
             ..
         } = self.trajectory;
-        let held: Vec<Row<'_>> = self.held.rows();
-        let probes: Vec<Row<'_>> = self.probes.rows();
-        if held.is_empty() || probes.is_empty() || self.scores.len() != lanes.len() * self.stride()
+        let held = self.held.rows();
+        if held.is_empty()
+            || self.probes.len() == 0
+            || self.scores.len() != lanes.len() * self.stride()
         {
             return Calibration::usual(problem.loss);
         }
-        let mut held_scores = Vec::new();
-        let mut spread_then = 0.0;
+        let mut scores = Vec::new();
         for own in self.scores.chunks(self.stride()) {
-            held_scores.extend_from_slice(&own[..held.len()]);
-            spread_then += own[held.len()];
+            scores.extend_from_slice(&own[..held.len()]);
         }
         let evidence = HeldScores {
-            scores: &held_scores,
+            scores: &scores,
             truths: &truths(lanes, &held),
             rows: held.len(),
         };
-        let (calibration, _) = Calibration::fit(*task, problem.loss, evidence);
+        Calibration::fit(*task, problem.loss, evidence).0
+    }
 
-        let probe_scores = scores(classifiers, problem.columns, &probes);
+    /// The calibration of the `classifiers`, which have been trained further since.
+    pub(crate) fn fit(&self, classifiers: &[Classifier]) -> Calibration {
+        let calibration = self.fit_as_scored();
+        if !calibration.is_fitted {
+            return calibration;
+        }
+        let probes = self.probes.rows();
+        let spread_then: f32 = self
+            .scores
+            .chunks(self.stride())
+            .map(|own| own[self.held.len()])
+            .sum();
+        let probe_scores = scores(classifiers, self.trajectory.problem.columns, &probes);
         let spread_now: f32 = probe_scores.chunks(probes.len()).map(spread).sum();
         let growth = f64::from(spread_now / spread_then).sqrt();
         calibration.for_scores_grown_by(if growth.is_normal() { growth } else { 1.0 })

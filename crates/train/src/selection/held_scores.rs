@@ -10,7 +10,10 @@ pub(super) fn scores(classifiers: &[Classifier], columns: usize, rows: &[Row<'_>
     let scorer = Scorer::new(classifiers, columns);
     let count = classifiers.len();
     let mut by_row = vec![0.0; count * rows.len()];
-    let tasks = by_row.par_chunks_mut(count).zip(rows).with_min_len(1024);
+    let tasks = by_row
+        .par_chunks_mut(count)
+        .zip(rows)
+        .with_min_len(1024 / count + 1);
     tasks.for_each_init(Vec::new, |exact, (rounded, &row)| {
         scorer.score(row, exact);
         for (place, &score) in rounded.iter_mut().zip(exact.iter()) {

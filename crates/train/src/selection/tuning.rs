@@ -103,6 +103,7 @@ pub(crate) fn match_penalty_to_noise(
     let data = scaled.data;
     let is_worthwhile = data.features().recipe.weighting == Weighting::Compact
         && !matches!(trajectory.task, Task::Multilabel { .. })
+        && trajectory.shortlist.is_none()
         && data.rows() >= LEAST_JUDGED_ROWS
         && data.nonzeros() <= SMALL_DATA;
     if !is_worthwhile {
@@ -168,6 +169,7 @@ impl<'a> Trial<'a> {
             holdout: self.holdout,
             // Only the lazy solver gives each lane a penalty of its own.
             rounds: None,
+            shortlist: None,
             ..self.trajectory.clone()
         };
         // Shorter, and ending at the same step size and penalty.
@@ -258,8 +260,13 @@ fn choose(candidates: &[(f64, f64)], losses: &[f64], slack: f64) -> (f64, f64) {
 fn representatives(trajectory: &Trajectory, data: &Dataset) -> Vec<Lane> {
     let mut lanes = trajectory.lanes.clone();
     lanes.sort_by_key(|lane| Reverse(data.label_rows()[lane.label as usize]));
-    let count = lanes.len().div_ceil(4);
-    lanes.into_iter().step_by(2).take(count).collect()
+    let mut count = lanes.len().div_ceil(4);
+    if trajectory.shortlist.is_some() {
+        // A trial shows every row to every lane.
+        count = count.min(16);
+    }
+    let stride = (lanes.len() / (2 * count)).max(2);
+    lanes.into_iter().step_by(stride).take(count).collect()
 }
 
 /// The rows of `valid`, with the column and label numbers of `data`.

@@ -62,6 +62,9 @@ pub(crate) struct Arguments {
     /// Let no rows sit out the first part of the run to calibrate probabilities
     #[arg(long, help_heading = LEARNING)]
     no_calibration: bool,
+    /// With thousands of labels, still show every row to every label: far slower
+    #[arg(long, help_heading = LEARNING)]
+    no_shortlist: bool,
 
     /// Passes over the rows [default: from the data]
     #[arg(long, value_name = "E", conflicts_with = "steps", help_heading = LENGTH)]
@@ -173,6 +176,7 @@ impl Arguments {
         settings.folds = self.folds;
         settings.patience = self.patience;
         settings.no_calibration = self.no_calibration;
+        settings.no_shortlist = self.no_shortlist;
         settings.keep_all = self.keep_all;
         settings
     }

@@ -57,6 +57,7 @@ impl v1::State {
             first_lane: self.first_lane,
             solvers: self.solvers.into_iter().map(solver).collect(),
             round: None,
+            blocks_done: 0,
             held_scores: self.held_scores,
             losses: self.losses.into(),
         })
@@ -96,6 +97,7 @@ impl v1::Trajectory {
             default_steps: self.default_steps,
             holdout: self.holdout.map(Into::into),
             draws: None,
+            shortlist: None,
             weight_budget: None,
             rounds: None,
             tail: self.tail,
