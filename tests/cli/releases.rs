@@ -3,12 +3,10 @@
 
 use crate::support::Scratch;
 
-fn with_version_1_files() -> Scratch {
+fn with_files_of(version: u32) -> Scratch {
     let scratch = Scratch::new();
-    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/v1"))
-        .unwrap()
-        .flatten()
-    {
+    let folder = format!("{}/tests/files/v{version}", env!("CARGO_MANIFEST_DIR"));
+    for entry in std::fs::read_dir(folder).unwrap().flatten() {
         std::fs::copy(
             entry.path(),
             scratch.path(entry.file_name().to_str().unwrap()),
@@ -20,7 +18,7 @@ fn with_version_1_files() -> Scratch {
 
 #[test]
 fn the_tf_idf_recipe_gives_the_rows_of_version_1() {
-    let scratch = with_version_1_files();
+    let scratch = with_files_of(1);
     scratch.run("ingest words.csv --recipe tf-idf --word-ngrams 2 --weight-column w -o new.bin");
     let [new, old] = ["new.bin", "words.bin"].map(|name| {
         let data = irsmd::Dataset::open(scratch.path(name)).unwrap();
@@ -38,7 +36,15 @@ fn the_tf_idf_recipe_gives_the_rows_of_version_1() {
 
 #[test]
 fn version_1_predicts_and_resumes_as_it_did() {
-    let scratch = with_version_1_files();
+    assert_predicts_and_resumes(&with_files_of(1));
+}
+
+#[test]
+fn version_2_predicts_and_resumes_as_it_did() {
+    assert_predicts_and_resumes(&with_files_of(2));
+}
+
+fn assert_predicts_and_resumes(scratch: &Scratch) {
     for (name, source) in [("numbers", "numbers.svm"), ("words", "words.csv")] {
         scratch.run(&format!(
             "train --data {name}.bin --resume {name}.ckpt --checkpoint-dir {name} -o resumed"
