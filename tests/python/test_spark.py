@@ -8,7 +8,7 @@ import cluster
 import irsmd
 import numpy as np
 import pytest
-from irsmd import _spark_rounds, _spark_tasks
+from irsmd import _spark_caches, _spark_tasks
 from irsmd.spark import SparkIRSMDClassifier, SparkIRSMDModel
 from pyspark import TaskContext
 from pyspark.ml import Pipeline, PipelineModel
@@ -87,7 +87,7 @@ def test_a_failed_task_is_retried_to_the_same_model(spark, synthetic, tmp_path, 
 def test_the_model_does_not_depend_on_how_partitions_share_tasks(spark, synthetic, tmp_path, monkeypatch):
     rows = frame(spark, *synthetic[:2], 6)
     for count in (1, 3):
-        monkeypatch.setattr(_spark_rounds, "PARTITIONS_IN_A_TASK", count)
+        monkeypatch.setattr(_spark_caches, "PARTITIONS_IN_A_TASK", count)
         SparkIRSMDClassifier(rounds=2).fit(rows).to_file(tmp_path / str(count))
     assert (tmp_path / "1").read_bytes() == (tmp_path / "3").read_bytes()
 

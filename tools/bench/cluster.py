@@ -10,8 +10,9 @@ from pyspark.sql import SparkSession
 
 def start(scratch: Path) -> SparkSession:
     home = str(Path(pyspark.__file__).parent)
+    scala = next(Path(home, "jars").glob("spark-core_*")).name.removeprefix("spark-core_").split("-")[0]
     os.environ.update(
-        SPARK_HOME=home, SPARK_SCALA_VERSION="2.13", SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable
+        SPARK_HOME=home, SPARK_SCALA_VERSION=scala, SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable
     )
     settings: dict[str, bool | float | int | str | None] = {
         "spark.driver.host": "127.0.0.1",

@@ -68,11 +68,14 @@ impl Coordinator {
         crate::work::run(py, 1, |_| run.absorb(sum).map_err(of_training))
     }
 
-    fn model(&mut self) -> PyResult<Model> {
+    /// The model gets `facts` among its settings.
+    fn model(&mut self, facts: Vec<(String, String)>) -> PyResult<Model> {
         let Some(run) = self.0.take_if(|run| run.is_over()) else {
             return Err(invalid("the rounds are not over"));
         };
-        Ok(run.into_model().into())
+        let mut model = run.into_model();
+        model.relabel(model.labels().to_vec(), facts);
+        Ok(model.into())
     }
 }
 

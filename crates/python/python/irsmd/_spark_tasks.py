@@ -13,6 +13,8 @@ from . import _native
 
 # A larger partition becomes several parts, which keeps each far below Spark's 2 GB for one value.
 PART_ENTRIES = 20_000_000
+# Larger labels are codes and not class numbers: a place for each number below them would fill the memory.
+LABEL_PLACES = 1000
 
 
 @dataclass
@@ -32,6 +34,14 @@ def label_name(label: float) -> str:
     return np.format_float_positional(label + 0.0, trim="-")
 
 
+def one_width(widths: Iterable[int]) -> int:
+    """The width that all the vectors share."""
+    found = sorted(set(widths))
+    if len(found) > 1:
+        raise ValueError(f"the features column has vectors of widths {found[0]} and {found[-1]}; give them one width")
+    return int(found[0]) if found else 0
+
+
 def csr_arrays(vectors: Any) -> tuple[NDArray[np.int64], NDArray[Any], NDArray[Any], int]:
     """The row starts, positions, values and width of an Arrow array of Spark's vectors, sparse or dense."""
     if vectors.null_count:
@@ -43,8 +53,8 @@ def csr_arrays(vectors: Any) -> tuple[NDArray[np.int64], NDArray[Any], NDArray[A
     if is_dense.any():
         given, positions = positions, np.arange(starts[-1]) - np.repeat(starts[:-1], lengths)
         positions[np.repeat(~is_dense, lengths)] = given
-    width = np.where(is_dense, lengths, vectors.field("size").fill_null(0).to_numpy()).max(initial=0)
-    return starts, positions, vectors.field("values").flatten().to_numpy(), int(width)
+    width = one_width(np.unique(np.where(is_dense, lengths, vectors.field("size").fill_null(0).to_numpy())))
+    return starts, positions, vectors.field("values").flatten().to_numpy(), width
 
 
 def _part(number: int, batches: list[Any]) -> Part:
@@ -124,7 +134,33 @@ def _opened(model: bytes) -> _native.Model:
     return _native.Model(model)
 
 
-def answer(model_bytes: bytes, column: Any) -> Any:
+def recorded_width(model: _native.Model) -> int | None:
+    """None for a model from files, whose rows have no width."""
+    from . import _linear
+
+    width = dict(model.settings).get(_linear.WIDTH)
+    return None if width is None else int(width)
+
+
+def class_values(model: _native.Model) -> NDArray[Any]:
+    """As Spark has them: strings or doubles."""
+    from . import _linear
+
+    classes = _linear.classes(model)
+    return classes if classes.dtype.kind == "U" else classes.astype(float)
+
+
+def probability_places(model: _native.Model, by_label: bool) -> NDArray[np.int64]:
+    """Where each class stands in `probability`. Spark's evaluators look for label k at place k."""
+    classes = class_values(model)
+    if by_label and not model.is_multilabel and classes.dtype.kind != "U":
+        are_places = np.isin(classes, np.arange(LABEL_PLACES + len(classes))).all()
+        if are_places and len(np.unique(classes)) == len(classes):
+            return classes.astype(np.int64)
+    return np.arange(len(classes))
+
+
+def answer(model_bytes: bytes, by_label: bool, column: Any) -> Any:
     """The prediction, scores and probabilities of an Arrow array of vectors or strings. Null text is empty."""
     import pyarrow as pa
     from scipy import sparse
@@ -136,17 +172,28 @@ def answer(model_bytes: bytes, column: Any) -> Any:
         scores = model.score_texts(column.fill_null("").to_pylist(), 1)
     else:
         starts, positions, values, width = csr_arrays(column)
+        expected = recorded_width(model)
+        if len(column) and expected not in (None, width):
+            raise ValueError(
+                f"the model was trained on vectors of width {expected}, but these have width {width}; "
+                "make the features as for training"
+            )
         scores = _linear.score_matrix(
             model, sparse.csr_array((values, positions, starts), shape=(len(column), max(width, 1)))
         )
-    classes, marks = _linear.classes(model), model.choose(scores)
-    classes = classes if classes.dtype.kind == "U" else classes.astype(float)
+    classes = class_values(model)
+    marks = model.choose(scores)
     predictions = (
         [classes[row].tolist() for row in marks] if model.is_multilabel else classes[marks.argmax(axis=1)].tolist()
     )
     raw = scores if scores.shape[1] == len(classes) else np.hstack([-scores, scores])
-    offsets = np.arange(len(column) + 1, dtype=np.int32) * len(classes)
-    lists = [pa.ListArray.from_arrays(offsets, table.ravel()) for table in (raw, _linear.probabilities(model, scores))]
+    places = probability_places(model, by_label)
+    probability = np.zeros((len(column), places.max() + 1))
+    probability[:, places] = _linear.probabilities(model, scores)
+    lists = [
+        pa.ListArray.from_arrays(np.arange(len(column) + 1, dtype=np.int32) * table.shape[1], table.ravel())
+        for table in (raw, probability)
+    ]
     label_type = pa.string() if classes.dtype.kind == "U" else pa.float64()
     said = pa.array(predictions, pa.list_(label_type) if model.is_multilabel else label_type)
     return pa.StructArray.from_arrays([said, *lists], ["prediction", "raw", "probability"])

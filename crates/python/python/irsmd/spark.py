@@ -1,23 +1,14 @@
 """Training and scoring on Spark. Needs the extra `irsmd[spark]`, on the driver and on every executor."""
 
+import functools
 import uuid
 from os import PathLike
 from typing import Any, Self
 
-import pyarrow as pa
+import numpy as np
 from pyspark.ml import Estimator, Model
 from pyspark.ml.functions import array_to_vector
-from pyspark.ml.linalg import VectorUDT
-from pyspark.ml.param import Param, Params, TypeConverters
-from pyspark.ml.param.shared import (
-    HasFeaturesCol,
-    HasLabelCol,
-    HasPredictionCol,
-    HasProbabilityCol,
-    HasRawPredictionCol,
-    HasSeed,
-    HasWeightCol,
-)
+from pyspark.ml.linalg import DenseVector, SparseMatrix, SparseVector, VectorUDT
 from pyspark.ml.util import (
     DefaultParamsReadable,
     DefaultParamsReader,
@@ -30,50 +21,34 @@ from pyspark.ml.util import (
 )
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
-from pyspark.sql.pandas.functions import arrow_udf
 from pyspark.sql.types import NumericType, StringType
 
-from . import _linear, _native, _spark_rounds, _spark_tasks
+from . import _linear, _native, _spark_rounds, _spark_tasks, _spark_versions
+from ._spark_params import ScoringParams, TrainingParams
 
 __all__ = ["SparkIRSMDClassifier", "SparkIRSMDModel"]
 
 
-class _Columns(HasFeaturesCol, HasPredictionCol, HasRawPredictionCol, HasProbabilityCol):
-    def setParams(self, **values: Any) -> Self:
-        """Sets parameters by name."""
-        return self._set(**{name: value for name, value in values.items() if value is not None})
+def _column(rows: DataFrame, name: str, kind: type, wanted: str) -> Column:
+    if name not in rows.columns or not isinstance(rows.schema[name].dataType, kind):
+        raise ValueError(f"the column {name!r} must hold {wanted}; the columns are {rows.dtypes}")
+    return rows[f"`{name}`"]
 
-    def _column(self, rows: DataFrame, name: str, kind: type, wanted: str) -> Column:
-        if name not in rows.columns or not isinstance(rows.schema[name].dataType, kind):
-            raise ValueError(f"the column {name!r} must hold {wanted}; the columns are {rows.dtypes}")
-        return rows[f"`{name}`"]
 
-    def _vectors(self, rows: DataFrame) -> Column:
-        return sql.unwrap_udt(self._column(rows, self.getFeaturesCol(), VectorUDT, "vectors"))
+def _vectors(rows: DataFrame, name: str) -> Column:
+    return sql.unwrap_udt(_column(rows, name, VectorUDT, "vectors"))
 
 
 class SparkIRSMDClassifier(
-    Estimator["SparkIRSMDModel"],
-    _Columns,
-    HasLabelCol,
-    HasWeightCol,
-    HasSeed,
-    DefaultParamsReadable["SparkIRSMDClassifier"],
-    DefaultParamsWritable,
+    Estimator["SparkIRSMDModel"], TrainingParams, DefaultParamsReadable["SparkIRSMDClassifier"], DefaultParamsWritable
 ):
     """A sparse linear classifier for a DataFrame of vectors and numeric labels, of two or more classes.
 
-    Its keywords are `loss`, `epochs`, `rounds`, `seed`, and the usual column names of `pyspark.ml`.
+    Its keywords are `loss`, `epochs`, `rounds`, `seed`, `indexByLabel`, and the usual column names of `pyspark.ml`.
     """
-
-    loss: Param[str] = Param(Params._dummy(), "loss", "squared_hinge, hinge or logistic", TypeConverters.toString)
-    epochs: Param[float] = Param(Params._dummy(), "epochs", "passes over the rows", TypeConverters.toFloat)
-    rounds: Param[int] = Param(Params._dummy(), "rounds", "exchanges of the iterate", TypeConverters.toInt)
 
     def __init__(self, **values: Any) -> None:
         super().__init__()
-        # Spark's own default seed differs from one Python process to the next.
-        self._setDefault(loss="squared_hinge", seed=1)
         self.setParams(**values)
 
     def _fit(self, dataset: DataFrame) -> "SparkIRSMDModel":
@@ -81,18 +56,20 @@ class SparkIRSMDClassifier(
             return self.getOrDefault(name) if self.isDefined(name) else None
 
         def numbers(name: str) -> Column:
-            return self._column(dataset, name, NumericType, "numbers").cast("double")
+            return _column(dataset, name, NumericType, "numbers").cast("double")
 
+        _spark_versions.check_session(dataset)
+        features = _vectors(dataset, self.getFeaturesCol())
         weight = numbers(given("weightCol")) if given("weightCol") else sql.lit(1.0)
         rows = dataset.select(
-            self._vectors(dataset).alias("features"), numbers(self.getLabelCol()).alias("label"), weight.alias("weight")
+            features.alias("features"), numbers(self.getLabelCol()).alias("label"), weight.alias("weight")
         )
         settings = {"loss": given("loss"), "epochs": given("epochs"), "seed": self.getSeed() % 2**64}
         model = SparkIRSMDModel(_spark_rounds.train(rows, settings, given("rounds")).to_bytes())
         return model.setParams(**{param.name: given(param.name) for param in model.params})
 
 
-class SparkIRSMDModel(Model, _Columns, MLReadable["SparkIRSMDModel"], MLWritable):
+class SparkIRSMDModel(Model, ScoringParams, MLReadable["SparkIRSMDModel"], MLWritable):
     """Scores a column of vectors; or of strings, if the model was trained on text."""
 
     def __init__(self, model_file: bytes = b"") -> None:
@@ -100,7 +77,7 @@ class SparkIRSMDModel(Model, _Columns, MLReadable["SparkIRSMDModel"], MLWritable
         self._file = model_file
 
     @classmethod
-    def from_file(cls, path: str | PathLike[str], **columns: str) -> Self:
+    def from_file(cls, path: str | PathLike[str], **columns: Any) -> Self:
         """Opens an ordinary model file on the driver."""
         return cls(_native.Model.load(path).to_bytes()).setParams(**columns)
 
@@ -108,20 +85,66 @@ class SparkIRSMDModel(Model, _Columns, MLReadable["SparkIRSMDModel"], MLWritable
         """Writes an ordinary model file on the driver, for `irsmd.load` and the command line."""
         _native.Model(self._file).save(path)
 
+    @property
+    def labels(self) -> list[float] | list[str]:
+        """The classes, in the order of `rawPrediction`."""
+        labels: list[Any] = _spark_tasks.class_values(_native.Model(self._file)).tolist()
+        return labels
+
+    @property
+    def numClasses(self) -> int:
+        """The length of `probability`."""
+        return int(_spark_tasks.probability_places(_native.Model(self._file), self.getIndexByLabel()).max()) + 1
+
+    @property
+    def numFeatures(self) -> int:
+        """The width of the vectors, or the number of terms. As in Spark, -1 if the model does not record it."""
+        model = _native.Model(self._file)
+        width = len(model.terms()) if model.has_terms else _spark_tasks.recorded_width(model)
+        return -1 if width is None else width
+
+    @property
+    def coefficientMatrix(self) -> SparseMatrix:
+        """A row for each of `labels`; or, of two classes, one row for the second."""
+        model = _native.Model(self._file)
+        width = self.numFeatures
+        if width < 0:
+            width = int(model.weights()[1].max(initial=0)) + 1
+        weights, _ = _linear.weight_matrix(model, width)
+        return SparseMatrix(weights.shape[0], width, weights.indptr, weights.indices, weights.data, isTransposed=True)
+
+    @property
+    def interceptVector(self) -> DenseVector:
+        """An intercept for each row of `coefficientMatrix`."""
+        return DenseVector(np.array(_native.Model(self._file).weights()[3]))
+
+    @property
+    def coefficients(self) -> SparseVector:
+        """The weights of a model of two classes."""
+        matrix = self.coefficientMatrix
+        if matrix.numRows != 1:
+            raise ValueError(f"this model has {matrix.numRows} classifiers; use coefficientMatrix")
+        return SparseVector(matrix.numCols, matrix.rowIndices, matrix.values)
+
+    @property
+    def intercept(self) -> float:
+        """The intercept of a model of two classes."""
+        intercepts = self.interceptVector
+        if len(intercepts) != 1:
+            raise ValueError(f"this model has {len(intercepts)} classifiers; use interceptVector")
+        return float(intercepts[0])
+
     def _transform(self, dataset: DataFrame) -> DataFrame:
-        file, model = self._file, _native.Model(self._file)
+        _spark_versions.check_session(dataset)
+        model = _native.Model(self._file)
         if model.has_terms and not model.ngrams:
             raise ValueError("this model's features have names and are not raw text; use `irsmd predict`")
         source = (
-            self._column(dataset, self.getFeaturesCol(), StringType, "strings")
+            _column(dataset, self.getFeaturesCol(), StringType, "strings")
             if model.ngrams
-            else self._vectors(dataset)
+            else _vectors(dataset, self.getFeaturesCol())
         )
         label = "string" if _linear.classes(model).dtype.kind == "U" else "double"
-
-        def answer(column: pa.Array) -> pa.Array:
-            return _spark_tasks.answer(file, column)
-
         prediction = f"array<{label}>" if model.is_multilabel else label
         fields = f"prediction {prediction}, raw array<double>, probability array<double>"
         whole = f"irsmd_{uuid.uuid4().hex}"
@@ -134,8 +157,8 @@ class SparkIRSMDModel(Model, _Columns, MLReadable["SparkIRSMDModel"], MLWritable
         outputs.pop("", None)
         if taken := set(outputs) & set(dataset.columns):
             raise ValueError(f"the output columns {sorted(taken)} exist already; drop them, or name others")
-        # PySpark's stubs lack the form that it recommends, which goes by the type hints.
-        scorer = arrow_udf(answer, fields)  # type: ignore[call-overload, unused-ignore]
+        answer = functools.partial(_spark_tasks.answer, self._file, self.getIndexByLabel())
+        scorer = _spark_versions.struct_udf(answer, fields)
         return dataset.withColumn(whole, scorer(source)).withColumns(outputs).drop(whole)
 
     def write(self) -> MLWriter:
@@ -152,7 +175,7 @@ class _Writer(MLWriter):
         self.model = model
 
     def saveImpl(self, path: str) -> None:
-        DefaultParamsWriter.saveMetadata(self.model, path, self.sparkSession)
+        DefaultParamsWriter.saveMetadata(self.model, path, _spark_versions.storage(self))
         self.sparkSession.createDataFrame([(self.model._file,)], "model binary").repartition(1).write.parquet(
             f"{path}/data"
         )
@@ -160,8 +183,11 @@ class _Writer(MLWriter):
 
 class _Reader(MLReader[SparkIRSMDModel]):
     def load(self, path: str) -> SparkIRSMDModel:
-        metadata = DefaultParamsReader.loadMetadata(path, self.sparkSession)
+        metadata = DefaultParamsReader.loadMetadata(path, _spark_versions.storage(self))
         model = SparkIRSMDModel(bytes(self.sparkSession.read.parquet(f"{path}/data").collect()[0][0]))
         model._resetUid(metadata["uid"])
+        # A model that was saved without this parameter has one probability for each class, and its readers expect that.
+        if "indexByLabel" not in metadata["defaultParamMap"]:
+            model.setIndexByLabel(False)
         DefaultParamsReader.getAndSetParams(model, metadata)
         return model

@@ -1,0 +1,91 @@
+"""The parameters of Spark's estimator and model, with the getters and setters of `pyspark.ml`."""
+
+from typing import Any, Self
+
+from pyspark.ml.param import Param, Params, TypeConverters
+from pyspark.ml.param.shared import (
+    HasFeaturesCol,
+    HasLabelCol,
+    HasPredictionCol,
+    HasProbabilityCol,
+    HasRawPredictionCol,
+    HasSeed,
+    HasWeightCol,
+)
+
+
+class ScoringParams(HasFeaturesCol, HasPredictionCol, HasRawPredictionCol, HasProbabilityCol):
+    """What a model takes over from its estimator."""
+
+    indexByLabel: Param[bool] = Param(
+        Params._dummy(),
+        "indexByLabel",
+        "whether the probability of label k stands at place k, if the labels are small whole numbers",
+        TypeConverters.toBoolean,
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._setDefault(indexByLabel=True)
+
+    def setParams(self, **values: Any) -> Self:
+        """Sets parameters by name."""
+        return self._set(**{name: value for name, value in values.items() if value is not None})
+
+    def setFeaturesCol(self, value: str) -> Self:
+        return self._set(featuresCol=value)
+
+    def setPredictionCol(self, value: str) -> Self:
+        return self._set(predictionCol=value)
+
+    def setRawPredictionCol(self, value: str) -> Self:
+        return self._set(rawPredictionCol=value)
+
+    def setProbabilityCol(self, value: str) -> Self:
+        return self._set(probabilityCol=value)
+
+    def setIndexByLabel(self, value: bool) -> Self:
+        return self._set(indexByLabel=value)
+
+    def getIndexByLabel(self) -> bool:
+        return self.getOrDefault(self.indexByLabel)
+
+
+class TrainingParams(ScoringParams, HasLabelCol, HasWeightCol, HasSeed):
+    loss: Param[str] = Param(Params._dummy(), "loss", "squared_hinge, hinge or logistic", TypeConverters.toString)
+    epochs: Param[float] = Param(Params._dummy(), "epochs", "passes over the rows", TypeConverters.toFloat)
+    rounds: Param[int] = Param(Params._dummy(), "rounds", "exchanges of the iterate", TypeConverters.toInt)
+
+    def __init__(self) -> None:
+        super().__init__()
+        # Spark's own default seed differs from one Python process to the next.
+        self._setDefault(loss="squared_hinge", seed=1)
+
+    def setLabelCol(self, value: str) -> Self:
+        return self._set(labelCol=value)
+
+    def setWeightCol(self, value: str) -> Self:
+        return self._set(weightCol=value)
+
+    def setSeed(self, value: int) -> Self:
+        return self._set(seed=value)
+
+    def setLoss(self, value: str) -> Self:
+        return self._set(loss=value)
+
+    def getLoss(self) -> str:
+        return self.getOrDefault(self.loss)
+
+    def setEpochs(self, value: float) -> Self:
+        return self._set(epochs=value)
+
+    def getEpochs(self) -> float | None:
+        """None leaves the choice to the trainer."""
+        return self.getOrDefault(self.epochs) if self.isDefined(self.epochs) else None
+
+    def setRounds(self, value: int) -> Self:
+        return self._set(rounds=value)
+
+    def getRounds(self) -> int | None:
+        """None leaves the choice to the trainer."""
+        return self.getOrDefault(self.rounds) if self.isDefined(self.rounds) else None
