@@ -9,6 +9,7 @@ mod label_shapes;
 mod labels;
 mod libsvm;
 mod logging;
+mod many_labels;
 mod parquet_files;
 mod ranking;
 mod rcv1;
