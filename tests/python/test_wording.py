@@ -33,6 +33,23 @@ def test_a_bad_text_setting_is_named_as_a_parameter(name, value):
 
 
 @pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("loss", 1),
+        ("epochs", "3"),
+        ("tune", "yes"),
+        ("mirror_map", "round"),
+        ("recipe", "bag"),
+        ("word_ngrams", 300),
+        ("char_ngrams", "3-5"),
+        ("char_ngrams", 3),
+    ],
+)
+def test_a_value_of_the_wrong_kind_is_named_as_a_parameter(name, value):
+    assert name in refusal(TextClassifier(**{name: value}), TEXTS, CLASSES)
+
+
+@pytest.mark.parametrize(
     ("estimator", "rows", "classes"),
     [
         (IRSMDClassifier(), ROWS, np.zeros(40)),

@@ -67,11 +67,19 @@ pub(crate) fn evidence_json(evidence: &[Evidence<'_>], amount_key: &str) -> Valu
 
 /// `flag value` for each setting.
 pub(crate) fn settings_line(settings: &[(String, String)]) -> String {
-    settings
-        .iter()
+    shown_settings(settings)
         .map(|(flag, value)| format!("{flag} {value}"))
         .collect::<Vec<_>>()
         .join(", ")
+}
+
+/// Without what Python keeps to restore its estimator, which can name every column.
+pub(crate) fn shown_settings(
+    settings: &[(String, String)],
+) -> impl Iterator<Item = &(String, String)> {
+    settings
+        .iter()
+        .filter(|(key, _)| !key.starts_with("python-"))
 }
 
 pub(crate) fn settings_json(settings: &[(String, String)]) -> Value {

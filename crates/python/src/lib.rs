@@ -5,6 +5,7 @@ mod errors;
 mod model;
 mod rounds;
 mod settings;
+mod texts;
 mod train;
 mod work;
 

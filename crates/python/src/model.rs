@@ -1,13 +1,13 @@
 //! A trained model.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
 
 use irsmd_data::{Names, Weighting};
 use irsmd_ingest::TextRecipe;
-use irsmd_model::{Scorer, Task};
-use irsmd_text::{Featurizer, Scratch};
+use irsmd_model::Task;
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
@@ -15,6 +15,7 @@ use pyo3::types::PyBytes;
 use rayon::prelude::*;
 
 use crate::errors::{invalid, of_file};
+use crate::texts::TextScorer;
 use crate::work;
 
 const TEXTS_A_TASK: usize = 256;
@@ -24,33 +25,6 @@ pub(crate) struct Model {
     inner: irsmd_model::Model,
     /// Built for the first texts.
     text_scorer: OnceLock<Option<TextScorer>>,
-}
-
-struct TextScorer {
-    featurizer: Featurizer,
-    scorer: Scorer,
-}
-
-impl TextScorer {
-    /// None for a model that was not trained on raw text.
-    fn new(model: &irsmd_model::Model) -> Option<Self> {
-        let features = model.features();
-        Some(Self {
-            featurizer: Featurizer::new(features)?,
-            scorer: Scorer::for_model(model),
-        })
-    }
-
-    /// Fills `places` with `width` scores for each text.
-    fn score(&self, texts: &[PyBackedStr], places: &mut [f64], width: usize) {
-        let mut scores = Vec::new();
-        let mut scratch = Scratch::default();
-        for (text, place) in texts.iter().zip(places.chunks_mut(width)) {
-            let entries = self.featurizer.entries([&**text], &mut scratch);
-            self.scorer.score(entries.row(&[], 1.0), &mut scores);
-            place.copy_from_slice(&scores);
-        }
-    }
 }
 
 impl From<irsmd_model::Model> for Model {
@@ -66,6 +40,20 @@ type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 type Matrix<'py, T> = Bound<'py, PyArray2<T>>;
 
 impl Model {
+    fn text_scorer(&self) -> PyResult<&TextScorer> {
+        self.text_scorer
+            .get_or_init(|| TextScorer::new(&self.inner))
+            .as_ref()
+            .ok_or_else(|| invalid("the model was not trained on raw text"))
+    }
+
+    fn check_label(&self, label: u32) -> PyResult<()> {
+        if label as usize >= self.inner.labels().len() {
+            return Err(invalid(format!("the model has no label number {label}")));
+        }
+        Ok(())
+    }
+
     /// A copy of `scores`, row after row, and the length of a row.
     fn rows_of(&self, scores: &PyReadonlyArray2<'_, f64>) -> PyResult<(Vec<f64>, usize)> {
         let width = self.inner.classifiers().len();
@@ -78,6 +66,10 @@ impl Model {
 
 #[pymethods]
 impl Model {
+    /// Up to so many texts are scored on the calling thread.
+    #[classattr]
+    const TEXTS_A_TASK: usize = TEXTS_A_TASK;
+
     #[new]
     fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
         irsmd_model::Model::from_bytes(bytes)
@@ -146,6 +138,11 @@ impl Model {
         matches!(self.inner.features().names, Names::Terms(_))
     }
 
+    fn thresholds(&self) -> Vec<f32> {
+        let classifiers = self.inner.classifiers().iter();
+        classifiers.map(|classifier| classifier.threshold).collect()
+    }
+
     fn terms(&self) -> Vec<String> {
         let names = &self.inner.features().names;
         (0..names.len() as u32)
@@ -193,30 +190,76 @@ impl Model {
         threads: usize,
     ) -> PyResult<Matrix<'py, f64>> {
         let width = self.inner.classifiers().len();
-        let threads = if texts.len() > TEXTS_A_TASK {
-            threads
+        let mut all = vec![0.0; texts.len() * width];
+        if texts.len() <= TEXTS_A_TASK {
+            py.detach(|| -> PyResult<()> {
+                self.text_scorer()?.score_all(&texts, &mut all, width);
+                Ok(())
+            })?;
         } else {
-            1
-        };
-        let scores = work::run(py, threads, |stop| {
-            let text_scorer = self
-                .text_scorer
-                .get_or_init(|| TextScorer::new(&self.inner));
-            let Some(text_scorer) = text_scorer else {
-                return Err(invalid("the model was not trained on raw text"));
-            };
-            let mut all = vec![0.0; texts.len() * width];
-            let tasks = texts
-                .par_chunks(TEXTS_A_TASK)
-                .zip(all.par_chunks_mut(TEXTS_A_TASK * width));
-            tasks.for_each(|(texts, places)| {
-                if !stop.load(Ordering::Relaxed) {
-                    text_scorer.score(texts, places, width);
-                }
+            work::run(py, threads, |stop| {
+                let text_scorer = self.text_scorer()?;
+                let tasks = texts
+                    .par_chunks(TEXTS_A_TASK)
+                    .zip(all.par_chunks_mut(TEXTS_A_TASK * width));
+                tasks.for_each(|(texts, places)| {
+                    if !stop.load(Ordering::Relaxed) {
+                        text_scorer.score_all(texts, places, width);
+                    }
+                });
+                Ok(())
+            })?;
+        }
+        PyArray1::from_vec(py, all).reshape([texts.len(), width])
+    }
+
+    /// The predicted labels of one text, or its `top` best, each with its probability.
+    fn classify(
+        &self,
+        py: Python<'_>,
+        text: &str,
+        top: Option<usize>,
+    ) -> PyResult<Vec<(u32, f64)>> {
+        py.detach(|| {
+            let mut scores = Vec::new();
+            self.text_scorer()?.score(text, &mut scores);
+            let mut labels = Vec::new();
+            match top {
+                Some(count) => self.inner.top(&scores, count, &mut labels),
+                None => self.inner.choose(&scores, &mut labels),
+            }
+            self.inner.calibrate(&mut scores);
+            if self.inner.description().task.is_binary() {
+                scores.insert(0, 1.0 - scores[0]);
+            }
+            let with_probability = |label| (label, scores[label as usize]);
+            Ok(labels.into_iter().map(with_probability).collect())
+        })
+    }
+
+    /// The terms of `text` that speak most for `label`, or else for its best label.
+    fn explain(
+        &self,
+        py: Python<'_>,
+        text: &str,
+        label: Option<u32>,
+        top: usize,
+    ) -> PyResult<Vec<(Cow<'_, str>, f32)>> {
+        py.detach(|| {
+            let text_scorer = self.text_scorer()?;
+            let label = label.unwrap_or_else(|| {
+                let mut scores = Vec::new();
+                text_scorer.score(text, &mut scores);
+                self.inner.best(&scores)
             });
-            Ok(all)
-        })?;
-        PyArray1::from_vec(py, scores).reshape([texts.len(), width])
+            self.check_label(label)?;
+            Ok(text_scorer.with_row(text, |row| self.inner.explain(row, label, top)))
+        })
+    }
+
+    fn strongest(&self, label: u32, top: usize) -> PyResult<Vec<(Cow<'_, str>, f32)>> {
+        self.check_label(label)?;
+        Ok(self.inner.strongest(label, top))
     }
 
     fn calibrate<'py>(

@@ -2,7 +2,7 @@
 
 use irsmd_data::wording::{Setting, Wording};
 use irsmd_solver::Loss;
-use irsmd_train::{ClassWeight, Settings};
+use irsmd_train::{ClassWeight, MirrorMap, Settings};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -20,8 +20,10 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
         Setting::MaxVocabulary => "max_vocabulary",
         Setting::MaxWeights => "max_weights",
         Setting::MinCount => "min_count",
+        Setting::MirrorMap => "mirror_map",
         Setting::Mu => "mu",
         Setting::NoIntercept => "fit_intercept=False",
+        Setting::NoShortlist => "shortlist=False",
         Setting::Seed => "random_state",
         Setting::Tune => "tune",
         Setting::Recipe => "recipe",
@@ -51,12 +53,16 @@ pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
             "max_weights" => settings.max_weights = value.extract()?,
             "tune" => settings.tune = value.extract()?,
             "no_intercept" => settings.no_intercept = value.extract()?,
+            "no_shortlist" => settings.no_shortlist = value.extract()?,
             "multilabel" => settings.multilabel = value.extract()?,
             "balanced" => {
                 settings.class_weight = value.extract::<bool>()?.then_some(ClassWeight::Balanced)
             }
             "gamma0" => settings.gamma0 = value.extract()?,
             "lambda0" => settings.lambda0 = value.extract()?,
+            "mirror_map" => {
+                settings.mirror_map = Some(mirror_map_named(&value.extract::<String>()?)?)
+            }
             "mu" => settings.mu = value.extract()?,
             other => return Err(invalid(format!("there is no setting `{other}`"))),
         }
@@ -64,12 +70,21 @@ pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
     Ok(settings)
 }
 
+fn mirror_map_named(name: &str) -> PyResult<MirrorMap> {
+    let found = MirrorMap::ALL.iter().find(|map| map.name() == name);
+    found.copied().ok_or_else(|| {
+        invalid(format!(
+            "the mirror_map `{name}` is not diagonal or euclidean"
+        ))
+    })
+}
+
 fn loss_named(name: &str) -> PyResult<Loss> {
     let wanted = name.replace('_', "-");
     match Loss::ALL.iter().find(|loss| loss.name() == wanted) {
         Some(&loss) => Ok(loss),
         None => Err(invalid(format!(
-            "the loss `{wanted}` is not hinge, squared_hinge or logistic"
+            "the loss `{name}` is not hinge, squared_hinge or logistic"
         ))),
     }
 }

@@ -15,19 +15,19 @@ use crate::model::Model;
 use crate::settings::{ESTIMATOR_WORDING, settings_from};
 use crate::work;
 
-/// The data's labels are the places of the classes. The model gets their `names`, and `facts` among
-/// its settings.
+/// The data's labels are the places of the classes. The model gets their `names`, and `facts` and
+/// the estimate among its settings.
 #[pyfunction]
 pub(crate) fn train(
     py: Python<'_>,
     data: &Data,
     settings: &Bound<'_, PyDict>,
     names: Vec<String>,
-    facts: Vec<(String, String)>,
+    mut facts: Vec<(String, String)>,
     threads: usize,
 ) -> PyResult<Model> {
     let settings = settings_from(settings)?;
-    let mut model = work::run(py, threads, |stop| {
+    let (mut model, estimate) = work::run(py, threads, |stop| {
         let observer = |_: irsmd_train::Event<'_>| {
             if stop.load(Ordering::Relaxed) {
                 ControlFlow::Break(())
@@ -40,7 +40,7 @@ pub(crate) fn train(
             .wording(ESTIMATOR_WORDING)
             .observe(observer);
         let trained = trainer.run().map_err(of_training)?;
-        Ok(trained.model)
+        Ok((trained.model, trained.estimate))
     })?;
     if names.len() != model.labels().len() {
         return Err(invalid("the names do not match the classes"));
@@ -52,6 +52,15 @@ pub(crate) fn train(
         .collect();
     let distinct: HashSet<&String> = spelled.iter().collect();
     let are_distinct = distinct.len() == names.len();
+    if let Some(estimate) = estimate {
+        let fields = serde_json::json!({
+            "rows": estimate.rows,
+            "accuracy": estimate.accuracy,
+            "precision_at_1": estimate.precision_at_1,
+            "baseline": estimate.baseline,
+        });
+        facts.push(("python-estimate".into(), fields.to_string()));
+    }
     model.relabel(if are_distinct { spelled } else { names }, facts);
     Ok(model.into())
 }

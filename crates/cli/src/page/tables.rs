@@ -6,7 +6,7 @@ use irsmd_data::Terms;
 use irsmd_model::{Evidence, Metrics, Mistake, Model};
 
 use super::html::{Html, section, table, text};
-use crate::format::{count, percent};
+use crate::format::{count, percent, shown_settings};
 
 /// The most mistakes in a list.
 pub(super) const MISTAKES: usize = 25;
@@ -91,10 +91,8 @@ pub(super) fn settings(model: &Model) -> Html {
         count(description.step),
         model.features().recipe
     );
-    let rows = description
-        .settings
-        .iter()
-        .map(|(flag, value)| vec![text(flag), text(value)]);
+    let rows =
+        shown_settings(&description.settings).map(|(flag, value)| vec![text(flag), text(value)]);
     section("Settings", &about, [table(&["setting", "value"], rows)])
 }
 

@@ -12,11 +12,12 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _linear, _native
-from ._targets import Targets
+from . import _checks, _linear, _native, _saved
+from ._targets import Targets, plain_labels
 
 Loss = Literal["squared_hinge", "hinge", "logistic"]
 ClassWeight = dict[Any, float] | Literal["balanced"] | None
+MirrorMap = Literal["diagonal", "euclidean"] | None
 Seed = int | np.random.RandomState | None
 
 
@@ -25,6 +26,8 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     max_weights: int | None
     tune: bool
     epochs: float | None
+    mirror_map: MirrorMap
+    shortlist: bool
     class_weight: ClassWeight
     random_state: Seed
     n_jobs: int | None
@@ -33,21 +36,33 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def _scores(self, x: Any) -> NDArray[np.float64]:
         raise NotImplementedError
 
+    def _fitted_model(self) -> _native.Model:
+        # scikit-learn's own check takes longer than scoring a text, so it only words the error.
+        if not hasattr(self, "_model"):
+            check_is_fitted(self, "_model")
+        return self._model
+
     def _train(self, data: _native.Data, targets: Targets, facts: dict[str, str], **settings: Any) -> Self:
         seed = self.random_state
         if seed is not None and not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31)
-        _require_counts(max_weights=self.max_weights, random_state=seed)
+        _checks.require_counts(max_weights=self.max_weights, random_state=seed)
+        _checks.require_kind(str, "a string", loss=self.loss, mirror_map=self.mirror_map)
+        _checks.require_kind(numbers.Real, "a number", epochs=self.epochs)
+        _checks.require_kind(bool | np.bool_, "True or False", tune=self.tune, shortlist=self.shortlist)
         settings |= {
             "loss": self.loss,
             "max_weights": self.max_weights,
             "tune": self.tune,
             "epochs": self.epochs,
+            "mirror_map": self.mirror_map,
+            "no_shortlist": not self.shortlist,
             "seed": seed,
         }
         settings |= {"multilabel": bool(targets.is_multilabel), "balanced": targets.is_balanced}
         facts |= {_linear.LISTS: "true"} if targets.are_lists else {}
         facts[_linear.CLASS_TYPE] = np.array(targets.classes.tolist()).dtype.kind
+        facts |= _saved.facts_of(self, seed)
         names = [str(name) for name in targets.classes]
         self._model = _native.train(data, settings, names, list(facts.items()), effective_n_jobs(self.n_jobs))
         self.classes_, self._answers_lists = targets.classes, targets.are_lists
@@ -74,6 +89,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The share of rows whose labels are all right."""
         check_is_fitted(self)
+        y = plain_labels(y)
         if not self._answers_lists:
             return float(super().score(X, y, sample_weight))
         return float(
@@ -81,6 +97,16 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                 [set(said) == set(own) for said, own in zip(self.predict(X), y, strict=True)], weights=sample_weight
             )
         )
+
+    @property
+    def estimate_(self) -> dict[str, float] | None:
+        """How the model did during `fit` on rows that it had not seen; None if there were none."""
+        return _saved.estimate(self._fitted_model())
+
+    @property
+    def thresholds_(self) -> NDArray[np.float64]:
+        """With several labels a row, `predict` gives those whose `decision_function` is above these."""
+        return np.array(self._fitted_model().thresholds())
 
     @property
     def intercept_(self) -> NDArray[np.float64]:
@@ -113,12 +139,6 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return tags
 
 
-def _require_counts(**given: Any) -> None:
-    for name, value in given.items():
-        if value is not None and not (isinstance(value, numbers.Integral) and 0 <= int(value) < 2**32):
-            raise ValueError(f"{name} must be a whole number from 0 to 2**32 - 1, but it is {value!r}")
-
-
 class IRSMDClassifier(_Classifier):
     """A sparse linear classifier, trained by iterative regularized stochastic mirror descent.
 
@@ -128,6 +148,8 @@ class IRSMDClassifier(_Classifier):
     max_weights : the most non-zero weights, over all classes
     tune : choose the penalty on held-out rows
     epochs, gamma0, lambda0, mu : as the command line's flags; by default they come from the data
+    mirror_map : "diagonal" or "euclidean"; by default diagonal, unless gamma0, lambda0 or mu is given
+    shortlist : with thousands of labels, train each on only some of the rows, which is quicker
     fit_intercept : whether there is an intercept
     class_weight : a weight for each class, or "balanced"
     random_state : chooses the order of the rows; None is a fixed order
@@ -145,6 +167,8 @@ class IRSMDClassifier(_Classifier):
         lambda0: float | None = None,
         mu: float | None = None,
         fit_intercept: bool = True,
+        mirror_map: MirrorMap = None,
+        shortlist: bool = True,
         class_weight: ClassWeight = None,
         random_state: Seed = None,
         n_jobs: int | None = -1,
@@ -157,6 +181,8 @@ class IRSMDClassifier(_Classifier):
         self.lambda0 = lambda0
         self.mu = mu
         self.fit_intercept = fit_intercept
+        self.mirror_map = mirror_map
+        self.shortlist = shortlist
         self.class_weight = class_weight
         self.random_state = random_state
         self.n_jobs = n_jobs
@@ -172,6 +198,7 @@ class IRSMDClassifier(_Classifier):
         else:
             data = _native.Data.from_dense(np.require(x, requirements="A"), targets.native)
         paper = {"gamma0": self.gamma0, "lambda0": self.lambda0, "mu": self.mu}
+        _checks.require_kind(numbers.Real, "a number", **paper)
         return self._train(
             data, targets, {_linear.WIDTH: str(x.shape[1])}, no_intercept=not self.fit_intercept, **paper
         )
@@ -211,6 +238,8 @@ class TextClassifier(_Classifier):
         max_weights: int | None = None,
         tune: bool = False,
         epochs: float | None = None,
+        mirror_map: MirrorMap = None,
+        shortlist: bool = True,
         class_weight: ClassWeight = None,
         random_state: Seed = None,
         n_jobs: int | None = -1,
@@ -224,29 +253,61 @@ class TextClassifier(_Classifier):
         self.max_weights = max_weights
         self.tune = tune
         self.epochs = epochs
+        self.mirror_map = mirror_map
+        self.shortlist = shortlist
         self.class_weight = class_weight
         self.random_state = random_state
         self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Trains on strings. `y` has a label for each, or a list of labels, or is an indicator matrix."""
-        texts = _strings(X)
+        texts = _checks.strings(X)
         targets = Targets(y, len(texts), sample_weight, self.class_weight)
         recipe: dict[str, Any] = {
             "word_ngrams": self.word_ngrams,
             "min_count": self.min_count,
             "max_vocabulary": self.max_vocabulary,
         }
-        _require_counts(**recipe)
+        _checks.require_counts(255, word_ngrams=self.word_ngrams)
+        _checks.require_counts(**recipe)
+        _checks.require_kind(str, "a string", recipe=self.recipe)
         recipe |= {"recipe": self.recipe, "tune": bool(self.tune)}
-        recipe["char_ngrams"] = self.char_ngrams and tuple(self.char_ngrams)
+        recipe["char_ngrams"] = _checks.char_ngrams(self.char_ngrams)
         return self._train(
             _native.Data.from_texts(texts, targets.native, recipe, effective_n_jobs(self.n_jobs)), targets, {}
         )
 
     def _scores(self, x: Any) -> NDArray[np.float64]:
-        check_is_fitted(self)
-        return self._model.score_texts(_strings(x), effective_n_jobs(self.n_jobs))
+        model = self._fitted_model()
+        texts = _checks.strings(x)
+        # Counting the cores takes longer than scoring a text.
+        threads = effective_n_jobs(self.n_jobs) if len(texts) > model.TEXTS_A_TASK else 1
+        return model.score_texts(texts, threads)
+
+    def classify(self, text: str, top: int | None = None) -> list[tuple[Any, float]]:
+        """The predicted labels of one text, or its `top` best, each with its probability. The best is first."""
+        _checks.require_string(text)
+        if top is not None:
+            _checks.require_counts(top=top)
+        found = self._fitted_model().classify(text, top)
+        return [(self.classes_.item(place), probability) for place, probability in found]
+
+    def explain(self, text: str, label: Any = None, top: int = 10) -> list[tuple[str, float]]:
+        """The terms of one text that speak most for `label`, by default its best, each with its part of the score."""
+        _checks.require_string(text)
+        _checks.require_counts(top=top)
+        return self._fitted_model().explain(text, None if label is None else self._place_of(label), top)
+
+    def strongest_terms(self, label: Any, top: int = 10) -> list[tuple[str, float]]:
+        """The terms with the largest weights for `label`, each with its weight."""
+        _checks.require_counts(top=top)
+        return self._fitted_model().strongest(self._place_of(label), top)
+
+    def _place_of(self, label: Any) -> int:
+        classes: list[Any] = self.classes_.tolist()
+        if label not in classes:
+            raise ValueError(f"label must be one of classes_, such as {classes[0]!r}, but it is {label!r}")
+        return classes.index(label)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """The term of each column of `coef_`."""
@@ -257,16 +318,6 @@ class TextClassifier(_Classifier):
         tags = super().__sklearn_tags__()
         tags.input_tags.string, tags.input_tags.two_d_array = True, False
         return tags
-
-
-def _strings(x: Any) -> list[str]:
-    if isinstance(x, str | bytes) or getattr(x, "ndim", 1) != 1:
-        raise ValueError("X must be a list of strings, one for each row")
-    texts = list(x)
-    for row, text in enumerate(texts):
-        if not isinstance(text, str):
-            raise ValueError(f"row {row} of X is {type(text).__name__} and not a string; fill missing text with ''")
-    return texts
 
 
 def load(path: str | PathLike[str]) -> IRSMDClassifier | TextClassifier:
@@ -283,6 +334,7 @@ def load(path: str | PathLike[str]) -> IRSMDClassifier | TextClassifier:
         estimator = IRSMDClassifier(loss, fit_intercept="no-intercept" not in settings)
         if _linear.WIDTH in settings:
             estimator.n_features_in_ = int(settings[_linear.WIDTH])
+    _saved.restore(estimator, model)
     estimator._model, estimator.classes_ = model, _linear.classes(model)
     # The command line has no indicator matrices, so its labels come back by name.
     estimator._answers_lists = model.is_multilabel and (_linear.LISTS in settings or _linear.CLASS_TYPE not in settings)

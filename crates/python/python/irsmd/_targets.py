@@ -10,6 +10,10 @@ from sklearn.utils import assert_all_finite, check_array, column_or_1d
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets, is_multilabel
 
+from ._checks import without_arrow
+
+_LABEL_LIST = list | tuple | set | np.ndarray
+
 
 class Targets:
     """One class a row; or several, as an indicator matrix or as a list of lists."""
@@ -17,7 +21,10 @@ class Targets:
     def __init__(self, y: Any, rows: int, sample_weight: Any, class_weight: Any) -> None:
         if y is None:
             raise ValueError("fitting requires y to be passed, but the target y is None")
-        self.are_lists = _is_lists_of_labels(y)
+        is_column = _is_column_of_lists(y)
+        y = plain_labels(y)
+        # A table's column of lists is not a matrix, even where every row has one label.
+        self.are_lists = _is_lists_of_labels(y) or (is_column and all(len(row) == 1 for row in y))
         self.is_multilabel = self.are_lists or is_multilabel(y)
         self.classes: NDArray[Any]
         if self.is_multilabel:
@@ -50,6 +57,28 @@ class Targets:
         # The trainer knows the classes by their places, which keeps their order whatever their type.
         places = [str(place) for place in range(len(self.classes))]
         self.native = (starts.astype(np.int64), numbers.astype(np.uint32), places, weights)
+
+
+def plain_labels(y: Any) -> Any:
+    """A pandas, NumPy or Arrow column of label lists, as a list of lists; other Arrow labels as a list."""
+    if not _is_column_of_lists(y):
+        return without_arrow(y)
+    rows = []
+    for number, row in enumerate(without_arrow(y)):
+        if not isinstance(row, _LABEL_LIST):
+            raise ValueError(f"row {number} of y is {row!r} and not a list of labels; use [] for no labels")
+        rows.append(row.tolist() if isinstance(row, np.ndarray) else row)
+    return rows
+
+
+def _is_column_of_lists(y: Any) -> bool:
+    if hasattr(y, "to_pylist"):
+        return hasattr(getattr(y, "type", None), "value_field")
+    if getattr(y, "ndim", None) != 1 or getattr(y.dtype, "kind", None) != "O":
+        return False
+    # The first row that is not missing decides.
+    present = (row for row in y if isinstance(row, _LABEL_LIST | str | int))
+    return isinstance(next(present, None), _LABEL_LIST)
 
 
 def _is_lists_of_labels(y: Any) -> bool:

@@ -1,0 +1,49 @@
+"""Checks of what users pass, with messages that name the parameter."""
+
+import numbers
+from typing import Any
+
+
+def require_counts(most: int = 2**32 - 1, /, **given: Any) -> None:
+    for name, value in given.items():
+        if value is not None and not _is_count(value, most):
+            raise ValueError(f"{name} must be a whole number from 0 to {most}, but it is {value!r}")
+
+
+def _is_count(value: Any, most: int) -> bool:
+    return isinstance(value, int | numbers.Integral) and 0 <= int(value) <= most
+
+
+def require_kind(kind: Any, described: str, /, **given: Any) -> None:
+    for name, value in given.items():
+        if value is not None and not isinstance(value, kind):
+            raise ValueError(f"{name} must be {described}, but it is {value!r}")
+
+
+def char_ngrams(given: Any) -> tuple[int, int] | None:
+    if given is None:
+        return None
+    if not hasattr(given, "__len__") or len(given) != 2 or not all(_is_count(it, 255) for it in given):
+        raise ValueError(f"char_ngrams must be two small whole numbers, such as (3, 5), but it is {given!r}")
+    shortest, longest = given
+    return shortest, longest
+
+
+def without_arrow(column: Any) -> Any:
+    """An Arrow array as a list; anything else as it is."""
+    return column.to_pylist() if hasattr(column, "to_pylist") else column
+
+
+def strings(x: Any) -> list[str]:
+    if isinstance(x, str | bytes) or getattr(x, "ndim", 1) != 1:
+        raise ValueError("X must be a list of strings, one for each row; `classify` takes a single string")
+    texts = list(without_arrow(x))
+    for row, text in enumerate(texts):
+        if not isinstance(text, str):
+            raise ValueError(f"row {row} of X is {type(text).__name__} and not a string; fill missing text with ''")
+    return texts
+
+
+def require_string(text: Any) -> None:
+    if not isinstance(text, str):
+        raise ValueError(f"text must be one string, but it is {type(text).__name__}")
