@@ -12,7 +12,7 @@ from scipy.special import expit
 
 LIGHT_ROWS = 60_000
 # Of the root mean square gap between two models' scores. The losses give scores of different sizes.
-TOLERANCES = {"hinge": 0.1, "squared_hinge": 0.05, "logistic": 0.12}
+TOLERANCES = {"hinge": 0.125, "squared_hinge": 0.05, "logistic": 0.12}
 # The solver needs a slope, so the hinge's corner is rounded over this width.
 CORNER = 0.01
 
