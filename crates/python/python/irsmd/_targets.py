@@ -12,7 +12,7 @@ from sklearn.utils.multiclass import check_classification_targets, is_multilabel
 
 from ._checks import without_arrow
 
-_LABEL_LIST = list | tuple | set | np.ndarray
+_LABEL_LIST = (list, tuple, set, np.ndarray)
 
 
 class Targets:
@@ -77,7 +77,7 @@ def _is_column_of_lists(y: Any) -> bool:
     if getattr(y, "ndim", None) != 1 or getattr(y.dtype, "kind", None) != "O":
         return False
     # The first row that is not missing decides.
-    present = (row for row in y if isinstance(row, _LABEL_LIST | str | int))
+    present = (row for row in y if isinstance(row, (*_LABEL_LIST, str, int)))
     return isinstance(next(present, None), _LABEL_LIST)
 
 
