@@ -6,7 +6,7 @@ use super::defaults::Shape;
 
 /// With fewer labels, a shortlist would hold most rows anyway.
 const MIN_LABELS: usize = 1000;
-/// Below this many rows times labels, showing every row to every label takes a few seconds.
+/// Below this many rows times labels, every label sees every row.
 const MIN_WORK: f64 = 2e7;
 /// A row is shown to the blocks of so many labels that it could be confused with.
 const CONFUSIONS: u32 = 12;

@@ -16,8 +16,8 @@ use super::sums::Sums;
 use crate::fault::{Fault, Result};
 use crate::plan::{Holdout, ScaledData, Shortlist, Trajectory, skips_unlabelled};
 
-/// The most that a sampled row counts, for the rows that it stands for. An implicit step saturates
-/// near this anyway, and an explicit one would overshoot.
+/// The most that a sampled row counts, for the rows that it stands for. It bounds the noise that one
+/// sampled row can add.
 const MAX_SAMPLED_WEIGHT: f32 = 20.0;
 
 /// Where each block's run ends, and what it keeps.
