@@ -7,12 +7,11 @@ use hashbrown::HashTable;
 
 use crate::NO_COLUMN;
 
-/// Indices below this are looked up directly. The table's pages cost nothing until an index on them
-/// occurs.
+/// Indices below this are looked up directly, in a table that grows to hold those that occur.
 const DIRECT: usize = 1 << 22;
 
 /// Numbers distinct indices in the order in which they first come. Memory follows those that occur.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct IndexMap {
     indices: Vec<u64>,
     /// A number plus one; zero for an index without one.
@@ -21,23 +20,12 @@ pub struct IndexMap {
     hasher: RandomState,
 }
 
-impl Default for IndexMap {
-    fn default() -> Self {
-        Self {
-            indices: Vec::new(),
-            small: vec![0; DIRECT],
-            large: HashTable::new(),
-            hasher: RandomState::default(),
-        }
-    }
-}
-
 impl IndexMap {
     /// The number of `index`, if it has one.
     #[inline]
     pub fn get(&self, index: u64) -> Option<u32> {
         if index < DIRECT as u64 {
-            self.small[index as usize].checked_sub(1)
+            self.small.get(index as usize)?.checked_sub(1)
         } else {
             self.get_large(index)
         }
@@ -93,7 +81,11 @@ impl IndexMap {
         let number = self.indices.len() as u32;
         self.indices.push(index);
         if index < DIRECT as u64 {
-            self.small[index as usize] = number + 1;
+            let index = index as usize;
+            if index >= self.small.len() {
+                self.small.resize((index + 1).next_power_of_two(), 0);
+            }
+            self.small[index] = number + 1;
         } else {
             let hash_of = |&number: &u32| self.hasher.hash_one(self.indices[number as usize]);
             self.large.insert_unique(hash_of(&number), number, hash_of);
