@@ -26,7 +26,7 @@ mod rows;
 pub mod stored;
 pub mod wording;
 
-pub use dataset::{Dataset, DatasetWriter, MatrixWriter, ReadAhead, pipeline, synth};
+pub use dataset::{Dataset, DatasetWriter, MatrixRows, ReadAhead, copy_matrix, pipeline, synth};
 pub use disk::{AtomicFile, HugeTable, exit_without_unfinished_files, refuse_overwrite};
 pub use error::{Error, Result};
 pub use names::{

@@ -1,10 +1,10 @@
 //! Rows from arrays and from strings.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use irsmd_data::container::{Kind, Reader};
-use irsmd_data::{Dataset, MatrixWriter};
+use irsmd_data::{Dataset, Error, MatrixRows, copy_matrix};
 use irsmd_ingest::TextRecipe;
 use numpy::ndarray::ArrayView2;
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
@@ -59,16 +59,16 @@ impl<'a> Labels<'a> {
     }
 
     /// A row's label numbers and its weight.
-    fn of(&self, row: usize) -> PyResult<(&'a [u32], f32)> {
+    fn of(&self, row: usize) -> Result<(&'a [u32], f32), Error> {
         let numbers = part(self.numbers, self.starts, row)?;
         let weight = self.weights.map_or(1.0, |weights| weights[row]);
         Ok((numbers, weight))
     }
 }
 
-fn part<'a, T>(all: &'a [T], starts: &[i64], row: usize) -> PyResult<&'a [T]> {
+fn part<'a, T>(all: &'a [T], starts: &[i64], row: usize) -> Result<&'a [T], Error> {
     all.get(starts[row] as usize..starts[row + 1] as usize)
-        .ok_or_else(|| invalid("the matrix's row pointers are not valid"))
+        .ok_or_else(|| Error::Invalid("the matrix's row pointers are not valid".into()))
 }
 
 #[derive(FromPyObject)]
@@ -91,19 +91,20 @@ impl Values<'_> {
         starts: &[i64],
         positions: &[P],
         labels: &Labels<'_>,
+        threads: usize,
     ) -> PyResult<Data> {
         match self {
             Self::Single(values) => {
-                let values = values.as_slice()?;
-                copy_sparse(py, starts, positions, values, |value| value, labels)
+                let matrix = (starts, positions, values.as_slice()?);
+                copy_sparse(py, matrix, |value| value, labels, threads)
             }
             Self::Double(values) => {
-                let values = values.as_slice()?;
-                copy_sparse(py, starts, positions, values, |value| value as f32, labels)
+                let matrix = (starts, positions, values.as_slice()?);
+                copy_sparse(py, matrix, |value| value as f32, labels, threads)
             }
             Self::Counts(values) => {
-                let values = values.as_slice()?;
-                copy_sparse(py, starts, positions, values, |value| value as f32, labels)
+                let matrix = (starts, positions, values.as_slice()?);
+                copy_sparse(py, matrix, |value| value as f32, labels, threads)
             }
         }
     }
@@ -117,44 +118,49 @@ enum Dense<'py> {
 
 /// Copies the rows that `push` gives, one call a row.
 fn copy_rows(
+    py: Python<'_>,
     labels: &Labels<'_>,
     entries: usize,
-    stop: &AtomicBool,
-    push: impl Fn(&mut MatrixWriter, usize, &[u32], f32) -> PyResult<()>,
+    threads: usize,
+    mut push: impl FnMut(&mut MatrixRows, usize, &[u32], f32) -> Result<(), Error> + Send,
 ) -> PyResult<Data> {
     let rows = labels.starts.len() - 1;
-    let mut writer = MatrixWriter::new(rows, entries).map_err(of_file)?;
-    for row in 0..rows {
-        if stop.load(Ordering::Relaxed) {
-            break;
-        }
-        let (own, weight) = labels.of(row)?;
-        push(&mut writer, row, own, weight)?;
-    }
-    writer
-        .finish(labels.names.to_vec())
-        .map(Data)
-        .map_err(of_file)
+    work::run(py, 1, |stop| {
+        let give = |row, copy: &mut MatrixRows| {
+            if stop.load(Ordering::Relaxed) {
+                return Err(Error::Invalid("interrupted".into()));
+            }
+            let (own, weight) = labels.of(row)?;
+            push(copy, row, own, weight)
+        };
+        copy_matrix(rows, entries, labels.names.to_vec(), threads, give)
+            .map(Data)
+            .map_err(of_file)
+    })
 }
 
 fn copy_sparse<P: Copy + Into<i64> + Sync, V: Copy + Sync>(
     py: Python<'_>,
-    starts: &[i64],
-    positions: &[P],
-    values: &[V],
+    (starts, positions, values): (&[i64], &[P], &[V]),
     narrow: impl Fn(V) -> f32 + Sync,
     labels: &Labels<'_>,
+    threads: usize,
 ) -> PyResult<Data> {
-    work::run(py, 1, |stop| {
-        copy_rows(labels, values.len(), stop, |writer, row, own, weight| {
+    copy_rows(
+        py,
+        labels,
+        values.len(),
+        threads,
+        |copy, row, own, weight| {
             let entries = part(positions, starts, row)?
                 .iter()
                 .zip(part(values, starts, row)?);
             let entries =
                 entries.map(|(&position, &value)| (position.into() as u64, narrow(value)));
-            writer.push(entries, own, weight).map_err(of_file)
-        })
-    })
+            copy.push(entries, own, weight);
+            Ok(())
+        },
+    )
 }
 
 fn copy_dense<V: Copy + Sync>(
@@ -162,15 +168,21 @@ fn copy_dense<V: Copy + Sync>(
     matrix: ArrayView2<'_, V>,
     narrow: impl Fn(V) -> f32 + Sync,
     targets: &Targets<'_>,
+    threads: usize,
 ) -> PyResult<Data> {
     let labels = Labels::new(targets, matrix.nrows())?;
-    work::run(py, 1, |stop| {
-        copy_rows(&labels, matrix.len(), stop, |writer, row, own, weight| {
+    copy_rows(
+        py,
+        &labels,
+        matrix.len(),
+        threads,
+        |copy, row, own, weight| {
             let entries =
                 (0..matrix.ncols()).map(|column| (column as u64, narrow(matrix[[row, column]])));
-            writer.push(entries, own, weight).map_err(of_file)
-        })
-    })
+            copy.push(entries, own, weight);
+            Ok(())
+        },
+    )
 }
 
 #[pymethods]
@@ -182,22 +194,38 @@ impl Data {
         positions: Positions<'_>,
         values: Values<'_>,
         targets: Targets<'_>,
+        threads: usize,
     ) -> PyResult<Self> {
         let starts = starts.as_slice()?;
         let labels = Labels::new(&targets, starts.len().saturating_sub(1))?;
         match &positions {
-            Positions::Narrow(positions) => values.copy(py, starts, positions.as_slice()?, &labels),
-            Positions::Wide(positions) => values.copy(py, starts, positions.as_slice()?, &labels),
+            Positions::Narrow(positions) => {
+                values.copy(py, starts, positions.as_slice()?, &labels, threads)
+            }
+            Positions::Wide(positions) => {
+                values.copy(py, starts, positions.as_slice()?, &labels, threads)
+            }
         }
     }
 
     #[staticmethod]
-    fn from_dense(py: Python<'_>, matrix: Dense<'_>, targets: Targets<'_>) -> PyResult<Self> {
+    fn from_dense(
+        py: Python<'_>,
+        matrix: Dense<'_>,
+        targets: Targets<'_>,
+        threads: usize,
+    ) -> PyResult<Self> {
         match &matrix {
-            Dense::Single(matrix) => copy_dense(py, matrix.as_array(), |value| value, &targets),
-            Dense::Double(matrix) => {
-                copy_dense(py, matrix.as_array(), |value| value as f32, &targets)
+            Dense::Single(matrix) => {
+                copy_dense(py, matrix.as_array(), |value| value, &targets, threads)
             }
+            Dense::Double(matrix) => copy_dense(
+                py,
+                matrix.as_array(),
+                |value| value as f32,
+                &targets,
+                threads,
+            ),
         }
     }
 
@@ -222,7 +250,7 @@ impl Data {
             options.stop = Some(stop.clone());
             let mut rows = Vec::with_capacity(texts.len());
             for (row, text) in texts.iter().enumerate() {
-                let (numbers, weight) = labels.of(row)?;
+                let (numbers, weight) = labels.of(row).map_err(of_file)?;
                 let names = numbers
                     .iter()
                     .map(|&number| labels.names[number as usize].as_str())

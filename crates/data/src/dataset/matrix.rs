@@ -3,15 +3,55 @@
 use sprs::{CsMatI, CsMatViewI, SpIndex};
 
 use super::open::Dataset;
+use super::pipeline;
 use super::writer::DatasetWriter;
 use crate::names::{Features, IndexMap, Names, TermMap, labels};
-use crate::rows::{Row, surely_rise};
+use crate::rows::{Row, RowsBuf, surely_rise};
 use crate::{Error, Result};
 
-/// Copies the rows of a matrix into a [`Dataset`] in memory. A column's name is its position in the
-/// matrix.
-pub struct MatrixWriter {
-    writer: DatasetWriter,
+/// Rows go from the thread that numbers them to the one that writes them in batches of so many
+/// entries. With smaller ones the threads mostly wait for each other.
+const BATCH_ENTRIES: usize = 1 << 17;
+
+/// Copies a matrix into a [`Dataset`] in memory. A column's name is its position in the matrix.
+///
+/// `give` is called for each of the `rows` in turn, and pushes it. They have about so many
+/// `entries`, and their label numbers have the names `labels`.
+pub fn copy_matrix(
+    rows: usize,
+    entries: usize,
+    labels: Vec<String>,
+    threads: usize,
+    mut give: impl FnMut(usize, &mut MatrixRows) -> Result<()> + Send,
+) -> Result<Dataset> {
+    // Only the pages that are written cost memory, and what does not fit goes to a temporary file.
+    let room = (24 * (rows + entries) + (1 << 20)).min(crate::memory::limit() as usize / 2);
+    let mut writer = DatasetWriter::in_memory(room)?;
+    let mut numbered = MatrixRows::default();
+    let mut next_row = 0;
+    let number_batch = |batch: &mut RowsBuf| {
+        let first_row = next_row;
+        while next_row < rows && numbered.batch.entries() + next_row - first_row < BATCH_ENTRIES {
+            give(next_row, &mut numbered)?;
+            next_row += 1;
+        }
+        std::mem::swap(batch, &mut numbered.batch);
+        numbered.batch.clear();
+        Ok(next_row > first_row)
+    };
+    let write_batch =
+        |batch: &mut RowsBuf| batch.view().iter().try_for_each(|row| writer.push(row));
+    // Numbering and writing each go in order, so a third thread would have nothing to do.
+    let threads = threads.min(2).min(entries / BATCH_ENTRIES + 1);
+    pipeline::run(threads, number_batch, |_| Ok(()), write_batch)?;
+    let names = Names::Indices(numbered.indices.into_indices());
+    writer.finish(Features::new(names), labels)
+}
+
+/// Takes the rows of a matrix, and numbers their columns.
+#[derive(Default)]
+pub struct MatrixRows {
+    batch: RowsBuf,
     indices: IndexMap,
     /// The current row.
     positions: Vec<u64>,
@@ -19,21 +59,7 @@ pub struct MatrixWriter {
     values: Vec<f32>,
 }
 
-impl MatrixWriter {
-    /// For a matrix of this many rows, with at most this many entries.
-    pub fn new(rows: usize, entries: usize) -> Result<Self> {
-        // Only the pages that are written cost memory, and what does not fit goes to a temporary
-        // file.
-        let room = (24 * (rows + entries) + (1 << 20)).min(crate::memory::limit() as usize / 2);
-        Ok(Self {
-            writer: DatasetWriter::in_memory(room)?,
-            indices: IndexMap::default(),
-            positions: Vec::new(),
-            columns: Vec::new(),
-            values: Vec::new(),
-        })
-    }
-
+impl MatrixRows {
     /// Appends a row of positions and values, in any order. Repeats are summed.
     #[inline]
     pub fn push(
@@ -41,7 +67,7 @@ impl MatrixWriter {
         entries: impl ExactSizeIterator<Item = (u64, f32)> + Clone,
         labels: &[u32],
         weight: f32,
-    ) -> Result<()> {
+    ) {
         self.positions.clear();
         self.positions
             .extend(entries.clone().map(|(position, _)| position));
@@ -55,12 +81,12 @@ impl MatrixWriter {
             self.drop_zeros();
         }
         self.indices.insert_all(&self.positions, &mut self.columns);
-        self.writer.push(Row {
+        self.batch.push(Row {
             columns: &self.columns,
             values: Some(&self.values),
             labels,
             weight,
-        })
+        });
     }
 
     /// Orders the row by position, and sums the values of a repeated position.
@@ -91,12 +117,6 @@ impl MatrixWriter {
         self.positions.truncate(kept);
         self.values.truncate(kept);
     }
-
-    /// Ends the data set, with these names for its label numbers.
-    pub fn finish(self, labels: Vec<String>) -> Result<Dataset> {
-        let names = Names::Indices(self.indices.into_indices());
-        self.writer.finish(Features::new(names), labels)
-    }
 }
 
 fn has_zero(values: &[f32]) -> bool {
@@ -120,17 +140,23 @@ impl Dataset {
             ));
         }
         let mut names = TermMap::default();
-        let mut writer = MatrixWriter::new(matrix.rows(), matrix.nnz())?;
-        for (row, label) in matrix.outer_iterator().zip(row_labels) {
-            let entries = row
-                .indices()
+        let number_of = |label: &str| names.insert(&labels::canonical(label));
+        let numbers: Vec<u32> = row_labels
+            .iter()
+            .map(AsRef::as_ref)
+            .map(number_of)
+            .collect();
+        let names = names.terms().iter().map(String::from).collect();
+        let threads = rayon::current_num_threads();
+        copy_matrix(matrix.rows(), matrix.nnz(), names, threads, |row, copy| {
+            let span = matrix.indptr().outer_inds_sz(row);
+            let entries = matrix.indices()[span.clone()]
                 .iter()
-                .zip(row.data())
-                .map(|(index, &value)| (index.index() as u64, value));
-            let label = names.insert(&labels::canonical(label.as_ref()));
-            writer.push(entries, &[label], 1.0)?;
-        }
-        writer.finish(names.terms().iter().map(String::from).collect())
+                .zip(&matrix.data()[span]);
+            let entries = entries.map(|(index, &value)| (index.index() as u64, value));
+            copy.push(entries, &numbers[row..=row], 1.0);
+            Ok(())
+        })
     }
 
     /// Copies the rows into a CSR matrix. A column's position is its LIBSVM index, or for terms its

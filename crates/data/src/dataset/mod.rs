@@ -8,7 +8,7 @@ mod read_ahead;
 pub mod synth;
 mod writer;
 
-pub use matrix::MatrixWriter;
+pub use matrix::{MatrixRows, copy_matrix};
 pub use open::Dataset;
 pub use read_ahead::ReadAhead;
 pub use writer::DatasetWriter;

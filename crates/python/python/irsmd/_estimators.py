@@ -42,7 +42,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             check_is_fitted(self, "_model")
         return self._model
 
-    def _train(self, data: _native.Data, targets: Targets, facts: dict[str, str], **settings: Any) -> Self:
+    def _train(self, data: _native.Data, targets: Targets, facts: dict[str, str], threads: int, **settings: Any) -> Self:
         seed = self.random_state
         if seed is not None and not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31)
@@ -64,7 +64,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         facts[_linear.CLASS_TYPE] = np.array(targets.classes.tolist()).dtype.kind
         facts |= _saved.facts_of(self, seed)
         names = [str(name) for name in targets.classes]
-        self._model = _native.train(data, settings, names, list(facts.items()), effective_n_jobs(self.n_jobs))
+        self._model = _native.train(data, settings, names, list(facts.items()), threads)
         self.classes_, self._answers_lists = targets.classes, targets.are_lists
         return self
 
@@ -190,17 +190,19 @@ class IRSMDClassifier(_Classifier):
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Trains on a sparse or dense matrix. Column j is LIBSVM index j."""
         types = [np.float32, np.float64, *([np.int64] if sparse.issparse(X) else [])]
-        x = validate_data(self, X, accept_sparse="csr", dtype=types)
+        # The copy refuses values that are not finite, without a pass of its own.
+        x = validate_data(self, X, accept_sparse="csr", dtype=types, ensure_all_finite=False)
         targets = Targets(y, x.shape[0], sample_weight, self.class_weight)
+        threads = effective_n_jobs(self.n_jobs)
         if sparse.issparse(x):
             arrays = map(np.ascontiguousarray, (x.indptr.astype(np.int64), x.indices, x.data))
-            data = _native.Data.from_csr(next(arrays), next(arrays), next(arrays), targets.native)
+            data = _native.Data.from_csr(next(arrays), next(arrays), next(arrays), targets.native, threads)
         else:
-            data = _native.Data.from_dense(np.require(x, requirements="A"), targets.native)
+            data = _native.Data.from_dense(np.require(x, requirements="A"), targets.native, threads)
         paper = {"gamma0": self.gamma0, "lambda0": self.lambda0, "mu": self.mu}
         _checks.require_kind(numbers.Real, "a number", **paper)
         return self._train(
-            data, targets, {_linear.WIDTH: str(x.shape[1])}, no_intercept=not self.fit_intercept, **paper
+            data, targets, {_linear.WIDTH: str(x.shape[1])}, threads, no_intercept=not self.fit_intercept, **paper
         )
 
     def _scores(self, x: Any) -> NDArray[np.float64]:
@@ -273,9 +275,8 @@ class TextClassifier(_Classifier):
         _checks.require_kind(str, "a string", recipe=self.recipe)
         recipe |= {"recipe": self.recipe, "tune": bool(self.tune)}
         recipe["char_ngrams"] = _checks.char_ngrams(self.char_ngrams)
-        return self._train(
-            _native.Data.from_texts(texts, targets.native, recipe, effective_n_jobs(self.n_jobs)), targets, {}
-        )
+        threads = effective_n_jobs(self.n_jobs)
+        return self._train(_native.Data.from_texts(texts, targets.native, recipe, threads), targets, {}, threads)
 
     def _scores(self, x: Any) -> NDArray[np.float64]:
         model = self._fitted_model()

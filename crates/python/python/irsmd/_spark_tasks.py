@@ -72,7 +72,7 @@ def _part(number: int, batches: list[Any]) -> Part:
         list(map(label_name, classes)),
         weights.astype(np.float32),
     )
-    packed = _native.Data.from_csr(starts, positions, values, targets).to_bytes()
+    packed = _native.Data.from_csr(starts, positions, values, targets, 1).to_bytes()
     return Part(
         number,
         packed,
