@@ -7,7 +7,7 @@ use irsmd_data::{Error, MAX_COLUMNS, MAX_LABELS, Names, Result, SeenIndices};
 
 use super::names::{decode_indices, decode_terms, encode_indices, encode_terms};
 use super::numbers::{from_planes, to_planes};
-use super::packing::{pack, unpack};
+use super::packing::{self, both, pack, unpack};
 use super::weights::{self, Streams};
 use crate::stored::v2::{self, Lengths, NameKind};
 use crate::{Description, Model};
@@ -38,31 +38,43 @@ impl v2::Model {
     pub(crate) fn load(self, file: &Reader) -> Result<Model> {
         let invalid = |what: &str| file.damaged(&format!("its {what} are not valid"));
         let mut packed = file.array(&self.streams)?;
+        let size = packed.len();
         let mut take =
-            |length| unpack(length, &mut packed).ok_or_else(|| invalid("packed streams"));
+            |length| packing::take(length, &mut packed).ok_or_else(|| invalid("packed streams"));
+        let open = |stream| unpack(&stream).ok_or_else(|| invalid("packed streams"));
         let lengths = &self.lengths;
 
-        let labels =
-            decode_terms(&take(&lengths.labels)?, MAX_LABELS).ok_or_else(|| invalid("labels"))?;
-        let names = match self.name_kind {
-            NameKind::Indices => decode_indices(&take(&lengths.names)?).map(Names::Indices),
-            NameKind::Terms => decode_terms(&take(&lengths.names)?, MAX_COLUMNS).map(Names::Terms),
-        };
-        let names = names.ok_or_else(|| invalid("column names"))?;
-        let idf = take(&lengths.idf)?;
+        let labels = open(take(&lengths.labels)?)?;
+        let labels = decode_terms(&labels, MAX_LABELS).ok_or_else(|| invalid("labels"))?;
+        let names = take(&lengths.names)?;
+        let idf = open(take(&lengths.idf)?)?;
         let idf = from_planes(&idf).ok_or_else(|| invalid("idf values"))?;
-        let seen = SeenIndices::decode(&take(&lengths.seen)?);
+        let seen = SeenIndices::decode(&open(take(&lengths.seen)?)?);
+        let counts = take(&lengths.counts)?;
+        let gaps = take(&lengths.gaps)?;
+        let weights = take(&lengths.weights)?;
+        let (gaps, weights) = both(size, || open(gaps), || open(weights));
         let streams = Streams {
-            counts: take(&lengths.counts)?,
-            gaps: take(&lengths.gaps)?,
-            weights: take(&lengths.weights)?,
-            intercepts: take(&lengths.intercepts)?,
-            thresholds: take(&lengths.thresholds)?,
+            counts: open(counts)?,
+            gaps: gaps?,
+            weights: weights?,
+            intercepts: open(take(&lengths.intercepts)?)?,
+            thresholds: open(take(&lengths.thresholds)?)?,
         };
+
+        let decode_names = || {
+            let names = open(names)?;
+            let names = match self.name_kind {
+                NameKind::Indices => decode_indices(&names).map(Names::Indices),
+                NameKind::Terms => decode_terms(&names, MAX_COLUMNS).map(Names::Terms),
+            };
+            names.ok_or_else(|| invalid("column names"))
+        };
+        let (classifiers, names) = both(size, || weights::decode(&streams), decode_names);
         Ok(Model {
-            features: self.reading.features(names, idf.collect(), file)?,
+            features: self.reading.features(names?, idf.collect(), file)?,
             seen,
-            classifiers: weights::decode(&streams).ok_or_else(|| invalid("weights"))?,
+            classifiers: classifiers.ok_or_else(|| invalid("weights"))?,
             description: Description {
                 task: self.task.into(),
                 labels: labels.iter().map(String::from).collect(),

@@ -1,5 +1,7 @@
 //! Numbers as bytes that compress well.
 
+use std::ops::Range;
+
 /// Takes a number that [`push_varint`](irsmd_data::push_varint) wrote off the front of `bytes`.
 #[inline]
 pub(super) fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
@@ -29,13 +31,23 @@ pub(super) fn to_planes<'a>(lists: impl IntoIterator<Item = &'a [f32]>) -> [Vec<
 
 /// The floats in four planes that lie one after another.
 pub(super) fn from_planes(bytes: &[u8]) -> Option<impl ExactSizeIterator<Item = f32>> {
-    if !bytes.len().is_multiple_of(4) {
+    some_from_planes(bytes, 0..bytes.len() / 4)
+}
+
+/// The floats at these `places` among them. None if there are too few.
+pub(super) fn some_from_planes(
+    bytes: &[u8],
+    places: Range<usize>,
+) -> Option<impl ExactSizeIterator<Item = f32>> {
+    let count = bytes.len() / 4;
+    if !bytes.len().is_multiple_of(4) || places.end > count {
         return None;
     }
-    let count = bytes.len() / 4;
-    let planes: [&[u8]; 4] = std::array::from_fn(|at| &bytes[at * count..][..count]);
-    Some((0..count).map(move |at| {
-        let rotated = u32::from_le_bytes(planes.map(|plane| plane[at]));
+    let plane = |at: usize| &bytes[at * count..][places.clone()];
+    let low = plane(0).iter().zip(plane(1));
+    let high = plane(2).iter().zip(plane(3));
+    Some(low.zip(high).map(|((&first, &second), (&third, &fourth))| {
+        let rotated = u32::from_le_bytes([first, second, third, fourth]);
         f32::from_bits(rotated.rotate_right(1))
     }))
 }

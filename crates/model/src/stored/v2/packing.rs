@@ -1,6 +1,7 @@
 //! Compresses streams of bytes, and bounds the memory that reading them back can take.
 
 use std::io;
+use std::panic::resume_unwind;
 
 use rayon::prelude::*;
 
@@ -48,10 +49,24 @@ pub(super) fn pack(parts: &[impl AsRef<[u8]>], packed: &mut Vec<u8>) -> io::Resu
     })
 }
 
-/// Takes a stream off the front of `packed`. None if it is not valid.
-pub(super) fn unpack(length: &Length, packed: &mut &[u8]) -> Option<Vec<u8>> {
-    let stored = packed.split_off(..usize::try_from(length.stored).ok()?)?;
-    let unpacked = usize::try_from(length.unpacked).ok()?;
+/// A stream that is still compressed.
+pub(super) struct Packed<'a> {
+    stored: &'a [u8],
+    unpacked: u64,
+}
+
+/// Takes a stream off the front of `packed`. None if that is too short.
+pub(super) fn take<'a>(length: &Length, packed: &mut &'a [u8]) -> Option<Packed<'a>> {
+    Some(Packed {
+        stored: packed.split_off(..usize::try_from(length.stored).ok()?)?,
+        unpacked: length.unpacked,
+    })
+}
+
+/// None if the stream is not valid.
+pub(super) fn unpack(stream: &Packed<'_>) -> Option<Vec<u8>> {
+    let stored = stream.stored;
+    let unpacked = usize::try_from(stream.unpacked).ok()?;
     if stored.len() < least_stored(unpacked) {
         return None;
     }
@@ -61,6 +76,24 @@ pub(super) fn unpack(length: &Length, packed: &mut &[u8]) -> Option<Vec<u8>> {
         zstd::zstd_safe::decompress(&mut bytes, stored).ok()?;
     }
     (bytes.len() == unpacked).then_some(bytes)
+}
+
+/// Runs two jobs on `bytes` of a model: side by side, unless it is too small to start threads for.
+pub(super) fn both<A: Send, B: Send>(
+    bytes: usize,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if bytes < FRAME {
+        return (first(), second());
+    }
+    // Not the global pool, whose threads a process that forks later would inherit dead.
+    std::thread::scope(|scope| {
+        let second = scope.spawn(second);
+        let first = first();
+        let second = second.join().unwrap_or_else(|panic| resume_unwind(panic));
+        (first, second)
+    })
 }
 
 fn least_stored(unpacked: usize) -> usize {
@@ -76,13 +109,13 @@ mod tests {
         let zeros = vec![0; 3 * FRAME];
         let mut packed = Vec::new();
         let length = pack(&[&zeros], &mut packed).unwrap();
-        assert!(unpack(&length, &mut &packed[..]).unwrap() == zeros);
+        assert!(unpack(&take(&length, &mut &packed[..]).unwrap()).unwrap() == zeros);
 
         let bare = zstd::bulk::compress(&zeros, 1).unwrap();
         let length = Length {
             stored: bare.len() as u64,
             ..length
         };
-        assert!(unpack(&length, &mut &bare[..]).is_none());
+        assert!(unpack(&take(&length, &mut &bare[..]).unwrap()).is_none());
     }
 }

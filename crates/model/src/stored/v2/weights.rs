@@ -2,7 +2,7 @@
 
 use irsmd_data::{MAX_LABELS, push_varint};
 
-use super::numbers::{from_planes, take_varint, to_planes};
+use super::numbers::{from_planes, some_from_planes, take_varint, to_planes};
 use crate::Classifier;
 
 /// The streams before they are packed. Floats lie in planes.
@@ -44,7 +44,7 @@ pub(super) fn encode(classifiers: &[Classifier]) -> Streams<[Vec<u8>; 4]> {
 pub(super) fn decode(streams: &Streams<Vec<u8>>) -> Option<Vec<Classifier>> {
     let mut counts = &streams.counts[..];
     let mut gaps = &streams.gaps[..];
-    let mut weights = from_planes(&streams.weights)?;
+    let mut taken: usize = 0;
     let mut thresholds = from_planes(&streams.thresholds)?;
     if thresholds.len() > MAX_LABELS {
         return None;
@@ -52,18 +52,17 @@ pub(super) fn decode(streams: &Streams<Vec<u8>>) -> Option<Vec<Classifier>> {
     let mut classifiers = Vec::new();
     for intercept in from_planes(&streams.intercepts)? {
         let count = usize::try_from(take_varint(&mut counts)?).ok()?;
-        if count > weights.len() {
-            return None;
-        }
+        let weights = some_from_planes(&streams.weights, taken..taken.checked_add(count)?)?;
+        taken += count;
         classifiers.push(Classifier {
             columns: take_columns(&mut gaps, count)?,
-            weights: weights.by_ref().take(count).collect(),
+            weights: weights.collect(),
             intercept,
             threshold: thresholds.next()?,
         });
     }
-    let left_over = counts.len() + gaps.len() + weights.len() + thresholds.len();
-    (left_over == 0).then_some(classifiers)
+    let left_over = counts.len() + gaps.len() + thresholds.len();
+    (left_over == 0 && 4 * taken == streams.weights.len()).then_some(classifiers)
 }
 
 fn take_columns(gaps: &mut &[u8], count: usize) -> Option<Vec<u32>> {
