@@ -1,5 +1,6 @@
 //! A trained irsmd model: scoring, pruning, metrics and its file.
 
+mod by_column;
 mod calibration;
 mod classifier;
 mod compact;
@@ -32,6 +33,6 @@ pub use self::{
     fault::Mismatch,
     model::Description,
     scorer::Scorer,
-    shortlist::Shortlist,
+    shortlist::{Shortlist, ShortlistBuffers},
     task::Task,
 };

@@ -1,7 +1,13 @@
 //! Finds the best few of many scores.
 
-/// So many scores are compared at once with the worst one that is kept.
+/// So many scores are compared with the floor at once.
 const GROUP: usize = 16;
+/// The scores are dealt to so many heaps, whose maxima give the floor.
+const HEAPS: usize = 64;
+
+/// A score, in 32 or 64 bits.
+pub(crate) trait Score: Copy + PartialOrd + Into<f64> {}
+impl<T: Copy + PartialOrd + Into<f64>> Score for T {}
 
 /// Sorts `labels` by their scores, best first; of equals, the lower label first.
 pub(crate) fn sort_best_first(scores: &[f64], labels: &mut [u32]) {
@@ -9,46 +15,57 @@ pub(crate) fn sort_best_first(scores: &[f64], labels: &mut [u32]) {
 }
 
 /// Puts the labels of the `count` best scores into `kept`, in no order.
-pub(crate) fn select_best(scores: &[f64], count: usize, kept: &mut Vec<u32>) {
+pub(crate) fn select_best<T: Score>(scores: &[T], count: usize, kept: &mut Vec<u32>) {
     kept.clear();
     if count == 0 {
         return;
     }
-    let first = count.min(scores.len());
-    kept.extend(0..first as u32);
-    let mut floor = scores[..first].iter().copied().fold(f64::MAX, f64::min);
-    for (number, group) in scores[first..].chunks(GROUP).enumerate() {
+    match floor_of_best(scores, count) {
+        Some(floor) => keep_from(floor, scores, kept),
+        None => kept.extend(0..scores.len() as u32),
+    }
+    if kept.len() > count {
+        kept.select_nth_unstable_by(count - 1, |&left, &right| order(scores, left, right));
+        kept.truncate(count);
+    }
+}
+
+/// A score that at least `count` reach, and few more. None if that takes too many of them.
+fn floor_of_best<T: Score>(scores: &[T], count: usize) -> Option<T> {
+    let (first, rest) = scores.as_chunks::<HEAPS>().0.split_first()?;
+    if count > HEAPS {
+        return None;
+    }
+    let mut maxima = *first;
+    for deal in rest {
+        for (most, &score) in maxima.iter_mut().zip(deal) {
+            *most = if score > *most { score } else { *most };
+        }
+    }
+    let by_falling_score = |&left: &T, &right: &T| right.into().total_cmp(&left.into());
+    Some(*maxima.select_nth_unstable_by(count - 1, by_falling_score).1)
+}
+
+/// Adds the labels whose scores are not below `floor` to `kept`.
+fn keep_from<T: Score>(floor: T, scores: &[T], kept: &mut Vec<u32>) {
+    for (number, group) in scores.chunks(GROUP).enumerate() {
         // Without a branch for each score, this test is done in vectors.
-        let has_better = group
-            .iter()
-            .fold(false, |any, &score| any | (score > floor));
-        if !has_better {
+        let are_below = group.iter().fold(true, |all, &score| all & (score < floor));
+        if are_below {
             continue;
         }
-        for (label, &score) in (first + number * GROUP..).zip(group) {
-            if score > floor {
+        for (label, &score) in (number * GROUP..).zip(group) {
+            let is_below = score < floor;
+            if !is_below {
                 kept.push(label as u32);
             }
         }
-        if kept.len() >= 2 * count {
-            floor = cut(scores, count, kept);
-        }
-    }
-    if kept.len() > count {
-        cut(scores, count, kept);
     }
 }
 
-/// Keeps the `count` best of `kept`, and returns the worst of their scores.
-fn cut(scores: &[f64], count: usize, kept: &mut Vec<u32>) -> f64 {
-    kept.select_nth_unstable_by(count - 1, |&left, &right| order(scores, left, right));
-    kept.truncate(count);
-    scores[kept[count - 1] as usize]
-}
-
-fn order(scores: &[f64], left: u32, right: u32) -> std::cmp::Ordering {
-    let by_score = scores[right as usize].total_cmp(&scores[left as usize]);
-    by_score.then(left.cmp(&right))
+fn order<T: Score>(scores: &[T], left: u32, right: u32) -> std::cmp::Ordering {
+    let score = |label: u32| -> f64 { scores[label as usize].into() };
+    score(right).total_cmp(&score(left)).then(left.cmp(&right))
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use irsmd_data::{Dataset, HugeTable, NO_COLUMN, Row, Weighting};
 
+use crate::by_column::ByColumn;
 use crate::{Classifier, Mismatch, Model};
 
 /// Weights laid out for the columns of some rows.
@@ -31,46 +32,6 @@ enum Layout {
         weights: HugeTable<f32>,
     },
     ByColumn(ByColumn),
-}
-
-/// Column `j` has the classifiers and weights `entries[starts[j]..starts[j + 1]]`.
-#[derive(Debug)]
-pub(crate) struct ByColumn {
-    starts: Vec<usize>,
-    entries: Vec<(u32, f32)>,
-}
-
-impl ByColumn {
-    /// For rows that have the columns of `model`.
-    pub(crate) fn for_model(model: &Model) -> Self {
-        let weights = Weights {
-            classifiers: &model.classifiers,
-            columns: model.features.names.len(),
-            column_of: |column| column,
-        };
-        weights.by_column()
-    }
-
-    /// The classifiers, rising, with their weights.
-    #[inline]
-    pub(crate) fn column(&self, column: u32) -> &[(u32, f32)] {
-        &self.entries[self.starts[column as usize]..self.starts[column as usize + 1]]
-    }
-
-    #[inline]
-    pub(crate) fn add(&self, row: Row<'_>, scores: &mut [f64]) {
-        for (column, value) in row.entries() {
-            add_entries(self.column(column), value, scores);
-        }
-    }
-}
-
-/// Adds each weight, times `value`, to its classifier's score.
-#[inline]
-pub(crate) fn add_entries(entries: &[(u32, f32)], value: f32, scores: &mut [f64]) {
-    for &(classifier, weight) in entries {
-        scores[classifier as usize] += f64::from(weight) * f64::from(value);
-    }
 }
 
 impl Scorer {
@@ -129,7 +90,7 @@ impl Scorer {
         } else if columns * classifiers.len() <= DENSE_FROM * nonzeros {
             Layout::Dense(weights.table(classifiers.len()))
         } else {
-            Layout::ByColumn(weights.by_column())
+            Layout::ByColumn(ByColumn::new(classifiers, columns, weights.column_of))
         };
         Self {
             intercepts: classifiers
@@ -224,21 +185,5 @@ impl<F: Fn(u32) -> u32> Weights<'_, F> {
         let mut table = HugeTable::zeroed(self.columns * width);
         self.visit(|column, classifier, weight| table[column * width + classifier] = weight);
         table
-    }
-
-    /// A counting sort. Each column's cursor starts one place on, and ends as the start of the next
-    /// column.
-    fn by_column(&self) -> ByColumn {
-        let mut starts = vec![0; self.columns + 2];
-        self.visit(|column, _, _| starts[column + 2] += 1);
-        for at in 1..starts.len() {
-            starts[at] += starts[at - 1];
-        }
-        let mut entries = vec![(0, 0.0); starts[self.columns + 1]];
-        self.visit(|column, classifier, weight| {
-            entries[starts[column + 1]] = (classifier as u32, weight);
-            starts[column + 1] += 1;
-        });
-        ByColumn { starts, entries }
     }
 }

@@ -1,7 +1,9 @@
 //! Holds the shortlist against the scores of all labels.
 
 use irsmd_data::{Features, Names, Row, SeenIndices};
-use irsmd_model::{Calibration, Classifier, Description, Model, Scorer, Shortlist, Task};
+use irsmd_model::{
+    Calibration, Classifier, Description, Model, Scorer, Shortlist, ShortlistBuffers, Task,
+};
 use irsmd_solver::Loss;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -46,6 +48,8 @@ fn agreeing_rows(model: &Model, top: Option<usize>) -> usize {
     let scorer = Scorer::for_model(model);
     let mut random = Random::seed_from_u64(2);
     let mut agreeing = 0;
+    let mut buffers = ShortlistBuffers::default();
+    let mut scores = Vec::new();
     for _ in 0..ROWS {
         let columns: Vec<u32> = (0..COLUMNS).filter(|_| random.random_bool(0.1)).collect();
         let values: Vec<f32> = columns
@@ -60,15 +64,14 @@ fn agreeing_rows(model: &Model, top: Option<usize>) -> usize {
         };
         let mut exact = Vec::new();
         let mut wanted = Vec::new();
-        let mut scores = Vec::new();
         let mut found = Vec::new();
         scorer.score(row, &mut exact);
         if let Some(count) = top {
             model.top(&exact, count, &mut wanted);
-            shortlist.top(row, count, &mut scores, &mut found);
+            shortlist.top(row, count, &mut buffers, &mut scores, &mut found);
         } else {
             model.choose(&exact, &mut wanted);
-            shortlist.choose(row, &mut scores, &mut found);
+            shortlist.choose(row, &mut buffers, &mut scores, &mut found);
         }
         for &label in &found {
             assert_eq!(scores[label as usize], exact[label as usize]);

@@ -1,7 +1,7 @@
 //! What the model says of a record, whatever format the record is written in.
 
 use irsmd_data::Row;
-use irsmd_model::{Model, Scorer, Shortlist};
+use irsmd_model::{Model, Scorer, Shortlist, ShortlistBuffers};
 
 /// Which records are kept.
 #[derive(Clone, Copy)]
@@ -43,12 +43,18 @@ pub(super) struct Decision {
     pub probabilities: Vec<f64>,
     /// One for each classifier.
     pub scores: Vec<f64>,
+    pub buffers: ShortlistBuffers,
 }
 
 impl Decider<'_> {
     /// Fills in the scores and the labels.
     pub(super) fn choose(&self, row: Row<'_>, decision: &mut Decision) {
-        let Decision { labels, scores, .. } = decision;
+        let Decision {
+            labels,
+            scores,
+            buffers,
+            ..
+        } = decision;
         match &self.search {
             Search::AllLabels(scorer) => {
                 scorer.score(row, scores);
@@ -58,8 +64,8 @@ impl Decider<'_> {
                 }
             }
             Search::Shortlist(shortlist) => match self.top {
-                Some(count) => shortlist.top(row, count as usize, scores, labels),
-                None => shortlist.choose(row, scores, labels),
+                Some(count) => shortlist.top(row, count as usize, buffers, scores, labels),
+                None => shortlist.choose(row, buffers, scores, labels),
             },
         }
     }
@@ -72,6 +78,7 @@ impl Decider<'_> {
             labels,
             probabilities,
             scores,
+            ..
         } = decision;
         self.model.calibrate(scores);
         probabilities.clear();

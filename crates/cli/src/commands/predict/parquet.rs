@@ -131,7 +131,7 @@ impl Consumer for &ParquetRecords<'_> {
         batch.rows.push(is_kept.then(|| Decision {
             labels: batch.next.labels.clone(),
             probabilities: batch.next.probabilities.clone(),
-            scores: Vec::new(),
+            ..Decision::default()
         }));
         Ok(())
     }
