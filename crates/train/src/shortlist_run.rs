@@ -14,7 +14,7 @@ use crate::main_run::Outcome;
 use crate::note::Note;
 use crate::plan::{Plan, ScaledData, Shortlist};
 use crate::selection::{Calibrator, LossHistory, shrink};
-use crate::shortlist::{Blocks, Length};
+use crate::shortlist::{Blocks, Goal};
 
 pub(crate) struct ShortlistRun<'a, 'o> {
     plan: &'a Plan,
@@ -112,7 +112,7 @@ impl<'a, 'o> ShortlistRun<'a, 'o> {
             .reporter
             .stage("training", tracing::info_span!("training"));
         let blocks = Blocks::new(self.scaled, &plan.trajectory, shortlist);
-        let length = Length {
+        let goal = Goal {
             steps: plan.steps,
             tail: plan.tail(),
             is_budgeted: !plan.keep_all,
@@ -132,7 +132,7 @@ impl<'a, 'o> ShortlistRun<'a, 'o> {
             }
             blocks.train(
                 batch.clone(),
-                length,
+                goal,
                 self.hardware.isa,
                 &mut self.classifiers,
             )?;

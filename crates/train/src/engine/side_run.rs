@@ -9,7 +9,7 @@ use super::stepping::{Engine, Stop, Watcher};
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::plan::{ScaledData, Trajectory};
-use crate::shortlist::{Blocks, Length};
+use crate::shortlist::{Blocks, Goal};
 
 pub(crate) struct SideRun<'a> {
     pub trajectory: &'a Trajectory,
@@ -74,7 +74,7 @@ impl SideRun<'_> {
         hardware: Hardware,
         reporter: &mut Reporter<'_>,
     ) -> Result<Vec<Classifier>> {
-        let length = Length {
+        let goal = Goal {
             steps: self.steps,
             tail: self.tail,
             is_budgeted: self.tail > 0.0,
@@ -85,7 +85,7 @@ impl SideRun<'_> {
         while done < blocks.count() {
             let batch = blocks.batch_from(done);
             done = batch.end;
-            blocks.train(batch, length, hardware.isa, &mut classifiers)?;
+            blocks.train(batch, goal, hardware.isa, &mut classifiers)?;
             let share = done as f64 / blocks.count() as f64;
             if reporter
                 .progress((self.steps as f64 * share) as u64, self.steps)

@@ -6,13 +6,13 @@
 //!
 //! 1. `confusions` finds, for each row, the other labels whose rows are most like it.
 //! 2. `grouping` puts labels that are confused with each other into one block.
-//! 3. `block` gathers a block's rows and trains it. Blocks do not depend on each other, so the
+//! 3. `blocks` gathers each block's rows and trains it. Blocks do not depend on each other, so the
 //!    threads do not change the result.
 
-mod block;
+mod blocks;
 mod confusions;
 mod grouping;
 mod lists;
 mod sums;
 
-pub(crate) use block::{Blocks, Length};
+pub(crate) use blocks::{Blocks, Goal};

@@ -1,0 +1,153 @@
+//! Gathers a block's shortlist of rows, on the block's own columns.
+
+use irsmd_data::{NO_COLUMN, Renumbered, RowsBuf};
+use irsmd_solver::lazy::scaled_value;
+
+use super::{Blocks, Goal};
+use crate::plan::{Holdout, skips_unlabelled};
+use crate::shortlist::sums::Sums;
+
+/// The most that a sampled row counts, for the rows that it stands for. It bounds the noise that one
+/// sampled row can add.
+const MAX_SAMPLED_WEIGHT: f32 = 20.0;
+
+/// A block's rows, scaled, on its own columns. A thread keeps it from block to block.
+pub(super) struct Gathered {
+    /// For each column of the data, its number here or [`NO_COLUMN`].
+    pub own_number: Vec<u32>,
+    counts: Sums,
+    /// The data's number of each column here, rising, and its scale.
+    pub columns: Vec<u32>,
+    pub scales: Vec<f32>,
+    pub rows: RowsBuf,
+    /// How many of the rows have one of the block's labels.
+    pub own_rows: usize,
+}
+
+impl Gathered {
+    /// For data of so many columns.
+    pub(super) fn new(columns: usize) -> Self {
+        Self {
+            own_number: vec![NO_COLUMN; columns],
+            counts: Sums::new(columns),
+            columns: Vec::new(),
+            scales: Vec::new(),
+            rows: RowsBuf::default(),
+            own_rows: 0,
+        }
+    }
+}
+
+impl Blocks<'_> {
+    pub(super) fn gather(&self, block: usize, goal: Goal<'_>, gathered: &mut Gathered) {
+        let mut own: Vec<u32> = Vec::new();
+        for &lane in self.lanes_of(block) {
+            own.extend(self.own_rows.get(lane as usize));
+        }
+        own.sort_unstable();
+        own.dedup();
+        gathered.own_rows = own.len();
+
+        for &column in &gathered.columns {
+            gathered.own_number[column as usize] = NO_COLUMN;
+        }
+        let mut columns = match goal.support {
+            None => self.columns_of(block, &mut gathered.counts),
+            Some(support) => {
+                let classifiers = self
+                    .lanes_of(block)
+                    .iter()
+                    .map(|&lane| &support[lane as usize]);
+                classifiers
+                    .flat_map(|classifier| classifier.columns.iter().copied())
+                    .collect()
+            }
+        };
+        columns.sort_unstable();
+        columns.dedup();
+        for (&column, number) in columns.iter().zip(0..) {
+            gathered.own_number[column as usize] = number;
+        }
+        gathered.scales = columns
+            .iter()
+            .map(|&column| self.scaled.scale(column))
+            .collect();
+        gathered.columns = columns;
+
+        gathered.rows.clear();
+        let mut entries = Renumbered::default();
+        let (numbers, weights) = self.shortlist_of(block, own);
+        let mut weights = weights.into_iter();
+        self.index.for_each(&numbers, |row| {
+            let weight = weights.next().unwrap_or_default();
+            if row.labels.is_empty() && skips_unlabelled(self.trajectory.task) {
+                return;
+            }
+            entries.fill_from(row, &gathered.own_number);
+            for (value, &column) in entries.values.iter_mut().zip(&entries.columns) {
+                *value = scaled_value(*value, gathered.scales[column as usize]);
+            }
+            gathered.rows.push(entries.row(row.labels, weight));
+        });
+    }
+
+    /// The columns of a block's own rows, with repeats. Any other could only get a negative weight,
+    /// which the intercept spares.
+    fn columns_of(&self, block: usize, counts: &mut Sums) -> Vec<u32> {
+        let mut columns = Vec::new();
+        let mut counted = Vec::new();
+        for &lane in self.lanes_of(block) {
+            self.index
+                .for_each(self.own_rows.get(lane as usize), |row| {
+                    for &column in row.columns {
+                        counts.add(column, 1.0);
+                    }
+                });
+            counts.drain_into(&mut counted);
+            for &(column, rows) in &counted {
+                if rows > 1.0 || !self.repeats_words[column as usize] {
+                    columns.push(column);
+                }
+            }
+        }
+        columns
+    }
+
+    /// The rows of a block, rising and as often as they are drawn, and the weight of each.
+    fn shortlist_of(&self, block: usize, own: Vec<u32>) -> (Vec<u32>, Vec<f32>) {
+        let one_in = self.shortlist.one_in;
+        let sample = Holdout::permanent(block as u32 % one_in, one_in);
+        let sampled_weight = (one_in as f32).min(MAX_SAMPLED_WEIGHT);
+        let mut listed: Vec<(u32, f32)> = own.into_iter().map(|row| (row, 1.0)).collect();
+        listed.extend(self.confused_rows.get(block).iter().map(|&row| (row, 1.0)));
+        listed.extend(
+            sample
+                .numbers(self.scaled.data.rows())
+                .map(|row| (row as u32, sampled_weight)),
+        );
+        // Stable, so that a row which is there on its own account stands only for itself.
+        listed.sort_by_key(|&(row, _)| row);
+        listed.dedup_by_key(|&mut (row, _)| row);
+
+        let mut numbers = Vec::with_capacity(listed.len());
+        let mut weights = Vec::with_capacity(listed.len());
+        // What is left of a fractional copy goes to the next row.
+        let mut copies = 0.5;
+        for (row, weight) in listed {
+            if self
+                .trajectory
+                .holdout
+                .is_some_and(|holdout| holdout.holds(row))
+            {
+                continue;
+            }
+            copies += self.copies.get(row as usize).copied().unwrap_or(1.0);
+            while copies >= 1.0 {
+                numbers.push(row);
+                weights.push(weight);
+                copies -= 1.0;
+            }
+        }
+        (numbers, weights)
+    }
+}
