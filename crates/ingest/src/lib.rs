@@ -32,6 +32,8 @@ mod records;
 
 pub use collect::{Consumer, Opened, Record, from_texts, ingest, load, stream};
 #[doc(hidden)]
+pub use collect::{MAX_VOCABULARY, choose_vocabulary};
+#[doc(hidden)]
 pub use containers::parquet::{AddedColumn, CellKind, Parquet, ParquetCopy};
 pub use error::{Error, Result};
 pub use format::Format;

@@ -3,17 +3,18 @@
 use std::cmp::Reverse;
 
 use irsmd_data::{
-    Dataset, DatasetWriter, Features, NO_COLUMN, Names, Recipe, Renumbered, RowsBuf, Weighting,
-    pipeline,
+    Dataset, DatasetWriter, Features, NO_COLUMN, Names, Recipe, Renumbered, RowsBuf, Terms,
+    Weighting, pipeline,
 };
 use irsmd_text::{Vocabulary, tfidf};
 
 use crate::error::Result;
+use crate::format::Format;
 use crate::messages::Note;
 use crate::options::Options;
 
 /// The default cap on the vocabulary.
-const MAX_VOCABULARY: usize = 2_000_000;
+pub const MAX_VOCABULARY: usize = 2_000_000;
 
 /// Past this many terms, those in a single row are dropped by default: they double the model and
 /// teach little.
@@ -69,6 +70,22 @@ fn choose_terms(frequency: &[u32], rows: usize, recipe: &Recipe, options: &Optio
         "chose the vocabulary"
     );
     kept
+}
+
+/// The columns for so many `rows` of raw text that were counted elsewhere: each of the `terms` is
+/// in as many as its `frequency` says. The recipe must not be tf-idf.
+pub fn choose_vocabulary(
+    terms: &Terms,
+    frequency: &[u32],
+    rows: usize,
+    options: &Options,
+) -> Features {
+    let recipe = options.recipe(Format::Lines);
+    let kept = choose_terms(frequency, rows, &recipe, options);
+    let names = kept.iter().map(|&term| terms.get(term)).collect();
+    let mut features = Features::new(Names::Terms(names));
+    features.recipe = recipe;
+    features
 }
 
 /// Writes the final rows for `counts`, whose columns are the terms of `vocabulary`. The `features`

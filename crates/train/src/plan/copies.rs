@@ -81,6 +81,25 @@ impl Copies {
         }))
     }
 
+    /// By the rows' own weights, at so many draws for a weight of 1. None if they have no weights.
+    pub(crate) fn at_rate(data: &Dataset, draws_a_weight: f64) -> Option<Self> {
+        if !data.has_weights() {
+            return None;
+        }
+        let mut ends = Vec::with_capacity(data.rows());
+        let mut total = 0.0;
+        for row in data.iter() {
+            total += f64::from(row.weight);
+            ends.push(total);
+        }
+        let rows = (total * draws_a_weight).ceil();
+        Some(Self {
+            ends,
+            draws: rows as u32,
+            rows,
+        })
+    }
+
     /// The row of a `draw`. Its `jitter` in `[0, 1)` differs between epochs, so that a weight of
     /// 1.5 gives one draw in some and two in others.
     #[inline]

@@ -48,6 +48,25 @@ pub(super) fn evidence(data: &Dataset, targets: &Targets, excluded: Option<Holdo
     }
 }
 
+/// `e_j` for each column, from `n_jc`: `counts` has the `columns` of one class after another's.
+pub(crate) fn evidence_of_counts(counts: &[f32], columns: usize) -> Vec<f32> {
+    let total = |counts: &[f32]| counts.iter().copied().map(f64::from).sum::<f64>();
+    let entries = total(counts);
+    let mut rows = vec![0.0; columns];
+    let mut sums = vec![0.0; columns];
+    for class in counts.chunks(columns) {
+        let prior = PRIOR * total(class) / entries;
+        for (column, &count) in class.iter().enumerate() {
+            if count > 0.0 {
+                rows[column] += f64::from(count);
+                sums[column] += term(count as usize, prior);
+            }
+        }
+    }
+    let of_column = |(rows, sum)| root_of_divergence(rows, sum);
+    rows.into_iter().zip(sums).map(of_column).collect()
+}
+
 /// A class's term of the sum, where `prior` is `2π_c`.
 fn term(count: usize, prior: f64) -> f64 {
     (count as f64 + prior) * (count as f64 / prior).ln_1p()

@@ -22,7 +22,7 @@ pub(super) fn lanes(data: &Dataset, targets: &Targets, is_weighted: bool) -> Vec
 
 /// The penalty is the same for all labels, so a rare one's rows count a little more against it: up
 /// to 2.4 times.
-fn rarity_boost(rows: u64) -> f64 {
+pub(crate) fn rarity_boost(rows: u64) -> f64 {
     (300.0 / rows.max(1) as f64).max(1.0).powf(0.15)
 }
 

@@ -12,7 +12,7 @@
 
 use std::sync::Arc;
 
-use irsmd_data::{Dataset, Names, Weighting};
+use irsmd_data::{Dataset, Features, Names, Weighting};
 use irsmd_text::TermKind;
 
 use super::copies::Copies;
@@ -33,10 +33,34 @@ pub(crate) fn diagonal_map<'a>(
 ) -> ScaledData<'a> {
     let _span = tracing::info_span!("mirror map").entered();
     let balanced = ScaledData::new(data, balancing_scales(data), copies);
-    let norms = &balanced.norms[..];
-    let mut factors = rarities(data, norms);
+    let columns = Columns {
+        features: data.features(),
+        all_rows: data.rows() as f32,
+        rows: data.column_rows(),
+        norms: &balanced.norms,
+        scales: &balanced.scales,
+    };
+    let scales = map_scales(&columns, evidence(data, targets, excluded));
+    ScaledData::new(data, scales, balanced.copies)
+}
 
-    let evidence = evidence(data, targets, excluded);
+/// What the map needs to know of the columns, besides their evidence.
+pub(crate) struct Columns<'a> {
+    pub features: &'a Features,
+    pub all_rows: f32,
+    /// For each column, the rows that have it.
+    pub rows: &'a [u32],
+    /// Under the `scales`.
+    pub norms: &'a [f32],
+    /// What has brought the columns to one scale; empty if they were on one.
+    pub scales: &'a [f32],
+}
+
+/// `d_j` for each column.
+pub(crate) fn map_scales(columns: &Columns<'_>, evidence: Vec<f32>) -> Vec<f32> {
+    let norms = columns.norms;
+    let mut factors = rarities(columns);
+
     let with_evidence = squared_norm(norms, |column| factors[column] * evidence[column]);
     let without = squared_norm(norms, |column| factors[column]);
     let mean_evidence = ((with_evidence / without).sqrt() as f32).max(LEAST_MEAN_EVIDENCE);
@@ -51,15 +75,20 @@ pub(crate) fn diagonal_map<'a>(
     } else {
         1.0
     };
-    for (factor, column) in factors.iter_mut().zip(0..) {
-        *factor *= unit * balanced.scale(column);
+    for (column, factor) in factors.iter_mut().enumerate() {
+        *factor *= unit * columns.scales.get(column).unwrap_or(&1.0);
     }
-    ScaledData::new(data, factors, balanced.copies)
+    factors
 }
 
 /// What each column's scale is before its evidence counts.
-fn rarities(data: &Dataset, norms: &[f32]) -> Vec<f32> {
-    let all_rows = data.rows() as f32;
+fn rarities(columns: &Columns<'_>) -> Vec<f32> {
+    let Columns {
+        features,
+        all_rows,
+        norms,
+        ..
+    } = *columns;
     let idf = |rows: usize| 1.0 + ((1.0 + all_rows) / (1.0 + rows as f32)).ln();
     // Most columns are rare, which spares their logarithms.
     let idf_of_rare: [f32; 64] = std::array::from_fn(idf);
@@ -71,14 +100,13 @@ fn rarities(data: &Dataset, norms: &[f32]) -> Vec<f32> {
     };
 
     let mut rarities = Vec::with_capacity(norms.len());
-    let features = data.features();
     if let (Weighting::Compact, Names::Terms(terms)) = (features.recipe.weighting, &features.names)
     {
-        for (&rows, name) in data.column_rows().iter().zip(terms.iter()) {
+        for (&rows, name) in columns.rows.iter().zip(terms.iter()) {
             rarities.push(idf(rows) * share_of(TermKind::of(name)));
         }
     } else {
-        for (&rows, &norm) in data.column_rows().iter().zip(norms) {
+        for (&rows, &norm) in columns.rows.iter().zip(norms) {
             let size = norm / (rows as f32).sqrt();
             rarities.push(if size > 0.0 {
                 (idf(rows) / size.max(1e-30)).sqrt()

@@ -189,39 +189,57 @@ impl Imbalance {
         if !is_out_of_scale(data) {
             return None;
         }
-        let sizes = geometric_means(data);
-        Some(Self {
-            typical: typical_size(&sizes, data.column_rows()),
+        Some(Self::of_sizes(geometric_means(data), data.column_rows()))
+    }
+
+    fn of_sizes(sizes: Vec<f32>, column_rows: &[u32]) -> Self {
+        Self {
+            typical: typical_size(&sizes, column_rows),
             sizes,
-        })
+        }
     }
 
     fn band(&self) -> RangeInclusive<f32> {
         self.typical / SCALE_BAND..=self.typical * SCALE_BAND
     }
+
+    fn scales(&self) -> Vec<f32> {
+        let typical = self.typical;
+        let unit = if SAFE_SIZES.contains(&typical) {
+            1.0
+        } else {
+            typical
+        };
+        let mut scales = Vec::new();
+        for size in &self.sizes {
+            let scale = if self.band().contains(size) {
+                1.0 / unit
+            } else {
+                typical / unit / size
+            };
+            scales.push(scale.min(1e30));
+        }
+        scales
+    }
 }
 
 /// What brings the columns to one scale; empty if they are on one, as they nearly always are.
 pub(super) fn balancing_scales(data: &Dataset) -> Vec<f32> {
-    let Some(imbalance) = Imbalance::of(data) else {
+    Imbalance::of(data).map_or_else(Vec::new, |imbalance| imbalance.scales())
+}
+
+/// The same, where the rows are out of reach, and only each column's norm and rows are known.
+pub(crate) fn balancing_scales_by_norms(norms: &[f32], column_rows: &[u32]) -> Vec<f32> {
+    let mut sizes = root_mean_squares(norms, column_rows);
+    if !few_dominate(&sizes, column_rows) {
         return Vec::new();
-    };
-    let typical = imbalance.typical;
-    let unit = if SAFE_SIZES.contains(&typical) {
-        1.0
-    } else {
-        typical
-    };
-    let mut scales = Vec::new();
-    for size in &imbalance.sizes {
-        let scale = if imbalance.band().contains(size) {
-            1.0 / unit
-        } else {
-            typical / unit / size
-        };
-        scales.push(scale.min(1e30));
     }
-    scales
+    // A column without entries needs no scale.
+    let typical = typical_size(&sizes, column_rows);
+    for size in sizes.iter_mut().filter(|size| **size == 0.0) {
+        *size = typical;
+    }
+    Imbalance::of_sizes(sizes, column_rows).scales()
 }
 
 /// Names the largest column, if it is out of scale.
@@ -256,11 +274,19 @@ pub(super) fn is_out_of_scale(data: &Dataset) -> bool {
         return false;
     }
     let column_rows = data.column_rows();
-    let mut sizes = Vec::new();
-    for (norm, &rows) in data.column_norms().iter().zip(column_rows) {
-        sizes.push(norm / (rows.max(1) as f32).sqrt());
-    }
-    let typical = typical_size(&sizes, column_rows);
+    few_dominate(
+        &root_mean_squares(data.column_norms(), column_rows),
+        column_rows,
+    )
+}
+
+fn root_mean_squares(norms: &[f32], column_rows: &[u32]) -> Vec<f32> {
+    let size = |(norm, &rows): (&f32, &u32)| norm / (rows.max(1) as f32).sqrt();
+    norms.iter().zip(column_rows).map(size).collect()
+}
+
+fn few_dominate(sizes: &[f32], column_rows: &[u32]) -> bool {
+    let typical = typical_size(sizes, column_rows);
     let mut squares = 0.0;
     let mut capped_squares = 0.0;
     for (&size, &rows) in sizes.iter().zip(column_rows) {

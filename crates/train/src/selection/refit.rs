@@ -1,6 +1,7 @@
 //! The best model of a given size: prune by importance, and refit what is left.
 
 use irsmd_model::{Classifier, prune};
+use irsmd_solver::lazy::Problem;
 
 use crate::engine::{Hardware, SideRun};
 use crate::events::Reporter;
@@ -9,7 +10,7 @@ use crate::plan::{ScaledData, Trajectory};
 
 /// Each cut's size over the final one, and the length of its refit over a default run's. Refitting
 /// between the two cuts lets weights that stood in for each other show which of them is needed.
-const CUTS: [(f64, f64); 2] = [(1.5, 0.6), (1.0, 0.8)];
+pub(crate) const CUTS: [(f64, f64); 2] = [(1.5, 0.6), (1.0, 0.8)];
 /// Pruned rows are shorter, so they take longer steps.
 const STEP_FACTOR: f64 = 4.0;
 const L2_SHARE: f64 = 0.6;
@@ -53,17 +54,25 @@ pub(crate) fn shrink(
 
 /// Goes on where a default run along `trajectory` ends, once a `kept_share` of the weights is left.
 fn continuation(trajectory: &Trajectory, cut_number: u64, kept_share: f64) -> Trajectory {
-    let end = trajectory.default_steps as f64;
-    let schedule = trajectory.problem.schedule;
+    Trajectory {
+        problem: refit_problem(&trajectory.problem, trajectory.default_steps, kept_share),
+        seed: trajectory.seed.wrapping_add(cut_number),
+        holdout: trajectory.permanent_holdout(),
+        ..trajectory.clone()
+    }
+}
+
+/// What follows `steps` steps on `problem`, once a `kept_share` of the weights is left.
+pub(crate) fn refit_problem(problem: &Problem, steps: u64, kept_share: f64) -> Problem {
+    let end = steps as f64;
+    let schedule = problem.schedule;
     // Selection has done the work of ℓ₁, the more so the less is left.
     let l1_share = kept_share.sqrt();
 
-    let mut refit = trajectory.clone();
-    refit.problem.schedule = schedule.offset(end).average_power(AVERAGE_POWER);
-    refit.problem.schedule.gamma0 = schedule.gamma(end) * STEP_FACTOR;
-    refit.problem.schedule.lambda0 = schedule.lambda(end) * l1_share;
-    refit.problem.mu *= L2_SHARE / l1_share;
-    refit.seed = trajectory.seed.wrapping_add(cut_number);
-    refit.holdout = trajectory.permanent_holdout();
+    let mut refit = problem.clone();
+    refit.schedule = schedule.offset(end).average_power(AVERAGE_POWER);
+    refit.schedule.gamma0 = schedule.gamma(end) * STEP_FACTOR;
+    refit.schedule.lambda0 = schedule.lambda(end) * l1_share;
+    refit.mu *= L2_SHARE / l1_share;
     refit
 }
