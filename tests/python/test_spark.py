@@ -1,6 +1,5 @@
 """Spark, on real executor processes."""
 
-import functools
 import subprocess
 from pathlib import Path
 
@@ -8,12 +7,13 @@ import cluster
 import irsmd
 import numpy as np
 import pytest
-from irsmd import _spark_caches, _spark_tasks
+from irsmd import _spark_parts, _spark_pieces, _spark_versions
 from irsmd.spark import SparkIRSMDClassifier, SparkIRSMDModel
 from pyspark import TaskContext
 from pyspark.ml import Pipeline, PipelineModel
 from pyspark.ml.linalg import Vectors
 from sklearn.datasets import load_svmlight_file, make_blobs
+from sklearn.metrics import log_loss
 
 
 @pytest.fixture(scope="module")
@@ -45,11 +45,21 @@ def as_estimator(model, folder):
     return irsmd.load(folder / "model")
 
 
-def test_many_partitions_match_one_machine_and_the_model_travels(spark, synthetic, tmp_path):
-    x, y, test_x, test_y, one_machine = synthetic
-    pipeline = Pipeline(stages=[SparkIRSMDClassifier(predictionCol="said")]).fit(frame(spark, x, y, 18))
-    local = as_estimator(pipeline.stages[0], tmp_path)
-    assert local.score(test_x, test_y) > one_machine - 0.01
+def texts_of(x):
+    return [" ".join(f"w{column}" for column in row.indices) for row in x]
+
+
+def text_frame(spark, x, y, partitions):
+    rows = zip(texts_of(x), np.where(y > 0, "yes", "no").tolist(), strict=True)
+    return spark.sparkContext.parallelize(rows, partitions).toDF("text string, label string")
+
+
+def test_data_that_fits_one_part_gives_one_machines_model_and_it_travels(spark, synthetic, tmp_path):
+    x, y, test_x, test_y, _ = synthetic
+    estimator = SparkIRSMDClassifier(predictionCol="said", maxWeights=300)
+    pipeline = Pipeline(stages=[estimator]).fit(frame(spark, x, y, 18))
+    local = irsmd.IRSMDClassifier(max_weights=300).fit(x, y)
+    np.testing.assert_array_equal(pipeline.stages[0].coefficients.toArray(), local.coef_[0])
 
     pipeline.save(str(tmp_path / "saved"))
     rows = PipelineModel.load(str(tmp_path / "saved")).transform(frame(spark, test_x[:200], test_y[:200], 2)).collect()
@@ -57,38 +67,78 @@ def test_many_partitions_match_one_machine_and_the_model_travels(spark, syntheti
     np.testing.assert_allclose([row.probability for row in rows], local.predict_proba(test_x[:200]))
 
 
+def test_sorted_strings_that_fit_one_part_give_one_machines_model(spark, synthetic):
+    x, y, test_x, test_y, _ = synthetic
+    order = np.argsort(y[:2000])
+    model = SparkIRSMDClassifier(featuresCol="text").fit(text_frame(spark, x[order], y[order], 5))
+    local = irsmd.TextClassifier().fit(texts_of(x[order]), np.where(y[order] > 0, "yes", "no"))
+    said = model.transform(text_frame(spark, test_x[:200], test_y[:200], 1)).collect()
+    assert [row.prediction for row in said] == local.predict(texts_of(test_x[:200])).tolist()
+    np.testing.assert_allclose([row.probability for row in said], local.predict_proba(texts_of(test_x[:200])))
+
+
+def test_larger_data_is_dealt_to_parts_and_shrunk_and_calibrated(spark, synthetic, tmp_path, monkeypatch):
+    x, y, test_x, test_y, _ = synthetic
+    monkeypatch.setattr(_spark_pieces, "PART_ENTRIES", x.nnz // 2)
+    model = as_estimator(SparkIRSMDClassifier(maxWeights=200).fit(frame(spark, x, y, 7)), tmp_path)
+    local = irsmd.IRSMDClassifier(max_weights=200).fit(x, y)
+    assert dict(model._model.settings)["parts"] == "3"
+    assert 150 < np.count_nonzero(model.coef_) <= 200
+    assert model.score(test_x, test_y) > local.score(test_x, test_y) - 0.01
+    assert log_loss(test_y, model.predict_proba(test_x)) < 1.1 * log_loss(test_y, local.predict_proba(test_x))
+
+
+def test_text_in_rounds_keeps_the_commonest_terms(spark, synthetic, tmp_path):
+    x, y, test_x, test_y, _ = synthetic
+    estimator = SparkIRSMDClassifier(featuresCol="text", rounds=4, maxVocabulary=900)
+    model = as_estimator(estimator.fit(text_frame(spark, x, y, 3)), tmp_path)
+    local = irsmd.TextClassifier(max_vocabulary=900).fit(texts_of(x), np.where(y > 0, "yes", "no"))
+    assert len(model.get_feature_names_out()) <= 900
+    tested = (texts_of(test_x), np.where(test_y > 0, "yes", "no"))
+    assert model.score(*tested) > local.score(*tested) - 0.01
+
+
+def test_wrong_settings_are_refused_in_sparks_words(spark, synthetic):
+    rows = frame(spark, synthetic[0][:50], synthetic[1][:50], 1)
+    for given, message in [({"maxWeights": 0}, "maxWeights must"), ({"epochs": -1}, "epochs"), ({"loss": "x"}, "loss")]:
+        with pytest.raises(ValueError, match=message):
+            SparkIRSMDClassifier(**given).fit(rows)
+
+
 def test_partitions_that_are_empty_or_hold_one_class(spark, synthetic, tmp_path):
     x, y, test_x, test_y, one_machine = synthetic
     rows = frame(spark, x[np.argsort(y)], np.sort(y), 4)
-    model = SparkIRSMDClassifier().fit(rows.union(spark.sparkContext.parallelize([], 2).toDF(rows.schema)))
+    model = SparkIRSMDClassifier(rounds=4).fit(rows.union(spark.sparkContext.parallelize([], 2).toDF(rows.schema)))
     assert as_estimator(model, tmp_path).score(test_x, test_y) > one_machine - 0.01
     with pytest.raises(ValueError, match="two classes"):
         SparkIRSMDClassifier().fit(rows.filter("label > 0"))
 
 
 def test_a_failed_task_is_retried_to_the_same_model(spark, synthetic, tmp_path, monkeypatch):
-    def fails_at_first(work, orders, part):
-        result = work(orders, part)
-        if part.number == 1 and TaskContext.get().attemptNumber() == 0:
+    def fails_at_first(orders, batches):
+        # An executor has the module without the patch.
+        from irsmd._spark_parts import carry_out
+
+        yield from carry_out(orders, batches)
+        if TaskContext.get().partitionId() == 1 and TaskContext.get().attemptNumber() == 0:
             (tmp_path / "failed").touch()
             raise RuntimeError("a failure on purpose")
-        return result
 
-    rows, estimator = frame(spark, *synthetic[:2], 4), SparkIRSMDClassifier(rounds=3)
+    rows, estimator = frame(spark, *synthetic[:2], 4), SparkIRSMDClassifier(rounds=2)
     estimator.fit(rows).to_file(tmp_path / "smooth")
-    monkeypatch.setattr(
-        _spark_tasks, "work", functools.partial(fails_at_first, lambda *given: _spark_tasks.work(*given))
-    )
+    monkeypatch.setattr(_spark_parts, "carry_out", fails_at_first)
     estimator.fit(rows).to_file(tmp_path / "retried")
     assert (tmp_path / "failed").exists()
     assert (tmp_path / "retried").read_bytes() == (tmp_path / "smooth").read_bytes()
 
 
 def test_the_model_does_not_depend_on_how_partitions_share_tasks(spark, synthetic, tmp_path, monkeypatch):
-    rows = frame(spark, *synthetic[:2], 6)
+    rows = frame(spark, *synthetic[:2], 6).cache()
+    rows.count()
+    monkeypatch.setattr(_spark_parts, "FAN_IN", 4)
     for count in (1, 3):
-        monkeypatch.setattr(_spark_caches, "PARTITIONS_IN_A_TASK", count)
-        SparkIRSMDClassifier(rounds=2).fit(rows).to_file(tmp_path / str(count))
+        monkeypatch.setattr(_spark_versions, "parallelism", lambda _, count=count: count)
+        SparkIRSMDClassifier(rounds=1).fit(rows).to_file(tmp_path / str(count))
     assert (tmp_path / "1").read_bytes() == (tmp_path / "3").read_bytes()
 
 
@@ -102,7 +152,7 @@ def test_three_classes_of_dense_and_correlated_vectors_with_weights(spark):
         for shift in (0, 1)
     ]
     data = spark.sparkContext.parallelize(rows, 8).toDF(["features", "label", "weight"])
-    scored = SparkIRSMDClassifier(weightCol="weight").fit(data).transform(data.filter("weight > 0"))
+    scored = SparkIRSMDClassifier(weightCol="weight", rounds=6).fit(data).transform(data.filter("weight > 0"))
     assert scored.filter("prediction = label").count() / 900 > irsmd.IRSMDClassifier().fit(x, y).score(x, y) - 0.03
 
 

@@ -4,16 +4,18 @@ use std::path::Path;
 use std::sync::atomic::Ordering;
 
 use irsmd_data::container::{Kind, Reader};
-use irsmd_data::{Dataset, Error, MatrixRows, copy_matrix};
+use irsmd_data::{Dataset, Error, MatrixRows, Names, copy_matrix};
 use irsmd_ingest::TextRecipe;
+use irsmd_text::{Featurizer, Scratch};
 use numpy::ndarray::ArrayView2;
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyBytes;
 
-use crate::errors::{invalid, of_file, of_training};
+use crate::errors::{invalid, of_file};
 use crate::settings::ESTIMATOR_WORDING;
+use crate::vocabulary::Vocabulary;
 use crate::work;
 
 #[pyclass(frozen, module = "irsmd._native")]
@@ -277,14 +279,38 @@ impl Data {
         PyBytes::new(py, self.0.bytes())
     }
 
-    fn column_squares<'py>(
-        &self,
-        py: Python<'py>,
-        width: usize,
-    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let squares =
-            irsmd_train::distributed::column_squares(&self.0, width).map_err(of_training)?;
-        Ok(PyArray1::from_vec(py, squares))
+    /// Rows of `texts` whose columns are named by their places in `vocabulary`.
+    #[staticmethod]
+    fn from_texts_in(
+        py: Python<'_>,
+        vocabulary: &Vocabulary,
+        texts: Vec<PyBackedStr>,
+        targets: Targets<'_>,
+    ) -> PyResult<Self> {
+        let labels = Labels::new(&targets, texts.len())?;
+        let featurizer = Featurizer::new(&vocabulary.0)
+            .ok_or_else(|| invalid("the vocabulary is not of raw text"))?;
+        let mut scratch = Scratch::default();
+        // A text seldom has more terms than bytes.
+        let entries = texts.iter().map(|text| text.len()).sum();
+        copy_rows(py, &labels, entries, 1, |copy, row, own, weight| {
+            let found = featurizer.entries([&*texts[row]], &mut scratch);
+            let entries = found.columns.iter().zip(&found.values);
+            copy.push(
+                entries.map(|(&column, &value)| (column.into(), value)),
+                own,
+                weight,
+            );
+            Ok(())
+        })
+    }
+
+    /// The terms of data from texts, and the number of rows that has each.
+    fn term_rows(&self) -> (Vec<&str>, Vec<u32>) {
+        match &self.0.features().names {
+            Names::Terms(terms) => (terms.iter().collect(), self.0.column_rows().to_vec()),
+            Names::Indices(_) => Default::default(),
+        }
     }
 }
 

@@ -7,6 +7,7 @@ mod rounds;
 mod settings;
 mod texts;
 mod train;
+mod vocabulary;
 mod work;
 
 use std::ffi::OsString;
@@ -28,8 +29,10 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<data::Data>()?;
     module.add_class::<model::Model>()?;
-    module.add_class::<rounds::Coordinator>()?;
-    module.add_function(wrap_pyfunction!(rounds::work, module)?)?;
+    module.add_class::<vocabulary::Vocabulary>()?;
+    module.add("MAX_VOCABULARY", irsmd_ingest::MAX_VOCABULARY)?;
+    module.add_function(wrap_pyfunction!(rounds::train_in_rounds, module)?)?;
+    module.add_function(wrap_pyfunction!(rounds::carry_out, module)?)?;
     module.add_function(wrap_pyfunction!(train::train, module)?)?;
     module.add_function(wrap_pyfunction!(run_irsmd, module)?)?;
     module.add_function(wrap_pyfunction!(run_irsmd_train, module)?)

@@ -1,96 +1,88 @@
 //! The two sides of training in rounds. Spark moves what passes between them.
 
-use irsmd_train::distributed::{self, Round, Totals};
+use bincode::config::standard;
+use irsmd_data::{Features, Names};
+use irsmd_train::distributed::{Coordinator, Failure, Orders, Totals};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyBytes, PyDict};
 
 use crate::data::Data;
 use crate::errors::{invalid, of_training};
 use crate::model::Model;
 use crate::settings::{SPARK_WORDING, settings_from};
+use crate::train::spelled;
+use crate::vocabulary::Vocabulary;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct GivenTotals<'py> {
+pub(crate) struct GivenTotals<'py> {
     part_rows: Vec<u64>,
-    entries: u64,
-    weight: f64,
-    column_squares: PyReadonlyArray1<'py, f64>,
+    part_weights: Vec<f64>,
+    columns: Columns<'py>,
     labels: Vec<String>,
+    label_rows: Vec<u64>,
 }
 
-/// Empty once it has given its model.
-#[pyclass(module = "irsmd._native")]
-pub(crate) struct Coordinator(Option<distributed::Coordinator>);
-
-#[pymethods]
-impl Coordinator {
-    #[new]
-    fn new(
-        totals: GivenTotals<'_>,
-        settings: &Bound<'_, PyDict>,
-        rounds: Option<u32>,
-    ) -> PyResult<Self> {
-        let totals = Totals {
-            part_rows: totals.part_rows,
-            entries: totals.entries,
-            weight: totals.weight,
-            column_squares: totals.column_squares.as_slice()?.to_vec(),
-            labels: totals.labels,
-        };
-        let settings = settings_from(settings)?;
-        let run = distributed::Coordinator::new(totals, &settings, rounds, SPARK_WORDING)
-            .map_err(of_training)?;
-        Ok(Self(Some(run)))
-    }
-
-    fn next_round<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> PyResult<Option<(String, Bound<'py, PyArray1<f32>>)>> {
-        let Some((round, iterate)) = self
-            .0
-            .as_ref()
-            .and_then(distributed::Coordinator::next_round)
-        else {
-            return Ok(None);
-        };
-        let round = serde_json::to_string(&round).map_err(invalid)?;
-        Ok(Some((round, PyArray1::from_vec(py, iterate))))
-    }
-
-    fn absorb(&mut self, py: Python<'_>, sum: PyReadonlyArray1<'_, f32>) -> PyResult<()> {
-        let Some(run) = &mut self.0 else {
-            return Err(invalid("the run is over"));
-        };
-        let sum = sum.as_slice()?.to_vec();
-        crate::work::run(py, 1, |_| run.absorb(sum).map_err(of_training))
-    }
-
-    /// The model gets `facts` among its settings.
-    fn model(&mut self, facts: Vec<(String, String)>) -> PyResult<Model> {
-        let Some(run) = self.0.take_if(|run| run.is_over()) else {
-            return Err(invalid("the rounds are not over"));
-        };
-        let mut model = run.into_model();
-        model.relabel(model.labels().to_vec(), facts);
-        Ok(model.into())
-    }
+#[derive(FromPyObject)]
+enum Columns<'py> {
+    Width(u64),
+    Terms(Bound<'py, Vocabulary>),
 }
 
+/// The driver's side. `passes` gets orders and the length of an answer. It has every part
+/// [`carry_out`] the orders, and returns the sum. The model gets `facts` among its settings.
 #[pyfunction]
-pub(crate) fn work<'py>(
-    py: Python<'py>,
-    round: &str,
-    iterate: PyReadonlyArray1<'_, f32>,
-    data: &Data,
-    part: u64,
-) -> PyResult<Bound<'py, PyArray1<f32>>> {
-    let round: Round = serde_json::from_str(round).map_err(invalid)?;
-    let iterate = iterate.as_slice()?;
-    let result = py
-        .detach(|| round.work(iterate, &data.0, part))
+pub(crate) fn train_in_rounds(
+    py: Python<'_>,
+    totals: GivenTotals<'_>,
+    settings: &Bound<'_, PyDict>,
+    rounds: Option<u32>,
+    facts: Vec<(String, String)>,
+    passes: Py<PyAny>,
+) -> PyResult<Model> {
+    let totals = Totals {
+        part_rows: totals.part_rows,
+        part_weights: totals.part_weights,
+        features: match totals.columns {
+            Columns::Width(width) => Features::new(Names::Indices((0..width).collect())),
+            Columns::Terms(vocabulary) => vocabulary.get().0.clone(),
+        },
+        labels: spelled(totals.labels),
+        label_rows: totals.label_rows,
+    };
+    let coordinator = Coordinator::new(totals, settings_from(settings)?, rounds, SPARK_WORDING)
         .map_err(of_training)?;
-    Ok(PyArray1::from_vec(py, result))
+    let mut pass = |orders: &Orders| {
+        let bytes = bincode::serde::encode_to_vec(orders, standard()).map_err(invalid)?;
+        Python::attach(|py| {
+            let sums = passes.call1(py, (PyBytes::new(py, &bytes), orders.answer_length()))?;
+            let sums: PyReadonlyArray1<'_, f32> = sums.extract(py)?;
+            Ok(sums.as_slice()?.to_vec())
+        })
+    };
+    // Spark's job groups and Ctrl-C belong to the calling thread, so the passes stay on it.
+    let trained = py.detach(|| coordinator.train(&mut pass));
+    let mut model = trained.map_err(|failure| match failure {
+        Failure::Training(fault) => of_training(fault),
+        Failure::Pass(error) => error,
+    })?;
+    model.relabel(model.labels().to_vec(), facts);
+    Ok(model.into())
+}
+
+/// An executor's side: the answer of the part with this number.
+#[pyfunction]
+pub(crate) fn carry_out<'py>(
+    py: Python<'py>,
+    orders: &[u8],
+    data: &Data,
+    part: usize,
+) -> PyResult<Bound<'py, PyArray1<f32>>> {
+    let answer = py.detach(|| {
+        let (orders, _): (Orders, _) =
+            bincode::serde::decode_from_slice(orders, standard()).map_err(invalid)?;
+        orders.carry_out(&data.0, part).map_err(of_training)
+    })?;
+    Ok(PyArray1::from_vec(py, answer))
 }

@@ -35,7 +35,10 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
 
 /// The parameters of the Spark estimator.
 pub(crate) const SPARK_WORDING: Wording = Wording::new(|setting| match setting {
-    Setting::Epochs | Setting::Loss | Setting::Seed => Some(setting.key().into()),
+    Setting::Epochs | Setting::Loss | Setting::Rounds | Setting::Seed => Some(setting.key().into()),
+    Setting::MaxVocabulary => Some("maxVocabulary".into()),
+    Setting::MaxWeights => Some("maxWeights".into()),
+    Setting::MirrorMap => Some("mirrorMap".into()),
     _ => None,
 });
 

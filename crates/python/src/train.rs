@@ -12,12 +12,13 @@ use pyo3::types::PyDict;
 use crate::data::Data;
 use crate::errors::{invalid, of_training};
 use crate::model::Model;
-use crate::settings::{ESTIMATOR_WORDING, settings_from};
+use crate::settings::{ESTIMATOR_WORDING, SPARK_WORDING, settings_from};
 use crate::work;
 
 /// The data's labels are the places of the classes. The model gets their `names`, and `facts` and
 /// the estimate among its settings.
 #[pyfunction]
+#[pyo3(signature = (data, settings, names, facts, threads, for_spark = false))]
 pub(crate) fn train(
     py: Python<'_>,
     data: &Data,
@@ -25,8 +26,14 @@ pub(crate) fn train(
     names: Vec<String>,
     mut facts: Vec<(String, String)>,
     threads: usize,
+    for_spark: bool,
 ) -> PyResult<Model> {
     let settings = settings_from(settings)?;
+    let wording = if for_spark {
+        SPARK_WORDING
+    } else {
+        ESTIMATOR_WORDING
+    };
     let (mut model, estimate) = work::run(py, threads, |stop| {
         let observer = |_: irsmd_train::Event<'_>| {
             if stop.load(Ordering::Relaxed) {
@@ -37,7 +44,7 @@ pub(crate) fn train(
         };
         let trainer = Trainer::new(&data.0)
             .settings(settings)
-            .wording(ESTIMATOR_WORDING)
+            .wording(wording)
             .observe(observer);
         let trained = trainer.run().map_err(of_training)?;
         Ok((trained.model, trained.estimate))
@@ -45,13 +52,6 @@ pub(crate) fn train(
     if names.len() != model.labels().len() {
         return Err(invalid("the names do not match the classes"));
     }
-    // As the command line spells them, unless that would make two classes one.
-    let spelled: Vec<String> = names
-        .iter()
-        .map(|name| labels::canonical(name).into())
-        .collect();
-    let distinct: HashSet<&String> = spelled.iter().collect();
-    let are_distinct = distinct.len() == names.len();
     if let Some(estimate) = estimate {
         let fields = serde_json::json!({
             "rows": estimate.rows,
@@ -61,6 +61,20 @@ pub(crate) fn train(
         });
         facts.push(("python-estimate".into(), fields.to_string()));
     }
-    model.relabel(if are_distinct { spelled } else { names }, facts);
+    model.relabel(spelled(names), facts);
     Ok(model.into())
+}
+
+/// As the command line spells them, unless that would make two classes one.
+pub(crate) fn spelled(names: Vec<String>) -> Vec<String> {
+    let spelled: Vec<String> = names
+        .iter()
+        .map(|name| labels::canonical(name).into())
+        .collect();
+    let distinct: HashSet<&String> = spelled.iter().collect();
+    if distinct.len() == names.len() {
+        spelled
+    } else {
+        names
+    }
 }

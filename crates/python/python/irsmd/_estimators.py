@@ -42,7 +42,9 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             check_is_fitted(self, "_model")
         return self._model
 
-    def _train(self, data: _native.Data, targets: Targets, facts: dict[str, str], threads: int, **settings: Any) -> Self:
+    def _train(
+        self, data: _native.Data, targets: Targets, facts: dict[str, str], threads: int, **settings: Any
+    ) -> Self:
         seed = self.random_state
         if seed is not None and not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31)

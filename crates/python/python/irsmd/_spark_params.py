@@ -13,6 +13,8 @@ from pyspark.ml.param.shared import (
     HasWeightCol,
 )
 
+from ._native import MAX_VOCABULARY
+
 
 class ScoringParams(HasFeaturesCol, HasPredictionCol, HasRawPredictionCol, HasProbabilityCol):
     """What a model takes over from its estimator."""
@@ -55,11 +57,14 @@ class TrainingParams(ScoringParams, HasLabelCol, HasWeightCol, HasSeed):
     loss: Param[str] = Param(Params._dummy(), "loss", "squared_hinge, hinge or logistic", TypeConverters.toString)
     epochs: Param[float] = Param(Params._dummy(), "epochs", "passes over the rows", TypeConverters.toFloat)
     rounds: Param[int] = Param(Params._dummy(), "rounds", "exchanges of the iterate", TypeConverters.toInt)
+    maxWeights: Param[int] = Param(Params._dummy(), "maxWeights", "the most non-zero weights", TypeConverters.toInt)
+    maxVocabulary: Param[int] = Param(Params._dummy(), "maxVocabulary", "the most terms of text", TypeConverters.toInt)
+    mirrorMap: Param[str] = Param(Params._dummy(), "mirrorMap", "diagonal or euclidean", TypeConverters.toString)
 
     def __init__(self) -> None:
         super().__init__()
         # Spark's own default seed differs from one Python process to the next.
-        self._setDefault(loss="squared_hinge", seed=1)
+        self._setDefault(loss="squared_hinge", seed=1, maxVocabulary=MAX_VOCABULARY, mirrorMap="diagonal")
 
     def setLabelCol(self, value: str) -> Self:
         return self._set(labelCol=value)
@@ -89,3 +94,22 @@ class TrainingParams(ScoringParams, HasLabelCol, HasWeightCol, HasSeed):
     def getRounds(self) -> int | None:
         """None leaves the choice to the trainer."""
         return self.getOrDefault(self.rounds) if self.isDefined(self.rounds) else None
+
+    def setMaxWeights(self, value: int) -> Self:
+        return self._set(maxWeights=value)
+
+    def getMaxWeights(self) -> int | None:
+        """None leaves the size to the trainer."""
+        return self.getOrDefault(self.maxWeights) if self.isDefined(self.maxWeights) else None
+
+    def setMaxVocabulary(self, value: int) -> Self:
+        return self._set(maxVocabulary=value)
+
+    def getMaxVocabulary(self) -> int:
+        return self.getOrDefault(self.maxVocabulary)
+
+    def setMirrorMap(self, value: str) -> Self:
+        return self._set(mirrorMap=value)
+
+    def getMirrorMap(self) -> str:
+        return self.getOrDefault(self.mirrorMap)

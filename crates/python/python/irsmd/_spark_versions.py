@@ -1,15 +1,21 @@
 """What differs between the versions of Spark, and between a classic session and Spark Connect."""
 
-from collections.abc import Callable
+import contextlib
+import json
+from collections.abc import Callable, Iterator
+from types import SimpleNamespace
 from typing import Any, Union
 
 import pandas as pd
 import pyarrow as pa
 import pyspark
 from pyspark.sql import DataFrame
+from pyspark.sql import functions as sql
 from pyspark.sql.pandas import functions as udfs
 
 IS_SPARK_3 = pyspark.__version__.startswith("3.")
+# Connect does not say how many cores the cluster has.
+ASSUMED_CORES = 8
 
 
 def is_connect(rows: DataFrame) -> bool:
@@ -23,6 +29,39 @@ def check_session(rows: DataFrame) -> None:
             "under Spark Connect irsmd needs Spark 4.0 or later, whose Connect has the functions of pyspark.ml; "
             "upgrade, or use a classic session"
         )
+
+
+def parallelism(rows: DataFrame) -> int:
+    return ASSUMED_CORES if is_connect(rows) else rows.sparkSession.sparkContext.defaultParallelism
+
+
+def estimated_bytes(rows: DataFrame) -> int | None:
+    """By Spark's planner; None if it cannot tell, or cannot be asked."""
+    if is_connect(rows):
+        return None
+    size = int(str(rows._jdf.queryExecution().optimizedPlan().stats().sizeInBytes()))
+    return size if size < 2**50 else None
+
+
+@contextlib.contextmanager
+def shared(rows: DataFrame, value: Any) -> Iterator[Any]:
+    """Something whose `value` the tasks on `rows` can read."""
+    if is_connect(rows):
+        # Connect has no broadcast variables, so the value goes inside the function that reads it.
+        yield SimpleNamespace(value=value)
+        return
+    sent = rows.sparkSession.sparkContext.broadcast(value)
+    try:
+        yield sent
+    finally:
+        sent.destroy()
+
+
+def small_table(beside: DataFrame, pairs: list[tuple[int, int]], first: str, second: str) -> DataFrame:
+    """Two columns of whole numbers. `createDataFrame` would start Python tasks for them in a classic session."""
+    listed = sql.lit(json.dumps([{first: left, second: right} for left, right in pairs]))
+    table = sql.from_json(listed, f"array<struct<{first}: long, {second}: long>>")
+    return beside.sparkSession.range(1, numPartitions=1).select(sql.inline(table))
 
 
 def storage(reader_or_writer: Any) -> Any:

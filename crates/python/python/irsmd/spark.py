@@ -23,13 +23,13 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
 from pyspark.sql.types import NumericType, StringType
 
-from . import _linear, _native, _spark_rounds, _spark_tasks, _spark_versions
+from . import _checks, _linear, _native, _spark_scoring, _spark_training, _spark_versions
 from ._spark_params import ScoringParams, TrainingParams
 
 __all__ = ["SparkIRSMDClassifier", "SparkIRSMDModel"]
 
 
-def _column(rows: DataFrame, name: str, kind: type, wanted: str) -> Column:
+def _column(rows: DataFrame, name: str, kind: type | tuple[type, ...], wanted: str) -> Column:
     if name not in rows.columns or not isinstance(rows.schema[name].dataType, kind):
         raise ValueError(f"the column {name!r} must hold {wanted}; the columns are {rows.dtypes}")
     return rows[f"`{name}`"]
@@ -39,12 +39,27 @@ def _vectors(rows: DataFrame, name: str) -> Column:
     return sql.unwrap_udt(_column(rows, name, VectorUDT, "vectors"))
 
 
+def _training_rows(rows: DataFrame, features_name: str, label_name: str, weight_name: str | None) -> DataFrame:
+    def holds_strings(name: str) -> bool:
+        return isinstance(rows.schema[name].dataType, StringType)
+
+    features = _column(rows, features_name, (VectorUDT, StringType), "vectors or strings")
+    features = sql.coalesce(features, sql.lit("")) if holds_strings(features_name) else sql.unwrap_udt(features)
+    label = _column(rows, label_name, (NumericType, StringType), "numbers or strings")
+    if not holds_strings(label_name):
+        # Adding zero makes -0 the same class as 0.
+        label = label.cast("double") + 0.0
+    weight = _column(rows, weight_name, NumericType, "numbers").cast("double") if weight_name else sql.lit(1.0)
+    return rows.select(features.alias("features"), label.alias("label"), weight.alias("weight"))
+
+
 class SparkIRSMDClassifier(
     Estimator["SparkIRSMDModel"], TrainingParams, DefaultParamsReadable["SparkIRSMDClassifier"], DefaultParamsWritable
 ):
-    """A sparse linear classifier for a DataFrame of vectors and numeric labels, of two or more classes.
+    """A sparse linear classifier for a DataFrame of vectors or raw text, with labels that are numbers or strings.
 
-    Its keywords are `loss`, `epochs`, `rounds`, `seed`, `indexByLabel`, and the usual column names of `pyspark.ml`.
+    Its keywords are `loss`, `epochs`, `maxWeights`, `maxVocabulary`, `mirrorMap`, `rounds`, `seed`, `indexByLabel`, and
+    the usual column names of `pyspark.ml`.
     """
 
     def __init__(self, **values: Any) -> None:
@@ -55,17 +70,20 @@ class SparkIRSMDClassifier(
         def given(name: str) -> Any:
             return self.getOrDefault(name) if self.isDefined(name) else None
 
-        def numbers(name: str) -> Column:
-            return _column(dataset, name, NumericType, "numbers").cast("double")
-
         _spark_versions.check_session(dataset)
-        features = _vectors(dataset, self.getFeaturesCol())
-        weight = numbers(given("weightCol")) if given("weightCol") else sql.lit(1.0)
-        rows = dataset.select(
-            features.alias("features"), numbers(self.getLabelCol()).alias("label"), weight.alias("weight")
-        )
-        settings = {"loss": given("loss"), "epochs": given("epochs"), "seed": self.getSeed() % 2**64}
-        model = SparkIRSMDModel(_spark_rounds.train(rows, settings, given("rounds")).to_bytes())
+        counts = {name: given(name) for name in ("maxWeights", "maxVocabulary", "rounds")}
+        _checks.require_counts(**counts)
+        if zeros := [name for name, count in counts.items() if count == 0]:
+            raise ValueError(f"{zeros[0]} must be at least 1")
+        settings = {
+            "loss": given("loss"),
+            "epochs": given("epochs"),
+            "max_weights": given("maxWeights"),
+            "mirror_map": given("mirrorMap"),
+            "seed": self.getSeed() % 2**64,
+        }
+        rows = _training_rows(dataset, self.getFeaturesCol(), self.getLabelCol(), given("weightCol"))
+        model = SparkIRSMDModel(_spark_training.train(rows, settings, given("rounds"), self.getMaxVocabulary()))
         return model.setParams(**{param.name: given(param.name) for param in model.params})
 
 
@@ -88,19 +106,19 @@ class SparkIRSMDModel(Model, ScoringParams, MLReadable["SparkIRSMDModel"], MLWri
     @property
     def labels(self) -> list[float] | list[str]:
         """The classes, in the order of `rawPrediction`."""
-        labels: list[Any] = _spark_tasks.class_values(_native.Model(self._file)).tolist()
+        labels: list[Any] = _spark_scoring.class_values(_native.Model(self._file)).tolist()
         return labels
 
     @property
     def numClasses(self) -> int:
         """The length of `probability`."""
-        return int(_spark_tasks.probability_places(_native.Model(self._file), self.getIndexByLabel()).max()) + 1
+        return int(_spark_scoring.probability_places(_native.Model(self._file), self.getIndexByLabel()).max()) + 1
 
     @property
     def numFeatures(self) -> int:
         """The width of the vectors, or the number of terms. As in Spark, -1 if the model does not record it."""
         model = _native.Model(self._file)
-        width = len(model.terms()) if model.has_terms else _spark_tasks.recorded_width(model)
+        width = len(model.terms()) if model.has_terms else _spark_scoring.recorded_width(model)
         return -1 if width is None else width
 
     @property
@@ -157,7 +175,7 @@ class SparkIRSMDModel(Model, ScoringParams, MLReadable["SparkIRSMDModel"], MLWri
         outputs.pop("", None)
         if taken := set(outputs) & set(dataset.columns):
             raise ValueError(f"the output columns {sorted(taken)} exist already; drop them, or name others")
-        answer = functools.partial(_spark_tasks.answer, self._file, self.getIndexByLabel())
+        answer = functools.partial(_spark_scoring.answer, self._file, self.getIndexByLabel())
         scorer = _spark_versions.struct_udf(answer, fields)
         return dataset.withColumn(whole, scorer(source)).withColumns(outputs).drop(whole)
 

@@ -1,273 +1,199 @@
-//! The driver's side of a run in rounds.
-
-use std::ops::Range;
+//! The driver's side: a survey, the main run, refits if the size is limited, and calibration.
 
 use irsmd_data::wording::{Setting, Wording};
-use irsmd_data::{Features, Names, SeenIndices};
-use irsmd_model::{Calibration, Description, Model, Task, prune};
+use irsmd_data::{Names, SeenIndices};
+use irsmd_model::{Calibration, Classifier, Description, Model, prune};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::round::Round;
-use crate::engine::{Changes, Combination, Standing};
+use super::held::Scoring;
+use super::orders::{Orders, Pass};
+use super::recipe::{Recipe, Totals, dense};
+use super::run::Run;
+use super::share::Whole;
+use super::survey::Survey;
 use crate::error::Error;
 use crate::fault::{Fault, Result};
-use crate::plan::defaults::{Defaults, SEED, Shape};
-use crate::settings::{MirrorMap, Settings};
+use crate::selection::CUTS;
+use crate::settings::Settings;
 
-const EPOCHS: f64 = 6.0;
-/// A round's start is rejected if its loss is this many times the one before.
-const SETBACK: f32 = 1.05;
-/// There are few rounds, and the early ones are far off.
-const AVERAGE_POWER: f64 = -12.0;
-
-/// What is known of all parts together.
-pub struct Totals {
-    /// The rows of each part.
-    pub part_rows: Vec<u64>,
-    /// The entries of all rows.
-    pub entries: u64,
-    /// The sum of the rows' weights.
-    pub weight: f64,
-    /// For each position in the vectors, the sum of its squares.
-    pub column_squares: Vec<f64>,
-    /// In sort order.
-    pub labels: Vec<String>,
-}
-
-/// The driver's side of a run.
+/// Gives orders to the parts, until it has a model.
 pub struct Coordinator {
     totals: Totals,
-    description: Description,
-    combination: Combination,
-    /// The next one.
-    round: Round,
-    rounds: u32,
-    tail: f64,
-    /// One for each classifier.
-    standings: Vec<Standing>,
-    accepted: Option<Accepted>,
+    whole: Whole,
+    settings: Settings,
+    rounds: Option<u32>,
+    wording: Wording,
+    /// For the coordinator's own work. The global pool would outlive the run, and a process that
+    /// forks later would inherit its threads dead.
+    pool: ThreadPool,
 }
 
-/// The last round whose start was no setback.
-struct Accepted {
-    starts: Vec<Standing>,
-    /// The changes of each classifier.
-    sums: Vec<f32>,
-    loss: f32,
+/// Why a run in rounds ended without a model.
+#[derive(Debug)]
+pub enum Failure<E> {
+    /// The data or the settings allow none.
+    Training(Error),
+    /// The caller could not have a pass carried out.
+    Pass(E),
 }
 
-/// One classifier's changes, added up over the parts already.
-impl Changes for [f32] {
-    fn add_weights(&self, first_column: usize, _: &[f32], sums: &mut [f32]) {
-        sums.copy_from_slice(&self[first_column..][..sums.len()]);
-    }
-
-    fn add_intercepts(&self, _: &[f32], sums: &mut [f32]) {
-        sums[0] = self[self.len() - 1];
-    }
-}
+type Passes<'a, E> = dyn FnMut(&Orders) -> Result<Vec<f32>, E> + 'a;
 
 impl Coordinator {
-    /// Uses the loss, the epochs and the seed of `settings`. More parts take more `rounds` by
-    /// default.
+    /// Uses the loss, epochs, seed, mirror map and `max_weights` of `settings`. More parts take more
+    /// `rounds` by default.
     pub fn new(
         totals: Totals,
-        settings: &Settings,
+        settings: Settings,
         rounds: Option<u32>,
         wording: Wording,
     ) -> Result<Self, Error> {
-        Self::plan(totals, settings, rounds).map_err(|fault| fault.worded(wording))
-    }
-
-    fn plan(totals: Totals, settings: &Settings, rounds: Option<u32>) -> Result<Self> {
-        let task = match &totals.labels[..] {
-            [] => return Err(Fault::NoLabels),
-            [only] => return Err(Fault::OneClass(only.clone())),
-            _ if totals.entries == 0 => return Err(Fault::NoFeatures),
-            _ if totals.weight <= 0.0 => return Err(Fault::NoWeight),
-            [_, _] => Task::TwoClasses,
-            _ => Task::Multiclass,
+        let check = || {
+            settings.check()?;
+            settings.length(totals.rows() as usize)?;
+            if rounds == Some(0) {
+                return Err(Fault::Zero(Setting::Rounds));
+            }
+            totals.whole()
         };
-        let part_count = totals.part_rows.len();
-        let rounds = rounds.unwrap_or((1.5 * (part_count as f64).sqrt()).ceil().max(6.0) as u32);
-        if rounds == 0 {
-            return Err(Fault::Zero(Setting::Rounds));
-        }
-
-        let rows = totals.part_rows.iter().sum::<u64>() as f64;
-        let shape = Shape {
-            rows,
-            weighted_rows: rows,
-            is_compact_text: false,
-            columns: totals.column_squares.len(),
-            entries: totals.entries as f64,
-            squared_norm: totals.column_squares.iter().sum::<f64>() / rows,
-        };
-        let detected = totals.labels[usize::from(task.is_binary())..].to_vec();
-        let loss = settings.loss.unwrap_or_default();
-        let seed = settings.seed.unwrap_or(SEED);
-        let settings = &Settings {
-            mirror_map: Some(MirrorMap::Euclidean),
-            ..settings.clone()
-        };
-        let defaults = Defaults::of(task, settings, &shape, detected.len());
-        let steps = match settings.length(rows as usize)? {
-            Some(steps) => steps.max(rounds.into()) as f64,
-            None => defaults.steps(rows).max(EPOCHS * rows),
-        };
-        let mut problem = defaults.problem(&shape, steps, settings)?;
-        problem.schedule.r = AVERAGE_POWER;
-
-        // Unequal parts count as so many of the largest.
-        let largest_part = totals.part_rows.iter().copied().max().unwrap_or(1);
-        let curvatures = totals
-            .column_squares
-            .iter()
-            .map(|squares| (squares / rows) as f32)
-            .collect();
-        let combination = Combination::new(&problem, 1, curvatures, rows / largest_part as f64);
-
-        let decided = Settings {
-            loss: Some(loss),
-            seed: Some(seed),
-            mu: Some(problem.mu),
-            ..Settings::default()
-        };
-        let mut listed = decided.listed();
-        listed.push(("parts".into(), part_count.to_string()));
-        listed.push((Setting::Rounds.key().into(), rounds.to_string()));
+        let pool = ThreadPoolBuilder::new().num_threads(1).build();
         Ok(Self {
-            description: Description {
-                task,
-                labels: totals.labels.clone(),
-                loss,
-                mu: problem.mu,
-                calibration: Calibration::usual(loss),
-                step: steps as u64,
-                settings: listed,
-            },
-            standings: vec![combination.start(shape.entries / rows); detected.len()],
-            round: Round {
-                problem,
-                detected,
-                row_weight: (rows / totals.weight) as f32,
-                epochs: steps / rows / f64::from(rounds),
-                gamma: 0.0,
-                number: 0,
-                seed,
-            },
-            tail: defaults.tail,
-            accepted: None,
-            combination,
+            pool: pool.map_err(|fault| Error::Data(format!("no thread could start: {fault}")))?,
+            whole: check().map_err(|fault| fault.worded(wording))?,
             totals,
+            settings,
             rounds,
+            wording,
         })
     }
 
-    /// The steps of round `number`, on the one schedule.
-    fn steps_of(&self, number: u32) -> Range<u64> {
-        let start_of = |number: u32| {
-            (u128::from(self.description.step) * u128::from(number) / u128::from(self.rounds))
-                as u64
-        };
-        start_of(number)..start_of(number + 1)
-    }
-
-    /// Whether all rounds are done.
-    pub fn is_over(&self) -> bool {
-        self.round.number == self.rounds
-    }
-
-    /// What the parts are to do next, with the iterate; none once the run is over.
-    pub fn next_round(&self) -> Option<(Round, Vec<f32>)> {
-        if self.is_over() {
-            return None;
-        }
-        let gamma = self.combination.gamma(&self.steps_of(self.round.number));
-        let iterate = self
-            .standings
-            .iter()
-            .flat_map(|standing| &standing.iterate)
-            .copied()
-            .collect();
-        Some((
-            Round {
-                gamma,
-                ..self.round.clone()
-            },
-            iterate,
-        ))
-    }
-
-    /// Takes the sum of what [`Round::work`] returned for all parts.
-    pub fn absorb(&mut self, mut sums: Vec<f32>) -> Result<(), Error> {
-        let stride = self.totals.column_squares.len() + 1;
-        if sums.len() != stride * self.standings.len() + 1
-            || !sums.iter().all(|sum| sum.is_finite())
-        {
-            return Err(Error::NotFinite {
-                step: self.steps_of(self.round.number).start,
-                checkpoint: None,
-            });
-        }
-        let loss = sums.pop().unwrap_or_default();
-        let accepted = match self.accepted.take() {
-            // The round before is combined again, and this one is repeated.
-            Some(mut before)
-                if loss > SETBACK * before.loss && before.starts[0].can_take_more_care() =>
-            {
-                for start in &mut before.starts {
-                    start.take_more_care();
-                }
-                before
-            }
-            _ => {
-                self.round.number += 1;
-                Accepted {
-                    starts: self.standings.clone(),
-                    sums,
-                    loss,
-                }
-            }
-        };
-
-        let steps = self.steps_of(self.round.number - 1);
-        let gamma = self.combination.gamma(&steps);
-        self.standings.clone_from(&accepted.starts);
-        for (standing, sums) in self.standings.iter_mut().zip(accepted.sums.chunks(stride)) {
-            self.combination
-                .combine(standing, steps.clone(), gamma, sums);
-        }
-        self.accepted = Some(accepted);
-        Ok(())
-    }
-
-    /// The pruned average, once the rounds are over.
-    pub fn into_model(self) -> Model {
-        let squares = &self.totals.column_squares;
-        let norms: Vec<f32> = squares
-            .iter()
-            .map(|squares| squares.sqrt() as f32)
-            .collect();
-        let mut classifiers = Vec::new();
-        for standing in &self.standings {
-            classifiers.push(prune::drop_tail(
-                &self.combination.average(standing, 0),
-                &norms,
-                self.tail,
-            ));
-        }
-        let all: Vec<u64> = (0..squares.len() as u64).collect();
-        let occurring = all
-            .iter()
-            .copied()
-            .filter(|&column| squares[column as usize] > 0.0)
-            .collect();
-        let seen = SeenIndices::of(&Names::Indices(occurring));
-        Model::new(
-            self.description,
-            &Features::new(Names::Indices(all)),
-            seen,
-            classifiers,
+    /// Trains. `passes` has every part carry out the orders, and gives the sum of their answers.
+    pub fn train<E>(&self, passes: &mut Passes<'_, E>) -> Result<Model, Failure<E>> {
+        let sums = self.pass(Pass::Survey, passes)?;
+        let map = self.settings.mirror_map_or_default();
+        let survey = Survey::new(&sums, &self.totals.features, self.totals.rows(), map);
+        drop(sums);
+        let recipe = Recipe::new(
+            &self.totals,
+            &self.whole,
+            survey,
+            &self.settings,
+            self.rounds,
         )
+        .map_err(|fault| Failure::Training(fault.worded(self.wording)))?;
+
+        let mut run = recipe.main_run();
+        let mut classifiers = self.finish(&mut run, &recipe, recipe.defaults.tail, passes)?;
+        let coupling = run.coupling();
+        drop(run);
+        if let Some(size) = self.settings.max_weights {
+            classifiers = self.shrink(classifiers, size, &recipe, coupling, passes)?;
+        } else if let Some(budget) = recipe.defaults.weight_budget {
+            prune::keep_largest(&mut classifiers, &recipe.survey.norms, budget);
+        }
+
+        for classifier in &mut classifiers {
+            for (weight, &column) in classifier.weights.iter_mut().zip(&classifier.columns) {
+                *weight *= recipe.survey.scales[column as usize];
+            }
+        }
+        let calibration = self.calibrate(&classifiers, &recipe, passes)?;
+        Ok(self.model(classifiers, calibration, recipe))
+    }
+
+    fn pass<E>(&self, pass: Pass, passes: &mut Passes<'_, E>) -> Result<Vec<f32>, Failure<E>> {
+        let orders = Orders {
+            whole: self.whole,
+            pass,
+        };
+        let sums = passes(&orders).map_err(Failure::Pass)?;
+        if sums.len() != orders.answer_length() || !sums.iter().all(|sum| sum.is_finite()) {
+            return Err(Failure::Training(Error::NotFinite {
+                step: 0,
+                checkpoint: None,
+            }));
+        }
+        Ok(sums)
+    }
+
+    /// Takes all rounds of `run`, and gives its averages without their `tail`.
+    fn finish<E>(
+        &self,
+        run: &mut Run,
+        recipe: &Recipe,
+        tail: f64,
+        passes: &mut Passes<'_, E>,
+    ) -> Result<Vec<Classifier>, Failure<E>> {
+        while !run.is_over() {
+            let sums = self.pass(Pass::Round(run.next_round().into()), passes)?;
+            self.pool.install(|| run.absorb(sums));
+        }
+        let pruned = |average| prune::drop_tail(&average, &recipe.survey.norms, tail);
+        Ok(run.averages().map(pruned).collect())
+    }
+
+    /// Cuts and refits as one machine does, down to `size` weights.
+    fn shrink<E>(
+        &self,
+        mut classifiers: Vec<Classifier>,
+        size: usize,
+        recipe: &Recipe,
+        coupling: f64,
+        passes: &mut Passes<'_, E>,
+    ) -> Result<Vec<Classifier>, Failure<E>> {
+        let full: usize = classifiers.iter().map(|own| own.weights.len()).sum();
+        for (oversize, length) in CUTS {
+            let kept = (size as f64 * oversize) as usize;
+            if kept < full {
+                prune::keep_largest(&mut classifiers, &recipe.survey.norms, kept);
+                let kept_share = kept as f64 / full as f64;
+                let mut refit = recipe.refit(&classifiers, kept_share, length, coupling);
+                classifiers = self.finish(&mut refit, recipe, 0.0, passes)?;
+            }
+        }
+        Ok(classifiers)
+    }
+
+    fn calibrate<E>(
+        &self,
+        classifiers: &[Classifier],
+        recipe: &Recipe,
+        passes: &mut Passes<'_, E>,
+    ) -> Result<Calibration, Failure<E>> {
+        let loss = recipe.problem.loss;
+        if self.whole.held_one_in.is_none() {
+            return Ok(Calibration::usual(loss));
+        }
+        let mut weights = Vec::new();
+        for classifier in classifiers {
+            weights.extend(dense(classifier, self.whole.columns));
+        }
+        let scoring = Scoring::new(&self.whole, &self.totals.part_rows, weights);
+        let sums = self.pass(Pass::Scoring(scoring.clone()), passes)?;
+        Ok(scoring.calibration(&sums, &self.whole, self.totals.task(), loss))
+    }
+
+    fn model(
+        &self,
+        classifiers: Vec<Classifier>,
+        calibration: Calibration,
+        recipe: Recipe,
+    ) -> Model {
+        let description = Description {
+            task: self.totals.task(),
+            labels: self.totals.labels.clone(),
+            loss: recipe.problem.loss,
+            mu: recipe.problem.mu,
+            calibration,
+            step: recipe.steps,
+            settings: recipe.listed,
+        };
+        let features = &self.totals.features;
+        let occurring: Vec<u32> = (0..self.whole.columns as u32)
+            .filter(|&column| recipe.survey.rows[column as usize] > 0)
+            .collect();
+        let seen: Names = features.names.select(&occurring);
+        let model = Model::new(description, features, SeenIndices::of(&seen), classifiers);
+        self.pool.install(|| model.compacted(true))
     }
 }

@@ -169,6 +169,15 @@ impl Defaults {
         self.weight_budget = self.weight_budget.map(|budget| budget * 5 / 2);
     }
 
+    /// Parts that seldom meet each learn the same things, so more `parts` need more steps. Few
+    /// iterates make up the average, so the steps must be short, unless many parts even out their
+    /// noise.
+    pub(crate) fn adapt_to_few_rounds(&mut self, parts: f64) {
+        let crowd = (parts / 16.0).sqrt().min(1.0);
+        self.epochs *= 1.0 + 2.0 * crowd;
+        self.last_gamma *= 0.6 * crowd;
+    }
+
     /// The default length.
     pub(crate) fn steps(&self, rows: f64) -> f64 {
         (self.epochs * rows).max(self.min_steps)
