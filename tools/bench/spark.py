@@ -6,6 +6,7 @@ import functools
 import statistics
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +23,27 @@ ITERATIONS = (5, 7, 10, 15, 20, 30, 40, 60, 100)
 TOLERANCE = 0.0005
 
 
+def fewest_iterations(accuracy_of: Callable[[int], float], wanted: float) -> int:
+    """With which MLlib is as accurate as `wanted`; or with which it is at its best, if it stops gaining before that."""
+    best, best_accuracy = ITERATIONS[0], 0.0
+    for count in ITERATIONS:
+        accuracy = accuracy_of(count)
+        if accuracy >= wanted - TOLERANCE:
+            return count
+        if accuracy > best_accuracy:
+            best, best_accuracy = count, accuracy
+        elif count >= 2 * best:
+            break
+    return best
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("train", type=Path, help="LIBSVM rows with indices from 1, and the labels -1 and 1")
     parser.add_argument("test", type=Path)
     parser.add_argument("--partitions", type=int, default=16)
     parser.add_argument("--rounds", type=int, default=3, help="runs of each program")
+    parser.add_argument("--exchanges", type=int, default=4, help="for the run that keeps a part for each partition")
     arguments = parser.parse_args()
     x, y, test_x, test_y = load_svmlight_files([arguments.train, arguments.test])
     one_machine = irsmd.IRSMDClassifier().fit(x, y).score(test_x, test_y)
@@ -48,15 +64,17 @@ def main() -> None:
             seconds = time.perf_counter() - started
             return seconds, model.transform(test).filter("prediction = label").count() / test.count()
 
-        # These first runs also warm both up. MLlib gets the fewest iterations that are as accurate.
+        # These first runs also warm both up.
         mllib = functools.partial(
             LogisticRegression, elasticNetParam=1.0, regParam=0.274 * norm / len(y), standardization=False
         )
         accuracy = fit(SparkIRSMDClassifier())[1]
-        enough = next(
-            (count for count in ITERATIONS if fit(mllib(maxIter=count))[1] >= accuracy - TOLERANCE), ITERATIONS[-1]
-        )
-        programs = {"irsmd": SparkIRSMDClassifier(), f"MLlib ℓ₁ logistic, {enough} iterations": mllib(maxIter=enough)}
+        enough = fewest_iterations(lambda count: fit(mllib(maxIter=count))[1], accuracy)
+        programs = {
+            "irsmd": SparkIRSMDClassifier(),
+            f"irsmd, `rounds={arguments.exchanges}`": SparkIRSMDClassifier(rounds=arguments.exchanges),
+            f"MLlib ℓ₁ logistic, {enough} iterations": mllib(maxIter=enough),
+        }
         turns = [[fit(estimator) for estimator in programs.values()] for _ in range(arguments.rounds)]
         spark.stop()
 
