@@ -4,14 +4,10 @@ use sprs::{CsMatI, CsMatViewI, SpIndex};
 
 use super::open::Dataset;
 use super::pipeline;
-use super::writer::DatasetWriter;
+use super::writer::{DatasetWriter, SHARD_SIZE, is_full_shard};
 use crate::names::{Features, IndexMap, Names, TermMap, labels};
 use crate::rows::{Row, RowsBuf, surely_rise};
 use crate::{Error, Result};
-
-/// Rows go from the thread that numbers them to the one that writes them in batches of so many
-/// entries. With smaller ones the threads mostly wait for each other.
-const BATCH_ENTRIES: usize = 1 << 17;
 
 /// Copies a matrix into a [`Dataset`] in memory. A column's name is its position in the matrix.
 ///
@@ -29,21 +25,20 @@ pub fn copy_matrix(
     let mut writer = DatasetWriter::in_memory(room)?;
     let mut numbered = MatrixRows::default();
     let mut next_row = 0;
-    let number_batch = |batch: &mut RowsBuf| {
-        let first_row = next_row;
-        while next_row < rows && numbered.batch.entries() + next_row - first_row < BATCH_ENTRIES {
+    let number_shard = |shard: &mut RowsBuf| {
+        shard.clear();
+        std::mem::swap(shard, &mut numbered.shard);
+        while next_row < rows && !is_full_shard(&numbered.shard) {
             give(next_row, &mut numbered)?;
             next_row += 1;
         }
-        std::mem::swap(batch, &mut numbered.batch);
-        numbered.batch.clear();
-        Ok(next_row > first_row)
+        std::mem::swap(shard, &mut numbered.shard);
+        Ok(!shard.view().is_empty())
     };
-    let write_batch =
-        |batch: &mut RowsBuf| batch.view().iter().try_for_each(|row| writer.push(row));
+    let write_shard = |shard: &mut RowsBuf| writer.push_shard(shard.view());
     // Numbering and writing each go in order, so a third thread would have nothing to do.
-    let threads = threads.min(2).min(entries / BATCH_ENTRIES + 1);
-    pipeline::run(threads, number_batch, |_| Ok(()), write_batch)?;
+    let threads = threads.min(2).min(entries / SHARD_SIZE + 1);
+    pipeline::run(threads, number_shard, |_| Ok(()), write_shard)?;
     let names = Names::Indices(numbered.indices.into_indices());
     writer.finish(Features::new(names), labels)
 }
@@ -51,7 +46,7 @@ pub fn copy_matrix(
 /// Takes the rows of a matrix, and numbers their columns.
 #[derive(Default)]
 pub struct MatrixRows {
-    batch: RowsBuf,
+    shard: RowsBuf,
     indices: IndexMap,
     /// The current row.
     positions: Vec<u64>,
@@ -81,7 +76,7 @@ impl MatrixRows {
             self.drop_zeros();
         }
         self.indices.insert_all(&self.positions, &mut self.columns);
-        self.batch.push(Row {
+        self.shard.push(Row {
             columns: &self.columns,
             values: Some(&self.values),
             labels,

@@ -6,13 +6,17 @@ use super::column_sums::ColumnSums;
 use super::open::Dataset;
 use crate::container::{Kind, Writer, scratch_capacity};
 use crate::names::Features;
-use crate::rows::{Row, RowsBuf, Shard};
+use crate::rows::{Row, Rows, RowsBuf, Shard};
 use crate::stored::{self, LabelTable};
 use crate::{Error, MAX_LABELS, MAX_ROWS, Result};
 
 /// A shard ends once its rows and entries add up to this, so the same rows always give the same
 /// file.
-const SHARD_SIZE: usize = 1 << 18;
+pub(super) const SHARD_SIZE: usize = 1 << 18;
+
+pub(super) fn is_full_shard(rows: &RowsBuf) -> bool {
+    rows.entries() + rows.view().len() >= SHARD_SIZE
+}
 
 /// Writes a [`Dataset`], a row at a time.
 pub struct DatasetWriter {
@@ -62,6 +66,26 @@ impl DatasetWriter {
 
     /// Appends a row. Its columns must be distinct, and its values and weight finite.
     pub fn push(&mut self, row: Row<'_>) -> Result<()> {
+        self.count(row)?;
+        self.pending.push(row);
+        if is_full_shard(&self.pending) {
+            self.end_shard()?;
+        }
+        Ok(())
+    }
+
+    /// Appends rows as [`push`](Self::push) would, without its copy of them. They must be a full
+    /// shard or the last one, and so must all rows before them.
+    pub(super) fn push_shard(&mut self, rows: Rows<'_>) -> Result<()> {
+        rows.iter().try_for_each(|row| self.count(row))?;
+        self.column_sums.add(rows)?;
+        self.shards.push(Shard::write(&mut self.file, rows)?);
+        Ok(())
+    }
+
+    /// Checks a row's labels and weight, and counts them.
+    #[inline]
+    fn count(&mut self, row: Row<'_>) -> Result<()> {
         if self.rows == MAX_ROWS {
             return Err(Error::Invalid(format!(
                 "more than {MAX_ROWS} rows; split the data"
@@ -88,10 +112,6 @@ impl DatasetWriter {
         self.unlabelled_rows += u64::from(row.labels.is_empty());
         self.multilabel_rows += u64::from(row.labels.len() > 1);
         self.rows += 1;
-        self.pending.push(row);
-        if self.pending.entries() + self.pending.view().len() >= SHARD_SIZE {
-            self.end_shard()?;
-        }
         Ok(())
     }
 
