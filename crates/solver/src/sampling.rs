@@ -106,12 +106,18 @@ impl Sampler {
 
     /// The rows of the next steps: at least one, and at most `most`.
     pub fn take(&mut self, most: usize) -> &[u32] {
+        let count = self.left_in_round().min(most);
+        let start = self.taken;
+        self.taken += count;
+        &self.drawn[start..self.taken]
+    }
+
+    /// How many rows the round of the next step still has: at least one.
+    pub fn left_in_round(&mut self) -> usize {
         while self.taken == self.drawn.len() {
             self.draw_round();
         }
-        let start = self.taken;
-        self.taken = self.drawn.len().min(start + most);
-        &self.drawn[start..self.taken]
+        self.drawn.len() - self.taken
     }
 
     /// The number of the round that is being handed out.

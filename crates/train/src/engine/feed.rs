@@ -130,6 +130,12 @@ impl<'a> RowStream<'a> {
         }
     }
 
+    /// If rows are drawn by blocks, the step at which those that are in memory are used up.
+    pub(super) fn end_of_window(&mut self) -> Option<u64> {
+        let is_by_blocks = matches!(self.draws.order, Order::Blocks { .. });
+        is_by_blocks.then(|| self.step + self.sampler.left_in_round() as u64)
+    }
+
     fn draw_numbers(&mut self, steps: usize) {
         self.numbers.clear();
         self.idle.clear();

@@ -144,7 +144,11 @@ impl<'a> InRounds<'a> {
         let round = self.round();
         let parts = u64::from(self.rounds.parts);
         let first = self.step;
-        let end = limit.min(round.end).min(first + PAUSE_STEPS * parts);
+        let mut end = limit.min(round.end).min(first + PAUSE_STEPS * parts);
+        // A part that ran ahead of the window would have the others read the file again.
+        if let Some(own_steps) = self.workers[0].rows.end_of_window() {
+            end = end.min(own_steps * parts);
+        }
         let gamma = self.combination.gamma(&round);
         let iterate = &self.start.standing.iterate;
         self.workers
