@@ -49,15 +49,20 @@ def texts_of(x):
     return [" ".join(f"w{column}" for column in row.indices) for row in x]
 
 
+def names_of(y):
+    """The command line would spell the first as `1`."""
+    return np.where(y > 0, "+1", "other")
+
+
 def text_frame(spark, x, y, partitions):
-    rows = zip(texts_of(x), np.where(y > 0, "yes", "no").tolist(), strict=True)
+    rows = zip(texts_of(x), names_of(y).tolist(), strict=True)
     return spark.sparkContext.parallelize(rows, partitions).toDF("text string, label string")
 
 
 def test_data_that_fits_one_part_gives_one_machines_model_and_it_travels(spark, synthetic, tmp_path):
     x, y, test_x, test_y, _ = synthetic
     estimator = SparkIRSMDClassifier(predictionCol="said", maxWeights=300)
-    pipeline = Pipeline(stages=[estimator]).fit(frame(spark, x, y, 18))
+    pipeline = Pipeline(stages=[estimator]).fit(frame(spark, x, y, 5))
     local = irsmd.IRSMDClassifier(max_weights=300).fit(x, y)
     np.testing.assert_array_equal(pipeline.stages[0].coefficients.toArray(), local.coef_[0])
 
@@ -71,7 +76,7 @@ def test_sorted_strings_that_fit_one_part_give_one_machines_model(spark, synthet
     x, y, test_x, test_y, _ = synthetic
     order = np.argsort(y[:2000])
     model = SparkIRSMDClassifier(featuresCol="text").fit(text_frame(spark, x[order], y[order], 5))
-    local = irsmd.TextClassifier().fit(texts_of(x[order]), np.where(y[order] > 0, "yes", "no"))
+    local = irsmd.TextClassifier().fit(texts_of(x[order]), names_of(y[order]))
     said = model.transform(text_frame(spark, test_x[:200], test_y[:200], 1)).collect()
     assert [row.prediction for row in said] == local.predict(texts_of(test_x[:200])).tolist()
     np.testing.assert_allclose([row.probability for row in said], local.predict_proba(texts_of(test_x[:200])))
@@ -92,9 +97,9 @@ def test_text_in_rounds_keeps_the_commonest_terms(spark, synthetic, tmp_path):
     x, y, test_x, test_y, _ = synthetic
     estimator = SparkIRSMDClassifier(featuresCol="text", rounds=4, maxVocabulary=900)
     model = as_estimator(estimator.fit(text_frame(spark, x, y, 3)), tmp_path)
-    local = irsmd.TextClassifier(max_vocabulary=900).fit(texts_of(x), np.where(y > 0, "yes", "no"))
+    local = irsmd.TextClassifier(max_vocabulary=900).fit(texts_of(x), names_of(y))
     assert len(model.get_feature_names_out()) <= 900
-    tested = (texts_of(test_x), np.where(test_y > 0, "yes", "no"))
+    tested = (texts_of(test_x), names_of(test_y))
     assert model.score(*tested) > local.score(*tested) - 0.01
 
 

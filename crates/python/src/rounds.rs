@@ -11,7 +11,6 @@ use crate::data::Data;
 use crate::errors::{invalid, of_training};
 use crate::model::Model;
 use crate::settings::{SPARK_WORDING, settings_from};
-use crate::train::spelled;
 use crate::vocabulary::Vocabulary;
 
 #[derive(FromPyObject)]
@@ -48,7 +47,7 @@ pub(crate) fn train_in_rounds(
             Columns::Width(width) => Features::new(Names::Indices((0..width).collect())),
             Columns::Terms(vocabulary) => vocabulary.get().0.clone(),
         },
-        labels: spelled(totals.labels),
+        labels: totals.labels,
         label_rows: totals.label_rows,
     };
     let coordinator = Coordinator::new(totals, settings_from(settings)?, rounds, SPARK_WORDING)

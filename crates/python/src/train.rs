@@ -61,12 +61,13 @@ pub(crate) fn train(
         });
         facts.push(("python-estimate".into(), fields.to_string()));
     }
-    model.relabel(spelled(names), facts);
+    // Spark answers with the model's own labels, so they stay as they are.
+    model.relabel(if for_spark { names } else { spelled(names) }, facts);
     Ok(model.into())
 }
 
 /// As the command line spells them, unless that would make two classes one.
-pub(crate) fn spelled(names: Vec<String>) -> Vec<String> {
+fn spelled(names: Vec<String>) -> Vec<String> {
     let spelled: Vec<String> = names
         .iter()
         .map(|name| labels::canonical(name).into())

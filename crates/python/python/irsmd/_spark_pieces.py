@@ -122,7 +122,7 @@ class Pieces:
         for facts in self.facts:
             size, number = sizes[0]
             parts[number].add(facts)
-            heapq.heapreplace(sizes, (size + facts.entries + facts.label_rows.total(), number))
+            heapq.heapreplace(sizes, (size + facts.entries, number))
         return parts
 
     def map_parts(self, parts: list[Facts], visit: Callable[[int, list[Piece]], Any], schema: str) -> DataFrame:

@@ -40,10 +40,10 @@ def csr_arrays(vectors: Any) -> tuple[NDArray[np.int64], NDArray[Any], NDArray[A
 
 
 def entries_in(features: Any) -> int:
-    """Of an Arrow array of vectors; or about as many as one of strings will give."""
+    """Of an Arrow array of vectors; or about as many as one of strings will give. Each row counts for one too."""
     if pa.types.is_struct(features.type):
-        return len(features.field("values").flatten())
-    return int(pc.binary_length(features).to_numpy(zero_copy_only=False).sum()) // BYTES_AN_ENTRY
+        return len(features) + len(features.field("values").flatten())
+    return len(features) + int(pc.binary_length(features).to_numpy(zero_copy_only=False).sum()) // BYTES_AN_ENTRY
 
 
 @dataclass
