@@ -15,13 +15,13 @@ pub(super) struct Filter {
 pub(super) enum Search<'a> {
     AllLabels(Scorer),
     /// Gives the scores of the predicted labels alone, so no probabilities.
-    Shortlist(Shortlist<'a>),
+    Shortlist(Box<Shortlist<'a>>),
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(model: &'a Model, needs_all_scores: bool) -> Self {
         if !needs_all_scores && let Some(shortlist) = Shortlist::for_model(model) {
-            return Self::Shortlist(shortlist);
+            return Self::Shortlist(shortlist.into());
         }
         Self::AllLabels(Scorer::for_model(model))
     }
