@@ -122,6 +122,8 @@ def test_mistakes_are_ordinary_errors(tmp_path):
 
 
 def test_other_threads_run_during_a_fit_and_ctrl_c_ends_it():
+    # A shell starts its background jobs deaf to Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can fire only if the fit has let go of the interpreter lock.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     started = time.monotonic()
