@@ -13,7 +13,7 @@ use super::share::Whole;
 use super::survey::Survey;
 use crate::error::Error;
 use crate::fault::{Fault, Result};
-use crate::selection::CUTS;
+use crate::selection::cuts;
 use crate::settings::Settings;
 
 /// Gives orders to the parts, until it has a model.
@@ -141,15 +141,10 @@ impl Coordinator {
         coupling: f64,
         passes: &mut Passes<'_, E>,
     ) -> Result<Vec<Classifier>, Failure<E>> {
-        let full: usize = classifiers.iter().map(|own| own.weights.len()).sum();
-        for (oversize, length) in CUTS {
-            let kept = (size as f64 * oversize) as usize;
-            if kept < full {
-                prune::keep_largest(&mut classifiers, &recipe.survey.norms, kept);
-                let kept_share = kept as f64 / full as f64;
-                let mut refit = recipe.refit(&classifiers, kept_share, length, coupling);
-                classifiers = self.finish(&mut refit, recipe, 0.0, passes)?;
-            }
+        for cut in cuts(&classifiers, size) {
+            prune::keep_largest(&mut classifiers, &recipe.survey.norms, cut.kept);
+            let mut refit = recipe.refit(&classifiers, cut.kept_share, cut.length, coupling);
+            classifiers = self.finish(&mut refit, recipe, 0.0, passes)?;
         }
         Ok(classifiers)
     }

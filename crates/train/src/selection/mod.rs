@@ -13,5 +13,5 @@ pub(crate) use calibration::Calibrator;
 pub use estimate::Estimate;
 pub(crate) use folds::cross_validate;
 pub(crate) use patience::LossHistory;
-pub(crate) use refit::{CUTS, refit_problem, shrink};
+pub(crate) use refit::{cuts, refit_problem, shrink};
 pub(crate) use tuning::{match_penalty_to_noise, tune};
