@@ -7,7 +7,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::held::Scoring;
 use super::orders::{Orders, Pass};
-use super::recipe::{Recipe, Totals, dense};
+use super::plan::{RoundsPlan, Totals, dense};
 use super::run::Run;
 use super::share::Whole;
 use super::survey::Survey;
@@ -73,7 +73,7 @@ impl Coordinator {
         let map = self.settings.mirror_map_or_default();
         let survey = Survey::new(&sums, &self.totals.features, self.totals.rows(), map);
         drop(sums);
-        let recipe = Recipe::new(
+        let plan = RoundsPlan::new(
             &self.totals,
             &self.whole,
             survey,
@@ -82,23 +82,23 @@ impl Coordinator {
         )
         .map_err(|fault| Failure::Training(fault.worded(self.wording)))?;
 
-        let mut run = recipe.main_run();
-        let mut classifiers = self.finish(&mut run, &recipe, recipe.defaults.tail, passes)?;
+        let mut run = plan.main_run();
+        let mut classifiers = self.finish(&mut run, &plan, plan.defaults.tail, passes)?;
         let coupling = run.coupling();
         drop(run);
         if let Some(size) = self.settings.max_weights {
-            classifiers = self.shrink(classifiers, size, &recipe, coupling, passes)?;
-        } else if let Some(budget) = recipe.defaults.weight_budget {
-            prune::keep_largest(&mut classifiers, &recipe.survey.norms, budget);
+            classifiers = self.shrink(classifiers, size, &plan, coupling, passes)?;
+        } else if let Some(budget) = plan.defaults.weight_budget {
+            prune::keep_largest(&mut classifiers, &plan.survey.norms, budget);
         }
 
         for classifier in &mut classifiers {
             for (weight, &column) in classifier.weights.iter_mut().zip(&classifier.columns) {
-                *weight *= recipe.survey.scales[column as usize];
+                *weight *= plan.survey.scales[column as usize];
             }
         }
-        let calibration = self.calibrate(&classifiers, &recipe, passes)?;
-        Ok(self.model(classifiers, calibration, recipe))
+        let calibration = self.calibrate(&classifiers, &plan, passes)?;
+        Ok(self.model(classifiers, calibration, plan))
     }
 
     fn pass<E>(&self, pass: Pass, passes: &mut Passes<'_, E>) -> Result<Vec<f32>, Failure<E>> {
@@ -120,7 +120,7 @@ impl Coordinator {
     fn finish<E>(
         &self,
         run: &mut Run,
-        recipe: &Recipe,
+        plan: &RoundsPlan,
         tail: f64,
         passes: &mut Passes<'_, E>,
     ) -> Result<Vec<Classifier>, Failure<E>> {
@@ -128,7 +128,7 @@ impl Coordinator {
             let sums = self.pass(Pass::Round(run.next_round().into()), passes)?;
             self.pool.install(|| run.absorb(sums));
         }
-        let pruned = |average| prune::drop_tail(&average, &recipe.survey.norms, tail);
+        let pruned = |average| prune::drop_tail(&average, &plan.survey.norms, tail);
         Ok(run.averages().map(pruned).collect())
     }
 
@@ -137,14 +137,14 @@ impl Coordinator {
         &self,
         mut classifiers: Vec<Classifier>,
         size: usize,
-        recipe: &Recipe,
+        plan: &RoundsPlan,
         coupling: f64,
         passes: &mut Passes<'_, E>,
     ) -> Result<Vec<Classifier>, Failure<E>> {
         for cut in cuts(&classifiers, size) {
-            prune::keep_largest(&mut classifiers, &recipe.survey.norms, cut.kept);
-            let mut refit = recipe.refit(&classifiers, cut.kept_share, cut.length, coupling);
-            classifiers = self.finish(&mut refit, recipe, 0.0, passes)?;
+            prune::keep_largest(&mut classifiers, &plan.survey.norms, cut.kept);
+            let mut refit = plan.refit(&classifiers, cut.kept_share, cut.length, coupling);
+            classifiers = self.finish(&mut refit, plan, 0.0, passes)?;
         }
         Ok(classifiers)
     }
@@ -152,10 +152,10 @@ impl Coordinator {
     fn calibrate<E>(
         &self,
         classifiers: &[Classifier],
-        recipe: &Recipe,
+        plan: &RoundsPlan,
         passes: &mut Passes<'_, E>,
     ) -> Result<Calibration, Failure<E>> {
-        let loss = recipe.problem.loss;
+        let loss = plan.problem.loss;
         if self.whole.held_one_in.is_none() {
             return Ok(Calibration::usual(loss));
         }
@@ -172,20 +172,20 @@ impl Coordinator {
         &self,
         classifiers: Vec<Classifier>,
         calibration: Calibration,
-        recipe: Recipe,
+        plan: RoundsPlan,
     ) -> Model {
         let description = Description {
             task: self.totals.task(),
             labels: self.totals.labels.clone(),
-            loss: recipe.problem.loss,
-            mu: recipe.problem.mu,
+            loss: plan.problem.loss,
+            mu: plan.problem.mu,
             calibration,
-            step: recipe.steps,
-            settings: recipe.listed,
+            step: plan.steps,
+            settings: plan.listed,
         };
         let features = &self.totals.features;
         let occurring: Vec<u32> = (0..self.whole.columns as u32)
-            .filter(|&column| recipe.survey.rows[column as usize] > 0)
+            .filter(|&column| plan.survey.rows[column as usize] > 0)
             .collect();
         let seen: Names = features.names.select(&occurring);
         let model = Model::new(description, features, SeenIndices::of(&seen), classifiers);

@@ -11,13 +11,13 @@
 //! | `held` | the last pass, which scores the rows that were held out for calibration |
 //! | `orders` | one of those three, as it travels |
 //! | `run` | rounds along one schedule: the main run, or a refit |
-//! | `recipe` | the settings, from what is known of all parts |
+//! | `plan` | the settings, from what is known of all parts |
 //! | `coordinator` | the order of the passes, and the model |
 
 mod coordinator;
 mod held;
 mod orders;
-mod recipe;
+mod plan;
 mod round;
 mod run;
 mod share;
@@ -25,4 +25,4 @@ mod survey;
 
 pub use coordinator::{Coordinator, Failure};
 pub use orders::Orders;
-pub use recipe::Totals;
+pub use plan::Totals;

@@ -68,7 +68,7 @@ impl Totals {
     }
 }
 
-pub(super) struct Recipe {
+pub(super) struct RoundsPlan {
     pub survey: Survey,
     pub defaults: Defaults,
     pub problem: Problem,
@@ -84,7 +84,7 @@ pub(super) struct Recipe {
     seed: u64,
 }
 
-impl Recipe {
+impl RoundsPlan {
     pub(super) fn new(
         totals: &Totals,
         whole: &Whole,
