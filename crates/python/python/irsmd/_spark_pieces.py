@@ -64,17 +64,24 @@ def _groups(batches: Iterable[Any], limit: int) -> Iterator[list[Any]]:
         yield group
 
 
+def _facts_of(number: int, piece: Piece, entries: int) -> Facts:
+    width = piece.width()
+    rows_of_classes = np.bincount(piece.labels).tolist()
+    return Facts(
+        numbers=[number],
+        widths=set() if width is None else {width},
+        entries=entries,
+        weight=float(piece.weights.sum(dtype=np.float64)),
+        label_rows=Counter(dict(zip(piece.classes, rows_of_classes, strict=True))),
+    )
+
+
 def _pack(limit: int, batches: Iterable[Any]) -> Iterator[Any]:
     for partition, own in itertools.groupby(_runs(batches), lambda batch: batch["partition"][0].as_py()):
         for place, group in enumerate(_groups(own, limit)):
-            piece, number = Piece.of(group), partition << 32 | place
-            facts = Facts(
-                [number],
-                {width} if (width := piece.width()) is not None else set(),
-                sum(entries_in(batch["features"]) for batch in group),
-                float(piece.weights.sum(dtype=np.float64)),
-                Counter(dict(zip(piece.classes, np.bincount(piece.labels).tolist(), strict=True))),
-            )
+            number = partition << 32 | place
+            piece = Piece.of(group)
+            facts = _facts_of(number, piece, sum(entries_in(batch["features"]) for batch in group))
             yield pa.record_batch({"number": [number], "facts": [pickle.dumps(facts)], "piece": [pickle.dumps(piece)]})
 
 
@@ -110,8 +117,6 @@ class Pieces:
 
     def full_parts(self) -> int:
         """The fewest parts that can hold the pieces."""
-        if self.fit_one_part():
-            return 1
         pieces_a_part = max(1, PART_ENTRIES * len(self.facts) // self.total.entries)
         return math.ceil(len(self.facts) / pieces_a_part)
 

@@ -119,9 +119,18 @@ def of_vectors(pieces: Sequence[Piece], classes: Sequence[Label], threads: int) 
     return _native.Data.from_csr(starts, positions, values, _targets(pieces, classes), threads)
 
 
-def of_texts(pieces: Sequence[Piece], classes: Sequence[Label], threads: int, **limits: int | None) -> _native.Data:
-    """With a vocabulary of their own. The `limits` are `min_count` and `max_vocabulary`."""
-    recipe = {"recipe": "compact", "tune": False} | dict.fromkeys(["word_ngrams", "char_ngrams", "min_count"]) | limits
+def of_texts(
+    pieces: Sequence[Piece], classes: Sequence[Label], threads: int, max_vocabulary: int, min_count: int | None = None
+) -> _native.Data:
+    """With a vocabulary of their own."""
+    recipe = {
+        "recipe": "compact",
+        "tune": False,
+        "word_ngrams": None,
+        "char_ngrams": None,
+        "min_count": min_count,
+        "max_vocabulary": max_vocabulary,
+    }
     return _native.Data.from_texts(_texts(pieces), _targets(pieces, classes), recipe, threads)
 
 
