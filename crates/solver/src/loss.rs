@@ -38,11 +38,20 @@ impl Loss {
         }
     }
 
-    /// The margin from which a row asks for no step.
-    #[inline]
-    pub(crate) fn flat_from(self) -> f32 {
+    /// Whether the loss is zero from some margin on, so that rows can have
+    /// [margins of their own](crate::lazy::RowMargins). A logistic score stays the log of the odds.
+    pub fn has_margin(self) -> bool {
         match self {
-            Self::Hinge | Self::SquaredHinge => 1.0,
+            Self::Hinge | Self::SquaredHinge => true,
+            Self::Logistic => false,
+        }
+    }
+
+    /// The margin from which a row asks for no step. `wanted` stands for the 1 of the hinges.
+    #[inline]
+    pub(crate) fn flat_from(self, wanted: f32) -> f32 {
+        match self {
+            Self::Hinge | Self::SquaredHinge => wanted,
             // The slope is below the precision of 32 bits here.
             Self::Logistic => 17.0,
         }
@@ -51,11 +60,13 @@ impl Loss {
     /// The multiple of `y·a` that a step of size `gamma` adds, for a margin below
     /// [`flat_from`](Self::flat_from).
     #[inline(always)]
-    pub(crate) fn step(self, margin: f32, gamma: f32, squared_norm: f32) -> f32 {
+    pub(crate) fn step(self, margin: f32, wanted: f32, gamma: f32, squared_norm: f32) -> f32 {
         match self {
-            Self::Hinge => gamma,
+            Self::Hinge => gamma / wanted,
             // Implicit: the slope is taken where the step ends, so that no step size overshoots.
-            Self::SquaredHinge => 2.0 * gamma * (1.0 - margin) / (1.0 + 2.0 * gamma * squared_norm),
+            Self::SquaredHinge => {
+                2.0 * gamma * (wanted - margin) / (wanted * wanted + 2.0 * gamma * squared_norm)
+            }
             Self::Logistic => gamma / (1.0 + margin.exp()),
         }
     }

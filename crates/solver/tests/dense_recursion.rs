@@ -1,7 +1,7 @@
 //! Holds every path of the lazy trainer, last iterate and average, to the plain dense recursion in
 //! f64.
 
-use irsmd_solver::lazy::{Example, Isa, Lane, Part, Problem, Solver, Weights};
+use irsmd_solver::lazy::{Example, Isa, Lane, Part, Problem, RowMargins, Solver, Weights};
 use irsmd_solver::{Loss, Schedule};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -24,6 +24,7 @@ struct Data {
     shares: Vec<f32>,
     /// The mirror map; empty for the Euclidean one.
     scales: Vec<f32>,
+    row_margins: Option<RowMargins>,
     random: Xoshiro256PlusPlus,
 }
 
@@ -74,6 +75,7 @@ impl Data {
         Self {
             shares: (0..COLUMNS as u32).map(share).collect(),
             scales: Vec::new(),
+            row_margins: None,
             rows,
             random,
         }
@@ -415,8 +417,9 @@ fn frozen_columns_act_as_if_the_rows_lacked_them() {
     }
 }
 
-/// Mirror descent under `ω(x) = ½ Σ (x_j/d_j)²`, written in the original columns, with the squared
-/// hinge. The penalty is `h(x/d)`. Returns the last iterate and the average.
+/// Mirror descent under `ω(x) = ½ Σ (x_j/d_j)²`, written in the original columns, with either
+/// hinge. The penalty is `h(x/d)`. A row with a margin of its own is divided by it, and so is the
+/// constant behind the intercept. Returns the last iterate and the average.
 fn dense_under_map(problem: &Problem, lane: Lane, data: &Data, drawn: &[usize]) -> [Vec<f64>; 2] {
     let schedule = problem.schedule;
     let d: Vec<f64> = data.scales.iter().map(|&scale| scale.into()).collect();
@@ -435,10 +438,18 @@ fn dense_under_map(problem: &Problem, lane: Lane, data: &Data, drawn: &[usize]) 
         };
         let gamma = schedule.gamma(k as f64);
         let size = gamma * f64::from(class_weight * row.weight);
-        let margin = y * (x[COLUMNS] + (0..COLUMNS).map(|j| x[j] * a[j]).sum::<f64>());
-        let dual_norm =
-            problem.intercept_rate + (0..COLUMNS).map(|j| (d[j] * a[j]).powi(2)).sum::<f64>();
-        let length = y * 2.0 * size * (1.0 - margin).max(0.0) / (1.0 + 2.0 * size * dual_norm);
+        let squares = |a: &[f64]| (0..COLUMNS).map(|j| (d[j] * a[j]).powi(2)).sum::<f64>();
+        let constant = data.row_margins.map_or(1.0, |margins| {
+            let relative = squares(&a) / f64::from(margins.typical_squared_norm());
+            ((relative + 0.1) / 1.1).powf(-0.25)
+        });
+        a.iter_mut().for_each(|value| *value *= constant);
+        let margin = y * (x[COLUMNS] * constant + (0..COLUMNS).map(|j| x[j] * a[j]).sum::<f64>());
+        let dual_norm = problem.intercept_rate * constant * constant + squares(&a);
+        let length = y * match problem.loss {
+            Loss::Hinge => size * f64::from(margin < 1.0),
+            _ => 2.0 * size * (1.0 - margin).max(0.0) / (1.0 + 2.0 * size * dual_norm),
+        };
         let shrink = gamma * schedule.lambda(k as f64);
         for j in 0..COLUMNS {
             let moved = x[j] + length * d[j] * d[j] * a[j];
@@ -446,7 +457,7 @@ fn dense_under_map(problem: &Problem, lane: Lane, data: &Data, drawn: &[usize]) 
             x[j] =
                 moved.signum() * (moved.abs() - threshold).max(0.0) / (1.0 + shrink * problem.mu);
         }
-        x[COLUMNS] += length * problem.intercept_rate;
+        x[COLUMNS] += length * problem.intercept_rate * constant;
         let weight = schedule.gamma(k as f64 + 1.0).powf(schedule.r);
         total += weight;
         for (mean, x) in average.iter_mut().zip(&x) {
@@ -456,8 +467,21 @@ fn dense_under_map(problem: &Problem, lane: Lane, data: &Data, drawn: &[usize]) 
     [x, average]
 }
 
-fn with_map(seed: u64, with_values: bool) -> Data {
+/// The lanes, whether rows have values, whether they have margins of their own, and the loss.
+const MAP_CASES: [(usize, bool, bool, Loss); 8] = [
+    (1, false, false, Loss::SquaredHinge),
+    (1, true, false, Loss::SquaredHinge),
+    (3, false, false, Loss::SquaredHinge),
+    (16, true, false, Loss::SquaredHinge),
+    (1, false, true, Loss::SquaredHinge),
+    (16, true, true, Loss::SquaredHinge),
+    (1, true, true, Loss::Hinge),
+    (3, false, true, Loss::Hinge),
+];
+
+fn with_map(seed: u64, with_values: bool, with_margins: bool) -> Data {
     let mut data = Data::new(seed, with_values);
+    data.row_margins = with_margins.then(|| RowMargins::new(12.0));
     data.scales = (0..COLUMNS)
         .map(|_| (0.2 + 2.0 * uniform(&mut data.random)) as f32)
         .collect();
@@ -473,16 +497,17 @@ fn unscaled(mut weights: Weights, scales: &[f32]) -> Weights {
 
 #[test]
 fn the_lazy_step_under_a_diagonal_map() {
-    let problem = tuned(Loss::SquaredHinge);
-    for (count, with_values) in [(1, false), (1, true), (3, false), (16, true)] {
-        let mut data = with_map(7, with_values);
+    for (count, with_values, with_margins, loss) in MAP_CASES {
+        let problem = tuned(loss);
+        let mut data = with_map(7, with_values, with_margins);
         let drawn = data.draw(6000);
         let lanes = lanes(count);
         let wanted = dense_under_map(&problem, lanes[count - 1], &data, &drawn);
         for isa in Isa::available() {
             let mut solver = Solver::new(&problem, &lanes, &[], isa)
                 .unwrap()
-                .with_scales(&data.scales);
+                .with_scales(&data.scales)
+                .with_row_margins(data.row_margins);
             solver.advance(&data.examples(&drawn), &[]);
             for (mut got, wanted) in [solver.last(), solver.average()].into_iter().zip(&wanted) {
                 let got = unscaled(got.remove(count - 1), &data.scales);
@@ -498,14 +523,16 @@ fn the_lazy_step_under_a_diagonal_map() {
 #[test]
 fn a_part_takes_the_loss_steps_of_the_dense_recursion() {
     let constant = Schedule::new(0.02, 0.0, 0.0, 0.0);
-    let problem = problem(Loss::SquaredHinge, 1.0, constant);
-    for (count, with_values) in [(1, false), (1, true), (3, false), (16, true)] {
-        let mut data = with_map(8, with_values);
+    for (count, with_values, with_margins, loss) in MAP_CASES {
+        let problem = problem(loss, 1.0, constant);
+        let mut data = with_map(8, with_values, with_margins);
         let drawn = data.draw(3000);
         let lanes = lanes(count);
         let [wanted, _] = dense_under_map(&problem, lanes[count - 1], &data, &drawn);
         for isa in Isa::available() {
-            let mut part = Part::new(&problem, &lanes, &data.scales, isa).unwrap();
+            let mut part = Part::new(&problem, &lanes, &data.scales, isa)
+                .unwrap()
+                .with_row_margins(data.row_margins);
             part.advance(&data.examples(&drawn), 0.02);
             let start = vec![0.0; COLUMNS * part.width()];
             let mut changes = start.clone();

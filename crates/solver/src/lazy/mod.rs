@@ -22,6 +22,7 @@ mod kernel;
 mod lane_settings;
 mod part;
 mod problem;
+mod row_margins;
 mod scalar;
 mod scaled;
 mod slots;
@@ -31,6 +32,7 @@ mod window;
 pub use kernel::{Isa, Prefetcher};
 pub use part::{Part, SeenLoss};
 pub use problem::{Example, Lane, Problem};
+pub use row_margins::RowMargins;
 pub use scaled::scaled_value;
 use slots::{FROZEN, Slots};
 use window::Window;
@@ -70,6 +72,7 @@ pub struct Solver<'a> {
     penalty_shares: &'a [f32],
     /// The mirror map; empty for the Euclidean one.
     scales: &'a [f32],
+    row_margins: Option<RowMargins>,
     isa: Isa,
     slots: Slots,
     window: Window,
@@ -101,6 +104,7 @@ impl<'a> Solver<'a> {
             lanes: lanes.to_vec(),
             penalty_shares,
             scales: &[],
+            row_margins: None,
             isa,
             slots: Slots::new(problem.columns, Self::width(lanes.len()))?,
             window: Window::open(problem, 0, 1.0),
@@ -132,6 +136,15 @@ impl<'a> Solver<'a> {
     pub fn with_scales(self, scales: &'a [f32]) -> Self {
         assert!(scales.is_empty() || scales.len() == self.problem.columns);
         Self { scales, ..self }
+    }
+
+    /// Gives each row a margin of its own. Without `row_margins`, it is 1 for all.
+    #[must_use]
+    pub fn with_row_margins(self, row_margins: Option<RowMargins>) -> Self {
+        Self {
+            row_margins,
+            ..self
+        }
     }
 
     /// Holds every weight at zero, but those that [`start_from`](Self::start_from) then sets. Only

@@ -9,7 +9,7 @@ use std::io;
 use super::kernel::{self, Isa, PartKernel, Prefetcher};
 use super::lane_settings::{LaneSettings, lane_steps};
 use super::slots::Slots;
-use super::{Example, Lane, MAX_LANES, Problem, Solver};
+use super::{Example, Lane, MAX_LANES, Problem, RowMargins, Solver};
 use crate::Loss;
 
 /// The loss that the rows had when they were drawn, over all lanes.
@@ -28,6 +28,7 @@ pub struct Part<'a> {
     lanes: Vec<Lane>,
     /// The mirror map; empty for the Euclidean one.
     scales: &'a [f32],
+    row_margins: Option<RowMargins>,
     isa: Isa,
     /// A single classifier keeps a column's weight and its scale side by side, so that one load
     /// gets both. Several keep only the weights, two columns in each slot.
@@ -55,11 +56,21 @@ impl<'a> Part<'a> {
             intercept_rate: problem.intercept_rate as f32,
             lanes: lanes.to_vec(),
             scales,
+            row_margins: None,
             isa,
             slots,
             intercepts: [0.0; MAX_LANES],
             seen: SeenLoss::default(),
         })
+    }
+
+    /// Gives each row a margin of its own. Without `row_margins`, it is 1 for all.
+    #[must_use]
+    pub fn with_row_margins(self, row_margins: Option<RowMargins>) -> Self {
+        Self {
+            row_margins,
+            ..self
+        }
     }
 
     /// The numbers that an iterate has for each column.
@@ -124,6 +135,7 @@ impl<'a> Part<'a> {
         let prefetcher = Prefetcher::beside(size_of_val(self.slots.numbers()));
         let lanes = LaneSettings::<W>::new(&self.lanes);
         let loss = self.loss;
+        let row_margins = self.row_margins;
         let mut intercepts: [f32; W] = std::array::from_fn(|lane| self.intercepts[lane]);
         let mut kernel = K::default();
         for (at, row) in rows.iter().enumerate() {
@@ -131,12 +143,13 @@ impl<'a> Part<'a> {
             if let Some(later) = rows.get(at + Prefetcher::AHEAD) {
                 prefetcher.fetch(later);
             }
+            let wanted = row_margins.map_or(1.0, |margins| margins.of(squared_norm));
             let (signs, weights) = lanes.targets(row);
             let mut margins = [0.0; W];
             let mut any_moves = false;
             for lane in 0..W {
                 margins[lane] = signs[lane] * (dots[lane] + intercepts[lane]);
-                any_moves |= (margins[lane] < loss.flat_from()) & (weights[lane] > 0.0);
+                any_moves |= (margins[lane] < loss.flat_from(wanted)) & (weights[lane] > 0.0);
             }
             if !any_moves {
                 continue;
@@ -144,6 +157,7 @@ impl<'a> Part<'a> {
             let mut steps = lane_steps(
                 loss,
                 &margins,
+                wanted,
                 &weights,
                 gamma,
                 squared_norm + self.intercept_rate,
@@ -151,7 +165,7 @@ impl<'a> Part<'a> {
             let mut row_loss = 0.0;
             for lane in 0..W {
                 // The hinge serves for every loss, since only its trend is used.
-                row_loss += weights[lane] * (1.0 - margins[lane]).max(0.0);
+                row_loss += weights[lane] * (wanted - margins[lane]).max(0.0);
                 steps[lane] *= signs[lane];
                 intercepts[lane] += steps[lane] * self.intercept_rate;
             }

@@ -62,6 +62,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     let intercept_rate = problem.intercept_rate as f32;
     let mut intercepts: [f32; W] = std::array::from_fn(|lane| position.intercepts[lane]);
     let mut intercept_sums: [f32; W] = std::array::from_fn(|lane| position.intercept_sums[lane]);
+    let row_margins = solver.row_margins;
     let mut finite = true;
     let mut scaled_values = Vec::new();
 
@@ -69,6 +70,10 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     for (at, row) in rows.iter().enumerate() {
         // The mirror map: the rest of the step is Euclidean in the scaled columns.
         let row = &scaled_row(row, solver.scales, &mut scaled_values);
+        let wanted = match row_margins {
+            Some(margins) => margins.of(squared_norm::<V>(row)),
+            None => 1.0,
+        };
 
         // (5) `γ_k` and `λ_k`. The clock also holds the shrinking of all earlier steps.
         let step = position.step + at as u64;
@@ -94,7 +99,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
             let score = dots[lane] * scale + intercepts[lane];
             margins[lane] = signs[lane] * score;
             finite &= margins[lane].is_finite();
-            any_moves |= (margins[lane] < loss.flat_from()) & (weights[lane] > 0.0);
+            any_moves |= (margins[lane] < loss.flat_from(wanted)) & (weights[lane] > 0.0);
         }
 
         // (3) The loss's part of the update, `x − γ_k g_F`, and (4) the sums behind `x̄`.
@@ -105,7 +110,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
             } else {
                 0.0
             };
-            let mut steps = lane_steps(loss, &margins, &weights, tick.gamma, squared_norm);
+            let mut steps = lane_steps(loss, &margins, wanted, &weights, tick.gamma, squared_norm);
             for lane in 0..W {
                 let length = signs[lane] * steps[lane];
                 intercepts[lane] += length * intercept_rate;
