@@ -15,6 +15,7 @@ mod ranking;
 mod rcv1;
 mod records;
 mod releases;
+mod row_margins;
 mod shipping;
 mod support;
 mod text;

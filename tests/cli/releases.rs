@@ -36,16 +36,22 @@ fn the_tf_idf_recipe_gives_the_rows_of_version_1() {
 
 #[test]
 fn version_1_predicts_and_resumes_as_it_did() {
-    assert_predicts_and_resumes(&with_files_of(1));
+    assert_predicts_and_resumes(&with_files_of(1), &IN_EVERY_VERSION);
 }
 
 #[test]
 fn version_2_predicts_and_resumes_as_it_did() {
-    assert_predicts_and_resumes(&with_files_of(2));
+    let scratch = with_files_of(2);
+    assert_predicts_and_resumes(&scratch, &IN_EVERY_VERSION);
+    assert_predicts_and_resumes(&scratch, &["margins.svm"]);
 }
 
-fn assert_predicts_and_resumes(scratch: &Scratch) {
-    for (name, source) in [("numbers", "numbers.svm"), ("words", "words.csv")] {
+const IN_EVERY_VERSION: [&str; 2] = ["numbers.svm", "words.csv"];
+
+/// Each of the `sources` has its data, model, checkpoint and scores beside it.
+fn assert_predicts_and_resumes(scratch: &Scratch, sources: &[&str]) {
+    for &source in sources {
+        let (name, _) = source.split_once('.').unwrap();
         scratch.run(&format!(
             "train --data {name}.bin --resume {name}.ckpt --checkpoint-dir {name} -o resumed"
         ));

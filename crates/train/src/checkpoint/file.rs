@@ -184,6 +184,9 @@ impl Checkpoint {
         let can_step = has_steppers
             && trajectory.draws != Some(0)
             && trajectory.problem.check().is_ok()
+            && trajectory
+                .row_margins
+                .is_none_or(|margins| margins.typical_squared_norm() > 0.0)
             && trajectory.default_steps > 0
             && trajectory.holdout.is_none_or(|holdout| holdout.of > 1)
             && !matches!(

@@ -5,6 +5,7 @@
 
 use irsmd_data::container::Array;
 use irsmd_model::stored::v2::Model;
+use irsmd_solver::lazy::RowMargins;
 use serde::{Deserialize, Serialize};
 
 use super::{state, v1};
@@ -34,6 +35,7 @@ pub(super) struct State {
 enum MirrorMap {
     Euclidean,
     Diagonal,
+    DiagonalWithRowMargins { typical_squared_norm: f32 },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,14 +64,38 @@ same_fields!(Shortlist, plan::Shortlist: confusions, one_in);
 same_fields!(Rounds, plan::Rounds: parts, part_steps);
 same_fields!(RoundState, state::RoundState: iterate, average, total_weight, coupling, step, loss_limit);
 
+impl MirrorMap {
+    fn of(trajectory: &plan::Trajectory) -> Option<Self> {
+        Some(
+            match (trajectory.settings.mirror_map?, trajectory.row_margins) {
+                (settings::MirrorMap::Euclidean, _) => Self::Euclidean,
+                (settings::MirrorMap::Diagonal, None) => Self::Diagonal,
+                (settings::MirrorMap::Diagonal, Some(margins)) => Self::DiagonalWithRowMargins {
+                    typical_squared_norm: margins.typical_squared_norm(),
+                },
+            },
+        )
+    }
+
+    fn restore(self, trajectory: &mut plan::Trajectory) {
+        trajectory.settings.mirror_map = Some(match self {
+            Self::Euclidean => settings::MirrorMap::Euclidean,
+            Self::Diagonal | Self::DiagonalWithRowMargins { .. } => settings::MirrorMap::Diagonal,
+        });
+        if let Self::DiagonalWithRowMargins {
+            typical_squared_norm,
+        } = self
+        {
+            trajectory.row_margins = Some(RowMargins::new(typical_squared_norm));
+        }
+    }
+}
+
 impl From<state::State> for State {
     fn from(state: state::State) -> Self {
         let trajectory = &state.plan.trajectory;
         Self {
-            mirror_map: trajectory.settings.mirror_map.map(|map| match map {
-                settings::MirrorMap::Euclidean => MirrorMap::Euclidean,
-                settings::MirrorMap::Diagonal => MirrorMap::Diagonal,
-            }),
+            mirror_map: MirrorMap::of(trajectory),
             weight_budget: trajectory.weight_budget,
             draws: trajectory.draws,
             rounds: trajectory.rounds.map(Into::into),
@@ -89,10 +115,9 @@ impl State {
         state.round = self.round.map(Into::into);
         state.blocks_done = self.blocks_done;
         let trajectory = &mut state.plan.trajectory;
-        trajectory.settings.mirror_map = self.mirror_map.map(|map| match map {
-            MirrorMap::Euclidean => settings::MirrorMap::Euclidean,
-            MirrorMap::Diagonal => settings::MirrorMap::Diagonal,
-        });
+        if let Some(mirror_map) = self.mirror_map {
+            mirror_map.restore(trajectory);
+        }
         trajectory.weight_budget = self.weight_budget;
         trajectory.draws = self.draws;
         trajectory.rounds = self.rounds.map(Into::into);

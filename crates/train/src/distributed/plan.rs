@@ -3,7 +3,7 @@
 use irsmd_data::wording::Setting;
 use irsmd_data::{Features, Weighting};
 use irsmd_model::{Classifier, Task};
-use irsmd_solver::lazy::Problem;
+use irsmd_solver::lazy::{Problem, RowMargins};
 
 use super::round::Round;
 use super::run::Run;
@@ -72,6 +72,7 @@ pub(super) struct RoundsPlan {
     pub survey: Survey,
     pub defaults: Defaults,
     pub problem: Problem,
+    row_margins: Option<RowMargins>,
     pub steps: u64,
     rounds: u32,
     rows: f64,
@@ -97,8 +98,10 @@ impl RoundsPlan {
             rows,
             weighted_rows: rows,
             is_compact_text: totals.features.recipe.weighting == Weighting::Compact,
+            is_shortlisted: false,
             columns: survey.rows.iter().filter(|&&rows| rows > 0).count(),
             entries: survey.rows.iter().copied().map(f64::from).sum(),
+            given_squared_norm: survey.given_squared_norm,
             squared_norm: survey.curvatures.iter().copied().map(f64::from).sum(),
         };
         if shape.squared_norm == 0.0 {
@@ -139,6 +142,7 @@ impl RoundsPlan {
         listed.push(("parts".into(), part_count.to_string()));
         listed.push((Setting::Rounds.key().into(), rounds.to_string()));
         Ok(Self {
+            row_margins: defaults.row_margins(&shape),
             survey,
             defaults,
             problem,
@@ -183,10 +187,21 @@ impl RoundsPlan {
         let support = classifiers.iter().map(|own| own.columns.clone()).collect();
         let first = Round {
             support: Some(support),
+            row_margins: self.refit_margins(classifiers),
             seed: self.seed.wrapping_add(steps),
             ..self.first_round(problem, steps, rounds)
         };
         Run::new(combination, first, standings, rounds, steps)
+    }
+
+    /// A refit sees only the columns of the `classifiers`, so its typical row is shorter.
+    fn refit_margins(&self, classifiers: &[Classifier]) -> Option<RowMargins> {
+        self.row_margins?;
+        let columns = classifiers.iter().flat_map(|own| &own.columns);
+        let squares: f32 = columns
+            .map(|&column| self.survey.curvatures[column as usize])
+            .sum();
+        (squares > 0.0).then(|| RowMargins::new(squares / classifiers.len() as f32))
     }
 
     fn combination(&self, problem: &Problem) -> Combination {
@@ -196,6 +211,7 @@ impl RoundsPlan {
     fn first_round(&self, problem: Problem, steps: u64, rounds: u32) -> Round {
         Round {
             problem,
+            row_margins: self.row_margins,
             positive_weights: self.positive_weights.clone(),
             scales: self.survey.scales.clone(),
             support: None,

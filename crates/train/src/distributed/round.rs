@@ -2,7 +2,7 @@
 
 use irsmd_data::wording::Wording;
 use irsmd_solver::Stream;
-use irsmd_solver::lazy::{Isa, Lane, MAX_LANES, Part, Problem};
+use irsmd_solver::lazy::{Isa, Lane, MAX_LANES, Part, Problem, RowMargins};
 use serde::{Deserialize, Serialize};
 
 use super::share::{Share, score};
@@ -19,6 +19,7 @@ const PROBED_ROWS: usize = 1000;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Round {
     pub problem: Problem,
+    pub row_margins: Option<RowMargins>,
     /// For each classifier, the weight of its own rows.
     pub positive_weights: Vec<f32>,
     /// The mirror map.
@@ -102,7 +103,8 @@ impl Round {
             ..self.problem.clone()
         };
         let part = Part::new(&problem, block.lanes, &block.scales, Isa::best())
-            .map_err(|fault| Fault::NoMemory(fault).worded(Wording::default()))?;
+            .map_err(|fault| Fault::NoMemory(fault).worded(Wording::default()))?
+            .with_row_margins(self.row_margins);
 
         // A part keeps the lanes of a column side by side. The intercepts follow the columns.
         let width = part.width();

@@ -58,6 +58,8 @@ pub(super) struct Survey {
     pub norms: Vec<f32>,
     /// The mean of each column's squared entry over the drawn rows.
     pub curvatures: Vec<f32>,
+    /// The mean squared norm of the rows before the map.
+    pub given_squared_norm: f64,
 }
 
 impl Survey {
@@ -89,6 +91,8 @@ impl Survey {
         let curvature = |(squares, scale)| squares * scale / all_rows as f32 * scale;
         Self {
             rows,
+            given_squared_norm: squares.iter().copied().map(f64::from).sum::<f64>()
+                / all_rows as f64,
             norms: products(&norms, &scales),
             curvatures: weighted_squares
                 .iter()

@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use irsmd_solver::Stream;
-use irsmd_solver::lazy::{Example, Isa, Lane, Part, Problem, Solver, Weights};
+use irsmd_solver::lazy::{Example, Isa, Lane, Part, Solver, Weights};
 use rayon::prelude::*;
 
 use super::combination::{Changes, Combination, Standing};
 use super::feed::{Draws, RowStream};
 use crate::fault::{Fault, Result};
-use crate::plan::{Rounds, ScaledData};
+use crate::plan::{Rounds, ScaledData, Trajectory};
 
 /// A part's most steps between two pauses.
 const PAUSE_STEPS: u64 = 1 << 16;
@@ -97,14 +97,16 @@ pub(crate) struct InRounds<'a> {
 impl<'a> InRounds<'a> {
     pub(super) fn new(
         data: &'a ScaledData<'a>,
-        draws: Draws,
+        trajectory: &Trajectory,
         rounds: Rounds,
-        problem: &Problem,
         lanes: &[Lane],
         isa: Isa,
     ) -> Result<Self> {
+        let problem = &trajectory.problem;
+        let draws = Draws::along(trajectory);
         let worker = |number| {
             let part = Part::new(problem, lanes, &data.scales, isa).map_err(Fault::NoMemory)?;
+            let part = part.with_row_margins(trajectory.row_margins);
             let rows = RowStream::new(data, draws.of_part(number, rounds.parts), Stream::Loss, 0);
             Ok(Worker::new(part, rows))
         };

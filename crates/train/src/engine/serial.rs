@@ -2,12 +2,12 @@
 
 use irsmd_model::Classifier;
 use irsmd_solver::Stream;
-use irsmd_solver::lazy::{Example, Isa, Lane, MAX_LANES, Problem, Solver};
+use irsmd_solver::lazy::{Example, Isa, Lane, MAX_LANES, Solver};
 use rayon::prelude::*;
 
 use super::feed::{Draws, RowStream};
 use crate::fault::{Fault, Result};
-use crate::plan::ScaledData;
+use crate::plan::{ScaledData, Trajectory};
 
 /// The most steps between two pauses.
 const BATCH_STEPS: usize = 16_384;
@@ -57,11 +57,11 @@ pub(crate) struct Serial<'a> {
 impl<'a> Serial<'a> {
     pub(super) fn new(
         data: &'a ScaledData<'a>,
-        draws: Draws,
-        problem: &Problem,
+        trajectory: &Trajectory,
         lanes: &[Lane],
         isa: Isa,
     ) -> Result<Self> {
+        let problem = &trajectory.problem;
         let shares = if problem.sampled_penalty {
             data.penalty_shares()
         } else {
@@ -70,11 +70,12 @@ impl<'a> Serial<'a> {
         let mut solvers = Vec::new();
         for block in lanes.chunks(MAX_LANES) {
             let solver = Solver::new(problem, block, shares, isa).map_err(Fault::NoMemory)?;
-            solvers.push(solver.with_scales(&data.scales));
+            let solver = solver.with_scales(&data.scales);
+            solvers.push(solver.with_row_margins(trajectory.row_margins));
         }
         Ok(Self {
             data,
-            draws,
+            draws: Draws::along(trajectory),
             sampled_penalty: problem.sampled_penalty,
             solvers,
             feed: None,

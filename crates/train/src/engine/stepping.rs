@@ -6,7 +6,6 @@ use irsmd_model::{Classifier, prune};
 use irsmd_solver::lazy::{Isa, Lane, Solver};
 use rayon::prelude::*;
 
-use super::feed::Draws;
 use super::in_rounds::InRounds;
 use super::serial::Serial;
 use crate::fault::Result;
@@ -52,13 +51,11 @@ impl<'a> Engine<'a> {
         lanes: &[Lane],
         isa: Isa,
     ) -> Result<Self> {
-        let draws = Draws::along(trajectory);
-        let problem = &trajectory.problem;
         let stepper = match trajectory.rounds {
             Some(rounds) => {
-                Stepper::InRounds(InRounds::new(data, draws, rounds, problem, lanes, isa)?.into())
+                Stepper::InRounds(InRounds::new(data, trajectory, rounds, lanes, isa)?.into())
             }
-            None => Stepper::Serial(Serial::new(data, draws, problem, lanes, isa)?.into()),
+            None => Stepper::Serial(Serial::new(data, trajectory, lanes, isa)?.into()),
         };
         Ok(Self { data, stepper })
     }
@@ -72,13 +69,7 @@ impl<'a> Engine<'a> {
         support: &[Classifier],
         isa: Isa,
     ) -> Result<Self> {
-        let mut serial = Serial::new(
-            data,
-            Draws::along(trajectory),
-            &trajectory.problem,
-            lanes,
-            isa,
-        )?;
+        let mut serial = Serial::new(data, trajectory, lanes, isa)?;
         serial.restrict_to(support);
         Ok(Self {
             data,

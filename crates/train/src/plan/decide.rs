@@ -43,13 +43,29 @@ impl Plan {
         let draws = copies.as_ref().map(|copies| copies.draws);
         let epoch = draws.map_or(data.rows(), |draws| draws as usize);
 
+        // Which rows each label sees.
+        let classifiers = targets.detected.len();
+        let mut shape = Shape::of(data, copies.as_deref());
+        let sampling = given
+            .sampling
+            .unwrap_or_else(|| default_sampling(data, given, reporter));
+        let mut shortlist = None;
+        if given.allows_shortlist()
+            && sampling != Sampling::Blocks
+            && Shortlist::is_worthwhile(&shape, classifiers)
+        {
+            shortlist = Some(Shortlist::for_labels(classifiers));
+            shape.is_shortlisted = true;
+            reporter.note(Note::Shortlisted {
+                labels: classifiers,
+            });
+        }
+
         // For how long. The schedule is anchored at the default length and not at the chosen one,
         // so that a longer run extends a shorter one.
         let loss = given.loss.unwrap_or_default();
         let mirror_map = given.mirror_map_or_default();
-        let classifiers = targets.detected.len();
-        let mut shape = Shape::of(data, copies.as_deref());
-        let mut defaults = Defaults::of(targets.task, given, &shape, classifiers);
+        let defaults = Defaults::of(targets.task, given, &shape, classifiers);
         let mut default_steps = defaults.steps(epoch as f64) as u64;
         let mut rounds = None;
         if classifiers <= MAX_LANES && given.allows_rounds() && !is_out_of_scale(data) {
@@ -64,21 +80,7 @@ impl Plan {
             None => default_steps,
         };
 
-        // On which rows.
-        let sampling = given
-            .sampling
-            .unwrap_or_else(|| default_sampling(data, given, reporter));
-        let mut shortlist = None;
-        if given.allows_shortlist()
-            && sampling != Sampling::Blocks
-            && Shortlist::is_worthwhile(&shape, classifiers)
-        {
-            shortlist = Some(Shortlist::for_labels(classifiers));
-            defaults.adapt_to_shortlists();
-            reporter.note(Note::Shortlisted {
-                labels: classifiers,
-            });
-        }
+        // Which rows are held out.
         let holdout = if given.patience.is_some() && valid.is_none() {
             Some(Holdout::for_patience(data.rows()))
         } else if given.no_calibration || given.is_paper() {
@@ -125,6 +127,7 @@ impl Plan {
             fingerprint: data.fingerprint(),
             task: targets.task,
             problem,
+            row_margins: defaults.row_margins(&shape),
             lanes: lanes(data, &targets, draws.is_some()),
             thresholds: thresholds(data, &targets, loss),
             labels: targets.names,

@@ -2,7 +2,7 @@
 
 use irsmd_data::{Dataset, Weighting};
 use irsmd_model::Task;
-use irsmd_solver::lazy::Problem;
+use irsmd_solver::lazy::{Problem, RowMargins};
 use irsmd_solver::{Loss, Schedule};
 
 use super::copies::Copies;
@@ -23,23 +23,35 @@ pub(crate) struct Shape {
     pub columns: usize,
     /// Whether the rows come from the compact text recipe.
     pub is_compact_text: bool,
+    /// Whether each label sees only a shortlist of the rows.
+    pub is_shortlisted: bool,
     pub entries: f64,
+    /// The mean squared norm of the rows as they are given.
+    pub given_squared_norm: f64,
     /// `ρ²`
     pub squared_norm: f64,
 }
 
 impl Shape {
-    /// The squared norm is left at 1, until the columns have their scales.
+    /// Without shortlists. The squared norm is left at 1, until the columns have their scales.
     pub(super) fn of(data: &Dataset, copies: Option<&Copies>) -> Self {
         let rows = data.rows() as f64;
+        let square = |&norm: &f32| f64::from(norm).powi(2);
         Self {
             rows,
             weighted_rows: copies.map_or(rows, |copies| copies.rows),
             columns: data.features().names.len(),
             entries: data.nonzeros() as f64,
+            is_shortlisted: false,
             is_compact_text: data.features().recipe.weighting == Weighting::Compact,
+            given_squared_norm: data.column_norms().iter().map(square).sum::<f64>() / rows,
             squared_norm: 1.0,
         }
+    }
+
+    /// Whether each row has been divided by its length, as in tf-idf and the compact recipe.
+    fn is_normalised(&self) -> bool {
+        self.is_compact_text || (0.9..1.1).contains(&self.given_squared_norm)
     }
 }
 
@@ -56,6 +68,7 @@ pub(crate) struct Defaults {
     l2: f64,
     /// The intercept's rate over `ρ²`.
     intercept_rate: f64,
+    has_row_margins: bool,
     pub tail: f64,
     /// Pruning also keeps no more weights than this.
     pub weight_budget: Option<usize>,
@@ -64,8 +77,14 @@ pub(crate) struct Defaults {
 impl Defaults {
     pub(crate) fn of(task: Task, settings: &Settings, shape: &Shape, classifiers: usize) -> Self {
         let mut defaults = Self::euclidean(task, shape.weighted_rows, classifiers);
+        let loss = settings.loss.unwrap_or_default();
         if settings.mirror_map_or_default() == MirrorMap::Diagonal {
             defaults.adapt_to_the_map(task);
+            // The map evens out the columns, and margins the rows. A block on a shortlist sees
+            // only some of a row's columns, and so not its length.
+            if loss.has_margin() && !shape.is_normalised() && !shape.is_shortlisted {
+                defaults.adapt_to_row_margins();
+            }
         }
         if shape.is_compact_text {
             defaults.adapt_to_text(task, shape, classifiers);
@@ -77,16 +96,12 @@ impl Defaults {
             defaults.last_gamma = 0.3;
             defaults.tail *= 0.02;
         }
-        // With few columns the noise of long steps is most of the error, and short ones suffice.
-        let steps = defaults.steps(shape.rows);
-        defaults.last_gamma = defaults
-            .last_gamma
-            .min(3.0 * (shape.columns as f64 / steps).sqrt());
+        defaults.shorten_steps_for_few_columns(shape);
         defaults.intercept_rate = defaults.intercept_rate.max(1.0 / shape.columns as f64);
         // A model of few columns is small already, so pruning could only cost it accuracy.
         defaults.tail *= (shape.columns as f64 / 1000.0).min(1.0);
         // A flatter loss takes longer steps, and is balanced by a weaker penalty.
-        let (step_factor, penalty_factor) = match settings.loss.unwrap_or_default() {
+        let (step_factor, penalty_factor) = match loss {
             Loss::Hinge => (2.0, 0.8),
             Loss::Logistic => (25.0 / 3.0, 0.35),
             _ => (1.0, 1.0),
@@ -94,6 +109,9 @@ impl Defaults {
         defaults.last_gamma *= step_factor;
         defaults.l1 *= penalty_factor;
         defaults.l2 *= penalty_factor;
+        if shape.is_shortlisted {
+            defaults.adapt_to_shortlists();
+        }
         defaults
     }
 
@@ -121,6 +139,7 @@ impl Defaults {
             l1,
             l2: 0.4,
             intercept_rate: 0.01,
+            has_row_margins: false,
             tail,
             weight_budget: None,
         }
@@ -137,6 +156,12 @@ impl Defaults {
         } else {
             self.epochs = 3.0;
         }
+    }
+
+    /// Long rows ask for more, which gives more columns a weight.
+    fn adapt_to_row_margins(&mut self) {
+        self.has_row_margins = true;
+        self.l1 *= 1.15;
     }
 
     /// Chosen by cross-validation on the training rows of ten text sets.
@@ -161,8 +186,14 @@ impl Defaults {
         self.weight_budget = Some((16.0 * rows).max(160_000.0) as usize);
     }
 
+    /// With few columns the noise of long steps is most of the error, and short ones suffice.
+    fn shorten_steps_for_few_columns(&mut self, shape: &Shape) {
+        let unit = (shape.columns as f64 / self.steps(shape.rows)).sqrt();
+        self.last_gamma = self.last_gamma.min(3.0 * unit);
+    }
+
     /// A sampled row stands for many, so its steps are noisier.
-    pub(crate) fn adapt_to_shortlists(&mut self) {
+    fn adapt_to_shortlists(&mut self) {
         self.last_gamma /= 4.0;
         self.intercept_rate *= 4.0;
         // Each of so many labels has few rows, and much of what they say is in terms seen once.
@@ -176,6 +207,12 @@ impl Defaults {
         let crowd = (parts / 16.0).sqrt().min(1.0);
         self.epochs *= 1.0 + 2.0 * crowd;
         self.last_gamma *= 0.6 * crowd;
+    }
+
+    /// None if every row has the margin 1.
+    pub(crate) fn row_margins(&self, shape: &Shape) -> Option<RowMargins> {
+        self.has_row_margins
+            .then(|| RowMargins::new(shape.squared_norm as f32))
     }
 
     /// The default length.

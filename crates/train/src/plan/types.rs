@@ -5,7 +5,7 @@ use std::sync::Arc;
 use irsmd_data::{Dataset, SeenIndices};
 use irsmd_model::{Calibration, Classifier, Description, Model, Task, prune};
 use irsmd_solver::Order;
-use irsmd_solver::lazy::{Lane, Problem};
+use irsmd_solver::lazy::{Lane, Problem, RowMargins};
 
 use super::copies::Copies;
 use super::holdout::Holdout;
@@ -38,6 +38,8 @@ pub(crate) struct Trajectory {
     pub task: Task,
     pub labels: Vec<String>,
     pub problem: Problem,
+    /// None if every row has the margin 1.
+    pub row_margins: Option<RowMargins>,
     /// One for each classifier.
     pub lanes: Vec<Lane>,
     /// One for each lane of a multilabel model.

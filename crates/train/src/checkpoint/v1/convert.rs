@@ -96,6 +96,7 @@ impl v1::Trajectory {
             seed: self.seed,
             default_steps: self.default_steps,
             holdout: self.holdout.map(Into::into),
+            row_margins: None,
             draws: None,
             shortlist: None,
             weight_budget: None,
