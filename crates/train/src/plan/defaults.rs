@@ -49,9 +49,13 @@ impl Shape {
         }
     }
 
-    /// Whether each row has been divided by its length, as in tf-idf and the compact recipe.
-    fn is_normalised(&self) -> bool {
-        self.is_compact_text || (0.9..1.1).contains(&self.given_squared_norm)
+    /// Whether the solver gets rows of few terms and of many, whose scores differ in size.
+    fn has_uneven_rows(&self) -> bool {
+        let is_dense = 2.0 * self.entries > self.rows * self.columns as f64;
+        // Such rows have been divided by their length.
+        let is_normalised = self.is_compact_text || (0.9..1.1).contains(&self.given_squared_norm);
+        // A block on a shortlist sees only some of a row's columns, and so not its length.
+        !is_dense && !is_normalised && !self.is_shortlisted
     }
 }
 
@@ -80,9 +84,8 @@ impl Defaults {
         let loss = settings.loss.unwrap_or_default();
         if settings.mirror_map_or_default() == MirrorMap::Diagonal {
             defaults.adapt_to_the_map(task);
-            // The map evens out the columns, and margins the rows. A block on a shortlist sees
-            // only some of a row's columns, and so not its length.
-            if loss.has_margin() && !shape.is_normalised() && !shape.is_shortlisted {
+            // The map evens out the columns, and margins the rows.
+            if loss.has_margin() && shape.has_uneven_rows() {
                 defaults.adapt_to_row_margins();
             }
         }
