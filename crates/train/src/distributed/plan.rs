@@ -187,21 +187,12 @@ impl RoundsPlan {
         let support = classifiers.iter().map(|own| own.columns.clone()).collect();
         let first = Round {
             support: Some(support),
-            row_margins: self.refit_margins(classifiers),
+            // A part then sees only some of a row's columns, and so not its length.
+            row_margins: None,
             seed: self.seed.wrapping_add(steps),
             ..self.first_round(problem, steps, rounds)
         };
         Run::new(combination, first, standings, rounds, steps)
-    }
-
-    /// A refit sees only the columns of the `classifiers`, so its typical row is shorter.
-    fn refit_margins(&self, classifiers: &[Classifier]) -> Option<RowMargins> {
-        self.row_margins?;
-        let columns = classifiers.iter().flat_map(|own| &own.columns);
-        let squares: f32 = columns
-            .map(|&column| self.survey.curvatures[column as usize])
-            .sum();
-        (squares > 0.0).then(|| RowMargins::new(squares / classifiers.len() as f32))
     }
 
     fn combination(&self, problem: &Problem) -> Combination {
