@@ -2,13 +2,12 @@
 //! validation on the way.
 
 use std::ops::{ControlFlow, Range};
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use irsmd_data::Dataset;
 use irsmd_model::{Classifier, Metrics, Model};
 
-use crate::checkpoint::{Checkpoint, CheckpointWriter, Progress, Snapshot};
+use crate::checkpoint::{Checkpoint, Progress, Snapshot, Trail};
 use crate::engine::{Engine, Hardware, Stop, Watcher};
 use crate::events::{Event, Reporter};
 use crate::fault::{Fault, Result};
@@ -49,7 +48,7 @@ pub(crate) struct MainRun<'a, 'o> {
     plan: &'a Plan,
     scaled: &'a ScaledData<'a>,
     valid: Option<&'a Dataset>,
-    writer: Option<&'a mut CheckpointWriter>,
+    trail: Trail<'a>,
     hardware: Hardware,
     reporter: &'a mut Reporter<'o>,
     /// The classifiers of the batches that are done.
@@ -58,7 +57,6 @@ pub(crate) struct MainRun<'a, 'o> {
     batch: Range<usize>,
     calibrator: Calibrator<'a>,
     losses: LossHistory,
-    latest_checkpoint: Option<PathBuf>,
     time_aside: Duration,
 }
 
@@ -67,7 +65,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
         plan: &'a Plan,
         scaled: &'a ScaledData<'a>,
         valid: Option<&'a Dataset>,
-        writer: Option<&'a mut CheckpointWriter>,
+        trail: Trail<'a>,
         hardware: Hardware,
         reporter: &'a mut Reporter<'o>,
     ) -> Self {
@@ -75,14 +73,13 @@ impl<'a, 'o> MainRun<'a, 'o> {
             plan,
             scaled,
             valid,
-            writer,
+            trail,
             hardware,
             reporter,
             finished: Vec::new(),
             batch: 0..0,
             calibrator: Calibrator::new(scaled.data, &plan.trajectory),
             losses: LossHistory::default(),
-            latest_checkpoint: None,
             time_aside: Duration::ZERO,
         }
     }
@@ -120,7 +117,6 @@ impl<'a, 'o> MainRun<'a, 'o> {
 
     /// Takes what `checkpoint` has finished. Returns none if the run must start again.
     fn take_over<'c>(&mut self, checkpoint: &'c Checkpoint) -> Result<Option<&'c Checkpoint>> {
-        self.latest_checkpoint = Some(checkpoint.path().into());
         let earlier = checkpoint.plan();
         let ends_alike = earlier.steps == self.plan.steps && earlier.tail() == self.plan.tail();
         if checkpoint.lanes().start > 0 && !ends_alike {
@@ -159,7 +155,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
         };
         match stop {
             Stop::Interrupted => return Err(self.interrupted(engine)),
-            Stop::NotFinite => return Err(self.not_finite(engine)),
+            Stop::NotFinite => return Err(self.trail.not_finite(engine.step())),
             Stop::Converged if engine.step() < self.plan.steps => {
                 self.reporter.note(Note::StoppedEarly)
             }
@@ -215,7 +211,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
     fn classifiers(&self, engine: &Engine<'_>, tail: f64) -> Result<Vec<Classifier>> {
         engine
             .classifiers(tail)
-            .ok_or_else(|| self.not_finite(engine))
+            .ok_or_else(|| self.trail.not_finite(engine.step()))
     }
 
     fn has_converged(&self) -> bool {
@@ -271,7 +267,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
     }
 
     fn write_checkpoint(&mut self, engine: &Engine<'_>) -> Result<()> {
-        if self.writer.is_none() {
+        if !self.trail.is_kept() {
             return Ok(());
         }
         let mut classifiers = self.finished.clone();
@@ -291,39 +287,21 @@ impl<'a, 'o> MainRun<'a, 'o> {
             held_scores: &self.calibrator.scores,
             losses: self.losses,
         };
-        if let Some(writer) = &mut self.writer {
-            let path = writer.write(&snapshot)?;
-            self.reporter.tell(Event::Checkpointed(&path));
-            self.latest_checkpoint = Some(path);
-        }
-        Ok(())
+        self.trail.write(&snapshot, self.reporter)
     }
 
     /// Writes a last checkpoint, and gives the fault that ends the run.
     fn interrupted(&mut self, engine: &Engine<'_>) -> Fault {
         match self.write_checkpoint(engine) {
-            Ok(()) => Fault::Stopped {
-                step: engine.step(),
-                checkpoint: self.latest_checkpoint.clone(),
-            },
+            Ok(()) => self.trail.stopped(engine.step()),
             Err(fault) => fault,
-        }
-    }
-
-    fn not_finite(&self, engine: &Engine<'_>) -> Fault {
-        Fault::NotFinite {
-            step: engine.step(),
-            checkpoint: self.latest_checkpoint.clone(),
         }
     }
 }
 
 impl Watcher for MainRun<'_, '_> {
     fn next_pause(&self, step: u64) -> Option<u64> {
-        let checkpoint = self
-            .writer
-            .as_ref()
-            .and_then(|writer| writer.next_step(step));
+        let checkpoint = self.trail.next_step(step);
         let validation = self
             .validation_interval()
             .map(|steps| (step / steps + 1) * steps);
@@ -347,11 +325,7 @@ impl Watcher for MainRun<'_, '_> {
             return Ok(ControlFlow::Break(Stop::Interrupted));
         }
         let is_last = step == self.plan.steps || self.has_converged();
-        if self
-            .writer
-            .as_ref()
-            .is_some_and(|writer| writer.is_due(step, is_last))
-        {
+        if self.trail.is_due(step, is_last) {
             self.write_checkpoint(engine)?;
         }
         self.time_aside += paused.elapsed();

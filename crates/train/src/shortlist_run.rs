@@ -1,14 +1,13 @@
 //! The run that gives the model, if each block of labels has a shortlist of rows. Blocks take
 //! moments, so checkpoints fall between them.
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use irsmd_model::{Classifier, Model};
 
-use crate::checkpoint::{Checkpoint, CheckpointWriter, Progress, Snapshot};
+use crate::checkpoint::{Checkpoint, Progress, Snapshot, Trail};
 use crate::engine::Hardware;
-use crate::events::{Event, Reporter};
+use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::main_run::Outcome;
 use crate::note::Note;
@@ -19,7 +18,7 @@ use crate::shortlist::{Blocks, Goal};
 pub(crate) struct ShortlistRun<'a, 'o> {
     plan: &'a Plan,
     scaled: &'a ScaledData<'a>,
-    writer: Option<&'a mut CheckpointWriter>,
+    trail: Trail<'a>,
     hardware: Hardware,
     reporter: &'a mut Reporter<'o>,
     /// One for each lane; empty until its block is done.
@@ -27,7 +26,6 @@ pub(crate) struct ShortlistRun<'a, 'o> {
     blocks_done: usize,
     /// The share of the plan's steps that those blocks stand for.
     step: u64,
-    latest_checkpoint: Option<PathBuf>,
     time_aside: Duration,
 }
 
@@ -35,20 +33,19 @@ impl<'a, 'o> ShortlistRun<'a, 'o> {
     pub(crate) fn new(
         plan: &'a Plan,
         scaled: &'a ScaledData<'a>,
-        writer: Option<&'a mut CheckpointWriter>,
+        trail: Trail<'a>,
         hardware: Hardware,
         reporter: &'a mut Reporter<'o>,
     ) -> Self {
         Self {
             plan,
             scaled,
-            writer,
+            trail,
             hardware,
             reporter,
             classifiers: vec![Classifier::default(); plan.trajectory.lanes.len()],
             blocks_done: 0,
             step: 0,
-            latest_checkpoint: None,
             time_aside: Duration::ZERO,
         }
     }
@@ -94,7 +91,6 @@ impl<'a, 'o> ShortlistRun<'a, 'o> {
     }
 
     fn take_over(&mut self, checkpoint: &Checkpoint) -> Result<()> {
-        self.latest_checkpoint = Some(checkpoint.path().into());
         let earlier = checkpoint.plan();
         if earlier.steps != self.plan.steps || earlier.keep_all != self.plan.keep_all {
             self.reporter.note(Note::StartsAgain);
@@ -121,10 +117,7 @@ impl<'a, 'o> ShortlistRun<'a, 'o> {
         let step_after =
             |done: usize| (u128::from(plan.steps) * done as u128 / blocks.count() as u128) as u64;
         while self.blocks_done < blocks.count() {
-            let due = self
-                .writer
-                .as_ref()
-                .and_then(|writer| writer.next_step(self.step));
+            let due = self.trail.next_step(self.step);
             let mut batch = blocks.batch_from(self.blocks_done);
             let is_due_after = |done: usize| due.is_some_and(|due| step_after(done) >= due);
             if let Some(last) = batch.clone().find(|&block| is_due_after(block + 1)) {
@@ -143,12 +136,7 @@ impl<'a, 'o> ShortlistRun<'a, 'o> {
                 return Err(self.interrupted());
             }
             let is_last = self.blocks_done == blocks.count();
-            if is_due_after(batch.end)
-                || self
-                    .writer
-                    .as_ref()
-                    .is_some_and(|writer| writer.is_due(self.step, is_last))
-            {
+            if is_due_after(batch.end) || self.trail.is_due(self.step, is_last) {
                 self.write_checkpoint()?;
             }
         }
@@ -156,11 +144,11 @@ impl<'a, 'o> ShortlistRun<'a, 'o> {
     }
 
     fn write_checkpoint(&mut self) -> Result<()> {
-        let Some(writer) = &mut self.writer else {
+        if !self.trail.is_kept() {
             return Ok(());
-        };
+        }
         let paused = Instant::now();
-        let path = writer.write(&Snapshot {
+        let snapshot = Snapshot {
             model: self
                 .plan
                 .model(self.classifiers.clone(), self.step, None, self.scaled.data),
@@ -170,9 +158,8 @@ impl<'a, 'o> ShortlistRun<'a, 'o> {
             progress: Progress::Blocks(self.blocks_done),
             held_scores: &[],
             losses: LossHistory::default(),
-        })?;
-        self.reporter.tell(Event::Checkpointed(&path));
-        self.latest_checkpoint = Some(path);
+        };
+        self.trail.write(&snapshot, self.reporter)?;
         self.time_aside += paused.elapsed();
         Ok(())
     }
@@ -180,10 +167,7 @@ impl<'a, 'o> ShortlistRun<'a, 'o> {
     /// Writes a last checkpoint, and gives the fault that ends the run.
     fn interrupted(&mut self) -> Fault {
         match self.write_checkpoint() {
-            Ok(()) => Fault::Stopped {
-                step: self.step,
-                checkpoint: self.latest_checkpoint.clone(),
-            },
+            Ok(()) => self.trail.stopped(self.step),
             Err(fault) => fault,
         }
     }

@@ -10,7 +10,7 @@ use irsmd_data::{Dataset, memory};
 use irsmd_model::{Metrics, Model};
 use irsmd_solver::lazy::Isa;
 
-use crate::checkpoint::{Checkpoint, CheckpointWriter, Checkpoints};
+use crate::checkpoint::{Checkpoint, CheckpointWriter, Checkpoints, Trail};
 use crate::engine::Hardware;
 use crate::error::Error;
 use crate::events::{Event, Reporter};
@@ -182,10 +182,12 @@ impl<'a> Trainer<'a> {
         let valid = held_out.as_ref().or(self.valid);
 
         // Train, calibrate and prune.
+        let trail = Trail::new(writer.as_mut(), self.resume);
         let outcome = match plan.trajectory.shortlist {
-            None => MainRun::new(&plan, &data, valid, writer.as_mut(), hardware, reporter)
-                .train(self.resume)?,
-            Some(shortlist) => ShortlistRun::new(&plan, &data, writer.as_mut(), hardware, reporter)
+            None => {
+                MainRun::new(&plan, &data, valid, trail, hardware, reporter).train(self.resume)?
+            }
+            Some(shortlist) => ShortlistRun::new(&plan, &data, trail, hardware, reporter)
                 .train(shortlist, self.resume)?,
         };
         let model = outcome.model;

@@ -21,6 +21,7 @@ mod file;
 mod folder;
 mod listing;
 mod state;
+mod trail;
 mod v1;
 mod v2;
 
@@ -29,3 +30,4 @@ pub(crate) use file::{Progress, Snapshot};
 pub(crate) use folder::CheckpointWriter;
 pub use folder::Checkpoints;
 pub use listing::checkpoints_in;
+pub(crate) use trail::Trail;
