@@ -32,7 +32,7 @@ mod records;
 
 pub use collect::{Consumer, Opened, Record, from_texts, ingest, load, stream};
 #[doc(hidden)]
-pub use collect::{MAX_VOCABULARY, choose_vocabulary};
+pub use collect::{MAX_VOCABULARY, choose_vocabulary, text_features};
 #[doc(hidden)]
 pub use containers::parquet::{AddedColumn, CellKind, Parquet, ParquetCopy};
 pub use error::{Error, Result};

@@ -1,7 +1,7 @@
 //! The terms of a run on text that lies on several machines.
 
 use irsmd_data::{Features, Names};
-use irsmd_ingest::{Options, choose_vocabulary};
+use irsmd_ingest::{Options, choose_vocabulary, text_features};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 
@@ -16,16 +16,7 @@ impl Vocabulary {
     /// Of just these `terms`, in their order.
     #[new]
     fn new(terms: Vec<PyBackedStr>) -> Self {
-        let mut options = Options::default();
-        options.min_count = Some(1);
-        options.max_vocabulary = Some(terms.len());
-        let alike = vec![1; terms.len()];
-        Self(choose_vocabulary(
-            &terms.iter().collect(),
-            &alike,
-            1,
-            &options,
-        ))
+        Self(text_features(terms.iter().collect(), &Options::default()))
     }
 
     /// The terms that one machine would keep, if each is in so many of the `rows`.

@@ -22,4 +22,4 @@ mod vocabulary;
 pub use load::{ingest, load};
 pub use stream::{Consumer, Opened, Record, stream};
 pub use strings::from_texts;
-pub use vocabulary::{MAX_VOCABULARY, choose_vocabulary};
+pub use vocabulary::{MAX_VOCABULARY, choose_vocabulary, text_features};

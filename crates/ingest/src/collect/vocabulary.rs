@@ -83,8 +83,13 @@ pub fn choose_vocabulary(
     let recipe = options.recipe(Format::Lines);
     let kept = choose_terms(frequency, rows, &recipe, options);
     let names = kept.iter().map(|&term| terms.get(term)).collect();
-    let mut features = Features::new(Names::Terms(names));
-    features.recipe = recipe;
+    text_features(names, options)
+}
+
+/// The columns for raw text that are just these `terms`. The recipe must not be tf-idf.
+pub fn text_features(terms: Terms, options: &Options) -> Features {
+    let mut features = Features::new(Names::Terms(terms));
+    features.recipe = options.recipe(Format::Lines);
     features
 }
 
