@@ -3,7 +3,6 @@
 import subprocess
 from pathlib import Path
 
-import cluster
 import irsmd
 import numpy as np
 import pytest
@@ -14,13 +13,6 @@ from pyspark.ml import Pipeline, PipelineModel
 from pyspark.ml.linalg import Vectors
 from sklearn.datasets import load_svmlight_file, make_blobs
 from sklearn.metrics import log_loss
-
-
-@pytest.fixture(scope="module")
-def spark(tmp_path_factory):
-    session = cluster.start(tmp_path_factory.mktemp("spark"))
-    yield session
-    session.stop()
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,6 @@
 
 import json
 
-import cluster
 import irsmd
 import numpy as np
 import pytest
@@ -13,13 +12,6 @@ from sklearn.metrics import log_loss
 
 X = np.random.default_rng(0).normal(size=(60, 4)) * [1, 1, 1, 0]
 Y = 1.0 + (X[:, 0] + X[:, 1] > 0.3)
-
-
-@pytest.fixture(scope="module")
-def spark(tmp_path_factory):
-    session = cluster.start(tmp_path_factory.mktemp("spark"))
-    yield session
-    session.stop()
 
 
 @pytest.fixture(scope="module")
