@@ -183,12 +183,16 @@ def median_seconds(runs: list[Run]) -> float:
 
 def training(sets: list[TextSet], arguments: argparse.Namespace) -> None:
     peer = "tf-idf 1- to 2-grams + LinearSVC"
+    work = "fit"
+    if arguments.characters:
+        peer += ", with characters"
+        work = "fit-with-characters"
     rows = []
     for data in sets:
         print(f"measuring: {data.name}", file=sys.stderr)
         programs: dict[str, Callable[[], Run]] = {
             "irsmd": functools.partial(train_ours, data.train),
-            peer: functools.partial(scikit_learn, "fit", data.train, "theirs"),
+            peer: functools.partial(scikit_learn, work, data.train, "theirs"),
         }
         turns = in_turns(programs, arguments.rounds)
         theirs = Model(scikit_learn("score", "theirs", data.test).json(), Path("theirs").stat().st_size)
@@ -259,6 +263,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3, help="runs of each timed program (default: %(default)s)")
     parser.add_argument("--cores", type=int, default=2, help="cores for every program (default: %(default)s)")
     parser.add_argument("--megabytes", type=int, default=100, help="the text to score (default: %(default)s)")
+    parser.add_argument("--characters", action="store_true", help="in training, the peer gets character n-grams too")
     add_no_install(parser)
     arguments = parser.parse_args()
     if min(arguments.rounds, arguments.cores, arguments.megabytes) < 1:

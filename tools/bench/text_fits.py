@@ -1,16 +1,18 @@
 """The text suite's tf-idf + LinearSVC. `suite.py` runs this, in the peers' own environment."""
 
+import functools
 import json
 import pickle
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import texts
 from scipy import sparse
 from sklearn.feature_extraction.text import TfidfVectorizer
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import make_pipeline, make_union
 from sklearn.svm import LinearSVC
 
 STRENGTHS = (0.25, 1.0)
@@ -29,6 +31,10 @@ def of_words(longest: int) -> Any:
     return TfidfVectorizer(sublinear_tf=True, ngram_range=(1, longest), token_pattern=pattern)
 
 
+def of_characters() -> Any:
+    return TfidfVectorizer(sublinear_tf=True, analyzer="char_wb", ngram_range=(2, 5))
+
+
 def grid(train: Path, test: Path) -> list[dict[str, Any]]:
     """For each kind of features, the better `C` on the test rows, and the size of its pickle."""
     labels, rows = read(train)
@@ -36,7 +42,7 @@ def grid(train: Path, test: Path) -> list[dict[str, Any]]:
     vectorizers = {"words": of_words(1), "pairs": of_words(2)}
     kinds = {"words": ["words"], "pairs": ["pairs"]}
     if sum(map(len, rows)) <= MAX_MEAN_LENGTH_FOR_CHARACTERS * len(rows):
-        vectorizers["characters"] = TfidfVectorizer(sublinear_tf=True, analyzer="char_wb", ngram_range=(2, 5))
+        vectorizers["characters"] = of_characters()
         kinds["characters"] = ["pairs", "characters"]
     blocks = {name: vectorizer.fit_transform(rows) for name, vectorizer in vectorizers.items()}
     test_blocks = {name: vectorizer.transform(test_rows) for name, vectorizer in vectorizers.items()}
@@ -52,9 +58,9 @@ def grid(train: Path, test: Path) -> list[dict[str, Any]]:
     return results
 
 
-def fit(train: Path, model: Path) -> None:
+def fit(vectorizer: Any, train: Path, model: Path) -> None:
     labels, rows = read(train)
-    pipeline = make_pipeline(of_words(2), LinearSVC(random_state=0)).fit(rows, labels)
+    pipeline = make_pipeline(vectorizer, LinearSVC(random_state=0)).fit(rows, labels)
     with model.open("wb") as file:
         pickle.dump(pipeline, file, pickle.HIGHEST_PROTOCOL)
 
@@ -67,7 +73,13 @@ def score(model: Path, test: Path) -> float:
 def main() -> None:
     warnings.simplefilter("ignore")
     work, first, second = sys.argv[1:]
-    print(json.dumps({"grid": grid, "fit": fit, "score": score}[work](Path(first), Path(second))))
+    works: dict[str, Callable[[Path, Path], object]] = {
+        "grid": grid,
+        "fit": functools.partial(fit, of_words(2)),
+        "fit-with-characters": functools.partial(fit, make_union(of_words(2), of_characters())),
+        "score": score,
+    }
+    print(json.dumps(works[work](Path(first), Path(second))))
 
 
 if __name__ == "__main__":
