@@ -17,6 +17,7 @@ mod records;
 mod releases;
 mod row_margins;
 mod shipping;
+mod short_steps;
 mod support;
 mod text;
 mod training;

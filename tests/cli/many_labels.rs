@@ -2,21 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::Scratch;
+use crate::support::{Scratch, hashed};
 
 /// Just enough of both for shortlists.
 const LABELS: u64 = 1000;
 const ROWS: u64 = 21_000;
 const COMMON_WORDS: u64 = 200;
 const NOTE: &str = "sees only its own rows";
-
-/// A number below `end` that looks random, and follows from `key`.
-fn hashed(key: u64, end: u64) -> u64 {
-    let mut bits = key.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    (bits >> 32) % end
-}
 
 /// A line of LIBSVM text with two common words, and three draws from the four words of each of its
 /// labels. A word belongs to about four labels, so no single one gives the answer.

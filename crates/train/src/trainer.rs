@@ -17,7 +17,9 @@ use crate::events::{Event, Reporter};
 use crate::fault::Result;
 use crate::main_run::{MainRun, validate};
 use crate::plan::{Plan, ScaledData};
-use crate::selection::{Estimate, cross_validate, match_penalty_to_noise, tune};
+use crate::selection::{
+    Estimate, cross_validate, match_penalty_to_noise, match_steps_to_noise, tune,
+};
 use crate::settings::Settings;
 use crate::shortlist_run::ShortlistRun;
 
@@ -230,6 +232,7 @@ impl<'a> Trainer<'a> {
             )?;
         } else if !self.settings.fixes_units() {
             match_penalty_to_noise(&mut plan.trajectory, &data, hardware, &mut self.reporter)?;
+            match_steps_to_noise(&mut plan.trajectory, &data, hardware, &mut self.reporter)?;
         }
         Ok((plan, data))
     }

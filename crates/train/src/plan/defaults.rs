@@ -99,7 +99,11 @@ impl Defaults {
             defaults.last_gamma = 0.3;
             defaults.tail *= 0.02;
         }
-        defaults.shorten_steps_for_few_columns(task, shape);
+        // With few columns the noise of long steps is most of the error, and short ones suffice.
+        let steps = defaults.steps(shape.rows);
+        defaults.last_gamma = defaults
+            .last_gamma
+            .min(3.0 * (shape.columns as f64 / steps).sqrt());
         defaults.intercept_rate = defaults.intercept_rate.max(1.0 / shape.columns as f64);
         // A model of few columns is small already, so pruning could only cost it accuracy.
         defaults.tail *= (shape.columns as f64 / 1000.0).min(1.0);
@@ -187,20 +191,6 @@ impl Defaults {
         }
         // Long texts in many classes would spend most weights on the last fraction of a point.
         self.weight_budget = Some((16.0 * rows).max(160_000.0) as usize);
-    }
-
-    /// With few columns the noise of long steps is most of the error, and short ones suffice.
-    fn shorten_steps_for_few_columns(&mut self, task: Task, shape: &Shape) {
-        let unit = (shape.columns as f64 / self.steps(shape.rows)).sqrt();
-        self.last_gamma = self.last_gamma.min(3.0 * unit);
-        // Shortlists shorten the steps in their own way.
-        if matches!(task, Task::Multilabel { .. }) && !shape.is_shortlisted {
-            // Noise reorders a row's labels, whose scores lie close together.
-            let share = (0.6 * unit / self.last_gamma).min(1.0);
-            self.last_gamma *= share;
-            // Short steps leave more small weights.
-            self.l1 /= share.sqrt();
-        }
     }
 
     /// A sampled row stands for many, so its steps are noisier.

@@ -110,6 +110,13 @@ impl Trajectory {
         diagonal_map(data, &self.targets(data), copies, holdout).only(&is_used)
     }
 
+    /// Brings the settings up to date, after a trial has changed the step size or the penalty.
+    pub(crate) fn list_problem(&mut self) {
+        self.settings.gamma0 = Some(self.problem.schedule.gamma0);
+        self.settings.lambda0 = Some(self.problem.schedule.lambda0);
+        self.settings.mu = Some(self.problem.mu);
+    }
+
     /// Every setting by name, for people to read.
     pub(crate) fn listed(&self) -> Vec<(String, String)> {
         let mut listed = self.settings.listed();

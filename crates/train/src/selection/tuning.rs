@@ -29,7 +29,7 @@ const CANDIDATES: [(f64, f64); 8] = [
 ];
 /// The same, for [`match_penalty_to_noise`].
 const NOISE_LEVELS: [(f64, f64); 4] = [(1.0, 1.0), (1.0, 0.5), (1.0, 2.0), (1.0, 4.0)];
-/// It takes data of at least so many rows, and at most so many entries.
+/// A trial that nobody asked for takes data of at least so many rows, and at most so many entries.
 const LEAST_JUDGED_ROWS: usize = 1000;
 const SMALL_DATA: u64 = 2_500_000;
 /// The steps that rank the candidates well. The trial takes them, but from a third to a half of a
@@ -58,11 +58,7 @@ pub(crate) fn tune(
 
     let mut best: Option<(f64, TermChoice)> = None;
     for choice in term_choices(data) {
-        let loss = trial.losses(
-            &CANDIDATES[..1],
-            &trial_rows.only(&choice.is_used),
-            reporter,
-        )?[0];
+        let loss = trial.loss(&trial_rows.only(&choice.is_used), reporter)?;
         tracing::debug!(loss, choice.name, "held-out log loss");
         if best.as_ref().is_none_or(|(least, _)| loss < *least) {
             best = Some((loss, choice));
@@ -104,8 +100,7 @@ pub(crate) fn match_penalty_to_noise(
     let is_worthwhile = data.features().recipe.weighting == Weighting::Compact
         && !matches!(trajectory.task, Task::Multilabel { .. })
         && trajectory.shortlist.is_none()
-        && data.rows() >= LEAST_JUDGED_ROWS
-        && data.nonzeros() <= SMALL_DATA;
+        && is_small(data);
     if !is_worthwhile {
         return Ok(());
     }
@@ -122,18 +117,23 @@ pub(crate) fn match_penalty_to_noise(
     Ok(())
 }
 
+/// Whether a trial costs little, and has enough rows to judge by.
+pub(super) fn is_small(data: &Dataset) -> bool {
+    data.rows() >= LEAST_JUDGED_ROWS && data.nonzeros() <= SMALL_DATA
+}
+
 /// A short run on some of the labels, and the rows that judge it.
-struct Trial<'a> {
+pub(super) struct Trial<'a> {
     trajectory: &'a Trajectory,
     tried: Vec<Lane>,
-    holdout: Option<Holdout>,
+    pub holdout: Option<Holdout>,
     rows: Vec<Row<'a>>,
     hardware: Hardware,
 }
 
 impl<'a> Trial<'a> {
     /// Without `valid` rows, some of the data is held out.
-    fn new(
+    pub(super) fn new(
         trajectory: &'a Trajectory,
         data: &'a Dataset,
         valid: Option<&'a RowsBuf>,
@@ -154,6 +154,11 @@ impl<'a> Trial<'a> {
             rows,
             hardware,
         }
+    }
+
+    /// The held-out log loss of the trajectory as it is.
+    pub(super) fn loss(&self, scaled: &ScaledData<'_>, reporter: &mut Reporter<'_>) -> Result<f64> {
+        Ok(self.losses(&[(1.0, 1.0)], scaled, reporter)?[0])
     }
 
     /// The held-out log loss of each of the `candidates`. After calibration it is smoother than the
@@ -233,9 +238,7 @@ fn strengthen(trajectory: &mut Trajectory, l1: f64, l2: f64) {
     schedule.gamma0 = rounded(schedule.gamma0 / l2);
     problem.mu = rounded(problem.mu * l2 / l1);
     schedule.lambda0 = rounded(schedule.lambda0 * l1).min(1.0 / (schedule.gamma0 * problem.mu));
-    trajectory.settings.gamma0 = Some(schedule.gamma0);
-    trajectory.settings.lambda0 = Some(schedule.lambda0);
-    trajectory.settings.mu = Some(problem.mu);
+    trajectory.list_problem();
 }
 
 /// Of the candidates within a share `slack` of the least loss: the strongest ℓ₁, and then the least
