@@ -47,11 +47,11 @@ impl Loss {
         }
     }
 
-    /// The margin from which a row asks for no step. `wanted` stands for the 1 of the hinges.
+    /// The margin from which a row asks for no step. `wanted_margin` replaces the hinges' 1.
     #[inline]
-    pub(crate) fn flat_from(self, wanted: f32) -> f32 {
+    pub(crate) fn flat_from(self, wanted_margin: f32) -> f32 {
         match self {
-            Self::Hinge | Self::SquaredHinge => wanted,
+            Self::Hinge | Self::SquaredHinge => wanted_margin,
             // The slope is below the precision of 32 bits here.
             Self::Logistic => 17.0,
         }
@@ -60,12 +60,19 @@ impl Loss {
     /// The multiple of `y·a` that a step of size `gamma` adds, for a margin below
     /// [`flat_from`](Self::flat_from).
     #[inline(always)]
-    pub(crate) fn step(self, margin: f32, wanted: f32, gamma: f32, squared_norm: f32) -> f32 {
+    pub(crate) fn step(
+        self,
+        margin: f32,
+        wanted_margin: f32,
+        gamma: f32,
+        squared_norm: f32,
+    ) -> f32 {
         match self {
-            Self::Hinge => gamma / wanted,
+            Self::Hinge => gamma / wanted_margin,
             // Implicit: the slope is taken where the step ends, so that no step size overshoots.
             Self::SquaredHinge => {
-                2.0 * gamma * (wanted - margin) / (wanted * wanted + 2.0 * gamma * squared_norm)
+                2.0 * gamma * (wanted_margin - margin)
+                    / (wanted_margin * wanted_margin + 2.0 * gamma * squared_norm)
             }
             Self::Logistic => gamma / (1.0 + margin.exp()),
         }

@@ -3,12 +3,12 @@
 use super::{Example, Lane};
 use crate::Loss;
 
-/// For each lane, the multiple of `y·a` that `−γ g_F` is. `wanted` is the row's own margin.
+/// For each lane, the multiple of `y·a` that `−γ g_F` is.
 #[inline(always)]
 pub(super) fn lane_steps<const W: usize>(
     loss: Loss,
     margins: &[f32; W],
-    wanted: f32,
+    wanted_margin: f32,
     weights: &[f32; W],
     gamma: f32,
     squared_norm: f32,
@@ -16,8 +16,13 @@ pub(super) fn lane_steps<const W: usize>(
     let mut steps = [0.0; W];
     for lane in 0..W {
         // Worked out for every lane and then selected, so that the loop vectorises.
-        let step = loss.step(margins[lane], wanted, gamma * weights[lane], squared_norm);
-        steps[lane] = if margins[lane] < loss.flat_from(wanted) {
+        let step = loss.step(
+            margins[lane],
+            wanted_margin,
+            gamma * weights[lane],
+            squared_norm,
+        );
+        steps[lane] = if margins[lane] < loss.flat_from(wanted_margin) {
             step
         } else {
             0.0

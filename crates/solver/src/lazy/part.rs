@@ -143,13 +143,14 @@ impl<'a> Part<'a> {
             if let Some(later) = rows.get(at + Prefetcher::AHEAD) {
                 prefetcher.fetch(later);
             }
-            let wanted = row_margins.map_or(1.0, |margins| margins.of(squared_norm));
+            let wanted_margin = row_margins.map_or(1.0, |margins| margins.of(squared_norm));
             let (signs, weights) = lanes.targets(row);
             let mut margins = [0.0; W];
             let mut any_moves = false;
             for lane in 0..W {
                 margins[lane] = signs[lane] * (dots[lane] + intercepts[lane]);
-                any_moves |= (margins[lane] < loss.flat_from(wanted)) & (weights[lane] > 0.0);
+                any_moves |=
+                    (margins[lane] < loss.flat_from(wanted_margin)) & (weights[lane] > 0.0);
             }
             if !any_moves {
                 continue;
@@ -157,7 +158,7 @@ impl<'a> Part<'a> {
             let mut steps = lane_steps(
                 loss,
                 &margins,
-                wanted,
+                wanted_margin,
                 &weights,
                 gamma,
                 squared_norm + self.intercept_rate,
@@ -165,7 +166,7 @@ impl<'a> Part<'a> {
             let mut row_loss = 0.0;
             for lane in 0..W {
                 // The hinge serves for every loss, since only its trend is used.
-                row_loss += weights[lane] * (wanted - margins[lane]).max(0.0);
+                row_loss += weights[lane] * (wanted_margin - margins[lane]).max(0.0);
                 steps[lane] *= signs[lane];
                 intercepts[lane] += steps[lane] * self.intercept_rate;
             }

@@ -70,10 +70,14 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     for (at, row) in rows.iter().enumerate() {
         // The mirror map: the rest of the step is Euclidean in the scaled columns.
         let row = &scaled_row(row, solver.scales, &mut scaled_values);
-        let wanted = match row_margins {
-            Some(margins) => margins.of(squared_norm::<V>(row)),
-            None => 1.0,
-        };
+        // A row's own margin needs its norm now. Otherwise only a row that moves will need it.
+        let mut known_squared_norm = None;
+        let mut wanted_margin = 1.0;
+        if let Some(row_margins) = row_margins {
+            let squared_norm = squared_norm::<V>(row);
+            known_squared_norm = Some(squared_norm);
+            wanted_margin = row_margins.of(squared_norm);
+        }
 
         // (5) `γ_k` and `λ_k`. The clock also holds the shrinking of all earlier steps.
         let step = position.step + at as u64;
@@ -99,18 +103,28 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
             let score = dots[lane] * scale + intercepts[lane];
             margins[lane] = signs[lane] * score;
             finite &= margins[lane].is_finite();
-            any_moves |= (margins[lane] < loss.flat_from(wanted)) & (weights[lane] > 0.0);
+            any_moves |= (margins[lane] < loss.flat_from(wanted_margin)) & (weights[lane] > 0.0);
         }
 
         // (3) The loss's part of the update, `x − γ_k g_F`, and (4) the sums behind `x̄`.
         // Where the loss is flat in every lane, `g_F` is zero and nothing is written.
         if any_moves {
             let squared_norm = if loss == Loss::SquaredHinge {
-                squared_norm::<V>(row) + intercept_rate
+                match known_squared_norm {
+                    Some(known) => known + intercept_rate,
+                    None => squared_norm::<V>(row) + intercept_rate,
+                }
             } else {
                 0.0
             };
-            let mut steps = lane_steps(loss, &margins, wanted, &weights, tick.gamma, squared_norm);
+            let mut steps = lane_steps(
+                loss,
+                &margins,
+                wanted_margin,
+                &weights,
+                tick.gamma,
+                squared_norm,
+            );
             for lane in 0..W {
                 let length = signs[lane] * steps[lane];
                 intercepts[lane] += length * intercept_rate;
