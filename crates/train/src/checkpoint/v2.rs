@@ -66,15 +66,15 @@ same_fields!(RoundState, state::RoundState: iterate, average, total_weight, coup
 
 impl MirrorMap {
     fn of(trajectory: &plan::Trajectory) -> Option<Self> {
-        Some(
-            match (trajectory.settings.mirror_map?, trajectory.row_margins) {
-                (settings::MirrorMap::Euclidean, _) => Self::Euclidean,
-                (settings::MirrorMap::Diagonal, None) => Self::Diagonal,
-                (settings::MirrorMap::Diagonal, Some(margins)) => Self::DiagonalWithRowMargins {
-                    typical_squared_norm: margins.typical_squared_norm(),
-                },
+        let map = trajectory.settings.mirror_map?;
+        let stored = match (map, trajectory.row_margins) {
+            (settings::MirrorMap::Euclidean, _) => Self::Euclidean,
+            (settings::MirrorMap::Diagonal, None) => Self::Diagonal,
+            (settings::MirrorMap::Diagonal, Some(margins)) => Self::DiagonalWithRowMargins {
+                typical_squared_norm: margins.typical_squared_norm(),
             },
-        )
+        };
+        Some(stored)
     }
 
     fn restore(self, trajectory: &mut plan::Trajectory) {
