@@ -111,7 +111,7 @@ impl Trajectory {
     }
 
     /// Brings the settings up to date, after a trial has changed the step size or the penalty.
-    pub(crate) fn list_problem(&mut self) {
+    pub(crate) fn copy_problem_to_settings(&mut self) {
         self.settings.gamma0 = Some(self.problem.schedule.gamma0);
         self.settings.lambda0 = Some(self.problem.schedule.lambda0);
         self.settings.mu = Some(self.problem.mu);

@@ -8,6 +8,7 @@ mod patience;
 mod refit;
 mod short_steps;
 mod terms;
+mod trial;
 mod tuning;
 
 pub(crate) use calibration::Calibrator;

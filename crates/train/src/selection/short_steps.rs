@@ -7,7 +7,7 @@
 use irsmd_model::Task;
 use irsmd_solver::Loss;
 
-use super::tuning::{Trial, is_small};
+use super::trial::{Trial, is_small};
 use crate::engine::Hardware;
 use crate::events::Reporter;
 use crate::fault::Result;
@@ -62,6 +62,6 @@ fn shortened(trajectory: &Trajectory, share: f64) -> Trajectory {
     problem.schedule.gamma0 = rounded(problem.schedule.gamma0 * share);
     problem.schedule.lambda0 = rounded(problem.schedule.lambda0 / share.sqrt());
     problem.mu = rounded(problem.mu * share.sqrt());
-    short.list_problem();
+    short.copy_problem_to_settings();
     short
 }
