@@ -46,6 +46,20 @@ fn version_2_predicts_and_resumes_as_it_did() {
     assert_predicts_and_resumes(&scratch, &["margins.svm"]);
 }
 
+/// Each was stopped past the middle of its run, on synthetic rows that have many copies.
+#[test]
+fn every_kind_of_run_of_version_2_resumes_as_it_did() {
+    let scratch = with_files_of(2);
+    for name in ["rounds", "shortlist", "batches", "blocks"] {
+        scratch.run(&format!(
+            "train --data {name}.svm.xz --resume {name}.ckpt --checkpoint-dir {name} -o resumed"
+        ));
+        for model in [&format!("{name}.model"), "resumed"] {
+            assert_scores(&scratch, model, &format!("{name}.test.svm"), name);
+        }
+    }
+}
+
 const IN_EVERY_VERSION: [&str; 2] = ["numbers.svm", "words.csv"];
 
 /// Each of the `sources` has its data, model, checkpoint and scores beside it.
@@ -55,31 +69,28 @@ fn assert_predicts_and_resumes(scratch: &Scratch, sources: &[&str]) {
         scratch.run(&format!(
             "train --data {name}.bin --resume {name}.ckpt --checkpoint-dir {name} -o resumed"
         ));
-        for (model, data) in [
-            (format!("{name}.model"), source.into()),
-            (format!("{name}.model"), format!("{name}.bin")),
-            ("resumed".into(), source.into()),
-        ] {
-            let (got, wanted) = (
-                scratch.run(&format!("predict --model {model} --data {data} --scores")),
-                scratch.text(&format!("{name}.scores")),
-            );
-            assert_eq!(got.lines().count(), wanted.lines().count());
-            // Another instruction set rounds differently.
-            for (got, wanted) in got
-                .split([',', '\t', '\n'])
-                .zip(wanted.split([',', '\t', '\n']))
-            {
-                let is_near = got
-                    .parse::<f64>()
-                    .ok()
-                    .zip(wanted.parse::<f64>().ok())
-                    .is_some_and(|(got, wanted)| (got - wanted).abs() < 1e-3);
-                assert!(
-                    got == wanted || is_near,
-                    "{model} on {data}: {got} is not {wanted}"
-                );
-            }
-        }
+        let model = format!("{name}.model");
+        assert_scores(scratch, &model, source, name);
+        assert_scores(scratch, &model, &format!("{name}.bin"), name);
+        assert_scores(scratch, "resumed", source, name);
+    }
+}
+
+/// Holds the answers of `model` to those that were stored under `name`.
+fn assert_scores(scratch: &Scratch, model: &str, data: &str, name: &str) {
+    let got = scratch.run(&format!("predict --model {model} --data {data} --scores"));
+    let wanted = scratch.text(&format!("{name}.scores"));
+    assert_eq!(got.lines().count(), wanted.lines().count());
+    let separators = [',', '\t', '\n'];
+    for (got, wanted) in got.split(separators).zip(wanted.split(separators)) {
+        // Another instruction set rounds differently.
+        let is_near = match (got.parse::<f64>(), wanted.parse::<f64>()) {
+            (Ok(got), Ok(wanted)) => (got - wanted).abs() < 1e-3,
+            _ => false,
+        };
+        assert!(
+            got == wanted || is_near,
+            "{model} on {data}: {got} is not {wanted}"
+        );
     }
 }
