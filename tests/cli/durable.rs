@@ -110,11 +110,13 @@ fn a_signal_checkpoints_even_without_flags() {
     let scratch = Scratch::with_synthetic_data();
     for signal in ["-INT", "-TERM"] {
         let mut child = scratch
-            .command("train --data train.bin -o cut --steps 9000000000")
+            .command("train --data train.bin --valid test.svm -o cut --steps 9000000000")
             .spawn()
             .unwrap();
         let (mut errors, mut text) = (BufReader::new(child.stderr.take().unwrap()), String::new());
-        errors.read_line(&mut text).unwrap();
+        while !text.contains("training for") {
+            assert!(errors.read_line(&mut text).unwrap() > 0, "{text}");
+        }
         std::thread::sleep(Duration::from_millis(30));
         assert!(
             Command::new("sh")
@@ -126,7 +128,9 @@ fn a_signal_checkpoints_even_without_flags() {
         errors.read_to_string(&mut text).unwrap();
         assert_eq!(child.wait().unwrap().code(), Some(130));
         assert!(
-            text.contains("irsmd-train --data train.bin --resume cut.checkpoints -o cut"),
+            text.contains(
+                "irsmd-train --data train.bin --valid test.svm --resume cut.checkpoints -o cut"
+            ),
             "{text}"
         );
 

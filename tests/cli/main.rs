@@ -1,5 +1,6 @@
 //! Drives the built commands, as users do.
 
+mod checkpoint_folders;
 mod choosing;
 mod compact;
 mod containers;

@@ -39,6 +39,10 @@ pub(crate) enum Note<'a> {
     },
     TunedTerms(&'static str),
     EarlierCheckpoints(&'a Path),
+    CheckpointsMoved {
+        wanted: &'a Path,
+        used: &'a Path,
+    },
     Shortlisted {
         labels: usize,
     },
@@ -115,6 +119,11 @@ impl Note<'_> {
                 "{0} holds checkpoints of this run; {1} {0} goes on from the latest",
                 folder.display(),
                 words.name(Setting::Resume)
+            ),
+            Self::CheckpointsMoved { wanted, used } => format!(
+                "{} holds the checkpoints of another run, so this run's go to {}",
+                wanted.display(),
+                used.display()
             ),
             Self::Shortlisted { labels } => format!(
                 "with {labels} labels, each sees only its own rows, those that could be confused \

@@ -162,7 +162,12 @@ impl<'a> Trainer<'a> {
         };
         let reporter = &mut self.reporter;
         let mut writer = match &self.checkpoints {
-            Some(wanted) => Some(CheckpointWriter::new(wanted, &plan, reporter)?),
+            Some(wanted) => Some(CheckpointWriter::new(
+                wanted,
+                &plan,
+                self.resume.is_some(),
+                reporter,
+            )?),
             None => None,
         };
         reporter.tell(Event::Started {

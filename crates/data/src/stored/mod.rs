@@ -17,7 +17,7 @@ use crate::rows::Shard;
 pub(crate) fn read_dataset(file: &Reader) -> Result<Contents> {
     match file.version() {
         1 => v2::Dataset::from(file.metadata::<v1::Dataset>()?).load(file),
-        2 => file.metadata::<v2::Dataset>()?.load(file),
+        2 | 3 => file.metadata::<v2::Dataset>()?.load(file),
         _ => Err(file.unknown_version()),
     }
 }

@@ -16,7 +16,7 @@ use crate::Model;
 pub(crate) fn read_model(file: &Reader) -> Result<Model> {
     let model = match file.version() {
         1 => file.metadata::<v1::Model>()?.load(file)?,
-        2 => file.metadata::<v2::Model>()?.load(file)?,
+        2 | 3 => file.metadata::<v2::Model>()?.load(file)?,
         _ => return Err(file.unknown_version()),
     };
     check::check(&model, file)?;
@@ -27,7 +27,7 @@ pub(crate) fn read_model(file: &Reader) -> Result<Model> {
 pub(crate) fn read_step(file: &Reader) -> Result<u64> {
     match file.version() {
         1 => Ok(file.metadata::<v1::Model>()?.description.step),
-        2 => Ok(file.metadata::<v2::Model>()?.step),
+        2 | 3 => Ok(file.metadata::<v2::Model>()?.step),
         _ => Err(file.unknown_version()),
     }
 }

@@ -11,7 +11,7 @@ use irsmd_solver::lazy::MAX_LANES;
 
 use super::listing::checkpoints_in;
 use super::state::{RoundState, State};
-use super::{v1, v2};
+use super::{v1, v2, v3};
 use crate::engine::{RoundStart, Standing, Stepper};
 use crate::plan::Plan;
 use crate::selection::LossHistory;
@@ -35,7 +35,13 @@ pub(crate) struct Snapshot<'a> {
 }
 
 impl Snapshot<'_> {
-    pub(super) fn write(&self, path: &Path, every: Option<u64>, memo: &str) -> Result<()> {
+    pub(super) fn write(
+        &self,
+        path: &Path,
+        every: Option<u64>,
+        memo: &str,
+        attempt: u32,
+    ) -> Result<()> {
         let mut file = Writer::create(path, Kind::Checkpoint)?;
         let model = self.model.store(&mut file)?;
         let column_scales = file.array(self.column_scales)?;
@@ -69,6 +75,7 @@ impl Snapshot<'_> {
             plan: self.plan.clone(),
             every,
             memo: memo.into(),
+            attempt,
             column_scales,
             first_lane: self.first_lane,
             solvers,
@@ -77,7 +84,7 @@ impl Snapshot<'_> {
             held_scores: file.array(self.held_scores)?,
             losses: self.losses,
         };
-        file.finish(&v2::Checkpoint {
+        file.finish(&v3::Checkpoint {
             model,
             state: state.into(),
         })
@@ -89,15 +96,23 @@ fn read_state(file: &Reader) -> Result<State> {
     let state = match file.version() {
         1 => file.metadata::<v1::Checkpoint>()?.state.into_working(),
         2 => file.metadata::<v2::Checkpoint>()?.state.into_working(),
+        3 => file.metadata::<v3::Checkpoint>()?.state.into_working(),
         _ => return Err(file.unknown_version()),
     };
     state.ok_or_else(|| file.damaged("its settings cannot be read"))
 }
 
-/// The plan in a checkpoint, without checking its arrays.
-pub(super) fn plan_in(path: &Path) -> Option<Plan> {
-    let file = Reader::open(path, &[Kind::Checkpoint]).ok()?;
-    Some(read_state(&file).ok()?.plan)
+/// The checkpoints in `folder`, each with its state if that can be read. Those of the latest
+/// attempt come last, in the order of their run. Arrays are not checked.
+pub(super) fn states_in(folder: &Path) -> Result<Vec<(PathBuf, Option<State>)>> {
+    let mut found = Vec::new();
+    for path in checkpoints_in(folder)? {
+        let file = Reader::open(&path, &[Kind::Checkpoint]);
+        found.push((path, file.and_then(|file| read_state(&file)).ok()));
+    }
+    // One that cannot be read may be the latest, so it must be tried, and warned of.
+    found.sort_by_key(|(_, state)| state.as_ref().map_or(u32::MAX, |state| state.attempt));
+    Ok(found)
 }
 
 /// A stopped run, checked and ready to go on.
@@ -117,7 +132,7 @@ impl Checkpoint {
         if !path.is_dir() {
             return Ok(Self::open_file(path)?);
         }
-        for file in checkpoints_in(path)?.iter().rev() {
+        for (file, _) in states_in(path)?.iter().rev() {
             match Self::open_file(file) {
                 Ok(checkpoint) => return Ok(checkpoint),
                 Err(fault @ irsmd_data::Error::Newer { .. }) => return Err(fault.into()),

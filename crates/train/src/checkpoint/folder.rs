@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use irsmd_data::wording::Setting;
 
-use super::file::{Snapshot, plan_in};
-use super::listing::{ENDING, checkpoints_in};
+use super::file::{Snapshot, states_in};
+use super::listing::ENDING;
+use super::state::State;
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::note::Note;
@@ -18,6 +19,9 @@ const INTERVAL: Duration = Duration::from_secs(30);
 /// Those are spaced further apart if writing them would take more than one part in this many of the
 /// run.
 const WRITING_SHARE: u32 = 20;
+/// How the names of the files begin.
+const FIRST_BATCH: &str = "step-";
+const LATER_BATCH: &str = "then-label-";
 
 /// Where and when a run writes checkpoints. It also writes one when it is stopped.
 #[derive(Clone, Debug)]
@@ -49,21 +53,53 @@ impl Checkpoints {
     }
 }
 
-fn holds_another_run(folder: &Path, plan: &Plan) -> bool {
-    let files = checkpoints_in(folder).unwrap_or_default();
-    let latest_plan = files.iter().rev().find_map(|file| plan_in(file));
-    latest_plan.is_some_and(|other| other.trajectory != plan.trajectory)
-}
+/// The readable checkpoints that a folder holds already, the latest last.
+struct Earlier(Vec<(PathBuf, State)>);
 
-/// `wanted`, or the first of `wanted-2`, `wanted-3` and so on that holds no other run.
-fn free_folder(wanted: &Path, plan: &Plan) -> PathBuf {
-    let mut folder = wanted.to_owned();
-    let mut number = 2;
-    while holds_another_run(&folder, plan) {
-        folder = format!("{}-{number}", wanted.display()).into();
-        number += 1;
+impl Earlier {
+    fn in_folder(folder: &Path) -> Self {
+        let mut readable = Vec::new();
+        for (path, state) in states_in(folder).unwrap_or_default() {
+            if let Some(state) = state {
+                readable.push((path, state));
+            }
+        }
+        Self(readable)
     }
-    folder
+
+    fn latest(&self) -> Option<&State> {
+        self.0.last().map(|(_, state)| state)
+    }
+
+    /// Only a run that is resumed may change its length or size. A new one that crashed before its
+    /// first checkpoint would be taken for the run before it.
+    fn are_of_another_run(&self, plan: &Plan, is_resumed: bool) -> bool {
+        self.latest().is_some_and(|state| {
+            let may_follow = is_resumed || state.plan.ends_like(plan);
+            state.plan.trajectory != plan.trajectory || !may_follow
+        })
+    }
+
+    fn attempt_of(&self, plan: &Plan) -> u32 {
+        match self.latest() {
+            Some(state) if state.plan.ends_like(plan) => state.attempt,
+            Some(state) => state.attempt.saturating_add(1),
+            None => 0,
+        }
+    }
+
+    /// Those of `plan`'s run that nobody asked to keep. A file that was renamed is wanted.
+    fn into_temporary_files(self, plan: &Plan) -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        for (path, state) in self.0 {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            let is_ours = name.starts_with(FIRST_BATCH) || name.starts_with(LATER_BATCH);
+            if is_ours && state.every.is_none() && state.plan.trajectory == plan.trajectory {
+                files.push(path);
+            }
+        }
+        files
+    }
 }
 
 /// Writes the checkpoints of one run.
@@ -72,6 +108,7 @@ pub(crate) struct CheckpointWriter {
     /// The steps between two; none if they go by the clock.
     every: Option<u64>,
     memo: String,
+    attempt: u32,
     due: Instant,
     /// The files of this run that are in the folder, earliest first.
     written: Vec<PathBuf>,
@@ -81,30 +118,43 @@ impl CheckpointWriter {
     pub(crate) fn new(
         wanted: &Checkpoints,
         plan: &Plan,
+        is_resumed: bool,
         reporter: &mut Reporter<'_>,
     ) -> Result<Self> {
         if wanted.every == Some(0) {
             return Err(Fault::Zero(Setting::CheckpointEvery));
         }
         let mut folder = wanted.folder.clone();
-        let mut every = None;
-        if wanted.temporary {
-            folder = free_folder(&folder, plan);
-            if checkpoints_in(&folder).is_ok_and(|files| !files.is_empty()) {
-                reporter.note(Note::EarlierCheckpoints(&folder));
+        let mut earlier = Earlier::in_folder(&folder);
+        let mut number = 2;
+        while earlier.are_of_another_run(plan, is_resumed) {
+            if !wanted.temporary {
+                return Err(Fault::FolderOfAnotherRun(folder));
             }
-        } else if holds_another_run(&folder, plan) {
-            return Err(Fault::FolderOfAnotherRun(folder));
-        } else {
+            folder = format!("{}-{number}", wanted.folder.display()).into();
+            earlier = Earlier::in_folder(&folder);
+            number += 1;
+        }
+
+        let mut every = None;
+        if !wanted.temporary {
             fs::create_dir_all(&folder).map_err(irsmd_data::Error::writing(&folder))?;
             every = Some(wanted.every.unwrap_or(plan.steps.div_ceil(10)));
+        } else if earlier.latest().is_some() && !is_resumed {
+            reporter.note(Note::EarlierCheckpoints(&folder));
+        } else if folder != wanted.folder {
+            reporter.note(Note::CheckpointsMoved {
+                wanted: &wanted.folder,
+                used: &folder,
+            });
         }
         Ok(Self {
             folder,
             every,
             memo: wanted.memo.clone(),
+            attempt: earlier.attempt_of(plan),
             due: Instant::now() + INTERVAL,
-            written: Vec::new(),
+            written: earlier.into_temporary_files(plan),
         })
     }
 
@@ -126,10 +176,10 @@ impl CheckpointWriter {
         let started = Instant::now();
         let path = self.folder.join(file_name(snapshot));
         fs::create_dir_all(&self.folder).map_err(irsmd_data::Error::writing(&self.folder))?;
-        snapshot.write(&path, self.every, &self.memo)?;
+        snapshot.write(&path, self.every, &self.memo, self.attempt)?;
 
         self.written.retain(|earlier| *earlier != path);
-        if self.every.is_none() && self.written.len() > 1 {
+        while self.every.is_none() && self.written.len() > 1 {
             let _ = fs::remove_file(self.written.remove(0));
         }
         self.written.push(path.clone());
@@ -150,7 +200,7 @@ impl CheckpointWriter {
 fn file_name(snapshot: &Snapshot<'_>) -> String {
     let step = snapshot.model.description().step;
     match snapshot.first_lane {
-        0 => format!("step-{step:016}.{ENDING}"),
-        first_lane => format!("then-label-{first_lane:06}-step-{step:016}.{ENDING}"),
+        0 => format!("{FIRST_BATCH}{step:016}.{ENDING}"),
+        first_lane => format!("{LATER_BATCH}{first_lane:06}-step-{step:016}.{ENDING}"),
     }
 }

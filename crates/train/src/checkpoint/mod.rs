@@ -24,6 +24,7 @@ mod state;
 mod trail;
 mod v1;
 mod v2;
+mod v3;
 
 pub use file::Checkpoint;
 pub(crate) use file::{Progress, Snapshot};

@@ -12,6 +12,8 @@ pub(super) struct State {
     /// The steps between checkpoints, if they go by steps.
     pub every: Option<u64>,
     pub memo: String,
+    /// Rises whenever a run goes on in a folder with another length or size than the one before.
+    pub attempt: u32,
     pub column_scales: Array<f32>,
     /// The first classifier of the solvers. Those before it are finished, and stand in the model.
     pub first_lane: usize,

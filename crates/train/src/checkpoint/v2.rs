@@ -1,7 +1,6 @@
 //! Format version 2 of the checkpoint file: version 1's state, followed by what is new.
 //!
-//! The order and the types of these fields and variants are the format. Once it is released, a
-//! change belongs in a new version's module.
+//! Frozen. The order and the types of these fields and variants are the format.
 
 use irsmd_data::container::Array;
 use irsmd_model::stored::v2::Model;

@@ -132,6 +132,13 @@ impl Trajectory {
 }
 
 impl Plan {
+    /// Whether both stop at the same step and keep the same weights.
+    pub(crate) fn ends_like(&self, other: &Self) -> bool {
+        self.steps == other.steps
+            && self.keep_all == other.keep_all
+            && self.max_weights == other.max_weights
+    }
+
     /// The share of the squared importance that pruning drops.
     pub(crate) fn tail(&self) -> f64 {
         if self.keep_all {

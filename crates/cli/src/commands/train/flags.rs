@@ -81,7 +81,7 @@ pub(crate) struct Arguments {
     /// Megabytes for the weights; labels that do not fit are trained in batches [default: half the
     /// memory]
     #[arg(long, value_name = "MB", help_heading = LENGTH)]
-    memory: Option<u32>,
+    pub memory: Option<u32>,
     /// Keep checkpoints here [default: MODEL.checkpoints, removed once the model is written]
     #[arg(long, value_name = "DIR", help_heading = LENGTH)]
     pub checkpoint_dir: Option<PathBuf>,

@@ -206,21 +206,30 @@ fn explain(fault: Error, arguments: &Arguments, model_path: &Path) -> Failure {
             checkpoint: Some(checkpoint),
             ..
         } => {
-            let words: Vec<String> = arguments
-                .data
-                .iter()
-                .map(|input| shell_word(input))
-                .collect();
-            let folder = shell_word(checkpoint.parent().unwrap_or(checkpoint));
-            let model = shell_word(model_path);
-            Failure::Stopped(format!(
-                "{fault}; to go on:\n  irsmd-train --data {} --resume {folder} -o {model}",
-                words.join(" ")
-            ))
+            let command = resume_command(arguments, checkpoint, model_path);
+            Failure::Stopped(format!("{fault}; to go on:\n  {command}"))
         }
         Error::Stopped { .. } => Failure::Stopped(
             "stopped before the main run began, so there is nothing to resume".into(),
         ),
         _ => fault.into(),
     }
+}
+
+/// Has the flags that a checkpoint does not remember.
+fn resume_command(arguments: &Arguments, checkpoint: &Path, model_path: &Path) -> String {
+    let mut words = vec!["irsmd-train".to_owned()];
+    for (flag, inputs) in [("--data", &arguments.data), ("--valid", &arguments.valid)] {
+        if !inputs.is_empty() {
+            words.push(flag.into());
+            words.extend(inputs.iter().map(|input| shell_word(input)));
+        }
+    }
+    if let Some(megabytes) = arguments.memory {
+        words.push(format!("--memory {megabytes}"));
+    }
+    let folder = checkpoint.parent().unwrap_or(checkpoint);
+    words.push(format!("--resume {}", shell_word(folder)));
+    words.push(format!("-o {}", shell_word(model_path)));
+    words.join(" ")
 }

@@ -56,6 +56,7 @@ impl v1::State {
             column_scales: self.column_scales,
             first_lane: self.first_lane,
             solvers: self.solvers.into_iter().map(solver).collect(),
+            attempt: 0,
             round: None,
             blocks_done: 0,
             held_scores: self.held_scores,

@@ -1,0 +1,52 @@
+//! Format version 3 of the checkpoint file: version 2's state, followed by what is new.
+//!
+//! The order and the types of these fields and variants are the format. Once it is released, a
+//! change belongs in a new version's module.
+
+use irsmd_model::stored::v2::Model;
+use serde::{Deserialize, Serialize};
+
+use super::{state, v2};
+use crate::settings::ClassWeight;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Checkpoint {
+    /// First, so that a checkpoint opens as a model.
+    pub model: Model,
+    pub state: State,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct State {
+    earlier: v2::State,
+    attempt: u32,
+    /// The listed settings cannot spell every label.
+    label_weights: Option<Vec<(String, f64)>>,
+}
+
+impl From<state::State> for State {
+    fn from(state: state::State) -> Self {
+        let trajectory = &state.plan.trajectory;
+        Self {
+            attempt: state.attempt,
+            label_weights: match &trajectory.settings.class_weight {
+                Some(ClassWeight::ByLabel(weights)) => Some(weights.clone()),
+                _ => None,
+            },
+            earlier: state.into(),
+        }
+    }
+}
+
+impl State {
+    /// None if the listed settings cannot be read.
+    pub(super) fn into_working(self) -> Option<state::State> {
+        let mut state = self.earlier.into_working()?;
+        state.attempt = self.attempt;
+        let trajectory = &mut state.plan.trajectory;
+        if let Some(weights) = self.label_weights {
+            trajectory.settings.class_weight = Some(ClassWeight::ByLabel(weights));
+        }
+        Some(state)
+    }
+}
