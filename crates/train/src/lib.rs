@@ -7,7 +7,7 @@
 //! | `error`, `fault`, `note`, `events`, `settings` | what the user asks for, and is told |
 //! | `plan` | checked settings: defaults, targets, column scales, held-out rows |
 //! | `shortlist` | for thousands of labels: blocks of them, each on a shortlist of the rows |
-//! | `engine` | the one loop: draws rows, steps blocks of labels, pauses where it is asked to |
+//! | `step` | the one loop: draws rows, steps blocks of labels, pauses where it is asked to |
 //! | `selection` | calibration, tuning, refitting, folds and patience |
 //! | `checkpoint` | the file, its folder, and a frozen module for each format version |
 //! | `distributed` | rounds over parts that lie on different machines |
@@ -18,17 +18,18 @@
 mod checkpoint;
 #[doc(hidden)]
 pub mod distributed;
-mod engine;
 mod error;
 mod events;
 mod fault;
 mod main_run;
 mod note;
 mod plan;
+mod rows;
 mod selection;
 mod settings;
 mod shortlist;
 mod shortlist_run;
+mod step;
 mod trainer;
 
 #[doc(hidden)]

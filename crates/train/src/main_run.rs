@@ -8,12 +8,13 @@ use irsmd_data::Dataset;
 use irsmd_model::{Classifier, Metrics, Model};
 
 use crate::checkpoint::{Checkpoint, Progress, Snapshot, Trail};
-use crate::engine::{Engine, Hardware, Stop, Watcher};
 use crate::events::{Event, Reporter};
 use crate::fault::{Fault, Result};
 use crate::note::Note;
-use crate::plan::{Plan, ScaledData};
+use crate::plan::Plan;
+use crate::rows::ScaledData;
 use crate::selection::{Calibrator, Estimate, LossHistory, shrink};
+use crate::step::{Engine, Hardware, Stop, Watcher};
 
 /// How often held-out rows are scored in a run.
 const VALIDATIONS: u64 = 10;

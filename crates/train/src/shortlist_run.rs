@@ -6,14 +6,15 @@ use std::time::{Duration, Instant};
 use irsmd_model::{Classifier, Model};
 
 use crate::checkpoint::{Checkpoint, Progress, Snapshot, Trail};
-use crate::engine::Hardware;
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::main_run::Outcome;
 use crate::note::Note;
-use crate::plan::{Plan, ScaledData, Shortlist};
+use crate::plan::{Plan, Shortlist};
+use crate::rows::ScaledData;
 use crate::selection::{Calibrator, LossHistory, shrink};
 use crate::shortlist::{Blocks, Goal};
+use crate::step::Hardware;
 
 pub(crate) struct ShortlistRun<'a, 'o> {
     plan: &'a Plan,

@@ -11,17 +11,18 @@ use irsmd_model::{Metrics, Model};
 use irsmd_solver::lazy::Isa;
 
 use crate::checkpoint::{Checkpoint, CheckpointWriter, Checkpoints, Trail};
-use crate::engine::Hardware;
 use crate::error::Error;
 use crate::events::{Event, Reporter};
 use crate::fault::Result;
 use crate::main_run::{MainRun, validate};
-use crate::plan::{Plan, ScaledData};
+use crate::plan::Plan;
+use crate::rows::ScaledData;
 use crate::selection::{
     Estimate, cross_validate, match_penalty_to_noise, match_steps_to_noise, tune,
 };
 use crate::settings::Settings;
 use crate::shortlist_run::ShortlistRun;
+use crate::step::Hardware;
 
 /// A finished run.
 #[derive(Debug)]

@@ -12,9 +12,9 @@ use irsmd_solver::lazy::MAX_LANES;
 use super::listing::checkpoints_in;
 use super::state::{RoundState, State};
 use super::{v1, v2, v3};
-use crate::engine::{RoundStart, Standing, Stepper};
 use crate::plan::Plan;
 use crate::selection::LossHistory;
+use crate::step::{RoundStart, Standing, Stepper};
 
 /// How far a run has come.
 pub(crate) enum Progress<'a> {

@@ -28,7 +28,7 @@ pub(super) struct State {
     pub losses: LossHistory,
 }
 
-/// A [`RoundStart`](crate::engine::RoundStart) whose arrays are in the file.
+/// A [`RoundStart`](crate::step::RoundStart) whose arrays are in the file.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct RoundState {
     pub iterate: Array<f32>,

@@ -9,12 +9,13 @@ use super::round::Round;
 use super::run::Run;
 use super::share::Whole;
 use super::survey::Survey;
-use crate::engine::Combination;
 use crate::fault::{Fault, Result};
 use crate::plan::defaults::{Defaults, SEED, Shape};
-use crate::plan::{Holdout, rarity_boost};
+use crate::plan::rarity_boost;
+use crate::rows::Holdout;
 use crate::selection::refit_problem;
 use crate::settings::Settings;
+use crate::step::Combination;
 
 /// There are few rounds, and the early ones are far off.
 const AVERAGE_POWER: f64 = -12.0;

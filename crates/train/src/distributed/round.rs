@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::share::{Share, score};
 use super::survey::products;
-use crate::engine::{Draws, RowStream, Worker, seed_of_part};
 use crate::error::Result;
 use crate::fault::Fault;
-use crate::plan::ScaledData;
+use crate::rows::ScaledData;
+use crate::step::{Draws, RowStream, Worker, seed_of_part};
 
 /// The rows of each part on which the loss of an iterate is measured.
 const PROBED_ROWS: usize = 1000;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use irsmd_solver::lazy::Weights;
 
 use super::round::Round;
-use crate::engine::{Changes, Combination, Standing};
+use crate::step::{Changes, Combination, Standing};
 
 /// A round's start is rejected if its loss is this many times the one before.
 const SETBACK: f32 = 1.05;

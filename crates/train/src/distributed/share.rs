@@ -6,7 +6,7 @@ use irsmd_data::{Dataset, Names, Row};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::plan::{Copies, Holdout};
+use crate::rows::{Holdout, RowWeights};
 
 /// What all parts have in common.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -73,8 +73,8 @@ impl<'a> Share<'a> {
         self.whole.holdout(self.number)
     }
 
-    pub(super) fn copies(&self) -> Option<Arc<Copies>> {
-        Copies::at_rate(self.data, self.whole.draws_a_weight).map(Arc::new)
+    pub(super) fn copies(&self) -> Option<Arc<RowWeights>> {
+        RowWeights::at_rate(self.data, self.whole.draws_a_weight).map(Arc::new)
     }
 
     /// Of a number for each column of the whole, those of the part's columns.

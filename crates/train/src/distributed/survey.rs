@@ -6,7 +6,7 @@
 use irsmd_data::{Features, Weighting};
 
 use super::share::{Share, Whole};
-use crate::plan::{Columns, balancing_scales_by_norms, evidence_of_counts, map_scales};
+use crate::rows::{Columns, balancing_scales_by_norms, evidence_of_counts, map_scales};
 use crate::settings::MirrorMap;
 
 const TABLES_BEFORE_THE_CLASSES: usize = 3;

@@ -7,19 +7,19 @@ use irsmd_model::Task;
 use irsmd_solver::Order;
 use irsmd_solver::lazy::{MAX_LANES, Solver};
 
-use super::copies::Copies;
 use super::defaults::{DELTA, Defaults, SEED, Shape};
-use super::holdout::Holdout;
 use super::lanes::{lanes, thresholds};
-use super::mirror_map::diagonal_map;
 use super::rounds::Rounds;
-use super::scaling::{ScaledData, balancing_scales, is_out_of_scale, note_outsized_column};
 use super::shortlist::Shortlist;
-use super::targets::{Targets, skips_unlabelled};
 use super::types::{Plan, Trajectory};
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::note::Note;
+use crate::rows::Holdout;
+use crate::rows::RowWeights;
+use crate::rows::diagonal_map;
+use crate::rows::{ScaledData, balancing_scales, is_out_of_scale, note_outsized_column};
+use crate::rows::{Targets, skips_unlabelled};
 use crate::settings::{MirrorMap, Penalty, Sampling, Settings};
 
 /// With patience, a run may be this many times the default length.
@@ -39,7 +39,7 @@ impl Plan {
             return Err(Fault::NoFeatures);
         }
         note_odd_labels(data, &targets, reporter);
-        let copies = Copies::of(data, &targets, given.class_weight.as_ref())?.map(Arc::new);
+        let copies = RowWeights::of(data, &targets, given.class_weight.as_ref())?.map(Arc::new);
         let draws = copies.as_ref().map(|copies| copies.draws);
         let epoch = draws.map_or(data.rows(), |draws| draws as usize);
 

@@ -5,8 +5,8 @@ use irsmd_model::Task;
 use irsmd_solver::lazy::{Problem, RowMargins};
 use irsmd_solver::{Loss, Schedule};
 
-use super::copies::Copies;
 use crate::fault::Result;
+use crate::rows::RowWeights;
 use crate::settings::{MirrorMap, Penalty, Settings};
 
 pub(crate) const SEED: u64 = 1;
@@ -34,7 +34,7 @@ pub(crate) struct Shape {
 
 impl Shape {
     /// Without shortlists. The squared norm is left at 1, until the columns have their scales.
-    pub(super) fn of(data: &Dataset, copies: Option<&Copies>) -> Self {
+    pub(super) fn of(data: &Dataset, copies: Option<&RowWeights>) -> Self {
         let rows = data.rows() as f64;
         let square = |&norm: &f32| f64::from(norm).powi(2);
         Self {

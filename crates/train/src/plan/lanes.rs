@@ -5,7 +5,7 @@ use irsmd_model::Task;
 use irsmd_solver::Loss;
 use irsmd_solver::lazy::Lane;
 
-use super::targets::Targets;
+use crate::rows::Targets;
 
 /// Where the user has weighed the rows, their weights alone count.
 pub(super) fn lanes(data: &Dataset, targets: &Targets, is_weighted: bool) -> Vec<Lane> {

@@ -7,14 +7,14 @@ use irsmd_model::{Calibration, Classifier, Description, Model, Task, prune};
 use irsmd_solver::Order;
 use irsmd_solver::lazy::{Lane, Problem, RowMargins};
 
-use super::copies::Copies;
-use super::holdout::Holdout;
-use super::mirror_map::diagonal_map;
 use super::rounds::Rounds;
-use super::scaling::ScaledData;
 use super::shortlist::Shortlist;
-use super::targets::Targets;
 use crate::fault::Result;
+use crate::rows::Holdout;
+use crate::rows::RowWeights;
+use crate::rows::ScaledData;
+use crate::rows::Targets;
+use crate::rows::diagonal_map;
 use crate::settings::{MirrorMap, Settings};
 
 /// A trajectory, where to stop on it, and what to keep. A checkpoint holds the plan, so a resumed
@@ -49,7 +49,7 @@ pub(crate) struct Trajectory {
     /// The length for which the schedule is made.
     pub default_steps: u64,
     pub holdout: Option<Holdout>,
-    /// The draws in an epoch, if weights act as [`Copies`] of the rows.
+    /// The draws in an epoch, if weights act as copies of the rows.
     pub draws: Option<u32>,
     /// None if the run is serial.
     pub rounds: Option<Rounds>,
@@ -82,7 +82,7 @@ impl Trajectory {
     ) -> Result<ScaledData<'a>> {
         let mut copies = None;
         if let Some(draws) = self.draws {
-            copies = Copies::of(
+            copies = RowWeights::of(
                 data,
                 &self.targets(data),
                 self.settings.class_weight.as_ref(),

@@ -9,7 +9,8 @@ use irsmd_solver::Order;
 
 use super::estimate::Estimate;
 use super::held_scores::{scores, truths};
-use crate::plan::{Holdout, Trajectory, skips_unlabelled};
+use crate::plan::Trajectory;
+use crate::rows::{Holdout, skips_unlabelled};
 
 /// Some rows of the data.
 enum Sample<'a> {

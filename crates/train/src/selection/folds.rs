@@ -3,10 +3,11 @@
 use irsmd_model::Metrics;
 
 use super::refit::shrink;
-use crate::engine::{Hardware, SideRun};
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
-use crate::plan::{Holdout, Plan, ScaledData, Trajectory};
+use crate::plan::{Plan, Trajectory};
+use crate::rows::{Holdout, ScaledData};
+use crate::step::{Hardware, SideRun};
 
 /// For each of `count` parts of the rows, the scores of a model that follows `plan` on the others.
 pub(crate) fn cross_validate(

@@ -3,10 +3,11 @@
 use irsmd_model::{Classifier, prune};
 use irsmd_solver::lazy::Problem;
 
-use crate::engine::{Hardware, SideRun};
 use crate::events::Reporter;
 use crate::fault::Result;
-use crate::plan::{ScaledData, Trajectory};
+use crate::plan::Trajectory;
+use crate::rows::ScaledData;
+use crate::step::{Hardware, SideRun};
 
 /// Each cut's size over the final one, and the length of its refit over a default run's. Refitting
 /// between the two cuts lets weights that stood in for each other show which of them is needed.

@@ -8,11 +8,12 @@ use irsmd_model::Task;
 use irsmd_solver::Loss;
 
 use super::trial::{Trial, is_small};
-use crate::engine::Hardware;
 use crate::events::Reporter;
 use crate::fault::Result;
+use crate::plan::Trajectory;
 use crate::plan::defaults::rounded;
-use crate::plan::{ScaledData, Trajectory};
+use crate::rows::ScaledData;
+use crate::step::Hardware;
 
 /// The short steps end at `γ·ρ²` = this times `√(columns/steps)`.
 const SHORT_STEP: f64 = 0.6;

@@ -8,10 +8,11 @@ use irsmd_solver::lazy::Lane;
 use rayon::prelude::*;
 
 use super::held_scores::{scores, truths};
-use crate::engine::{Hardware, SideRun};
 use crate::events::Reporter;
 use crate::fault::Result;
-use crate::plan::{Holdout, ScaledData, Trajectory, skips_unlabelled};
+use crate::plan::Trajectory;
+use crate::rows::{Holdout, ScaledData, skips_unlabelled};
+use crate::step::{Hardware, SideRun};
 
 /// A trial that nobody asked for takes data of at least so many rows, and at most so many entries.
 const LEAST_JUDGED_ROWS: usize = 1000;

@@ -5,12 +5,13 @@ use irsmd_model::Task;
 
 use super::terms::{TermChoice, term_choices};
 use super::trial::{MAX_HELD_ROWS, Trial, is_small};
-use crate::engine::Hardware;
 use crate::events::Reporter;
 use crate::fault::Result;
 use crate::note::Note;
+use crate::plan::Trajectory;
 use crate::plan::defaults::rounded;
-use crate::plan::{ScaledData, Trajectory};
+use crate::rows::ScaledData;
+use crate::step::Hardware;
 
 /// The strengths of ℓ₁ and of ℓ₂, over the default ones.
 const CANDIDATES: [(f64, f64); 8] = [

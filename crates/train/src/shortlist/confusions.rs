@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::lists::Lists;
 use super::sums::{Sums, Weighted, heavier, keep_heaviest};
-use crate::plan::ScaledData;
+use crate::rows::ScaledData;
 
 /// A label's profile keeps its largest so many columns.
 const PROFILE_COLUMNS: usize = 2048;

@@ -5,7 +5,8 @@ use irsmd_solver::{Order, Schedule};
 
 use crate::checkpoint::state::State;
 use crate::checkpoint::v1;
-use crate::plan::{Holdout, Plan, Trajectory};
+use crate::plan::{Plan, Trajectory};
+use crate::rows::Holdout;
 use crate::selection::LossHistory;
 
 same_fields!(v1::Lane, Lane: label, l1_scale, positive_weight, negative_weight);

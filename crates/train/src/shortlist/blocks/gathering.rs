@@ -4,7 +4,7 @@ use irsmd_data::{NO_COLUMN, Renumbered, RowsBuf};
 use irsmd_solver::lazy::scaled_value;
 
 use super::{Blocks, Goal};
-use crate::plan::{Holdout, skips_unlabelled};
+use crate::rows::{Holdout, skips_unlabelled};
 use crate::shortlist::sums::Sums;
 
 /// The most that a sampled row counts, for the rows that it stands for. It bounds the noise that one

@@ -12,7 +12,8 @@ use super::confusions::Confusions;
 use super::grouping::grouped;
 use super::lists::Lists;
 use crate::fault::Result;
-use crate::plan::{ScaledData, Shortlist, Trajectory};
+use crate::plan::{Shortlist, Trajectory};
+use crate::rows::ScaledData;
 
 mod gathering;
 mod solving;

@@ -17,7 +17,7 @@ const MAX_DRAWS_A_ROW: f64 = 4.0;
 const AFFORDABLE_DRAWS: f64 = 2e6;
 
 /// Lays the rows end to end, each as long as its weight.
-pub(crate) struct Copies {
+pub(crate) struct RowWeights {
     /// Where each row ends.
     ends: Vec<f64>,
     /// The draws in an epoch, which fall evenly along the rows.
@@ -26,7 +26,7 @@ pub(crate) struct Copies {
     pub rows: f64,
 }
 
-impl Copies {
+impl RowWeights {
     /// None if no row has a weight.
     pub(crate) fn of(
         data: &Dataset,

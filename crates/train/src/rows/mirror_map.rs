@@ -15,11 +15,11 @@ use std::sync::Arc;
 use irsmd_data::{Dataset, Features, Names, Weighting};
 use irsmd_text::TermKind;
 
-use super::copies::Copies;
 use super::evidence::evidence;
 use super::holdout::Holdout;
 use super::scaling::{ScaledData, balancing_scales};
 use super::targets::Targets;
+use super::weights::RowWeights;
 
 /// Where a column's presence says next to nothing, as in dense data, differences in it are noise.
 const LEAST_MEAN_EVIDENCE: f32 = 0.1;
@@ -28,7 +28,7 @@ const LEAST_MEAN_EVIDENCE: f32 = 0.1;
 pub(crate) fn diagonal_map<'a>(
     data: &'a Dataset,
     targets: &Targets,
-    copies: Option<Arc<Copies>>,
+    copies: Option<Arc<RowWeights>>,
     excluded: Option<Holdout>,
 ) -> ScaledData<'a> {
     let _span = tracing::info_span!("mirror map").entered();

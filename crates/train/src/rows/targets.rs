@@ -49,7 +49,7 @@ impl Targets {
         }
     }
 
-    pub(super) fn new(task: Task, names: Vec<String>, detected: Vec<u32>, data: &Dataset) -> Self {
+    pub(crate) fn new(task: Task, names: Vec<String>, detected: Vec<u32>, data: &Dataset) -> Self {
         let mut class_of = vec![0; data.labels().len()];
         for (&label, class) in detected.iter().zip(usize::from(task.is_binary())..) {
             // A damaged checkpoint may name a label that the data lacks.
@@ -66,13 +66,13 @@ impl Targets {
     }
 
     /// The model's labels; and last, for a multilabel model, the class of the rows without one.
-    pub(super) fn classes(&self) -> usize {
+    pub(crate) fn classes(&self) -> usize {
         self.names.len() + usize::from(matches!(self.task, Task::Multilabel { .. }))
     }
 
     /// Visits the [`classes`](Self::classes) of `row`; none if it is left out of training.
     #[inline]
-    pub(super) fn for_each_class(&self, row: Row<'_>, mut visit: impl FnMut(usize)) {
+    pub(crate) fn for_each_class(&self, row: Row<'_>, mut visit: impl FnMut(usize)) {
         match self.task {
             Task::OneAgainstRest => visit(row.labels.contains(&self.detected[0]).into()),
             Task::Multilabel { .. } if row.labels.is_empty() => visit(self.names.len()),

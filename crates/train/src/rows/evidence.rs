@@ -40,7 +40,7 @@ struct Tally {
 }
 
 /// `e_j` for each column. The `excluded` rows do not count, so that they can be scored fairly.
-pub(super) fn evidence(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) -> Vec<f32> {
+pub(crate) fn evidence(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) -> Vec<f32> {
     if targets.task.is_binary() && data.multilabel_rows() == 0 {
         of_two_classes(data, targets, excluded)
     } else {

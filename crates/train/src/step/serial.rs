@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::feed::{Draws, RowStream};
 use crate::fault::{Fault, Result};
-use crate::plan::{ScaledData, Trajectory};
+use crate::plan::Trajectory;
+use crate::rows::ScaledData;
 
 /// The most steps between two pauses.
 const BATCH_STEPS: usize = 16_384;

@@ -6,7 +6,8 @@ use irsmd_data::{ReadAhead, RowIndex};
 use irsmd_solver::lazy::Example;
 use irsmd_solver::{Order, Sampler, Stream};
 
-use crate::plan::{Copies, Holdout, ScaledData, Trajectory, skips_unlabelled};
+use crate::plan::Trajectory;
+use crate::rows::{Holdout, RowWeights, ScaledData, skips_unlabelled};
 
 /// Which row each step takes.
 #[derive(Clone, Copy)]
@@ -66,7 +67,7 @@ pub(crate) fn seed_of_part(seed: u64, part: u64) -> u64 {
 pub(crate) struct RowStream<'a> {
     index: RowIndex<'a>,
     draws: Draws,
-    copies: Option<&'a Copies>,
+    copies: Option<&'a RowWeights>,
     /// The draws of all parts in an epoch.
     epoch: u32,
     sampler: Sampler,

@@ -8,7 +8,8 @@ use super::hardware::Hardware;
 use super::stepping::{Engine, Stop, Watcher};
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
-use crate::plan::{ScaledData, Trajectory};
+use crate::plan::Trajectory;
+use crate::rows::ScaledData;
 use crate::shortlist::{Blocks, Goal};
 
 pub(crate) struct SideRun<'a> {

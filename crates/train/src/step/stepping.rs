@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use super::in_rounds::InRounds;
 use super::serial::Serial;
 use crate::fault::Result;
-use crate::plan::{ScaledData, Trajectory};
+use crate::plan::Trajectory;
+use crate::rows::ScaledData;
 
 /// Why [`Engine::run`] came back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,7 +11,8 @@ use rayon::prelude::*;
 use super::combination::{Changes, Combination, Standing};
 use super::feed::{Draws, RowStream};
 use crate::fault::{Fault, Result};
-use crate::plan::{Rounds, ScaledData, Trajectory};
+use crate::plan::{Rounds, Trajectory};
+use crate::rows::ScaledData;
 
 /// A part's most steps between two pauses.
 const PAUSE_STEPS: u64 = 1 << 16;

@@ -8,7 +8,7 @@ use irsmd_data::{Dataset, Weighting};
 use irsmd_model::Classifier;
 use irsmd_solver::lazy::scaled_value;
 
-use super::copies::Copies;
+use super::weights::RowWeights;
 use crate::events::Reporter;
 use crate::note::Note;
 
@@ -29,12 +29,16 @@ pub(crate) struct ScaledData<'a> {
     /// The column norms by which weights are ranked.
     pub norms: Cow<'a, [f32]>,
     /// None if rows are drawn alike, and any weight goes into the step, as in version 1's runs.
-    pub copies: Option<Arc<Copies>>,
+    pub copies: Option<Arc<RowWeights>>,
     penalty_shares: OnceLock<Vec<f32>>,
 }
 
 impl<'a> ScaledData<'a> {
-    pub(crate) fn new(data: &'a Dataset, scales: Vec<f32>, copies: Option<Arc<Copies>>) -> Self {
+    pub(crate) fn new(
+        data: &'a Dataset,
+        scales: Vec<f32>,
+        copies: Option<Arc<RowWeights>>,
+    ) -> Self {
         let mut norms = Cow::from(data.column_norms());
         if !scales.is_empty() && is_out_of_scale(data) {
             // A few wild entries must not make their columns outrank all others.
@@ -224,7 +228,7 @@ impl Imbalance {
 }
 
 /// What brings the columns to one scale; empty if they are on one, as they nearly always are.
-pub(super) fn balancing_scales(data: &Dataset) -> Vec<f32> {
+pub(crate) fn balancing_scales(data: &Dataset) -> Vec<f32> {
     Imbalance::of(data).map_or_else(Vec::new, |imbalance| imbalance.scales())
 }
 
@@ -243,7 +247,7 @@ pub(crate) fn balancing_scales_by_norms(norms: &[f32], column_rows: &[u32]) -> V
 }
 
 /// Names the largest column, if it is out of scale.
-pub(super) fn note_outsized_column(data: &Dataset, is_scaled: bool, reporter: &mut Reporter<'_>) {
+pub(crate) fn note_outsized_column(data: &Dataset, is_scaled: bool, reporter: &mut Reporter<'_>) {
     let Some(imbalance) = Imbalance::of(data) else {
         return;
     };
@@ -266,7 +270,7 @@ pub(super) fn note_outsized_column(data: &Dataset, is_scaled: bool, reporter: &m
 
 /// Whether a few columns would drown the rest. The stored norms tell that without a pass over the
 /// rows.
-pub(super) fn is_out_of_scale(data: &Dataset) -> bool {
+pub(crate) fn is_out_of_scale(data: &Dataset) -> bool {
     if !data.has_values()
         || data.nonzeros() == 0
         || data.features().recipe.weighting == Weighting::Compact
