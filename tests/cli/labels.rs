@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::Scratch;
+use crate::support::{Scratch, hashed};
 
 /// Rows in which each of 40 labels shows by a column of its own, among noise.
 pub fn many_labels(several: bool) -> String {
@@ -200,4 +200,38 @@ fn weights_of_classes_and_rows_move_the_boundary_alike() {
         2,
         "the labels are -1, 1",
     );
+}
+
+/// Rows of three classes in VW's format, with these weights.
+fn weighed_rows(weight_of: impl Fn(u64) -> f64) -> String {
+    let line = |row: u64| {
+        let class = row % 3 + 1;
+        let words = [class + hashed(row, 3), 10 + hashed(row + 1000, 50)];
+        format!("{class} {} | w{} w{}\n", weight_of(row), words[0], words[1])
+    };
+    (0..240).map(line).collect()
+}
+
+#[test]
+fn the_same_weight_on_every_row_changes_nothing() {
+    let scratch = Scratch::new();
+    let models = [1.0, 2.0, 0.3].map(|weight| {
+        scratch.write("a.vw", weighed_rows(|_| weight));
+        scratch.trained("--data a.vw")
+    });
+    assert!(models[0] == models[1] && models[0] == models[2]);
+}
+
+#[test]
+fn tiny_weights_give_the_penalty_of_no_weight() {
+    let scratch = Scratch::new();
+    for one_in in [2, 9, 10, 11] {
+        let [none, tiny] = [0.0, 1e-6].map(|light| {
+            let rows = weighed_rows(|row| if row % one_in == 0 { light } else { 1.0 });
+            scratch.write("a.vw", rows);
+            let settings = &scratch.json("train --data a.vw -o m")["settings"];
+            settings["lambda0"].as_f64().unwrap() * settings["mu"].as_f64().unwrap()
+        });
+        assert!((none / tiny - 1.0).abs() < 0.2, "{one_in}: {none}, {tiny}");
+    }
 }

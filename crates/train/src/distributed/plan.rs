@@ -126,7 +126,7 @@ impl RoundsPlan {
         problem.schedule.r = AVERAGE_POWER;
 
         let mut positive_weights = vec![1.0; whole.detected().len()];
-        if !task.is_binary() && totals.weight() == rows {
+        if !task.is_binary() {
             for (weight, &own) in positive_weights.iter_mut().zip(&totals.label_rows) {
                 *weight = rarity_boost(own) as f32;
             }

@@ -50,7 +50,7 @@ impl Round {
         // Lanes share their scales, and a refit gives each classifier its own.
         let together = if self.support.is_some() { 1 } else { MAX_LANES };
 
-        let rows = ScaledData::new(share.data, Vec::new(), share.copies());
+        let rows = ScaledData::new(share.data, Vec::new(), share.weights());
         let mut answer = vec![0.0; self.iterate.len()];
         let mut loss = 0.0;
         let starts = self.iterate.chunks(together * stride);
@@ -85,8 +85,8 @@ impl Round {
     /// Takes the part's steps of this round, and writes how far they led into `changes`.
     fn step(&self, block: &Block<'_>, changes: &mut [f32]) -> Result<()> {
         let share = block.share;
-        let epoch = match &block.rows.copies {
-            Some(copies) => f64::from(copies.draws),
+        let epoch = match &block.rows.weights {
+            Some(weights) => f64::from(weights.draws),
             None => share.data.rows() as f64,
         };
         if epoch == 0.0 {

@@ -73,7 +73,7 @@ impl<'a> Share<'a> {
         self.whole.holdout(self.number)
     }
 
-    pub(super) fn copies(&self) -> Option<Arc<RowWeights>> {
+    pub(super) fn weights(&self) -> Option<Arc<RowWeights>> {
         RowWeights::at_rate(self.data, self.whole.draws_a_weight).map(Arc::new)
     }
 

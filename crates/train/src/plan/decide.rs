@@ -39,13 +39,14 @@ impl Plan {
             return Err(Fault::NoFeatures);
         }
         note_odd_labels(data, &targets, reporter);
-        let copies = RowWeights::of(data, &targets, given.class_weight.as_ref())?.map(Arc::new);
-        let draws = copies.as_ref().map(|copies| copies.draws);
+        let weights = RowWeights::of(data, &targets, given.class_weight.as_ref())?;
+        let weights = weights.filter(|weights| !weights.are_even).map(Arc::new);
+        let draws = weights.as_ref().map(|weights| weights.draws);
         let epoch = draws.map_or(data.rows(), |draws| draws as usize);
 
         // Which rows each label sees.
         let classifiers = targets.detected.len();
-        let mut shape = Shape::of(data, copies.as_deref());
+        let mut shape = Shape::of(data, weights.as_deref());
         let sampling = given
             .sampling
             .unwrap_or_else(|| default_sampling(data, given, reporter));
@@ -101,9 +102,9 @@ impl Plan {
 
         // With what steps.
         let scaled = match mirror_map {
-            MirrorMap::Diagonal => diagonal_map(data, &targets, copies, holdout),
-            _ if given.fixes_units() => ScaledData::new(data, Vec::new(), copies),
-            _ => ScaledData::new(data, balancing_scales(data), copies),
+            MirrorMap::Diagonal => diagonal_map(data, &targets, weights, holdout),
+            _ if given.fixes_units() => ScaledData::new(data, Vec::new(), weights),
+            _ => ScaledData::new(data, balancing_scales(data), weights),
         };
         note_outsized_column(data, !scaled.scales.is_empty(), reporter);
         shape.squared_norm = scaled.mean_squared_norm();
@@ -128,7 +129,7 @@ impl Plan {
             task: targets.task,
             problem,
             row_margins: defaults.row_margins(&shape),
-            lanes: lanes(data, &targets, draws.is_some()),
+            lanes: lanes(data, &targets, given.class_weight.is_some()),
             thresholds: thresholds(data, &targets, loss),
             labels: targets.names,
             order: order_of(sampling, data),

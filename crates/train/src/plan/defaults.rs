@@ -34,12 +34,12 @@ pub(crate) struct Shape {
 
 impl Shape {
     /// Without shortlists. The squared norm is left at 1, until the columns have their scales.
-    pub(super) fn of(data: &Dataset, copies: Option<&RowWeights>) -> Self {
+    pub(super) fn of(data: &Dataset, weights: Option<&RowWeights>) -> Self {
         let rows = data.rows() as f64;
         let square = |&norm: &f32| f64::from(norm).powi(2);
         Self {
             rows,
-            weighted_rows: copies.map_or(rows, |copies| copies.rows),
+            weighted_rows: weights.map_or(rows, |weights| weights.rows),
             columns: data.features().names.len(),
             entries: data.nonzeros() as f64,
             is_shortlisted: false,

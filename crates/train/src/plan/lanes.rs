@@ -7,12 +7,12 @@ use irsmd_solver::lazy::Lane;
 
 use crate::rows::Targets;
 
-/// Where the user has weighed the rows, their weights alone count.
-pub(super) fn lanes(data: &Dataset, targets: &Targets, is_weighted: bool) -> Vec<Lane> {
+/// Where the user has weighed the classes, those weights alone count.
+pub(super) fn lanes(data: &Dataset, targets: &Targets, has_class_weights: bool) -> Vec<Lane> {
     let mut lanes = Vec::new();
     for &label in &targets.detected {
         let mut lane = Lane::plain(label);
-        if !targets.task.is_binary() && !is_weighted {
+        if !targets.task.is_binary() && !has_class_weights {
             lane.positive_weight = rarity_boost(data.label_rows()[label as usize]) as f32;
         }
         lanes.push(lane);

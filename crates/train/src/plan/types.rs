@@ -80,18 +80,18 @@ impl Trajectory {
         data: &'a Dataset,
         scales: Vec<f32>,
     ) -> Result<ScaledData<'a>> {
-        let mut copies = None;
+        let mut weights = None;
         if let Some(draws) = self.draws {
-            copies = RowWeights::of(
+            weights = RowWeights::of(
                 data,
                 &self.targets(data),
                 self.settings.class_weight.as_ref(),
             )?;
-            if let Some(copies) = &mut copies {
-                copies.draws = draws;
+            if let Some(weights) = &mut weights {
+                weights.draws = draws;
             }
         }
-        Ok(ScaledData::new(data, scales, copies.map(Arc::new)))
+        Ok(ScaledData::new(data, scales, weights.map(Arc::new)))
     }
 
     /// The rows for a side run that will be scored on `holdout`, whose labels must not shape the
@@ -102,12 +102,12 @@ impl Trajectory {
         scaled: &ScaledData<'a>,
     ) -> ScaledData<'a> {
         let data = scaled.data;
-        let copies = scaled.copies.clone();
+        let weights = scaled.weights.clone();
         if holdout.is_none() || self.settings.mirror_map != Some(MirrorMap::Diagonal) {
-            return ScaledData::new(data, scaled.scales.clone(), copies);
+            return ScaledData::new(data, scaled.scales.clone(), weights);
         }
         let is_used: Vec<bool> = scaled.scales.iter().map(|&scale| scale != 0.0).collect();
-        diagonal_map(data, &self.targets(data), copies, holdout).only(&is_used)
+        diagonal_map(data, &self.targets(data), weights, holdout).only(&is_used)
     }
 
     /// Brings the settings up to date, after a trial has changed the step size or the penalty.

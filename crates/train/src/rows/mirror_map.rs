@@ -28,11 +28,11 @@ const LEAST_MEAN_EVIDENCE: f32 = 0.1;
 pub(crate) fn diagonal_map<'a>(
     data: &'a Dataset,
     targets: &Targets,
-    copies: Option<Arc<RowWeights>>,
+    weights: Option<Arc<RowWeights>>,
     excluded: Option<Holdout>,
 ) -> ScaledData<'a> {
     let _span = tracing::info_span!("mirror map").entered();
-    let balanced = ScaledData::new(data, balancing_scales(data), copies);
+    let balanced = ScaledData::new(data, balancing_scales(data), weights);
     let columns = Columns {
         features: data.features(),
         all_rows: data.rows() as f32,
@@ -41,7 +41,7 @@ pub(crate) fn diagonal_map<'a>(
         scales: &balanced.scales,
     };
     let scales = map_scales(&columns, evidence(data, targets, excluded));
-    ScaledData::new(data, scales, balanced.copies)
+    ScaledData::new(data, scales, balanced.weights)
 }
 
 /// What the map needs to know of the columns, besides their evidence.

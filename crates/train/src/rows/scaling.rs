@@ -28,8 +28,8 @@ pub(crate) struct ScaledData<'a> {
     pub scales: Vec<f32>,
     /// The column norms by which weights are ranked.
     pub norms: Cow<'a, [f32]>,
-    /// None if rows are drawn alike, and any weight goes into the step, as in version 1's runs.
-    pub copies: Option<Arc<RowWeights>>,
+    /// None if rows are drawn alike.
+    pub weights: Option<Arc<RowWeights>>,
     penalty_shares: OnceLock<Vec<f32>>,
 }
 
@@ -37,7 +37,7 @@ impl<'a> ScaledData<'a> {
     pub(crate) fn new(
         data: &'a Dataset,
         scales: Vec<f32>,
-        copies: Option<Arc<RowWeights>>,
+        weights: Option<Arc<RowWeights>>,
     ) -> Self {
         let mut norms = Cow::from(data.column_norms());
         if !scales.is_empty() && is_out_of_scale(data) {
@@ -60,7 +60,7 @@ impl<'a> ScaledData<'a> {
             data,
             scales,
             norms,
-            copies,
+            weights,
             penalty_shares: OnceLock::new(),
         }
     }
@@ -91,7 +91,7 @@ impl<'a> ScaledData<'a> {
         Self::new(
             self.data,
             is_used.iter().zip(0..).map(scale).collect(),
-            self.copies.clone(),
+            self.weights.clone(),
         )
     }
 
@@ -110,18 +110,18 @@ impl<'a> ScaledData<'a> {
 
     /// For each column, the mean of its squared entry over the drawn rows.
     pub(crate) fn curvatures(&self) -> Vec<f32> {
-        let Some(copies) = &self.copies else {
+        let Some(weights) = &self.weights else {
             let share = 1.0 / self.data.rows() as f32;
             return self.norms.iter().map(|norm| norm * share * norm).collect();
         };
         let mut sums = vec![0.0; self.norms.len()];
-        for (row, count) in self.data.iter().zip(copies.counts()) {
+        for (row, count) in self.data.iter().zip(weights.counts()) {
             for (column, value) in row.entries() {
                 sums[column as usize] += count * f64::from(value * self.scale(column)).powi(2);
             }
         }
         sums.iter()
-            .map(|sum| (sum / f64::from(copies.draws)) as f32)
+            .map(|sum| (sum / f64::from(weights.draws)) as f32)
             .collect()
     }
 

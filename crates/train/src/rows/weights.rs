@@ -24,6 +24,30 @@ pub(crate) struct RowWeights {
     pub draws: u32,
     /// The rows that the data would have with its copies written out. The penalty goes by them.
     pub rows: f64,
+    /// Whether all rows weigh the same, and so might as well have no weights.
+    pub are_even: bool,
+}
+
+/// The weight that counts as one row: `(Σ w^½ / Σ w^¼)⁴`. It scales with the weights, so only their
+/// ratios matter, and neither tiny weights nor a few huge ones move it far.
+#[derive(Default)]
+struct TypicalWeight {
+    square_roots: f64,
+    fourth_roots: f64,
+    first: Option<f64>,
+    varies: bool,
+}
+
+impl TypicalWeight {
+    fn add(&mut self, weight: f64) {
+        self.square_roots += weight.sqrt();
+        self.fourth_roots += weight.sqrt().sqrt();
+        self.varies |= weight != *self.first.get_or_insert(weight);
+    }
+
+    fn weight(&self) -> f64 {
+        (self.square_roots / self.fourth_roots).powi(4)
+    }
 }
 
 impl RowWeights {
@@ -39,45 +63,23 @@ impl RowWeights {
         let by_class = ClassWeights::new(data, targets, class_weight)?;
         let mut ends = Vec::with_capacity(data.rows());
         let mut total = 0.0;
-        let mut counted = 0.0;
-        let mut lightest = f64::INFINITY;
-        let mut lightest_rows = 0.0;
+        let mut typical = TypicalWeight::default();
         for row in data.iter() {
             let weight = f64::from(row.weight) * by_class.of(row);
             total += weight;
             ends.push(total);
-            if weight == 0.0 {
-                continue;
-            }
-            counted += 1.0;
-            if weight < lightest {
-                lightest = weight;
-                lightest_rows = 0.0;
-            }
-            if weight == lightest {
-                lightest_rows += 1.0;
-            }
+            typical.add(weight);
         }
         if total == 0.0 {
             return Err(Fault::NoWeight);
         }
-
-        // Only ratios matter. One copy is the lightest weight if many rows have it, else the mean.
-        let copies = if lightest_rows >= counted / 10.0 {
-            total / lightest
-        } else {
-            counted
-        };
-        let most = (MAX_DRAWS_A_ROW * counted).max(AFFORDABLE_DRAWS);
+        let rows = (total / typical.weight()).round();
+        let most = (MAX_DRAWS_A_ROW * data.rows() as f64).max(AFFORDABLE_DRAWS);
         Ok(Some(Self {
             ends,
-            draws: copies.min(most).round() as u32,
-            // Balancing moves weight between the classes, and adds none.
-            rows: if by_class.is_balanced {
-                counted
-            } else {
-                copies.round()
-            },
+            draws: rows.min(most) as u32,
+            rows,
+            are_even: !typical.varies,
         }))
     }
 
@@ -97,6 +99,7 @@ impl RowWeights {
             ends,
             draws: rows as u32,
             rows,
+            are_even: false,
         })
     }
 

@@ -18,6 +18,8 @@ pub(crate) struct Draws {
     pub share: Holdout,
     pub holdout: Option<Holdout>,
     pub skips_unlabelled: bool,
+    /// Whether a row's weight multiplies its step, as in the runs of format version 1.
+    pub weighs_steps: bool,
 }
 
 impl Draws {
@@ -29,6 +31,7 @@ impl Draws {
             share: Holdout::permanent(0, 1),
             holdout: None,
             skips_unlabelled: false,
+            weighs_steps: false,
         }
     }
 
@@ -37,6 +40,8 @@ impl Draws {
             order: trajectory.order,
             holdout: trajectory.holdout,
             skips_unlabelled: skips_unlabelled(trajectory.task),
+            // Only version 1 stored no map.
+            weighs_steps: trajectory.settings.mirror_map.is_none(),
             ..Self::shuffled(trajectory.seed)
         }
     }
@@ -67,7 +72,7 @@ pub(crate) fn seed_of_part(seed: u64, part: u64) -> u64 {
 pub(crate) struct RowStream<'a> {
     index: RowIndex<'a>,
     draws: Draws,
-    copies: Option<&'a RowWeights>,
+    weights: Option<&'a RowWeights>,
     /// The draws of all parts in an epoch.
     epoch: u32,
     sampler: Sampler,
@@ -85,8 +90,8 @@ impl<'a> RowStream<'a> {
     pub(crate) fn new(scaled: &'a ScaledData<'a>, draws: Draws, stream: Stream, step: u64) -> Self {
         let data = scaled.data;
         // The sampled penalty is right only if every row is drawn alike.
-        let copies = scaled.copies.as_deref().filter(|_| stream == Stream::Loss);
-        let epoch = copies.map_or(data.rows() as u32, |copies| copies.draws);
+        let weights = scaled.weights.as_deref().filter(|_| stream == Stream::Loss);
+        let epoch = weights.map_or(data.rows() as u32, |weights| weights.draws);
         let sampler = Sampler::new(
             epoch.div_ceil(draws.share.of),
             draws.order,
@@ -101,7 +106,7 @@ impl<'a> RowStream<'a> {
         Self {
             index: data.index(),
             draws,
-            copies,
+            weights,
             epoch,
             unread_round: sampler.round(),
             sampler,
@@ -119,10 +124,12 @@ impl<'a> RowStream<'a> {
         rows.clear();
         self.index.for_each(&self.numbers, |row| {
             let is_skipped = row.labels.is_empty() && self.draws.skips_unlabelled;
-            let weight = match self.copies {
-                _ if is_skipped => 0.0,
-                Some(_) => 1.0,
-                None => row.weight,
+            let weight = if is_skipped {
+                0.0
+            } else if self.draws.weighs_steps {
+                row.weight
+            } else {
+                1.0
             };
             rows.push(Example::new(row.columns, row.values, row.labels, weight));
         });
@@ -146,9 +153,9 @@ impl<'a> RowStream<'a> {
                 let draw = self.draws.share.row_in(stretch);
                 // The last stretch may have no row for this part.
                 let is_past_the_end = draw >= u64::from(self.epoch);
-                let number = match self.copies {
+                let number = match self.weights {
                     _ if is_past_the_end => 0,
-                    Some(copies) => copies.row(draw as u32, jitter(self.step)),
+                    Some(weights) => weights.row(draw as u32, jitter(self.step)),
                     None => draw as u32,
                 };
                 let is_held = self
@@ -182,8 +189,8 @@ impl<'a> RowStream<'a> {
     fn rows_of(&self, stretches: Range<usize>) -> Range<usize> {
         let parts = self.draws.share.of as usize;
         let draws = stretches.start * parts..(stretches.end * parts).min(self.epoch as usize);
-        match self.copies {
-            Some(copies) => copies.rows_of(draws),
+        match self.weights {
+            Some(weights) => weights.rows_of(draws),
             None => draws,
         }
     }

@@ -98,9 +98,9 @@ impl<'a> Blocks<'a> {
             }
         });
         let copies = scaled
-            .copies
+            .weights
             .iter()
-            .flat_map(|copies| copies.counts())
+            .flat_map(|weights| weights.counts())
             .map(|count| count as f32)
             .collect();
         Self {
