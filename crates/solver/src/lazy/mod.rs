@@ -25,15 +25,16 @@ mod problem;
 mod row_margins;
 mod scalar;
 mod scaled;
+mod simd;
 mod slots;
 mod step;
 mod window;
 
-pub use kernel::{Isa, Prefetcher};
 pub use part::{Part, SeenLoss};
 pub use problem::{Example, Lane, Problem};
 pub use row_margins::RowMargins;
 pub use scaled::scaled_value;
+pub use simd::{Isa, Prefetcher};
 use slots::{FROZEN, Slots};
 use window::Window;
 

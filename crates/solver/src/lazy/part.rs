@@ -6,8 +6,9 @@
 
 use std::io;
 
-use super::kernel::{self, Isa, PartKernel, Prefetcher};
+use super::kernel::{self, PartKernel};
 use super::lane_settings::{LaneSettings, lane_steps};
+use super::simd::{Isa, Prefetcher};
 use super::slots::Slots;
 use super::{Example, Lane, MAX_LANES, Problem, RowMargins, Solver};
 use crate::Loss;

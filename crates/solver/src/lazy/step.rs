@@ -10,9 +10,10 @@
 //!
 //! The comments in the loop carry these numbers.
 
-use super::kernel::{Eight, Kernel, Prefetcher, squared_norm};
+use super::kernel::{Kernel, squared_norm};
 use super::lane_settings::{LaneSettings, lane_steps};
 use super::scaled::scaled_row;
+use super::simd::{Eight, Prefetcher};
 use super::window::Area;
 use super::{Example, Solver, scalar};
 use crate::Loss;

@@ -9,7 +9,7 @@
 //! table.
 
 use super::Problem;
-use super::kernel::{Eight, Portable, polynomials};
+use super::simd::{Eight, Portable};
 
 /// Coefficients of the polynomials in time, and of the area.
 const TIME_TERMS: usize = 6;
@@ -214,6 +214,18 @@ impl Window {
             }
         }
     }
+}
+
+/// The polynomials with the coefficients `terms`, lowest power first, at `time`.
+#[inline(always)]
+fn polynomials<V: Eight, const N: usize>(terms: &[[f32; 8]; N], time: f32) -> [f32; 8] {
+    let mut sum = V::load(&terms[N - 1]);
+    for term in terms[..N - 1].iter().rev() {
+        sum = sum.mul_add(V::splat(time), V::load(term));
+    }
+    let mut values = [0.0; 8];
+    sum.store(&mut values);
+    values
 }
 
 /// The schedule, with time counted from the start of a window.

@@ -2,9 +2,10 @@
 
 use std::marker::PhantomData;
 
-use super::vector::{Threshold, Vector, Write};
-use super::{Kernel, prefetch_line};
+use super::Kernel;
+use super::write::{Threshold, Write};
 use crate::lazy::Example;
+use crate::lazy::simd::{Vector, prefetch_line};
 use crate::lazy::slots::Table;
 use crate::lazy::window::{AreaCurve, Tick};
 

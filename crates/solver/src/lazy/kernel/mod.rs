@@ -1,93 +1,19 @@
-//! The vector kernels, and the choice of an instruction set at run time.
-
-#![allow(unsafe_code)]
+//! The vector kernels.
 
 mod lanes;
 mod part;
-mod portable;
-mod prefetch;
 mod single;
-mod vector;
-#[cfg(target_arch = "x86_64")]
-mod x86;
+mod write;
 
 use lanes::InLanes;
 pub(super) use part::PartKernel;
 use part::{LanesPart, SinglePart};
-pub(super) use portable::Portable;
-pub use prefetch::Prefetcher;
-use prefetch::prefetch_line;
 use single::Single;
-pub(super) use vector::Eight;
-use vector::Vector;
 
+use super::simd::{Eight, Isa, Task, Vector};
 use super::slots::{FROZEN, Slots, Table};
 use super::window::{Area, AreaCurve, Moment, Tick};
 use super::{Example, Part, Solver, step};
-
-/// An instruction set that this processor has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Isa(Level);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Level {
-    Portable,
-    #[cfg(target_arch = "x86_64")]
-    Avx2,
-    #[cfg(target_arch = "x86_64")]
-    Avx512,
-}
-
-impl Isa {
-    /// Those that this processor has, the widest last.
-    pub fn available() -> Vec<Self> {
-        #[allow(unused_mut, reason = "only x86-64 has more than one")]
-        let mut found = vec![Self(Level::Portable)];
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
-            found.push(Self(Level::Avx2));
-            if is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vl") {
-                found.push(Self(Level::Avx512));
-            }
-        }
-        found
-    }
-
-    /// The widest that this processor has.
-    pub fn best() -> Self {
-        Self::available().pop().unwrap_or(Self(Level::Portable))
-    }
-
-    /// `portable`, `avx2` or `avx512`.
-    pub fn name(self) -> &'static str {
-        match self.0 {
-            Level::Portable => "portable",
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => "avx2",
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => "avx512",
-        }
-    }
-
-    fn run(self, task: impl Task) {
-        match self.0 {
-            Level::Portable => task.run::<Portable, Portable>(),
-            // SAFETY: an `Isa` comes only from `available`, which found these features.
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { x86::with_avx2(task) },
-            // SAFETY: as above.
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { x86::with_avx512(task) },
-        }
-    }
-}
-
-/// Work that is compiled once for each instruction set. All that it calls with vectors must be
-/// inlined into it.
-trait Task {
-    /// `Narrow` has 8 lanes; `Wide` has 8 or 16.
-    fn run<Narrow: Eight, Wide: Vector>(self);
-}
 
 /// The two passes over a row, for `W` lanes.
 pub(super) trait Kernel<const W: usize> {
@@ -124,18 +50,6 @@ pub(super) fn squared_norm<V: Eight>(row: &Example<'_>) -> f32 {
         sum = V::load(eight).mul_add(V::load(eight), sum);
     }
     sum.sum()
-}
-
-/// The polynomials with the coefficients `terms`, lowest power first, at `time`.
-#[inline(always)]
-pub(super) fn polynomials<V: Eight, const N: usize>(terms: &[[f32; 8]; N], time: f32) -> [f32; 8] {
-    let mut sum = V::load(&terms[N - 1]);
-    for term in terms[..N - 1].iter().rev() {
-        sum = sum.mul_add(V::splat(time), V::load(term));
-    }
-    let mut values = [0.0; 8];
-    sum.store(&mut values);
-    values
 }
 
 /// Runs the main loop with the solver's instruction set and width.

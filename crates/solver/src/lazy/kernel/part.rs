@@ -3,9 +3,9 @@
 use std::marker::PhantomData;
 
 use super::single::fresh_lanes;
-use super::vector::{Eight, Vector};
 use crate::lazy::Example;
 use crate::lazy::scaled::scaled_row;
+use crate::lazy::simd::{Eight, Vector};
 use crate::lazy::slots::Slots;
 
 /// `dot` remembers what it read, so that `add` need not read it again.

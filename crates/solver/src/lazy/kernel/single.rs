@@ -3,8 +3,9 @@
 use std::marker::PhantomData;
 
 use super::Kernel;
-use super::vector::{Eight, Threshold, Write};
+use super::write::{Threshold, Write};
 use crate::lazy::Example;
+use crate::lazy::simd::Eight;
 use crate::lazy::slots::Table;
 use crate::lazy::window::{AreaCurve, Tick};
 

@@ -1,31 +1,8 @@
-//! The few vector operations that the kernels use, and the write that both kernels share.
+//! The threshold and the write that both kernels share.
 
-use crate::lazy::slots::{FROZEN, Table};
+use crate::lazy::simd::Vector;
+use crate::lazy::slots::FROZEN;
 use crate::lazy::window::{AREA_TERMS, AreaCurve, Tick};
-
-pub(in crate::lazy) trait Vector: Copy {
-    const LANES: usize;
-    fn splat(value: f32) -> Self;
-    /// The first `LANES` of `from`.
-    fn load(from: &[f32]) -> Self;
-    fn store(self, to: &mut [f32]);
-    fn add(self, other: Self) -> Self;
-    fn sub(self, other: Self) -> Self;
-    fn mul(self, other: Self) -> Self;
-    /// `self·factor + addend`
-    fn mul_add(self, factor: Self, addend: Self) -> Self;
-    fn min(self, other: Self) -> Self;
-    fn max(self, other: Self) -> Self;
-    fn abs(self) -> Self;
-}
-
-/// A vector of 8, which can also hold 8 columns of a single classifier.
-pub(in crate::lazy) trait Eight: Vector {
-    fn sum(self) -> f32;
-    /// The `u` and the `c` of the columns.
-    fn gather(table: &Table<'_, 1>, columns: &[u32; 8]) -> (Self, Self);
-    fn scatter(table: &mut Table<'_, 1>, columns: &[u32; 8], u: Self, c: Self);
-}
 
 /// `±T`
 #[derive(Clone, Copy)]

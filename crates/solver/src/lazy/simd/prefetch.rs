@@ -61,7 +61,7 @@ fn prefetch_lines<const ONCE: bool>(bytes: &[u8]) {
 }
 
 #[inline(always)]
-pub(super) fn prefetch_line<const ONCE: bool>(address: *const u8) {
+pub(in crate::lazy) fn prefetch_line<const ONCE: bool>(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint, which reads nothing and cannot fault; every x86-64 has SSE.
     unsafe {

@@ -5,8 +5,7 @@
 
 use std::arch::x86_64::*;
 
-use super::Task;
-use super::vector::{Eight, Vector};
+use super::vector::{Eight, Task, Vector};
 use crate::lazy::slots::Table;
 
 #[target_feature(enable = "avx2,fma")]
