@@ -18,6 +18,7 @@
 //!
 //! Up to [`MAX_LANES`] classifiers share the rows and the clock, each in a vector lane.
 
+mod fold;
 mod kernel;
 mod lane_settings;
 mod part;
@@ -209,7 +210,7 @@ impl<'a> Solver<'a> {
         while !rows.is_empty() {
             let left_in_window = self.window.end() - self.position.step;
             let count = rows.len().min(left_in_window as usize);
-            kernel::take_steps(self, &rows[..count], penalty_rows);
+            step::take_steps(self, &rows[..count], penalty_rows);
             rows = &rows[count..];
             if self.problem.sampled_penalty {
                 penalty_rows = &penalty_rows[count..];
@@ -227,7 +228,7 @@ impl<'a> Solver<'a> {
         let next = Window::open(&self.problem, end, total_weight);
         let now = self.window.at(end);
         let past = next.past_share();
-        kernel::fold(self.isa, &mut self.slots, &now, past);
+        fold::fold_columns(self.isa, &mut self.slots, &now, past);
         let position = &mut self.position;
         for (sum, intercept) in position.intercept_sums.iter_mut().zip(position.intercepts) {
             *sum = (*sum + intercept * now.tick.mass) * past;

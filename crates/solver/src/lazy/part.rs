@@ -6,9 +6,9 @@
 
 use std::io;
 
-use super::kernel::{self, PartKernel};
+use super::kernel::{LanesPart, PartKernel, SinglePart};
 use super::lane_settings::{LaneSettings, lane_steps};
-use super::simd::{Isa, Prefetcher};
+use super::simd::{Eight, Isa, Prefetcher, Task, Vector};
 use super::slots::Slots;
 use super::{Example, Lane, MAX_LANES, Problem, RowMargins, Solver};
 use crate::Loss;
@@ -97,7 +97,7 @@ impl<'a> Part<'a> {
 
     /// Takes a step of size `gamma` for each row.
     pub fn advance(&mut self, rows: &[Example<'_>], gamma: f32) {
-        kernel::take_part_steps(self.isa, self, rows, gamma);
+        take_part_steps(self.isa, self, rows, gamma);
     }
 
     /// Adds to `sums` how far the weights from `first_column` on have moved from their `start`.
@@ -128,11 +128,7 @@ impl<'a> Part<'a> {
 
     /// Steps 2 and 3 of Algorithm 1, without the penalty.
     #[inline(always)]
-    pub(super) fn take_steps<const W: usize, K: PartKernel<W>>(
-        &mut self,
-        rows: &[Example<'_>],
-        gamma: f32,
-    ) {
+    fn take_steps<const W: usize, K: PartKernel<W>>(&mut self, rows: &[Example<'_>], gamma: f32) {
         let prefetcher = Prefetcher::beside(size_of_val(self.slots.numbers()));
         let lanes = LaneSettings::<W>::new(&self.lanes);
         let loss = self.loss;
@@ -177,4 +173,21 @@ impl<'a> Part<'a> {
         }
         self.intercepts[..W].copy_from_slice(&intercepts);
     }
+}
+
+/// Runs a part's loop with this instruction set.
+fn take_part_steps(isa: Isa, part: &mut Part<'_>, rows: &[Example<'_>], gamma: f32) {
+    struct Steps<'a, 'b>(&'a mut Part<'b>, &'a [Example<'a>], f32);
+    impl Task for Steps<'_, '_> {
+        #[inline(always)]
+        fn run<Narrow: Eight, Wide: Vector>(self) {
+            let Self(part, rows, gamma) = self;
+            match part.width() {
+                1 => part.take_steps::<1, SinglePart<Narrow>>(rows, gamma),
+                8 => part.take_steps::<8, LanesPart<Narrow>>(rows, gamma),
+                _ => part.take_steps::<16, LanesPart<Wide>>(rows, gamma),
+            }
+        }
+    }
+    isa.run(Steps(part, rows, gamma));
 }

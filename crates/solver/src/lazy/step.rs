@@ -10,17 +10,63 @@
 //!
 //! The comments in the loop carry these numbers.
 
-use super::kernel::{Kernel, squared_norm};
+use super::kernel::{InLanes, Kernel, Single, squared_norm};
 use super::lane_settings::{LaneSettings, lane_steps};
 use super::scaled::scaled_row;
-use super::simd::{Eight, Prefetcher};
+use super::simd::{Eight, Prefetcher, Task, Vector};
 use super::window::Area;
 use super::{Example, Solver, scalar};
 use crate::Loss;
 
+/// Runs the main loop with the solver's instruction set and width.
+pub(super) fn take_steps(
+    solver: &mut Solver<'_>,
+    rows: &[Example<'_>],
+    penalty_rows: &[Example<'_>],
+) {
+    struct Steps<'a, 'b, const W: usize> {
+        solver: &'a mut Solver<'b>,
+        rows: &'a [Example<'a>],
+        penalty_rows: &'a [Example<'a>],
+    }
+    impl<const W: usize> Task for Steps<'_, '_, W> {
+        #[inline(always)]
+        fn run<Narrow: Eight, Wide: Vector>(self) {
+            let Self {
+                solver,
+                rows,
+                penalty_rows,
+            } = self;
+            match W {
+                1 => choose_loop::<1, Narrow, Single<Narrow>>(solver, rows, penalty_rows),
+                8 => choose_loop::<8, Narrow, InLanes<Narrow>>(solver, rows, penalty_rows),
+                _ => choose_loop::<16, Narrow, InLanes<Wide>>(solver, rows, penalty_rows),
+            }
+        }
+    }
+    let isa = solver.isa;
+    match solver.slots.width() {
+        1 => isa.run(Steps::<1> {
+            solver,
+            rows,
+            penalty_rows,
+        }),
+        8 => isa.run(Steps::<8> {
+            solver,
+            rows,
+            penalty_rows,
+        }),
+        _ => isa.run(Steps::<16> {
+            solver,
+            rows,
+            penalty_rows,
+        }),
+    }
+}
+
 /// Takes a step for each row. All lie in the current window.
 #[inline(always)]
-pub(super) fn take_steps<const W: usize, V: Eight, K: Kernel<W>>(
+fn choose_loop<const W: usize, V: Eight, K: Kernel<W>>(
     solver: &mut Solver<'_>,
     rows: &[Example<'_>],
     penalty_rows: &[Example<'_>],

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::Kernel;
+use super::passes::Kernel;
 use super::write::{Threshold, Write};
 use crate::lazy::Example;
 use crate::lazy::simd::{Vector, prefetch_line};
@@ -10,7 +10,7 @@ use crate::lazy::slots::Table;
 use crate::lazy::window::{AreaCurve, Tick};
 
 /// `W` is one or two vectors.
-pub(super) struct InLanes<V>(PhantomData<V>);
+pub(in crate::lazy) struct InLanes<V>(PhantomData<V>);
 
 impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
     #[inline(always)]

@@ -17,7 +17,7 @@ pub(in crate::lazy) trait PartKernel<const W: usize>: Default {
 }
 
 /// One classifier: a vector holds 8 entries of the row.
-pub(super) struct SinglePart<V> {
+pub(in crate::lazy) struct SinglePart<V> {
     weights: Vec<f32>,
     values: Vec<f32>,
     vector: PhantomData<V>,
@@ -98,7 +98,7 @@ impl<V: Eight> PartKernel<1> for SinglePart<V> {
 }
 
 /// Several classifiers: a vector holds one column of each. `W` is one or two vectors.
-pub(super) struct LanesPart<V> {
+pub(in crate::lazy) struct LanesPart<V> {
     values: Vec<f32>,
     vector: PhantomData<V>,
 }

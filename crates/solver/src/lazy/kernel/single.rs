@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::Kernel;
+use super::passes::Kernel;
 use super::write::{Threshold, Write};
 use crate::lazy::Example;
 use crate::lazy::simd::Eight;
@@ -19,7 +19,26 @@ pub(super) fn fresh_lanes<V: Eight>(len: usize) -> V {
     V::load(&ZEROS_THEN_ONES[(len - 1) % 8 + 1..])
 }
 
-pub(super) struct Single<V>(PhantomData<V>);
+/// `‖a‖²`
+#[inline(always)]
+pub(in crate::lazy) fn squared_norm<V: Eight>(row: &Example<'_>) -> f32 {
+    let Some(values) = row.values else {
+        return row.columns.len() as f32;
+    };
+    let Some(last) = values.last_chunk::<8>() else {
+        return values.iter().map(|value| value * value).sum();
+    };
+    // The last vector may overlap the one before it, whose lanes must not count twice.
+    let last = V::load(last);
+    let mut sum = last.mul(fresh_lanes(values.len())).mul(last);
+    let (body, _) = values[..values.len() - 1].as_chunks::<8>();
+    for eight in body {
+        sum = V::load(eight).mul_add(V::load(eight), sum);
+    }
+    sum.sum()
+}
+
+pub(in crate::lazy) struct Single<V>(PhantomData<V>);
 
 /// Cuts `items`, which are not empty, into whole vectors and a last one. The last overlaps the one
 /// before, or repeats its first item, so that no loop over a remainder is needed.
