@@ -1,6 +1,6 @@
 //! What a step needs to know of each lane, laid out as vectors.
 
-use super::{Example, Lane};
+use super::problem::{Example, Lane};
 use crate::Loss;
 
 /// For each lane, the multiple of `y·a` that `−γ g_F` is.

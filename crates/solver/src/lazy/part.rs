@@ -8,9 +8,11 @@ use std::io;
 
 use super::kernel::{LanesPart, PartKernel, SinglePart};
 use super::lane_settings::{LaneSettings, lane_steps};
+use super::problem::{Example, Lane, MAX_LANES, Problem};
+use super::row_margins::RowMargins;
 use super::simd::{Eight, Isa, Prefetcher, Task, Vector};
 use super::slots::Slots;
-use super::{Example, Lane, MAX_LANES, Problem, RowMargins, Solver};
+use super::solver::Solver;
 use crate::Loss;
 
 /// The loss that the rows had when they were drawn, over all lanes.

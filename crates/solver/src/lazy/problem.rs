@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use crate::error::{is_positive, require};
 use crate::{Loss, Schedule, SettingError};
 
+/// The most classifiers in one [`Solver`](super::Solver): a cache line of weights for each column.
+pub const MAX_LANES: usize = 16;
+
 /// One row.
 #[derive(Clone, Copy, Debug)]
 pub struct Example<'a> {

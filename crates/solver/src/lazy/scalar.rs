@@ -1,9 +1,9 @@
 //! The writes that the vector kernels leave out: under a table clock, into a box, and for a sampled
 //! penalty.
 
+use super::problem::{Example, Lane};
 use super::slots::{FROZEN, Table};
 use super::window::Moment;
-use super::{Example, Lane};
 use crate::soft;
 
 /// Replaces the `w` of one lane of one column by `change(w)`, and keeps its sum.

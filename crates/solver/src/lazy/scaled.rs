@@ -4,7 +4,7 @@
 //! Rows are scaled one at a time inside the step, so the data needs no scaled copy, and 0/1 rows
 //! store no values.
 
-use super::Example;
+use super::problem::Example;
 
 /// Keeps the square of a value, and the sum of a row's squares, finite.
 const LARGEST_VALUE: f32 = 1e18;

@@ -10,20 +10,63 @@
 //!
 //! The comments in the loop carry these numbers.
 
+use super::fold::fold_columns;
 use super::kernel::{InLanes, Kernel, Single, squared_norm};
 use super::lane_settings::{LaneSettings, lane_steps};
+use super::problem::Example;
+use super::scalar;
 use super::scaled::scaled_row;
 use super::simd::{Eight, Prefetcher, Task, Vector};
-use super::window::Area;
-use super::{Example, Solver, scalar};
+use super::solver::Solver;
+use super::window::{Area, Window};
 use crate::Loss;
 
+impl Solver<'_> {
+    /// Takes one step for each of `rows` (`ξ`). With a sampled penalty, `penalty_rows` holds a `ξ̃`
+    /// for each.
+    ///
+    /// How a sequence of rows is cut into calls does not change the result.
+    pub fn advance(&mut self, mut rows: &[Example<'_>], mut penalty_rows: &[Example<'_>]) {
+        let penalty_rows_needed = if self.problem.sampled_penalty {
+            rows.len()
+        } else {
+            0
+        };
+        assert_eq!(penalty_rows.len(), penalty_rows_needed);
+        while !rows.is_empty() {
+            let left_in_window = self.window.end() - self.position.step;
+            let count = rows.len().min(left_in_window as usize);
+            take_steps(self, &rows[..count], penalty_rows);
+            rows = &rows[count..];
+            if self.problem.sampled_penalty {
+                penalty_rows = &penalty_rows[count..];
+            }
+            if self.position.step == self.window.end() {
+                self.fold();
+            }
+        }
+    }
+
+    /// Folds the clock into the columns, and opens the next window.
+    fn fold(&mut self) {
+        let end = self.window.end();
+        let total_weight = self.window.total_weight_at_end();
+        let next = Window::open(&self.problem, end, total_weight);
+        let now = self.window.at(end);
+        let past = next.past_share();
+        fold_columns(self.isa, &mut self.slots, &now, past);
+        let position = &mut self.position;
+        for (sum, intercept) in position.intercept_sums.iter_mut().zip(position.intercepts) {
+            *sum = (*sum + intercept * now.tick.mass) * past;
+        }
+        position.window_start = end;
+        position.total_weight = total_weight;
+        self.window = next;
+    }
+}
+
 /// Runs the main loop with the solver's instruction set and width.
-pub(super) fn take_steps(
-    solver: &mut Solver<'_>,
-    rows: &[Example<'_>],
-    penalty_rows: &[Example<'_>],
-) {
+fn take_steps(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Example<'_>]) {
     struct Steps<'a, 'b, const W: usize> {
         solver: &'a mut Solver<'b>,
         rows: &'a [Example<'a>],

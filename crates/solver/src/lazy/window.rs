@@ -8,7 +8,7 @@
 //! `pow` and look-ups out of the step. Elsewhere, as under the paper's own settings, it is an exact
 //! table.
 
-use super::Problem;
+use super::problem::Problem;
 use super::simd::{Eight, Portable};
 
 /// Coefficients of the polynomials in time, and of the area.

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::passes::Kernel;
 use super::write::{Threshold, Write};
-use crate::lazy::Example;
+use crate::lazy::problem::Example;
 use crate::lazy::simd::{Vector, prefetch_line};
 use crate::lazy::slots::Table;
 use crate::lazy::window::{AreaCurve, Tick};

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::single::fresh_lanes;
-use crate::lazy::Example;
+use crate::lazy::problem::Example;
 use crate::lazy::scaled::scaled_row;
 use crate::lazy::simd::{Eight, Vector};
 use crate::lazy::slots::Slots;

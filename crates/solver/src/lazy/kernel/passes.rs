@@ -1,6 +1,6 @@
 //! What the main loop asks of a kernel.
 
-use crate::lazy::Example;
+use crate::lazy::problem::Example;
 use crate::lazy::slots::Table;
 use crate::lazy::window::{AreaCurve, Tick};
 

@@ -1,6 +1,6 @@
 //! Fetches rows and weights before a step needs them.
 
-use crate::lazy::Example;
+use crate::lazy::problem::Example;
 
 /// When and how the rows of later steps are fetched.
 #[derive(Clone, Copy, Debug)]
