@@ -19,6 +19,7 @@ pub fn limit() -> u64 {
     })
 }
 
+#[cfg(target_os = "linux")]
 fn physical() -> Option<u64> {
     let table = fs::read_to_string("/proc/meminfo").ok()?;
     let line = table
@@ -26,6 +27,15 @@ fn physical() -> Option<u64> {
         .find_map(|line| line.strip_prefix("MemTotal:"))?;
     let kibibytes: u64 = line.split_whitespace().next()?.parse().ok()?;
     Some(kibibytes * 1024)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn physical() -> Option<u64> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+    let bytes = system.total_memory();
+    // A system that `sysinfo` does not know reports zero.
+    (bytes > 0).then_some(bytes)
 }
 
 fn control_group_cap() -> Option<u64> {
