@@ -1,7 +1,9 @@
 //! Ctrl-C and SIGTERM end a command at once, except while it trains: then the first asks for a
 //! checkpoint.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 /// The exit status after either signal.
 pub(crate) const STOPPED: u8 = 130;
@@ -16,26 +18,35 @@ pub(crate) fn install() {
         return;
     };
     std::thread::spawn(move || {
-        let mut first_signal = None;
         for signal in signals.forever() {
             // A file past the size limit is caught, so that the write fails with a message.
-            if signal == SIGXFSZ {
-                continue;
+            if signal != SIGXFSZ {
+                stop();
             }
-            // Tools such as `timeout` signal a process and then its group, which is still one
-            // request.
-            let first = first_signal.get_or_insert_with(std::time::Instant::now);
-            let is_repeated = first.elapsed().as_millis() > 200;
-            if is_repeated || !IS_TRAINING.load(Ordering::SeqCst) {
-                irsmd_data::exit_without_unfinished_files(STOPPED.into());
-            }
-            STOP_WANTED.store(true, Ordering::SeqCst);
         }
     });
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
+pub(crate) fn install() {
+    // If this fails, Ctrl-C still ends the command, only without a checkpoint.
+    let _ = ctrlc::set_handler(stop);
+}
+
+#[cfg(not(any(unix, windows)))]
 pub(crate) fn install() {}
+
+/// Answers one signal. It takes a lock, so it must run on an ordinary thread.
+fn stop() {
+    static FIRST_SIGNAL: OnceLock<Instant> = OnceLock::new();
+    // Tools such as `timeout` signal a process and then its group, which is still one request.
+    let first = FIRST_SIGNAL.get_or_init(Instant::now);
+    let is_repeated = first.elapsed().as_millis() > 200;
+    if is_repeated || !IS_TRAINING.load(Ordering::SeqCst) {
+        irsmd_data::exit_without_unfinished_files(STOPPED.into());
+    }
+    STOP_WANTED.store(true, Ordering::SeqCst);
+}
 
 /// From now on, a signal only sets [`stop_wanted`].
 pub(crate) fn defer() {
