@@ -35,7 +35,9 @@ fn defaults_learn_and_say_where_the_model_went() {
 #[test]
 fn every_loss_penalty_and_sampling_learns_its_own_model() {
     let scratch = Scratch::with_synthetic_data();
-    let mut models = vec![scratch.trained("--data train.bin")];
+    // Scores and not files, which differ by the settings that they record.
+    scratch.trained("--data train.bin");
+    let mut earlier_scores = vec![scratch.scores("test.svm")];
     for flags in [
         "--loss hinge",
         "--loss logistic",
@@ -50,11 +52,9 @@ fn every_loss_penalty_and_sampling_learns_its_own_model() {
             scratch.accuracy(&format!("--data train.bin {flags}"), "test.svm") > 0.8,
             "{flags}"
         );
-        let scores = scratch
-            .run("predict --model m --data test.svm --scores")
-            .into_bytes();
-        assert!(!models.contains(&scores), "{flags}");
-        models.push(scores);
+        let scores = scratch.scores("test.svm");
+        assert!(!earlier_scores.contains(&scores), "{flags}");
+        earlier_scores.push(scores);
     }
 }
 
