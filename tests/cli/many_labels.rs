@@ -154,7 +154,7 @@ fn rows_with_several_labels_are_learnt() {
 }
 
 #[test]
-fn balanced_weights_learn_the_rare_classes() {
+fn balanced_weights_do_no_harm_where_classes_are_distinct() {
     // Ten classes have half of the rows. The test rows have all classes alike.
     let scratch = with_rows(|row| {
         let classes = if row < ROWS / 2 { 10 } else { LABELS };
@@ -164,6 +164,35 @@ fn balanced_weights_learn_the_rare_classes() {
     let balanced = measured(&scratch, "--class-weight balanced", "accuracy");
     assert!(
         balanced > 0.8 && balanced > plain - 0.01,
+        "{balanced} against {plain}"
+    );
+}
+
+#[test]
+fn balanced_weights_learn_the_rare_classes() {
+    // Each class of the upper half is rare: two in three rows with its words are labelled as its
+    // twin in the lower half. So the twin wins those words by 14 rows to 7. But it has five times
+    // the rows in all, so under balanced weights it loses them by 14 to 35.
+    const HALF: u64 = LABELS / 2;
+    let mut train = String::new();
+    for row in 0..ROWS {
+        let class = row % LABELS;
+        let label = if row < ROWS / 3 { class } else { class % HALF };
+        let own_line = line(row, &[class]);
+        let (_, words) = own_line.split_once(' ').unwrap();
+        train += &format!("t{label} {words}");
+    }
+    let rare_rows: String = (ROWS..ROWS + 2000)
+        .map(|row| line(row, &[HALF + row % HALF]))
+        .collect();
+    let scratch = Scratch::new();
+    scratch.write("train.svm", train);
+    scratch.write("test.svm", rare_rows);
+
+    let plain = measured(&scratch, "", "accuracy");
+    let balanced = measured(&scratch, "--class-weight balanced", "accuracy");
+    assert!(
+        balanced > 0.6 && balanced > plain + 0.3,
         "{balanced} against {plain}"
     );
 }
