@@ -77,14 +77,23 @@ def test_sorted_strings_that_fit_one_part_give_one_machines_model(spark, synthet
 def test_larger_data_is_dealt_to_parts_and_shrunk_and_calibrated(spark, synthetic, tmp_path, monkeypatch):
     x, y, test_x, test_y, _ = synthetic
     monkeypatch.setattr(_spark_pieces, "PART_ENTRIES", x.nnz // 2)
-    model = as_estimator(SparkIRSMDClassifier(maxWeights=200).fit(frame(spark, x, y, 7)), tmp_path)
-    local = irsmd.IRSMDClassifier(max_weights=200).fit(x, y)
-    assert dict(model._model.settings)["parts"] == "3"
-    assert 150 < np.count_nonzero(model.coef_) <= 200
-    # At this size, the seed alone moves one machine's accuracy by over a point.
-    seeded = [irsmd.IRSMDClassifier(max_weights=200, random_state=seed).fit(x, y) for seed in range(1, 6)]
-    assert model.score(test_x, test_y) > min(one.score(test_x, test_y) for one in seeded) - 0.01
-    assert log_loss(test_y, model.predict_proba(test_x)) < 1.1 * log_loss(test_y, local.predict_proba(test_x))
+    rows = frame(spark, x, y, 7)
+    # At this size, the seed alone moves an accuracy by over a point, so means are compared.
+    seeds = range(1, 6)
+    dealt = [as_estimator(SparkIRSMDClassifier(maxWeights=200, seed=seed).fit(rows), tmp_path) for seed in seeds]
+    local = [irsmd.IRSMDClassifier(max_weights=200, random_state=seed).fit(x, y) for seed in seeds]
+    for model in dealt:
+        assert dict(model._model.settings)["parts"] == "3"
+        assert 150 < np.count_nonzero(model.coef_) <= 200
+
+    def mean_accuracy(models):
+        return np.mean([model.score(test_x, test_y) for model in models])
+
+    def mean_log_loss(models):
+        return np.mean([log_loss(test_y, model.predict_proba(test_x)) for model in models])
+
+    assert mean_accuracy(dealt) > mean_accuracy(local) - 0.01
+    assert mean_log_loss(dealt) < 1.1 * mean_log_loss(local)
 
 
 def test_text_in_rounds_keeps_the_commonest_terms(spark, synthetic, tmp_path):
