@@ -1,4 +1,18 @@
 //! The command line of irsmd: arguments, progress and printing.
+//!
+//! Each module uses only those above it:
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `signals` | Ctrl-C and SIGTERM |
+//! | `failure` | how a command ends when it does not succeed |
+//! | `paths`, `format`, `rates` | names of files, numbers and tables, and which rates are shown |
+//! | `output` | results, progress and notes, each on its stream |
+//! | `logging` | `-v` and `RUST_LOG` |
+//! | `reading` | the flags that say how to read inputs |
+//! | `scoring` | finding models and checkpoints, and scoring them on labelled rows |
+//! | `page` | the HTML report |
+//! | `commands` | a module for each command |
 
 mod commands;
 mod failure;

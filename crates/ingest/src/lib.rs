@@ -11,6 +11,7 @@
 //! | `messages` | faults and notes as typed values, and their words |
 //! | `options` | what the user asks for |
 //! | `bytes` | opening, decompressing, decoding, and cutting into chunks |
+//! | `labels` | from a cell to the names of its labels |
 //! | `columns` | which columns of a table hold the label, the text and the weight |
 //! | `containers` | Parquet, Excel, JSON documents and zip archives, as lines of text |
 //! | `records` | the block of parsed rows, and a reader for each format that fills it |

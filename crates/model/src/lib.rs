@@ -1,4 +1,20 @@
 //! A trained irsmd model: scoring, pruning, metrics and its file.
+//!
+//! Each module uses only those above it:
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `task`, `classifier`, `fault` | the kind of question, one label's weights, and what a model cannot do |
+//! | `calibration` | from scores to probabilities |
+//! | `prune`, `ranking`, `by_column` | dropping weights, the best few of many scores, and weights by column |
+//! | `model` | a model's parts |
+//! | `compact`, `explain`, `scorer` | shrinking a text model, the features behind a label, and scoring rows |
+//! | `predict` | from a row's scores to its probabilities and labels |
+//! | `shortlist` | the best of thousands of labels, without scoring all |
+//! | `evaluation` | metrics on labelled rows |
+//! | `export` | the formats of other programs |
+//! | `stored` | the frozen format versions |
+//! | `file` | the model file |
 
 mod by_column;
 mod calibration;

@@ -1,4 +1,15 @@
 //! `irsmd._native`: the bindings. `python/irsmd/_native.pyi` describes them.
+//!
+//! Each module uses only those above it:
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `errors` | our errors as Python's |
+//! | `work` | long work without the interpreter lock, which Ctrl-C can stop |
+//! | `settings` | Python's names for the settings |
+//! | `texts`, `vocabulary` | scoring raw text, and the terms of text on several machines |
+//! | `data`, `model` | rows from arrays and strings, and a trained model |
+//! | `train`, `rounds` | training on one machine, and the two sides of Spark's rounds |
 
 mod data;
 mod errors;

@@ -5,6 +5,15 @@
 //! Among the minimisers of `f(x) = E[F(x, ξ)]`, the method finds the one that minimises
 //! `h(x) = E[H(x, ξ)]`. [`bilevel`] is the method on any problem. This crate opens no file and
 //! prints nothing.
+//!
+//! Each module uses only those above it:
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `error` | a setting outside the conditions of the method |
+//! | `loss`, `sampling`, `schedule` | the losses, which row each step takes, and `γ` and `λ` |
+//! | `bilevel` | the method on any problem |
+//! | `lazy` | the sparse trainer of linear classifiers |
 
 pub mod bilevel;
 mod error;
