@@ -50,7 +50,7 @@ fn folds_score_each_row_once_with_a_model_that_never_saw_it() {
             .map(|n| format!("{} {n}:1\n", n % 2))
             .collect::<String>(),
     );
-    let found = &scratch.json("train --data a.svm -o m --folds 4")["cross_validation"];
+    let found = &scratch.json("train --data a.svm -o m --folds 4 --keep-all")["cross_validation"];
     assert_eq!(
         found["folds"]
             .as_array()
@@ -147,8 +147,9 @@ fn held_out_rows_stay_out_of_the_mirror_map() {
     let said = scratch.json("train --data a.svm -o m --folds 3");
     assert!(scratch.number("eval --model m --data a.svm", "accuracy") > 0.9);
     assert!(said["cross_validation"]["accuracy"].as_f64().unwrap() < 0.52);
-    let interval = &said["estimate"]["accuracy_interval"];
-    assert!(interval[0].as_f64().unwrap() < 0.5 && interval[1].as_f64().unwrap() < 0.6);
+    // Three standard errors. A leak would give over 0.9.
+    let rows = said["estimate"]["rows"].as_f64().unwrap();
+    assert!(said["estimate"]["accuracy"].as_f64().unwrap() < 0.5 + 1.5 / rows.sqrt());
 }
 
 #[test]

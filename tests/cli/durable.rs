@@ -267,13 +267,14 @@ fn a_run_in_parts_has_the_same_bytes_for_any_threads_and_stops() {
             scratch.trained(&format!("--data {data} --threads 3 {stops}")) == wanted,
             "{data}"
         );
-        let longer = scratch.trained(&format!("--data {data} --steps 150001"));
+        let more = said["steps"].as_u64().unwrap() + 30_001;
+        let longer = scratch.trained(&format!("--data {data} --steps {more}"));
         for checkpoint in scratch.list(&run.to_string()) {
             let resume =
                 format!("--data {data} --resume {run}/{checkpoint} --checkpoint-dir again{run}");
             assert!(scratch.trained(&resume) == wanted, "{resume}");
             assert!(
-                scratch.trained(&format!("{resume} --steps 150001")) == longer,
+                scratch.trained(&format!("{resume} --steps {more}")) == longer,
                 "{resume}"
             );
         }

@@ -188,7 +188,7 @@ fn weights_of_classes_and_rows_move_the_boundary_alike() {
     ] {
         scratch.write("a.vw", rows(weight));
         scratch.trained(&format!(
-            "--data a.vw --gamma0 0.01 --lambda0 0.001 {flags}"
+            "--data a.vw --gamma0 0.01 --lambda0 0.001 --steps 200000 {flags}"
         ));
         assert!(
             (scratch.scores("a.vw")[0] - wanted).abs() < 0.03,
