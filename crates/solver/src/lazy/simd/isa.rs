@@ -1,7 +1,7 @@
 //! The choice of an instruction set at run time.
 
 use super::portable::Portable;
-use super::vector::Task;
+use super::vector::{Eight, Task, Vector};
 #[cfg(target_arch = "x86_64")]
 use super::x86;
 
@@ -49,6 +49,12 @@ impl Isa {
         }
     }
 
+    /// Runs `job`, which the compiler may vectorise with these instructions if it is inlined.
+    #[inline(always)]
+    pub fn vectorise(self, job: impl FnOnce()) {
+        self.run(Plain(job));
+    }
+
     pub(in crate::lazy) fn run(self, task: impl Task) {
         match self.0 {
             Level::Portable => task.run::<Portable, Portable>(),
@@ -59,5 +65,15 @@ impl Isa {
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => unsafe { x86::with_avx512(task) },
         }
+    }
+}
+
+/// A task that names no vectors.
+struct Plain<F>(F);
+
+impl<F: FnOnce()> Task for Plain<F> {
+    #[inline(always)]
+    fn run<Narrow: Eight, Wide: Vector>(self) {
+        (self.0)();
     }
 }
