@@ -26,6 +26,6 @@ pub use irsmd_model::{ExportFormat, Exported, LabelMetrics, Metrics, Model};
 pub use irsmd_solver as solver;
 pub use irsmd_solver::Loss;
 pub use irsmd_train::{
-    Checkpoint, Checkpoints, ClassWeight, Error as TrainError, Estimate, Event, MirrorMap, Penalty,
-    Sampling, Settings, Trained, Trainer,
+    Checkpoint, Checkpoints, Choice, ClassWeight, Error as TrainError, Estimate, Event, MirrorMap,
+    Penalty, Sampling, Settings, Trained, Trainer,
 };

@@ -18,9 +18,9 @@ mod records;
 mod releases;
 mod row_margins;
 mod shipping;
-mod short_steps;
 mod support;
 mod text;
 mod training;
+mod trust;
 #[cfg(unix)]
 mod walkthrough;

@@ -72,6 +72,7 @@ settings! {
     Sampling = "sampling",
     Seed = "seed",
     Steps = "steps",
+    Strength = "strength",
     Tune = "tune",
     Valid = "valid",
     X0 = "x0",

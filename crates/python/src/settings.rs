@@ -25,6 +25,7 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
         Setting::NoIntercept => "fit_intercept=False",
         Setting::NoShortlist => "shortlist=False",
         Setting::Seed => "random_state",
+        Setting::Strength => "strength",
         Setting::Tune => "tune",
         Setting::Recipe => "recipe",
         Setting::WordNgrams => "word_ngrams",
@@ -35,7 +36,9 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
 
 /// The parameters of the Spark estimator.
 pub(crate) const SPARK_WORDING: Wording = Wording::new(|setting| match setting {
-    Setting::Epochs | Setting::Loss | Setting::Rounds | Setting::Seed => Some(setting.key().into()),
+    Setting::Epochs | Setting::Loss | Setting::Rounds | Setting::Seed | Setting::Strength => {
+        Some(setting.key().into())
+    }
     Setting::MaxVocabulary => Some("maxVocabulary".into()),
     Setting::MaxWeights => Some("maxWeights".into()),
     Setting::MirrorMap => Some("mirrorMap".into()),
@@ -54,6 +57,7 @@ pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
             "epochs" => settings.epochs = value.extract()?,
             "seed" => settings.seed = value.extract()?,
             "max_weights" => settings.max_weights = value.extract()?,
+            "strength" => settings.strength = value.extract()?,
             "tune" => settings.tune = value.extract()?,
             "no_intercept" => settings.no_intercept = value.extract()?,
             "no_shortlist" => settings.no_shortlist = value.extract()?,

@@ -2,9 +2,11 @@
 
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use irsmd_data::wording::Wording;
 use irsmd_model::Metrics;
+use tracing::span::{EnteredSpan, Span};
 
 use crate::note::Note;
 
@@ -40,35 +42,48 @@ pub enum Event<'a> {
 
 pub(crate) type Observer<'a> = Box<dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a>;
 
-/// Speaks to the observer, in its front end's words.
+/// Speaks to the observer, in its front end's words. Runs that go side by side may share it.
 pub(crate) struct Reporter<'a> {
-    pub observer: Observer<'a>,
+    observer: Mutex<Observer<'a>>,
     pub wording: Wording,
 }
 
-impl Reporter<'_> {
-    /// For events at which the run cannot be stopped.
-    pub(crate) fn tell(&mut self, event: Event<'_>) {
-        let _ = (self.observer)(event);
+impl<'a> Reporter<'a> {
+    /// With nobody listening.
+    pub(crate) fn new(wording: Wording) -> Self {
+        Self {
+            observer: Mutex::new(Box::new(|_| ControlFlow::Continue(()))),
+            wording,
+        }
     }
 
-    pub(crate) fn note(&mut self, note: Note<'_>) {
+    pub(crate) fn set_observer(&mut self, observer: Observer<'a>) {
+        self.observer = Mutex::new(observer);
+    }
+
+    /// For events at which the run cannot be stopped.
+    pub(crate) fn tell(&self, event: Event<'_>) {
+        let _ = self.ask(event);
+    }
+
+    pub(crate) fn note(&self, note: Note<'_>) {
         let sentence = note.worded(self.wording);
         self.tell(Event::Note(&sentence));
     }
 
     /// Breaks if the observer asks to stop.
-    pub(crate) fn progress(&mut self, done: u64, total: u64) -> ControlFlow<()> {
-        (self.observer)(Event::Progress { done, total })
+    pub(crate) fn progress(&self, done: u64, total: u64) -> ControlFlow<()> {
+        self.ask(Event::Progress { done, total })
     }
 
     /// Announces a stage, which is timed for as long as the returned span lives.
-    pub(crate) fn stage(
-        &mut self,
-        name: &'static str,
-        span: tracing::Span,
-    ) -> tracing::span::EnteredSpan {
+    pub(crate) fn stage(&self, name: &'static str, span: Span) -> EnteredSpan {
         self.tell(Event::Stage(name));
         span.entered()
+    }
+
+    fn ask(&self, event: Event<'_>) -> ControlFlow<()> {
+        let mut observer = self.observer.lock().unwrap_or_else(PoisonError::into_inner);
+        observer(event)
     }
 }

@@ -2,6 +2,7 @@
 //! the front end's names for the settings.
 
 use std::io;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use irsmd_data::labels::some_of;
@@ -22,6 +23,7 @@ pub(crate) enum Fault {
     LengthOutOfRange {
         most: u64,
     },
+    StrengthOutOfRange(RangeInclusive<f64>),
     FoldsOutOfRange {
         rows: usize,
     },
@@ -69,6 +71,10 @@ pub(crate) enum Fault {
         needed: u64,
         limit: u64,
     },
+    TooWideForRounds {
+        columns: usize,
+        most: usize,
+    },
     NoMemory(io::Error),
     Unscorable(irsmd_data::Error),
 
@@ -105,6 +111,22 @@ impl std::fmt::Display for Shortage {
 }
 
 impl Fault {
+    /// The main run adds its latest checkpoint.
+    pub(crate) fn not_finite(step: u64) -> Self {
+        Self::NotFinite {
+            step,
+            checkpoint: None,
+        }
+    }
+
+    /// The main run adds its latest checkpoint.
+    pub(crate) fn stopped(step: u64) -> Self {
+        Self::Stopped {
+            step,
+            checkpoint: None,
+        }
+    }
+
     pub(crate) fn worded(self, words: Wording) -> Error {
         let name = |setting| words.name(setting);
         match self {
@@ -126,8 +148,14 @@ impl Fault {
                 "{} must give 1 to {most} steps",
                 words.list(&[Setting::Epochs, Setting::Steps], "or")
             )),
+            Self::StrengthOutOfRange(range) => Error::Settings(format!(
+                "{} takes {:e} to {:e}; 1 is the default, and more gives a smaller model",
+                name(Setting::Strength),
+                range.start(),
+                range.end()
+            )),
             Self::FoldsOutOfRange { rows } => Error::Settings(format!(
-                "{} takes 2 to the number of rows, {rows}",
+                "{} takes 2 to the number of distinct rows, {rows}",
                 name(Setting::Folds)
             )),
             Self::OutsideTheTheorems(fault) => fault.into(),
@@ -219,6 +247,10 @@ impl Fault {
                 words.advise(Setting::MinCount, |min_count| format!(
                     ", for example with {min_count}"
                 ))
+            )),
+            Self::TooWideForRounds { columns, most } => Error::Data(format!(
+                "there are {columns} columns, and training in rounds takes at most {most}; hash \
+                 them into fewer"
             )),
             Self::NoMemory(fault) => Error::Data(format!(
                 "no memory for the weights ({fault}); use fewer columns"

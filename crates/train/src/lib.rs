@@ -5,38 +5,52 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `error`, `fault`, `note`, `events`, `settings` | what the user asks for, and is told |
-//! | `plan` | checked settings: defaults, targets, column scales, held-out rows |
-//! | `shortlist` | for thousands of labels: blocks of them, each on a shortlist of the rows |
-//! | `step` | the one loop: draws rows, steps blocks of labels, pauses where it is asked to |
-//! | `selection` | calibration, tuning, refitting, folds and patience |
+//! | `constants` | every tuned number |
+//! | `rows` | the rows as a run sees them: classes, weights, column scales, held rows |
+//! | `plan` | the one place that decides, with a reason for each choice |
+//! | `step` | taking steps, one after another or in rounds |
+//! | `shortlist` | taking steps for thousands of labels, each block on a shortlist of the rows |
+//! | `driver` | the one loop |
+//! | `machine` | its site on one machine |
+//! | `estimate`, `finish` | the one ending: cut, refit, calibrate, estimate |
+//! | `folds`, `terms`, `trial`, `patience` | judging runs on rows that they have not seen |
 //! | `checkpoint` | the file, its folder, and a frozen module for each format version |
-//! | `distributed` | rounds over parts that lie on different machines |
+//! | `distributed` | the driver's site on a cluster |
 //! | `main_run` | the run that gives the model, with checkpoints and validation on the way |
-//! | `shortlist_run` | the same, for blocks with shortlists |
+//! | `remarks` | notes on the data |
 //! | `trainer` | the entry point |
 
 mod checkpoint;
+mod constants;
 #[doc(hidden)]
 pub mod distributed;
+mod driver;
 mod error;
+mod estimate;
 mod events;
 mod fault;
+mod finish;
+mod folds;
+mod machine;
 mod main_run;
 mod note;
+mod patience;
 mod plan;
+mod remarks;
 mod rows;
-mod selection;
 mod settings;
 mod shortlist;
-mod shortlist_run;
 mod step;
+mod terms;
 mod trainer;
+mod trial;
 
 #[doc(hidden)]
 pub use checkpoint::checkpoints_in;
 pub use checkpoint::{Checkpoint, Checkpoints};
 pub use error::{Error, Result};
+pub use estimate::Estimate;
 pub use events::Event;
-pub use selection::Estimate;
+pub use plan::Choice;
 pub use settings::{ClassWeight, MirrorMap, Penalty, Sampling, Settings};
 pub use trainer::{Trained, Trainer};

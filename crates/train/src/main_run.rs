@@ -1,41 +1,39 @@
-//! The run that gives the model: batches of labels, each stepped to the end, with checkpoints and
-//! validation on the way.
+//! The run that gives the model. It watches the driver, to write checkpoints and score validation
+//! rows on the way.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use irsmd_data::Dataset;
-use irsmd_model::{Classifier, Metrics, Model};
+use irsmd_model::{Calibration, Classifier, Metrics, Model};
 
-use crate::checkpoint::{Checkpoint, Progress, Snapshot, Trail};
+use crate::checkpoint::{Checkpoint, Snapshot, Trail};
+use crate::constants::TABLE;
+use crate::driver::{Run, Site, Watcher};
+use crate::estimate::Estimate;
 use crate::events::{Event, Reporter};
 use crate::fault::{Fault, Result};
+use crate::finish::{finish, judge};
+use crate::machine::Machine;
 use crate::note::Note;
+use crate::patience::LossHistory;
 use crate::plan::Plan;
-use crate::rows::ScaledData;
-use crate::selection::{Calibrator, Estimate, LossHistory, shrink};
-use crate::step::{Engine, Hardware, Stop, Watcher};
+use crate::step::Leg;
 
-/// How often held-out rows are scored in a run.
+/// How often validation rows are scored in a run.
 const VALIDATIONS: u64 = 10;
-/// How often they are scored in a default length, if the run stops by them.
-const PATIENT_VALIDATIONS: u64 = 4;
 
 /// What a run gives.
 pub(crate) struct Outcome {
     pub model: Model,
-    /// From the calibration rows.
+    /// From the held rows.
     pub estimate: Option<Estimate>,
     /// The time spent on checkpoints and validation.
     pub time_aside: Duration,
 }
 
 /// Scores `model` on the `valid` rows, and tells the observer.
-pub(crate) fn validate(
-    model: &Model,
-    valid: &Dataset,
-    reporter: &mut Reporter<'_>,
-) -> Result<Metrics> {
+pub(crate) fn validate(model: &Model, valid: &Dataset, reporter: &Reporter<'_>) -> Result<Metrics> {
     let metrics = model.evaluate(valid).map_err(Fault::Unscorable)?;
     reporter.tell(Event::Validated {
         step: model.description().step,
@@ -47,16 +45,12 @@ pub(crate) fn validate(
 
 pub(crate) struct MainRun<'a, 'o> {
     plan: &'a Plan,
-    scaled: &'a ScaledData<'a>,
+    machine: &'a Machine<'a>,
     valid: Option<&'a Dataset>,
     trail: Trail<'a>,
-    hardware: Hardware,
-    reporter: &'a mut Reporter<'o>,
-    /// The classifiers of the batches that are done.
-    finished: Vec<Classifier>,
-    /// The classifiers of the batch that is under way.
-    batch: Range<usize>,
-    calibrator: Calibrator<'a>,
+    reporter: &'a Reporter<'o>,
+    /// The first classifiers, as they were when the held rows joined.
+    before_joining: Vec<Classifier>,
     losses: LossHistory,
     time_aside: Duration,
 }
@@ -64,194 +58,150 @@ pub(crate) struct MainRun<'a, 'o> {
 impl<'a, 'o> MainRun<'a, 'o> {
     pub(crate) fn new(
         plan: &'a Plan,
-        scaled: &'a ScaledData<'a>,
+        machine: &'a Machine<'a>,
         valid: Option<&'a Dataset>,
         trail: Trail<'a>,
-        hardware: Hardware,
-        reporter: &'a mut Reporter<'o>,
+        reporter: &'a Reporter<'o>,
     ) -> Self {
         Self {
             plan,
-            scaled,
+            machine,
             valid,
             trail,
-            hardware,
             reporter,
-            finished: Vec::new(),
-            batch: 0..0,
-            calibrator: Calibrator::new(scaled.data, &plan.trajectory),
+            before_joining: Vec::new(),
             losses: LossHistory::default(),
             time_aside: Duration::ZERO,
         }
     }
 
     pub(crate) fn train(mut self, resume: Option<&Checkpoint>) -> Result<Outcome> {
-        let trajectory = &self.plan.trajectory;
-        let all_lanes = trajectory.lanes.len();
-        let batch_size = self.batch_size()?;
+        let outcome = self.step_and_finish(resume);
+        outcome.map_err(|fault| self.trail.pointing_to_latest(fault))
+    }
 
-        let mut resume = match resume {
-            Some(checkpoint) => self.take_over(checkpoint)?,
-            None => None,
+    fn step_and_finish(&mut self, resume: Option<&Checkpoint>) -> Result<Outcome> {
+        let plan = self.plan;
+        self.check_the_batches()?;
+        let mut run = self.open(resume)?;
+        let training = self
+            .reporter
+            .stage("training", tracing::info_span!("training"));
+        // A checkpoint may be of the step at which the run converged.
+        if !self.has_converged() {
+            run = run.drive(self)?;
+        }
+        training.exit();
+        let step = run.step();
+        if step < plan.steps {
+            self.reporter.note(Note::StoppedEarly);
+        }
+
+        let average = run.classifiers(plan.tail())?;
+        let before_joining = self.all_before_joining().map(<[_]>::to_vec);
+        let finished = finish(
+            self.machine,
+            plan,
+            average,
+            step,
+            before_joining,
+            self.reporter,
+        );
+        let (classifiers, verdict) = match finished {
+            Err(Fault::Stopped { .. }) => return Err(self.interrupted(&run)),
+            finished => finished?,
         };
-        loop {
-            self.batch = match resume {
-                Some(checkpoint) => checkpoint.lanes(),
-                None => self.finished.len()..all_lanes.min(self.finished.len() + batch_size),
-            };
-            let lanes = &trajectory.lanes[self.batch.clone()];
-            let mut engine = Engine::new(self.scaled, trajectory, lanes, self.hardware.isa)?;
-            if let Some(checkpoint) = resume.take() {
-                checkpoint.restore(&mut engine.stepper)?;
-            }
-            self.step_to_the_end(&mut engine)?;
-            let classifiers = self.classifiers(&engine, self.plan.tail())?;
-            if self.batch.end == all_lanes {
-                return self.finish(classifiers, &engine);
-            }
-            if self.calibrator.lacks(self.batch.end) {
-                self.calibrator.score(&classifiers);
-            }
-            self.finished.extend(classifiers);
-        }
+        drop(run);
+        let model = self.model(classifiers, step, verdict.calibration);
+        Ok(Outcome {
+            model: model.compacted(!plan.keep_all),
+            estimate: verdict.estimate,
+            time_aside: self.time_aside,
+        })
     }
 
-    /// Takes what `checkpoint` has finished. Returns none if the run must start again.
-    fn take_over<'c>(&mut self, checkpoint: &'c Checkpoint) -> Result<Option<&'c Checkpoint>> {
-        let earlier = checkpoint.plan();
-        let ends_alike = earlier.steps == self.plan.steps && earlier.tail() == self.plan.tail();
-        if checkpoint.lanes().start > 0 && !ends_alike {
-            self.reporter.note(Note::StartsAgain);
-            return Ok(None);
-        }
-        self.finished = checkpoint.finished(self.scaled.data)?;
-        self.calibrator.scores = checkpoint.held_scores()?;
-        self.losses = checkpoint.losses();
-        Ok(Some(checkpoint))
-    }
-
-    fn batch_size(&mut self) -> Result<usize> {
+    fn check_the_batches(&self) -> Result<()> {
         let trajectory = &self.plan.trajectory;
-        let batch = self.hardware.batch_size(trajectory)?;
+        let batch = self.machine.batch_size(trajectory)?;
         if batch < trajectory.lanes.len() {
-            let shortage = self.hardware.shortage(trajectory);
+            let shortage = self.machine.shortage(trajectory);
             if self.plan.patience().is_some() {
                 return Err(Fault::PatienceInBatches(shortage));
             }
             self.reporter
                 .note(Note::TrainedInBatches { shortage, batch });
         }
-        Ok(batch)
-    }
-
-    fn step_to_the_end(&mut self, engine: &mut Engine<'_>) -> Result<()> {
-        let _stage = self
-            .reporter
-            .stage("training", tracing::info_span!("training"));
-        // A checkpoint may be of the step at which the run converged.
-        let stop = if self.has_converged() {
-            Stop::Converged
-        } else {
-            engine.run(self.plan.steps, self)?
-        };
-        match stop {
-            Stop::Interrupted => return Err(self.interrupted(engine)),
-            Stop::NotFinite => return Err(self.trail.not_finite(engine.step())),
-            Stop::Converged if engine.step() < self.plan.steps => {
-                self.reporter.note(Note::StoppedEarly)
-            }
-            Stop::Converged | Stop::LastStep => {}
-        }
         Ok(())
     }
 
-    /// Makes the model from the finished classifiers and the `last` ones, which are the engine's.
-    fn finish(&mut self, last: Vec<Classifier>, engine: &Engine<'_>) -> Result<Outcome> {
-        let calibrating = tracing::info_span!("calibrating").entered();
-        let scored_before = self.calibrator.scores.len();
-        if self.calibrator.lacks(self.batch.end) {
-            self.calibrator.score(&last);
+    /// At the start, or where the checkpoint's run stopped.
+    fn open(&mut self, resume: Option<&Checkpoint>) -> Result<Run<'a>> {
+        let leg = Leg::of(self.plan);
+        let from_the_start = || Run::new(self.machine, leg, Vec::new(), None);
+        let Some(checkpoint) = resume else {
+            return from_the_start();
+        };
+        if !checkpoint.leads_to(self.plan) {
+            self.reporter.note(Note::StartsAgain);
+            return from_the_start();
         }
-        let mut classifiers = self.finished.clone();
-        classifiers.extend(last);
-        self.plan.keep_to_budget(&mut classifiers, self.scaled);
-        let calibration = self.calibrator.fit(&classifiers);
-        let estimate = self.calibrator.estimate(engine.step());
-        // A checkpoint must not hold scores that a longer run would take later.
-        self.calibrator.scores.truncate(scored_before);
-        calibrating.exit();
-
-        if let Some(size) = self.plan.max_weights {
-            let trajectory = &self.plan.trajectory;
-            let shrunk = shrink(
-                classifiers,
-                size,
-                trajectory,
-                self.scaled,
-                self.hardware,
-                self.reporter,
-            );
-            classifiers = match shrunk {
-                Err(Fault::Stopped { .. }) => return Err(self.interrupted(engine)),
-                outcome => outcome?,
-            };
-        }
-        let model = self.plan.model(
-            classifiers,
-            engine.step(),
-            Some(calibration),
-            self.scaled.data,
-        );
-        Ok(Outcome {
-            model: model.compacted(!self.plan.keep_all),
-            estimate,
-            time_aside: self.time_aside,
-        })
+        let data = self.machine.rows.data;
+        let finished = checkpoint.finished(data)?;
+        let mut run = Run::new(self.machine, leg, finished, Some(checkpoint.batch_size()))?;
+        checkpoint.restore(run.stepper.as_mut(), data)?;
+        self.losses = checkpoint.losses();
+        Ok(run)
     }
 
-    fn classifiers(&self, engine: &Engine<'_>, tail: f64) -> Result<Vec<Classifier>> {
-        engine
-            .classifiers(tail)
-            .ok_or_else(|| self.trail.not_finite(engine.step()))
+    fn model(
+        &self,
+        classifiers: Vec<Classifier>,
+        step: u64,
+        calibration: Option<Calibration>,
+    ) -> Model {
+        let features = self.machine.rows.data.features();
+        self.plan.model(classifiers, step, calibration, features)
     }
 
     fn has_converged(&self) -> bool {
         self.losses.has_converged(self.plan.patience())
     }
 
-    /// The step at which the calibration rows are scored and join the run.
-    fn release_step(&self) -> Option<u64> {
-        self.plan.trajectory.holdout?.until
+    /// None unless this process saw every batch at that step.
+    fn all_before_joining(&self) -> Option<&[Classifier]> {
+        let are_all = self.before_joining.len() == self.plan.trajectory.lanes.len();
+        are_all.then_some(&self.before_joining)
+    }
+
+    /// Whether every label is at the same step, so that the run's average can be scored.
+    fn is_whole(&self, run: &Run<'_>) -> bool {
+        let trajectory = &self.plan.trajectory;
+        run.batch.len() == trajectory.lanes.len() && trajectory.shortlist.is_none()
     }
 
     /// The steps between two scorings of the validation rows, if they are scored on the way.
-    fn validation_interval(&self) -> Option<u64> {
-        let trajectory = &self.plan.trajectory;
-        // A part of the labels cannot be scored.
-        if self.valid.is_none() || self.batch.len() < trajectory.lanes.len() {
+    fn validation_interval(&self, run: &Run<'_>) -> Option<u64> {
+        if self.valid.is_none() || !self.is_whole(run) {
             return None;
         }
+        let default_steps = self.plan.trajectory.default_steps;
         Some(match self.plan.patience() {
-            Some(_) => trajectory.default_steps.div_ceil(PATIENT_VALIDATIONS),
+            Some(_) => default_steps.div_ceil(TABLE.patient_checks as u64),
             None => self.plan.steps.div_ceil(VALIDATIONS),
         })
     }
 
-    fn validate_if_due(&mut self, engine: &Engine<'_>) -> Result<()> {
-        let Some(valid) = self.valid else {
+    fn validate_if_due(&mut self, run: &Run<'_>) -> Result<()> {
+        let (Some(valid), Some(interval)) = (self.valid, self.validation_interval(run)) else {
             return Ok(());
         };
-        let step = engine.step();
-        let is_due = self
-            .validation_interval()
-            .is_some_and(|steps| step.is_multiple_of(steps));
+        let step = run.step();
         // The finished model is scored anyway.
         let is_wanted = step < self.plan.steps || self.plan.patience().is_some();
-        if !(is_due && is_wanted) {
+        if !(step.is_multiple_of(interval) && is_wanted) {
             return Ok(());
         }
-        let classifiers = self.classifiers(engine, self.plan.trajectory.tail)?;
-        let model = self.plan.model(classifiers, step, None, self.scaled.data);
+        let model = self.model(run.classifiers(self.plan.trajectory.tail)?, step, None);
         let metrics = validate(&model, valid, self.reporter)?;
         if self.plan.patience().is_some() {
             self.losses.add(metrics.loss);
@@ -259,80 +209,75 @@ impl<'a, 'o> MainRun<'a, 'o> {
         Ok(())
     }
 
-    /// Progress counts each classifier's steps alike.
-    fn report_progress(&mut self, step: u64) -> ControlFlow<()> {
-        let of_finished = u128::from(self.plan.steps) * self.batch.start as u128;
-        let of_batch = u128::from(step) * self.batch.len() as u128;
-        let done = (of_finished + of_batch) / self.plan.trajectory.lanes.len() as u128;
-        self.reporter.progress(done as u64, self.plan.steps)
-    }
-
-    fn write_checkpoint(&mut self, engine: &Engine<'_>) -> Result<()> {
+    fn write_checkpoint(&mut self, run: &Run<'_>) -> Result<()> {
         if !self.trail.is_kept() {
             return Ok(());
         }
-        let mut classifiers = self.finished.clone();
-        classifiers.extend(self.classifiers(engine, 0.0)?);
-        let calibration = self.calibrator.fit(&classifiers);
+        let step = run.step();
+        let average = run.classifiers(0.0)?;
+        let stand_in = match self.plan.trajectory.joining_before(step) {
+            Some(_) => self.all_before_joining(),
+            None => Some(&average[..]),
+        };
+        let mut calibration = None;
+        if let Some(stand_in) = stand_in.filter(|_| self.is_whole(run)) {
+            calibration = judge(self.machine, self.plan, stand_in, step)?.calibration;
+        }
         let snapshot = Snapshot {
-            model: self.plan.model(
-                classifiers,
-                engine.step(),
-                Some(calibration),
-                self.scaled.data,
-            ),
+            model: self.model(average, step, calibration),
             plan: self.plan,
-            column_scales: &self.scaled.scales,
-            first_lane: self.finished.len(),
-            progress: Progress::Stepper(&engine.stepper),
-            held_scores: &self.calibrator.scores,
+            column_scales: &self.machine.columns().scales,
+            first_lane: run.batch.start,
+            stepper: run.stepper.state(),
             losses: self.losses,
         };
         self.trail.write(&snapshot, self.reporter)
     }
 
     /// Writes a last checkpoint, and gives the fault that ends the run.
-    fn interrupted(&mut self, engine: &Engine<'_>) -> Fault {
-        match self.write_checkpoint(engine) {
-            Ok(()) => self.trail.stopped(engine.step()),
+    fn interrupted(&mut self, run: &Run<'_>) -> Fault {
+        match self.write_checkpoint(run) {
+            Ok(()) => Fault::stopped(run.step()),
             Err(fault) => fault,
         }
     }
 }
 
 impl Watcher for MainRun<'_, '_> {
-    fn next_pause(&self, step: u64) -> Option<u64> {
+    fn next_pause(&self, run: &Run<'_>) -> Option<u64> {
+        let step = run.step();
         let checkpoint = self.trail.next_step(step);
-        let validation = self
-            .validation_interval()
-            .map(|steps| (step / steps + 1) * steps);
-        let release = self.release_step().filter(|&release| release > step);
-        [checkpoint, validation, release]
+        let validation = self.validation_interval(run);
+        let validation = validation.map(|steps| (step / steps + 1) * steps);
+        let joining = self.plan.trajectory.joining_before(self.plan.steps);
+        let joining = joining.filter(|&joining| joining > step);
+        [checkpoint, validation, joining]
             .into_iter()
             .flatten()
             .min()
     }
 
-    fn look(&mut self, engine: &Engine<'_>) -> Result<ControlFlow<Stop>> {
-        let step = engine.step();
-        if self.release_step() == Some(step) {
-            let classifiers = self.classifiers(engine, self.plan.trajectory.tail)?;
-            self.calibrator.score(&classifiers);
+    fn look(&mut self, run: &Run<'_>, since: u64) -> Result<ControlFlow<()>> {
+        let step = run.step();
+        let is_joining = self.plan.trajectory.joining_before(self.plan.steps) == Some(step);
+        if is_joining && self.before_joining.len() == run.batch.start {
+            let classifiers = run.stepper.classifiers(self.plan.tail())?;
+            self.before_joining.extend(classifiers);
         }
 
         let paused = Instant::now();
-        self.validate_if_due(engine)?;
-        if self.report_progress(step).is_break() {
-            return Ok(ControlFlow::Break(Stop::Interrupted));
+        self.validate_if_due(run)?;
+        if run.report(self.reporter).is_break() {
+            return Err(self.interrupted(run));
         }
         let is_last = step == self.plan.steps || self.has_converged();
-        if self.trail.is_due(step, is_last) {
-            self.write_checkpoint(engine)?;
+        if self.trail.is_due(since, step, is_last) {
+            self.write_checkpoint(run)?;
         }
         self.time_aside += paused.elapsed();
 
         if self.has_converged() {
-            return Ok(ControlFlow::Break(Stop::Converged));
+            return Ok(ControlFlow::Break(()));
         }
         Ok(ControlFlow::Continue(()))
     }

@@ -10,9 +10,27 @@ use crate::fault::Shortage;
 pub(crate) enum Note<'a> {
     UnlabelledRows(u64),
     LabelsWithOneRow(&'a [String]),
+    /// So few rows with several labels make the task a multilabel one.
+    FewMultilabelRows {
+        several: u64,
+        rows: usize,
+    },
+    Copies {
+        copies: usize,
+        rows: usize,
+    },
+    ValidRowsInTraining {
+        shared: usize,
+        rows: usize,
+    },
+    /// The data would have had these mechanisms, but for the `obstacle`.
+    TurnedOff {
+        obstacle: &'a str,
+        topics: &'a [&'static str],
+    },
     /// The entries of this column are `times` the typical entry.
     OutsizedColumn {
-        name: &'a str,
+        name: String,
         times: f32,
         is_scaled: bool,
     },
@@ -31,13 +49,7 @@ pub(crate) enum Note<'a> {
         shortage: Shortage,
         batch: usize,
     },
-    Tuned {
-        candidates: usize,
-        rows: usize,
-        l1: f64,
-        l2: f64,
-    },
-    TunedTerms(&'static str),
+    Tuned(&'a str),
     EarlierCheckpoints(&'a Path),
     CheckpointsMoved {
         wanted: &'a Path,
@@ -63,8 +75,24 @@ impl Note<'_> {
                 )),
                 some_of(labels)
             ),
+            Self::FewMultilabelRows { several, rows } => format!(
+                "rows with several labels: {several} of {rows}. So the model is a multilabel one; \
+                 if they are mistakes, give each of them one label"
+            ),
+            Self::Copies { copies, rows } => format!(
+                "{copies} of {rows} rows have the same features as another; such copies are held \
+                 out together, and count once in the estimate"
+            ),
+            Self::ValidRowsInTraining { shared, rows } => format!(
+                "{shared} of the {rows} rows of {} are also training rows, so its scores may be \
+                 too high",
+                words.name(Setting::Valid)
+            ),
+            Self::TurnedOff { obstacle, topics } => {
+                format!("since {obstacle}, these are off: {}", topics.join(", "))
+            }
             Self::OutsizedColumn {
-                name,
+                ref name,
                 times,
                 is_scaled,
             } => {
@@ -105,16 +133,7 @@ impl Note<'_> {
             Self::TrainedInBatches { shortage, batch } => {
                 format!("{shortage}, so {batch} are trained at a time")
             }
-            Self::Tuned {
-                candidates,
-                rows,
-                l1,
-                l2,
-            } => format!(
-                "of {candidates} penalties, the best on {rows} held-out rows has {l1} times the \
-                 default ℓ₁ and {l2} times its ℓ₂"
-            ),
-            Self::TunedTerms(kinds) => format!("the best terms on held-out rows are {kinds}"),
+            Self::Tuned(choice) => choice.into(),
             Self::EarlierCheckpoints(folder) => format!(
                 "{0} holds checkpoints of this run; {1} {0} goes on from the latest",
                 folder.display(),

@@ -1,6 +1,7 @@
 //! What the user asked for, unchecked.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use irsmd_data::labels;
 use irsmd_data::wording::Setting;
@@ -9,7 +10,8 @@ use irsmd_solver::Loss;
 use crate::fault::{Fault, Result};
 
 /// An `f64` counts so many steps exactly.
-pub(crate) const MAX_STEPS: u64 = 1 << 53;
+const MAX_STEPS: u64 = 1 << 53;
+const STRENGTHS: RangeInclusive<f64> = 1e-6..=1e6;
 
 /// What `H` is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,6 +122,8 @@ pub struct Settings {
     pub seed: Option<u64>,
     /// The loss of a row.
     pub loss: Option<Loss>,
+    /// Multiplies the default penalty, and changes nothing else. More gives a smaller model.
+    pub strength: Option<f64>,
     /// The first step size. With `lambda0` too, the schedule and the sampling are the paper's
     /// exactly.
     pub gamma0: Option<f64>,
@@ -156,7 +160,8 @@ pub struct Settings {
     pub keep_all: bool,
     /// Keeps at most this many weights, intercepts aside, and refits them.
     pub max_weights: Option<usize>,
-    /// Chooses the strength of the penalty on held-out rows, and then trains on all.
+    /// Chooses the penalties, the length and the kinds of terms on held-out rows, and then trains on
+    /// all. A default stays unless another choice is better beyond chance.
     pub tune: bool,
     /// Also cross-validates, over this many parts of the rows.
     pub folds: Option<u32>,
@@ -207,6 +212,17 @@ impl Settings {
         if self.tune && (self.gamma0.is_some() || self.lambda0.is_some() || self.mu.is_some()) {
             return Err(Fault::TunedAndGiven);
         }
+        if let Some(strength) = self.strength {
+            if !STRENGTHS.contains(&strength) {
+                return Err(Fault::StrengthOutOfRange(STRENGTHS));
+            }
+            if self.tune {
+                return Err(Fault::Exclusive(Setting::Strength, Setting::Tune));
+            }
+            if self.lambda0.is_some() {
+                return Err(Fault::Exclusive(Setting::Strength, Setting::Lambda0));
+            }
+        }
         if self.mirror_map == Some(MirrorMap::Diagonal)
             && (self.x0.is_some() || self.bound.is_some())
         {
@@ -220,29 +236,18 @@ impl Settings {
         self.gamma0.is_some() && self.lambda0.is_some()
     }
 
-    /// Whether some setting is in the units of the columns, which must then stay as they are.
-    pub(crate) fn fixes_units(&self) -> bool {
-        [self.gamma0, self.lambda0, self.mu, self.x0, self.bound]
-            .iter()
-            .any(Option::is_some)
-    }
-
-    pub(crate) fn mirror_map_or_default(&self) -> MirrorMap {
-        match self.mirror_map {
-            Some(given) => given,
-            None if self.fixes_units() => MirrorMap::Euclidean,
-            None => MirrorMap::Diagonal,
-        }
-    }
-
-    /// Whether the run may be split into parts. The paper's settings get the paper's recursion.
-    pub(crate) fn allows_rounds(&self) -> bool {
-        !self.fixes_units() && self.penalty != Some(Penalty::Sampled)
-    }
-
-    /// Whether blocks of labels may be trained one after another, each on some of the rows.
-    pub(crate) fn allows_shortlist(&self) -> bool {
-        self.allows_rounds() && !self.no_shortlist && self.patience.is_none()
+    /// The first setting that is in the units of the columns, which must then stay as they are.
+    pub(crate) fn setting_in_units(&self) -> Option<Setting> {
+        let in_units = [
+            (Setting::Gamma0, self.gamma0),
+            (Setting::Lambda0, self.lambda0),
+            (Setting::Mu, self.mu),
+            (Setting::X0, self.x0),
+            (Setting::Bound, self.bound),
+        ];
+        in_units
+            .into_iter()
+            .find_map(|(setting, value)| value.map(|_| setting))
     }
 
     /// The length that was asked for, in steps.
@@ -268,6 +273,7 @@ impl Settings {
             keep_all: false,
             max_weights: None,
             folds: None,
+            strength: self.strength.filter(|&strength| strength != 1.0),
             positive: self
                 .positive
                 .as_deref()
@@ -281,6 +287,7 @@ impl Settings {
         let positive = self.positive.as_deref().map(labels::canonical);
         let all = [
             (Setting::Loss, self.loss.map(Loss::name).map(Value::Choice)),
+            (Setting::Strength, self.strength.map(Value::Number)),
             (Setting::Gamma0, self.gamma0.map(Value::Number)),
             (Setting::Lambda0, self.lambda0.map(Value::Number)),
             (Setting::Delta, self.delta.map(Value::Number)),

@@ -12,17 +12,18 @@ use irsmd_solver::lazy::Isa;
 
 use crate::checkpoint::{Checkpoint, CheckpointWriter, Checkpoints, Trail};
 use crate::error::Error;
+use crate::estimate::Estimate;
 use crate::events::{Event, Reporter};
 use crate::fault::Result;
+use crate::folds::cross_validate;
+use crate::machine::{Hardware, Machine};
 use crate::main_run::{MainRun, validate};
-use crate::plan::Plan;
-use crate::rows::ScaledData;
-use crate::selection::{
-    Estimate, cross_validate, match_penalty_to_noise, match_steps_to_noise, tune,
-};
-use crate::settings::Settings;
-use crate::shortlist_run::ShortlistRun;
-use crate::step::Hardware;
+use crate::note::Note;
+use crate::plan::{Choice, Plan, Planner, Survey};
+use crate::remarks;
+use crate::rows::{HeldRows, ScaledData, Source, outsized_column};
+use crate::settings::{MirrorMap, Settings};
+use crate::trial::Trial;
 
 /// A finished run.
 #[derive(Debug)]
@@ -40,6 +41,8 @@ pub struct Trained {
     pub folds: Vec<Metrics>,
     /// How well the model does on rows that it had not seen, if there were any.
     pub estimate: Option<Estimate>,
+    /// What the run decided about its algorithm, and why.
+    pub choices: Vec<Choice>,
     temporary_checkpoints: Vec<PathBuf>,
 }
 
@@ -81,10 +84,7 @@ impl<'a> Trainer<'a> {
             valid: None,
             checkpoints: None,
             resume: None,
-            reporter: Reporter {
-                observer: Box::new(|_| ControlFlow::Continue(())),
-                wording: Wording::default(),
-            },
+            reporter: Reporter::new(Wording::default()),
             isa: Isa::best(),
         }
     }
@@ -125,7 +125,7 @@ impl<'a> Trainer<'a> {
         mut self,
         observer: impl FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a,
     ) -> Self {
-        self.reporter.observer = Box::new(observer);
+        self.reporter.set_observer(Box::new(observer));
         self
     }
 
@@ -143,25 +143,37 @@ impl<'a> Trainer<'a> {
     }
 
     /// Trains.
-    pub fn run(mut self) -> Result<Trained, Error> {
+    pub fn run(self) -> Result<Trained, Error> {
         self.train()
             .map_err(|fault| fault.worded(self.reporter.wording))
     }
 
-    fn train(&mut self) -> Result<Trained> {
+    fn train(&self) -> Result<Trained> {
         let started = Instant::now();
-        let hardware = Hardware {
-            isa: self.isa,
-            weight_memory: self.settings.memory.unwrap_or(memory::limit() / 2),
-        };
+        let reporter = &self.reporter;
+        self.settings.check()?;
 
         // Decide every setting, or take them from the checkpoint.
-        self.settings.check()?;
-        let (plan, data) = match self.resume {
-            Some(checkpoint) => self.resumed_plan(checkpoint)?,
-            None => self.new_plan(hardware)?,
+        let source;
+        let (plan, rows) = match self.resume {
+            Some(checkpoint) => {
+                let stored = checkpoint.plan().clone();
+                let plan =
+                    stored.resumed(checkpoint.step(), self.data, self.valid, &self.settings)?;
+                source = plan.trajectory.source(self.data)?;
+                let held = HeldRows::of(plan.trajectory.holdout, &source.keys);
+                let rows = source.scaled(checkpoint.column_scales()?, held);
+                (plan, rows)
+            }
+            None => {
+                source = Source::of(self.data, &self.settings)?;
+                remarks::on_the_data(&source, &self.settings, reporter);
+                self.new_plan(&source)?
+            }
         };
-        let reporter = &mut self.reporter;
+        if let Some(valid) = self.valid {
+            remarks::on_valid_rows(&source, valid, reporter);
+        }
         let mut writer = match &self.checkpoints {
             Some(wanted) => Some(CheckpointWriter::new(
                 wanted,
@@ -175,40 +187,36 @@ impl<'a> Trainer<'a> {
             settings: &plan.trajectory.listed(),
             steps: plan.steps,
         });
+        let machine = Machine {
+            rows: &rows,
+            hardware: self.hardware(),
+        };
 
         // Cross-validation only reports: the model does not depend on it.
         let folds = match self.settings.folds {
-            Some(count) => cross_validate(count, &plan, &data, hardware, reporter)?,
+            Some(count) => cross_validate(count, &plan, &source, &machine, reporter)?,
             None => Vec::new(),
         };
 
-        // Rows that stay out of the whole run take the place of validation rows.
-        let held_out = match plan.trajectory.permanent_holdout() {
-            Some(holdout) => Some(holdout.copy(self.data)?),
-            None => None,
-        };
-        let valid = held_out.as_ref().or(self.valid);
-
-        // Train, calibrate and prune.
+        // Patience goes by the held rows, unless its run began with validation rows.
+        let mut held = None;
+        if plan.patience().is_some() && plan.judged_on.is_none() && !rows.held.is_empty() {
+            held = Some(rows.held.to_dataset(self.data)?);
+        }
+        let watched = held.as_ref().or(self.valid);
         let trail = Trail::new(writer.as_mut(), self.resume);
-        let outcome = match plan.trajectory.shortlist {
-            None => {
-                MainRun::new(&plan, &data, valid, trail, hardware, reporter).train(self.resume)?
-            }
-            Some(shortlist) => ShortlistRun::new(&plan, &data, trail, hardware, reporter)
-                .train(shortlist, self.resume)?,
-        };
+        let outcome = MainRun::new(&plan, &machine, watched, trail, reporter).train(self.resume)?;
         let model = outcome.model;
         let train_time = started.elapsed().saturating_sub(outcome.time_aside);
 
-        // Validation rows judge the model itself, so they say more than those of calibration.
-        let valid = match valid {
+        let valid = match self.valid.or(held.as_ref()) {
             Some(rows) => Some(validate(&model, rows, reporter)?),
             None => None,
         };
-        let estimate = match &valid {
-            Some(metrics) => Estimate::of(metrics, &model),
-            None => outcome.estimate,
+        // Validation rows judge the model itself, so they say more than the held ones.
+        let estimate = match (&valid, self.valid) {
+            (Some(metrics), Some(_)) => Estimate::of(metrics, &model),
+            _ => outcome.estimate,
         };
         Ok(Trained {
             steps: model.description().step,
@@ -217,38 +225,68 @@ impl<'a> Trainer<'a> {
             estimate,
             folds,
             model,
+            choices: plan.choices,
             temporary_checkpoints: writer
                 .map(CheckpointWriter::into_temporary_files)
                 .unwrap_or_default(),
         })
     }
 
-    fn new_plan(&mut self, hardware: Hardware) -> Result<(Plan, ScaledData<'a>)> {
-        let planning = tracing::info_span!("planning").entered();
-        let (mut plan, mut data) =
-            Plan::new(self.data, self.valid, &self.settings, &mut self.reporter)?;
-        planning.exit();
-        if self.settings.tune {
-            tune(
-                &mut plan.trajectory,
-                &mut data,
-                self.valid,
-                hardware,
-                &mut self.reporter,
-            )?;
-        } else if !self.settings.fixes_units() {
-            match_penalty_to_noise(&mut plan.trajectory, &data, hardware, &mut self.reporter)?;
-            match_steps_to_noise(&mut plan.trajectory, &data, hardware, &mut self.reporter)?;
+    fn hardware(&self) -> Hardware {
+        Hardware {
+            isa: self.isa,
+            weight_memory: self.settings.memory.unwrap_or(memory::limit() / 2),
         }
-        Ok((plan, data))
     }
 
-    fn resumed_plan(&self, checkpoint: &Checkpoint) -> Result<(Plan, ScaledData<'a>)> {
-        let stored = checkpoint.plan().clone();
-        let plan = stored.resumed(checkpoint.step(), self.data, self.valid, &self.settings)?;
-        let data = plan
-            .trajectory
-            .restored_rows(self.data, checkpoint.column_scales()?)?;
-        Ok((plan, data))
+    /// Also gives the rows as the plan sees them.
+    fn new_plan<'s>(&self, source: &'s Source<'_>) -> Result<(Plan, ScaledData<'s>)> {
+        let reporter = &self.reporter;
+        let planning = tracing::info_span!("planning").entered();
+        let survey = Survey::of(source, self.valid.map(Dataset::fingerprint));
+        let planner = Planner::new(&survey, &self.settings, reporter.wording);
+        let layout = &planner.layout;
+        let share = layout
+            .holding
+            .map(|holding| source.keys.typical_share(0, holding.one_in));
+        let held = share.map(|share| HeldRows::in_share(share, &source.keys));
+        let held = held.unwrap_or_default();
+        let stay_as_given =
+            layout.map == MirrorMap::Euclidean && self.settings.setting_in_units().is_some();
+        let scales = if stay_as_given {
+            Vec::new()
+        } else {
+            source.scales(layout.map, &held)
+        };
+        let mut rows = source.scaled(scales, held);
+        for note in planner
+            .notes()
+            .into_iter()
+            .chain(outsized_column(self.data, !stay_as_given))
+        {
+            reporter.note(note);
+        }
+        planning.exit();
+
+        let trial = Trial {
+            source,
+            rows: &rows,
+            planner: &planner,
+            hardware: self.hardware(),
+            reporter,
+        };
+        let winner = trial.run(self.valid)?;
+        if let Some(terms) = &winner.terms {
+            rows = rows.only(&terms.is_used);
+        }
+        let mut plan = planner.plan(share, rows.mean_squared_norm(), winner.variation)?;
+        if let Some(choice) = winner.choice {
+            if self.settings.tune {
+                reporter.note(Note::Tuned(&choice.to_string()));
+            }
+            plan.choices.push(choice);
+        }
+        remarks::on_unused_rows(&plan, reporter);
+        Ok((plan, rows))
     }
 }

@@ -1,6 +1,6 @@
 //! Writing a checkpoint file, and opening and checking one.
 
-use std::ops::Range;
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use irsmd_data::container::{Kind, Reader, Writer};
@@ -12,16 +12,10 @@ use irsmd_solver::lazy::MAX_LANES;
 use super::listing::checkpoints_in;
 use super::state::{RoundState, State};
 use super::{v1, v2, v3};
+use crate::fault;
+use crate::patience::LossHistory;
 use crate::plan::Plan;
-use crate::selection::LossHistory;
-use crate::step::{RoundStart, Standing, Stepper};
-
-/// How far a run has come.
-pub(crate) enum Progress<'a> {
-    Stepper(&'a Stepper<'a>),
-    /// So many blocks with shortlists are done.
-    Blocks(usize),
-}
+use crate::step::{RoundStart, Standing, Stepper, StepperState};
 
 /// What a checkpoint is written from.
 pub(crate) struct Snapshot<'a> {
@@ -29,8 +23,7 @@ pub(crate) struct Snapshot<'a> {
     pub plan: &'a Plan,
     pub column_scales: &'a [f32],
     pub first_lane: usize,
-    pub progress: Progress<'a>,
-    pub held_scores: &'a [f32],
+    pub stepper: StepperState<'a>,
     pub losses: LossHistory,
 }
 
@@ -47,27 +40,23 @@ impl Snapshot<'_> {
         let column_scales = file.array(self.column_scales)?;
         let mut solvers = Vec::new();
         let mut round = None;
-        let mut blocks_done = 0;
-        match self.progress {
-            Progress::Blocks(done) => blocks_done = done,
-            Progress::Stepper(Stepper::Serial(serial)) => {
-                for solver in &serial.solvers {
-                    let (position, slots) = solver.state();
+        match &self.stepper {
+            // They stand in the model.
+            StepperState::Trained(_) => {}
+            StepperState::Solvers(states) => {
+                for &(position, slots) in states {
                     solvers.push((position.clone(), file.array(slots)?));
                 }
             }
-            Progress::Stepper(Stepper::InRounds(rounds)) => {
-                let RoundStart {
-                    standing,
-                    loss_limit,
-                } = rounds.round_start();
+            StepperState::Round(start) => {
+                let standing = &start.standing;
                 round = Some(RoundState {
                     iterate: file.array(&standing.iterate)?,
                     average: file.array(&standing.average)?,
                     total_weight: standing.total_weight,
                     coupling: standing.coupling,
                     step: standing.step,
-                    loss_limit: *loss_limit,
+                    loss_limit: start.loss_limit,
                 });
             }
         }
@@ -80,8 +69,7 @@ impl Snapshot<'_> {
             first_lane: self.first_lane,
             solvers,
             round,
-            blocks_done,
-            held_scores: file.array(self.held_scores)?,
+            held_scores: file.array(&[])?,
             losses: self.losses,
         };
         file.finish(&v3::Checkpoint {
@@ -183,11 +171,7 @@ impl Checkpoint {
             .saturating_sub(state.first_lane)
             .div_ceil(MAX_LANES);
         let has_steppers = match (trajectory.shortlist, trajectory.rounds) {
-            (Some(shortlist), _) => {
-                shortlist.is_valid()
-                    && state.first_lane == 0
-                    && state.blocks_done <= unfinished_blocks
-            }
+            (Some(shortlist), _) => shortlist.is_valid() && state.first_lane == 0,
             (None, Some(rounds)) => {
                 state.round.is_some()
                     && state.first_lane == 0
@@ -203,7 +187,9 @@ impl Checkpoint {
                 .row_margins
                 .is_none_or(|margins| margins.typical_squared_norm() > 0.0)
             && trajectory.default_steps > 0
-            && trajectory.holdout.is_none_or(|holdout| holdout.of > 1)
+            && trajectory
+                .holdout
+                .is_none_or(|holdout| holdout.share.of > 1)
             && !matches!(
                 trajectory.order,
                 Order::Blocks { rows: 0, .. } | Order::Blocks { strata: 0, .. }
@@ -211,11 +197,8 @@ impl Checkpoint {
         let fits_the_model = trajectory.task == model.description().task
             && trajectory.labels == model.labels()
             && trajectory.lanes.len() == model.classifiers().len();
-        let arrays_fit = (scales.is_empty() || scales.len() == trajectory.problem.columns)
-            && !file
-                .array(&state.held_scores)?
-                .iter()
-                .any(|score| score.is_nan());
+        file.array(&state.held_scores)?;
+        let arrays_fit = scales.is_empty() || scales.len() == trajectory.problem.columns;
         file.ensure(
             can_step && fits_the_model && arrays_fit,
             "its settings do not fit together",
@@ -227,7 +210,8 @@ impl Checkpoint {
         &self.path
     }
 
-    /// The exact average at this point.
+    /// The exact average at this point. Labels that are finished are pruned, and those that have not
+    /// begun are empty.
     pub fn model(&self) -> &Model {
         &self.model
     }
@@ -252,22 +236,31 @@ impl Checkpoint {
         &self.state.memo
     }
 
-    /// The classifiers that are under way. Those before them are finished, and those after them not
-    /// begun.
-    pub(crate) fn lanes(&self) -> Range<usize> {
-        let first = self.state.first_lane;
-        let end = first + self.state.solvers.len().max(1) * MAX_LANES;
-        first..end.min(self.state.plan.trajectory.lanes.len())
+    /// Whether the labels that are finished here were trained and pruned as `plan` would have.
+    pub(crate) fn leads_to(&self, plan: &Plan) -> bool {
+        let earlier = self.plan();
+        let ends_alike = earlier.steps == plan.steps && earlier.tail() == plan.tail();
+        match plan.trajectory.shortlist {
+            Some(_) => ends_alike && earlier.budget() == plan.budget(),
+            None => ends_alike || self.state.first_lane == 0,
+        }
     }
 
-    /// The finished classifiers, over the columns of `data`.
-    pub(crate) fn finished(&self, data: &Dataset) -> Result<Vec<Classifier>> {
-        let mut finished = self.model.classifiers();
-        // Blocks with shortlists finish their lanes in no order.
-        if self.plan().trajectory.shortlist.is_none() {
-            finished = &finished[..self.state.first_lane];
+    /// The labels of the batch that is under way, at most.
+    pub(crate) fn batch_size(&self) -> usize {
+        match self.state.solvers.len() {
+            0 => self.model.classifiers().len(),
+            blocks => blocks * MAX_LANES,
         }
-        let mut finished = finished.to_vec();
+    }
+
+    /// The classifiers of the batches that are done, over the columns of `data`.
+    pub(crate) fn finished(&self, data: &Dataset) -> Result<Vec<Classifier>> {
+        self.first_classifiers(self.state.first_lane, data)
+    }
+
+    fn first_classifiers(&self, count: usize, data: &Dataset) -> Result<Vec<Classifier>> {
+        let mut finished = self.model.classifiers()[..count].to_vec();
         if finished.is_empty() {
             return Ok(finished);
         }
@@ -288,16 +281,8 @@ impl Checkpoint {
         Ok(finished)
     }
 
-    pub(crate) fn blocks_done(&self) -> usize {
-        self.state.blocks_done
-    }
-
     pub(crate) fn plan(&self) -> &Plan {
         &self.state.plan
-    }
-
-    pub(crate) fn held_scores(&self) -> Result<Vec<f32>> {
-        Ok(self.file.array(&self.state.held_scores)?.to_vec())
     }
 
     pub(crate) fn losses(&self) -> LossHistory {
@@ -308,38 +293,36 @@ impl Checkpoint {
         Ok(self.file.array(&self.state.column_scales)?.to_vec())
     }
 
-    /// Puts the stored state into a fresh `stepper`.
-    pub(crate) fn restore(&self, stepper: &mut Stepper<'_>) -> Result<()> {
-        let mut fits;
-        match (stepper, self.state.round) {
-            (Stepper::Serial(serial), _) => {
-                fits = serial.solvers.len() == self.state.solvers.len();
-                for (solver, (position, slots)) in
-                    serial.solvers.iter_mut().zip(&self.state.solvers)
-                {
-                    fits &= position.step == self.step()
-                        && solver.restore(position, self.file.array(slots)?);
-                }
-            }
-            (Stepper::InRounds(rounds), Some(round)) => {
-                let standing = Standing {
-                    iterate: self.file.array(&round.iterate)?.to_vec(),
-                    average: self.file.array(&round.average)?.to_vec(),
-                    total_weight: round.total_weight,
-                    coupling: round.coupling,
-                    step: round.step,
-                };
-                fits = rounds.restore(
-                    RoundStart {
-                        standing,
-                        loss_limit: round.loss_limit,
-                    },
-                    self.step(),
-                );
-            }
-            (Stepper::InRounds(_), None) => fits = false,
+    /// Puts the stored state into a new `stepper` on `data`.
+    pub(crate) fn restore(&self, stepper: &mut dyn Stepper, data: &Dataset) -> fault::Result<()> {
+        let fits = stepper.restore(self.stepper_state(data)?, self.step())?;
+        Ok(self
+            .file
+            .ensure(fits, "its state does not fit its settings")?)
+    }
+
+    fn stepper_state(&self, data: &Dataset) -> Result<StepperState<'_>> {
+        if self.plan().trajectory.shortlist.is_some() {
+            let all = self.first_classifiers(self.model.classifiers().len(), data)?;
+            return Ok(StepperState::Trained(all.into()));
         }
-        self.file
-            .ensure(fits, "its state does not fit its settings")
+        if let Some(round) = self.state.round {
+            let standing = Standing {
+                iterate: self.file.array(&round.iterate)?.to_vec(),
+                average: self.file.array(&round.average)?.to_vec(),
+                total_weight: round.total_weight,
+                coupling: round.coupling,
+                step: round.step,
+            };
+            return Ok(StepperState::Round(Cow::Owned(RoundStart {
+                standing,
+                loss_limit: round.loss_limit,
+            })));
+        }
+        let mut solvers = Vec::new();
+        for (position, slots) in &self.state.solvers {
+            solvers.push((position, self.file.array(slots)?));
+        }
+        Ok(StepperState::Solvers(solvers))
     }
 }

@@ -119,7 +119,7 @@ impl CheckpointWriter {
         wanted: &Checkpoints,
         plan: &Plan,
         is_resumed: bool,
-        reporter: &mut Reporter<'_>,
+        reporter: &Reporter<'_>,
     ) -> Result<Self> {
         if wanted.every == Some(0) {
             return Err(Fault::Zero(Setting::CheckpointEvery));
@@ -164,9 +164,10 @@ impl CheckpointWriter {
             .map(|every| (step / every + 1).saturating_mul(every))
     }
 
-    pub(crate) fn is_due(&self, step: u64, is_last: bool) -> bool {
+    /// At `step`, if the run last paused at `since`.
+    pub(crate) fn is_due(&self, since: u64, step: u64, is_last: bool) -> bool {
         match self.every {
-            Some(every) => is_last || step.is_multiple_of(every),
+            Some(every) => is_last || step / every > since / every,
             None => !is_last && Instant::now() >= self.due,
         }
     }

@@ -27,7 +27,7 @@ mod v2;
 mod v3;
 
 pub use file::Checkpoint;
-pub(crate) use file::{Progress, Snapshot};
+pub(crate) use file::Snapshot;
 pub(crate) use folder::CheckpointWriter;
 pub use folder::Checkpoints;
 pub use listing::checkpoints_in;

@@ -3,8 +3,8 @@
 use irsmd_data::container::Array;
 use irsmd_solver::lazy::Position;
 
+use crate::patience::LossHistory;
 use crate::plan::Plan;
-use crate::selection::LossHistory;
 
 #[derive(Debug)]
 pub(super) struct State {
@@ -21,9 +21,7 @@ pub(super) struct State {
     pub solvers: Vec<(Position, Array<f32>)>,
     /// In place of `solvers`, for a run in rounds.
     pub round: Option<RoundState>,
-    /// In place of `solvers`, for a run with shortlists. The model holds those blocks.
-    pub blocks_done: usize,
-    /// What calibration has seen so far.
+    /// Only checked for damage. Versions 1 and 2 kept the scores of the uncut average here.
     pub held_scores: Array<f32>,
     pub losses: LossHistory,
 }

@@ -35,17 +35,13 @@ impl<'a> Trail<'a> {
         self.writer.as_ref()?.next_step(step)
     }
 
-    pub(crate) fn is_due(&self, step: u64, is_last: bool) -> bool {
+    pub(crate) fn is_due(&self, since: u64, step: u64, is_last: bool) -> bool {
         self.writer
             .as_ref()
-            .is_some_and(|writer| writer.is_due(step, is_last))
+            .is_some_and(|writer| writer.is_due(since, step, is_last))
     }
 
-    pub(crate) fn write(
-        &mut self,
-        snapshot: &Snapshot<'_>,
-        reporter: &mut Reporter<'_>,
-    ) -> Result<()> {
+    pub(crate) fn write(&mut self, snapshot: &Snapshot<'_>, reporter: &Reporter<'_>) -> Result<()> {
         if let Some(writer) = &mut self.writer {
             let path = writer.write(snapshot)?;
             reporter.tell(Event::Checkpointed(&path));
@@ -54,17 +50,11 @@ impl<'a> Trail<'a> {
         Ok(())
     }
 
-    pub(crate) fn stopped(&self, step: u64) -> Fault {
-        Fault::Stopped {
-            step,
-            checkpoint: self.latest.clone(),
+    pub(crate) fn pointing_to_latest(&self, mut fault: Fault) -> Fault {
+        if let Fault::Stopped { checkpoint, .. } | Fault::NotFinite { checkpoint, .. } = &mut fault
+        {
+            checkpoint.clone_from(&self.latest);
         }
-    }
-
-    pub(crate) fn not_finite(&self, step: u64) -> Fault {
-        Fault::NotFinite {
-            step,
-            checkpoint: self.latest.clone(),
-        }
+        fault
     }
 }

@@ -27,6 +27,7 @@ pub(super) struct State {
     round: Option<RoundState>,
     no_shortlist: bool,
     shortlist: Option<Shortlist>,
+    /// Not read: the model shows which labels are trained.
     blocks_done: usize,
 }
 
@@ -101,7 +102,7 @@ impl From<state::State> for State {
             round: state.round.map(Into::into),
             no_shortlist: trajectory.settings.no_shortlist,
             shortlist: trajectory.shortlist.map(Into::into),
-            blocks_done: state.blocks_done,
+            blocks_done: 0,
             earlier: state.into(),
         }
     }
@@ -112,7 +113,6 @@ impl State {
     pub(super) fn into_working(self) -> Option<state::State> {
         let mut state = self.earlier.into_working()?;
         state.round = self.round.map(Into::into);
-        state.blocks_done = self.blocks_done;
         let trajectory = &mut state.plan.trajectory;
         if let Some(mirror_map) = self.mirror_map {
             mirror_map.restore(trajectory);

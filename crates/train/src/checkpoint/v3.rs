@@ -7,6 +7,7 @@ use irsmd_model::stored::v2::Model;
 use serde::{Deserialize, Serialize};
 
 use super::{state, v2};
+use crate::plan::Choice;
 use crate::settings::ClassWeight;
 
 #[derive(Serialize, Deserialize)]
@@ -22,6 +23,10 @@ pub(super) struct State {
     attempt: u32,
     /// The listed settings cannot spell every label.
     label_weights: Option<Vec<(String, f64)>>,
+    strength: Option<f64>,
+    holds_by_key: bool,
+    /// The topic, the outcome and the reason of each.
+    choices: Vec<[String; 3]>,
 }
 
 impl From<state::State> for State {
@@ -33,6 +38,9 @@ impl From<state::State> for State {
                 Some(ClassWeight::ByLabel(weights)) => Some(weights.clone()),
                 _ => None,
             },
+            strength: trajectory.settings.strength,
+            holds_by_key: trajectory.holdout.is_some_and(|holdout| holdout.is_by_key),
+            choices: state.plan.choices.iter().cloned().map(fields_of).collect(),
             earlier: state.into(),
         }
     }
@@ -43,10 +51,27 @@ impl State {
     pub(super) fn into_working(self) -> Option<state::State> {
         let mut state = self.earlier.into_working()?;
         state.attempt = self.attempt;
+        state.plan.choices = self.choices.into_iter().map(choice_of).collect();
         let trajectory = &mut state.plan.trajectory;
+        trajectory.settings.strength = self.strength;
+        if let Some(holdout) = &mut trajectory.holdout {
+            holdout.is_by_key = self.holds_by_key;
+        }
         if let Some(weights) = self.label_weights {
             trajectory.settings.class_weight = Some(ClassWeight::ByLabel(weights));
         }
         Some(state)
+    }
+}
+
+fn fields_of(choice: Choice) -> [String; 3] {
+    [choice.topic, choice.outcome, choice.reason]
+}
+
+fn choice_of([topic, outcome, reason]: [String; 3]) -> Choice {
+    Choice {
+        topic,
+        outcome,
+        reason,
     }
 }

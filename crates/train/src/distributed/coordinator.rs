@@ -1,20 +1,29 @@
-//! The driver's side: a survey, the main run, refits if the size is limited, and calibration.
+//! From the totals to the model: count, plan, drive and finish.
 
+use std::sync::mpsc;
+
+use irsmd_data::SeenIndices;
 use irsmd_data::wording::{Setting, Wording};
-use irsmd_data::{Names, SeenIndices};
-use irsmd_model::{Calibration, Classifier, Description, Model, prune};
+use irsmd_model::Model;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::held::Scoring;
-use super::orders::{Orders, Pass};
-use super::plan::{RoundsPlan, Totals, dense};
-use super::run::Run;
-use super::share::Whole;
-use super::survey::Survey;
+use super::cluster::Cluster;
+use super::counts::{Counting, Counts};
+use super::orders::{Courier, MAX_NUMBERS, Orders, Pass};
+use super::part::Whole;
+use super::totals::Totals;
+use crate::driver::walk;
 use crate::error::Error;
+use crate::events::Reporter;
 use crate::fault::{Fault, Result};
-use crate::selection::cuts;
-use crate::settings::Settings;
+use crate::finish::finish;
+use crate::plan::{Planner, Survey, Variation};
+use crate::rows::{Columns, Evidence, ScaledColumns, balancing_scales_by_norms, map_scales};
+use crate::settings::{MirrorMap, Settings};
+use crate::step::Leg;
+
+/// With so many times the expected held rows, one of them has copies that the model cannot spare.
+const OVERSIZE: f64 = 3.0;
 
 /// Gives orders to the parts, until it has a model.
 pub struct Coordinator {
@@ -40,8 +49,8 @@ pub enum Failure<E> {
 type Passes<'a, E> = dyn FnMut(&Orders) -> Result<Vec<f32>, E> + 'a;
 
 impl Coordinator {
-    /// Uses the loss, epochs, seed, mirror map and `max_weights` of `settings`. More parts take more
-    /// `rounds` by default.
+    /// Uses the loss, epochs, strength, seed, mirror map and `max_weights` of `settings`. More parts
+    /// take more `rounds` by default.
     pub fn new(
         totals: Totals,
         settings: Settings,
@@ -67,128 +76,142 @@ impl Coordinator {
         })
     }
 
-    /// Trains. `passes` has every part carry out the orders, and gives the sum of their answers.
+    /// Trains. `passes` has every part carry out the orders, and gives the sum of their answers. It
+    /// is called on this thread.
     pub fn train<E>(&self, passes: &mut Passes<'_, E>) -> Result<Model, Failure<E>> {
-        let sums = self.pass(Pass::Survey, passes)?;
-        let map = self.settings.mirror_map_or_default();
-        let survey = Survey::new(&sums, &self.totals.features, self.totals.rows(), map);
-        drop(sums);
-        let plan = RoundsPlan::new(
-            &self.totals,
-            &self.whole,
-            survey,
-            &self.settings,
-            self.rounds,
-        )
-        .map_err(|fault| Failure::Training(fault.worded(self.wording)))?;
-
-        let mut run = plan.main_run();
-        let mut classifiers = self.finish(&mut run, &plan, plan.defaults.tail, passes)?;
-        let coupling = run.coupling();
-        drop(run);
-        if let Some(size) = self.settings.max_weights {
-            classifiers = self.shrink(classifiers, size, &plan, coupling, passes)?;
-        } else if let Some(budget) = plan.defaults.weight_budget {
-            prune::keep_largest(&mut classifiers, &plan.survey.norms, budget);
-        }
-
-        for classifier in &mut classifiers {
-            for (weight, &column) in classifier.weights.iter_mut().zip(&classifier.columns) {
-                *weight *= plan.survey.scales[column as usize];
+        let mut outcome = Err(Fault::stopped(0));
+        let served = self.pool.in_place_scope(|scope| {
+            let (orders, given_orders) = mpsc::channel();
+            let (answered, sums) = mpsc::channel();
+            scope.spawn(|_| outcome = self.direct(&Courier { orders, sums }));
+            for orders in given_orders {
+                // The run waits for this, so it cannot fail.
+                let _ = answered.send(passes(&orders)?);
             }
-        }
-        let calibration = self.calibrate(&classifiers, &plan, passes)?;
-        Ok(self.model(classifiers, calibration, plan))
+            Ok(())
+        });
+        served.map_err(Failure::Pass)?;
+        outcome.map_err(|fault| Failure::Training(fault.worded(self.wording)))
     }
 
-    fn pass<E>(&self, pass: Pass, passes: &mut Passes<'_, E>) -> Result<Vec<f32>, Failure<E>> {
-        let orders = Orders {
-            whole: self.whole,
-            pass,
+    fn direct(&self, courier: &Courier) -> Result<Model> {
+        let mut survey = self.totals.survey(self.rounds);
+        let layout = Planner::new(&survey, &self.settings, self.wording).layout;
+        let mut whole = self.whole;
+        whole.held_one_in = layout.holding.map(|holding| holding.one_in);
+
+        let (counting, sums) = self.count(whole, 0, courier)?;
+        let counts = counting.read(&sums, &whole);
+        let total = |numbers: &[f32]| numbers.iter().copied().map(f64::from).sum::<f64>();
+        survey.entries = total(counts.rows);
+        survey.given_squared_norm = total(counts.squares) / survey.rows;
+        let evidence = match layout.map {
+            MirrorMap::Diagonal => Some(self.evidence(whole, &counts, courier)?),
+            MirrorMap::Euclidean => None,
         };
-        let sums = passes(&orders).map_err(Failure::Pass)?;
-        if sums.len() != orders.answer_length() || !sums.iter().all(|sum| sum.is_finite()) {
-            return Err(Failure::Training(Error::NotFinite {
-                step: 0,
-                checkpoint: None,
-            }));
-        }
-        Ok(sums)
-    }
-
-    /// Takes all rounds of `run`, and gives its averages without their `tail`.
-    fn finish<E>(
-        &self,
-        run: &mut Run,
-        plan: &RoundsPlan,
-        tail: f64,
-        passes: &mut Passes<'_, E>,
-    ) -> Result<Vec<Classifier>, Failure<E>> {
-        while !run.is_over() {
-            let sums = self.pass(Pass::Round(run.next_round().into()), passes)?;
-            self.pool.install(|| run.absorb(sums));
-        }
-        let pruned = |average| prune::drop_tail(&average, &plan.survey.norms, tail);
-        Ok(run.averages().map(pruned).collect())
-    }
-
-    /// Cuts and refits as one machine does, down to `size` weights.
-    fn shrink<E>(
-        &self,
-        mut classifiers: Vec<Classifier>,
-        size: usize,
-        plan: &RoundsPlan,
-        coupling: f64,
-        passes: &mut Passes<'_, E>,
-    ) -> Result<Vec<Classifier>, Failure<E>> {
-        for cut in cuts(&classifiers, size) {
-            prune::keep_largest(&mut classifiers, &plan.survey.norms, cut.kept);
-            let mut refit = plan.refit(&classifiers, cut.kept_share, cut.length, coupling);
-            classifiers = self.finish(&mut refit, plan, 0.0, passes)?;
-        }
-        Ok(classifiers)
-    }
-
-    fn calibrate<E>(
-        &self,
-        classifiers: &[Classifier],
-        plan: &RoundsPlan,
-        passes: &mut Passes<'_, E>,
-    ) -> Result<Calibration, Failure<E>> {
-        let loss = plan.problem.loss;
-        if self.whole.held_one_in.is_none() {
-            return Ok(Calibration::usual(loss));
-        }
-        let mut weights = Vec::new();
-        for classifier in classifiers {
-            weights.extend(dense(classifier, self.whole.columns));
-        }
-        let scoring = Scoring::new(&self.whole, &self.totals.part_rows, weights);
-        let sums = self.pass(Pass::Scoring(scoring.clone()), passes)?;
-        Ok(scoring.calibration(&sums, &self.whole, self.totals.task(), loss))
-    }
-
-    fn model(
-        &self,
-        classifiers: Vec<Classifier>,
-        calibration: Calibration,
-        plan: RoundsPlan,
-    ) -> Model {
-        let description = Description {
-            task: self.totals.task(),
-            labels: self.totals.labels.clone(),
-            loss: plan.problem.loss,
-            mu: plan.problem.mu,
-            calibration,
-            step: plan.steps,
-            settings: plan.listed,
-        };
-        let features = &self.totals.features;
-        let occurring: Vec<u32> = (0..self.whole.columns as u32)
-            .filter(|&column| plan.survey.rows[column as usize] > 0)
+        let columns = self.scaled_columns(&survey, &counts, evidence);
+        let curvature = |(squares, scale)| squares * scale / survey.rows as f32 * scale;
+        let curvatures: Vec<f32> = counts
+            .weighted_squares
+            .iter()
+            .zip(&columns.scales)
+            .map(curvature)
             .collect();
-        let seen: Names = features.names.select(&occurring);
-        let model = Model::new(description, features, SeenIndices::of(&seen), classifiers);
-        self.pool.install(|| model.compacted(true))
+        let squared_norm = total(&curvatures);
+        if squared_norm == 0.0 {
+            return Err(Fault::NoFeatures);
+        }
+        let held = total(counts.held_rows);
+        let is_fair =
+            |&one_in: &u32| held > 0.0 && held < OVERSIZE * survey.rows / f64::from(one_in);
+        whole.held_one_in = whole.held_one_in.filter(is_fair);
+        let held_rows = counts.held_rows.iter().map(|&rows| rows as usize).collect();
+        let occurs = |&column: &u32| counts.rows[column as usize] > 0.0;
+        let occurring: Vec<u32> = (0..whole.columns as u32).filter(occurs).collect();
+        drop(sums);
+
+        let planner = Planner::new(&survey, &self.settings, self.wording);
+        let plan = planner.plan(whole.held_share(), squared_norm, Variation::NONE)?;
+        let cluster = Cluster {
+            whole,
+            survey: &survey,
+            columns,
+            curvatures,
+            held_rows,
+            courier,
+        };
+        let reporter = Reporter::new(self.wording);
+        let average = walk(&cluster, Leg::of(&plan), &reporter)?;
+        let (classifiers, verdict) = finish(&cluster, &plan, average, plan.steps, None, &reporter)?;
+
+        let mut description = plan.description(plan.steps, verdict.calibration);
+        let rounds = plan
+            .trajectory
+            .rounds
+            .map_or(1, |rounds| plan.steps / rounds.steps());
+        description
+            .settings
+            .push((Setting::Rounds.key().into(), rounds.to_string()));
+        let features = &self.totals.features;
+        let seen = SeenIndices::of(&features.names.select(&occurring));
+        Ok(Model::new(description, features, seen, classifiers).compacted(true))
+    }
+
+    /// One pass, with as many classes from the `first` on as an answer holds.
+    fn count(&self, whole: Whole, first: usize, courier: &Courier) -> Result<(Counting, Vec<f32>)> {
+        let batch = (MAX_NUMBERS / whole.columns).max(1);
+        let counting = Counting {
+            classes: first..whole.classes.min(first + batch),
+        };
+        let sums = courier.pass(whole, Pass::Counting(counting.clone()))?;
+        Ok((counting, sums))
+    }
+
+    /// Further passes count the classes that the `first` lacks.
+    fn evidence(&self, whole: Whole, first: &Counts<'_>, courier: &Courier) -> Result<Vec<f32>> {
+        let mut evidence = Evidence::new(whole.columns, first.evidence_entries);
+        let mut add = |counts: &Counts<'_>| {
+            for class in counts.class_rows.chunks(whole.columns) {
+                evidence.add_class(class);
+            }
+            counts.class_rows.len() / whole.columns
+        };
+        let mut classes = add(first);
+        while classes < whole.classes {
+            let (counting, sums) = self.count(whole, classes, courier)?;
+            classes += add(&counting.read(&sums, &whole));
+        }
+        Ok(evidence.finish())
+    }
+
+    /// Without `evidence`, the map is Euclidean.
+    fn scaled_columns(
+        &self,
+        survey: &Survey,
+        counts: &Counts<'_>,
+        evidence: Option<Vec<f32>>,
+    ) -> ScaledColumns {
+        let rows: Vec<u32> = counts.rows.iter().map(|&rows| rows as u32).collect();
+        let norms: Vec<f32> = counts
+            .squares
+            .iter()
+            .map(|squares| squares.sqrt())
+            .collect();
+        let mut scales = Vec::new();
+        if !survey.is_compact_text {
+            scales = balancing_scales_by_norms(&norms, &rows);
+        }
+        scales.resize(rows.len(), 1.0);
+        let balanced = ScaledColumns::new(scales, norms.clone());
+        let Some(evidence) = evidence else {
+            return balanced;
+        };
+        let columns = Columns {
+            features: &self.totals.features,
+            all_rows: survey.rows as f32,
+            rows: &rows,
+            balanced: &balanced,
+        };
+        ScaledColumns::new(map_scales(&columns, evidence), norms)
     }
 }

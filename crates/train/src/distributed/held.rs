@@ -1,94 +1,82 @@
-//! The last pass: the parts score the rows that stayed out of training, for calibration.
+//! The last pass: the parts score the rows that stayed out of training.
 //!
-//! The answer has a table for each classifier's scores, and last one for the rows' classes, counted
-//! from 1. Each part fills only its own rows of them, so the sum has the rows of all parts.
+//! The answer has a table for each classifier's scores, and last one for the rows' classes. Each
+//! part fills only its own rows of them, so the sum has the rows of all parts.
 
-use irsmd_model::{Calibration, HeldScores, Task};
-use irsmd_solver::Loss;
+use irsmd_model::Classifier;
+use irsmd_solver::lazy::Lane;
 use serde::{Deserialize, Serialize};
 
-use super::share::{Share, Whole, score};
+use super::part::PartRows;
+use crate::rows::Answers;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Scoring {
-    /// Laid out as an iterate, for the rows as they are.
-    weights: Vec<f32>,
+    /// The weights and the intercept of each classifier, for the rows as they are.
+    classifiers: Vec<(Vec<(u32, f32)>, f32)>,
     /// Where the rows of each part start in a table, and then its length.
     starts: Vec<usize>,
 }
 
 impl Scoring {
-    pub(super) fn new(whole: &Whole, part_rows: &[u64], weights: Vec<f32>) -> Self {
+    /// For parts with so many `held_rows` each.
+    pub(super) fn new(classifiers: &[Classifier], held_rows: &[usize]) -> Self {
         let mut starts = vec![0];
-        for (part, &rows) in part_rows.iter().enumerate() {
-            let holdout = whole.holdout(part);
-            let held = holdout.map_or(0, |holdout| holdout.numbers(rows as usize).count());
-            starts.push(starts[part] + held);
+        for (part, rows) in held_rows.iter().enumerate() {
+            starts.push(starts[part] + rows);
         }
-        Self { weights, starts }
+        let plain = |own: &Classifier| (own.entries().collect(), own.intercept);
+        Self {
+            classifiers: classifiers.iter().map(plain).collect(),
+            starts,
+        }
     }
 
-    fn rows(&self) -> usize {
+    pub(super) fn rows(&self) -> usize {
         self.starts[self.starts.len() - 1]
     }
 
-    pub(super) fn answer_length(&self, whole: &Whole) -> usize {
-        (whole.detected().len() + 1) * self.rows()
+    pub(super) fn answer_length(&self) -> usize {
+        (self.classifiers.len() + 1) * self.rows()
     }
 
-    pub(super) fn work(&self, share: &Share<'_>) -> Vec<f32> {
-        let mut answer = vec![0.0; self.answer_length(&share.whole)];
-        let Some(holdout) = share.holdout() else {
-            return answer;
-        };
-        let rows = holdout.rows(share.data);
-        let first = self.starts[share.number];
-        let classifiers = self.weights.chunks(share.whole.stride());
-        let classes_start = classifiers.len() * self.rows();
-        for (number, classifier) in classifiers.enumerate() {
-            let weights = share.own(classifier);
-            let table = &mut answer[number * self.rows() + first..];
-            for (place, &row) in table.iter_mut().zip(&rows) {
-                *place = score(row, &weights, classifier[share.whole.columns]);
+    pub(super) fn work(&self, part: &PartRows<'_>) -> Vec<f32> {
+        let mut answer = vec![0.0; self.answer_length()];
+        let rows = part.held().rows(part.data);
+        let own = self.starts[part.number]..self.starts[part.number + 1];
+        let mut tables = answer.chunks_mut(self.rows().max(1));
+        let mut dense = vec![0.0; part.whole.columns];
+        for ((weights, intercept), table) in self.classifiers.iter().zip(&mut tables) {
+            for &(column, weight) in weights {
+                dense[column as usize] = weight;
+            }
+            let term = |(column, value): (u32, f32)| dense[part.places[column as usize]] * value;
+            for (place, row) in table[own.clone()].iter_mut().zip(&rows) {
+                *place = row.entries().map(term).sum::<f32>() + intercept;
+            }
+            for &(column, _) in weights {
+                dense[column as usize] = 0.0;
             }
         }
-        for (place, row) in answer[classes_start + first..].iter_mut().zip(&rows) {
-            // A row without weight keeps the 0, and is left out.
-            if row.weight > 0.0 {
-                *place = (row.labels[0] + 1) as f32;
+        if let Some(classes) = tables.next() {
+            for (place, row) in classes[own].iter_mut().zip(&rows) {
+                *place = row.labels[0] as f32;
             }
         }
         answer
     }
 
     /// From the sum of the parts' answers.
-    pub(super) fn calibration(
-        &self,
-        sums: &[f32],
-        whole: &Whole,
-        task: Task,
-        loss: Loss,
-    ) -> Calibration {
-        let (tables, classes) = sums.split_at(sums.len() - self.rows());
-        let rows = classes.iter().filter(|&&class| class > 0.0).count();
-        if rows == 0 {
-            return Calibration::usual(loss);
-        }
-        let mut scores = Vec::new();
+    pub(super) fn read(&self, mut sums: Vec<f32>, lanes: &[Lane]) -> Answers {
+        let classes = sums.split_off(sums.len() - self.rows());
         let mut truths = Vec::new();
-        for (table, detected) in tables.chunks(self.rows()).zip(whole.detected()) {
-            for (&score, &class) in table.iter().zip(classes) {
-                if class > 0.0 {
-                    scores.push(score);
-                    truths.push(class as u32 == detected + 1);
-                }
-            }
+        for lane in lanes {
+            truths.extend(classes.iter().map(|&class| class as u32 == lane.label));
         }
-        let held = HeldScores {
-            scores: &scores,
-            truths: &truths,
-            rows,
-        };
-        Calibration::fit(task, loss, held).0
+        Answers {
+            rows: self.rows(),
+            scores: sums,
+            truths,
+        }
     }
 }

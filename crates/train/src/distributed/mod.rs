@@ -1,28 +1,29 @@
-//! Training on parts of the data that lie on different machines, in rounds on one schedule.
+//! Training on parts of the data that lie on different machines. The plan, the driver, the rounds
+//! and the ending are those of one machine.
 //!
 //! The [`Coordinator`] gives [`Orders`]. Every part carries them out and returns an array, and the
 //! coordinator takes the sum of those arrays. Moving the orders and the arrays is the caller's work.
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `share` | one part's rows, in the columns of the whole |
-//! | `survey` | the first pass, which counts what the mirror map needs |
+//! | `part` | one part's rows, in the columns of the whole |
+//! | `counts` | the first pass, which counts what the plan and the mirror map need |
 //! | `round` | a part's steps from a common iterate |
-//! | `held` | the last pass, which scores the rows that were held out for calibration |
+//! | `held` | the last pass, which scores the held rows |
 //! | `orders` | one of those three, as it travels |
-//! | `run` | rounds along one schedule: the main run, or a refit |
-//! | `plan` | the settings, from what is known of all parts |
-//! | `coordinator` | the order of the passes, and the model |
+//! | `totals` | what is known before the first pass |
+//! | `cluster` | the parts together, as the driver's site |
+//! | `coordinator` | from the totals to the model |
 
+mod cluster;
 mod coordinator;
+mod counts;
 mod held;
 mod orders;
-mod plan;
+mod part;
 mod round;
-mod run;
-mod share;
-mod survey;
+mod totals;
 
 pub use coordinator::{Coordinator, Failure};
 pub use orders::Orders;
-pub use plan::Totals;
+pub use totals::Totals;

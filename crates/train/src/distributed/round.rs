@@ -1,160 +1,129 @@
 //! A part's side of a round.
 
+use std::ops::Range;
+
 use irsmd_data::wording::Wording;
 use irsmd_solver::Stream;
-use irsmd_solver::lazy::{Isa, Lane, MAX_LANES, Part, Problem, RowMargins};
+use irsmd_solver::lazy::{Isa, Lane, MAX_LANES, Part, Problem, RowMargins, SeenLoss};
 use serde::{Deserialize, Serialize};
 
-use super::share::{Share, score};
-use super::survey::products;
+use super::part::PartRows;
 use crate::error::Result;
 use crate::fault::Fault;
 use crate::rows::ScaledData;
 use crate::step::{Draws, RowStream, Worker, seed_of_part};
 
-/// The rows of each part on which the loss of an iterate is measured.
-const PROBED_ROWS: usize = 1000;
+/// A part soon mends a bad start, so the loss that it sees in a long round would hide one. The
+/// start itself is scored instead, on so many rows of each part.
+const PROBED_ROWS: u64 = 1000;
 
 /// What every part gets in a round.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Round {
+pub(super) struct RoundOrders {
     pub problem: Problem,
     pub row_margins: Option<RowMargins>,
-    /// For each classifier, the weight of its own rows.
-    pub positive_weights: Vec<f32>,
+    /// For each classifier, its class and the weight of its own rows.
+    pub lanes: Vec<(u32, f32)>,
     /// The mirror map.
     pub scales: Vec<f32>,
     /// In a refit, the only columns in which each classifier may have a weight.
     pub support: Option<Vec<Vec<u32>>>,
-    /// The length of a round.
-    pub epochs: f64,
+    /// Where the round starts and ends.
+    pub epochs: Range<f64>,
     pub seed: u64,
-    pub number: u32,
     /// The size of every step.
     pub gamma: f64,
-    /// Classifier after classifier.
+    /// A number for each lane, column after column, and then the intercepts.
     pub iterate: Vec<f32>,
 }
 
-impl Round {
-    /// The change that a part makes to the iterate, and last, the loss of the iterate on some of
-    /// its rows.
-    pub(super) fn work(&self, share: &Share<'_>) -> Result<Vec<f32>> {
-        let stride = share.whole.stride();
-        let lane = |(class, &positive_weight)| Lane {
-            positive_weight,
-            ..Lane::plain(class)
-        };
-        let classes = share.whole.detected();
-        let lanes: Vec<Lane> = classes.zip(&self.positive_weights).map(lane).collect();
+impl RoundOrders {
+    /// The change that a part makes to the iterate, and then the two sums of a [`SeenLoss`].
+    pub(super) fn work(&self, part: &PartRows<'_>) -> Result<Vec<f32>> {
+        let weights = part.weights();
+        let rows = ScaledData::new(part.data, Vec::new(), weights.as_ref(), part.held());
         // Lanes share their scales, and a refit gives each classifier its own.
         let together = if self.support.is_some() { 1 } else { MAX_LANES };
-
-        let rows = ScaledData::new(share.data, Vec::new(), share.weights());
         let mut answer = vec![0.0; self.iterate.len()];
-        let mut loss = 0.0;
-        let starts = self.iterate.chunks(together * stride);
-        let blocks = starts.zip(answer.chunks_mut(together * stride));
-        for (number, (lanes, (starts, changes))) in lanes.chunks(together).zip(blocks).enumerate() {
-            let block = Block {
-                share,
-                rows: &rows,
-                lanes,
-                scales: self.scales_of(number, share),
-                starts,
-            };
-            loss += self.probed_loss(&block);
-            self.step(&block, changes)?;
+        let mut loss = SeenLoss::default();
+        for first in (0..self.lanes.len()).step_by(together) {
+            let block = first..self.lanes.len().min(first + together);
+            let seen = self.step(block, part, &rows, &mut answer)?;
+            loss.sum += seen.sum;
+            loss.squares += seen.squares;
         }
-        answer.push(loss as f32);
+        answer.extend([loss.sum as f32, loss.squares as f32]);
         Ok(answer)
     }
 
     /// For the part's columns. A column outside the support gets the scale 0.
-    fn scales_of(&self, block: usize, share: &Share<'_>) -> Vec<f32> {
+    fn scales_of(&self, lane: usize, part: &PartRows<'_>) -> Vec<f32> {
         let Some(support) = &self.support else {
-            return share.own(&self.scales);
+            return part.own(&self.scales);
         };
         let mut scales = vec![0.0; self.scales.len()];
-        for &column in &support[block] {
+        for &column in &support[lane] {
             scales[column as usize] = self.scales[column as usize];
         }
-        share.own(&scales)
+        part.own(&scales)
     }
 
-    /// Takes the part's steps of this round, and writes how far they led into `changes`.
-    fn step(&self, block: &Block<'_>, changes: &mut [f32]) -> Result<()> {
-        let share = block.share;
-        let epoch = match &block.rows.weights {
-            Some(weights) => f64::from(weights.draws),
-            None => share.data.rows() as f64,
-        };
-        if epoch == 0.0 {
-            return Ok(());
+    /// Takes the steps of a `block` of lanes, and writes how far they led into `changes`. Gives the
+    /// loss at the start.
+    fn step(
+        &self,
+        block: Range<usize>,
+        part: &PartRows<'_>,
+        rows: &ScaledData<'_>,
+        changes: &mut [f32],
+    ) -> Result<SeenLoss> {
+        let epoch = rows
+            .weights
+            .map_or(part.data.rows() as u64, |weights| weights.draws.into());
+        if epoch == 0 {
+            return Ok(SeenLoss::default());
         }
-        let step_at = |round: u32| (f64::from(round) * self.epochs * epoch).ceil() as u64;
-        let steps = step_at(self.number)..step_at(self.number + 1);
-        let draws = Draws {
-            holdout: share.holdout(),
-            ..Draws::shuffled(seed_of_part(self.seed, share.number as u64))
+        let lane = |&(class, positive_weight)| Lane {
+            positive_weight,
+            ..Lane::plain(class)
         };
+        let lanes: Vec<Lane> = self.lanes[block.clone()].iter().map(lane).collect();
         let problem = Problem {
-            columns: share.places.len(),
+            columns: part.places.len(),
             ..self.problem.clone()
         };
-        let part = Part::new(&problem, block.lanes, &block.scales, Isa::best())
+        let scales = self.scales_of(block.start, part);
+        let solver = Part::new(&problem, &lanes, &scales, Isa::best())
             .map_err(|fault| Fault::NoMemory(fault).worded(Wording::default()))?
             .with_row_margins(self.row_margins);
 
-        // A part keeps the lanes of a column side by side. The intercepts follow the columns.
-        let width = part.width();
-        let stride = share.whole.stride();
-        let places = [&share.places[..], &[stride - 1]].concat();
+        // The intercepts follow the columns, here as in the whole.
+        let width = solver.width();
+        let places = [&part.places[..], &[part.whole.columns]].concat();
+        let in_the_whole = |place: usize| {
+            let first = place * self.lanes.len();
+            first + block.start..first + block.end
+        };
         let mut start = vec![0.0; places.len() * width];
-        for (lane, weights) in block.starts.chunks(stride).enumerate() {
-            for (column, &place) in places.iter().enumerate() {
-                start[column * width + lane] = weights[place];
-            }
+        for (own, &place) in start.chunks_mut(width).zip(&places) {
+            own[..block.len()].copy_from_slice(&self.iterate[in_the_whole(place)]);
         }
 
-        let rows = RowStream::new(block.rows, draws, Stream::Loss, steps.start);
-        let mut worker = Worker::new(part, rows);
+        let draws = Draws::shuffled(seed_of_part(self.seed, part.number as u64));
+        let rows_from = |step| RowStream::new(rows, draws, Stream::Loss, step);
+        let mut worker = Worker::new(solver, rows_from(0));
         worker.part.start_from(&start);
-        worker.take_steps(steps.end - steps.start, self.gamma);
+        worker.take_steps(PROBED_ROWS.min(epoch), 0.0);
+        let loss = worker.part.seen();
 
-        let moved = worker.changes(&start);
-        for (lane, change) in changes.chunks_mut(stride).enumerate() {
-            for (column, &place) in places.iter().enumerate() {
-                change[place] = moved[column * width + lane];
-            }
+        let step_at = |epochs: f64| (epochs * epoch as f64).ceil() as u64;
+        let first_step = step_at(self.epochs.start);
+        worker.seek(rows_from(first_step));
+        worker.take_steps(step_at(self.epochs.end) - first_step, self.gamma);
+
+        for (own, &place) in worker.changes(&start).chunks(width).zip(&places) {
+            changes[in_the_whole(place)].copy_from_slice(&own[..block.len()]);
         }
-        Ok(())
+        Ok(loss)
     }
-
-    fn probed_loss(&self, block: &Block<'_>) -> f64 {
-        let share = block.share;
-        let starts = block.starts.chunks(share.whole.stride());
-        let mut loss = 0.0;
-        for (lane, start) in block.lanes.iter().zip(starts) {
-            let weights = products(&share.own(start), &block.scales);
-            for row in share.data.iter().take(PROBED_ROWS) {
-                let score = f64::from(score(row, &weights, start[share.whole.columns]));
-                let is_own = row.labels.contains(&lane.label);
-                let margin = if is_own { score } else { -score };
-                loss += f64::from(row.weight) * self.problem.loss.value(margin);
-            }
-        }
-        loss
-    }
-}
-
-/// Classifiers that step together.
-struct Block<'a> {
-    share: &'a Share<'a>,
-    rows: &'a ScaledData<'a>,
-    lanes: &'a [Lane],
-    /// For the part's columns.
-    scales: Vec<f32>,
-    /// Their share of the iterate.
-    starts: &'a [f32],
 }

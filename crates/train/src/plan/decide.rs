@@ -1,272 +1,289 @@
-//! From the user's settings and the data to a plan.
+//! From the user's settings and a survey of the data to a plan.
 
-use std::sync::Arc;
+use irsmd_data::wording::{Setting, Wording};
+use irsmd_solver::lazy::{Problem, RowMargins};
+use irsmd_solver::{Order, Schedule};
 
-use irsmd_data::{Dataset, memory};
-use irsmd_model::Task;
-use irsmd_solver::Order;
-use irsmd_solver::lazy::{MAX_LANES, Solver};
-
-use super::defaults::{DELTA, Defaults, SEED, Shape};
+use super::choices::Choice;
 use super::lanes::{lanes, thresholds};
-use super::rounds::Rounds;
-use super::shortlist::Shortlist;
-use super::types::{Plan, Trajectory};
-use crate::events::Reporter;
-use crate::fault::{Fault, Result};
+use super::layout::{Layout, judged_one_in};
+use super::rules::{self, rounded};
+use super::survey::Survey;
+use super::types::{Plan, Rounds, Trajectory};
+use crate::constants::TABLE;
+use crate::fault::Result;
 use crate::note::Note;
-use crate::rows::Holdout;
-use crate::rows::RowWeights;
-use crate::rows::diagonal_map;
-use crate::rows::{ScaledData, balancing_scales, is_out_of_scale, note_outsized_column};
-use crate::rows::{Targets, skips_unlabelled};
-use crate::settings::{MirrorMap, Penalty, Sampling, Settings};
+use crate::rows::{FOR_GOOD, Holdout, Share};
+use crate::settings::{Penalty, Sampling, Settings};
 
-/// With patience, a run may be this many times the default length.
-const PATIENT_LENGTH: u64 = 10;
+const SEED: u64 = 1;
 
-impl Plan {
-    /// Also gives the rows as the plan sees them.
-    pub(crate) fn new<'a>(
-        data: &'a Dataset,
-        valid: Option<&Dataset>,
-        given: &Settings,
-        reporter: &mut Reporter<'_>,
-    ) -> Result<(Self, ScaledData<'a>)> {
-        // What is learned.
-        let targets = Targets::of(data, given)?;
-        if data.nonzeros() == 0 {
-            return Err(Fault::NoFeatures);
+/// How a plan differs from the default one. A trial compares several.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Variation {
+    /// Multiplies ℓ₁.
+    pub l1: f64,
+    /// Multiplies ℓ₂, and divides the step size.
+    pub l2: f64,
+    /// Longer, and pruned less.
+    pub is_thorough: bool,
+    /// Multiplies the length, which ends at the same step size and penalty.
+    pub length: f64,
+}
+
+impl Variation {
+    pub(crate) const NONE: Self = Self {
+        l1: 1.0,
+        l2: 1.0,
+        is_thorough: false,
+        length: 1.0,
+    };
+}
+
+pub(crate) struct Planner<'a> {
+    survey: &'a Survey,
+    pub given: &'a Settings,
+    wording: Wording,
+    pub layout: Layout,
+}
+
+impl<'a> Planner<'a> {
+    pub(crate) fn new(survey: &'a Survey, given: &'a Settings, wording: Wording) -> Self {
+        Self {
+            survey,
+            given,
+            wording,
+            layout: Layout::decide(survey, given, wording),
         }
-        note_odd_labels(data, &targets, reporter);
-        let weights = RowWeights::of(data, &targets, given.class_weight.as_ref())?;
-        let weights = weights.filter(|weights| !weights.are_even).map(Arc::new);
-        let draws = weights.as_ref().map(|weights| weights.draws);
-        let epoch = draws.map_or(data.rows(), |draws| draws as usize);
+    }
 
-        // Which rows each label sees.
-        let classifiers = targets.detected.len();
-        let mut shape = Shape::of(data, weights.as_deref());
-        let sampling = given
-            .sampling
-            .unwrap_or_else(|| default_sampling(data, given, reporter));
-        let mut shortlist = None;
-        if given.allows_shortlist()
-            && sampling != Sampling::Blocks
-            && Shortlist::is_worthwhile(&shape, classifiers)
-        {
-            shortlist = Some(Shortlist::for_labels(classifiers));
-            shape.is_shortlisted = true;
-            reporter.note(Note::Shortlisted {
-                labels: classifiers,
+    /// A planner of the same data, under other settings.
+    pub(crate) fn with<'b>(&self, given: &'b Settings) -> Planner<'b>
+    where
+        'a: 'b,
+    {
+        Planner::new(self.survey, given, self.wording)
+    }
+
+    /// A trial holds out one row in so many.
+    pub(crate) fn judged_one_in(&self) -> u32 {
+        judged_one_in(self.survey)
+    }
+
+    /// The switches that a user would not expect.
+    pub(crate) fn notes(&self) -> Vec<Note<'_>> {
+        let survey = self.survey;
+        let mut notes = Vec::new();
+        if self.layout.sampling == Sampling::Blocks && self.given.sampling.is_none() {
+            notes.push(Note::DrawnByBlocks {
+                size: survey.bytes,
+                memory: survey.memory,
             });
         }
+        if self.layout.shortlist.is_some() {
+            notes.push(Note::Shortlisted {
+                labels: survey.classifiers(),
+            });
+        }
+        notes.extend(self.layout.choices.notes());
+        notes
+    }
 
-        // For how long. The schedule is anchored at the default length and not at the chosen one,
-        // so that a longer run extends a shorter one.
-        let loss = given.loss.unwrap_or_default();
-        let mirror_map = given.mirror_map_or_default();
-        let defaults = Defaults::of(targets.task, given, &shape, classifiers);
-        let mut default_steps = defaults.steps(epoch as f64) as u64;
-        let mut rounds = None;
-        if classifiers <= MAX_LANES && given.allows_rounds() && !is_out_of_scale(data) {
-            rounds = Rounds::of(&shape, Solver::width(classifiers), default_steps as f64);
-        }
-        if let Some(rounds) = rounds {
-            default_steps = default_steps.next_multiple_of(rounds.steps());
-        }
-        let steps = match given.length(epoch)? {
-            Some(steps) => steps,
-            None if given.patience.is_some() => PATIENT_LENGTH * default_steps,
-            None => default_steps,
+    /// For rows that have this mean `squared_norm` under their scales. The `held` share is of the
+    /// size that the layout asks for.
+    pub(crate) fn plan(
+        &self,
+        held: Option<Share>,
+        squared_norm: f64,
+        variation: Variation,
+    ) -> Result<Plan> {
+        let (survey, given, layout) = (self.survey, self.given, &self.layout);
+        let asked_steps = given.length(survey.epoch() as usize)?;
+        let (default_steps, rounds) = self.default_length(asked_steps, variation);
+        let steps = match asked_steps {
+            Some(steps) if survey.cluster.is_none() => steps,
+            None if given.patience.is_some() => TABLE.patient_length as u64 * default_steps,
+            _ => default_steps,
         };
-
-        // Which rows are held out.
-        let holdout = if given.patience.is_some() && valid.is_none() {
-            Some(Holdout::for_patience(data.rows()))
-        } else if given.no_calibration || given.is_paper() {
-            // The paper's algorithm draws from all rows at every step.
-            None
-        } else if shortlist.is_some() {
-            Holdout::after_the_run(data.rows(), classifiers)
-        } else {
-            Holdout::for_calibration(data.rows(), classifiers, default_steps / 2)
-        };
-        if let Some(holdout) = holdout
-            && shortlist.is_none()
-        {
-            note_unused_rows(holdout, steps, reporter);
-        }
-
+        let problem = self.problem(squared_norm, default_steps as f64, variation)?;
         let seed = given.seed.unwrap_or(SEED);
-
-        // With what steps.
-        let scaled = match mirror_map {
-            MirrorMap::Diagonal => diagonal_map(data, &targets, weights, holdout),
-            _ if given.fixes_units() => ScaledData::new(data, Vec::new(), weights),
-            _ => ScaledData::new(data, balancing_scales(data), weights),
-        };
-        note_outsized_column(data, !scaled.scales.is_empty(), reporter);
-        shape.squared_norm = scaled.mean_squared_norm();
-        let problem = defaults.problem(&shape, default_steps as f64, given)?;
-
         let settings = Settings {
             seed: Some(seed),
-            loss: Some(loss),
+            loss: Some(problem.loss),
             gamma0: Some(problem.schedule.gamma0),
             lambda0: Some(problem.schedule.lambda0),
-            delta: given.delta.or(Some(DELTA)),
+            delta: given.delta.or(Some(TABLE.delta)),
             mu: Some(problem.mu),
             average_power: Some(problem.schedule.r),
             x0: Some(problem.x0),
             penalty: given.penalty.or(Some(Penalty::Exact)),
-            sampling: Some(sampling),
-            mirror_map: Some(mirror_map),
+            sampling: Some(layout.sampling),
+            mirror_map: Some(layout.map),
             ..given.of_the_trajectory()
         };
+        let holdout = held.zip(layout.holding).map(|(share, holding)| Holdout {
+            share,
+            is_by_key: true,
+            until: if holding.is_for_good {
+                FOR_GOOD
+            } else {
+                default_steps / 2
+            },
+        });
+        let (tail, weight_budget) = if variation.is_thorough {
+            (rules::tail(survey) * TABLE.thorough_tail, None)
+        } else {
+            (rules::tail(survey), rules::weight_budget(survey))
+        };
         let trajectory = Trajectory {
-            fingerprint: data.fingerprint(),
-            task: targets.task,
+            fingerprint: survey.fingerprint,
+            task: survey.task,
+            labels: survey.labels.clone(),
+            row_margins: layout
+                .has_row_margins
+                .then(|| RowMargins::new(squared_norm as f32)),
+            lanes: lanes(survey, given.class_weight.is_some()),
+            thresholds: thresholds(survey, problem.loss),
             problem,
-            row_margins: defaults.row_margins(&shape),
-            lanes: lanes(data, &targets, given.class_weight.is_some()),
-            thresholds: thresholds(data, &targets, loss),
-            labels: targets.names,
-            order: order_of(sampling, data),
+            order: order_of(layout.sampling, survey),
             seed,
             default_steps,
-            draws,
+            draws: survey.draws,
             rounds,
-            shortlist,
+            shortlist: layout.shortlist,
             holdout,
-            tail: defaults.tail,
-            weight_budget: defaults.weight_budget,
+            tail,
+            weight_budget,
             settings,
         };
-        let plan = Self {
+        Ok(Plan {
+            choices: self.choices(&trajectory),
             trajectory,
             steps,
             keep_all: given.keep_all,
             max_weights: given.max_weights,
-            judged_on: given.patience.and(valid).map(Dataset::fingerprint),
+            judged_on: given.patience.and(survey.valid),
+        })
+    }
+
+    /// The length for which the schedule is made. On one machine that is not the one that was
+    /// asked for, so that a longer run extends a shorter one.
+    fn default_length(
+        &self,
+        asked_steps: Option<u64>,
+        variation: Variation,
+    ) -> (u64, Option<Rounds>) {
+        let mut steps = rules::epochs(self.survey) * self.survey.epoch() * variation.length;
+        if variation.is_thorough {
+            steps *= TABLE.thorough_length;
+        }
+        if let Some(asked) = asked_steps.filter(|_| self.survey.cluster.is_some()) {
+            steps = asked as f64;
+        }
+        let Some(split) = self.layout.split else {
+            return (steps.ceil() as u64, None);
         };
-        Ok((plan, scaled))
+        let rounds = Rounds {
+            parts: split.parts,
+            part_steps: (steps / f64::from(split.parts) / f64::from(split.rounds)).ceil() as u64,
+        };
+        (rounds.steps() * u64::from(split.rounds), Some(rounds))
     }
 
-    /// The plan of a checkpoint at `step`, with the length and the pruning that `given` asks for.
-    pub(crate) fn resumed(
-        mut self,
-        step: u64,
-        data: &Dataset,
-        valid: Option<&Dataset>,
-        given: &Settings,
-    ) -> Result<Self> {
-        let trajectory = &self.trajectory;
-        if trajectory.fingerprint != data.fingerprint()
-            || trajectory.problem.columns != data.features().names.len()
-        {
-            return Err(Fault::OtherData);
+    /// The checked problem, with a schedule that reaches the default step size and penalty after
+    /// `steps`.
+    fn problem(&self, squared_norm: f64, steps: f64, variation: Variation) -> Result<Problem> {
+        let (survey, given) = (self.survey, self.given);
+        let loss = given.loss.unwrap_or_default();
+        let norm = squared_norm.sqrt();
+        let (l1, l2) = rules::penalties(survey, loss);
+        let (l1, l2) = (l1 * variation.l1, l2 * variation.l2);
+        let mu = given.mu.unwrap_or(rounded(l2 / l1 * norm));
+
+        let mut schedule = self.unit_schedule(steps)?;
+        let step = rules::step(survey, loss, self.layout.shortlist.is_some()) / variation.l2;
+        let gamma0 = rounded(step / squared_norm / schedule.gamma(steps));
+        let lambda0 = rounded(l1 * norm / survey.weighted_rows / schedule.lambda(steps));
+        // What the data chooses gives way to what the user chose, so that γ₀λ₀μ ≤ 1.
+        let most_beside = |other: f64| 1.0 / (other * mu).abs();
+        let lambda0 = lambda0.min(most_beside(given.gamma0.unwrap_or(gamma0)));
+        schedule.lambda0 = given
+            .lambda0
+            .unwrap_or(lambda0 * given.strength.unwrap_or(1.0));
+        schedule.gamma0 = given
+            .gamma0
+            .unwrap_or(gamma0.min(most_beside(schedule.lambda0)));
+
+        let intercept_rate = if given.no_intercept {
+            0.0
+        } else if given.is_paper() {
+            1.0
+        } else {
+            rules::intercept_rate(survey) * squared_norm
+        };
+        let problem = Problem {
+            columns: survey.columns,
+            loss,
+            mu,
+            schedule,
+            x0: given.x0.unwrap_or(0.0),
+            bound: given.bound,
+            intercept_rate,
+            sampled_penalty: given.penalty == Some(Penalty::Sampled),
+            typical_value: (squared_norm / survey.row_length()).sqrt(),
+        };
+        problem.check()?;
+        Ok(problem)
+    }
+
+    /// With `γ₀ = λ₀ = 1`.
+    fn unit_schedule(&self, steps: f64) -> Result<Schedule> {
+        let given = self.given;
+        let average_power = match self.survey.cluster {
+            Some(_) => TABLE.cluster_average_power,
+            None => TABLE.average_power,
+        };
+        let offset = if given.is_paper() {
+            1.0
+        } else {
+            (steps / TABLE.offsets_a_run).round().max(1.0)
+        };
+        let schedule = Schedule::with_delta(1.0, 1.0, given.delta.unwrap_or(TABLE.delta))?;
+        Ok(schedule
+            .average_power(given.average_power.unwrap_or(average_power))
+            .offset(offset))
+    }
+
+    fn choices(&self, trajectory: &Trajectory) -> Vec<Choice> {
+        let mut choices = self.layout.choices.made.clone();
+        if let Some(budget) = trajectory.weight_budget {
+            let lifting = self
+                .wording
+                .list(&[Setting::MaxWeights, Setting::KeepAll], "or");
+            choices.push(Choice::new(
+                "weight budget",
+                format!("{budget}, unless {lifting} is given"),
+                "further terms add little",
+            ));
         }
-        refuse_conflicts(given, &trajectory.settings)?;
-        let epoch = trajectory.draws.map_or(data.rows(), |draws| draws as usize);
-        if let Some(steps) = given.length(epoch)? {
-            self.steps = steps;
-        }
-        if self.steps < step {
-            return Err(Fault::CheckpointPastTheEnd {
-                step,
-                asked: self.steps,
-            });
-        }
-        if self.judged_on.is_some() && self.judged_on != valid.map(Dataset::fingerprint) {
-            return Err(Fault::OtherValidationRows);
-        }
-        if given.keep_all || given.max_weights.is_some() {
-            self.keep_all = given.keep_all;
-            self.max_weights = given.max_weights;
-        }
-        Ok(self)
+        choices
     }
 }
 
-fn refuse_conflicts(given: &Settings, stored: &Settings) -> Result<()> {
-    // Version 1 knew no other map.
-    let mirror_map = stored.mirror_map.or(Some(MirrorMap::Euclidean));
-    let stored = Settings {
-        mirror_map,
-        ..stored.clone()
-    }
-    .values();
-    for (setting, value) in given.values() {
-        let earlier = stored
-            .iter()
-            .find(|(other, _)| *other == setting)
-            .map(|(_, value)| value);
-        if earlier != Some(&value) {
-            return Err(Fault::ConflictsWithCheckpoint {
-                setting,
-                stored: earlier.map(ToString::to_string),
-                given: value.to_string(),
-            });
-        }
-    }
-    Ok(())
-}
-
-fn note_odd_labels(data: &Dataset, targets: &Targets, reporter: &mut Reporter<'_>) {
-    if skips_unlabelled(targets.task) && data.unlabelled_rows() > 0 {
-        reporter.note(Note::UnlabelledRows(data.unlabelled_rows()));
-    }
-    if targets.task != Task::Multiclass {
-        return;
-    }
-    let mut lone = Vec::new();
-    for &label in &targets.detected {
-        if data.label_rows()[label as usize] == 1 {
-            lone.push(data.labels()[label as usize].clone());
-        }
-    }
-    if !lone.is_empty() && data.rows() > 10 * lone.len() {
-        reporter.note(Note::LabelsWithOneRow(&lone));
-    }
-}
-
-/// Tells of rows that a run of `steps` will never learn from.
-fn note_unused_rows(holdout: Holdout, steps: u64, reporter: &mut Reporter<'_>) {
-    let one_in = holdout.of;
-    match holdout.until {
-        None => reporter.note(Note::HeldForPatience { one_in }),
-        Some(until) if until >= steps => reporter.note(Note::HeldForCalibration { one_in }),
-        Some(_) => {}
-    }
-}
-
-fn default_sampling(data: &Dataset, given: &Settings, reporter: &mut Reporter<'_>) -> Sampling {
-    let size = data.bytes().len() as u64;
-    let memory = memory::limit();
-    if size > memory / 4 * 3 {
-        reporter.note(Note::DrawnByBlocks { size, memory });
-        Sampling::Blocks
-    } else if given.is_paper() {
-        Sampling::Iid
-    } else {
-        Sampling::Shuffle
-    }
-}
-
-fn order_of(sampling: Sampling, data: &Dataset) -> Order {
+fn order_of(sampling: Sampling, survey: &Survey) -> Order {
     /// A huge page.
-    const BLOCK_BYTES: usize = 2 << 20;
+    const BLOCK_BYTES: u64 = 2 << 20;
     /// This block and the next, each across two pages, and room to spare.
-    const STRATUM_BYTES: u64 = 6 * BLOCK_BYTES as u64;
+    const STRATUM_BYTES: u64 = 6 * BLOCK_BYTES;
     const MAX_STRATA: u64 = 256;
     match sampling {
         Sampling::Iid => Order::Iid,
         Sampling::Shuffle => Order::Shuffle,
         Sampling::Blocks => {
-            let strata = (memory::limit() / STRATUM_BYTES).clamp(8, MAX_STRATA) as usize;
-            let row_bytes = data.bytes().len().div_ceil(data.rows());
-            let rows = (BLOCK_BYTES / row_bytes).min(data.rows() / (8 * strata));
+            let all_rows = survey.rows as u64;
+            let strata = (survey.memory / STRATUM_BYTES).clamp(8, MAX_STRATA);
+            let row_bytes = survey.bytes.div_ceil(all_rows);
+            let rows = (BLOCK_BYTES / row_bytes).min(all_rows / (8 * strata));
             Order::Blocks {
                 rows: rows.max(1) as u32,
                 strata: strata as u16,

@@ -1,13 +1,18 @@
-//! A run with every setting decided and checked.
+//! The one place that decides. From a `survey` of the data, `layout` chooses the algorithm and
+//! gives its reasons, `rules` gives the numbers, and `decide` makes a plan of both.
 
+mod choices;
 mod decide;
-pub(crate) mod defaults;
 mod lanes;
-mod rounds;
-mod shortlist;
+mod layout;
+mod resume;
+mod rules;
+mod survey;
+#[cfg(test)]
+mod tests;
 mod types;
 
-pub(crate) use lanes::rarity_boost;
-pub(crate) use rounds::Rounds;
-pub(crate) use shortlist::Shortlist;
-pub(crate) use types::{Plan, Trajectory};
+pub use choices::Choice;
+pub(crate) use decide::{Planner, Variation};
+pub(crate) use survey::{ClusterShape, Survey};
+pub(crate) use types::{Plan, Rounds, Shortlist, Trajectory};

@@ -1,21 +1,16 @@
 //! What a run will do.
 
-use std::sync::Arc;
-
-use irsmd_data::{Dataset, SeenIndices};
-use irsmd_model::{Calibration, Classifier, Description, Model, Task, prune};
+use irsmd_data::{Features, SeenIndices};
+use irsmd_model::{Calibration, Classifier, Description, Model, Task};
 use irsmd_solver::Order;
 use irsmd_solver::lazy::{Lane, Problem, RowMargins};
 
-use super::rounds::Rounds;
-use super::shortlist::Shortlist;
-use crate::fault::Result;
+use super::choices::Choice;
 use crate::rows::Holdout;
-use crate::rows::RowWeights;
-use crate::rows::ScaledData;
-use crate::rows::Targets;
-use crate::rows::diagonal_map;
 use crate::settings::{MirrorMap, Settings};
+
+/// On one machine.
+pub(super) const MAX_PARTS: u32 = 64;
 
 /// A trajectory, where to stop on it, and what to keep. A checkpoint holds the plan, so a resumed
 /// run never depends on the defaults of its release.
@@ -27,6 +22,8 @@ pub(crate) struct Plan {
     pub max_weights: Option<usize>,
     /// The fingerprint of the rows that patience goes by, if they are not held out of the data.
     pub judged_on: Option<u64>,
+    /// Empty in a run of format version 1 or 2.
+    pub choices: Vec<Choice>,
 }
 
 /// All that decides the iterates. Runs on one trajectory differ only in where they stop and in what
@@ -63,58 +60,50 @@ pub(crate) struct Trajectory {
     pub settings: Settings,
 }
 
+/// Step `k` belongs to part `k mod parts`, and a round has `part_steps` steps of each part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rounds {
+    pub parts: u32,
+    pub part_steps: u64,
+}
+
+impl Rounds {
+    /// Whether stored numbers are ones that a run can follow.
+    pub(crate) fn is_valid(self) -> bool {
+        (1..=MAX_PARTS).contains(&self.parts) && (1..1 << 40).contains(&self.part_steps)
+    }
+
+    /// The steps of all parts in a round.
+    pub(crate) fn steps(self) -> u64 {
+        u64::from(self.parts) * self.part_steps
+    }
+}
+
+/// A block sees its own rows, the rows that could be confused with them, and a sample of the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shortlist {
+    /// The other labels that each row is shown to.
+    pub confusions: u32,
+    /// The sample has one row in so many.
+    pub one_in: u32,
+}
+
+impl Shortlist {
+    /// Whether stored numbers are ones that a run can follow.
+    pub(crate) fn is_valid(self) -> bool {
+        (1..=1024).contains(&self.confusions) && self.one_in > 0
+    }
+}
+
 impl Trajectory {
-    /// The rows that never join the run.
-    pub(crate) fn permanent_holdout(&self) -> Option<Holdout> {
-        self.holdout.filter(|holdout| holdout.until.is_none())
+    /// The step at which the held rows join the run, if that is before `step`.
+    pub(crate) fn joining_before(&self, step: u64) -> Option<u64> {
+        Some(self.holdout?.until).filter(|&until| until < step)
     }
 
-    fn targets(&self, data: &Dataset) -> Targets {
-        let detected = self.lanes.iter().map(|lane| lane.label).collect();
-        Targets::new(self.task, self.labels.clone(), detected, data)
-    }
-
-    /// The rows as a stored run saw them.
-    pub(crate) fn restored_rows<'a>(
-        &self,
-        data: &'a Dataset,
-        scales: Vec<f32>,
-    ) -> Result<ScaledData<'a>> {
-        let mut weights = None;
-        if let Some(draws) = self.draws {
-            weights = RowWeights::of(
-                data,
-                &self.targets(data),
-                self.settings.class_weight.as_ref(),
-            )?;
-            if let Some(weights) = &mut weights {
-                weights.draws = draws;
-            }
-        }
-        Ok(ScaledData::new(data, scales, weights.map(Arc::new)))
-    }
-
-    /// The rows for a side run that will be scored on `holdout`, whose labels must not shape the
-    /// map.
-    pub(crate) fn rows_without<'a>(
-        &self,
-        holdout: Option<Holdout>,
-        scaled: &ScaledData<'a>,
-    ) -> ScaledData<'a> {
-        let data = scaled.data;
-        let weights = scaled.weights.clone();
-        if holdout.is_none() || self.settings.mirror_map != Some(MirrorMap::Diagonal) {
-            return ScaledData::new(data, scaled.scales.clone(), weights);
-        }
-        let is_used: Vec<bool> = scaled.scales.iter().map(|&scale| scale != 0.0).collect();
-        diagonal_map(data, &self.targets(data), weights, holdout).only(&is_used)
-    }
-
-    /// Brings the settings up to date, after a trial has changed the step size or the penalty.
-    pub(crate) fn copy_problem_to_settings(&mut self) {
-        self.settings.gamma0 = Some(self.problem.schedule.gamma0);
-        self.settings.lambda0 = Some(self.problem.schedule.lambda0);
-        self.settings.mu = Some(self.problem.mu);
+    /// Version 1 stored none, and knew no other.
+    pub(crate) fn mirror_map(&self) -> MirrorMap {
+        self.settings.mirror_map.unwrap_or(MirrorMap::Euclidean)
     }
 
     /// Every setting by name, for people to read.
@@ -148,14 +137,10 @@ impl Plan {
         }
     }
 
-    /// Drops the least important weights past the budget, unless the user chose what to keep.
-    pub(crate) fn keep_to_budget(&self, classifiers: &mut [Classifier], scaled: &ScaledData<'_>) {
-        if let Some(budget) = self.trajectory.weight_budget
-            && !self.keep_all
-            && self.max_weights.is_none()
-        {
-            prune::keep_largest(classifiers, &scaled.original_norms(), budget);
-        }
+    /// The most weights that pruning keeps, unless the user chose what to keep.
+    pub(crate) fn budget(&self) -> Option<usize> {
+        let is_chosen = self.keep_all || self.max_weights.is_some();
+        self.trajectory.weight_budget.filter(|_| !is_chosen)
     }
 
     /// The checks without a gain after which the run stops.
@@ -169,14 +154,25 @@ impl Plan {
         mut classifiers: Vec<Classifier>,
         step: u64,
         calibration: Option<Calibration>,
-        data: &Dataset,
+        features: &Features,
     ) -> Model {
         let trajectory = &self.trajectory;
         classifiers.resize(trajectory.lanes.len(), Classifier::default());
         for (classifier, &threshold) in classifiers.iter_mut().zip(&trajectory.thresholds) {
             classifier.threshold = threshold;
         }
-        let description = Description {
+        let seen = SeenIndices::of(&features.names);
+        Model::new(
+            self.description(step, calibration),
+            features,
+            seen,
+            classifiers,
+        )
+    }
+
+    pub(crate) fn description(&self, step: u64, calibration: Option<Calibration>) -> Description {
+        let trajectory = &self.trajectory;
+        Description {
             task: trajectory.task,
             labels: trajectory.labels.clone(),
             loss: trajectory.problem.loss,
@@ -184,8 +180,6 @@ impl Plan {
             calibration: calibration.unwrap_or(Calibration::usual(trajectory.problem.loss)),
             step,
             settings: trajectory.listed(),
-        };
-        let seen = SeenIndices::of(&data.features().names);
-        Model::new(description, data.features(), seen, classifiers)
+        }
     }
 }

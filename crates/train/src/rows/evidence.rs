@@ -11,13 +11,10 @@
 use irsmd_data::{Dataset, RowIndex};
 use rayon::prelude::*;
 
-use super::holdout::Holdout;
+use super::holdout::HeldRows;
 use super::targets::Targets;
+use crate::constants::TABLE;
 
-/// The rows' worth of `π` that each column starts with.
-const PRIOR: f64 = 2.0;
-/// With many classes, larger data is sampled by shards, down to an eighth.
-const ENOUGH_ENTRIES: u64 = 32 << 20;
 /// Sums are whole multiples of one over this, so that their order does not matter.
 const FIXED_POINT: f64 = (1u64 << 24) as f64;
 /// The terms of so many small counts are worked out once for each class.
@@ -40,7 +37,7 @@ struct Tally {
 }
 
 /// `e_j` for each column. The `excluded` rows do not count, so that they can be scored fairly.
-pub(crate) fn evidence(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) -> Vec<f32> {
+pub(super) fn evidence(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<f32> {
     if targets.task.is_binary() && data.multilabel_rows() == 0 {
         of_two_classes(data, targets, excluded)
     } else {
@@ -48,23 +45,44 @@ pub(crate) fn evidence(data: &Dataset, targets: &Targets, excluded: Option<Holdo
     }
 }
 
-/// `e_j` for each column, from `n_jc`: `counts` has the `columns` of one class after another's.
-pub(crate) fn evidence_of_counts(counts: &[f32], columns: usize) -> Vec<f32> {
-    let total = |counts: &[f32]| counts.iter().copied().map(f64::from).sum::<f64>();
-    let entries = total(counts);
-    let mut rows = vec![0.0; columns];
-    let mut sums = vec![0.0; columns];
-    for class in counts.chunks(columns) {
-        let prior = PRIOR * total(class) / entries;
-        for (column, &count) in class.iter().enumerate() {
+/// The formula's sums, for counts that arrive class by class.
+pub(crate) struct Evidence {
+    /// Of all classes.
+    entries: f64,
+    rows: Vec<f64>,
+    sums: Vec<f64>,
+}
+
+impl Evidence {
+    pub(crate) fn new(columns: usize, entries: f64) -> Self {
+        Self {
+            entries,
+            rows: vec![0.0; columns],
+            sums: vec![0.0; columns],
+        }
+    }
+
+    /// `counts` has the class's `n_jc` for each column.
+    pub(crate) fn add_class(&mut self, counts: &[f32]) {
+        let entries: f64 = counts.iter().copied().map(f64::from).sum();
+        let prior = TABLE.evidence_prior * entries / self.entries;
+        for (column, &count) in counts.iter().enumerate() {
             if count > 0.0 {
-                rows[column] += f64::from(count);
-                sums[column] += term(count as usize, prior);
+                self.rows[column] += f64::from(count);
+                self.sums[column] += term(count as usize, prior);
             }
         }
     }
-    let of_column = |(rows, sum)| root_of_divergence(rows, sum);
-    rows.into_iter().zip(sums).map(of_column).collect()
+
+    /// `e_j` for each column.
+    pub(crate) fn finish(self) -> Vec<f32> {
+        let of_column = |(rows, sum)| root_of_divergence(rows, sum);
+        self.rows
+            .into_iter()
+            .zip(self.sums)
+            .map(of_column)
+            .collect()
+    }
 }
 
 /// A class's term of the sum, where `prior` is `2π_c`.
@@ -74,13 +92,14 @@ fn term(count: usize, prior: f64) -> f64 {
 
 /// `e_j`, from `n_j` and the sum.
 fn root_of_divergence(rows: f64, sum: f64) -> f32 {
-    let divergence = (PRIOR / (rows + PRIOR)).ln() + sum / (rows + PRIOR);
+    let prior = TABLE.evidence_prior;
+    let divergence = (prior / (rows + prior)).ln() + sum / (rows + prior);
     (divergence.max(0.0) as f32).sqrt()
 }
 
 /// Counts only the smaller class and the rows that are left out. The data knows each column's
 /// total, so the larger class is what remains.
-fn of_two_classes(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) -> Vec<f32> {
+fn of_two_classes(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<f32> {
     let positive_rows = data.label_rows()[targets.detected[0] as usize];
     let smaller_class = usize::from(2 * positive_rows < data.rows() as u64);
     let columns = data.column_rows().len();
@@ -93,7 +112,7 @@ fn of_two_classes(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) 
         for number in task * rows_a_task..data.rows().min((task + 1) * rows_a_task) {
             let row = index.row(number);
             let mut class = None;
-            if row.weight > 0.0 && !excluded.is_some_and(|holdout| holdout.holds(number as u32)) {
+            if row.weight > 0.0 && !excluded.contains(number as u32) {
                 targets.for_each_class(row, |own| class = Some(own));
             }
             let counts = match class {
@@ -124,7 +143,8 @@ fn of_two_classes(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) 
             .sum::<u64>()
             .max(1)
     });
-    let priors = entries.map(|own| PRIOR * own as f64 / (entries[0] + entries[1]) as f64);
+    let priors =
+        entries.map(|own| TABLE.evidence_prior * own as f64 / (entries[0] + entries[1]) as f64);
     let of_counts = |smaller: usize, larger: usize| {
         root_of_divergence(
             (smaller + larger) as f64,
@@ -137,10 +157,14 @@ fn of_two_classes(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) 
         [smaller, larger] if smaller.max(larger) < TABLED_COUNTS => tabled[smaller][larger],
         [smaller, larger] => of_counts(smaller, larger),
     };
-    counts.into_iter().map(of_column).collect()
+    counts
+        .into_par_iter()
+        .with_min_len(4096)
+        .map(of_column)
+        .collect()
 }
 
-fn class_by_class(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) -> Vec<f32> {
+fn class_by_class(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<f32> {
     let classes = rows_by_class(data, targets, excluded);
     let entries: u64 = classes.iter().map(|class| class.entries).sum();
     let columns = data.column_rows().len();
@@ -156,7 +180,7 @@ fn class_by_class(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) 
         let mut counts = vec![0; columns];
         for class in classes.iter().skip(task).step_by(tasks) {
             if class.entries > 0 {
-                let prior = PRIOR * class.entries as f64 / entries as f64;
+                let prior = TABLE.evidence_prior * class.entries as f64 / entries as f64;
                 tally.add(class, prior, &index, &mut counts);
             }
         }
@@ -178,32 +202,16 @@ fn class_by_class(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) 
         .collect()
 }
 
-fn rows_by_class(data: &Dataset, targets: &Targets, excluded: Option<Holdout>) -> Vec<Class> {
-    let stride = data.nonzeros().div_ceil(ENOUGH_ENTRIES).clamp(1, 8) as usize;
-    let held: Vec<usize> = excluded
-        .iter()
-        .flat_map(|holdout| holdout.numbers(data.rows()))
-        .collect();
-    let mut held = &held[..];
-
+/// Four bytes for each label of each row.
+fn rows_by_class(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<Class> {
     let mut classes = vec![Class::default(); targets.classes()];
-    let mut first_row = 0;
-    for (place, shard) in data.shards().enumerate() {
-        if place.is_multiple_of(stride) {
-            for (number, row) in (first_row..).zip(shard.iter()) {
-                while held.first().is_some_and(|&next| next < number) {
-                    held = &held[1..];
-                }
-                if held.first() == Some(&number) || row.weight == 0.0 {
-                    continue;
-                }
-                targets.for_each_class(row, |class| {
-                    classes[class].rows.push(number as u32);
-                    classes[class].entries += row.columns.len() as u64;
-                });
-            }
+    for (row, number) in data.iter().zip(0..) {
+        if row.weight > 0.0 && !excluded.contains(number) {
+            targets.for_each_class(row, |class| {
+                classes[class].rows.push(number);
+                classes[class].entries += row.columns.len() as u64;
+            });
         }
-        first_row += shard.len();
     }
     classes
 }

@@ -1,102 +1,89 @@
 //! Rows that a run leaves out, to be scored on.
 
+use std::collections::HashSet;
+use std::ops::Range;
+
 use irsmd_data::{Dataset, DatasetWriter, Row};
 
-use crate::settings::MAX_STEPS;
+use super::keys::{RowKeys, hash_of, keys_of_share};
+use super::share::Share;
 
-/// One of `of` parts of the rows.
+/// Which rows a run holds out, and for how long.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Holdout {
-    pub number: u32,
-    pub of: u32,
-    /// The step at which the rows join the run; none if they never do.
-    pub until: Option<u64>,
+    pub share: Share,
+    /// The share is one of the keys. Runs of format versions 1 and 2 went by the rows' places.
+    pub is_by_key: bool,
+    /// The step at which the rows join the run; [`FOR_GOOD`] if they never do.
+    pub until: u64,
 }
 
-impl Holdout {
-    /// For the whole of a run.
-    pub(crate) fn permanent(number: u32, of: u32) -> Self {
-        Self {
-            number,
-            of,
-            until: None,
+/// A step that no run reaches.
+pub(crate) const FOR_GOOD: u64 = u64::MAX;
+
+/// A bit for each row.
+#[derive(Clone, Default)]
+pub(crate) struct HeldRows(Vec<u64>);
+
+impl HeldRows {
+    pub(crate) fn of(holdout: Option<Holdout>, keys: &RowKeys) -> Self {
+        match holdout {
+            None => Self::default(),
+            Some(holdout) if holdout.is_by_key => Self::in_share(holdout.share, keys),
+            Some(holdout) => Self::with(holdout.share.numbers(keys.rows())),
         }
     }
 
-    /// A tenth of the rows, and about 20,000 at most.
-    pub(crate) fn for_patience(rows: usize) -> Self {
-        let of = (rows / 20_000).max(10).min(rows).max(2);
-        Self::permanent(0, of as u32)
+    pub(crate) fn in_share(share: Share, keys: &RowKeys) -> Self {
+        Self::in_range(keys_of_share(share), keys)
     }
 
-    /// The rows that sit out until step `until`; none if there are too few to spare.
-    pub(crate) fn for_calibration(rows: usize, classifiers: usize, until: u64) -> Option<Self> {
-        const MAX_SCORES: usize = 200_000;
-        let affordable = (MAX_SCORES / classifiers).max(20);
-        let wanted = (rows / 20).clamp((rows / 8).min(300), 3000).min(affordable);
-        if wanted < 10 {
-            return None;
+    pub(crate) fn in_range(range: Range<u64>, keys: &RowKeys) -> Self {
+        Self::with(keys.rows_in(range))
+    }
+
+    /// The rows with these `numbers`, which rise.
+    pub(crate) fn with(numbers: impl Iterator<Item = usize>) -> Self {
+        let mut words = Vec::new();
+        for number in numbers {
+            words.resize(number / 64 + 1, 0);
+            words[number / 64] |= 1 << (number % 64);
         }
-        Some(Self {
-            number: 0,
-            of: (rows / wanted) as u32,
-            until: Some(until),
-        })
+        Self(words)
     }
 
-    /// Rows for calibration that are scored only once the run is over: at most one in a hundred.
-    pub(crate) fn after_the_run(rows: usize, classifiers: usize) -> Option<Self> {
-        const MAX_SCORES: usize = 8_000_000;
-        let wanted = (rows / 100).min(1000).min(MAX_SCORES / classifiers);
-        (wanted >= 10).then(|| Self {
-            number: 0,
-            of: (rows / wanted) as u32,
-            until: Some(MAX_STEPS),
-        })
-    }
-
-    /// The held row in a stretch of `of` rows. Every stretch gives one, so a sorted file is
-    /// stratified; the place is a hash, so a file whose classes take turns is too. Stored runs
-    /// depend on this hash, so it is written out.
-    #[inline]
-    pub(crate) fn row_in(self, stretch: u32) -> u64 {
-        if self.of == 1 {
-            return stretch.into();
-        }
-        let mixed = u64::from(stretch).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let turn = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 33;
-        let place = (turn as u32).wrapping_add(self.number) % self.of;
-        u64::from(stretch) * u64::from(self.of) + u64::from(place)
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     #[inline]
-    pub(crate) fn holds(self, row: u32) -> bool {
-        self.row_in(row / self.of) == u64::from(row)
+    pub(crate) fn contains(&self, row: u32) -> bool {
+        let word = self.0.get(row as usize / 64);
+        word.is_some_and(|word| word >> (row % 64) & 1 == 1)
     }
 
-    /// Whether `row` is left out of `step`.
-    #[inline]
-    pub(crate) fn holds_at(self, row: u32, step: u64) -> bool {
-        self.until.is_none_or(|until| step < until) && self.holds(row)
-    }
-
-    /// The numbers of its rows, of `count`.
-    pub(crate) fn numbers(self, count: usize) -> impl Iterator<Item = usize> {
-        let stretches = count.div_ceil(self.of as usize) as u32;
-        (0..stretches)
-            .map(move |stretch| self.row_in(stretch) as usize)
-            .filter(move |&row| row < count)
-    }
-
-    pub(crate) fn rows(self, data: &Dataset) -> Vec<Row<'_>> {
+    /// In the order of the file.
+    pub(crate) fn rows<'a>(&self, data: &'a Dataset) -> Vec<Row<'a>> {
         let index = data.index();
-        self.numbers(data.rows())
-            .map(|row| index.row(row))
-            .collect()
+        let mut rows = Vec::new();
+        for (place, mut word) in self.0.iter().copied().enumerate() {
+            while word != 0 {
+                rows.push(index.row(64 * place + word.trailing_zeros() as usize));
+                word &= word - 1;
+            }
+        }
+        rows
     }
 
-    /// A copy of its rows.
-    pub(crate) fn copy(self, data: &Dataset) -> irsmd_data::Result<Dataset> {
+    /// The first copy of each, since further ones would make an estimate look surer than it is.
+    pub(crate) fn distinct_rows<'a>(&self, data: &'a Dataset) -> Vec<Row<'a>> {
+        let mut seen = HashSet::new();
+        let mut rows = self.rows(data);
+        rows.retain(|&row| seen.insert(hash_of(row)));
+        rows
+    }
+
+    pub(crate) fn to_dataset(&self, data: &Dataset) -> irsmd_data::Result<Dataset> {
         let mut writer = DatasetWriter::scratch()?;
         for row in self.rows(data) {
             writer.push(row)?;

@@ -1,18 +1,26 @@
 //! The rows as a run sees them: their classes and weights, the scales of their columns, and which
 //! of them are held out.
 
+mod answers;
+mod balancing;
+mod columns;
 mod evidence;
 mod holdout;
+mod keys;
 mod mirror_map;
-mod scaling;
+mod scaled;
+mod share;
 mod targets;
 mod weights;
 
-pub(crate) use evidence::evidence_of_counts;
-pub(crate) use holdout::Holdout;
-pub(crate) use mirror_map::{Columns, diagonal_map, map_scales};
-pub(crate) use scaling::{
-    ScaledData, balancing_scales, balancing_scales_by_norms, is_out_of_scale, note_outsized_column,
-};
-pub(crate) use targets::{Targets, skips_unlabelled};
+pub(crate) use answers::Answers;
+pub(crate) use balancing::{balancing_scales_by_norms, is_out_of_scale, outsized_column};
+pub(crate) use columns::ScaledColumns;
+pub(crate) use evidence::Evidence;
+pub(crate) use holdout::{FOR_GOOD, HeldRows, Holdout};
+pub(crate) use keys::{RowKeys, hash_of, key_of, keys_of_share};
+pub(crate) use mirror_map::{Columns, map_scales};
+pub(crate) use scaled::{ScaledData, Source};
+pub(crate) use share::Share;
+pub(crate) use targets::{Targets, can_judge, skips_unlabelled};
 pub(crate) use weights::RowWeights;

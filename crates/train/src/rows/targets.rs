@@ -145,3 +145,9 @@ fn refuse_ids_and_measurements(names: &[String], rows: usize) -> Result<()> {
 pub(crate) fn skips_unlabelled(task: Task) -> bool {
     matches!(task, Task::TwoClasses | Task::Multiclass)
 }
+
+/// Whether a model's answer for a held-out `row` counts.
+pub(crate) fn can_judge(task: Task, row: Row<'_>) -> bool {
+    let is_skipped = row.labels.is_empty() && skips_unlabelled(task);
+    row.weight > 0.0 && !is_skipped
+}

@@ -8,13 +8,9 @@ use std::ops::Range;
 use irsmd_data::{Dataset, Row, labels};
 
 use super::targets::{Targets, skips_unlabelled};
+use crate::constants::TABLE;
 use crate::fault::{Fault, Result};
 use crate::settings::ClassWeight;
-
-/// An epoch has at most this many draws for each row, or `AFFORDABLE_DRAWS` if that is more. Past
-/// that, light rows are left out of some epochs.
-const MAX_DRAWS_A_ROW: f64 = 4.0;
-const AFFORDABLE_DRAWS: f64 = 2e6;
 
 /// Lays the rows end to end, each as long as its weight.
 pub(crate) struct RowWeights {
@@ -74,7 +70,7 @@ impl RowWeights {
             return Err(Fault::NoWeight);
         }
         let rows = (total / typical.weight()).round();
-        let most = (MAX_DRAWS_A_ROW * data.rows() as f64).max(AFFORDABLE_DRAWS);
+        let most = (TABLE.most_draws_a_row * data.rows() as f64).max(TABLE.affordable_draws);
         Ok(Some(Self {
             ends,
             draws: rows.min(most) as u32,

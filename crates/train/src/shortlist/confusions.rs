@@ -6,13 +6,8 @@ use rayon::prelude::*;
 
 use super::lists::Lists;
 use super::sums::{Sums, Weighted, heavier, keep_heaviest};
+use crate::constants::TABLE;
 use crate::rows::ScaledData;
-
-/// A label's profile keeps its largest so many columns.
-const PROFILE_COLUMNS: usize = 2048;
-/// A column speaks only for the so many labels in whose profiles it is largest, so a common word
-/// costs no more than a rare one.
-const LABELS_A_COLUMN: usize = 16;
 
 /// For each row, some lanes.
 pub(super) struct Confusions {
@@ -33,7 +28,7 @@ impl Confusions {
     ) -> Self {
         let _span = tracing::info_span!("finding confusions").entered();
         let index = scaled.data.index();
-        let columns = scaled.norms.len();
+        let columns = scaled.columns.norms.len();
         let profile = |sums: &mut Sums, lane| profile(own_rows.get(lane), &index, scaled, sums);
         let profiles: Vec<_> = (0..lanes)
             .into_par_iter()
@@ -48,7 +43,7 @@ impl Confusions {
             }
         });
         drop(profiles);
-        by_column.truncate_each(LABELS_A_COLUMN, heavier);
+        by_column.truncate_each(TABLE.labels_a_column as usize, heavier);
 
         let mut all = vec![NONE; scaled.data.rows() * width];
         let tasks = all.par_chunks_mut(width).enumerate().with_min_len(1024);
@@ -94,13 +89,13 @@ fn profile(
     sums.drain_into(&mut profile);
     let mut squares = 0.0;
     for (column, weight) in &mut profile {
-        *weight *= scaled.scale(*column);
+        *weight *= scaled.columns.scale(*column);
         squares += f64::from(*weight).powi(2);
     }
-    keep_heaviest(&mut profile, PROFILE_COLUMNS);
+    keep_heaviest(&mut profile, TABLE.profile_columns as usize);
     let length = (squares.sqrt() as f32).max(f32::MIN_POSITIVE);
     for (column, weight) in &mut profile {
-        *weight *= scaled.scale(*column) / length;
+        *weight *= scaled.columns.scale(*column) / length;
     }
     profile.shrink_to_fit();
     profile

@@ -8,9 +8,7 @@ use irsmd_solver::lazy::MAX_LANES;
 use super::confusions::Confusions;
 use super::lists::Lists;
 use super::sums::Sums;
-
-/// So many of a label's rows show well enough what it is confused with.
-const ROWS_A_LABEL: usize = 32;
+use crate::constants::TABLE;
 
 /// The `lanes`, in an order in which each [`MAX_LANES`] make a block.
 ///
@@ -40,7 +38,11 @@ pub(super) fn grouped(own_rows: &Lists<u32>, confusions: &Confusions, lanes: usi
         };
         order.push(lane);
         is_placed[lane as usize] = true;
-        for &row in own_rows.get(lane as usize).iter().take(ROWS_A_LABEL) {
+        for &row in own_rows
+            .get(lane as usize)
+            .iter()
+            .take(TABLE.grouping_rows as usize)
+        {
             for other in confusions.of(row as usize) {
                 if !is_placed[other as usize] {
                     closeness.add(other, 1.0);

@@ -6,13 +6,17 @@
 //!
 //! 1. `confusions` finds, for each row, the other labels whose rows are most like it.
 //! 2. `grouping` puts labels that are confused with each other into one block.
-//! 3. `blocks` gathers each block's rows and trains it. Blocks do not depend on each other, so the
-//!    threads do not change the result.
+//! 3. `blocks` holds the result. `gathering` finds a block's rows, and `solving` trains it.
+//! 4. `stepper` has the threads train the blocks. They do not depend on each other, so the threads
+//!    do not change the result.
 
 mod blocks;
 mod confusions;
+mod gathering;
 mod grouping;
 mod lists;
+mod solving;
+mod stepper;
 mod sums;
 
-pub(crate) use blocks::{Blocks, Goal};
+pub(crate) use stepper::OnShortlists;

@@ -11,12 +11,14 @@ use std::ops::Range;
 use irsmd_solver::lazy::{Problem, Weights};
 use rayon::prelude::*;
 
-/// A column's curvature is its own times this share of a row's entries, which move with it.
-const COUPLING: f64 = 0.3;
+use crate::constants::TABLE;
+
 /// Past this, the sum is a plain mean already.
 const MAX_COUPLING: f64 = 1e4;
 /// So many numbers are combined at a time, in the first-level cache.
 const STRETCH: usize = 2048;
+/// The most numbers that an iterate may have for a column.
+pub(crate) const MAX_WIDTH: usize = STRETCH;
 
 /// What the parts did in a round.
 pub(crate) trait Changes: Sync {
@@ -46,16 +48,13 @@ impl Standing {
     pub(crate) fn take_more_care(&mut self) {
         self.coupling = (4.0 * self.coupling).min(MAX_COUPLING);
     }
-
-    /// False once the sums are a plain mean.
-    pub(crate) fn can_take_more_care(&self) -> bool {
-        self.coupling < MAX_COUPLING
-    }
 }
 
 pub(crate) struct Combination {
     problem: Problem,
-    width: usize,
+    pub lanes: usize,
+    /// The numbers that a column has in an iterate.
+    pub width: usize,
     /// For each column, the mean of its squared entry over the rows.
     curvatures: Vec<f32>,
     /// `ρ²`
@@ -64,10 +63,18 @@ pub(crate) struct Combination {
 }
 
 impl Combination {
-    pub(crate) fn new(problem: &Problem, width: usize, curvatures: Vec<f32>, parts: f64) -> Self {
+    /// For iterates of this `width`. Unequal `parts` count as so many of the largest.
+    pub(crate) fn new(
+        problem: &Problem,
+        lanes: usize,
+        width: usize,
+        curvatures: Vec<f32>,
+        parts: f64,
+    ) -> Self {
         let squared_norm = curvatures.iter().copied().map(f64::from).sum();
         Self {
             problem: problem.clone(),
+            lanes,
             width,
             curvatures,
             squared_norm,
@@ -82,7 +89,7 @@ impl Combination {
             iterate: vec![0.0; numbers],
             average: vec![0.0; numbers],
             total_weight: 0.0,
-            coupling: (COUPLING * row_length).max(2.0),
+            coupling: (TABLE.coupling * row_length).max(2.0),
             step: 0,
         }
     }
@@ -98,7 +105,7 @@ impl Combination {
         standing: &mut Standing,
         steps: Range<u64>,
         gamma: f64,
-        changes: &(impl Changes + ?Sized),
+        changes: &dyn Changes,
     ) {
         let schedule = &self.problem.schedule;
         let count = (steps.end - steps.start) as f64;
@@ -119,22 +126,24 @@ impl Combination {
         let weights = self.curvatures.len() * self.width;
         let (iterate, intercepts) = standing.iterate.split_at_mut(weights);
         let (average, mean_intercepts) = standing.average.split_at_mut(weights);
+        let stretch_columns = STRETCH / self.width;
         let stretches = iterate
-            .par_chunks_mut(STRETCH)
-            .zip(average.par_chunks_mut(STRETCH));
+            .par_chunks_mut(stretch_columns * self.width)
+            .zip(average.par_chunks_mut(stretch_columns * self.width));
         stretches
             .enumerate()
             .with_min_len(8)
             .for_each(|(number, (iterate, average))| {
-                let first_column = number * STRETCH / self.width;
+                let first_column = number * stretch_columns;
                 let mut sums = [0.0; STRETCH];
                 let sums = &mut sums[..iterate.len()];
                 changes.add_weights(first_column, iterate, sums);
                 let curvatures = &self.curvatures[first_column..];
+                // A width that the compiler knows makes the loop faster.
                 match self.width {
-                    1 => rule.apply::<1>(curvatures, sums, iterate, average),
-                    8 => rule.apply::<8>(curvatures, sums, iterate, average),
-                    _ => rule.apply::<16>(curvatures, sums, iterate, average),
+                    1 => rule.apply(1, curvatures, sums, iterate, average),
+                    8 => rule.apply(8, curvatures, sums, iterate, average),
+                    width => rule.apply(width, curvatures, sums, iterate, average),
                 }
             });
 
@@ -145,7 +154,7 @@ impl Combination {
             shrink: 0.0,
             ..rule
         }
-        .apply::<1>(&curvatures, &sums, intercepts, mean_intercepts);
+        .apply(1, &curvatures, &sums, intercepts, mean_intercepts);
     }
 
     /// The average of one lane.
@@ -177,27 +186,26 @@ struct Rule {
 }
 
 impl Rule {
-    #[inline]
-    fn apply<const W: usize>(
+    #[inline(always)]
+    fn apply(
         self,
+        width: usize,
         curvatures: &[f32],
         sums: &[f32],
         iterate: &mut [f32],
         average: &mut [f32],
     ) {
         let columns = iterate
-            .as_chunks_mut::<W>()
-            .0
-            .iter_mut()
-            .zip(average.as_chunks_mut::<W>().0);
-        let given = sums.as_chunks::<W>().0.iter().zip(curvatures);
+            .chunks_exact_mut(width)
+            .zip(average.chunks_exact_mut(width));
+        let given = sums.chunks_exact(width).zip(curvatures);
         for ((x, mean), (sums, curvature)) in columns.zip(given) {
             let a = self.rate * curvature;
             let damping = 1.0 / (1.0 + self.parts * a);
             // A column that settles within the round also undoes most of the round's shrinking.
             let threshold = self.shrink * damping;
             let decay = 1.0 / (1.0 + threshold * self.mu);
-            for lane in 0..W {
+            for lane in 0..width {
                 let moved = x[lane] + sums[lane] * (1.0 + a) * damping;
                 // Comparisons, and not `clamp`, so that the loop vectorises and a NaN stays one.
                 let raised = if moved > -threshold {

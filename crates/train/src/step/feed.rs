@@ -6,17 +6,18 @@ use irsmd_data::{ReadAhead, RowIndex};
 use irsmd_solver::lazy::Example;
 use irsmd_solver::{Order, Sampler, Stream};
 
-use crate::plan::Trajectory;
-use crate::rows::{Holdout, RowWeights, ScaledData, skips_unlabelled};
+use super::stepper::Leg;
+use crate::rows::{FOR_GOOD, HeldRows, RowWeights, ScaledData, Share, skips_unlabelled};
 
 /// Which row each step takes.
 #[derive(Clone, Copy)]
 pub(crate) struct Draws {
     pub order: Order,
     pub seed: u64,
-    /// The part of the rows that is drawn from. They are dealt as a holdout's are.
-    pub share: Holdout,
-    pub holdout: Option<Holdout>,
+    /// The part of the rows that is drawn from.
+    pub share: Share,
+    /// The step at which the held rows join.
+    pub held_until: u64,
     pub skips_unlabelled: bool,
     /// Whether a row's weight multiplies its step, as in the runs of format version 1.
     pub weighs_steps: bool,
@@ -28,17 +29,18 @@ impl Draws {
         Self {
             order: Order::Shuffle,
             seed,
-            share: Holdout::permanent(0, 1),
-            holdout: None,
+            share: Share::WHOLE,
+            held_until: FOR_GOOD,
             skips_unlabelled: false,
             weighs_steps: false,
         }
     }
 
-    pub(crate) fn along(trajectory: &Trajectory) -> Self {
+    pub(crate) fn along(leg: &Leg<'_>) -> Self {
+        let trajectory = leg.trajectory;
         Self {
             order: trajectory.order,
-            holdout: trajectory.holdout,
+            held_until: leg.held_until,
             skips_unlabelled: skips_unlabelled(trajectory.task),
             // Only version 1 stored no map.
             weighs_steps: trajectory.settings.mirror_map.is_none(),
@@ -48,13 +50,11 @@ impl Draws {
 
     /// The draws of one of `parts`, which takes every `parts`-th step.
     pub(super) fn of_part(mut self, number: u32, parts: u32) -> Self {
-        self.share = Holdout::permanent(number, parts);
-        if let Some(Holdout {
-            until: Some(until), ..
-        }) = &mut self.holdout
-        {
-            *until = until.saturating_sub(number.into()).div_ceil(parts.into());
-        }
+        self.share = Share { number, of: parts };
+        self.held_until = self
+            .held_until
+            .saturating_sub(number.into())
+            .div_ceil(parts.into());
         match &mut self.order {
             // All parts keep the seed, so that they read the same blocks of the file.
             Order::Blocks { rows, .. } => *rows = rows.div_ceil(parts),
@@ -75,6 +75,7 @@ pub(crate) struct RowStream<'a> {
     weights: Option<&'a RowWeights>,
     /// The draws of all parts in an epoch.
     epoch: u32,
+    held: &'a HeldRows,
     sampler: Sampler,
     /// The step of the next row.
     step: u64,
@@ -90,7 +91,7 @@ impl<'a> RowStream<'a> {
     pub(crate) fn new(scaled: &'a ScaledData<'a>, draws: Draws, stream: Stream, step: u64) -> Self {
         let data = scaled.data;
         // The sampled penalty is right only if every row is drawn alike.
-        let weights = scaled.weights.as_deref().filter(|_| stream == Stream::Loss);
+        let weights = scaled.weights.filter(|_| stream == Stream::Loss);
         let epoch = weights.map_or(data.rows() as u32, |weights| weights.draws);
         let sampler = Sampler::new(
             epoch.div_ceil(draws.share.of),
@@ -108,6 +109,7 @@ impl<'a> RowStream<'a> {
             draws,
             weights,
             epoch,
+            held: &scaled.held,
             unread_round: sampler.round(),
             sampler,
             step,
@@ -158,10 +160,7 @@ impl<'a> RowStream<'a> {
                     Some(weights) => weights.row(draw as u32, jitter(self.step)),
                     None => draw as u32,
                 };
-                let is_held = self
-                    .draws
-                    .holdout
-                    .is_some_and(|held| held.holds_at(number, self.step));
+                let is_held = self.step < self.draws.held_until && self.held.contains(number);
                 if is_past_the_end || is_held {
                     self.idle.push(self.numbers.len());
                 }

@@ -1,20 +1,16 @@
-//! The one loop that takes steps. The main run and the side runs all go through [`Engine::run`],
-//! and differ only in their [`Watcher`].
-//!
-//! Steps are taken either by lazy solvers (`serial`), or by parts that share the cores
-//! (`in_rounds`). Spark's executors run the same parts, and its driver the same `combination`.
+//! How steps are taken: by lazy solvers one after another (`serial`), or in `rounds` by parts.
+//! Those are `threads` here, and Spark's tasks in `distributed`.
 
 mod combination;
 mod feed;
-mod hardware;
-mod in_rounds;
+mod rounds;
 mod serial;
-mod side_run;
-mod stepping;
+mod stepper;
+mod threads;
 
-pub(crate) use combination::{Changes, Combination, Standing};
+pub(crate) use combination::{Changes, Combination, MAX_WIDTH, Standing};
 pub(crate) use feed::{Draws, RowStream, seed_of_part};
-pub(crate) use hardware::Hardware;
-pub(crate) use in_rounds::{RoundStart, Worker};
-pub(crate) use side_run::SideRun;
-pub(crate) use stepping::{Engine, Stepper, Stop, Watcher};
+pub(crate) use rounds::{InRounds, Parts, Round};
+pub(crate) use serial::Serial;
+pub(crate) use stepper::{Leg, RoundStart, Stepper, StepperState};
+pub(crate) use threads::{Threads, Worker};

@@ -1,16 +1,18 @@
 //! Lazy solvers that all take the same rows in the same order. Each block of labels has one thread.
 
+use std::ops::Range;
+
 use irsmd_model::Classifier;
 use irsmd_solver::Stream;
-use irsmd_solver::lazy::{Example, Isa, Lane, MAX_LANES, Solver};
+use irsmd_solver::lazy::{Example, Isa, MAX_LANES, Solver};
 use rayon::prelude::*;
 
 use super::feed::{Draws, RowStream};
+use super::stepper::{Leg, Stepper, StepperState, steps_a_pause};
 use crate::fault::{Fault, Result};
-use crate::plan::Trajectory;
 use crate::rows::ScaledData;
 
-/// The most steps between two pauses.
+/// So many rows are drawn at a time.
 const BATCH_STEPS: usize = 16_384;
 
 /// The rows of some consecutive steps.
@@ -47,8 +49,9 @@ pub(crate) struct Serial<'a> {
     data: &'a ScaledData<'a>,
     draws: Draws,
     sampled_penalty: bool,
+    steps_a_pause: u64,
     /// Blocks of lanes. They depend on the labels alone, so the threads do not change the result.
-    pub solvers: Vec<Solver<'a>>,
+    solvers: Vec<Solver<'a>>,
     /// Opened at the first step, which a checkpoint may have moved.
     feed: Option<Feed<'a>>,
     batch: Batch<'a>,
@@ -56,12 +59,14 @@ pub(crate) struct Serial<'a> {
 }
 
 impl<'a> Serial<'a> {
-    pub(super) fn new(
+    /// At the start of `leg`, with some of its `lanes`.
+    pub(crate) fn new(
         data: &'a ScaledData<'a>,
-        trajectory: &Trajectory,
-        lanes: &[Lane],
+        leg: &Leg<'_>,
+        lanes: Range<usize>,
         isa: Isa,
     ) -> Result<Self> {
+        let trajectory = leg.trajectory;
         let problem = &trajectory.problem;
         let shares = if problem.sampled_penalty {
             data.penalty_shares()
@@ -69,28 +74,49 @@ impl<'a> Serial<'a> {
             &[]
         };
         let mut solvers = Vec::new();
-        for block in lanes.chunks(MAX_LANES) {
+        for block in trajectory.lanes[lanes.clone()].chunks(MAX_LANES) {
             let solver = Solver::new(problem, block, shares, isa).map_err(Fault::NoMemory)?;
-            let solver = solver.with_scales(&data.scales);
+            let solver = solver.with_scales(&data.columns.scales);
             solvers.push(solver.with_row_margins(trajectory.row_margins));
         }
-        Ok(Self {
+        let mut serial = Self {
             data,
-            draws: Draws::along(trajectory),
+            draws: Draws::along(leg),
             sampled_penalty: problem.sampled_penalty,
+            steps_a_pause: steps_a_pause(data.row_length(), lanes.len()),
             solvers,
             feed: None,
             batch: Batch::default(),
             next_batch: Batch::default(),
-        })
+        };
+        if let Some(support) = leg.support {
+            serial.restrict_to(&support[lanes]);
+        }
+        Ok(serial)
     }
 
-    pub(super) fn step(&self) -> u64 {
+    /// Starts each lane from its classifier, and holds its other weights at zero.
+    fn restrict_to(&mut self, classifiers: &[Classifier]) {
+        let columns = &self.data.columns;
+        let blocks = self
+            .solvers
+            .par_iter_mut()
+            .zip(classifiers.par_chunks(MAX_LANES));
+        blocks.for_each(|(solver, block)| {
+            solver.freeze();
+            for (lane, classifier) in block.iter().enumerate() {
+                solver.start_from(lane, columns.scaled(classifier), classifier.intercept);
+            }
+        });
+    }
+}
+
+impl Stepper for Serial<'_> {
+    fn step(&self) -> u64 {
         self.solvers[0].step()
     }
 
-    /// Takes some steps, but none past step `limit`.
-    pub(super) fn advance(&mut self, limit: u64) {
+    fn advance(&mut self, limit: u64) -> Result<()> {
         let step = self.step();
         let stream = |stream| RowStream::new(self.data, self.draws, stream, step);
         let feed = self.feed.get_or_insert_with(|| Feed {
@@ -102,7 +128,8 @@ impl<'a> Serial<'a> {
             std::mem::swap(&mut self.batch, &mut self.next_batch);
         }
         let first = self.batch.taken;
-        self.batch.taken += (limit - step).min((BATCH_STEPS - first) as u64) as usize;
+        let wanted = (limit - step).min(self.steps_a_pause);
+        self.batch.taken += wanted.min((BATCH_STEPS - first) as u64) as usize;
         let rows = &self.batch.rows[first..self.batch.taken];
         let penalty_rows = self
             .batch
@@ -123,21 +150,33 @@ impl<'a> Serial<'a> {
                     .for_each(|solver| solver.advance(rows, penalty_rows)),
             }
         });
+        if !self.solvers.iter().all(Solver::scores_are_finite) {
+            return Err(Fault::not_finite(self.step()));
+        }
+        Ok(())
     }
 
-    /// Starts each lane of a new run from its classifier, and holds its other weights at zero.
-    pub(super) fn restrict_to(&mut self, classifiers: &[Classifier]) {
-        let data = self.data;
-        let blocks = self
-            .solvers
-            .par_iter_mut()
-            .zip(classifiers.par_chunks(MAX_LANES));
-        blocks.for_each(|(solver, block)| {
-            solver.freeze();
-            for (lane, classifier) in block.iter().enumerate() {
-                let scaled = |(column, weight)| (column, weight / data.scale(column));
-                solver.start_from(lane, classifier.entries().map(scaled), classifier.intercept);
-            }
-        });
+    fn classifiers(&self, tail: f64) -> Result<Vec<Classifier>> {
+        if !self.solvers.par_iter().all(Solver::is_finite) {
+            return Err(Fault::not_finite(self.step()));
+        }
+        let averages = self.solvers.par_iter().flat_map(Solver::average);
+        let pruned = |average| self.data.columns.pruned(&average, tail);
+        Ok(averages.map(pruned).collect())
+    }
+
+    fn state(&self) -> StepperState<'_> {
+        StepperState::Solvers(self.solvers.iter().map(Solver::state).collect())
+    }
+
+    fn restore(&mut self, state: StepperState<'_>, step: u64) -> Result<bool> {
+        let StepperState::Solvers(stored) = state else {
+            return Ok(false);
+        };
+        let mut fits = stored.len() == self.solvers.len();
+        for (solver, (position, slots)) in self.solvers.iter_mut().zip(stored) {
+            fits &= position.step == step && solver.restore(position, slots);
+        }
+        Ok(fits)
     }
 }

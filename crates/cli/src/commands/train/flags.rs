@@ -33,10 +33,13 @@ pub(crate) struct Arguments {
     /// The best model with at most K weights
     #[arg(long, value_name = "K", conflicts_with = "keep_all")]
     max_weights: Option<usize>,
-    /// Choose the penalty and the kinds of terms on held-out rows, then train on all: more
-    /// accurate, larger and slower
+    /// Choose the penalty and the kinds of terms on held-out rows, then train on all: slower, and
+    /// often more accurate and larger
     #[arg(long)]
     pub tune: bool,
+    /// Multiply the default penalty: more gives a smaller, smoother model [default: 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    strength: Option<f64>,
 
     /// Learn this label against the rest
     #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = LEARNING)]
@@ -59,7 +62,7 @@ pub(crate) struct Arguments {
     /// Also report scores from K-fold cross-validation
     #[arg(long, value_name = "K", help_heading = LEARNING)]
     folds: Option<u32>,
-    /// Let no rows sit out the first part of the run to calibrate probabilities
+    /// Hold out no rows for the estimate and the probabilities
     #[arg(long, help_heading = LEARNING)]
     no_calibration: bool,
     /// With thousands of labels, still show every row to every label: far slower
@@ -156,6 +159,7 @@ impl Arguments {
         settings.steps = self.steps;
         settings.seed = self.seed;
         settings.loss = self.loss;
+        settings.strength = self.strength;
         settings.gamma0 = self.gamma0;
         settings.lambda0 = self.lambda0;
         settings.delta = self.delta;

@@ -60,7 +60,6 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
         ));
         trainer = trainer.resume(checkpoint);
     }
-    signals::defer();
     let trained = trainer
         .run()
         .map_err(|fault| explain(fault, &arguments, &model_path))?;
@@ -175,6 +174,10 @@ fn observe(event: Event<'_>, stage: &mut &'static str, output: &Output) -> Contr
         Event::Progress { done, total, .. } => output.progress(stage, done, total),
         Event::Stage(next) => {
             output.end_progress();
+            // Before this there is nothing to save, so a signal ends the command at once.
+            if next == "training" {
+                signals::defer();
+            }
             *stage = next;
         }
         Event::Validated {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use irsmd_data::Dataset;
 use irsmd_model::{Metrics, Task};
-use irsmd_train::{Estimate, Trained};
+use irsmd_train::{Choice, Estimate, Trained};
 use serde_json::{Value, json};
 
 use crate::format::{
@@ -43,6 +43,10 @@ pub(super) fn text(trained: &Trained, data: &Dataset, model_path: &Path) -> Stri
         ("training", training),
         ("settings", settings_line(&model.description().settings)),
     ];
+    for (number, choice) in trained.choices.iter().enumerate() {
+        let heading = if number == 0 { "choices" } else { "" };
+        lines.push((heading, choice.to_string()));
+    }
     if let Some(metrics) = &trained.valid {
         lines.push(("held out", in_brief(metrics)));
     }
@@ -65,6 +69,7 @@ pub(super) fn json(trained: &Trained, data: &Dataset, model_path: &Path) -> Valu
         "columns": data.columns(),
         "labels": trained.model.labels(),
         "settings": settings_json(&trained.model.description().settings),
+        "choices": trained.choices.iter().map(choice_json).collect::<Vec<_>>(),
         "valid": trained.valid.as_ref().map(metrics_json),
         "estimate": trained.estimate.as_ref().map(estimate_json),
         "cross_validation": (!trained.folds.is_empty()).then(|| folds_json(&trained.folds)),
@@ -101,6 +106,10 @@ fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
         "; the commonest label alone scores {:.1}%",
         100.0 * estimate.baseline
     )
+}
+
+fn choice_json(choice: &Choice) -> Value {
+    json!({ "topic": choice.topic, "outcome": choice.outcome, "reason": choice.reason })
 }
 
 fn estimate_json(estimate: &Estimate) -> Value {

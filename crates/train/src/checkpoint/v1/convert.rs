@@ -5,9 +5,9 @@ use irsmd_solver::{Order, Schedule};
 
 use crate::checkpoint::state::State;
 use crate::checkpoint::v1;
+use crate::patience::LossHistory;
 use crate::plan::{Plan, Trajectory};
-use crate::rows::Holdout;
-use crate::selection::LossHistory;
+use crate::rows::{Holdout, Share};
 
 same_fields!(v1::Lane, Lane: label, l1_scale, positive_weight, negative_weight);
 same_fields!(v1::LossHistory, LossHistory: best_loss, checks_without_gain);
@@ -51,6 +51,7 @@ impl v1::State {
                 keep_all: self.plan.keep_all,
                 max_weights: self.plan.max_weights,
                 judged_on: self.plan.judged_on,
+                choices: Vec::new(),
             },
             every: self.every,
             memo: self.memo,
@@ -59,7 +60,6 @@ impl v1::State {
             solvers: self.solvers.into_iter().map(solver).collect(),
             attempt: 0,
             round: None,
-            blocks_done: 0,
             held_scores: self.held_scores,
             losses: self.losses.into(),
         })
@@ -162,9 +162,9 @@ impl From<v1::Order> for Order {
 impl From<Holdout> for v1::Holdout {
     fn from(holdout: Holdout) -> Self {
         Self {
-            number: holdout.number,
-            of: holdout.of,
-            until: holdout.until.unwrap_or(u64::MAX),
+            number: holdout.share.number,
+            of: holdout.share.of,
+            until: holdout.until,
         }
     }
 }
@@ -172,9 +172,12 @@ impl From<Holdout> for v1::Holdout {
 impl From<v1::Holdout> for Holdout {
     fn from(stored: v1::Holdout) -> Self {
         Self {
-            number: stored.number,
-            of: stored.of,
-            until: (stored.until != u64::MAX).then_some(stored.until),
+            share: Share {
+                number: stored.number,
+                of: stored.of,
+            },
+            is_by_key: false,
+            until: stored.until,
         }
     }
 }

@@ -1,0 +1,271 @@
+//! Every tuned number of the trainer. `docs/method.md` shows the rules in which they stand.
+//!
+//! `n` is the number of rows, `ρ²` their mean squared norm, and `K` the number of classifiers, but
+//! at least 2. Step sizes and penalties are those at the end of a run of the default length.
+
+use std::sync::LazyLock;
+
+macro_rules! constants {
+    ($($(#[doc = $doc:literal])+ $name:ident = $value:literal,)*) => {
+        pub(crate) struct Constants {
+            $($(#[doc = $doc])+ pub $name: f64,)*
+        }
+
+        impl Constants {
+            const DEFAULT: Self = Self { $($name: $value as f64,)* };
+
+            #[cfg(any(test, feature = "ablation"))]
+            fn by_name(&mut self) -> Vec<(&'static str, &mut f64)> {
+                vec![$((stringify!($name), &mut self.$name),)*]
+            }
+        }
+    };
+}
+
+constants! {
+    // Length
+
+    /// The epochs of a run with one classifier.
+    two_class_epochs = 2,
+    /// The epochs of a run with several.
+    epochs = 3,
+    /// Less work than this is lengthened, to the geometric mean of an epoch's work and this.
+    least_work = 1.5e8,
+    /// The same, with one classifier.
+    two_class_least_work = 1.5e7,
+    /// Work counts entries. Drawing a row costs as much as so many.
+    work_of_a_draw = 20,
+
+    // Schedule
+
+    /// The paper's `δ`.
+    delta = 0.1,
+    /// The paper's `r`. The average must forget the early iterates.
+    average_power = -3,
+    /// A run is so many offsets long, so its step size falls to about a third.
+    offsets_a_run = 8,
+    /// `γ·ρ²`
+    step = 0.4,
+    /// It is at most this times `√(columns/steps)`. With few columns, noise is most of the error.
+    few_column_step = 3,
+    /// The intercept's step over the others, times `1/ρ²`. With few columns it is `1/columns`.
+    intercept_rate = 0.04,
+    /// The logistic loss is flatter, so its steps are so many times as long,
+    logistic_step = 8.3,
+    /// and its penalties so many times as strong.
+    logistic_penalty = 0.35,
+
+    // Penalties
+
+    /// `λ·n/ρ`, the strength of `‖x‖₁`, where each class has many rows.
+    l1 = 0.32,
+    /// Many rows, for a class. Below that, ℓ₁ falls as their square root,
+    l1_rows = 10_000,
+    /// but not below this.
+    least_l1 = 0.04,
+    /// Many rows, for a class of texts. Pairs and prefixes are weak alone, so ℓ₁ has to wait.
+    text_l1_rows = 75_000,
+    /// Below that, ℓ₁ falls by this power,
+    text_l1_power = 1.25,
+    /// but not below this.
+    least_text_l1 = 0.004,
+    /// ℓ₁ for multilabel data, in which most labels are rare.
+    multilabel_l1 = 0.085,
+    /// `λ·μ·n/ρ²`, the strength of `‖x‖²/2`, for two classes.
+    l2 = 0.4,
+    /// It is multiplied by `2/K` to this power, since each class has fewer rows to outweigh it.
+    l2_power = 0.2,
+
+    // Columns and rows
+
+    /// The rows that a column is taken to have seen already, in the classes' usual mix.
+    evidence_prior = 2,
+    /// In dense data a column's presence says next to nothing, so `ē` is at least this.
+    least_mean_evidence = 0.1,
+    /// The scale of a pair of words, over a word's. It repeats what the words say.
+    pair_share = 0.8,
+    /// The same for a prefix.
+    prefix_share = 0.7,
+    /// The same for a character n-gram.
+    characters_share = 0.5,
+    /// A column is out of scale if its entries are so many times the typical one, or as much less.
+    scale_band = 4,
+    /// Such columns are scaled, if they make the sum of all squares so many times as large.
+    dominance = 4,
+    /// Rows whose mean squared norm is this near to 1 have been divided by their length.
+    unit_norm_slack = 0.1,
+    /// Rows with more than this share of the columns are dense.
+    dense_share = 0.5,
+    /// Weights may lengthen an epoch to so many draws for each row,
+    most_draws_a_row = 4,
+    /// or to so many in all.
+    affordable_draws = 2e6,
+
+    // Rare labels
+
+    /// The rows of a label with fewer than so many count more,
+    boosted_rows = 300,
+    /// by this power of the shortfall.
+    boost_power = 0.15,
+    /// The probability from which a multilabel model gives a common label.
+    common_threshold = 0.45,
+    /// And the one for the rarest labels.
+    rare_threshold = 0.23,
+    /// A label with so many rows is halfway between them.
+    threshold_rows = 100,
+
+    // Size
+
+    /// The share of the squared importance that pruning drops, without any ℓ₁.
+    tail = 1.5e-3,
+    /// So many times ℓ₁ is added to that.
+    tail_an_l1 = 0.01,
+    /// A text model keeps at most so many weights for each row, times `ln K`,
+    budget_a_row = 4.5,
+    /// or so many in all.
+    least_budget = 160_000,
+    /// On the way to a size, the first cut keeps so many times as many weights.
+    first_cut = 1.5,
+    /// The length of the refit after it, over the run's.
+    first_refit = 0.6,
+    /// The length of the last refit.
+    last_refit = 0.8,
+    /// Pruned rows are shorter, so a refit's steps are so many times as long.
+    refit_step = 4,
+    /// Its ℓ₂ over the run's.
+    refit_l2 = 0.6,
+    /// Its `r`. A short run's average must leave its start behind.
+    refit_average_power = -4,
+
+    // Held rows
+
+    /// One distinct row in so many is held out, for the estimate and the calibration.
+    held_one_in = 20,
+    /// Small data gives more, up to so many rows,
+    enough_held_rows = 300,
+    /// but at most one in so many.
+    densest_holdout = 8,
+    /// Fewer rows than this would say nothing, so none are held.
+    least_held_rows = 10,
+    /// No more are held than this,
+    most_held_rows = 3000,
+    /// nor more than give so many scores.
+    most_held_scores = 8e6,
+    /// One row in so many is not missed. So few never join the run.
+    spared_one_in = 100,
+    /// A trial or patience is judged on one row in so many,
+    judged_one_in = 5,
+    /// and on about so many at most.
+    most_judged_rows = 30_000,
+    /// With patience, a run may be so many times the default length.
+    patient_length = 10,
+    /// It is checked so often in each default length.
+    patient_checks = 4,
+    /// A loss must fall by this share to count as falling.
+    least_gain = 1e-3,
+
+    // The trial
+
+    /// A trial that nobody asked for needs so many distinct rows to judge by.
+    least_trial_rows = 1000,
+    /// It is left out past so many entries, where it would be felt.
+    most_trial_entries = 1e6,
+    /// Its length, over the run's.
+    trial_length = 0.5,
+    /// Its candidates for ℓ₂ are this far apart.
+    l2_stride = 2,
+    /// Tuning's candidates for ℓ₁ are this far apart.
+    l1_stride = 5,
+    /// A thorough run is so many times as long,
+    thorough_length = 2,
+    /// and pruning drops this share of what it would.
+    thorough_tail = 0.02,
+
+    // Rounds
+
+    /// Fewer rows are stepped in a few milliseconds anyway.
+    least_round_rows = 16_000,
+    /// Combining visits every column, so a part's round has so many entries for each,
+    round_entries_a_column = 6,
+    /// and so many in all. Shorter rounds are lost in waking the threads.
+    least_round_entries = 200_000,
+    /// `P` parts need this times `√P` rounds to be as accurate as one.
+    rounds_a_root = 6,
+    /// The share of a row's entries that are taken to move with each one.
+    coupling = 0.3,
+    /// A round's loss is a setback if it is so many times the one before.
+    setback = 1.05,
+    /// A cluster's rounds are dear, so there are only this times `√P`, and one more.
+    cluster_rounds_a_root = 1.5,
+    /// `r` on a cluster, whose early rounds are far off.
+    cluster_average_power = -12,
+    /// So many parts are a crowd. Fewer count by the square root of their share of that.
+    crowd = 16,
+    /// Parts that seldom meet each learn the same things, so a crowd adds so many lengths.
+    crowd_length = 2,
+    /// Few iterates make up the average, so a crowd's steps are so many times as long.
+    crowd_step = 0.6,
+
+    // Shortlists
+
+    /// With fewer labels, a shortlist would hold most rows anyway.
+    least_shortlist_labels = 1000,
+    /// Below so many rows times labels, every label sees every row.
+    least_shortlist_work = 2e7,
+    /// A row is shown to the blocks of so many labels that it could be confused with,
+    confusions = 12,
+    /// and to about so many other blocks.
+    sampled_blocks = 30,
+    /// A sampled row stands for at most so many.
+    most_sampled_weight = 20,
+    /// Its steps are noisier, so all are so many times as long.
+    shortlist_step = 0.25,
+    /// Nearly every row is a negative one, so a logistic intercept starts here.
+    logistic_first_intercept = -6,
+    /// A label's mean row keeps so many columns,
+    profile_columns = 2048,
+    /// and a column counts for the so many labels in which it is strongest.
+    labels_a_column = 16,
+    /// So many rows of a label show which others belong in its block.
+    grouping_rows = 32,
+}
+
+pub(crate) static TABLE: LazyLock<Constants> = LazyLock::new(Constants::in_force);
+
+impl Constants {
+    #[cfg(not(feature = "ablation"))]
+    fn in_force() -> Self {
+        Self::DEFAULT
+    }
+
+    /// A build for experiments takes others from `IRSMD_CONSTANTS=name=value,...`.
+    #[cfg(feature = "ablation")]
+    fn in_force() -> Self {
+        let mut table = Self::DEFAULT;
+        let given = std::env::var("IRSMD_CONSTANTS").unwrap_or_default();
+        for pair in given.split_terminator(',') {
+            let (name, value) = pair.split_once('=').expect("give name=value");
+            let found = table.by_name().into_iter().find(|(own, _)| *own == name);
+            let (_, constant) = found.expect("no constant has this name");
+            *constant = value.parse().expect("give a number");
+        }
+        table
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_has_each_constant_with_its_value() {
+        let manual = include_str!("../../../docs/method.md")
+            .replace(',', "")
+            .replace('−', "-");
+        let mut table = Constants::DEFAULT;
+        for (name, value) in table.by_name() {
+            let row = format!("| `{name}` | {value} |");
+            assert!(manual.contains(&row), "docs/method.md lacks {row}");
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The one loop. Every run goes through it, batch of labels after batch, wherever its rows lie and
+//! however its steps are taken.
+
+use std::ops::{ControlFlow, Range};
+
+use irsmd_model::Classifier;
+
+use crate::events::Reporter;
+use crate::fault::{Fault, Result};
+use crate::plan::Trajectory;
+use crate::rows::{Answers, ScaledColumns};
+use crate::step::{Leg, Stepper};
+
+/// Where the rows lie: on this machine, or on a cluster.
+pub(crate) trait Site {
+    fn columns(&self) -> &ScaledColumns;
+
+    /// How many labels are trained at once.
+    fn batch_size(&self, trajectory: &Trajectory) -> Result<usize>;
+
+    /// At the start of `leg`, for some of its `lanes`.
+    fn stepper<'a>(&'a self, leg: Leg<'a>, lanes: Range<usize>) -> Result<Box<dyn Stepper + 'a>>;
+
+    /// Scores the held rows.
+    fn answers(&self, classifiers: &[Classifier], trajectory: &Trajectory) -> Result<Answers>;
+}
+
+/// Looks at a run whenever it pauses.
+pub(crate) trait Watcher {
+    /// The first step of the batch that the run must not pass without a pause.
+    fn next_pause(&self, _run: &Run<'_>) -> Option<u64> {
+        None
+    }
+
+    /// The pause before was at step `since` of the batch. A break ends the run where it is.
+    fn look(&mut self, run: &Run<'_>, since: u64) -> Result<ControlFlow<()>>;
+}
+
+pub(crate) struct Run<'a> {
+    site: &'a dyn Site,
+    leg: Leg<'a>,
+    /// The classifiers of the batches that are done.
+    finished: Vec<Classifier>,
+    /// The lanes that are under way.
+    pub batch: Range<usize>,
+    pub stepper: Box<dyn Stepper + 'a>,
+}
+
+impl<'a> Run<'a> {
+    /// At the start of the batch that follows the `finished` classifiers. It has so many `lanes`,
+    /// or as many as the site takes.
+    pub(crate) fn new(
+        site: &'a dyn Site,
+        leg: Leg<'a>,
+        finished: Vec<Classifier>,
+        lanes: Option<usize>,
+    ) -> Result<Self> {
+        let lanes = lanes.unwrap_or(site.batch_size(leg.trajectory)?);
+        let first = finished.len();
+        let batch = first..leg.trajectory.lanes.len().min(first + lanes);
+        Ok(Self {
+            site,
+            leg,
+            finished,
+            stepper: site.stepper(leg, batch.clone())?,
+            batch,
+        })
+    }
+
+    /// Takes all steps of all batches, unless the `watcher` ends the run before.
+    pub(crate) fn drive(mut self, watcher: &mut dyn Watcher) -> Result<Self> {
+        let last_step = self.leg.steps;
+        loop {
+            while self.step() < last_step {
+                let since = self.step();
+                let pause = watcher.next_pause(&self).unwrap_or(last_step);
+                self.stepper.advance(pause.min(last_step))?;
+                if watcher.look(&self, since)?.is_break() {
+                    return Ok(self);
+                }
+            }
+            if self.batch.end == self.leg.trajectory.lanes.len() {
+                return Ok(self);
+            }
+            self.finished
+                .extend(self.stepper.classifiers(self.leg.tail)?);
+            // Two batches may not fit in memory.
+            drop(self.stepper);
+            self = Self::new(self.site, self.leg, self.finished, None)?;
+        }
+    }
+
+    /// Of the batch that is under way.
+    pub(crate) fn step(&self) -> u64 {
+        self.stepper.step()
+    }
+
+    /// The finished classifiers, and then the batch's without their `tail`.
+    pub(crate) fn classifiers(&self, tail: f64) -> Result<Vec<Classifier>> {
+        let _span = tracing::debug_span!("pruning").entered();
+        let mut classifiers = self.finished.clone();
+        classifiers.extend(self.stepper.classifiers(tail)?);
+        Ok(classifiers)
+    }
+
+    /// Breaks if the observer asks to stop. Progress counts each classifier's steps alike.
+    pub(crate) fn report(&self, reporter: &Reporter<'_>) -> ControlFlow<()> {
+        let of_finished = u128::from(self.leg.steps) * self.batch.start as u128;
+        let of_batch = u128::from(self.step()) * self.batch.len() as u128;
+        let done = (of_finished + of_batch) / self.leg.trajectory.lanes.len() as u128;
+        reporter.progress(done as u64, self.leg.steps)
+    }
+}
+
+/// The classifiers at the end of `leg`, from a run that only reports its progress.
+pub(crate) fn walk(
+    site: &dyn Site,
+    leg: Leg<'_>,
+    mut reporter: &Reporter<'_>,
+) -> Result<Vec<Classifier>> {
+    let run = Run::new(site, leg, Vec::new(), None)?;
+    run.drive(&mut reporter)?.classifiers(leg.tail)
+}
+
+impl Watcher for &Reporter<'_> {
+    fn look(&mut self, run: &Run<'_>, _since: u64) -> Result<ControlFlow<()>> {
+        match run.report(self) {
+            ControlFlow::Continue(()) => Ok(ControlFlow::Continue(())),
+            ControlFlow::Break(()) => Err(Fault::stopped(0)),
+        }
+    }
+}

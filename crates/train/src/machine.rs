@@ -1,0 +1,106 @@
+//! The site of a run on one machine. What the machine offers never changes the result.
+
+use std::ops::Range;
+
+use irsmd_data::memory;
+use irsmd_model::Classifier;
+use irsmd_solver::lazy::{Isa, MAX_LANES, Solver};
+
+use crate::driver::Site;
+use crate::fault::{Fault, Result, Shortage};
+use crate::plan::Trajectory;
+use crate::rows::{Answers, ScaledColumns, ScaledData, can_judge};
+use crate::shortlist::OnShortlists;
+use crate::step::{Combination, InRounds, Leg, Serial, Stepper, Threads};
+
+/// For each column of each lane: its slot, its average, and its place in a checkpoint's model.
+const BYTES_A_WEIGHT: u64 = 8 + 4 + 8;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Hardware {
+    pub isa: Isa,
+    /// The bytes that the weights may take.
+    pub weight_memory: u64,
+}
+
+pub(crate) struct Machine<'a> {
+    pub rows: &'a ScaledData<'a>,
+    pub hardware: Hardware,
+}
+
+impl Machine<'_> {
+    /// The memory that all classifiers would need at once, beside what there is.
+    pub(crate) fn shortage(&self, trajectory: &Trajectory) -> Shortage {
+        let labels = trajectory.lanes.len();
+        Shortage {
+            labels,
+            needed: block_bytes(trajectory) * labels.div_ceil(MAX_LANES) as u64,
+            budget: self.hardware.weight_memory,
+        }
+    }
+}
+
+impl Site for Machine<'_> {
+    fn columns(&self) -> &ScaledColumns {
+        &self.rows.columns
+    }
+
+    /// Whole blocks, so that batches do not change the result.
+    fn batch_size(&self, trajectory: &Trajectory) -> Result<usize> {
+        let labels = trajectory.lanes.len();
+        // A block on a shortlist has few columns, and is pruned as soon as it is done.
+        if trajectory.shortlist.is_some() {
+            return Ok(labels);
+        }
+        let needed = block_bytes(trajectory);
+        let limit = memory::limit();
+        if needed > 2 * limit {
+            let columns = trajectory.problem.columns;
+            return Err(Fault::TooManyColumns {
+                columns,
+                needed,
+                limit,
+            });
+        }
+        let blocks = (self.hardware.weight_memory / needed).clamp(1, labels as u64);
+        Ok(blocks as usize * MAX_LANES)
+    }
+
+    fn stepper<'a>(&'a self, leg: Leg<'a>, lanes: Range<usize>) -> Result<Box<dyn Stepper + 'a>> {
+        let (rows, isa) = (self.rows, self.hardware.isa);
+        let trajectory = leg.trajectory;
+        if let Some(shortlist) = trajectory.shortlist {
+            return Ok(Box::new(OnShortlists::new(rows, leg, shortlist, isa)));
+        }
+        // Only the lazy solver can hold some of a lane's weights at zero.
+        let Some(rounds) = trajectory.rounds.filter(|_| leg.support.is_none()) else {
+            return Ok(Box::new(Serial::new(rows, &leg, lanes, isa)?));
+        };
+        let threads = Threads::new(rows, &leg, rounds.parts, isa)?;
+        let parts = rounds.parts.into();
+        let width = Solver::width(lanes.len());
+        let combination = Combination::new(
+            &trajectory.problem,
+            lanes.len(),
+            width,
+            rows.curvatures(),
+            parts,
+        );
+        let start = combination.start(rows.row_length());
+        let stepper = InRounds::new(threads, &rows.columns, combination, rounds.steps(), start);
+        Ok(Box::new(stepper))
+    }
+
+    fn answers(&self, classifiers: &[Classifier], trajectory: &Trajectory) -> Result<Answers> {
+        let mut rows = self.rows.held.distinct_rows(self.rows.data);
+        rows.retain(|&row| can_judge(trajectory.task, row));
+        let columns = trajectory.problem.columns;
+        Ok(Answers::of(classifiers, &trajectory.lanes, columns, &rows))
+    }
+}
+
+/// The bytes that one block of lanes needs.
+fn block_bytes(trajectory: &Trajectory) -> u64 {
+    let width = Solver::width(trajectory.lanes.len().min(MAX_LANES));
+    width as u64 * trajectory.problem.columns.max(1) as u64 * BYTES_A_WEIGHT
+}

@@ -1,0 +1,313 @@
+//! Every switch between algorithms, each with its reason. None goes by the threads, so every
+//! machine gets the same model.
+
+use irsmd_data::wording::{Setting, Wording};
+use irsmd_solver::lazy::{MAX_LANES, Solver};
+
+use super::choices::{Choices, Wish};
+use super::rules;
+use super::survey::Survey;
+use super::types::{MAX_PARTS, Shortlist};
+use crate::constants::TABLE;
+use crate::settings::{MirrorMap, Penalty, Sampling, Settings};
+
+/// The most weights in all parts of one machine together.
+const MAX_PART_WEIGHTS: usize = 1 << 28;
+/// Resuming repeats the round that was under way, so a part's share of one is kept this short.
+const MAX_PART_STEPS: f64 = 1e6;
+
+pub(crate) struct Layout {
+    pub map: MirrorMap,
+    pub(super) sampling: Sampling,
+    pub(super) shortlist: Option<Shortlist>,
+    pub(super) has_row_margins: bool,
+    pub(super) split: Option<Split>,
+    pub holding: Option<Holding>,
+    /// Whether a brief trial chooses ℓ₂.
+    pub has_trial: bool,
+    pub(super) choices: Choices,
+}
+
+/// A run of the default length, in parts and rounds.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Split {
+    pub parts: u32,
+    pub rounds: u32,
+}
+
+/// Which rows are held out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Holding {
+    pub one_in: u32,
+    /// If not, they join halfway.
+    pub is_for_good: bool,
+}
+
+impl Layout {
+    pub(super) fn decide(survey: &Survey, given: &Settings, wording: Wording) -> Self {
+        let mut decider = Decider {
+            survey,
+            given,
+            wording,
+            choices: Choices::default(),
+        };
+        let map = decider.map();
+        let sampling = decider.sampling();
+        let shortlist = decider.shortlist(sampling);
+        let has_shortlists = shortlist.is_some();
+        Self {
+            map,
+            sampling,
+            shortlist,
+            has_row_margins: decider.row_margins(map, has_shortlists),
+            split: decider.split(),
+            holding: decider.holding(has_shortlists),
+            has_trial: decider.trial(has_shortlists),
+            choices: decider.choices,
+        }
+    }
+}
+
+struct Decider<'a> {
+    survey: &'a Survey,
+    given: &'a Settings,
+    wording: Wording,
+    choices: Choices,
+}
+
+impl Decider<'_> {
+    fn is_given(&self, setting: Setting) -> String {
+        format!("{} is given", self.wording.name(setting))
+    }
+
+    /// A setting in the units of the columns asks for the paper's recursion on them as they are.
+    fn fixed_units(&self) -> Option<String> {
+        let setting = self.given.setting_in_units()?;
+        Some(self.is_given(setting))
+    }
+
+    /// What only a serial run on all rows can follow.
+    fn serial_setting(&self) -> Option<String> {
+        let is_sampled = self.given.penalty == Some(Penalty::Sampled);
+        let sampled =
+            is_sampled.then(|| format!("{} is sampled", self.wording.name(Setting::Penalty)));
+        self.fixed_units().or(sampled)
+    }
+
+    fn map(&mut self) -> MirrorMap {
+        const TOPIC: &str = "diagonal map";
+        if let Some(map) = self.given.mirror_map {
+            let outcome = if map == MirrorMap::Diagonal {
+                "on"
+            } else {
+                "off"
+            };
+            self.choices
+                .add(TOPIC, outcome, self.is_given(Setting::MirrorMap));
+            return map;
+        }
+        let wish = Wish::On("it learns rare and telling columns sooner".into());
+        if self.choices.gate(TOPIC, wish, self.fixed_units()) {
+            MirrorMap::Diagonal
+        } else {
+            MirrorMap::Euclidean
+        }
+    }
+
+    fn sampling(&mut self) -> Sampling {
+        let (sampling, reason) = if let Some(sampling) = self.given.sampling {
+            (sampling, self.is_given(Setting::Sampling))
+        } else if self.survey.bytes > self.survey.memory / 4 * 3 {
+            (Sampling::Blocks, "the data will not fit in memory".into())
+        } else if self.given.is_paper() {
+            (Sampling::Iid, "the schedule is the paper's".into())
+        } else {
+            (Sampling::Shuffle, "the data fits in memory".into())
+        };
+        self.choices.add("sampling", sampling.name(), reason);
+        sampling
+    }
+
+    fn shortlist(&mut self, sampling: Sampling) -> Option<Shortlist> {
+        let labels = self.survey.classifiers();
+        let wish = if self.survey.cluster.is_some() {
+            Wish::Off("the rows lie on a cluster".into())
+        } else if (labels as f64) < TABLE.least_shortlist_labels {
+            Wish::Off(format!(
+                "there are fewer than {} labels",
+                TABLE.least_shortlist_labels
+            ))
+        } else if self.survey.rows * (labels as f64) < TABLE.least_shortlist_work {
+            Wish::Off("there are few rows".into())
+        } else if self.given.no_shortlist {
+            Wish::Off(self.is_given(Setting::NoShortlist))
+        } else {
+            Wish::On(format!("there are {labels} labels"))
+        };
+        let obstacle = if self.given.patience.is_some() {
+            Some(self.is_given(Setting::Patience))
+        } else if sampling == Sampling::Blocks {
+            Some("rows are drawn by blocks".into())
+        } else {
+            self.serial_setting()
+        };
+        let blocks = labels.div_ceil(MAX_LANES) as f64;
+        self.choices
+            .gate("shortlists", wish, obstacle)
+            .then(|| Shortlist {
+                confusions: TABLE.confusions as u32,
+                one_in: (blocks / TABLE.sampled_blocks).ceil() as u32,
+            })
+    }
+
+    fn row_margins(&mut self, map: MirrorMap, has_shortlists: bool) -> bool {
+        let survey = self.survey;
+        let has_unit_norm = (survey.given_squared_norm - 1.0).abs() < TABLE.unit_norm_slack;
+        let wish = if survey.is_compact_text || has_unit_norm {
+            Wish::Off("the rows are divided by their length".into())
+        } else if survey.row_length() > TABLE.dense_share * survey.columns as f64 {
+            Wish::Off("the rows are dense".into())
+        } else if has_shortlists {
+            Wish::Off("a shortlist shows only some of a row's columns".into())
+        } else if !self.given.loss.unwrap_or_default().has_margin() {
+            Wish::Off("the loss has no margin".into())
+        } else {
+            Wish::On("the rows differ in length".into())
+        };
+        let obstacle = match (map, self.given.mirror_map) {
+            (MirrorMap::Diagonal, _) => None,
+            (_, Some(_)) => Some("the map is Euclidean".into()),
+            (_, None) => self.fixed_units(),
+        };
+        self.choices.gate("row margins", wish, obstacle)
+    }
+
+    fn split(&mut self) -> Option<Split> {
+        let survey = self.survey;
+        if let Some(cluster) = survey.cluster {
+            let default =
+                1.0 + (TABLE.cluster_rounds_a_root * f64::from(cluster.parts).sqrt()).ceil();
+            self.choices
+                .add("rounds", "on", "the rows lie on a cluster");
+            return Some(Split {
+                parts: cluster.parts,
+                rounds: cluster.rounds.unwrap_or(default as u32),
+            });
+        }
+        let mut split = None;
+        let wish = if survey.classifiers() > MAX_LANES {
+            Wish::Off("threads share out the labels".into())
+        } else if survey.is_out_of_scale {
+            Wish::Off("some columns are out of scale".into())
+        } else {
+            split = widest_split(survey);
+            match split {
+                Some(Split { parts, .. }) => Wish::On(format!("there is work for {parts} parts")),
+                None => Wish::Off("there is too little work for two parts".into()),
+            }
+        };
+        let is_on = self.choices.gate("rounds", wish, self.serial_setting());
+        split.filter(|_| is_on)
+    }
+
+    fn holding(&mut self, has_shortlists: bool) -> Option<Holding> {
+        const TOPIC: &str = "held rows";
+        let rows = self.survey.distinct_rows;
+        if self.given.patience.is_some()
+            && self.survey.valid.is_none()
+            && rows >= TABLE.least_held_rows
+        {
+            let one_in = judged_one_in(self.survey);
+            let reason = format!(
+                "{} needs rows to judge by",
+                self.wording.name(Setting::Patience)
+            );
+            self.choices
+                .add(TOPIC, format!("one in {one_in}, for the whole run"), reason);
+            return Some(Holding {
+                one_in,
+                is_for_good: true,
+            });
+        }
+        if self.given.no_calibration {
+            self.choices
+                .add(TOPIC, "off", self.is_given(Setting::NoCalibration));
+            return None;
+        }
+
+        // Blocks and a cluster's parts have no step at which all labels could be scored.
+        let can_join = !has_shortlists && self.survey.cluster.is_none();
+        let mut wanted = rows / TABLE.spared_one_in;
+        if can_join {
+            let of_small_data = (rows / TABLE.densest_holdout).min(TABLE.enough_held_rows);
+            wanted = (rows / TABLE.held_one_in).max(of_small_data);
+        }
+        let affordable = TABLE.most_held_scores / self.survey.classifiers() as f64;
+        let wanted = wanted.min(TABLE.most_held_rows).min(affordable);
+        if wanted < TABLE.least_held_rows {
+            self.choices
+                .add(TOPIC, "off", "there are too few distinct rows");
+            return None;
+        }
+        if self.given.is_paper() {
+            // The paper's algorithm draws from all rows at every step.
+            self.choices.turn_off(TOPIC, self.is_given(Setting::Gamma0));
+            return None;
+        }
+        let one_in = (rows / wanted).round();
+        let is_for_good = one_in >= TABLE.spared_one_in;
+        let (time, reason) = if is_for_good {
+            ("for the whole run", "so few are not missed")
+        } else {
+            ("until halfway", "the model should learn from them too")
+        };
+        self.choices
+            .add(TOPIC, format!("one in {one_in}, {time}"), reason);
+        Some(Holding {
+            one_in: one_in as u32,
+            is_for_good,
+        })
+    }
+
+    fn trial(&mut self, has_shortlists: bool) -> bool {
+        let survey = self.survey;
+        let is_large = survey.entries > TABLE.most_trial_entries;
+        let wish = if is_large || has_shortlists || survey.cluster.is_some() {
+            Wish::Off("it would take time on so much data".into())
+        } else if survey.distinct_rows < TABLE.least_trial_rows {
+            Wish::Off("there are too few rows to judge by".into())
+        } else {
+            Wish::On("no count of the data tells how noisy its labels are".into())
+        };
+        self.choices.gate("brief trial", wish, self.fixed_units())
+    }
+}
+
+/// A trial and patience hold out one row in so many.
+pub(super) fn judged_one_in(survey: &Survey) -> u32 {
+    (survey.distinct_rows / TABLE.most_judged_rows).max(TABLE.judged_one_in) as u32
+}
+
+/// The most parts that each have enough to do in a round.
+fn widest_split(survey: &Survey) -> Option<Split> {
+    if survey.rows < TABLE.least_round_rows {
+        return None;
+    }
+    let steps = rules::epochs(survey) * survey.epoch();
+    let least_entries = TABLE.round_entries_a_column * survey.columns as f64;
+    let least_steps = least_entries.max(TABLE.least_round_entries) / survey.row_length();
+    let weights = Solver::width(survey.classifiers()) * survey.columns;
+    let mut parts = MAX_PARTS;
+    while parts > 1 {
+        let own_steps = steps / f64::from(parts);
+        // In pairs, so that the middle of the run is the end of a round.
+        let pairs = (TABLE.rounds_a_root * f64::from(parts).sqrt() / 2.0).round();
+        if own_steps >= 2.0 * pairs * least_steps && parts as usize * weights <= MAX_PART_WEIGHTS {
+            let short_pairs = (own_steps / 2.0 / MAX_PART_STEPS.max(least_steps)).floor();
+            let rounds = 2 * pairs.max(short_pairs) as u32;
+            return Some(Split { parts, rounds });
+        }
+        parts /= 2;
+    }
+    None
+}

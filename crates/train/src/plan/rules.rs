@@ -1,0 +1,91 @@
+//! The default numbers, as smooth functions of the data. They do not depend on its units.
+
+use irsmd_model::Task;
+use irsmd_solver::Loss;
+use irsmd_solver::lazy::MAX_LANES;
+
+use super::survey::Survey;
+use crate::constants::TABLE;
+
+/// The default length. Little work is lengthened, but never past that of more work.
+pub(super) fn epochs(survey: &Survey) -> f64 {
+    let (epochs, least_work) = if survey.task.is_binary() {
+        (TABLE.two_class_epochs, TABLE.two_class_least_work)
+    } else {
+        (TABLE.epochs, TABLE.least_work)
+    };
+    let blocks = survey.classifiers().div_ceil(MAX_LANES) as f64;
+    let work = survey.epoch() * (survey.row_length() + TABLE.work_of_a_draw) * blocks;
+    let on_a_cluster = 1.0 + TABLE.crowd_length * crowd(survey).unwrap_or(0.0);
+    (epochs * on_a_cluster).max((least_work / work).sqrt())
+}
+
+/// `γ·ρ²`
+pub(super) fn step(survey: &Survey, loss: Loss, has_shortlists: bool) -> f64 {
+    let mut step = TABLE.step;
+    if let Some(crowd) = crowd(survey) {
+        step *= TABLE.crowd_step * crowd;
+    }
+    let columns_a_step = survey.columns as f64 / (epochs(survey) * survey.epoch());
+    step = step.min(TABLE.few_column_step * columns_a_step.sqrt());
+    if loss == Loss::Logistic {
+        step *= TABLE.logistic_step;
+    }
+    if has_shortlists {
+        step *= TABLE.shortlist_step;
+    }
+    step
+}
+
+/// `λ·n/ρ` and `λ·μ·n/ρ²`
+pub(super) fn penalties(survey: &Survey, loss: Loss) -> (f64, f64) {
+    let l2 = TABLE.l2 * (2.0 / survey.classes()).powf(TABLE.l2_power);
+    let of_the_loss = match loss {
+        Loss::Logistic => TABLE.logistic_penalty,
+        _ => 1.0,
+    };
+    (l1(survey) * of_the_loss, l2 * of_the_loss)
+}
+
+/// Few rows cannot show which columns matter.
+fn l1(survey: &Survey) -> f64 {
+    if matches!(survey.task, Task::Multilabel { .. }) {
+        return TABLE.multilabel_l1;
+    }
+    let (many_rows, power, least) = if survey.is_compact_text {
+        (TABLE.text_l1_rows, TABLE.text_l1_power, TABLE.least_text_l1)
+    } else {
+        (TABLE.l1_rows, 0.5, TABLE.least_l1)
+    };
+    let share = (survey.weighted_rows / survey.classes() / many_rows).min(1.0);
+    (TABLE.l1 * share.powf(power)).max(least)
+}
+
+/// The intercept's rate over `ρ²`.
+pub(super) fn intercept_rate(survey: &Survey) -> f64 {
+    TABLE.intercept_rate.max(1.0 / survey.columns as f64)
+}
+
+/// The share of the squared importance that pruning drops.
+pub(super) fn tail(survey: &Survey) -> f64 {
+    TABLE.tail + TABLE.tail_an_l1 * l1(survey)
+}
+
+/// Long texts in many classes would spend most weights on the last fraction of a point.
+pub(super) fn weight_budget(survey: &Survey) -> Option<usize> {
+    let budget = TABLE.budget_a_row * survey.classes().ln() * survey.weighted_rows;
+    survey
+        .is_compact_text
+        .then_some(budget.max(TABLE.least_budget) as usize)
+}
+
+/// From 0 to 1, for the parts of a cluster.
+fn crowd(survey: &Survey) -> Option<f64> {
+    let parts = survey.cluster?.full_parts;
+    Some((parts / TABLE.crowd).sqrt().min(1.0))
+}
+
+/// To three digits, so that a printed setting is the exact one.
+pub(super) fn rounded(number: f64) -> f64 {
+    format!("{number:.2e}").parse().unwrap_or(number)
+}

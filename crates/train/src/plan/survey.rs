@@ -1,0 +1,94 @@
+//! All that a plan knows of the data. These are counts, so a cluster can add them up.
+
+use irsmd_data::{Weighting, memory};
+use irsmd_model::Task;
+
+use crate::rows::{Source, is_out_of_scale};
+
+#[derive(Clone)]
+pub(crate) struct Survey {
+    pub fingerprint: u64,
+    pub task: Task,
+    /// The model's.
+    pub labels: Vec<String>,
+    /// For each classifier, the data's number of its label, and the rows that have it.
+    pub detected: Vec<(u32, u64)>,
+    pub rows: f64,
+    /// Without copies.
+    pub distinct_rows: f64,
+    /// `n`: the rows, with heavy ones counted as their copies.
+    pub weighted_rows: f64,
+    /// The draws in an epoch, if the rows' weights differ.
+    pub draws: Option<u32>,
+    pub columns: usize,
+    pub entries: f64,
+    /// The mean squared norm of the rows as they are given.
+    pub given_squared_norm: f64,
+    pub is_compact_text: bool,
+    /// Whether a few columns would drown the rest.
+    pub is_out_of_scale: bool,
+    /// Of the data, and of the machine.
+    pub bytes: u64,
+    pub memory: u64,
+    /// The fingerprint of the validation rows, if there are any.
+    pub valid: Option<u64>,
+    /// None on one machine.
+    pub cluster: Option<ClusterShape>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct ClusterShape {
+    pub parts: u32,
+    /// Unequal parts count as so many of the largest.
+    pub full_parts: f64,
+    /// If the user gave their number.
+    pub rounds: Option<u32>,
+}
+
+impl Survey {
+    pub(crate) fn of(source: &Source<'_>, valid: Option<u64>) -> Self {
+        let data = source.data;
+        let rows = data.rows() as f64;
+        let with_rows = |&label: &u32| (label, data.label_rows()[label as usize]);
+        let square = |&norm: &f32| f64::from(norm).powi(2);
+        let weights = source.weights.as_ref();
+        Self {
+            fingerprint: data.fingerprint(),
+            task: source.targets.task,
+            labels: source.targets.names.clone(),
+            detected: source.targets.detected.iter().map(with_rows).collect(),
+            rows,
+            distinct_rows: source.keys.distinct_rows() as f64,
+            weighted_rows: weights.map_or(rows, |weights| weights.rows),
+            draws: weights.map(|weights| weights.draws),
+            columns: data.features().names.len(),
+            entries: data.nonzeros() as f64,
+            given_squared_norm: data.column_norms().iter().map(square).sum::<f64>() / rows,
+            is_compact_text: data.features().recipe.weighting == Weighting::Compact,
+            is_out_of_scale: is_out_of_scale(data),
+            bytes: data.bytes().len() as u64,
+            memory: memory::limit(),
+            valid,
+            cluster: None,
+        }
+    }
+
+    pub(super) fn classifiers(&self) -> usize {
+        self.detected.len()
+    }
+
+    /// `K`
+    pub(super) fn classes(&self) -> f64 {
+        self.classifiers().max(2) as f64
+    }
+
+    /// The steps in an epoch.
+    pub(super) fn epoch(&self) -> f64 {
+        self.draws.map_or(self.rows, f64::from)
+    }
+
+    /// The mean number of entries in a row.
+    pub(crate) fn row_length(&self) -> f64 {
+        self.entries / self.rows
+    }
+}

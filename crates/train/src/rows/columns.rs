@@ -1,0 +1,52 @@
+//! The columns under their scales: between the solver's weights and the model's.
+
+use irsmd_model::{Classifier, prune};
+use irsmd_solver::lazy::Weights;
+
+pub(crate) struct ScaledColumns {
+    /// What each column is multiplied by; empty if none is.
+    pub scales: Vec<f32>,
+    /// Of the scaled columns. Weights are ranked by them.
+    pub norms: Vec<f32>,
+}
+
+impl ScaledColumns {
+    /// For columns that have these `norms` before they are scaled.
+    pub(crate) fn new(scales: Vec<f32>, mut norms: Vec<f32>) -> Self {
+        for (norm, scale) in norms.iter_mut().zip(&scales) {
+            *norm *= scale;
+        }
+        Self { scales, norms }
+    }
+
+    pub(crate) fn scale(&self, column: u32) -> f32 {
+        self.scales.get(column as usize).copied().unwrap_or(1.0)
+    }
+
+    /// The solver's `average` without its `tail`, for the original rows.
+    pub(crate) fn pruned(&self, average: &Weights, tail: f64) -> Classifier {
+        let mut kept = prune::drop_tail(average, &self.norms, tail);
+        // A column that is not used still holds the weight at which it started.
+        if self.scales.contains(&0.0) {
+            let is_used = |&(column, _): &(u32, f32)| self.scale(column) != 0.0;
+            (kept.columns, kept.weights) = kept.entries().filter(is_used).unzip();
+        }
+        for (weight, &column) in kept.weights.iter_mut().zip(&kept.columns) {
+            *weight *= self.scale(column);
+        }
+        kept
+    }
+
+    /// The weights of `classifier`, as the solver holds them.
+    pub(crate) fn scaled(&self, classifier: &Classifier) -> impl Iterator<Item = (u32, f32)> {
+        let scaled = |(column, weight)| (column, weight / self.scale(column));
+        classifier.entries().map(scaled)
+    }
+
+    /// Keeps the `count` most important weights of all `classifiers` together.
+    pub(crate) fn keep_largest(&self, classifiers: &mut [Classifier], count: usize) {
+        let unscaled = |(norm, column)| norm / self.scale(column);
+        let norms: Vec<f32> = self.norms.iter().zip(0..).map(unscaled).collect();
+        prune::keep_largest(classifiers, &norms, count);
+    }
+}

@@ -1,0 +1,213 @@
+//! The rows as the solver sees them: each column times its scale, heavy rows drawn more often, and
+//! some rows held out.
+
+use std::sync::OnceLock;
+
+use irsmd_data::Dataset;
+use irsmd_solver::lazy::scaled_value;
+
+use super::balancing::{balancing_scales, tamed_norms};
+use super::columns::ScaledColumns;
+use super::evidence::evidence;
+use super::holdout::HeldRows;
+use super::keys::RowKeys;
+use super::mirror_map::{Columns, map_scales};
+use super::targets::Targets;
+use super::weights::RowWeights;
+use crate::fault::{Fault, Result};
+use crate::settings::{MirrorMap, Settings};
+
+/// So many rows show their mean squared norm.
+const SAMPLED_ROWS: usize = 2048;
+
+/// What all runs on one data set have in common.
+pub(crate) struct Source<'a> {
+    pub data: &'a Dataset,
+    pub targets: Targets,
+    /// None if rows are drawn alike.
+    pub weights: Option<RowWeights>,
+    pub keys: RowKeys,
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn of(data: &'a Dataset, given: &Settings) -> Result<Self> {
+        let targets = Targets::of(data, given)?;
+        if data.nonzeros() == 0 {
+            return Err(Fault::NoFeatures);
+        }
+        let weights = RowWeights::of(data, &targets, given.class_weight.as_ref())?;
+        Ok(Self {
+            data,
+            targets,
+            weights: weights.filter(|weights| !weights.are_even),
+            keys: RowKeys::of(data),
+        })
+    }
+
+    /// The scale of each column, in which the labels of the `held` rows play no part. Empty if
+    /// the columns stay as they are.
+    pub(crate) fn scales(&self, map: MirrorMap, held: &HeldRows) -> Vec<f32> {
+        let data = self.data;
+        let balancing = balancing_scales(data);
+        if map == MirrorMap::Euclidean {
+            return balancing;
+        }
+        let _span = tracing::info_span!("mirror map").entered();
+        let balanced = Columns {
+            features: data.features(),
+            all_rows: data.rows() as f32,
+            rows: data.column_rows(),
+            balanced: &scaled_columns(data, balancing),
+        };
+        map_scales(&balanced, evidence(data, &self.targets, held))
+    }
+
+    pub(crate) fn scaled(&self, scales: Vec<f32>, held: HeldRows) -> ScaledData<'_> {
+        ScaledData::new(self.data, scales, self.weights.as_ref(), held)
+    }
+
+    /// The `rows`, with other ones `held`. A column that they do not use stays unused.
+    pub(crate) fn holding(
+        &self,
+        held: HeldRows,
+        rows: &ScaledData<'_>,
+        map: MirrorMap,
+    ) -> ScaledData<'_> {
+        let mut scales = rows.columns.scales.clone();
+        if map == MirrorMap::Diagonal {
+            for (scale, fair) in scales.iter_mut().zip(self.scales(map, &held)) {
+                *scale = if *scale == 0.0 { 0.0 } else { fair };
+            }
+        }
+        self.scaled(scales, held)
+    }
+}
+
+fn scaled_columns(data: &Dataset, scales: Vec<f32>) -> ScaledColumns {
+    let norms = if scales.is_empty() {
+        data.column_norms().to_vec()
+    } else {
+        tamed_norms(data)
+    };
+    ScaledColumns::new(scales, norms)
+}
+
+pub(crate) struct ScaledData<'a> {
+    pub data: &'a Dataset,
+    pub columns: ScaledColumns,
+    /// None if rows are drawn alike.
+    pub weights: Option<&'a RowWeights>,
+    pub held: HeldRows,
+    penalty_shares: OnceLock<Vec<f32>>,
+}
+
+impl<'a> ScaledData<'a> {
+    pub(crate) fn new(
+        data: &'a Dataset,
+        scales: Vec<f32>,
+        weights: Option<&'a RowWeights>,
+        held: HeldRows,
+    ) -> Self {
+        Self {
+            data,
+            columns: scaled_columns(data, scales),
+            weights,
+            held,
+            penalty_shares: OnceLock::new(),
+        }
+    }
+
+    /// These rows with the scale 0 in each column that is not used.
+    pub(crate) fn only(&self, is_used: &[bool]) -> Self {
+        let scale = |(&is_used, column)| {
+            if is_used {
+                self.columns.scale(column)
+            } else {
+                0.0
+            }
+        };
+        let scales = is_used.iter().zip(0..).map(scale).collect();
+        Self::new(self.data, scales, self.weights, self.held.clone())
+    }
+
+    /// The mean number of entries in a row.
+    pub(crate) fn row_length(&self) -> f64 {
+        self.data.nonzeros() as f64 / self.data.rows() as f64
+    }
+
+    /// For each column, `n / rows with it`, which makes the mean of the sampled penalty the whole
+    /// penalty.
+    pub(crate) fn penalty_shares(&self) -> &[f32] {
+        self.penalty_shares.get_or_init(|| {
+            let rows = self.data.rows() as f32;
+            self.data
+                .column_rows()
+                .iter()
+                .map(|&own| rows / own.max(1) as f32)
+                .collect()
+        })
+    }
+
+    /// For each column, the mean of its squared entry over the drawn rows.
+    pub(crate) fn curvatures(&self) -> Vec<f32> {
+        let Some(weights) = &self.weights else {
+            let share = 1.0 / self.data.rows() as f32;
+            return self
+                .columns
+                .norms
+                .iter()
+                .map(|norm| norm * share * norm)
+                .collect();
+        };
+        let mut sums = vec![0.0; self.columns.norms.len()];
+        for (row, count) in self.data.iter().zip(weights.counts()) {
+            for (column, value) in row.entries() {
+                sums[column as usize] +=
+                    count * f64::from(value * self.columns.scale(column)).powi(2);
+            }
+        }
+        sums.iter()
+            .map(|sum| (sum / f64::from(weights.draws)) as f32)
+            .collect()
+    }
+
+    /// `ρ²`: the mean squared norm of a row.
+    pub(crate) fn mean_squared_norm(&self) -> f64 {
+        let mean = if self.data.has_values() {
+            self.sampled_squared_norm()
+        } else {
+            // 0/1 rows have no wild entries.
+            let squares: f64 = self
+                .columns
+                .norms
+                .iter()
+                .map(|&norm| f64::from(norm).powi(2))
+                .sum();
+            squares / self.data.rows() as f64
+        };
+        if mean > 0.0 { mean } else { 1.0 }
+    }
+
+    /// From a sample of the rows, in which the largest hundredth is cut down to size.
+    fn sampled_squared_norm(&self) -> f64 {
+        let index = self.data.index();
+        let stride = self.data.rows().div_ceil(SAMPLED_ROWS);
+        let mut squares = Vec::new();
+        for row in (0..self.data.rows()).step_by(stride) {
+            let mut sum = 0.0;
+            for (column, value) in index.row(row).entries() {
+                sum += f64::from(scaled_value(value, self.columns.scale(column))).powi(2);
+            }
+            if sum > 0.0 {
+                squares.push(sum);
+            }
+        }
+        if squares.is_empty() {
+            return 0.0;
+        }
+        let cut = squares.len().saturating_sub(2 + squares.len() / 100);
+        let cap = 4.0 * *squares.select_nth_unstable_by(cut, f64::total_cmp).1;
+        let total: f64 = squares.iter().map(|square| square.min(cap)).sum();
+        total / self.data.rows().div_ceil(stride) as f64
+    }
+}

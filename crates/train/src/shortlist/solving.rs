@@ -1,0 +1,127 @@
+//! Runs the lazy solver on a block's gathered rows, and prunes the result.
+
+use irsmd_model::{Classifier, prune};
+use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver};
+use irsmd_solver::{Loss, Order, Sampler, Stream};
+
+use super::blocks::Blocks;
+use super::gathering::Gathered;
+use crate::constants::TABLE;
+use crate::fault::{Fault, Result};
+
+impl Blocks<'_> {
+    pub(super) fn train(
+        &self,
+        block: usize,
+        gathered: &Gathered,
+        isa: Isa,
+    ) -> Result<Vec<Classifier>> {
+        let rows = gathered.rows.view().iter();
+        let examples: Vec<Example<'_>> = rows
+            .map(|row| Example::new(row.columns, row.values, row.labels, row.weight))
+            .collect();
+        let epoch = self
+            .leg
+            .trajectory
+            .draws
+            .map_or(self.scaled.data.rows() as f64, f64::from);
+        let share = examples.len().max(1) as f64 / epoch;
+        let mut solver = self.solver(block, gathered, share, isa)?;
+
+        if !examples.is_empty() {
+            let steps = (self.leg.steps as f64 * share).ceil() as u64;
+            let seed = self.leg.trajectory.seed.wrapping_add((block as u64) << 32);
+            let order = if self.leg.trajectory.order == Order::Iid {
+                Order::Iid
+            } else {
+                Order::Shuffle
+            };
+            let mut sampler = Sampler::new(examples.len() as u32, order, seed, Stream::Loss, 0);
+            let mut drawn = Vec::new();
+            while solver.step() < steps {
+                let numbers = sampler.take((steps - solver.step()).min(4096) as usize);
+                drawn.clear();
+                drawn.extend(numbers.iter().map(|&number| examples[number as usize]));
+                solver.advance(&drawn, &[]);
+            }
+        }
+        if !solver.is_finite() {
+            return Err(Fault::not_finite(self.leg.steps));
+        }
+        Ok(self.pruned(&solver, gathered))
+    }
+
+    /// The solver of a block whose rows are a `share` of all.
+    fn solver(
+        &self,
+        block: usize,
+        gathered: &Gathered,
+        share: f64,
+        isa: Isa,
+    ) -> Result<Solver<'static>> {
+        // The loss is summed over fewer rows, in fewer steps, against the same penalty.
+        let mut problem = Problem {
+            columns: gathered.columns.len(),
+            ..self.leg.trajectory.problem.clone()
+        };
+        let schedule = &mut problem.schedule;
+        schedule.offset = (schedule.offset * share).max(1.0);
+        schedule.lambda0 = (schedule.lambda0 / share).min(1.0 / (schedule.gamma0 * problem.mu));
+
+        let own_lanes = self.lanes_of(block);
+        let lanes: Vec<Lane> = own_lanes
+            .iter()
+            .map(|&lane| self.leg.trajectory.lanes[lane as usize])
+            .collect();
+        let mut solver = Solver::new(&problem, &lanes, &[], isa).map_err(Fault::NoMemory)?;
+        let support = self.leg.support;
+        if support.is_some() {
+            solver.freeze();
+        }
+        for (at, &lane) in own_lanes.iter().enumerate() {
+            match support {
+                Some(support) => {
+                    let start = &support[lane as usize];
+                    let local = |(column, weight)| (gathered.own_number[column as usize], weight);
+                    let weights = self.scaled.columns.scaled(start).map(local);
+                    solver.start_from(at, weights, start.intercept);
+                }
+                // Nearly every row is a negative one, so the intercept starts where that leaves it.
+                None if problem.intercept_rate > 0.0 => {
+                    let intercept = if problem.loss == Loss::Logistic {
+                        TABLE.logistic_first_intercept as f32
+                    } else {
+                        -1.0
+                    };
+                    solver.start_from(at, std::iter::empty(), intercept);
+                }
+                None => {}
+            }
+        }
+        Ok(solver)
+    }
+
+    /// The solver's averages without their tails, for the original rows.
+    fn pruned(&self, solver: &Solver<'_>, gathered: &Gathered) -> Vec<Classifier> {
+        let norm = |&column: &u32| self.scaled.columns.norms[column as usize];
+        let norms: Vec<f32> = gathered.columns.iter().map(norm).collect();
+        let averages = solver.average();
+        let mut classifiers: Vec<Classifier> = averages
+            .iter()
+            .map(|dense| prune::drop_tail(dense, &norms, self.leg.tail))
+            .collect();
+        if let Some(budget) = self.leg.budget {
+            let share = gathered.own_rows as f64 / self.scaled.data.rows() as f64;
+            prune::keep_largest(&mut classifiers, &norms, (budget as f64 * share) as usize);
+        }
+        for classifier in &mut classifiers {
+            for (column, weight) in classifier.columns.iter_mut().zip(&mut classifier.weights) {
+                *weight *= gathered.scales[*column as usize];
+                *column = gathered.columns[*column as usize];
+            }
+            classifier.columns.shrink_to_fit();
+            classifier.weights.shrink_to_fit();
+        }
+        classifiers
+    }
+}

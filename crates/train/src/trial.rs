@@ -1,0 +1,363 @@
+//! The one trial: candidates run as the model will, and are judged on rows that they have not seen.
+//!
+//! A default run on small data has a brief round of it, for ℓ₂. Tuning goes on from there with
+//! whole runs. The holder stays, unless a candidate is better beyond chance.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use irsmd_data::{Dataset, NO_COLUMN, Renumbered, Row, RowsBuf};
+use irsmd_model::Task;
+use irsmd_solver::lazy::MAX_LANES;
+use rayon::prelude::*;
+
+use crate::constants::TABLE;
+use crate::events::Reporter;
+use crate::fault::Result;
+use crate::finish::fit;
+use crate::machine::{Hardware, Machine};
+use crate::plan::{Choice, Plan, Planner, Variation};
+use crate::rows::{Answers, HeldRows, ScaledData, Source, can_judge};
+use crate::settings::Settings;
+use crate::terms::{TermChoice, term_choices};
+
+/// The first share of the rows that may judge. The ones before it may be held for the estimate.
+const FIRST_SHARE: u32 = 2;
+
+pub(crate) struct Trial<'a, 'o> {
+    pub source: &'a Source<'a>,
+    pub rows: &'a ScaledData<'a>,
+    pub planner: &'a Planner<'a>,
+    pub hardware: Hardware,
+    pub reporter: &'a Reporter<'o>,
+}
+
+pub(crate) struct Winner {
+    pub variation: Variation,
+    /// None if every column is used.
+    pub terms: Option<TermChoice>,
+    /// None if there was no trial.
+    pub choice: Option<Choice>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Candidate {
+    variation: Variation,
+    /// Its place among the choices of terms, if there are any.
+    terms: usize,
+}
+
+/// What a candidate made of the judging rows.
+#[derive(Clone)]
+struct Showing {
+    candidate: Candidate,
+    /// The log loss of each row. It is smoother than the accuracy.
+    losses: Vec<f64>,
+    /// Zero in a brief run, which may lack labels.
+    wrong_labels: usize,
+}
+
+/// The rows on which candidates are trained, and the ones that judge them.
+struct Bench<'a> {
+    rows: ScaledData<'a>,
+    judges: Vec<Row<'a>>,
+    terms: &'a [TermChoice],
+}
+
+impl Trial<'_, '_> {
+    /// Tuning is judged on the `valid` rows, if there are any.
+    pub(crate) fn run(&self, valid: Option<&Dataset>) -> Result<Winner> {
+        let is_tuned = self.planner.given.tune;
+        let mut holder = Candidate {
+            variation: Variation::NONE,
+            terms: 0,
+        };
+        let terms = if is_tuned {
+            term_choices(self.source.data)
+        } else {
+            Vec::new()
+        };
+        let mut choice = None;
+        if self.planner.layout.has_trial {
+            let _stage = self.reporter.stage("tuning", tracing::info_span!("tuning"));
+            let bench = self.bench(None, &terms);
+            holder = self.match_l2_to_noise(holder, &bench)?;
+            let outcome = format!("{} times the default", holder.variation.l2);
+            choice = Some(Choice::new("ℓ₂", outcome, bench.reason()));
+        }
+        if is_tuned {
+            let _stage = self.reporter.stage("tuning", tracing::info_span!("tuning"));
+            let valid = valid.filter(|valid| valid.rows() > 0);
+            let valid = valid.map(|valid| translated(valid, self.source.data));
+            let bench = self.bench(valid.as_ref(), &terms);
+            holder = self.tune(holder, &bench)?;
+            choice = Some(Choice::new(
+                "tuning",
+                holder.in_words(&terms),
+                bench.reason(),
+            ));
+        }
+        Ok(Winner {
+            variation: holder.variation,
+            terms: terms.into_iter().nth(holder.terms),
+            choice,
+        })
+    }
+
+    fn bench<'b>(&'b self, valid: Option<&'b RowsBuf>, terms: &'b [TermChoice]) -> Bench<'b> {
+        let source = self.source;
+        let mut held = HeldRows::default();
+        let mut judges: Vec<Row<'_>> = match valid {
+            Some(rows) => rows.view().iter().collect(),
+            None => {
+                let share = source
+                    .keys
+                    .typical_share(FIRST_SHARE, self.planner.judged_one_in());
+                held = HeldRows::in_share(share, &source.keys);
+                held.distinct_rows(source.data)
+            }
+        };
+        judges.retain(|&row| can_judge(source.targets.task, row));
+        let affordable = TABLE.most_held_scores as usize / source.targets.detected.len();
+        let stride = judges.len().div_ceil(affordable.max(1)).max(1);
+        Bench {
+            rows: source.holding(held, self.rows, self.planner.layout.map),
+            judges: judges.into_iter().step_by(stride).collect(),
+            terms,
+        }
+    }
+
+    /// The noisier the labels, the more ℓ₂ they need.
+    fn match_l2_to_noise(&self, holder: Candidate, bench: &Bench<'_>) -> Result<Candidate> {
+        if bench.judges.is_empty() {
+            return Ok(holder);
+        }
+        let stride = TABLE.l2_stride;
+        let factors = [1.0, 1.0 / stride, stride, stride * stride];
+        let candidates = factors.map(|factor| holder.varied(|own| own.l2 *= factor));
+        let run = |&candidate: &Candidate| self.show(candidate, true, bench);
+        let mut showings: Vec<Showing> = candidates.par_iter().map(run).collect::<Result<_>>()?;
+        let first = showings.remove(0);
+        Ok(winner(first, showings).candidate)
+    }
+
+    /// Takes one question after another, each from the winner of the one before.
+    fn tune(&self, holder: Candidate, bench: &Bench<'_>) -> Result<Candidate> {
+        if bench.judges.is_empty() {
+            return Ok(holder);
+        }
+        let challenge = |holder: Showing, candidates: Vec<Candidate>| -> Result<Showing> {
+            let run = |candidate| self.show(candidate, false, bench);
+            let showings = candidates.into_iter().map(run).collect::<Result<_>>()?;
+            Ok(winner(holder, showings))
+        };
+        let mut best = self.show(holder, false, bench)?;
+
+        let with_terms = |terms| Candidate { terms, ..holder };
+        best = challenge(best, (1..bench.terms.len()).map(with_terms).collect())?;
+
+        let thorough = best.candidate.varied(|own| own.is_thorough = true);
+        let with_l1 = |factor| thorough.varied(|own| own.l1 *= factor);
+        let stride = TABLE.l1_stride;
+        let factors = [1.0, 1.0 / stride, 1.0 / stride / stride, stride];
+        best = challenge(best, factors.map(with_l1).into())?;
+
+        let holder = best.candidate;
+        let with_l2 = |factor| holder.varied(|own| own.l2 *= factor);
+        let stride = TABLE.l2_stride;
+        let factors = [1.0 / stride, stride, stride * stride];
+        Ok(challenge(best, factors.map(with_l2).into())?.candidate)
+    }
+
+    fn show(&self, candidate: Candidate, is_brief: bool, bench: &Bench<'_>) -> Result<Showing> {
+        let chosen = bench.terms.get(candidate.terms);
+        let with_terms = chosen.map(|terms| bench.rows.only(&terms.is_used));
+        let machine = Machine {
+            rows: with_terms.as_ref().unwrap_or(&bench.rows),
+            hardware: self.hardware,
+        };
+        let plan = self.plan(candidate.variation, is_brief, machine.rows)?;
+        let classifiers = fit(&machine, &plan, self.reporter)?;
+
+        let trajectory = &plan.trajectory;
+        let problem = &trajectory.problem;
+        let answers = Answers::of(
+            &classifiers,
+            &trajectory.lanes,
+            problem.columns,
+            &bench.judges,
+        );
+        let mut wrong_labels = 0;
+        if !is_brief {
+            wrong_labels = answers
+                .marks(trajectory.task, &trajectory.thresholds)
+                .wrong_labels;
+        }
+        let losses = answers.log_losses(trajectory.task, problem.loss);
+        let loss = losses.iter().sum::<f64>() / losses.len() as f64;
+        tracing::debug!(?candidate.variation, candidate.terms, loss, wrong_labels, "a candidate");
+        Ok(Showing {
+            candidate,
+            losses,
+            wrong_labels,
+        })
+    }
+
+    /// The length that was asked for plays no part, so that a longer run extends a shorter one.
+    fn plan(
+        &self,
+        mut variation: Variation,
+        is_brief: bool,
+        rows: &ScaledData<'_>,
+    ) -> Result<Plan> {
+        let given = Settings {
+            strength: None,
+            ..self.planner.given.clone()
+        };
+        if is_brief {
+            variation.length = TABLE.trial_length;
+        }
+        let mut plan = self
+            .planner
+            .with(&given)
+            .plan(None, rows.mean_squared_norm(), variation)?;
+        plan.steps = plan.trajectory.default_steps;
+        if is_brief {
+            plan.keep_all = false;
+            plan.max_weights = None;
+            keep_one_block(&mut plan, self.source.data);
+        }
+        Ok(plan)
+    }
+}
+
+/// Of more labels than a block holds, takes some from all over the commoner half, which has most
+/// of the rows. Each is then judged by itself.
+fn keep_one_block(plan: &mut Plan, data: &Dataset) {
+    let trajectory = &mut plan.trajectory;
+    let mut lanes = trajectory.lanes.clone();
+    if lanes.len() <= MAX_LANES {
+        return;
+    }
+    lanes.sort_by_key(|lane| Reverse(data.label_rows()[lane.label as usize]));
+    let stride = lanes.len().div_ceil(2 * MAX_LANES);
+    trajectory.lanes = lanes.into_iter().step_by(stride).take(MAX_LANES).collect();
+    trajectory.task = Task::Multilabel {
+        at_least_one: false,
+    };
+    trajectory.weight_budget = None;
+}
+
+/// Of the `challengers` that beat the `holder`, the one with the least loss; or else the holder.
+fn winner(holder: Showing, mut challengers: Vec<Showing>) -> Showing {
+    challengers.retain(|challenger| challenger.beats(&holder));
+    let loss = |showing: &Showing| showing.losses.iter().sum::<f64>();
+    let best = challengers
+        .into_iter()
+        .min_by(|left, right| loss(left).total_cmp(&loss(right)));
+    best.unwrap_or(holder)
+}
+
+impl Showing {
+    /// By more than the standard error of the rows' gains, and with no more mistakes.
+    fn beats(&self, other: &Self) -> bool {
+        let gains = || {
+            other
+                .losses
+                .iter()
+                .zip(&self.losses)
+                .map(|(theirs, ours)| theirs - ours)
+        };
+        let gain: f64 = gains().sum();
+        let squares: f64 = gains().map(|gain| gain * gain).sum();
+        gain > squares.sqrt() && self.wrong_labels <= other.wrong_labels
+    }
+}
+
+impl Candidate {
+    fn varied(mut self, change: impl FnOnce(&mut Variation)) -> Self {
+        change(&mut self.variation);
+        self
+    }
+
+    fn in_words(self, terms: &[TermChoice]) -> String {
+        let Variation {
+            l1,
+            l2,
+            is_thorough,
+            ..
+        } = self.variation;
+        let run = if is_thorough {
+            "a longer run that prunes less"
+        } else {
+            "the default length and pruning"
+        };
+        let mut words = format!("{l1} times the default ℓ₁; {l2} times its ℓ₂; {run}");
+        if let Some(terms) = terms.get(self.terms) {
+            words += &format!("; {}", terms.name);
+        }
+        words
+    }
+}
+
+impl Bench<'_> {
+    fn reason(&self) -> String {
+        format!(
+            "nothing did clearly better on {} held-out rows",
+            self.judges.len()
+        )
+    }
+}
+
+/// The rows of `valid`, with the column and label numbers of `data`.
+fn translated(valid: &Dataset, data: &Dataset) -> RowsBuf {
+    let column_of = valid.features().names.positions_in(&data.features().names);
+    let numbers: HashMap<&String, u32> = data.labels().iter().zip(0..).collect();
+    let number_of = |name| numbers.get(name).copied().unwrap_or(NO_COLUMN);
+    let label_of: Vec<u32> = valid.labels().iter().map(number_of).collect();
+    let stride = valid.rows().div_ceil(TABLE.most_judged_rows as usize);
+    let mut rows = RowsBuf::default();
+    let mut entries = Renumbered::default();
+    for row in valid.iter().step_by(stride) {
+        entries.fill_from(row, &column_of);
+        let labels: Vec<u32> = row
+            .labels
+            .iter()
+            .map(|&label| label_of[label as usize])
+            .collect();
+        rows.push(entries.row(&labels, row.weight));
+    }
+    rows
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn showing(terms: usize, losses: &[f64], wrong_labels: usize) -> Showing {
+        Showing {
+            candidate: Candidate {
+                variation: Variation::NONE,
+                terms,
+            },
+            losses: losses.into(),
+            wrong_labels,
+        }
+    }
+
+    #[test]
+    fn only_a_gain_beyond_chance_without_more_mistakes_wins() {
+        let holder = showing(0, &[1.0; 4], 2);
+        let lucky = showing(1, &[0.0, 1.3, 1.3, 1.0], 2);
+        let careless = showing(2, &[0.5; 4], 3);
+        let steady = showing(3, &[0.95; 4], 2);
+        let better = showing(4, &[0.9; 4], 1);
+        let winner_of = |others: &[&Showing]| {
+            let others = others.iter().copied().cloned().collect();
+            winner(holder.clone(), others).candidate.terms
+        };
+        assert_eq!(winner_of(&[&lucky, &careless]), 0);
+        assert_eq!(winner_of(&[&lucky, &careless, &steady]), 3);
+        assert_eq!(winner_of(&[&steady, &better]), 4);
+    }
+}
