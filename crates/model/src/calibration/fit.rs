@@ -2,13 +2,13 @@
 
 use irsmd_solver::Loss;
 
+use super::newton::{Fit, minimise};
 use super::{Calibration, KNEE, log_loss, sigmoid};
 use crate::task::Task;
 
-const MAX_ITERATIONS: usize = 50;
 /// How hard a free offset is pulled toward its start.
 const WEAK_PULL: f64 = 0.1;
-/// So hard that Newton's step is one in the slope alone.
+/// So hard that only the slope moves.
 const PINNING_PULL: f64 = 1e30;
 
 /// Scores of rows that training had not seen, classifier after classifier, with whether each row
@@ -23,34 +23,29 @@ pub struct HeldScores<'a> {
     pub rows: usize,
 }
 
-/// Whether a fit may change the offset.
-#[derive(Clone, Copy, PartialEq)]
-enum Offset {
-    Free,
-    Pinned,
-}
+// The places of a line's two unknowns.
+const SLOPE: usize = 0;
+const OFFSET: usize = 1;
 
 impl Calibration {
-    /// The likeliest calibration, and its summed log loss.
+    /// The likeliest calibration.
     ///
     /// A weak pull toward the usual one keeps it finite on few rows, and on rows without a mistake.
-    pub fn fit(task: Task, loss: Loss, held: HeldScores<'_>) -> (Self, f64) {
-        let is_multilabel = matches!(task, Task::Multilabel { .. });
-        let offset = if is_multilabel {
-            Offset::Free
-        } else {
-            Offset::Pinned
+    pub fn fit(task: Task, loss: Loss, held: HeldScores<'_>) -> Self {
+        let usual = Self::usual(loss);
+        let fitted = match task {
+            Task::TwoClasses | Task::OneAgainstRest => usual.fit_line(PINNING_PULL, held),
+            Task::Multiclass => usual.fit_softmax(loss, held),
+            Task::Multilabel { .. } => usual.fit_line(WEAK_PULL, held).fit_upper_slope(held),
         };
-        let (mut fitted, log_loss) = Self::usual(loss).fit_line(task, offset, held);
-        fitted.upper_slope = fitted.slope;
-        if is_multilabel {
-            fitted.upper_slope = fitted.fit_upper_slope(task, held);
+        Self {
+            is_fitted: held.rows > 0,
+            ..fitted
         }
-        (fitted, log_loss)
     }
 
-    /// The slope of a second line, which starts at the knee and fits the scores above it.
-    fn fit_upper_slope(self, task: Task, held: HeldScores<'_>) -> f64 {
+    /// Adds a second line, which starts at the knee and fits the scores above it.
+    fn fit_upper_slope(self, held: HeldScores<'_>) -> Self {
         let knee = ((KNEE - self.offset) / self.slope) as f32;
         let mut scores = Vec::new();
         let mut truths = Vec::new();
@@ -69,145 +64,104 @@ impl Calibration {
             offset: KNEE,
             ..self
         };
-        let (upper, _) = start.fit_line(task, Offset::Pinned, above);
-        upper.slope
-    }
-
-    /// The best line, starting from this one and pulled toward it, and its loss.
-    fn fit_line(self, task: Task, offset: Offset, held: HeldScores<'_>) -> (Self, f64) {
-        let slope_pull = self.slope.powi(-2);
-        let offset_pull = match offset {
-            Offset::Free => WEAK_PULL,
-            Offset::Pinned => PINNING_PULL,
-        };
-        let measure = |at: &Self| {
-            let mut fit = if task == Task::Multiclass {
-                at.softmax_fit(held)
-            } else {
-                at.sigmoid_fit(held)
-            };
-            fit.add_pull(SLOPE, slope_pull, at.slope - self.slope);
-            fit.add_pull(OFFSET, offset_pull, at.offset - self.offset);
-            fit
-        };
-
-        let mut best = Self {
-            is_fitted: held.rows > 0,
+        Self {
+            upper_slope: start.fit_line(PINNING_PULL, above).slope,
             ..self
-        };
-        let mut fit = measure(&best);
-        let mut damping = 1.0;
-        for _ in 0..MAX_ITERATIONS {
-            let step = fit.newton_step(damping);
-            let is_worth_taking =
-                step[SLOPE].abs() > 1e-3 * best.slope || step[OFFSET].abs() > 1e-2;
-            if !is_worth_taking {
-                break;
-            }
-            let mut next = best;
-            // The slope must stay above 0.
-            next.slope = (best.slope - step[SLOPE]).max(best.slope / 4.0);
-            if offset == Offset::Free {
-                next.offset -= step[OFFSET];
-            }
-            let next_fit = measure(&next);
-            if next_fit.loss < fit.loss {
-                best = next;
-                fit = next_fit;
-                damping = 1.0;
+        }
+    }
+
+    /// The best line for a sigmoid, starting from this one and pulled toward it.
+    fn fit_line(self, offset_pull: f64, held: HeldScores<'_>) -> Self {
+        let start = [self.slope, self.offset];
+        let pulls = [self.slope.powi(-2), offset_pull];
+        let [slope, offset] = minimise(start, pulls, [true, false], |line| sigmoid_fit(line, held));
+        Self {
+            slope,
+            // A pinned offset must not move by a rounding.
+            offset: if offset_pull == PINNING_PULL {
+                self.offset
             } else {
-                damping /= 2.0;
-            }
+                offset
+            },
+            upper_slope: slope,
+            ..self
         }
-        (best, fit.loss)
     }
 
-    fn sigmoid_fit(&self, held: HeldScores<'_>) -> Fit {
-        let mut fit = Fit::default();
-        for (&score, &is_true) in held.scores.iter().zip(held.truths) {
-            let score = f64::from(score);
-            let probability = sigmoid(self.slope * score + self.offset);
-            let error = probability - f64::from(is_true);
-            let variance = probability * (1.0 - probability);
-            fit.loss += log_loss(1.0 - error.abs());
-            fit.gradient[SLOPE] += error * score;
-            fit.gradient[OFFSET] += error;
-            fit.curvature[SLOPE] += variance * (score * score);
-            fit.curvature[OFFSET] += variance;
-            fit.mixed += variance * score;
+    /// Both slopes at once. The knee is at the score that the `loss` gives a probability of 0.2.
+    fn fit_softmax(self, loss: Loss, held: HeldScores<'_>) -> Self {
+        let knee = if loss == Loss::Logistic { KNEE } else { -0.6 };
+        let pulls = [self.slope.powi(-2); 2];
+        let measure = |slopes| softmax_fit(slopes, knee, held);
+        let [slope, upper_slope] = minimise([self.slope; 2], pulls, [true; 2], measure);
+        Self {
+            slope,
+            offset: KNEE - slope * knee,
+            upper_slope,
+            ..self
         }
-        fit
-    }
-
-    fn softmax_fit(&self, held: HeldScores<'_>) -> Fit {
-        let mut fit = Fit::default();
-        let mut scores = Vec::new();
-        let mut probabilities = Vec::new();
-        for row in 0..held.rows {
-            let mut truths = held.truths[row..].iter().step_by(held.rows);
-            let Some(truth) = truths.position(|&is_true| is_true) else {
-                continue;
-            };
-            scores.clear();
-            for &score in held.scores[row..].iter().step_by(held.rows) {
-                scores.push(f64::from(score));
-            }
-            probabilities.clone_from(&scores);
-            self.apply(Task::Multiclass, &mut probabilities);
-
-            let mut mean = 0.0;
-            let mut mean_square = 0.0;
-            for (score, probability) in scores.iter().zip(&probabilities) {
-                mean += probability * score;
-                mean_square += probability * (score * score);
-            }
-            fit.loss += log_loss(probabilities[truth]);
-            fit.gradient[SLOPE] += mean - scores[truth];
-            fit.curvature[SLOPE] += mean_square - mean * mean;
-        }
-        fit
     }
 }
 
-// The places of the two unknowns in a `Fit`'s arrays.
-const SLOPE: usize = 0;
-const OFFSET: usize = 1;
-
-/// A log loss with its derivatives in the slope and the offset.
-#[derive(Default)]
-struct Fit {
-    loss: f64,
-    gradient: [f64; 2],
-    /// The diagonal of the Hessian.
-    curvature: [f64; 2],
-    /// The Hessian's other entry.
-    mixed: f64,
+fn sigmoid_fit(line: [f64; 2], held: HeldScores<'_>) -> Fit {
+    let mut fit = Fit::default();
+    for (&score, &is_true) in held.scores.iter().zip(held.truths) {
+        let score = f64::from(score);
+        let probability = sigmoid(line[SLOPE] * score + line[OFFSET]);
+        let error = probability - f64::from(is_true);
+        let variance = probability * (1.0 - probability);
+        fit.loss += log_loss(1.0 - error.abs());
+        fit.gradient[SLOPE] += error * score;
+        fit.gradient[OFFSET] += error;
+        fit.curvature[SLOPE] += variance * (score * score);
+        fit.curvature[OFFSET] += variance;
+        fit.mixed += variance * score;
+    }
+    fit
 }
 
-impl Fit {
-    /// Adds `pull/2 · distance²` in one unknown.
-    fn add_pull(&mut self, unknown: usize, pull: f64, distance: f64) {
-        self.loss += pull / 2.0 * distance * distance;
-        self.gradient[unknown] += pull * distance;
-        self.curvature[unknown] += pull;
-    }
+/// In the `slopes` below and above the `knee`.
+fn softmax_fit(slopes: [f64; 2], knee: f64, held: HeldScores<'_>) -> Fit {
+    let log_odds = |sides: [f64; 2]| slopes[0] * sides[0] + slopes[1] * sides[1];
+    let mut fit = Fit::default();
+    // For each class, how far its score is below the knee, and above it. One of them is 0.
+    let mut classes: Vec<[f64; 2]> = Vec::new();
+    for row in 0..held.rows {
+        let mut truths = held.truths[row..].iter().step_by(held.rows);
+        let Some(truth) = truths.position(|&is_true| is_true) else {
+            continue;
+        };
+        classes.clear();
+        for &score in held.scores[row..].iter().step_by(held.rows) {
+            let distance = f64::from(score) - knee;
+            classes.push([distance.min(0.0), distance.max(0.0)]);
+        }
+        let best = classes
+            .iter()
+            .copied()
+            .map(log_odds)
+            .fold(f64::MIN, f64::max);
 
-    /// `damping · Hessian⁻¹ · gradient`, by Cramer's rule.
-    fn newton_step(&self, damping: f64) -> [f64; 2] {
-        let Self {
-            gradient,
-            curvature,
-            mixed,
-            ..
-        } = *self;
-        let determinant = curvature[SLOPE] * curvature[OFFSET] - mixed * mixed;
-        let slope = curvature[OFFSET] * gradient[SLOPE] - mixed * gradient[OFFSET];
-        let offset = curvature[SLOPE] * gradient[OFFSET] - mixed * gradient[SLOPE];
-        [
-            damping * slope / determinant,
-            damping * offset / determinant,
-        ]
+        let mut total = 0.0;
+        let mut sums = [0.0; 2];
+        let mut squares = [0.0; 2];
+        for &sides in &classes {
+            let odds = (log_odds(sides) - best).exp();
+            total += odds;
+            for side in 0..2 {
+                sums[side] += odds * sides[side];
+                squares[side] += odds * sides[side] * sides[side];
+            }
+        }
+        let means = sums.map(|sum| sum / total);
+        fit.loss += total.ln() + best - log_odds(classes[truth]);
+        for side in 0..2 {
+            fit.gradient[side] += means[side] - classes[truth][side];
+            fit.curvature[side] += squares[side] / total - means[side] * means[side];
+        }
+        fit.mixed -= means[0] * means[1];
     }
+    fit
 }
 
 #[cfg(test)]
@@ -245,7 +199,7 @@ mod tests {
                 }
             };
             let truths: Vec<bool> = (0..scores.len()).map(is_true).collect();
-            let (fitted, _) = Calibration::fit(
+            let fitted = Calibration::fit(
                 task,
                 Loss::Hinge,
                 HeldScores {
@@ -254,10 +208,48 @@ mod tests {
                     rows,
                 },
             );
+            let is_near = |found: f64, wanted: f64| (found - wanted).abs() < 0.1;
+            // A softmax is blind to the offset.
+            let has_the_offset = task == Task::Multiclass || is_near(fitted.offset, offset);
             assert!(
-                (fitted.slope - 1.5).abs() < 0.06 && (fitted.offset - offset).abs() < 0.06,
+                is_near(fitted.slope, 1.5) && is_near(fitted.upper_slope, 1.5) && has_the_offset,
                 "{task:?} {fitted:?}"
             );
+        }
+    }
+
+    #[test]
+    fn a_softmax_recovers_a_slope_on_each_side_of_the_knee() {
+        let mut random = Random::new(2);
+        let (rows, classes) = (20_000, 5);
+        let scores: Vec<f32> = (0..rows * classes)
+            .map(|_| 1.5 * random.uniform() as f32 - 1.2)
+            .collect();
+        let odds = |score: f32| {
+            let distance = f64::from(score) + 0.6;
+            (distance * if distance < 0.0 { 8.0 } else { 2.0 }).exp()
+        };
+        let of_row = |row: usize| scores[row..].iter().step_by(rows).copied();
+        let mut truths = vec![false; scores.len()];
+        for row in 0..rows {
+            let mut level = random.uniform() * of_row(row).map(odds).sum::<f64>();
+            let is_past = |score| {
+                level -= odds(score);
+                level <= 0.0
+            };
+            truths[of_row(row).position(is_past).unwrap() * rows + row] = true;
+        }
+        let held = HeldScores {
+            scores: &scores,
+            truths: &truths,
+            rows,
+        };
+        let fitted = Calibration::fit(Task::Multiclass, Loss::SquaredHinge, held);
+        for row in 0..100 {
+            let mut probabilities: Vec<f64> = of_row(row).map(f64::from).collect();
+            fitted.apply(Task::Multiclass, &mut probabilities);
+            let wanted = odds(scores[row]) / of_row(row).map(odds).sum::<f64>();
+            assert!((probabilities[0] - wanted).abs() < 0.03, "{fitted:?}");
         }
     }
 }

@@ -1,6 +1,7 @@
 //! From scores to probabilities.
 
 mod fit;
+mod newton;
 
 use irsmd_solver::Loss;
 
@@ -11,10 +12,10 @@ pub use fit::HeldScores;
 /// The log-odds above which the upper slope holds.
 const KNEE: f64 = -1.5;
 
-/// `sigmoid(slope·score + offset)`, or `softmax(slope·scores)` among several classes.
+/// A rising line with a knee takes each score to log-odds. Their sigmoid is the probability, or
+/// among several classes their softmax.
 ///
-/// Only a multilabel model has an offset and a second slope, so that elsewhere the likeliest class
-/// is always the predicted one.
+/// Two classes get a plain slope, so the likeliest class is always the predicted one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Calibration {
     /// Above 0.
@@ -44,16 +45,6 @@ impl Calibration {
         }
     }
 
-    /// For scores that are `factor` times as large.
-    #[must_use]
-    pub fn for_scores_grown_by(self, factor: f64) -> Self {
-        Self {
-            slope: self.slope / factor,
-            upper_slope: self.upper_slope / factor,
-            ..self
-        }
-    }
-
     fn log_odds(&self, score: f64) -> f64 {
         let plain = self.slope * score + self.offset;
         if plain > KNEE && self.upper_slope != self.slope {
@@ -71,9 +62,9 @@ impl Calibration {
             }
             return;
         }
-        let best = scores.iter().copied().fold(f64::MIN, f64::max);
+        let best = self.log_odds(scores.iter().copied().fold(f64::MIN, f64::max));
         for score in scores.iter_mut() {
-            *score = (self.slope * (*score - best)).exp();
+            *score = (self.log_odds(*score) - best).exp();
         }
         let total: f64 = scores.iter().sum();
         for score in scores {

@@ -66,7 +66,7 @@ impl Answers {
             truths: &self.truths,
             rows: self.rows,
         };
-        Calibration::fit(task, loss, held).0
+        Calibration::fit(task, loss, held)
     }
 
     /// The log loss of each row, once the scores are calibrated.
