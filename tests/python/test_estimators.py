@@ -130,3 +130,15 @@ def test_other_threads_run_during_a_fit_and_ctrl_c_ends_it():
     with pytest.raises(KeyboardInterrupt):
         irsmd.IRSMDClassifier(epochs=300_000).fit(X, Y)
     assert time.monotonic() - started < 10
+
+
+def test_strength_shrinks_the_model_and_tuning_says_what_it_chose():
+    random = np.random.default_rng(0)
+    x = (random.random((2000, 300)) < 0.05).astype(float)
+    y = x[:, :10].sum(axis=1) > x[:, 10:20].sum(axis=1)
+    usual, strong = (irsmd.IRSMDClassifier(strength=strength).fit(x, y) for strength in (1, 30))
+    assert 0 < strong.sparse_coef_.nnz < usual.sparse_coef_.nnz / 2
+    assert "tuning" not in usual.choices_
+    assert "times the default" in irsmd.IRSMDClassifier(tune=True).fit(x, y).choices_["tuning"]
+    with pytest.raises(ValueError, match="give strength or tune, not both"):
+        irsmd.IRSMDClassifier(strength=2, tune=True).fit(x, y)

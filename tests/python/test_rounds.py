@@ -82,3 +82,24 @@ def test_a_column_that_is_far_too_large_does_no_harm():
     x = sparse.csr_array(sparse.hstack([x, np.random.default_rng(0).uniform(0, 1e6, (len(y), 1))]))
     plain = accuracy(in_rounds(x[:ROWS, :-1], y[:ROWS], 4), x[ROWS:, :-1], y[ROWS:])
     assert accuracy(in_rounds(x[:ROWS], y[:ROWS], 4), x[ROWS:], y[ROWS:]) > plain - 0.005
+
+
+def test_strength_shrinks_the_model():
+    x, y = documents(2)
+    usual, strong = (len(in_rounds(x[:ROWS], y[:ROWS], 4, strength=strength).weights()[2]) for strength in (1, 10))
+    assert 0 < strong < usual / 2
+
+
+def test_more_classes_than_a_block_holds_are_near_one_machine():
+    x, y = documents(20)
+    one_machine = irsmd.IRSMDClassifier().fit(x[:ROWS], y[:ROWS]).score(x[ROWS:], y[ROWS:])
+    assert accuracy(in_rounds(x[:ROWS], y[:ROWS], 4), x[ROWS:], y[ROWS:]) > one_machine - 0.01
+
+
+@pytest.mark.parametrize("part_count", [4, 64])
+def test_columns_that_move_together_do_not_make_the_parts_overshoot(part_count):
+    random = np.random.default_rng(0)
+    cause = random.normal(size=(20_000, 1))
+    y = (cause[:, 0] + 0.5 * random.normal(size=len(cause)) > 0).astype(int)
+    x = sparse.csr_array(cause + 0.1 * random.normal(size=(len(cause), 50)))
+    assert accuracy(in_rounds(x, y, part_count), x, y) > np.mean((cause[:, 0] > 0) == y) - 0.01

@@ -15,8 +15,8 @@ use crate::model::Model;
 use crate::settings::{ESTIMATOR_WORDING, SPARK_WORDING, settings_from};
 use crate::work;
 
-/// The data's labels are the places of the classes. The model gets their `names`, and `facts` and
-/// the estimate among its settings.
+/// The data's labels are the places of the classes. The model gets their `names`, and `facts`, the
+/// estimate and the choices among its settings.
 #[pyfunction]
 #[pyo3(signature = (data, settings, names, facts, threads, for_spark = false))]
 pub(crate) fn train(
@@ -34,7 +34,7 @@ pub(crate) fn train(
     } else {
         ESTIMATOR_WORDING
     };
-    let (mut model, estimate) = work::run(py, threads, |stop| {
+    let (mut model, estimate, choices) = work::run(py, threads, |stop| {
         let observer = |_: irsmd_train::Event<'_>| {
             if stop.load(Ordering::Relaxed) {
                 ControlFlow::Break(())
@@ -47,7 +47,7 @@ pub(crate) fn train(
             .wording(wording)
             .observe(observer);
         let trained = trainer.run().map_err(of_training)?;
-        Ok((trained.model, trained.estimate))
+        Ok((trained.model, trained.estimate, trained.choices))
     })?;
     if names.len() != model.labels().len() {
         return Err(invalid("the names do not match the classes"));
@@ -61,6 +61,15 @@ pub(crate) fn train(
         });
         facts.push(("python-estimate".into(), fields.to_string()));
     }
+    let in_words = |choice: irsmd_train::Choice| {
+        let words = format!("{}, since {}", choice.outcome, choice.reason);
+        (choice.topic, words.into())
+    };
+    let choices: serde_json::Map<_, _> = choices.into_iter().map(in_words).collect();
+    facts.push((
+        "python-choices".into(),
+        serde_json::Value::from(choices).to_string(),
+    ));
     // Spark answers with the model's own labels, so they stay as they are.
     model.relabel(if for_spark { names } else { spelled(names) }, facts);
     Ok(model.into())

@@ -24,6 +24,7 @@ Seed = int | np.random.RandomState | None
 class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     loss: Loss
     max_weights: int | None
+    strength: float
     tune: bool
     epochs: float | None
     mirror_map: MirrorMap
@@ -50,11 +51,12 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             seed = check_random_state(seed).randint(2**31)
         _checks.require_counts(max_weights=self.max_weights, random_state=seed)
         _checks.require_kind(str, "a string", loss=self.loss, mirror_map=self.mirror_map)
-        _checks.require_kind(numbers.Real, "a number", epochs=self.epochs)
+        _checks.require_kind(numbers.Real, "a number", epochs=self.epochs, strength=self.strength)
         _checks.require_kind(bool | np.bool_, "True or False", tune=self.tune, shortlist=self.shortlist)
         settings |= {
             "loss": self.loss,
             "max_weights": self.max_weights,
+            "strength": None if self.strength == 1 else self.strength,
             "tune": self.tune,
             "epochs": self.epochs,
             "mirror_map": self.mirror_map,
@@ -106,6 +108,11 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return _saved.estimate(self._fitted_model())
 
     @property
+    def choices_(self) -> dict[str, str]:
+        """What `fit` decided about its algorithm, and why, by topic. The words are for people, and may change."""
+        return _saved.choices(self._fitted_model())
+
+    @property
     def thresholds_(self) -> NDArray[np.float64]:
         """With several labels a row, `predict` gives those whose `decision_function` is above these."""
         return np.array(self._fitted_model().thresholds())
@@ -148,7 +155,8 @@ class IRSMDClassifier(_Classifier):
     ----------
     loss : "squared_hinge", "hinge" or "logistic"
     max_weights : the most non-zero weights, over all classes
-    tune : choose the penalty on held-out rows
+    strength : multiplies the default penalty; more gives a smaller model. It is like `alpha`, or `1 / C`
+    tune : choose the penalty on held-out rows; `choices_["tuning"]` says what was chosen
     epochs, gamma0, lambda0, mu : as the command line's flags; by default they come from the data
     mirror_map : "diagonal" or "euclidean"; by default diagonal, unless gamma0, lambda0 or mu is given
     shortlist : with thousands of labels, train each on only some of the rows, which is quicker
@@ -163,6 +171,7 @@ class IRSMDClassifier(_Classifier):
         loss: Loss = "squared_hinge",
         *,
         max_weights: int | None = None,
+        strength: float = 1.0,
         tune: bool = False,
         epochs: float | None = None,
         gamma0: float | None = None,
@@ -177,6 +186,7 @@ class IRSMDClassifier(_Classifier):
     ) -> None:
         self.loss = loss
         self.max_weights = max_weights
+        self.strength = strength
         self.tune = tune
         self.epochs = epochs
         self.gamma0 = gamma0
@@ -240,6 +250,7 @@ class TextClassifier(_Classifier):
         min_count: int | None = None,
         max_vocabulary: int | None = None,
         max_weights: int | None = None,
+        strength: float = 1.0,
         tune: bool = False,
         epochs: float | None = None,
         mirror_map: MirrorMap = None,
@@ -255,6 +266,7 @@ class TextClassifier(_Classifier):
         self.min_count = min_count
         self.max_vocabulary = max_vocabulary
         self.max_weights = max_weights
+        self.strength = strength
         self.tune = tune
         self.epochs = epochs
         self.mirror_map = mirror_map

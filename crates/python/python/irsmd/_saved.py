@@ -9,6 +9,7 @@ from ._native import Model
 
 # The command line leaves the keys that begin with "python-" out of what it shows to people.
 PARAMETERS, FEATURE_NAMES, ESTIMATE = "python-parameters", "python-feature-names", "python-estimate"
+CHOICES = "python-choices"
 
 
 def facts_of(estimator: Any, seed: Any) -> dict[str, str]:
@@ -46,4 +47,9 @@ def restore(estimator: Any, model: Model) -> None:
 
 def estimate(model: Model) -> dict[str, float] | None:
     found: dict[str, float] | None = json.loads(dict(model.settings).get(ESTIMATE, "null"))
+    return found
+
+
+def choices(model: Model) -> dict[str, str]:
+    found: dict[str, str] = json.loads(dict(model.settings).get(CHOICES, "{}"))
     return found

@@ -56,6 +56,7 @@ class ScoringParams(HasFeaturesCol, HasPredictionCol, HasRawPredictionCol, HasPr
 class TrainingParams(ScoringParams, HasLabelCol, HasWeightCol, HasSeed):
     loss: Param[str] = Param(Params._dummy(), "loss", "squared_hinge, hinge or logistic", TypeConverters.toString)
     epochs: Param[float] = Param(Params._dummy(), "epochs", "passes over the rows", TypeConverters.toFloat)
+    strength: Param[float] = Param(Params._dummy(), "strength", "multiplies the penalty", TypeConverters.toFloat)
     rounds: Param[int] = Param(Params._dummy(), "rounds", "exchanges of the iterate", TypeConverters.toInt)
     maxWeights: Param[int] = Param(Params._dummy(), "maxWeights", "the most non-zero weights", TypeConverters.toInt)
     maxVocabulary: Param[int] = Param(Params._dummy(), "maxVocabulary", "the most terms of text", TypeConverters.toInt)
@@ -64,7 +65,7 @@ class TrainingParams(ScoringParams, HasLabelCol, HasWeightCol, HasSeed):
     def __init__(self) -> None:
         super().__init__()
         # Spark's own default seed differs from one Python process to the next.
-        self._setDefault(loss="squared_hinge", seed=1, maxVocabulary=MAX_VOCABULARY, mirrorMap="diagonal")
+        self._setDefault(loss="squared_hinge", strength=1.0, seed=1, maxVocabulary=MAX_VOCABULARY, mirrorMap="diagonal")
 
     def setLabelCol(self, value: str) -> Self:
         return self._set(labelCol=value)
@@ -87,6 +88,12 @@ class TrainingParams(ScoringParams, HasLabelCol, HasWeightCol, HasSeed):
     def getEpochs(self) -> float | None:
         """None leaves the choice to the trainer."""
         return self.getOrDefault(self.epochs) if self.isDefined(self.epochs) else None
+
+    def setStrength(self, value: float) -> Self:
+        return self._set(strength=value)
+
+    def getStrength(self) -> float:
+        return self.getOrDefault(self.strength)
 
     def setRounds(self, value: int) -> Self:
         return self._set(rounds=value)

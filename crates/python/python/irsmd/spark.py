@@ -58,8 +58,8 @@ class SparkIRSMDClassifier(
 ):
     """A sparse linear classifier for a DataFrame of vectors or raw text, with labels that are numbers or strings.
 
-    Its keywords are `loss`, `epochs`, `maxWeights`, `maxVocabulary`, `mirrorMap`, `rounds`, `seed`, `indexByLabel`, and
-    the usual column names of `pyspark.ml`.
+    Its keywords are `loss`, `strength`, `epochs`, `maxWeights`, `maxVocabulary`, `mirrorMap`, `rounds`, `seed`,
+    `indexByLabel`, and the usual column names of `pyspark.ml`.
     """
 
     def __init__(self, **values: Any) -> None:
@@ -78,6 +78,7 @@ class SparkIRSMDClassifier(
         settings = {
             "loss": given("loss"),
             "epochs": given("epochs"),
+            "strength": self.getStrength(),
             "max_weights": given("maxWeights"),
             "mirror_map": given("mirrorMap"),
             "seed": self.getSeed() % 2**64,
