@@ -106,9 +106,9 @@ fn strength_multiplies_the_penalty_and_nothing_else() {
         scratch.trained("--data train.bin") == scratch.trained("--data train.bin --strength 1")
     );
     let usual = scratch.json(call);
-    let strong = scratch.json(&format!("{call} --strength 30 --checkpoint-dir run"));
+    let strong = scratch.json(&format!("{call} --strength 300 --checkpoint-dir run"));
     let setting = |report: &Value, key: &str| report["settings"][key].as_f64().unwrap();
-    assert!((setting(&strong, "lambda0") / setting(&usual, "lambda0") - 30.0).abs() < 1e-9);
+    assert!((setting(&strong, "lambda0") / setting(&usual, "lambda0") - 300.0).abs() < 1e-9);
     for key in ["gamma0", "mu", "mirror-map", "offset"] {
         assert_eq!(strong["settings"][key], usual["settings"][key]);
     }

@@ -86,7 +86,7 @@ def test_a_column_that_is_far_too_large_does_no_harm():
 
 def test_strength_shrinks_the_model():
     x, y = documents(2)
-    usual, strong = (len(in_rounds(x[:ROWS], y[:ROWS], 4, strength=strength).weights()[2]) for strength in (1, 10))
+    usual, strong = (len(in_rounds(x[:ROWS], y[:ROWS], 4, strength=strength).weights()[2]) for strength in (1, 100))
     assert 0 < strong < usual / 2
 
 

@@ -120,6 +120,8 @@ constants! {
     tail = 1.5e-3,
     /// So many times ℓ₁ is added to that.
     tail_an_l1 = 0.01,
+    /// With fewer columns than this, the share shrinks alike. Such a model is small already.
+    tail_columns = 1000,
     /// A text model keeps at most so many weights for each row, times `ln K`,
     budget_a_row = 4.5,
     /// or so many in all.
@@ -204,7 +206,7 @@ constants! {
     /// Parts that seldom meet each learn the same things, so a crowd adds so many lengths.
     crowd_length = 2,
     /// Few iterates make up the average, so a crowd's steps are so many times as long.
-    crowd_step = 0.6,
+    crowd_step = 0.7,
 
     // Shortlists
 

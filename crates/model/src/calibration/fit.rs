@@ -245,10 +245,10 @@ mod tests {
             rows,
         };
         let fitted = Calibration::fit(Task::Multiclass, Loss::SquaredHinge, held);
-        for row in 0..100 {
+        for (row, &first) in scores.iter().enumerate().take(100) {
             let mut probabilities: Vec<f64> = of_row(row).map(f64::from).collect();
             fitted.apply(Task::Multiclass, &mut probabilities);
-            let wanted = odds(scores[row]) / of_row(row).map(odds).sum::<f64>();
+            let wanted = odds(first) / of_row(row).map(odds).sum::<f64>();
             assert!((probabilities[0] - wanted).abs() < 0.03, "{fitted:?}");
         }
     }

@@ -274,6 +274,8 @@ impl Decider<'_> {
         let is_large = survey.entries > TABLE.most_trial_entries;
         let wish = if is_large || has_shortlists || survey.cluster.is_some() {
             Wish::Off("it would take time on so much data".into())
+        } else if survey.draws.is_some() {
+            Wish::Off("the rows' weights differ, and it would judge them alike".into())
         } else if survey.distinct_rows < TABLE.least_trial_rows {
             Wish::Off("there are too few rows to judge by".into())
         } else {

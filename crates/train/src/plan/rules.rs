@@ -22,12 +22,13 @@ pub(super) fn epochs(survey: &Survey) -> f64 {
 
 /// `γ·ρ²`
 pub(super) fn step(survey: &Survey, loss: Loss, has_shortlists: bool) -> f64 {
-    let mut step = TABLE.step;
+    let columns_a_step = survey.columns as f64 / (epochs(survey) * survey.epoch());
+    let mut step = TABLE
+        .step
+        .min(TABLE.few_column_step * columns_a_step.sqrt());
     if let Some(crowd) = crowd(survey) {
         step *= TABLE.crowd_step * crowd;
     }
-    let columns_a_step = survey.columns as f64 / (epochs(survey) * survey.epoch());
-    step = step.min(TABLE.few_column_step * columns_a_step.sqrt());
     if loss == Loss::Logistic {
         step *= TABLE.logistic_step;
     }
@@ -68,7 +69,8 @@ pub(super) fn intercept_rate(survey: &Survey) -> f64 {
 
 /// The share of the squared importance that pruning drops.
 pub(super) fn tail(survey: &Survey) -> f64 {
-    TABLE.tail + TABLE.tail_an_l1 * l1(survey)
+    let share = TABLE.tail + TABLE.tail_an_l1 * l1(survey);
+    share * (survey.columns as f64 / TABLE.tail_columns).min(1.0)
 }
 
 /// Long texts in many classes would spend most weights on the last fraction of a point.

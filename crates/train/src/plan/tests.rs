@@ -214,6 +214,12 @@ fn the_brief_trial_needs_enough_rows_and_little_work() {
         [999, 1000, 20_000, 20_001].map(has_trial),
         [false, true, true, false]
     );
+    let weighted = with(survey(5000, 2), |own| own.draws = Some(6000));
+    assert!(
+        !Planner::new(&weighted, &given, Wording::default())
+            .layout
+            .has_trial
+    );
 }
 
 #[test]
