@@ -92,6 +92,8 @@ fn probabilities_are_calibrated_for_every_loss() {
     let scratch = Scratch::with_synthetic_data();
     scratch.run("synth --columns 500 --entries 40 --rows 10000 --seed 3 -o large.svm");
     let text = scratch.text("large.svm");
+    // A thousand of these are held out, so that chance is well within the tolerance.
+    scratch.run("synth --columns 500 --entries 40 --rows 20000 -o train.bin");
     for loss in ["hinge", "squared-hinge", "logistic"] {
         scratch.trained(&format!("--data train.bin --loss {loss}"));
         let (mut log_loss, mut confidence, mut right) = (0.0, 0.0, 0.0);
