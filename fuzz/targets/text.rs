@@ -42,6 +42,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     } else if purpose & 8 != 0 {
         options.recipe = Some(TextRecipe::TfIdf);
     }
+    options.skip_bad = purpose & 16 != 0;
     if let Ok(data) = irsmd_ingest::load(&[irsmd_fuzz::file_of(text)], &options) {
         check_columns(&data);
         irsmd_fuzz::use_data(&data);

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
+use indicatif::{DecimalBytes, HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use serde_json::Value;
 
 use crate::failure::{Failure, Result};
@@ -17,6 +17,13 @@ pub(crate) struct Output {
     pub json: bool,
     quiet: bool,
     progress: Arc<Mutex<Progress>>,
+}
+
+/// What progress is counted in.
+#[derive(Clone, Copy)]
+pub(crate) enum Unit {
+    Steps,
+    Bytes,
 }
 
 #[derive(Default)]
@@ -35,7 +42,7 @@ struct ProgressLines {
 }
 
 impl ProgressLines {
-    fn print_if_due(&mut self, stage: &str, done: u64, total: u64) {
+    fn print_if_due(&mut self, stage: &str, unit: Unit, done: u64, total: u64) {
         let elapsed = self.started.elapsed();
         if elapsed < self.next_line || done <= self.first_step {
             return;
@@ -44,11 +51,11 @@ impl ProgressLines {
         let seconds =
             elapsed.as_secs_f64() * (total - done) as f64 / (done - self.first_step) as f64;
         let left = HumanDuration(Duration::try_from_secs_f64(seconds).unwrap_or_default());
-        write_line(&format!(
-            "{stage}: step {} of {}, about {left} left",
-            HumanCount(done),
-            HumanCount(total)
-        ));
+        let place = match unit {
+            Unit::Steps => format!("step {} of {}", HumanCount(done), HumanCount(total)),
+            Unit::Bytes => format!("{} of {}", DecimalBytes(done), DecimalBytes(total)),
+        };
+        write_line(&format!("{stage}: {place}, about {left} left"));
     }
 }
 
@@ -112,16 +119,22 @@ impl Output {
         }
     }
 
-    /// Shows the steps done and the time left: as a bar on a terminal, else as a line now and then.
-    pub(crate) fn progress(&self, stage: &'static str, done: u64, total: u64) {
+    /// Shows the work done and the time left: as a bar on a terminal, else as a line now and then.
+    pub(crate) fn progress(&self, stage: &'static str, unit: Unit, done: u64, total: u64) {
         if self.quiet {
             return;
         }
         let mut progress = self.lock();
         match &mut *progress {
             Progress::None if io::stderr().is_terminal() => {
+                let template = match unit {
+                    Unit::Steps => "{msg} {wide_bar} {percent}%, {eta} left",
+                    Unit::Bytes => {
+                        "{msg} {wide_bar} {decimal_bytes} of {decimal_total_bytes}, {eta} left"
+                    }
+                };
                 let bar = ProgressBar::new(total)
-                    .with_style(style("{msg} {wide_bar} {percent}%, {eta} left"))
+                    .with_style(style(template))
                     .with_message(stage)
                     .with_position(done);
                 bar.reset_eta();
@@ -138,7 +151,7 @@ impl Output {
                 state.set_len(total);
                 state.set_pos(done);
             }),
-            Progress::Lines(lines) => lines.print_if_due(stage, done, total),
+            Progress::Lines(lines) => lines.print_if_due(stage, unit, done, total),
         }
     }
 

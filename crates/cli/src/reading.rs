@@ -58,6 +58,9 @@ pub(crate) struct Layout {
     /// The text encoding, such as windows-1252
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+    /// Go on after a record or a file that cannot be read; notes count and name them
+    #[arg(long)]
+    pub skip_bad: bool,
     /// RCV1's topics file, which labels its tokens and vectors
     #[arg(long, value_name = "FILE")]
     pub qrels: Option<PathBuf>,
@@ -95,6 +98,7 @@ impl Layout {
         options.weight_column.clone_from(&self.weight_column);
         options.label_separator = self.label_separator;
         options.encoding.clone_from(&self.encoding);
+        options.skip_bad = self.skip_bad;
         options.qrels.clone_from(&self.qrels);
         let output = output.clone();
         options.notes = Some(Arc::new(move |note| output.note(note)));

@@ -40,6 +40,7 @@ settings! {
     Qrels = "qrels",
     Recipe = "recipe",
     Separator = "separator",
+    SkipBad = "skip-bad",
     TextColumn = "text-column",
     WeightColumn = "weight-column",
     WordNgrams = "word-ngrams",

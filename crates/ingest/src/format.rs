@@ -1,5 +1,7 @@
 //! The formats of text input.
 
+use std::path::Path;
+
 /// The layout of a text input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -53,6 +55,16 @@ impl Format {
         }
     }
 
+    /// The table that a file's name promises, compressed or not.
+    pub(crate) fn table_named(name: &Path) -> Option<Self> {
+        let name = name.file_name()?.to_string_lossy().to_lowercase();
+        name.split('.').skip(1).find_map(|ending| match ending {
+            "csv" => Some(Self::Csv),
+            "tsv" => Some(Self::Tsv),
+            _ => None,
+        })
+    }
+
     /// Whether features go by number, and not by name.
     pub(crate) fn has_indices(self) -> bool {
         matches!(self, Self::Libsvm | Self::Rcv1Vectors)
@@ -84,3 +96,6 @@ impl Container {
         }
     }
 }
+
+/// The column that the plain subfolders of a folder of record files give.
+pub(crate) const SUBFOLDER: &str = "subfolder";

@@ -1,7 +1,7 @@
 //! The readers of irsmd: from bytes to rows.
 //!
 //! An input is cut into chunks of whole records, parsed in parallel into blocks, and then collected
-//! in order into a data set ([`load`], [`ingest`]) or handed on in a model's columns ([`stream`]).
+//! in order into a data set ([`load`], [`ingest`]) or handed on in a model's columns ([`Stream`]).
 //!
 //! Each module uses only those above it:
 //!
@@ -31,7 +31,7 @@ mod messages;
 mod options;
 mod records;
 
-pub use collect::{Consumer, Opened, Record, from_texts, ingest, load, stream};
+pub use collect::{Consumer, Opened, Record, Stream, from_texts, ingest, load};
 #[doc(hidden)]
 pub use collect::{MAX_VOCABULARY, choose_vocabulary, text_features};
 #[doc(hidden)]
@@ -40,5 +40,5 @@ pub use error::{Error, Result};
 pub use format::Format;
 pub use limits::{MAX_FIELDS, MAX_LABEL, MAX_RECORD};
 pub use options::{Notes, Options, TextRecipe};
-pub use records::Shape;
 pub use records::documents::LabelledText;
+pub use records::{InputFile, Partition, Shape};

@@ -14,3 +14,5 @@ pub const MAX_FIELDS: usize = 4096;
 pub(crate) const MAX_WINDOW_LOG: u32 = if usize::BITS < 64 { 30 } else { 31 };
 /// Deeper than this among folders, a symbolic link must be leading in a circle.
 pub(crate) const MAX_DEPTH: usize = 32;
+/// The library that reads Parquet takes a stack frame for each level of a nested column.
+pub(crate) const MAX_COLUMN_DEPTH: usize = 64;

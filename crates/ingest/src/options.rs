@@ -100,7 +100,7 @@ pub struct Options {
     /// Receives the start of each text row.
     #[doc(hidden)]
     pub excerpts: Option<Arc<Mutex<Terms>>>,
-    /// Ends the reading of documents once it is set.
+    /// Ends the reading once it is set.
     #[doc(hidden)]
     pub stop: Option<Arc<AtomicBool>>,
     /// How faults and notes name the settings.
@@ -109,10 +109,14 @@ pub struct Options {
     /// Also cuts text into the terms that tuning may choose, unless the terms are given.
     #[doc(hidden)]
     pub for_tuning: bool,
+    /// Goes on after a record or a file that cannot be read. Notes count and name them.
+    pub skip_bad: bool,
     /// Receives notes.
     pub notes: Option<Notes>,
     /// What the lines that are read were made from.
     pub(crate) container: Option<Container>,
+    /// The labels come from the files' paths, so no column is chosen for them.
+    pub(crate) labels_are_in_paths: bool,
 }
 
 impl Options {
@@ -120,6 +124,23 @@ impl Options {
     pub fn held_out(&self, features: &Features) -> Self {
         Self {
             like: Some(features.clone()),
+            ..self.clone()
+        }
+    }
+
+    /// These options, for rows that a model will answer.
+    #[doc(hidden)]
+    pub fn for_prediction(self) -> Self {
+        Self {
+            labels_are_optional: true,
+            ..self
+        }
+    }
+
+    /// These options, for a reading that is only tried.
+    pub(crate) fn silent(&self) -> Self {
+        Self {
+            notes: None,
             ..self.clone()
         }
     }
@@ -267,9 +288,14 @@ impl Options {
     /// The one spelling of a label in these rows.
     pub(crate) fn spell<'a>(&self, label: &'a str) -> Cow<'a, str> {
         if self.has_version_1_labels() {
-            labels::shortest(label)
-        } else {
-            labels::canonical(label)
+            return labels::shortest(label);
+        }
+        let Some(truth) = labels::truth_value(label) else {
+            return labels::canonical(label);
+        };
+        match labels::find(&self.known_labels, label.trim()) {
+            Some(known) => self.known_labels[known].clone().into(),
+            None => truth.into(),
         }
     }
 

@@ -16,6 +16,7 @@
 //! | `stored` | the frozen format versions |
 //! | `file` | the model file |
 
+mod answer;
 mod by_column;
 mod calibration;
 mod classifier;
@@ -42,6 +43,7 @@ pub use model::Model;
 
 #[doc(hidden)]
 pub use self::{
+    answer::{Answer, Selection},
     calibration::{Calibration, HeldScores},
     classifier::{Classifier, used_columns},
     evaluation::{Mistake, Truth},

@@ -9,6 +9,10 @@ use tempfile::TempPath;
 
 use crate::{Error, Result};
 
+/// How a temporary name begins and ends.
+const PREFIX: &str = ".irsmd-";
+const SUFFIX: &str = ".tmp";
+
 /// The temporary names that may still exist.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -47,13 +51,31 @@ impl AtomicFile {
         Ok(())
     }
 
+    /// Removes what a killed process has left in `folder`. No other may be writing there.
+    pub fn remove_leftovers(folder: &Path) {
+        for entry in folder.read_dir().into_iter().flatten().flatten() {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            if name.starts_with(PREFIX) && name.ends_with(SUFFIX) {
+                // One that stays costs only space.
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+    }
+
     fn open(path: &Path) -> io::Result<Self> {
         let earlier = fs::metadata(path).ok();
+        // The shell has opened such a file already, perhaps to add to it.
+        let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+            .iter()
+            .any(|name| path.starts_with(name));
         if let Some(earlier) = &earlier
-            && !earlier.is_file()
+            && (is_descriptor || !earlier.is_file())
         {
             return Ok(Self {
-                file: File::options().write(true).open(path)?,
+                file: File::options()
+                    .write(true)
+                    .append(is_descriptor)
+                    .open(path)?,
                 rename: None,
                 path: path.into(),
             });
@@ -70,8 +92,8 @@ impl AtomicFile {
         };
         let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
         let named = tempfile::Builder::new()
-            .prefix(".irsmd-")
-            .suffix(".tmp")
+            .prefix(PREFIX)
+            .suffix(SUFFIX)
             .make_in(folder_of(&target), open)?;
         let (file, temporary) = named.into_parts();
         unfinished.retain(|path| path.exists());

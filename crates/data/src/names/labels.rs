@@ -25,6 +25,29 @@ pub fn canonical(label: &str) -> Cow<'_, str> {
     shortest(label)
 }
 
+/// `true` or `false`, if `label` is one of them as Python, R or JSON writes it.
+pub fn truth_value(label: &str) -> Option<&'static str> {
+    match label.trim() {
+        "true" | "True" | "TRUE" => Some("true"),
+        "false" | "False" | "FALSE" => Some("false"),
+        _ => None,
+    }
+}
+
+/// The place among `names` of the label that a user calls `wanted`.
+pub fn find(names: &[String], wanted: &str) -> Option<usize> {
+    let position = |spelling: &str| names.iter().position(|name| name == spelling);
+    let as_truth = || {
+        let wanted = truth_value(wanted)?;
+        names
+            .iter()
+            .position(|name| truth_value(name) == Some(wanted))
+    };
+    position(wanted)
+        .or_else(|| position(&canonical(wanted)))
+        .or_else(as_truth)
+}
+
 /// The spelling in files of format version 1, where every number takes its shortest form.
 pub fn shortest(label: &str) -> Cow<'_, str> {
     let label = label.trim();

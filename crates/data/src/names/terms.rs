@@ -47,10 +47,15 @@ impl Terms {
         self.starts.push(self.text.len() as u64);
     }
 
+    /// Keeps only the first `count` terms, of which there must be so many.
+    pub fn truncate(&mut self, count: usize) {
+        self.text.truncate(self.starts[count] as usize);
+        self.starts.truncate(count + 1);
+    }
+
     /// Removes all terms and keeps the memory.
     pub fn clear(&mut self) {
-        self.text.clear();
-        self.starts.truncate(1);
+        self.truncate(0);
     }
 
     /// The terms in order.

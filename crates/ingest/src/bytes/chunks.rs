@@ -1,6 +1,7 @@
 //! Cuts a text into chunks of whole records, for threads to parse.
 
-use std::io::{self, Read};
+use std::fs::File;
+use std::io::{self, Read, Seek};
 use std::mem;
 use std::path::{Path, PathBuf};
 
@@ -9,6 +10,7 @@ use memchr::{memchr, memchr_iter, memrchr};
 use super::decode::{self, Decoder};
 use super::source::{Bytes, Source, read_error};
 use crate::error::{Error, Result};
+use crate::format::Format;
 use crate::limits::MAX_RECORD;
 use crate::messages::Fault;
 use crate::options::Options;
@@ -22,6 +24,8 @@ pub(crate) struct Chunk {
     pub text: String,
     /// The number of its first line in the input.
     pub line: u64,
+    /// The bytes of the file, as it is stored, that were read up to here; 0 if that is not known.
+    pub bytes_read: u64,
 }
 
 impl Chunk {
@@ -33,6 +37,8 @@ impl Chunk {
 
 pub(crate) struct Chunker<'a> {
     name: PathBuf,
+    pub ending: Option<Format>,
+    file: Option<File>,
     bytes: Bytes,
     is_compressed: bool,
     /// Hand on the lines that have arrived, and do not wait for a full chunk.
@@ -58,6 +64,8 @@ impl<'a> Chunker<'a> {
         let mut chunker = Self {
             bytes: source.bytes,
             name: source.name,
+            ending: source.ending,
+            file: source.file,
             is_compressed: source.is_compressed,
             prompt: prompt && source.is_pipe,
             options,
@@ -116,9 +124,15 @@ impl<'a> Chunker<'a> {
         *chunk = Chunk {
             text: mem::replace(&mut self.pending, rest),
             line: self.line,
+            bytes_read: self.bytes_read(),
         };
         self.line += count_lines(&chunk.text);
         Ok(true)
+    }
+
+    fn bytes_read(&mut self) -> u64 {
+        let position = self.file.as_mut().map(Seek::stream_position);
+        position.and_then(io::Result::ok).unwrap_or(0)
     }
 
     /// Adds at least one line to `pending`, unless the input ends. `buffer` is memory to reuse.

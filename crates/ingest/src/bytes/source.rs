@@ -11,6 +11,7 @@ use irsmd_data::wording::Wording;
 pub(crate) use super::decode::Bytes;
 use super::{decode, gzip};
 use crate::error::{Error, Result};
+use crate::format::Format;
 use crate::limits::MAX_WINDOW_LOG;
 use crate::messages::{ContainerFault, Fault, Foreign};
 
@@ -70,6 +71,10 @@ impl Compression {
 pub(crate) struct Source {
     /// For messages.
     pub name: PathBuf,
+    /// The table that its name promises; in an archive, the name of the file there.
+    pub ending: Option<Format>,
+    /// A second handle of the file, whose position tells how far reading has come.
+    pub file: Option<File>,
     /// The first few bytes, which `bytes` also gives.
     pub head: Vec<u8>,
     pub bytes: Bytes,
@@ -95,8 +100,13 @@ impl Source {
         }
         let file = File::open(path).map_err(irsmd_data::Error::reading(path))?;
         let is_file = path.is_file();
+        let handle = file.try_clone().ok();
         let source = Self::over(Box::new(file), path.into(), !is_file, wording)?;
-        Ok(Self { is_file, ..source })
+        Ok(Self {
+            is_file,
+            file: handle,
+            ..source
+        })
     }
 
     /// The file that an archive holds.
@@ -110,6 +120,8 @@ impl Source {
     pub(crate) fn of_text(name: PathBuf, bytes: Bytes) -> Self {
         Self {
             name,
+            ending: None,
+            file: None,
             head: Vec::new(),
             bytes,
             is_pipe: false,
@@ -148,6 +160,8 @@ impl Source {
                 return Err(Fault::Foreign(Foreign::Utf32).in_input(&name, wording));
             }
             return Ok(Self {
+                ending: Format::table_named(&name),
+                file: None,
                 name,
                 head,
                 bytes,

@@ -14,8 +14,8 @@ use crate::records::input::{Input, Opener};
 /// Reads `inputs` as one data set. A lone `.bin` file is mapped; anything else goes through a
 /// scratch file.
 ///
-/// An input is a `.bin` file, a text file (compressed or not), a folder with a subfolder for each
-/// class, or `-` for standard input.
+/// An input is a `.bin` file, a file of records (compressed or not), a folder of such files, a folder
+/// of texts with a subfolder for each class, or `-` for standard input.
 pub fn load(inputs: &[impl AsRef<Path>], options: &Options) -> Result<Dataset> {
     collect(inputs, None, options)
 }
@@ -36,14 +36,20 @@ fn collect(
     options: &Options,
 ) -> Result<Dataset> {
     let no_rows = |name: &Path| Fault::NoRows.in_input(name, options.wording);
-    let is_lone = inputs.len() == 1;
-    let needs_no_copy = is_lone && output.is_none() && options.positive.is_none();
     let opener = Opener::new(options, false)?;
+    let files = opener.files(inputs)?;
+    let is_lone = files.len() == 1;
+    let needs_no_copy = is_lone && output.is_none() && options.positive.is_none();
     let mut started: Option<Collector<'_>> = None;
-    for path in inputs {
-        let path = path.as_ref();
-        let _span = tracing::info_span!("read", input = %path.display()).entered();
-        let (name, input) = opener.open(path)?;
+    for file in &files {
+        let _span = tracing::info_span!("read", input = %file.path.display()).entered();
+        let Some((name, input)) = opener.open(file)? else {
+            continue;
+        };
+        // It would decide the format of the others.
+        if !is_lone && input.is_blank() {
+            continue;
+        }
         if let Input::Packed(data) = &input {
             check_packed_is_as_asked(&name, data.features(), options)?;
         }
@@ -62,8 +68,12 @@ fn collect(
             return Err(no_rows(&name));
         }
     }
+    opener.finish();
     match started {
         Some(collector) if collector.rows() > 0 => collector.finish(),
-        _ => Err(no_rows(Path::new("the inputs"))),
+        _ => match inputs {
+            [only] => Err(no_rows(only.as_ref())),
+            _ => Err(no_rows(Path::new("the inputs"))),
+        },
     }
 }

@@ -20,6 +20,6 @@ mod strings;
 mod vocabulary;
 
 pub use load::{ingest, load};
-pub use stream::{Consumer, Opened, Record, stream};
+pub use stream::{Consumer, Opened, Record, Stream};
 pub use strings::from_texts;
 pub use vocabulary::{MAX_VOCABULARY, choose_vocabulary, text_features};

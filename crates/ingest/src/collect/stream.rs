@@ -1,6 +1,7 @@
 //! Hands on rows in a model's columns as they are read, without storing them.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use irsmd_data::{Features, Renumbered, Row, pipeline};
 use memchr::{memchr, memrchr};
@@ -10,9 +11,10 @@ use super::space::{Scratch, Space};
 use crate::containers::parquet::Parquet;
 use crate::error::Error;
 use crate::options::Options;
-use crate::records::Shape;
 use crate::records::block::{Block, Span};
 use crate::records::input::{Input, Opener, Text};
+use crate::records::skips::SkippedRecords;
+use crate::records::{InputFile, Partition, Shape};
 
 /// An input whose rows are about to come.
 #[derive(Debug)]
@@ -24,6 +26,8 @@ pub struct Opened<'a> {
     pub kind: &'static str,
     /// The layout of its records, if they come with its rows.
     pub shape: Option<Shape>,
+    /// The columns that its subfolders give.
+    pub partitions: &'a [Partition],
     /// Whether it starts with UTF-8's byte-order mark, which is part of no record.
     pub has_byte_order_mark: bool,
     /// The file, if it is Parquet. Each of its rows gives one row.
@@ -60,7 +64,7 @@ impl<'a> Record<'a> {
     }
 }
 
-/// What [`stream`] hands rows to. It turns them into batches, on several threads at once.
+/// What a [`Stream`] hands rows to. It turns them into batches, on several threads at once.
 pub trait Consumer: Sync {
     /// What some rows in sequence give.
     type Batch: Default + Send;
@@ -80,13 +84,17 @@ pub trait Consumer: Sync {
     /// Takes a table's header, before its rows, if records are wanted.
     fn header(&self, _header: Record<'_>, _batch: &mut Self::Batch) {}
 
-    /// Takes a row, or says what is wrong with its record, which ends the stream.
+    /// Takes a row, or says what is wrong with its record. That ends the stream, unless bad records
+    /// are skipped.
     fn row(
         &self,
         row: Row<'_>,
         record: Option<Record<'_>>,
         batch: &mut Self::Batch,
     ) -> Result<(), String>;
+
+    /// Hears of a record that is skipped, in its place among the rows.
+    fn skipped(&self, batch: &mut Self::Batch);
 }
 
 /// What one thread works on.
@@ -95,54 +103,88 @@ struct Job<T> {
     scratch: Scratch,
     unknown: u64,
     batch: T,
-    refusal: Option<Error>,
+    refusals: Vec<Error>,
 }
 
-/// Gives each row to `consumer`, and each of its batches to `emit`, which must leave it empty.
-/// Batches are made in parallel, and emitted in the order of the input.
-///
-/// The rows have the columns of `features`; their labels mean nothing. The rows of a pipe are
-/// handed on as they arrive.
-pub fn stream<C: Consumer>(
-    inputs: &[impl AsRef<Path>],
-    options: &Options,
-    features: &Features,
-    consumer: &mut C,
-    mut emit: impl FnMut(&mut C::Batch) -> Result<(), C::Error> + Send,
-) -> Result<(), C::Error> {
-    let options = Options {
-        labels_are_optional: true,
-        ..options.held_out(features)
-    };
-    let opener = Opener::new(&options, true)?;
-    let space = Space::new(features, &options);
-    let mut unknown = 0;
-    for path in inputs {
-        let path = path.as_ref();
-        let _span = tracing::info_span!("read", input = %path.display()).entered();
-        let (name, input) = opener.open(path)?;
-        if let Some(opened) = describe(&name, &input) {
+/// Reads inputs for one model. Several threads may each read a file through it.
+pub struct Stream<'a> {
+    options: &'a Options,
+    features: &'a Features,
+    opener: Opener<'a>,
+    space: Space<'a>,
+    unknown: AtomicU64,
+}
+
+impl<'a> Stream<'a> {
+    /// The rows will have the columns of `features`; their labels mean nothing. The `options` must
+    /// be [for prediction](Options::for_prediction).
+    pub fn new(options: &'a Options, features: &'a Features) -> Result<Self, Error> {
+        Ok(Self {
+            options,
+            features,
+            opener: Opener::new(options, true)?,
+            space: Space::new(features, options),
+            unknown: AtomicU64::new(0),
+        })
+    }
+
+    /// The `inputs`, with each folder of record files in its files.
+    pub fn files(&self, inputs: &[impl AsRef<Path>]) -> Result<Vec<InputFile>, Error> {
+        self.opener.files(inputs)
+    }
+
+    /// Gives each row of `file` to `consumer`, and each of its batches to `emit`, which must leave
+    /// it empty. `emit` also hears how many bytes of the file are read. Batches are made on so many
+    /// `threads`, and emitted in order. The rows of a pipe are handed on as they arrive.
+    ///
+    /// Returns false if the file is bad, and it or its end was skipped.
+    pub fn read<C: Consumer>(
+        &self,
+        file: &InputFile,
+        threads: usize,
+        consumer: &mut C,
+        mut emit: impl FnMut(&mut C::Batch, u64) -> Result<(), C::Error> + Send,
+    ) -> Result<bool, C::Error> {
+        let options = self.options;
+        let _span = tracing::info_span!("read", input = %file.path.display()).entered();
+        let Some((name, input)) = self.opener.open(file)? else {
+            return Ok(false);
+        };
+        if let Some(opened) = describe(&name, file, &input) {
             consumer.open(opened)?;
         }
         let consumer = &*consumer;
-        let mut finish = |job: &mut Job<C::Batch>| {
-            if let Some(refusal) = job.refusal.take() {
-                return Err(refusal.into());
+        let mut refused = SkippedRecords::default();
+        let mut finish = |job: &mut Job<C::Batch>, bytes_read: u64| {
+            for refusal in job.refusals.drain(..) {
+                if !options.skip_bad {
+                    return Err(refusal.into());
+                }
+                refused.add(refusal);
             }
-            unknown += job.unknown;
-            emit(&mut job.batch)
+            self.unknown.fetch_add(job.unknown, Ordering::Relaxed);
+            emit(&mut job.batch, bytes_read)
         };
         match input {
-            Input::Text(text) => {
-                check_text_fits(&name, text.format(), features, &options)?;
+            Input::Text(mut text) => {
+                let mut parquet = None;
+                if let Text::File(file) = &mut text {
+                    file.threads = threads;
+                    parquet = file.parquet.clone();
+                }
+                check_text_fits(&name, text.format(), self.features, options)?;
+                let bytes_read = |block: &Block| match &parquet {
+                    Some(parquet) => parquet.bytes_before_row(block.chunk.line),
+                    None => block.chunk.bytes_read,
+                };
                 text.for_each_block(
-                    |block, job| consume_block(&name, block, &space, consumer, job),
-                    |_, job| finish(job),
+                    |block, job| consume_block(&name, block, &self.space, consumer, job),
+                    |block, job| finish(job, bytes_read(block)),
                 )?;
             }
             Input::Packed(data) => {
-                check_packed_fits(&name, data.features(), features, &options)?;
-                let column_of = data.features().names.positions_in(&features.names);
+                check_packed_fits(&name, data.features(), self.features, options)?;
+                let column_of = data.features().names.positions_in(&self.features.names);
                 pipeline::over_shards(
                     &data,
                     |shard, (entries, job): &mut (Renumbered, Job<C::Batch>)| {
@@ -150,44 +192,50 @@ pub fn stream<C: Consumer>(
                             entries.fill_from(row, &column_of);
                             let row = entries.row(row.labels, row.weight);
                             if let Err(problem) = consumer.row(row, None, &mut job.batch) {
-                                job.refusal = Some(refusal(&name, None, problem));
-                                return;
+                                job.refusals.push(refusal(&name, None, problem));
                             }
                         }
                     },
-                    |(.., job)| finish(job),
+                    |(.., job)| finish(job, 0),
                 )?;
-                unknown += data.unknown_entries(&column_of, &space.seen);
+                let unknown = data.unknown_entries(&column_of, &self.space.seen);
+                self.unknown.fetch_add(unknown, Ordering::Relaxed);
             }
         }
+        self.opener.skips.add_records(refused, options);
+        Ok(!self.opener.skips.is_cut_short(&name))
     }
-    options.note_unknown(unknown);
-    Ok(())
+
+    /// Gives the notes on all the files together.
+    pub fn finish(&self) {
+        self.options
+            .note_unknown(self.unknown.load(Ordering::Relaxed));
+        self.opener.finish();
+    }
 }
 
 /// Nothing for an empty file, which has no format.
-fn describe<'a>(name: &'a Path, input: &'a Input<'_>) -> Option<Opened<'a>> {
+fn describe<'a>(name: &'a Path, file: &'a InputFile, input: &'a Input<'_>) -> Option<Opened<'a>> {
     let without_records = |kind| Opened {
         name,
         kind,
         shape: None,
+        partitions: &file.partitions,
         has_byte_order_mark: false,
         parquet: None,
     };
     match input {
         Input::Packed(_) => Some(without_records(".bin")),
         Input::Text(Text::Documents(_)) => Some(without_records("folder")),
-        Input::Text(Text::File(file)) if file.container().is_some() => Some(Opened {
-            parquet: file.parquet.as_ref(),
-            ..without_records(file.container()?.name())
+        Input::Text(Text::File(text)) if text.container().is_some() => Some(Opened {
+            parquet: text.parquet.as_ref(),
+            ..without_records(text.container()?.name())
         }),
-        Input::Text(Text::File(file)) if file.is_empty() => None,
-        Input::Text(Text::File(file)) => Some(Opened {
-            name,
-            kind: file.format.name(),
-            shape: file.shape(),
-            has_byte_order_mark: file.has_byte_order_mark(),
-            parquet: None,
+        Input::Text(Text::File(text)) if text.is_empty() => None,
+        Input::Text(Text::File(text)) => Some(Opened {
+            shape: text.shape(),
+            has_byte_order_mark: text.has_byte_order_mark(),
+            ..without_records(text.format().name())
         }),
     }
 }
@@ -208,17 +256,26 @@ fn consume_block<C: Consumer>(
             consumer.header(Record::around(&chunk.text, &span), &mut job.batch);
         }
     }
+    let mut skipped = block.skipped.iter().peekable();
+    let mut rows = 0;
     job.unknown = space.place(block, &mut job.scratch, |row| {
-        if job.refusal.is_some() {
-            return;
+        while skipped
+            .next_if(|record| record.rows_before == rows)
+            .is_some()
+        {
+            consumer.skipped(&mut job.batch);
         }
+        rows += 1;
         let span = spans.next();
         let record = span.map(|span| Record::around(&chunk.text, span));
         if let Err(problem) = consumer.row(row, record, &mut job.batch) {
             let line = span.map(|span| chunk.line_at(span.bytes.start));
-            job.refusal = Some(refusal(name, line, problem));
+            job.refusals.push(refusal(name, line, problem));
         }
     });
+    for _ in skipped {
+        consumer.skipped(&mut job.batch);
+    }
 }
 
 fn refusal(name: &Path, line: Option<u64>, problem: String) -> Error {

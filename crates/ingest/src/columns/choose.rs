@@ -18,7 +18,7 @@ pub(crate) fn choose(columns: &[Column], options: &Options) -> Result<Chosen, Fa
     }
     let mut free = chosen.free(columns);
     let verdict = free.iter().copied().find(|&at| columns[at].is_verdict());
-    if chosen.label_places().is_empty() {
+    if chosen.label_places().is_empty() && !options.labels_are_in_paths {
         let text_is_open = chosen.texts.is_empty();
         let labels = guess::labels(columns, &free, text_is_open, options);
         free.retain(|&at| Some(at) != verdict);

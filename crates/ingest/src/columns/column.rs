@@ -122,6 +122,13 @@ impl Column {
         self.share(|cell| truth_of(cell).is_some()) >= 0.9
     }
 
+    /// Whether a cell is a whole number above 1.
+    pub(super) fn has_counts(&self) -> bool {
+        self.cells
+            .iter()
+            .any(|cell| cell.parse::<u32>().is_ok_and(|count| count > 1))
+    }
+
     /// Whether it holds an annotator's verdict on each row's label, as Prodigy writes it.
     pub(super) fn is_verdict(&self) -> bool {
         let is_verdict = |cell: &String| is_among(cell, &["accept", "reject", "ignore"]);

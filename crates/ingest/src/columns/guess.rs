@@ -2,7 +2,7 @@
 
 use super::column::{Column, all_shown, shown, words_in};
 use super::names::{
-    LABEL_NAMES, ends_as_label, is_among, is_number, last_key, names_label, names_text,
+    LABEL_NAMES, ends_as_label, is_among, is_number, last_key, names_label, names_text, says_label,
 };
 use crate::labels::truth_of;
 use crate::messages::Fault;
@@ -63,13 +63,30 @@ pub(super) fn labels(
         let may_be_sorted = column.cells.len() >= LONG_SAMPLE && is_number(&column.cells[0]);
         !column.is_constant() || may_be_sorted
     });
-    let indicators = indicators(columns, free);
-    let others = varying.iter().filter(|at| !indicators.contains(at)).count();
     let suffixed = select(columns, &varying, |column| ends_as_label(&column.name));
-    if indicators.len() > 2 * others && suffixed.len() != 1 {
+    let said = select(columns, &varying, |column| says_label(&column.name));
+    let indicators = indicators(columns, free);
+    let others: Vec<usize> = varying
+        .iter()
+        .copied()
+        .filter(|at| !indicators.contains(at))
+        .collect();
+    if indicators.len() > 2 * others.len() {
+        if said.len() == 1 {
+            return Ok(said);
+        }
+        // One of them may be the label, or they may be counts of votes.
+        let is_doubtful = match suffixed[..] {
+            [only] if !indicators.contains(&only) => return Ok(suffixed),
+            [_] => true,
+            _ => !others.is_empty() && !select(columns, &indicators, Column::has_counts).is_empty(),
+        };
+        if is_doubtful {
+            return Err(Fault::LabelOrIndicators(shown(columns, &varying)));
+        }
         return Ok(indicators);
     }
-    for candidates in [suffixed, varying, repeating, possible] {
+    for candidates in [suffixed, said, varying, repeating, possible] {
         if !candidates.is_empty() {
             return only_one(candidates);
         }

@@ -101,6 +101,19 @@ pub(super) fn ends_as_label(name: &str) -> bool {
         .any(|names| is_among(last_word(name), names))
 }
 
+/// Whether a word of a name such as `label_final` or `goldLabel` is `label` itself.
+pub(super) fn says_label(name: &str) -> bool {
+    let mut words = name
+        .split(|c: char| !c.is_alphabetic())
+        .chain([last_word(name)]);
+    words.any(|word| is_among(word, LABEL_NAMES[0]))
+}
+
+/// Whether the name alone makes a column the label.
+pub(crate) fn promises_label(name: &str) -> bool {
+    ends_as_label(name) || says_label(name)
+}
+
 /// A name such as `class_id` is that of numbered labels.
 pub(super) fn names_id(name: &str) -> bool {
     let ending = last_word(name);

@@ -11,7 +11,7 @@ use super::spool::seekable;
 use crate::bytes::decode::named_encoding;
 use crate::bytes::source::{Source, read_error};
 use crate::error::Result;
-use crate::format::Container;
+use crate::format::{Container, Format};
 use crate::messages::{ContainerFault, Note};
 use crate::options::Options;
 
@@ -46,6 +46,7 @@ pub(crate) fn open(path: &Path, prompt: bool, options: &Options) -> Result<Opene
                     file: &file,
                 });
                 source = Source::unpacked(bytes, name.clone(), options.wording)?;
+                source.ending = Format::table_named(Path::new(&file));
                 is_in_archive = true;
             }
         }
@@ -78,6 +79,13 @@ fn from_sheet(name: PathBuf, sheet: Sheet, options: &Options) -> Opened {
             input: &name,
             sheet: &sheet.name,
             others: &sheet.later,
+        });
+    }
+    if let Some(first_row) = sheet.unsolved.first_row {
+        options.note(Note::FormulasWithoutResults {
+            input: &name,
+            count: sheet.unsolved.count,
+            first_row,
         });
     }
     Opened::Converted(Container::Excel, Source::of_text(name, sheet.csv))

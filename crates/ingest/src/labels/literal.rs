@@ -42,10 +42,11 @@ impl Parser<'_> {
         if self.take("{") {
             return self.items("}", depth);
         }
-        for call in ["c(", "np.str_(", "np.int64("] {
-            if self.take(call) {
-                return self.items(")", depth);
-            }
+        if self.take("c(") {
+            return self.items(")", depth);
+        }
+        if self.take("np.") {
+            return self.numpy_scalar(depth);
         }
         // `(1)` is a name, and `(1,)` a tuple.
         if (self.rest.contains(',') || self.rest == "()") && self.take("(") {
@@ -57,6 +58,25 @@ impl Parser<'_> {
             }
         }
         self.word()
+    }
+
+    /// What follows `np.` in `np.True_` or `np.float64(1.0)`.
+    fn numpy_scalar(&mut self, depth: usize) -> Option<Value> {
+        for (name, value) in [
+            ("True_", Value::Bool(true)),
+            ("False_", Value::Bool(false)),
+            ("nan", Value::Null),
+        ] {
+            if self.take(name) {
+                return Some(value);
+            }
+        }
+        self.rest = self
+            .rest
+            .trim_start_matches(|c: char| c.is_ascii_alphanumeric() || c == '_');
+        self.take("(").then_some(())?;
+        let value = self.value(depth + 1)?;
+        self.take(")").then_some(value)
     }
 
     /// NumPy writes no commas between items.

@@ -9,7 +9,7 @@ use parquet::errors::ParquetError;
 
 use super::shown::quoted;
 use crate::error::Error;
-use crate::limits::{MAX_FIELDS, MAX_IN_MEMORY, MAX_SPOOL};
+use crate::limits::{MAX_COLUMN_DEPTH, MAX_FIELDS, MAX_IN_MEMORY, MAX_SPOOL};
 
 /// How many characters of a library's complaint are shown. Some hold a whole cell.
 const MAX_CAUSE: usize = 160;
@@ -44,6 +44,11 @@ pub(crate) enum ContainerFault {
         MAX_IN_MEMORY >> 30
     )]
     WorkbookTooLarge,
+    #[error(
+        "the cells of this sheet take more than the limit of {} GiB in memory; save it as CSV",
+        MAX_IN_MEMORY >> 30
+    )]
+    SheetTooLarge,
     #[error("no visible sheet of this workbook holds anything")]
     EmptyWorkbook,
     #[error(
@@ -67,8 +72,13 @@ pub(crate) enum ContainerFault {
     )]
     ParquetCodec(&'static str),
     #[error(
-        "its columns differ from those of {}, so their records cannot share an output; write each \
-         to a file of its own",
+        "its columns are nested deeper than the limit of {MAX_COLUMN_DEPTH}; write only the label \
+         and the text"
+    )]
+    NestedTooDeep,
+    #[error(
+        "its columns differ from those of {} in name or type, so their records cannot share an \
+         output; write each to a file of its own",
         .0.display()
     )]
     OtherColumns(PathBuf),

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use irsmd_data::wording::{Setting, Wording};
 use irsmd_data::{MAX_LABELS, Recipe};
 
+use super::container::some_quoted;
 use super::shown::{ShownColumn, listed, quoted};
 use crate::error::Error;
 use crate::format::Format;
@@ -64,6 +65,15 @@ pub(crate) enum Fault {
         all: Vec<ShownColumn>,
     },
     SeveralLabelColumns(Vec<ShownColumn>),
+    LabelOrIndicators(Vec<ShownColumn>),
+    /// The label could be in these columns, some of which come from the files' paths.
+    LabelInPath(Vec<String>),
+    /// The records show no label, for this `cause`, but their paths have these `keys`.
+    LabelNotInRecords {
+        cause: Box<Error>,
+        keys: Vec<String>,
+    },
+    UnlikeOtherFiles,
     NoLabelColumn(Vec<ShownColumn>),
     NoTextColumn(Vec<ShownColumn>),
 
@@ -300,6 +310,23 @@ impl Fault {
                 listed(candidates),
                 name(Setting::LabelColumn)
             ),
+            Self::LabelOrIndicators(candidates) => format!(
+                "the label could be in {}; name one with {}, or several columns of 0 and 1 with \
+                 commas between them",
+                listed(candidates),
+                name(Setting::LabelColumn)
+            ),
+            Self::LabelInPath(names) => format!(
+                "the label could be in {}; name one with {}",
+                some_quoted(names),
+                name(Setting::LabelColumn)
+            ),
+            Self::LabelNotInRecords { cause, keys } => {
+                format!("{cause}; the subfolders also give {}", some_quoted(keys))
+            }
+            Self::UnlikeOtherFiles => "its columns differ from those of the other files in its \
+                                       folder; move it out, or begin its name with `_`"
+                .into(),
             Self::NoLabelColumn(all) => format!(
                 "no label is found in {}; name its column with {}",
                 listed(all),

@@ -7,7 +7,8 @@ use irsmd_data::wording::{Setting, Wording};
 
 use super::container::some_quoted;
 use super::shown::{ShownChoice, quoted};
-use crate::format::{Container, Format};
+use crate::error::Error;
+use crate::format::{Container, Format, SUBFOLDER};
 
 pub(crate) enum Note<'a> {
     StrayBytes {
@@ -49,6 +50,37 @@ pub(crate) enum Note<'a> {
         key: &'a str,
         /// The keys of other lists of objects.
         others: &'a [String],
+    },
+    RowForEachExample {
+        input: &'a Path,
+        key: &'a str,
+    },
+    FormulasWithoutResults {
+        input: &'a Path,
+        count: u64,
+        first_row: u32,
+    },
+    RecordFiles {
+        input: &'a Path,
+        files: usize,
+        /// The column from the paths that has the labels.
+        label: Option<&'a str>,
+    },
+    OtherFiles {
+        count: usize,
+        first: &'a Path,
+    },
+    SkippedRecords {
+        count: u64,
+        first: &'a Error,
+    },
+    SkippedFile {
+        cause: &'a Error,
+        is_partly_read: bool,
+    },
+    SkippedInAll {
+        records: u64,
+        files: u64,
     },
     ClassFolders {
         input: &'a Path,
@@ -93,6 +125,7 @@ pub(crate) enum Oddity {
     NoText,
     Rejected,
     MissingLabel,
+    NoLabelField,
     RepeatedHeader,
     SurplusFields,
     MissingFields,
@@ -108,6 +141,7 @@ impl Oddity {
             Self::NoText => "objects without the text's key, read as empty text",
             Self::Rejected => "rows whose `answer` is reject or ignore, passed over",
             Self::MissingLabel => "labels such as a bare NA, read as missing",
+            Self::NoLabelField => "lines with a text but no label, passed over",
             Self::RepeatedHeader => "repeats of the header, passed over",
             Self::SurplusFields => "rows with too many fields, whose surplus was read as text",
             Self::MissingFields => "rows with too few fields, read as far as they go",
@@ -194,6 +228,51 @@ impl Note<'_> {
                     words += &format!("; those under {} are left out", some_quoted(others));
                 }
                 words
+            }
+            Self::RowForEachExample { input, key } => {
+                format!("{}: each item of {} is a row", input.display(), quoted(key))
+            }
+            Self::FormulasWithoutResults {
+                input,
+                count,
+                first_row,
+            } => format!(
+                "{}: row {first_row}: formulas without a stored result, read as empty: {count}; \
+                 open and save the workbook, or store such cells as text",
+                input.display()
+            ),
+            Self::RecordFiles {
+                input,
+                files,
+                label,
+            } => {
+                let labels = match *label {
+                    None => String::new(),
+                    Some(SUBFOLDER) => "; label from the name of each subfolder".into(),
+                    Some(key) => format!(
+                        "; label from the subfolders {}",
+                        quoted(&format!("{key}=…"))
+                    ),
+                };
+                format!(
+                    "{}: a folder of {files} file(s) of records{labels}",
+                    input.display()
+                )
+            }
+            Self::OtherFiles { count, first } => format!(
+                "files left out, since they are unlike the record files beside them: {count}, such as {}",
+                first.display()
+            ),
+            Self::SkippedRecords { count, first } => {
+                format!("records skipped: {count}; the first is {first}")
+            }
+            Self::SkippedFile {
+                cause,
+                is_partly_read: false,
+            } => format!("a file is skipped: {cause}"),
+            Self::SkippedFile { cause, .. } => format!("the rest of a file is skipped: {cause}"),
+            Self::SkippedInAll { records, files } => {
+                format!("skipped in all: {records} record(s) and {files} file(s)")
             }
             Self::ClassFolders { input, classes } => format!(
                 "{}: a folder for each of {classes} classes, and a file for each row",

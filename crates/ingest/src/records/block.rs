@@ -6,6 +6,7 @@ use irsmd_data::{TermMap, Terms};
 use irsmd_text::cut_to;
 
 use crate::bytes::chunks::Chunk;
+use crate::error::Error;
 use crate::limits::MAX_LABEL;
 use crate::messages::{Fault, Oddity};
 
@@ -22,6 +23,13 @@ pub(crate) struct Span {
     pub bytes: Range<usize>,
     /// How many fields a table's record has; 1 in other formats.
     pub fields: usize,
+}
+
+/// A record that could not be read.
+pub(crate) struct Skipped {
+    /// The block's rows that come before it.
+    pub rows_before: usize,
+    pub cause: Error,
 }
 
 /// One row of a [`Block`].
@@ -86,6 +94,8 @@ pub(crate) struct Block {
     pub spans: Vec<Span>,
     /// Where a table's header lies, if it is in this chunk.
     pub header: Option<Range<usize>>,
+    /// The records that could not be read, in order.
+    pub skipped: Vec<Skipped>,
     /// The pieces of raw text. No recipe has seen them yet.
     texts: Terms,
     labels: Vec<u32>,
@@ -103,6 +113,7 @@ impl Block {
         self.oddities.clear();
         self.spans.clear();
         self.header = None;
+        self.skipped.clear();
         self.texts.clear();
         self.labels.clear();
         self.ends.clear();
@@ -120,7 +131,8 @@ impl Block {
     pub(crate) fn add_term(&mut self, term: &str, value: f32) -> f32 {
         let number = self.terms.insert(term) as usize;
         match self.latest.get(number) {
-            Some(&at) if at >= self.row_start() => {
+            // The place may be left over from a row that was skipped.
+            Some(&at) if at >= self.row_start() && self.keys.get(at) == Some(&(number as u64)) => {
                 self.values[at] += value;
                 return self.values[at];
             }
@@ -156,6 +168,43 @@ impl Block {
             labels: self.labels.len(),
             weight,
         });
+    }
+
+    /// Forgets what the open row was given, since its record has a fault.
+    pub(crate) fn skip_row(&mut self, cause: Error) {
+        let (entries, texts, labels) = self
+            .ends
+            .last()
+            .map_or((0, 0, 0), |end| (end.entries, end.texts, end.labels));
+        self.keys.truncate(entries);
+        self.values.truncate(entries);
+        self.texts.truncate(texts);
+        self.labels.truncate(labels);
+        // Labels are numbered as they come, so those of this row alone are the last.
+        let used = self
+            .labels
+            .iter()
+            .max()
+            .map_or(0, |&last| last as usize + 1);
+        if used < self.label_names.terms().len() {
+            let kept: Terms = self.label_names.terms().iter().take(used).collect();
+            self.label_names = TermMap::from(&kept);
+        }
+        self.skipped.push(Skipped {
+            rows_before: self.ends.len(),
+            cause,
+        });
+    }
+
+    /// Gives each row this label alone, or none.
+    pub(crate) fn label_all(&mut self, label: Option<&str>) -> Result<(), Fault> {
+        self.label_names.clear();
+        self.labels.clear();
+        for row in 0..self.ends.len() {
+            self.add_label(label.unwrap_or_default())?;
+            self.ends[row].labels = self.labels.len();
+        }
+        Ok(())
     }
 
     /// Says where the record of the latest row lies.

@@ -1,6 +1,7 @@
 //! Tells an input's format from its first lines, and gives it a reader.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use irsmd_data::{Names, Weighting};
 
@@ -23,8 +24,14 @@ pub(super) struct Detected {
     sample: Option<Sample>,
 }
 
-/// The format of `input`, which starts with `head`. Fails if the options do not suit it.
-pub(super) fn format_of(input: &Path, head: &str, options: &Options) -> Result<Detected> {
+/// The format of `input`, which starts with `head`, and whose name has the `ending` of that table.
+/// Fails if the options do not suit it.
+pub(super) fn format_of(
+    input: &Path,
+    ending: Option<Format>,
+    head: &str,
+    options: &Options,
+) -> Result<Detected> {
     let wording = options.wording;
     if let Some(kind) = foreign_text(head) {
         return Err(Fault::Foreign(kind).in_input(input, wording));
@@ -38,7 +45,7 @@ pub(super) fn format_of(input: &Path, head: &str, options: &Options) -> Result<D
             format,
             sample: None,
         },
-        None => table_or_lines(input, head, options)?,
+        None => table_or_lines(input, ending, head, options)?,
     };
     let format = detected.format;
     tracing::debug!(
@@ -67,11 +74,11 @@ pub(super) fn reader_for<'a>(
     head: &str,
     qrels: Option<&'a Qrels>,
     options: &Options,
-) -> Result<Box<dyn Reader + 'a>, Fault> {
+) -> Result<Arc<dyn Reader + 'a>, Fault> {
     let format = detected.format;
     let is_blank = filled_lines(head).next().is_none();
-    let reader: Box<dyn Reader> = match format {
-        Format::Csv | Format::Tsv | Format::JsonLines if is_blank => Box::new(BlankLines),
+    let reader: Arc<dyn Reader> = match format {
+        Format::Csv | Format::Tsv | Format::JsonLines if is_blank => Arc::new(BlankLines),
         Format::Csv | Format::Tsv => {
             let implied = (format == Format::Tsv).then_some(b'\t');
             let sample = match detected.sample {
@@ -79,15 +86,15 @@ pub(super) fn reader_for<'a>(
                 None => Sample::as_earlier(head, options)
                     .unwrap_or_else(|| Sample::best(head, options.separator.or(implied), options)),
             };
-            Box::new(Table::new(input, head, &sample, options)?)
+            Arc::new(Table::new(input, head, &sample, options)?)
         }
-        Format::JsonLines => Box::new(jsonl::JsonLines::new(input, head, options)?),
-        Format::Libsvm => Box::new(libsvm::Libsvm),
-        Format::FastText => Box::new(fasttext::FastText::new(head, options)?),
-        Format::Vw => Box::new(vw::Vw::new(head, options)?),
-        Format::Lines => Box::new(PlainLines),
-        Format::Rcv1Tokens => Box::new(rcv1::Tokens { qrels }),
-        Format::Rcv1Vectors => Box::new(rcv1::Vectors { qrels }),
+        Format::JsonLines => Arc::new(jsonl::JsonLines::new(input, head, options)?),
+        Format::Libsvm => Arc::new(libsvm::Libsvm),
+        Format::FastText => Arc::new(fasttext::FastText::new(head, options)?),
+        Format::Vw => Arc::new(vw::Vw::new(head, options)?),
+        Format::Lines => Arc::new(PlainLines),
+        Format::Rcv1Tokens => Arc::new(rcv1::Tokens { qrels }),
+        Format::Rcv1Vectors => Arc::new(rcv1::Vectors { qrels }),
     };
     // A reader with columns has told of its choice already.
     let is_news = options.like.is_none() && options.format.is_none();
@@ -152,24 +159,34 @@ fn self_evident(head: &str, options: &Options) -> Result<Option<Format>, Fault> 
     Ok(has_only_labels.then_some(Format::Libsvm))
 }
 
-fn table_or_lines(input: &Path, head: &str, options: &Options) -> Result<Detected> {
+fn table_or_lines(
+    input: &Path,
+    ending: Option<Format>,
+    head: &str,
+    options: &Options,
+) -> Result<Detected> {
     if let Some(sample) = Sample::as_earlier(head, options) {
         return Ok(Detected {
             format: Format::Csv,
             sample: Some(sample),
         });
     }
-    let sample = Sample::best(head, options.separator, options);
+    let mut sample = Sample::best(head, options.separator, options);
+    if sample.width == 1 && options.separator.is_none() && ending == Some(Format::Csv) {
+        // One column shows no separator, but answers that are added to it need one.
+        sample = Sample::best(head, Some(b','), options);
+    }
     let is_left_to_detection = options.separator.is_none() && options.label_column.is_none();
     if is_left_to_detection
         && options.like.is_none()
         && !options.labels_are_optional
+        && !options.labels_are_in_paths
         && let Some(separator) = sample.unusual_separator(head, options)
     {
         return Err(Fault::UnusualSeparator(separator.into()).in_input(input, options.wording));
     }
-    let is_table = if options.labels_are_optional {
-        is_table_to_predict(&sample, input, options)
+    let is_table = if options.labels_are_optional || options.labels_are_in_paths {
+        ending.is_some() || is_table_without_labels(&sample, options)
     } else {
         sample.is_table()
     };
@@ -179,7 +196,7 @@ fn table_or_lines(input: &Path, head: &str, options: &Options) -> Result<Detecte
             sample: Some(sample),
         });
     }
-    if options.labels_are_optional || options.like.is_some() {
+    if options.labels_are_optional || options.labels_are_in_paths || options.like.is_some() {
         return Ok(Detected {
             format: Format::Lines,
             sample: None,
@@ -195,14 +212,14 @@ fn table_or_lines(input: &Path, head: &str, options: &Options) -> Result<Detecte
     Err(fault.at_line(input, number, options.wording))
 }
 
-/// Whether rows for prediction are a table. Prose has commas too, so that takes more than
+/// Whether rows that need no label are a table. Prose has commas too, so that takes more than
 /// separators.
-fn is_table_to_predict(sample: &Sample, input: &Path, options: &Options) -> bool {
+fn is_table_without_labels(sample: &Sample, options: &Options) -> bool {
     let is_asked_for = options.header.is_some()
         || options.separator.is_some()
         || options.label_column.is_some()
         || !options.text_columns.is_empty();
-    if is_asked_for || is_named_as_table(input) {
+    if is_asked_for {
         return true;
     }
     if !sample.is_table() {
@@ -213,16 +230,6 @@ fn is_table_to_predict(sample: &Sample, input: &Path, options: &Options) -> bool
             .columns()
             .iter()
             .any(|column| column.has_known_labels(options))
-}
-
-fn is_named_as_table(input: &Path) -> bool {
-    let name = input
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
-    let mut endings = name.split('.').skip(1);
-    endings.any(|ending| ending == "csv" || ending == "tsv")
 }
 
 /// One known name is not enough: a line such as "Review, please" is more likely text.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use irsmd_data::pipeline;
 
 use super::block::Block;
+use super::skips::Skips;
 use crate::bytes::decode::{self, Decoder};
 use crate::bytes::source::{Source, read_error};
 use crate::error::{Error, Result};
@@ -51,6 +52,7 @@ impl Documents<'_> {
         let options = self.options;
         let mut batches = self.documents.chunks(DOCUMENTS_IN_A_BLOCK);
         let mut guessed = 0;
+        let skips = Skips::default();
         pipeline::run(
             rayon::current_num_threads(),
             |job: &mut Job<'_, T>| {
@@ -64,9 +66,13 @@ impl Documents<'_> {
             },
             |job| {
                 guessed += job.guessed;
+                for skipped in &job.block.skipped {
+                    skips.add_file(&skipped.cause, false, options);
+                }
                 commit(&job.block, &mut job.result)
             },
         )?;
+        skips.note_total(options);
         if guessed > 0 {
             options.note(Note::GuessedEncodings { files: guessed });
         }
@@ -97,7 +103,14 @@ impl<T> Job<'_, T> {
                 }
                 Document::File { path, label } => {
                     let mut decoder = Decoder::Utf8;
-                    let text = decoder.decode(read_whole(path, options)?, None);
+                    let bytes = match read_whole(path, options) {
+                        Err(cause) if options.skip_bad => {
+                            block.skip_row(cause);
+                            continue;
+                        }
+                        bytes => bytes?,
+                    };
+                    let text = decoder.decode(bytes, None);
                     if decoder != Decoder::Utf8 {
                         self.guessed += 1;
                     }

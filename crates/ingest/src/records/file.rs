@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::mem;
+use std::path::Path;
+use std::sync::Arc;
 
 use irsmd_data::{ColumnChoice, pipeline};
 
@@ -9,7 +11,8 @@ use super::block::Block;
 use super::detect;
 use super::readers::qrels::Qrels;
 use super::readers::{FaultAt, Reader, Shape};
-use crate::bytes::chunks::Chunker;
+use super::skips::{SkippedRecords, Skips};
+use crate::bytes::chunks::{Chunk, Chunker};
 use crate::bytes::decode::is_binary;
 use crate::containers::parquet::Parquet;
 use crate::error::{Error, Result};
@@ -17,13 +20,47 @@ use crate::format::{Container, Format};
 use crate::messages::{Fault, Note, Oddity};
 use crate::options::Options;
 
-pub(crate) struct TextFile<'a> {
+/// How the lines of an input are read. The files of a folder share one.
+#[derive(Clone)]
+pub(super) struct Reading<'a> {
     pub format: Format,
+    pub reader: Arc<dyn Reader + 'a>,
+}
+
+impl<'a> Reading<'a> {
+    /// Decides from the `head` of the input with this `name`, and tells the user.
+    pub(super) fn of(
+        name: &Path,
+        ending: Option<Format>,
+        head: &str,
+        qrels: Option<&'a Qrels>,
+        options: &Options,
+    ) -> Result<Self> {
+        if is_binary(head.as_bytes()) {
+            return Err(Fault::NotText.in_input(name, options.wording));
+        }
+        let detected = detect::format_of(name, ending, head, options)?;
+        let format = detected.format;
+        let reader = detect::reader_for(detected, name, head, qrels, options)
+            .map_err(|fault| fault.in_input(name, options.wording))?;
+        Ok(Self { format, reader })
+    }
+}
+
+/// A label for all rows of a file, from its path. None if the path says that they have none.
+#[derive(Clone, Debug)]
+pub(super) struct PathLabel(pub Option<String>);
+
+pub(crate) struct TextFile<'a> {
     /// The file whose rows the lines are, if it is one.
     pub parquet: Option<Parquet>,
-    chunker: Chunker<'a>,
-    reader: Box<dyn Reader + 'a>,
-    options: &'a Options,
+    /// How many threads parse it.
+    pub threads: usize,
+    pub(super) label: Option<PathLabel>,
+    pub(super) reading: Reading<'a>,
+    pub(super) chunker: Chunker<'a>,
+    pub(super) options: &'a Options,
+    pub(super) skips: &'a Skips,
 }
 
 /// What one thread works on.
@@ -39,42 +76,17 @@ struct Tally {
     count: u64,
 }
 
-impl<'a> TextFile<'a> {
-    /// Decides from the first lines how to read the rest.
-    pub(super) fn new(
-        chunker: Chunker<'a>,
-        qrels: Option<&'a Qrels>,
-        options: &'a Options,
-    ) -> Result<Self> {
-        let name = chunker.name();
-        let head = chunker.head();
-        if is_binary(head.as_bytes()) {
-            return Err(Fault::NotText.in_input(name, options.wording));
-        }
-        let detected = detect::format_of(name, head, options)?;
-        let format = detected.format;
-        let reader = detect::reader_for(detected, name, head, qrels, options)
-            .map_err(|fault| fault.in_input(name, options.wording))?;
-        Ok(Self {
-            format,
-            parquet: None,
-            chunker,
-            reader,
-            options,
-        })
-    }
-
-    /// Reads the lines of `chunker` in place of its own, in the way that was decided.
-    pub(super) fn with_lines(self, chunker: Chunker<'a>) -> Self {
-        Self { chunker, ..self }
+impl TextFile<'_> {
+    pub(crate) fn format(&self) -> Format {
+        self.reading.format
     }
 
     pub(super) fn column_choice(&self) -> Option<&ColumnChoice> {
-        self.reader.column_choice()
+        self.reading.reader.column_choice()
     }
 
     pub(crate) fn shape(&self) -> Option<Shape> {
-        self.reader.shape()
+        self.reading.reader.shape()
     }
 
     pub(crate) fn container(&self) -> Option<Container> {
@@ -97,30 +109,38 @@ impl<'a> TextFile<'a> {
     ) -> Result<(), E> {
         let Self {
             mut chunker,
-            reader,
+            reading: Reading { reader, .. },
             options,
+            skips,
+            label,
+            threads,
             ..
         } = self;
         let name = chunker.name().to_owned();
         // A second thread would sit in a read of the pipe, and hold back an error until more came.
-        let threads = if chunker.prompt {
-            1
-        } else {
-            rayon::current_num_threads()
-        };
+        let threads = if chunker.prompt { 1 } else { threads };
+        let mut skipped = SkippedRecords::default();
         let mut tallies = BTreeMap::<Oddity, Tally>::new();
 
-        let take = |job: &mut Job<T>| {
-            Ok(chunker.next(&mut job.block.chunk, |lines| reader.whole_records(lines))?)
+        let take = |job: &mut Job<T>| match chunker
+            .next(&mut job.block.chunk, |lines| reader.whole_records(lines))
+        {
+            Err(cause) if options.skip_bad => {
+                skips.add_rest_of(&name, &cause, options);
+                Ok(false)
+            }
+            taken => Ok(taken?),
         };
         let parse = |job: &mut Job<T>| {
+            if options.is_stopped() {
+                return Err(Fault::Stopped.in_options(options.wording).into());
+            }
             job.block.clear();
             let chunk = mem::take(&mut job.block.chunk);
-            let starts_input = chunk.line == 1;
-            if let Err(FaultAt { at, fault }) =
-                reader.parse(&chunk.text, starts_input, &mut job.block)
-            {
-                return Err(options.fault_at(fault, &name, chunk.line_at(at)).into());
+            parse_chunk(&*reader, &chunk, &name, options, &mut job.block)?;
+            if let Some(PathLabel(label)) = &label {
+                let labelled = job.block.label_all(label.as_deref());
+                labelled.map_err(|fault| fault.in_input(&name, options.wording))?;
             }
             job.block.chunk = chunk;
             work(&job.block, &mut job.result);
@@ -134,10 +154,14 @@ impl<'a> TextFile<'a> {
                 });
                 tally.count += 1;
             }
+            for record in job.block.skipped.drain(..) {
+                skipped.add(record.cause);
+            }
             commit(&job.block, &mut job.result)
         };
         pipeline::run(threads, take, parse, hand_on)?;
 
+        skips.add_records(skipped, options);
         for (oddity, Tally { first_line, count }) in tallies {
             options.note(Note::Oddities {
                 input: &name,
@@ -147,5 +171,41 @@ impl<'a> TextFile<'a> {
             });
         }
         Ok(())
+    }
+}
+
+/// Fills `block`. If bad records are skipped, the reader starts again after each.
+fn parse_chunk(
+    reader: &dyn Reader,
+    chunk: &Chunk,
+    name: &Path,
+    options: &Options,
+    block: &mut Block,
+) -> Result<()> {
+    let mut start = 0;
+    loop {
+        let rest = &chunk.text[start..];
+        let (spans, oddities) = (block.spans.len(), block.oddities.len());
+        let parsed = reader.parse(rest, chunk.line == 1 && start == 0, block);
+        if start > 0 {
+            for span in &mut block.spans[spans..] {
+                span.bytes = start + span.bytes.start..start + span.bytes.end;
+            }
+            for (_, at) in &mut block.oddities[oddities..] {
+                *at += start;
+            }
+        }
+        let Err(FaultAt { at, fault }) = parsed else {
+            return Ok(());
+        };
+        let cause = options.fault_at(fault, name, chunk.line_at(start + at));
+        if !options.skip_bad {
+            return Err(cause);
+        }
+        block.skip_row(cause);
+        start += reader.end_of_record(rest, at);
+        if start == chunk.text.len() {
+            return Ok(());
+        }
     }
 }

@@ -14,9 +14,9 @@ use crate::options::Options;
 /// What file managers leave behind, besides hidden files.
 const LITTER: [&str; 3] = ["Thumbs.db", "desktop.ini", "__MACOSX"];
 
-struct Entry {
-    path: PathBuf,
-    is_folder: bool,
+pub(super) struct Entry {
+    pub path: PathBuf,
+    pub is_folder: bool,
 }
 
 /// The documents, in the order of their paths.
@@ -75,7 +75,7 @@ fn add_documents(
 }
 
 /// The visible entries, sorted.
-fn entries(folder: &Path) -> Result<Vec<Entry>> {
+pub(super) fn entries(folder: &Path) -> Result<Vec<Entry>> {
     let listing = folder
         .read_dir()
         .map_err(irsmd_data::Error::reading(folder))?;

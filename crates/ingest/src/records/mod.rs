@@ -7,9 +7,11 @@
 //!   a weight or a value.
 //! - `readers`: a reader for each format, which fills a block.
 //! - `detect`: which format an input has, and which reader it gets.
+//! - `skips`: counts what could not be read.
 //! - `file`, `documents`: the two kinds of text input, each parsed in parallel. A file is cut into
 //!   chunks for its reader; documents (a folder's files, or texts in memory) are a row each.
-//! - `folder`: lists a folder's documents.
+//! - `folder`, `shards`: list a folder's documents, or its files of records.
+//! - `together`: chooses one reading for all of a folder's files of records.
 //! - `input`: opens a path as one of these, or as a `.bin` file.
 //!
 //! # Adding a format
@@ -33,6 +35,11 @@ mod folder;
 pub(crate) mod input;
 mod lines;
 mod readers;
+mod shards;
 mod signs;
+pub(crate) mod skips;
+mod together;
 
+pub use input::InputFile;
 pub use readers::Shape;
+pub use shards::Partition;

@@ -30,11 +30,14 @@ impl<'a> Truth<'a> {
         }
         let mut number_of = Vec::new();
         for name in data.labels() {
-            let mut found = known.get(name.as_str());
+            let mut found = known.get(name.as_str()).copied();
             if found.is_none() {
-                found = shortened.get(&labels::shortest(name));
+                found = shortened.get(&labels::shortest(name)).copied();
             }
-            if let Some(&number) = found {
+            if found.is_none() && labels::truth_value(name).is_some() {
+                found = labels::find(&model.labels, name).map(|number| number as u32);
+            }
+            if let Some(number) = found {
                 number_of.push(number);
             } else if model.task == Task::OneAgainstRest {
                 number_of.push(0);

@@ -90,12 +90,14 @@ impl Targets {
     }
 
     fn against_the_rest(wanted: &str, occurring: &[u32], data: &Dataset) -> Result<Self> {
-        let Some(&positive) = occurring.iter().find(|&&label| name(label, data) == wanted) else {
+        let found = labels::find(data.labels(), wanted).map(|label| label as u32);
+        let Some(positive) = found.filter(|label| occurring.contains(label)) else {
             return Err(Fault::UnknownPositive {
                 label: wanted.into(),
                 known: data.labels().to_vec(),
             });
         };
+        let wanted = &data.labels()[positive as usize];
         if is_in_every_row(positive, data) {
             return Err(Fault::OneClass(wanted.into()));
         }

@@ -186,9 +186,7 @@ impl<'a> ClassWeights<'a> {
 }
 
 fn class_named(label: &str, names: &[String]) -> Result<usize> {
-    let place = names
-        .iter()
-        .position(|name| *name == label || *name == labels::canonical(label));
+    let place = labels::find(names, label);
     place.ok_or_else(|| Fault::WeightOfUnknownLabel {
         label: label.into(),
         known: names.to_vec(),

@@ -14,7 +14,7 @@ use crate::format::{evidence_json, evidence_line};
 const EXPLAINING_WORDS: usize = 5;
 
 /// What a line holds beside the labels.
-#[derive(clap::Args)]
+#[derive(clap::Args, serde::Serialize)]
 pub(super) struct Details {
     /// Add a tab and the score: the positive class's of two, else each printed label's
     #[arg(long)]
@@ -28,7 +28,7 @@ pub(super) struct Details {
 }
 
 pub(super) struct Answers<'a> {
-    pub decider: Decider<'a>,
+    pub decider: &'a Decider<'a>,
     pub details: &'a Details,
     pub json: bool,
 }
@@ -42,21 +42,24 @@ impl Consumer for Answers<'_> {
         let details = self.details;
         let model = self.decider.model;
         self.decider.choose(row, decision);
-        if details.probabilities {
-            model.calibrate(&mut decision.scores);
-        }
+        let answer = &decision.answer;
         let labels = self.decider.names(decision);
-        let numbered = if model.description().task.is_binary() {
-            &[0]
+        let numbers = if details.probabilities {
+            &answer.probabilities
         } else {
-            &decision.labels[..]
+            &answer.scores
         };
-        let numbers = numbered
-            .iter()
-            .map(|&classifier| decision.scores[classifier as usize]);
+        // Of two classes, the last number is the positive one's.
+        let last = [numbers.len() as u32 - 1];
+        let places = if model.description().task.is_binary() {
+            &last
+        } else {
+            &answer.labels[..]
+        };
+        let numbers = places.iter().map(|&place| numbers[place as usize]);
         let mut evidence = Vec::new();
         if details.explain
-            && let Some(&label) = decision.labels.first()
+            && let Some(&label) = answer.labels.first()
         {
             evidence = model.explain(row, label, EXPLAINING_WORDS);
         }
@@ -90,5 +93,14 @@ impl Consumer for Answers<'_> {
         batch.rows += 1;
         batch.written += 1;
         Ok(())
+    }
+
+    /// Answers are matched to records by their lines.
+    fn skipped(&self, batch: &mut Batch) {
+        batch.text += if self.json {
+            "{\"labels\":[],\"skipped\":true}\n"
+        } else {
+            "\n"
+        };
     }
 }

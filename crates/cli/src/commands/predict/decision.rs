@@ -1,13 +1,14 @@
 //! What the model says of a record, whatever format the record is written in.
 
 use irsmd_data::Row;
-use irsmd_model::{Model, Scorer, Shortlist, ShortlistBuffers};
+use irsmd_model::{Answer, Model, Scorer, Selection, Shortlist, ShortlistBuffers, Task};
 
 /// Which records are kept.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Filter {
-    pub label: u32,
-    /// Without it, the label must be among the predicted ones.
+    /// Any of them will do.
+    pub labels: Vec<u32>,
+    /// Without it, such a label must be among the predicted ones.
     pub min_probability: Option<f64>,
 }
 
@@ -30,78 +31,78 @@ impl<'a> Search<'a> {
 pub(super) struct Decider<'a> {
     pub model: &'a Model,
     pub search: Search<'a>,
-    pub top: Option<u32>,
+    pub selection: Selection,
+    pub uses_probabilities: bool,
     pub filter: Option<Filter>,
 }
 
-/// The answer for one row. Its buffers serve again for the next.
+/// The outcome for one row. Its buffers serve again for the next.
 #[derive(Default)]
 pub(super) struct Decision {
-    /// The predicted labels, best first.
-    pub labels: Vec<u32>,
-    /// That of the filter's label, or else one for each predicted label.
+    pub answer: Answer,
+    /// The greatest of the filter's labels, or else one for each predicted label.
     pub probabilities: Vec<f64>,
-    /// One for each classifier.
-    pub scores: Vec<f64>,
-    pub buffers: ShortlistBuffers,
+    buffers: ShortlistBuffers,
 }
 
 impl Decider<'_> {
-    /// Fills in the scores and the labels.
+    /// Fills in the answer.
     pub(super) fn choose(&self, row: Row<'_>, decision: &mut Decision) {
         let Decision {
-            labels,
-            scores,
-            buffers,
-            ..
+            answer, buffers, ..
         } = decision;
         match &self.search {
             Search::AllLabels(scorer) => {
-                scorer.score(row, scores);
-                match self.top {
-                    Some(count) => self.model.top(scores, count as usize, labels),
-                    None => self.model.choose(scores, labels),
+                scorer.score(row, &mut answer.scores);
+                if self.uses_probabilities {
+                    self.model.answer(&self.selection, answer);
+                } else {
+                    self.model.select(&self.selection, answer);
                 }
             }
-            Search::Shortlist(shortlist) => match self.top {
-                Some(count) => shortlist.top(row, count as usize, buffers, scores, labels),
-                None => shortlist.choose(row, buffers, scores, labels),
-            },
+            Search::Shortlist(shortlist) => {
+                let Answer { scores, labels, .. } = answer;
+                match self.selection.top {
+                    Some(count) => shortlist.top(row, count, buffers, scores, labels),
+                    None => shortlist.choose(row, buffers, scores, labels),
+                }
+            }
         }
     }
 
-    /// Fills in the labels and the probabilities, and says whether the record is kept. The search
-    /// must be over all labels.
+    /// Fills in all of the decision, and says whether the record is kept. The decider must use
+    /// probabilities.
     pub(super) fn decide(&self, row: Row<'_>, decision: &mut Decision) -> bool {
         self.choose(row, decision);
         let Decision {
-            labels,
+            answer,
             probabilities,
-            scores,
             ..
         } = decision;
-        self.model.calibrate(scores);
+        let probability_of = |&label: &u32| answer.probabilities[label as usize];
         probabilities.clear();
-        let Some(filter) = self.filter else {
-            probabilities.extend(labels.iter().map(|&label| self.probability(scores, label)));
+        let Some(filter) = &self.filter else {
+            probabilities.extend(answer.labels.iter().map(probability_of));
             return true;
         };
-        let probability = self.probability(scores, filter.label);
+        let probability = filter.labels.iter().map(probability_of).fold(0.0, f64::max);
         probabilities.push(probability);
         match filter.min_probability {
             Some(least) => probability >= least,
-            None => labels.contains(&filter.label),
+            None => filter
+                .labels
+                .iter()
+                .any(|label| answer.labels.contains(label)),
         }
     }
 
-    /// Whether the predicted labels are a list, and not always one.
+    /// Whether the predicted labels are a list, and not at most one.
     pub(super) fn lists_labels(&self) -> bool {
         let task = self.model.description().task;
-        self.top.is_some_and(|count| count > 1)
-            || matches!(task, irsmd_model::Task::Multilabel { .. })
+        self.selection.top.is_some_and(|count| count > 1) || matches!(task, Task::Multilabel { .. })
     }
 
-    /// Whether the probabilities are a list, and not always one.
+    /// Whether the probabilities are a list, and not at most one.
     pub(super) fn lists_probabilities(&self) -> bool {
         self.lists_labels() && self.filter.is_none()
     }
@@ -109,19 +110,7 @@ impl Decider<'_> {
     /// The names of the predicted labels.
     pub(super) fn names(&self, decision: &Decision) -> impl Iterator<Item = &str> {
         let names = self.model.labels();
-        let labels = decision.labels.iter();
+        let labels = decision.answer.labels.iter();
         labels.map(|&label| names[label as usize].as_str())
-    }
-
-    fn probability(&self, calibrated: &[f64], label: u32) -> f64 {
-        if !self.model.description().task.is_binary() {
-            return calibrated[label as usize];
-        }
-        // The one classifier speaks for the second label.
-        if label == 1 {
-            calibrated[0]
-        } else {
-            1.0 - calibrated[0]
-        }
     }
 }

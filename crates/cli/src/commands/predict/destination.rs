@@ -58,6 +58,15 @@ impl<'a> Destination<'a> {
     }
 }
 
+/// Whether a file's name promises something other than text.
+pub(super) fn is_named_as_container(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default();
+    let containers = ["parquet", "pq", "xlsx", "xls", "zip", "7z", "lz4"];
+    containers
+        .iter()
+        .any(|container| ending.eq_ignore_ascii_case(container))
+}
+
 enum Encoder {
     Plain(AtomicFile),
     Gzip(Box<flate2::write::GzEncoder<AtomicFile>>),
@@ -71,7 +80,7 @@ impl Encoder {
     fn create(path: &Path) -> Result<Self> {
         let ending = path.extension().and_then(OsStr::to_str);
         let ending = ending.unwrap_or_default().to_ascii_lowercase();
-        if ["parquet", "xlsx", "xls", "zip", "7z", "lz4"].contains(&ending.as_str()) {
+        if is_named_as_container(path) {
             return Err(Failure::WrongCall(format!(
                 "{}: these answers are text, not a .{ending} file; choose another name, which may \
                  end in .gz, .bz2, .xz or .zst",

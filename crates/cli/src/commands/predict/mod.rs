@@ -4,216 +4,219 @@
 //!
 //! - `decision`: what the model says of a row, and whether its record is kept.
 //! - `batch`: the text that one thread writes.
+//! - `fields`: what records get beside their own fields.
 //! - `answers`, `records`: the two kinds of text.
 //! - `destination`: where the text goes.
 //! - `parquet`: records that are not text.
+//! - `meter`, `spread`: progress, and several files at once.
+//! - `share`: the first pass of `--keep-share`.
+//! - `writing`, `shards`: one output, and a folder of them.
+//! - `flags`: what the user asks for.
 
 mod answers;
 mod batch;
 mod decision;
 mod destination;
+mod fields;
+mod flags;
+mod meter;
 mod parquet;
 mod records;
+mod shards;
+mod share;
+mod spread;
+mod writing;
 
-use std::mem;
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::io::{self, IsTerminal};
 
 use indicatif::HumanCount;
-use irsmd_data::labels::some_of;
 use irsmd_data::refuse_overwrite;
-use irsmd_ingest::Consumer;
+use irsmd_ingest::{InputFile, Stream};
 use irsmd_model::Model;
+use serde_json::json;
 
-use self::answers::{Answers, Details};
-use self::batch::Batch;
-use self::decision::{Decider, Filter, Search};
-use self::destination::Destination;
-use self::parquet::{ParquetRecords, is_named_parquet};
-use self::records::Records;
+use self::decision::{Decider, Search};
+use self::fields::Fields;
+pub(crate) use self::flags::Arguments;
+use self::flags::Target;
+use self::meter::Meter;
+use self::shards::{Job, Shards, resolved};
+use self::writing::{Content, Counts, Task, Writer};
 use crate::failure::{Failure, Result};
 use crate::output::Output;
-use crate::reading::Layout;
-
-#[derive(clap::Args)]
-#[command(after_help = "Examples:
-  echo 'arrived broken' | irsmd predict --model reviews.model --data -
-  irsmd predict --model news.model --data new.csv --top 3 --probabilities --explain
-  irsmd predict --model news.model --data new.csv --annotate -o scored.csv
-  irsmd predict --model news.model --data crawl.jsonl --keep sport -o sport.jsonl.zst")]
-pub(crate) struct Arguments {
-    /// A model or a checkpoint
-    #[arg(long)]
-    model: PathBuf,
-    /// Plain lines, or rows with or without labels; - reads standard input, and answers each row as
-    /// it comes
-    #[arg(long, required = true, num_args = 1.., value_name = "INPUT")]
-    data: Vec<PathBuf>,
-    #[command(flatten)]
-    details: Details,
-    /// Print the K best labels, best first
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
-    top: Option<u32>,
-    /// Score every label. Without it, the best of thousands are sought among a shortlist
-    #[arg(long)]
-    exact: bool,
-    /// Write each record as it was, with two more fields: predicted and probability
-    #[arg(long, conflicts_with = "Details")]
-    annotate: bool,
-    /// Write only the records that get this label
-    #[arg(
-        long,
-        value_name = "LABEL",
-        allow_negative_numbers = true,
-        conflicts_with = "Details"
-    )]
-    keep: Option<String>,
-    /// With --keep: write the records for which that label's probability is at least P
-    #[arg(long, value_name = "P", requires = "keep", value_parser = parse_probability)]
-    min_probability: Option<f64>,
-    /// Write to this file, compressed if its name ends in .gz, .bz2, .xz or .zst
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    #[command(flatten)]
-    layout: Layout,
-}
-
-impl Arguments {
-    /// The file to write, unless it is standard output.
-    fn file(&self) -> Option<&Path> {
-        let path = self.output.as_deref()?;
-        (path != Path::new("-")).then_some(path)
-    }
-
-    fn filter(&self, model: &Model) -> Result<Option<Filter>> {
-        let Some(wanted) = &self.keep else {
-            return Ok(None);
-        };
-        let Some(label) = find_label(model.labels(), wanted) else {
-            return Err(Failure::WrongCall(format!(
-                "--keep: the model has no label `{wanted}`; it has {}",
-                some_of(model.labels())
-            )));
-        };
-        Ok(Some(Filter {
-            label: label as u32,
-            min_probability: self.min_probability,
-        }))
-    }
-}
-
-fn find_label(labels: &[String], wanted: &str) -> Option<usize> {
-    let position = |name: &str| labels.iter().position(|label| label == name);
-    position(wanted).or_else(|| position(&irsmd_data::labels::canonical(wanted)))
-}
-
-fn parse_probability(text: &str) -> Result<f64, &'static str> {
-    match text.parse() {
-        Ok(number) if (0.0..=1.0).contains(&number) => Ok(number),
-        _ => Err("a probability is a number from 0 to 1"),
-    }
-}
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
-    if let Some(file) = arguments.file() {
+    let (wanted, target) = (&arguments.wanted, arguments.target()?);
+    if let Target::File(file) = target {
         let inputs = arguments.data.iter().chain([&arguments.model]);
         refuse_overwrite(file, inputs.chain(&arguments.layout.qrels))?;
     }
     let model = Model::load(&arguments.model)?;
     let _stage = tracing::info_span!("predicting").entered();
-    let uses_probabilities = arguments.details.probabilities
-        || arguments.annotate
-        || arguments.min_probability.is_some();
-    if uses_probabilities && !model.description().calibration.is_fitted {
+    if wanted.shows_probabilities() && !model.description().calibration.is_fitted {
         output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");
     }
-    let writes_records = arguments.annotate || arguments.keep.is_some();
-    let needs_all_scores = arguments.exact || uses_probabilities || writes_records;
-    let decider = Decider {
+    let mut decider = Decider {
         model: &model,
-        filter: arguments.filter(&model)?,
-        search: Search::new(&model, needs_all_scores),
-        top: arguments.top,
+        filter: wanted.filter(&model)?,
+        selection: wanted.selection(&model)?,
+        search: Search::new(&model, wanted.needs_all_scores()),
+        uses_probabilities: wanted.shows_probabilities() || wanted.writes_records(),
     };
-    if writes_records {
-        if let Some(file) = arguments.file()
-            && is_named_parquet(file)
-        {
-            let records = ParquetRecords::new(decider, arguments.annotate, file);
-            return write_parquet(records, &arguments, &model, output);
+    let options = arguments
+        .layout
+        .options_for(&model, output)
+        .for_prediction();
+    let stream = Stream::new(&options, model.features())?;
+    let files = stream.files(&arguments.data)?;
+
+    let fields = Fields {
+        answer: wanted.answer_names(),
+        partitions: match target {
+            Target::Folder(_) => Vec::new(),
+            _ => Fields::keys_of(&files),
+        },
+    };
+    let content = if wanted.writes_records() {
+        Content::Records(&fields)
+    } else {
+        Content::Answers(&wanted.details)
+    };
+    let mut shards = match target {
+        Target::Folder(folder) => Some(Shards::plan(
+            folder,
+            job(&arguments, output)?,
+            &files,
+            &content,
+            arguments.resume,
+        )?),
+        _ => None,
+    };
+    if let Some(share) = wanted.keep_share {
+        let threshold = match shards.as_ref().and_then(|shards| shards.threshold) {
+            Some(earlier) => earlier,
+            None => rank(share, &decider, &options, &files, output)?,
+        };
+        if let Some(shards) = &mut shards {
+            shards.threshold = Some(threshold);
         }
-        let must_be_json = output.json && arguments.file().is_none();
-        let records = Records::new(decider, arguments.annotate, must_be_json);
-        return write_text(records, &arguments, &model, output);
+        if let Some(filter) = &mut decider.filter {
+            filter.min_probability = Some(threshold);
+        }
     }
-    let answers = Answers {
-        decider,
-        details: &arguments.details,
-        json: output.json,
+
+    let writer = Writer {
+        decider: &decider,
+        content,
+        stream: &stream,
+        output,
     };
-    write_text(answers, &arguments, &model, output)
-}
-
-/// Streams the inputs through `consumer` to the destination.
-fn write_text(
-    mut consumer: impl Consumer<Batch = Batch, Error = Failure>,
-    arguments: &Arguments,
-    model: &Model,
-    output: &Output,
-) -> Result {
-    let mut destination = Destination::new(arguments.file(), output)?;
-    let mut rows = 0;
-    let mut written = 0;
-    irsmd_ingest::stream(
-        &arguments.data,
-        &arguments.layout.options_for(model, output),
-        model.features(),
-        &mut consumer,
-        |batch| {
-            destination.write(&batch.text)?;
-            batch.text.clear();
-            rows += mem::take(&mut batch.rows);
-            written += mem::take(&mut batch.written);
-            Ok(())
-        },
-    )?;
-    destination.finish()?;
-    log_outcome(written, rows, arguments, output);
+    let finished = shards.as_ref().map_or(0, |shards| shards.finished);
+    let counts = match shards {
+        Some(shards) => shards.write(&writer)?,
+        None => write_one(&writer, &files, target)?,
+    };
+    stream.finish();
+    if counts.whole_files + finished == 0 && counts.rows == 0 {
+        return Err(Failure::in_data(&arguments.data, "no file could be read"));
+    }
+    log_outcome(counts, finished, &arguments, target, output);
     Ok(())
 }
 
-fn write_parquet(
-    records: ParquetRecords<'_>,
-    arguments: &Arguments,
-    model: &Model,
+/// The first pass of `--keep-share`. Its notes would only come again in the second.
+fn rank(
+    share: f64,
+    decider: &Decider<'_>,
+    options: &irsmd_ingest::Options,
+    files: &[InputFile],
     output: &Output,
-) -> Result {
-    let mut rows = 0;
-    let mut written = 0;
-    irsmd_ingest::stream(
-        &arguments.data,
-        &arguments.layout.options_for(model, output),
-        model.features(),
-        &mut &records,
-        |batch| {
-            rows += batch.rows.len() as u64;
-            written += batch.rows.iter().flatten().count() as u64;
-            records.write(batch)
-        },
-    )?;
-    records.finish()?;
-    log_outcome(written, rows, arguments, output);
-    Ok(())
+) -> Result<f64> {
+    let mut silent = options.clone();
+    silent.notes = None;
+    let stream = Stream::new(&silent, decider.model.features())?;
+    let threshold = share::threshold(share, decider, &stream, files, output)?;
+    output.log(&format!(
+        "the best records have a probability of at least {:.6}",
+        threshold.min(1.0)
+    ));
+    Ok(threshold)
 }
 
-fn log_outcome(written: u64, rows: u64, arguments: &Arguments, output: &Output) {
-    if arguments.keep.is_some() {
+fn write_one(writer: &Writer<'_>, files: &[InputFile], target: Target<'_>) -> Result<Counts> {
+    let meter = Meter::new("predicting", files, writer.output);
+    let (path, meter) = match target {
+        Target::File(path) => (Some(path), meter),
+        // It would get between the answers.
+        _ if io::stdout().is_terminal() => (None, meter.hidden()),
+        _ => (None, meter),
+    };
+    writer.write(&Task {
+        files,
+        path,
+        is_shard: false,
+        threads: rayon::current_num_threads(),
+        meter: &meter,
+    })
+}
+
+fn job(arguments: &Arguments, output: &Output) -> Result<Job> {
+    let model = fs::read(&arguments.model).map_err(irsmd_data::Error::reading(&arguments.model))?;
+    // A run that a bad record has stopped may go on with --skip-bad.
+    let mut layout = arguments.layout.clone();
+    layout.skip_bad = false;
+    let inputs = arguments.data.iter();
+    Ok(Job {
+        model: format!("{:016x}", twox_hash::XxHash3_64::oneshot(&model)),
+        inputs: inputs
+            .map(|input| resolved(input).to_string_lossy().into())
+            .collect(),
+        flags: without_defaults(
+            json!({ "answers": arguments.wanted, "reading": layout, "json": output.json }),
+        ),
+    })
+}
+
+/// So that a release with more flags can resume the job.
+fn without_defaults(mut flags: serde_json::Value) -> serde_json::Value {
+    if let Some(members) = flags.as_object_mut() {
+        for value in members.values_mut() {
+            *value = without_defaults(value.take());
+        }
+        members
+            .retain(|_, value| ![json!(null), json!(false), json!([]), json!({})].contains(value));
+    }
+    flags
+}
+
+fn log_outcome(
+    counts: Counts,
+    finished: usize,
+    arguments: &Arguments,
+    target: Target<'_>,
+    output: &Output,
+) {
+    if !arguments.wanted.keep.is_empty() {
         output.log(&format!(
             "kept {} of {}",
-            HumanCount(written),
-            HumanCount(rows)
+            HumanCount(counts.written),
+            HumanCount(counts.rows)
         ));
     }
-    if let Some(file) = arguments.file() {
-        output.log(&format!("wrote {}", file.display()));
+    match target {
+        Target::StandardOutput => {}
+        Target::File(file) => output.log(&format!("wrote {}", file.display())),
+        Target::Folder(folder) => {
+            let mut line = format!(
+                "wrote {} file(s) in {}",
+                counts.whole_files,
+                folder.display()
+            );
+            if finished > 0 {
+                line += &format!(", beside {finished} that were finished");
+            }
+            output.log(&line);
+        }
     }
 }

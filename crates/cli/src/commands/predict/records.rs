@@ -1,4 +1,4 @@
-//! Gives records back as the text that they were, perhaps with two more fields.
+//! Gives records back as the text that they were, perhaps with more fields.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -6,19 +6,22 @@ use std::path::PathBuf;
 use irsmd_data::Row;
 use irsmd_data::labels::spreadsheet_cell;
 use irsmd_ingest::{Consumer, Opened, Record, Shape};
+use memchr::memmem;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::batch::{Batch, join_texts};
 use super::decision::{Decider, Decision};
+use super::fields::Fields;
 use crate::failure::{Failure, Result};
 
-/// The fields that annotating adds.
-pub(super) const ADDED: [&str; 2] = ["predicted", "probability"];
-
 pub(super) struct Records<'a> {
-    decider: Decider<'a>,
-    annotates: bool,
+    decider: &'a Decider<'a>,
+    fields: &'a Fields,
+    /// The columns that the current input's path gives, with their values.
+    partitions: Vec<(String, Option<String>)>,
+    /// The names of the answer's fields, as JSON strings.
+    json_names: Vec<String>,
     /// Standard output was promised to be JSON.
     must_be_json: bool,
     /// The model's labels as JSON strings.
@@ -63,6 +66,13 @@ impl Consumer for Records<'_> {
                 "{name}: records keep their format, which is not JSON; leave out --json"
             )));
         }
+        let own: Vec<&str> = match &shape {
+            Shape::Table { header, .. } => header.iter().flatten().map(String::as_str).collect(),
+            _ => Vec::new(),
+        };
+        let are_new = self.fields.check_are_new(|name| own.contains(&name));
+        are_new.map_err(|problem| Failure::Other(format!("{name}: {problem}")))?;
+        self.partitions = self.fields.added_partitions(&own, input.partitions);
         if let Some(first) = &self.first {
             if first.shape != shape {
                 return Err(Failure::Other(format!(
@@ -73,15 +83,6 @@ impl Consumer for Records<'_> {
             }
             self.writes_header = false;
             return Ok(());
-        }
-        if self.annotates
-            && let Shape::Table {
-                header: Some(header),
-                ..
-            } = &shape
-            && let Some(taken) = header.iter().find(|name| ADDED.contains(&name.as_str()))
-        {
-            return Err(Failure::Other(format!("{name}: {}", name_is_taken(taken))));
         }
         self.first = Some(FirstInput {
             name: input.name.into(),
@@ -103,11 +104,10 @@ impl Consumer for Records<'_> {
             batch.text.push('\u{feff}');
         }
         batch.text.push_str(header.text);
-        if self.annotates
-            && let Shape::Table { separator, .. } = first.shape
-        {
-            for name in ADDED {
-                add_field(&mut batch.text, separator, name);
+        if let Shape::Table { separator, .. } = first.shape {
+            let keys = self.partitions.iter().map(|(key, _)| key);
+            for name in keys.chain(self.fields.answer.iter().flatten()) {
+                add_field(&mut batch.text, separator, &spreadsheet_cell(name));
             }
         }
         batch.text.push_str(header.line_end);
@@ -130,9 +130,10 @@ impl Consumer for Records<'_> {
         if !self.decider.decide(row, &mut batch.decision) {
             return Ok(());
         }
-        batch.written += 1;
         match first.shape {
-            _ if !self.annotates => batch.text.push_str(record.text),
+            _ if self.fields.answer.is_none() && self.partitions.is_empty() => {
+                batch.text.push_str(record.text)
+            }
             Shape::Lines => {
                 batch.text.push_str(record.text);
                 self.add_fields(b'\t', batch);
@@ -145,19 +146,31 @@ impl Consumer for Records<'_> {
             }
         }
         batch.text.push_str(record.line_end);
+        batch.written += 1;
         Ok(())
     }
+
+    fn skipped(&self, _: &mut Batch) {}
 }
 
 impl<'a> Records<'a> {
-    pub(super) fn new(decider: Decider<'a>, annotates: bool, must_be_json: bool) -> Self {
-        let labels = decider.model.labels().iter();
-        let json_labels = labels
-            .map(|label| Value::from(label.as_str()).to_string())
+    pub(super) fn new(decider: &'a Decider<'a>, fields: &'a Fields, must_be_json: bool) -> Self {
+        let json_labels = decider
+            .model
+            .labels()
+            .iter()
+            .map(|label| as_json(label))
             .collect();
         Self {
             decider,
-            annotates,
+            fields,
+            partitions: Vec::new(),
+            json_names: fields
+                .answer
+                .iter()
+                .flatten()
+                .map(|name| as_json(name))
+                .collect(),
             must_be_json,
             json_labels,
             first: None,
@@ -199,6 +212,12 @@ impl<'a> Records<'a> {
             cell,
             ..
         } = batch;
+        for (_, value) in &self.partitions {
+            add_field(text, separator, value.as_deref().unwrap_or_default());
+        }
+        if self.fields.answer.is_none() {
+            return;
+        }
         cell.clear();
         join_texts(cell, self.decider.names(decision));
         add_field(text, separator, &spreadsheet_cell(cell));
@@ -216,29 +235,31 @@ impl<'a> Records<'a> {
         let (Some(opening), Some(closing)) = (line.find('{'), line.rfind('}')) else {
             return Err("only a JSON object can be given more fields".into());
         };
-        if let Some(taken) = taken_key(&line[opening..=closing]) {
-            return Err(name_is_taken(taken));
-        }
+        let has_key = |key: &str| has_key(&line[opening..=closing], key);
+        self.fields.check_are_new(has_key)?;
         let (members, end) = line.split_at(closing);
         text.push_str(members);
-        if !members[opening + 1..].trim_start().is_empty() {
-            text.push(',');
+        let mut needs_comma = !members[opening + 1..].trim_start().is_empty();
+        let mut add_key = |text: &mut String, key: &str| {
+            text.extend([if needs_comma { "," } else { "" }, key, ":"]);
+            needs_comma = true;
+        };
+        for (key, value) in self.partitions.iter().filter(|(key, _)| !has_key(key)) {
+            add_key(text, &as_json(key));
+            text.push_str(&Value::from(value.as_deref()).to_string());
         }
-        let [predicted, probability] = ADDED;
-        let labels = decision.labels.iter();
-        let labels = labels.map(|&label| self.json_labels[label as usize].as_str());
-        add_member(text, predicted, self.decider.lists_labels(), |text| {
-            join_texts(text, labels);
-        });
-        text.push(',');
-        add_member(
-            text,
-            probability,
-            self.decider.lists_probabilities(),
-            |text| {
+        if let [predicted, probability] = &self.json_names[..] {
+            let labels = decision.answer.labels.iter();
+            let labels = labels.map(|&label| self.json_labels[label as usize].as_str());
+            add_key(text, predicted);
+            add_value(text, self.decider.lists_labels(), |text| {
+                join_texts(text, labels)
+            });
+            add_key(text, probability);
+            add_value(text, self.decider.lists_probabilities(), |text| {
                 join_probabilities(text, &decision.probabilities);
-            },
-        );
+            });
+        }
         text.push_str(end);
         Ok(())
     }
@@ -259,7 +280,10 @@ fn join_probabilities(text: &mut String, probabilities: &[f64]) {
 /// Adds a field to a table's row, quoted as RFC 4180 asks.
 fn add_field(text: &mut String, separator: u8, value: &str) {
     text.push(char::from(separator));
-    if value.bytes().any(|byte| byte == separator || byte == b'"') {
+    if value
+        .bytes()
+        .any(|byte| byte == separator || b"\"\r\n".contains(&byte))
+    {
         text.push('"');
         text.push_str(&value.replace('"', "\"\""));
         text.push('"');
@@ -268,31 +292,34 @@ fn add_field(text: &mut String, separator: u8, value: &str) {
     }
 }
 
-/// Adds a member to a JSON object. `add_values` writes JSON.
-fn add_member(text: &mut String, key: &str, is_list: bool, add_values: impl FnOnce(&mut String)) {
-    text.push('"');
-    text.push_str(key);
-    text.push_str("\":");
+fn as_json(text: &str) -> String {
+    Value::from(text).to_string()
+}
+
+/// Adds the JSON that `add_items` writes, as a list or as one value. No value is null.
+fn add_value(text: &mut String, is_list: bool, add_items: impl FnOnce(&mut String)) {
+    let start = text.len();
+    add_items(text);
     if is_list {
-        text.push('[');
-    }
-    add_values(text);
-    if is_list {
+        text.insert(start, '[');
         text.push(']');
+    } else if text.len() == start {
+        text.push_str("null");
     }
 }
 
-/// The added name that `object` has as a key already, if any.
-fn taken_key(object: &str) -> Option<&'static str> {
-    // Few lines need parsing again: such a key is spelled out, or has a small letter escaped.
-    let signs = ["\"predicted\"", "\"probability\"", "\\u006", "\\u007"];
-    if !signs.iter().any(|sign| object.contains(sign)) {
-        return None;
-    }
-    let members: HashMap<String, IgnoredAny> = serde_json::from_str(object).ok()?;
-    ADDED.into_iter().find(|&name| members.contains_key(name))
-}
-
-pub(super) fn name_is_taken(name: &str) -> String {
-    format!("there is a field `{name}` already, which --annotate would add; rename or remove it")
+fn has_key(object: &str, key: &str) -> bool {
+    // Few lines need parsing again: such a key is spelled out, or has a letter escaped.
+    let escapes: &[&str] = if key
+        .bytes()
+        .all(|byte| byte.is_ascii_lowercase() || byte == b'_')
+    {
+        &["\\u005", "\\u006", "\\u007"]
+    } else {
+        &["\\"]
+    };
+    let holds = |sign: &str| memmem::find(object.as_bytes(), sign.as_bytes()).is_some();
+    let may_have_it = holds(key) || (holds("\\") && escapes.iter().any(|escape| holds(escape)));
+    let members = || serde_json::from_str::<HashMap<String, IgnoredAny>>(object);
+    may_have_it && members().is_ok_and(|members| members.contains_key(key))
 }

@@ -13,7 +13,7 @@ use irsmd_train::{Checkpoint, Checkpoints, Error, Event, Trainer};
 
 use crate::failure::{Failure, Result};
 use crate::format::{count, settings_line};
-use crate::output::Output;
+use crate::output::{Output, Unit};
 use crate::paths::{beside, default_model_path, shell_word};
 use crate::reading::Layout;
 use crate::signals;
@@ -171,7 +171,7 @@ fn observe(event: Event<'_>, stage: &mut &'static str, output: &Output) -> Contr
             count(steps),
             settings_line(settings)
         )),
-        Event::Progress { done, total, .. } => output.progress(stage, done, total),
+        Event::Progress { done, total, .. } => output.progress(stage, Unit::Steps, done, total),
         Event::Stage(next) => {
             output.end_progress();
             // Before this there is nothing to save, so a signal ends the command at once.

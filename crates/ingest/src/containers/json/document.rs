@@ -61,6 +61,10 @@ impl Start {
         if marks == b"[{\"" || (marks == b"[]" && !prompt && !self.add_filled_line()?) {
             return Ok(true);
         }
+        if marks.starts_with(b"[\"") || marks.starts_with(b"[[") {
+            let is_one_line = !self.text().contains(&b'\n');
+            return Ok(!(prompt && is_one_line) && self.is_one_value()?);
+        }
         if !marks.starts_with(b"{\"") {
             return Ok(false);
         }
@@ -74,6 +78,14 @@ impl Start {
             Some(_) => Ok(!self.add_filled_line()?),
             None => self.goes_on_as_json(),
         }
+    }
+
+    /// Whether the input is one JSON value, as far as is checked. Lines of text may start as one.
+    fn is_one_value(&mut self) -> io::Result<bool> {
+        let has_ended =
+            (&mut self.rest).take(CHECKED).read_to_end(&mut self.seen)? < CHECKED as usize;
+        let parsed = serde_json::from_slice::<IgnoredAny>(self.text());
+        Ok(parsed.map_or_else(|fault| fault.is_eof() && !has_ended, |_| true))
     }
 
     /// Whether the lines after an unclosed first one continue it. If not, it is a damaged row.
@@ -165,6 +177,10 @@ pub(crate) fn read(source: Source, options: &Options) -> Outcome<Bytes> {
                 key: &lists[0].path,
                 others: &others,
             });
+        }
+        if let Some(key) = layout.examples_key(&text_keys(&options)) {
+            options.note(Note::RowForEachExample { input: &input, key });
+            return Ok(layout.write_examples(key, out)?);
         }
         Ok(layout.write_lines(out)?)
     })

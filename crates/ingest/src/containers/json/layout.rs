@@ -3,9 +3,12 @@
 use std::io::{self, Write};
 
 use super::split::{Member, items, members, values};
+use crate::columns::promises_label;
 
 /// How many keys deep a list of records is looked for.
 const MAX_NESTING: usize = 4;
+/// The keys under which the files of chatbots list the examples of an intent.
+const EXAMPLES_KEYS: [&str; 4] = ["patterns", "examples", "utterances", "phrases"];
 
 pub(super) enum Layout<'a> {
     /// The items of the document, or the values of an object that has a record for each id.
@@ -43,7 +46,7 @@ impl<'a> Layout<'a> {
         if members.iter().any(is_text) {
             return Some(Self::Single(document));
         }
-        if let Some(columns) = named_rows(&members).or_else(|| columns(&members)) {
+        if let Some(columns) = named_rows(&members).or_else(|| columns(&members, text_keys)) {
             return Some(Self::Columns(columns));
         }
         if has_a_record_for_each_key(&members) {
@@ -58,12 +61,59 @@ impl<'a> Layout<'a> {
         Some(Self::Nested(lists))
     }
 
+    fn records(&self) -> &[&'a [u8]] {
+        match self {
+            Self::Records(records) => records,
+            Self::Nested(lists) => &lists[0].items,
+            Self::Single(record) => std::slice::from_ref(record),
+            Self::Columns(_) => &[],
+        }
+    }
+
+    /// The key of the examples, if a record stands for a class and has no text of its own.
+    pub(super) fn examples_key(&self, text_keys: &[String]) -> Option<&'static str> {
+        let members = members(self.records().first()?)?;
+        let is_text = |member: &Member<'_>| {
+            member.value.starts_with(b"\"") && text_keys.contains(&member.name())
+        };
+        let lists_texts = |member: &Member<'_>, key: &str| {
+            let items = items(member.value).filter(|_| member.name() == key);
+            items.is_some_and(|items| items.iter().all(|item| item.starts_with(b"\"")))
+        };
+        let found = EXAMPLES_KEYS
+            .into_iter()
+            .find(|key| members.iter().any(|member| lists_texts(member, key)));
+        found.filter(|_| !members.iter().any(is_text))
+    }
+
+    /// A line for each example under `key`, with those members of its record that could be a label.
+    pub(super) fn write_examples(&self, key: &str, out: &mut impl Write) -> io::Result<()> {
+        let is_brief = |member: &&Member<'_>| {
+            let spaces = member.value.iter().filter(|&&byte| byte == b' ').count();
+            !is_object(member.value)
+                && !member.value.starts_with(b"[")
+                && (spaces < 3 || promises_label(&member.name()))
+        };
+        for record in self.records() {
+            let members = members(record).unwrap_or_default();
+            let list = members.iter().find(|member| member.name() == key);
+            for example in list.and_then(|list| items(list.value)).unwrap_or_default() {
+                out.write_all(b"{")?;
+                for member in members.iter().filter(is_brief) {
+                    out.write_all(&[member.key, b":", member.value, b","].concat())?;
+                }
+                write!(out, "\"{key}\":")?;
+                write_on_one_line(example, out)?;
+                out.write_all(b"}\n")?;
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn write_lines(&self, out: &mut impl Write) -> io::Result<()> {
         match self {
-            Self::Records(records) => write_records(records, out),
-            Self::Nested(lists) => write_records(&lists[0].items, out),
-            Self::Single(record) => write_records(&[record], out),
             Self::Columns(columns) => write_rows(columns, out),
+            _ => write_records(self.records(), out),
         }
     }
 }
@@ -105,18 +155,26 @@ fn named_rows<'a>(within: &[Member<'a>]) -> Option<Vec<List<'a>>> {
     (!columns.is_empty()).then_some(columns)
 }
 
-/// The columns, if every member is an array, or an object keyed by the same row numbers.
-fn columns<'a>(within: &[Member<'a>]) -> Option<Vec<List<'a>>> {
+/// The columns, if every member is an array, or an object keyed by the same rows.
+fn columns<'a>(within: &[Member<'a>], text_keys: &[String]) -> Option<Vec<List<'a>>> {
     let mut columns = Vec::new();
     let mut row_keys = None;
     let mut has_plain_cells = false;
+    let has_text = |members: &[Member<'_>]| {
+        members
+            .iter()
+            .any(|member| text_keys.contains(&member.name()))
+    };
     for member in within {
         let mut cells = items(member.value);
         if cells.is_none() {
             let rows = members(member.value)?;
             let keys: Vec<&[u8]> = rows.iter().map(|row| row.key).collect();
             let is_numbered = rows.iter().all(|row| row.name().parse::<i64>().is_ok());
-            if !is_numbered || *row_keys.get_or_insert_with(|| keys.clone()) != keys {
+            // With named rows, only the names or the shape tell columns from records.
+            let are_rows = is_numbered
+                || (!has_text(&rows) && (has_text(within) || rows.len() > 4 * within.len()));
+            if !are_rows || *row_keys.get_or_insert_with(|| keys.clone()) != keys {
                 return None;
             }
             cells = Some(rows.iter().map(|row| row.value).collect());
@@ -132,26 +190,39 @@ fn columns<'a>(within: &[Member<'a>]) -> Option<Vec<List<'a>>> {
     (is_table && is_even && has_plain_cells).then_some(columns)
 }
 
-/// Whether all the values are objects, and the first two start with the same key for a plain value.
+/// Whether all the values are objects, and the first two have a string under one key.
 fn has_a_record_for_each_key(within: &[Member<'_>]) -> bool {
-    let first_plain_key = |member: &Member<'_>| {
-        let inner = members(member.value)?;
-        let plain = inner.iter().find(|it| it.value.starts_with(b"\""))?;
-        Some(plain.name())
+    let string_keys = |member: &Member<'_>| -> Vec<String> {
+        let inner = members(member.value).unwrap_or_default();
+        let strings = inner.iter().filter(|it| it.value.starts_with(b"\""));
+        strings.map(Member::name).collect()
     };
     let [first, second, ..] = within else {
         return false;
     };
-    if !within.iter().all(|member| is_object(member.value)) {
-        return false;
-    }
-    let key = first_plain_key(first);
-    key.is_some() && key == first_plain_key(second)
+    let keys = string_keys(first);
+    within.iter().all(|member| is_object(member.value))
+        && string_keys(second).iter().any(|key| keys.contains(key))
 }
 
+/// A string is a record's text, and an array has its columns by number.
 fn write_records(records: &[&[u8]], out: &mut impl Write) -> io::Result<()> {
+    let are_objects = records.first().is_some_and(|first| is_object(first));
     for record in records {
-        write_on_one_line(record, out)?;
+        if are_objects || is_object(record) {
+            write_on_one_line(record, out)?;
+        } else if let Some(cells) = items(record) {
+            out.write_all(b"{")?;
+            for (number, cell) in (1..).zip(cells) {
+                write!(out, "{}\"{number}\":", if number == 1 { "" } else { "," })?;
+                write_on_one_line(cell, out)?;
+            }
+            out.write_all(b"}")?;
+        } else {
+            out.write_all(b"{\"text\":")?;
+            write_on_one_line(record, out)?;
+            out.write_all(b"}")?;
+        }
         out.write_all(b"\n")?;
     }
     Ok(())

@@ -14,6 +14,7 @@ use parquet::file::writer::{
     SerializedColumnWriter, SerializedFileWriter, SerializedRowGroupWriter,
 };
 use parquet::schema::types::Type;
+use serde_json::Value;
 
 use super::added::AddedColumn;
 use super::arrow;
@@ -40,6 +41,8 @@ pub struct ParquetCopy {
     group: usize,
     /// Whether each of its rows so far is kept.
     kept: Vec<bool>,
+    /// Whether the rows are other than those of the first input.
+    is_rearranged: bool,
 }
 
 impl ParquetCopy {
@@ -69,18 +72,30 @@ impl ParquetCopy {
             input: input.clone(),
             group: 0,
             kept: Vec::new(),
+            is_rearranged: false,
         })
     }
 
     /// Goes on with the rows of another file, which must have the same columns.
     pub fn continue_with(&mut self, input: &Parquet) -> Result<()> {
         let fields = input.schema().root_schema().get_fields();
-        if fields != self.input.schema().root_schema().get_fields() {
+        let own_types = |file: &Parquet| {
+            file.fact(arrow::KEY)
+                .and_then(arrow::own_types)
+                .unwrap_or_default()
+        };
+        if fields != self.input.schema().root_schema().get_fields()
+            || own_types(input) != own_types(&self.input)
+        {
             let earlier = self.input.name.clone();
             return Err(ContainerFault::OtherColumns(earlier).in_input(&input.name));
         }
         self.input = input.clone();
         self.group = 0;
+        // An input that was skipped from some row on leaves its row group unfinished.
+        self.kept.clear();
+        self.added.iter_mut().for_each(AddedColumn::clear);
+        self.is_rearranged = true;
         Ok(())
     }
 
@@ -92,6 +107,7 @@ impl ParquetCopy {
     /// Keeps or drops the input's next row.
     pub fn next_row(&mut self, is_kept: bool) -> Result<()> {
         self.kept.push(is_kept);
+        self.is_rearranged |= !is_kept;
         let groups = self.input.reader.metadata().row_groups();
         while groups[self.group].num_rows() == 0 {
             self.group += 1;
@@ -106,6 +122,30 @@ impl ParquetCopy {
         self.kept.clear();
         self.group += 1;
         Ok(())
+    }
+
+    /// What pandas keeps beside the rows, and cannot restore for other rows than the input's.
+    pub fn lost_on_pandas(&self) -> Vec<&'static str> {
+        let facts = self.input.fact("pandas").filter(|_| self.is_rearranged);
+        let facts: Value = facts
+            .and_then(|json| serde_json::from_str(json).ok())
+            .unwrap_or_default();
+        let each = |key: &str| facts[key].as_array().cloned().unwrap_or_default();
+        let has_own_range = |index: &Value| {
+            index["kind"] == "range"
+                && (!index["name"].is_null() || index["start"] != 0 || index["step"] != 1)
+        };
+        let mut lost = Vec::new();
+        if each("index_columns").iter().any(has_own_range) {
+            lost.push("the index, which was stored as a range; write the input with index=True");
+        }
+        if each("columns")
+            .iter()
+            .any(|column| column["metadata"]["ordered"] == true)
+        {
+            lost.push("the order of the categories; set it again after reading");
+        }
+        lost
     }
 
     /// Gives the file its name.

@@ -15,12 +15,18 @@ pub(super) struct Key {
     quoted: String,
     /// If not, its value is null.
     is_decoded: bool,
+    /// What its numbers stand for, if they are classes.
+    class_names: Option<Vec<String>>,
 }
 
 impl Key {
-    pub(super) fn new(name: &str, is_decoded: bool) -> Self {
+    pub(super) fn new(name: &str, is_decoded: bool, class_names: Option<Vec<String>>) -> Self {
         let quoted = Value::from(name).to_string();
-        Self { quoted, is_decoded }
+        Self {
+            quoted,
+            is_decoded,
+            class_names,
+        }
     }
 }
 
@@ -45,7 +51,10 @@ pub(super) fn write(
                 if key.is_decoded
                     && let Some((_, field)) = fields.next()
                 {
-                    return write_field(field, out);
+                    return match &key.class_names {
+                        Some(names) => write_classes(field, names, out),
+                        None => write_field(field, out),
+                    };
                 }
                 out.write_all(b"null")
             })?;
@@ -71,6 +80,47 @@ fn write_joined<T, W: Write>(
     out.write_all(&brackets[1..])
 }
 
+/// A number below 0 is no class.
+fn write_classes<W: Write>(field: &Field, names: &[String], out: &mut W) -> io::Result<()> {
+    let number = match *field {
+        Field::Long(number) => number,
+        Field::Int(number) => number.into(),
+        Field::ListInternal(ref list) => {
+            return write_joined(b"[]", list.elements(), out, |item, out| {
+                write_classes(item, names, out)
+            });
+        }
+        _ => return write_field(field, out),
+    };
+    match usize::try_from(number).map(|place| names.get(place)) {
+        Ok(Some(name)) => Ok(to_writer(out, name)?),
+        Ok(None) => write_field(field, out),
+        Err(_) => out.write_all(b"null"),
+    }
+}
+
+/// As they are, so that they are decoded like the bytes of any text. Other bytes are null.
+fn write_bytes(bytes: &[u8], out: &mut impl Write) -> io::Result<()> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Ok(to_writer(out, text)?);
+    }
+    if bytes
+        .iter()
+        .any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
+    {
+        return out.write_all(b"null");
+    }
+    out.write_all(b"\"")?;
+    for &byte in bytes {
+        match byte {
+            b'"' | b'\\' => out.write_all(&[b'\\', byte])?,
+            _ if byte.is_ascii_control() => out.write_all(b" ")?,
+            _ => out.write_all(&[byte])?,
+        }
+    }
+    out.write_all(b"\"")
+}
+
 fn write_member<W: Write>(key: &str, value: &Field, out: &mut W) -> io::Result<()> {
     to_writer(&mut *out, key)?;
     out.write_all(b":")?;
@@ -80,8 +130,8 @@ fn write_member<W: Write>(key: &str, value: &Field, out: &mut W) -> io::Result<(
 fn write_field<W: Write>(field: &Field, out: &mut W) -> io::Result<()> {
     match field {
         Field::Str(text) => Ok(to_writer(out, text)?),
-        // Some writers do not mark their strings. Other bytes are written as null, as NaN is.
-        Field::Bytes(bytes) => Ok(to_writer(out, &bytes.as_utf8().ok())?),
+        // Some writers do not mark their strings.
+        Field::Bytes(bytes) => write_bytes(bytes.data(), out),
         Field::Float16(number) => Ok(to_writer(out, &number.to_f32())?),
         Field::Float(number) => Ok(to_writer(out, number)?),
         Field::Double(number) => Ok(to_writer(out, number)?),

@@ -1,6 +1,8 @@
 //! Parquet files. Each part uses only those above it:
 //!
 //! - `shared`: a file that several threads read.
+//! - `depth`: refuses columns that are nested too deep to be opened.
+//! - `class_names`: the names that Hugging Face stores for numbered labels.
 //! - `lines`: rows as JSON Lines.
 //! - `file`: an open file, and which of its columns are decoded.
 //! - `added`, `arrow`: new columns, and their entries in the schema that Arrow keeps.
@@ -9,7 +11,9 @@
 
 mod added;
 mod arrow;
+mod class_names;
 mod copy;
+mod depth;
 mod file;
 mod filter;
 mod lines;

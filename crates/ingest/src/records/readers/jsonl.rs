@@ -132,6 +132,19 @@ impl Reader for JsonLines {
         Ok(())
     }
 
+    fn suits(&self, head: &str) -> bool {
+        let has_text = |row: Object| {
+            self.choice
+                .texts
+                .iter()
+                .any(|key| !values_at(&row, key).is_empty())
+        };
+        let mut rows = filled_lines(head)
+            .filter_map(|line| parse_object(line).ok())
+            .peekable();
+        rows.peek().is_none() || rows.any(has_text)
+    }
+
     fn shape(&self) -> Option<Shape> {
         Some(Shape::JsonLines)
     }

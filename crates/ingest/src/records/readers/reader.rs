@@ -25,13 +25,25 @@ pub enum Shape {
 }
 
 /// Parses the chunks of one input, on several threads at once.
-pub(crate) trait Reader: Sync {
-    /// Adds the rows of `chunk`, which holds whole records, to `block`.
+pub(crate) trait Reader: Send + Sync {
+    /// Adds the rows of `chunk`, which holds whole records, to `block`. It stops at the first fault.
     fn parse(&self, chunk: &str, starts_input: bool, block: &mut Block) -> Result<(), FaultAt>;
 
     /// The length of the whole records that start `lines`. By default each line is a record.
     fn whole_records(&self, lines: &str) -> usize {
         lines.len()
+    }
+
+    /// Where the record ends in which a fault showed `at`.
+    fn end_of_record(&self, chunk: &str, at: usize) -> usize {
+        chunk[at..]
+            .find('\n')
+            .map_or(chunk.len(), |end| at + end + 1)
+    }
+
+    /// Whether it can also read another file, which starts with `head`.
+    fn suits(&self, _head: &str) -> bool {
+        true
     }
 
     /// The layout of the records, if `parse` gives each row its span.

@@ -6,7 +6,11 @@ const SAMPLED_ROWS: usize = 2000;
 
 /// Whether a field is how R, pandas or a database writes that a value is missing.
 pub(super) fn spells_missing(field: Field<'_>) -> bool {
-    !field.is_quoted && ["NA", "NaN", "nan", "NULL", "\\N", "#N/A"].contains(&field.raw.trim())
+    field.quoting.is_none() && is_missing_value(field.raw.trim())
+}
+
+pub(super) fn is_missing_value(cell: &str) -> bool {
+    ["NA", "NaN", "nan", "NULL", "\\N", "#N/A"].contains(&cell)
 }
 
 /// Whether names are always in quotes at this `place` of the rows, so that a bare word is no name.
@@ -32,7 +36,7 @@ pub(super) fn has_no_bare_names(
             continue;
         }
         let value = field.value();
-        if field.is_quoted {
+        if field.quoting.is_some() {
             // Every writer quotes some fields, which then prove nothing.
             has_evidence |= !value.contains([char::from(dialect.separator), '"', '\n']);
         } else if value.parse::<f64>().is_ok() || value == "TRUE" || value == "FALSE" {

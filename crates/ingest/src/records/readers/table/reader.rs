@@ -78,6 +78,10 @@ impl Reader for Table {
                 block.oddities.push((Oddity::Rejected, at));
                 continue;
             }
+            if self.lacks_only_its_label(&fields) {
+                block.oddities.push((Oddity::NoLabelField, at));
+                continue;
+            }
             let oddity = self
                 .parse_row(&fields, block)
                 .map_err(|fault| FaultAt { at, fault })?;
@@ -92,6 +96,32 @@ impl Reader for Table {
 
     fn whole_records(&self, lines: &str) -> usize {
         split::whole_records(lines, self.dialect)
+    }
+
+    fn end_of_record(&self, chunk: &str, at: usize) -> usize {
+        let mut records = Records::new(&chunk[at..], self.dialect);
+        records.next(&mut Vec::new());
+        at + records.at
+    }
+
+    fn suits(&self, head: &str) -> bool {
+        let mut records = Records::new(head, self.dialect);
+        let mut fields = Vec::new();
+        let mut filled = 0;
+        while filled < self.skipped.max(1) && records.next(&mut fields) {
+            filled += usize::from(!fields.iter().all(Field::is_blank));
+        }
+        match &self.header {
+            _ if filled == 0 => true,
+            Some(header) => {
+                !self.header_is_late
+                    && fields
+                        .iter()
+                        .map(|field| field.value())
+                        .eq(header.iter().map(String::as_str))
+            }
+            None => fields.len() == self.width,
+        }
     }
 
     fn shape(&self) -> Option<Shape> {
@@ -174,6 +204,20 @@ impl Table {
         !self.labels_are_optional && verdict.is_some_and(|field| is_rejection(&field.value()))
     }
 
+    /// Whether a row of a label and a text has only the one field, which is no label.
+    fn lacks_only_its_label(&self, fields: &[Field<'_>]) -> bool {
+        let [only] = fields else {
+            return false;
+        };
+        // Where texts may hold line breaks, it could be the rest of one.
+        let is_tabbed_pair = self.width == 2 && self.dialect.separator == b'\t';
+        let needs_label = self.chosen.label.is_some() && !self.labels_are_optional;
+        is_tabbed_pair
+            && needs_label
+            && columns::words_in(only.raw) > 1
+            && self.plain_label(fields).is_none()
+    }
+
     fn add_labels(&self, cell: &str, block: &mut Block) -> Result<(), Fault> {
         self.chosen
             .rule
@@ -240,7 +284,7 @@ impl Table {
             if at == last_text && surplus > 0 {
                 block.add_text(&self.rejoined(&fields[at..=at + surplus]));
             } else {
-                block.add_text(field(at).raw);
+                block.add_text(&field(at).text());
             }
         }
         let mut weight = 1.0;
@@ -269,12 +313,12 @@ impl Table {
                 if at == place {
                     block.add_text(rest);
                 } else if self.chosen.texts.contains(&at) {
-                    block.add_text(field.raw);
+                    block.add_text(&field.text());
                 }
             }
         } else if self.labels_are_optional {
             for field in fields {
-                block.add_text(field.raw);
+                block.add_text(&field.text());
             }
         } else {
             return Err(Fault::WrongWidth {

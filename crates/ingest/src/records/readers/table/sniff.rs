@@ -1,7 +1,9 @@
 //! Finds a table's separator, header and width from its first lines.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
+use super::missing::is_missing_value;
 use super::split::{AFTER_FIRST_WORD, Dialect, Field, Records};
 use crate::columns::{Column, is_number, names_label, names_text, same_name, words_in};
 use crate::limits::MAX_FIELDS;
@@ -159,12 +161,21 @@ impl Sample {
         let first_full = places.clone().find(|&at| self.is_full(at));
         let is_known = |&at: &usize| match self.known_names(at, options) {
             0 => false,
-            1 => Some(at) == first_full && self.could_be_header(at),
+            1 => {
+                Some(at) == first_full
+                    && (self.could_be_header(at) || self.has_sure_name(at, options))
+            }
             _ => true,
         };
-        let known = places.clone().find(is_known);
-        let stands_out =
-            |&at: &usize| self.could_be_header(at) && self.is_unlike_the_rest(at, options);
+        // A title may have a known name too, so the first record with the most of them wins.
+        let known = places
+            .clone()
+            .filter(is_known)
+            .min_by_key(|&at| Reverse(self.known_names(at, options).min(2)));
+        let stands_out = |&at: &usize| {
+            self.heads_numbers(at, options)
+                || (self.could_be_header(at) && self.is_unlike_the_rest(at, options))
+        };
         self.header = match options.header {
             Some(true) => known.or(first_full),
             Some(false) => None,
@@ -226,6 +237,37 @@ impl Sample {
     fn known_names(&self, at: usize, options: &Options) -> usize {
         let is_known = |cell: &&String| names_text(cell, options) || names_label(cell, options);
         self.records[at].iter().filter(is_known).count()
+    }
+
+    /// Whether a cell is a name that the user gave, or that of the prose below it. Then the others
+    /// are names too, even if they come again as values.
+    fn has_sure_name(&self, at: usize, options: &Options) -> bool {
+        let is_sure = |column: &Column| {
+            let is_given = options
+                .label_column
+                .as_ref()
+                .is_some_and(|given| *given == column.name);
+            let heads_prose =
+                names_text(&column.name, options) && column.share(|cell| words_in(cell) > 2) > 0.9;
+            !is_number(&column.name) && (is_given || heads_prose)
+        };
+        self.columns_below(Some(at)).iter().any(is_sure)
+    }
+
+    /// Whether words stand above a column that has nothing but numbers, however long they are.
+    fn heads_numbers(&self, at: usize, options: &Options) -> bool {
+        const ENOUGH_CELLS: usize = 10;
+        let is_headed = |column: &Column| {
+            let name = &column.name;
+            let is_name = words_in(name) > 0 && !is_number(name) && !is_missing_value(name);
+            is_name
+                && !options.known_labels.contains(name)
+                && column.cells.len() >= ENOUGH_CELLS
+                && column.share(is_number) == 1.0
+        };
+        self.width > 1
+            && self.records[at].len() == self.width
+            && self.columns_below(Some(at)).iter().any(is_headed)
     }
 
     /// Names are short, are no numbers, and do not come again as values.

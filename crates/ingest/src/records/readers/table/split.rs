@@ -1,6 +1,7 @@
 //! Splits CSV and TSV into records and fields.
 //!
-//! Text that follows RFC 4180 is read by it alone. Other text is forgiven what a CSV library would
+//! Text that follows RFC 4180 is read by it alone, and so is text with Spark's backslashes in place
+//! of doubled marks. Other text is forgiven what a CSV library would
 //! misread: a quotation mark that opens a field but is not properly closed is plain text, so it
 //! never swallows the rows after it.
 
@@ -8,7 +9,7 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr2, memchr3};
 
-use super::standard;
+use super::standard::{self, Escape};
 use crate::limits::MAX_RECORD;
 use crate::records::lines::{is_padding, split_word};
 
@@ -18,6 +19,8 @@ pub(super) const AFTER_FIRST_WORD: u8 = b' ';
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Dialect {
     pub separator: u8,
+    /// As the first lines have it. Later ones may show that it is the other.
+    pub escape: Escape,
     /// The input is known to break the standard, so marks that pair up may do so by chance.
     pub has_stray_marks: bool,
     /// Where the standard is broken, a quoted field must not hold a separator after a line break.
@@ -28,36 +31,49 @@ pub(super) struct Dialect {
 impl Dialect {
     /// The usual reading of a table that starts with `head`.
     pub(super) fn of(head: &str, separator: u8) -> Self {
+        let valid = Escape::of(head, separator, Escape::Doubled);
         Self {
             separator,
-            has_stray_marks: standard::valid_length(head, separator).is_none(),
+            escape: valid.map_or(Escape::Doubled, |(escape, _)| escape),
+            has_stray_marks: valid.is_none(),
             wary: separator == b'\t',
         }
     }
 
-    /// The length of the records that start `text` and are read by the standard, if any are.
-    fn valid_length(self, text: &str) -> Option<usize> {
+    /// The escape and the length of the records that start `text` and are valid, if any are.
+    fn valid_start(self, text: &str) -> Option<(Escape, usize)> {
         if self.has_stray_marks {
             return None;
         }
-        standard::valid_length(text, self.separator)
+        Escape::of(text, self.separator, self.escape)
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Field<'a> {
-    /// Without the enclosing marks, and with inner ones still doubled.
+    /// Without the enclosing marks, and with inner ones still escaped.
     pub raw: &'a str,
-    pub is_quoted: bool,
+    /// None if it is not in quotes.
+    pub quoting: Option<Escape>,
 }
 
 impl<'a> Field<'a> {
     pub(super) fn value(self) -> Cow<'a, str> {
         let trimmed = trim(self.raw);
-        if self.is_quoted && trimmed.contains('"') {
-            trimmed.replace("\"\"", "\"").into()
-        } else {
-            trimmed.into()
+        match self.quoting {
+            Some(Escape::Doubled) if trimmed.contains('"') => trimmed.replace("\"\"", "\"").into(),
+            Some(Escape::Backslash) if trimmed.contains('\\') => {
+                standard::without_backslashes(trimmed).into()
+            }
+            _ => trimmed.into(),
+        }
+    }
+
+    /// For a recipe. Doubled marks may stay, since a mark is no term.
+    pub(super) fn text(self) -> Cow<'a, str> {
+        match self.quoting {
+            Some(Escape::Backslash) => self.value(),
+            _ => self.raw.into(),
         }
     }
 
@@ -75,6 +91,8 @@ pub(super) struct Records<'a> {
     text: &'a str,
     /// The records before this byte need no forgiveness.
     valid_length: usize,
+    /// Of those records.
+    escape: Escape,
     /// Where the next record starts.
     pub at: usize,
     /// Whether the last record has a quoted field that the text ends in.
@@ -83,10 +101,12 @@ pub(super) struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub(super) fn new(text: &'a str, dialect: Dialect) -> Self {
+        let (escape, valid_length) = dialect.valid_start(text).unwrap_or((Escape::Doubled, 0));
         Self {
             dialect,
             text,
-            valid_length: dialect.valid_length(text).unwrap_or(0),
+            valid_length,
+            escape,
             at: 0,
             ran_out: false,
         }
@@ -121,7 +141,7 @@ impl<'a> Records<'a> {
             };
             fields.push(Field {
                 raw,
-                is_quoted: quoted.is_some(),
+                quoting: quoted.map(|_| self.escape),
             });
             self.at = bytes.len().min(end + 1);
             if bytes.get(end) != Some(&self.dialect.separator) {
@@ -135,10 +155,7 @@ impl<'a> Records<'a> {
         let length = memchr(b'\n', rest.as_bytes()).map_or(rest.len(), |end| end + 1);
         let (word, text) = split_word(trim(&rest[..length]));
         for raw in [word, text] {
-            fields.push(Field {
-                raw,
-                is_quoted: false,
-            });
+            fields.push(Field { raw, quoting: None });
         }
         self.at += length;
     }
@@ -152,7 +169,7 @@ impl<'a> Records<'a> {
     fn closing_mark(&mut self, start: usize) -> Option<(usize, usize)> {
         let bytes = self.text.as_bytes();
         if start <= self.valid_length {
-            let mark = standard::closing_mark(bytes, start)?;
+            let mark = standard::closing_mark(bytes, start, self.escape)?;
             return Some((mark, self.after_padding(mark + 1)));
         }
         let separator = self.dialect.separator;
@@ -202,7 +219,7 @@ pub(super) fn whole_records(lines: &str, dialect: Dialect) -> usize {
         return lines.len();
     }
     // A mark that stays open for longer than any record is a stray one.
-    if let Some(valid) = dialect.valid_length(lines)
+    if let Some((_, valid)) = dialect.valid_start(lines)
         && lines.len() - valid <= MAX_RECORD
     {
         return valid;
@@ -320,7 +337,7 @@ mod tests {
         assert_eq!(split("a\t\"b\nc\td\"\ne\t5\"", b'\t'), "a|\"b/c|d\"/e|5\"");
         assert_eq!(
             split("a,\"say \\\"b, c\\\"\"\nd,e", b','),
-            "a|say \\\"b, c\\\"/d|e"
+            "a|say \"b, c\"/d|e"
         );
     }
 }

@@ -1,0 +1,180 @@
+//! The flags of `predict`.
+
+use std::path::{Path, PathBuf};
+
+use irsmd_data::labels::{find, some_of};
+use irsmd_model::{Model, Selection};
+use serde::Serialize;
+
+use super::answers::Details;
+use super::decision::Filter;
+use super::fields::Fields;
+use crate::failure::{Failure, Result};
+use crate::reading::Layout;
+
+const RECORDS: &str = "Records";
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  echo 'arrived broken' | irsmd predict --model reviews.model --data -
+  irsmd predict --model news.model --data new.csv --top 3 --probabilities --explain
+  irsmd predict --model news.model --data new.csv --annotate -o scored.csv
+  irsmd predict --model quality.model --data crawl/ --keep good --keep-share 0.1 -o best/")]
+pub(crate) struct Arguments {
+    /// A model or a checkpoint
+    #[arg(long)]
+    pub(super) model: PathBuf,
+    /// Plain lines, rows with or without labels, or a folder of such files; - reads standard input,
+    /// and answers each row as it comes
+    #[arg(long, required = true, num_args = 1.., value_name = "INPUT")]
+    pub(super) data: Vec<PathBuf>,
+    /// Write to this file, compressed if its name ends in .gz, .bz2, .xz or .zst; or to a file in
+    /// FOLDER/ for each input file
+    #[arg(short, long, value_name = "FILE|FOLDER/")]
+    output: Option<PathBuf>,
+    /// With -o FOLDER/: leave the finished outputs alone, and write the others
+    #[arg(long, requires = "output")]
+    pub(super) resume: bool,
+    #[command(flatten)]
+    pub(super) wanted: Wanted,
+    #[command(flatten)]
+    pub(super) layout: Layout,
+}
+
+/// The flags that decide what is written.
+#[derive(clap::Args, Serialize)]
+pub(super) struct Wanted {
+    #[command(flatten)]
+    pub details: Details,
+    /// Print the K best labels, best first
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
+    top: Option<u32>,
+    /// Choose among these labels only
+    #[arg(long, value_name = "A,B", allow_hyphen_values = true)]
+    labels: Vec<String>,
+    /// Give no label that is less likely than P; with --keep, keep the records in which its label is
+    /// at least so likely
+    #[arg(long, value_name = "P", value_parser = parse_probability)]
+    min_probability: Option<f64>,
+    /// Score every label. Without it, the best of thousands are sought among a shortlist
+    #[arg(long)]
+    exact: bool,
+    /// Write each record as it was, with two more fields: predicted and probability
+    #[arg(long, conflicts_with = "Details", help_heading = RECORDS)]
+    annotate: bool,
+    /// As --annotate, with the fields NAME and NAME_probability
+    #[arg(long, value_name = "NAME", value_parser = parse_name, conflicts_with = "Details", help_heading = RECORDS)]
+    annotate_as: Option<String>,
+    /// Write only the records that get this label; repeat the flag for several
+    #[arg(long, value_name = "LABEL", allow_negative_numbers = true, conflicts_with = "Details", help_heading = RECORDS)]
+    pub keep: Vec<String>,
+    /// With --keep: write the share S of all records in which its label is most likely
+    #[arg(long, value_name = "S", requires = "keep", conflicts_with = "min_probability", value_parser = parse_share, help_heading = RECORDS)]
+    pub keep_share: Option<f64>,
+}
+
+/// Where the answers go.
+#[derive(Clone, Copy)]
+pub(super) enum Target<'a> {
+    StandardOutput,
+    File(&'a Path),
+    Folder(&'a Path),
+}
+
+impl Arguments {
+    pub(super) fn target(&self) -> Result<Target<'_>> {
+        let ends_as_folder =
+            |path: &Path| path.to_string_lossy().ends_with(std::path::is_separator);
+        match self.output.as_deref() {
+            Some(path) if ends_as_folder(path) || path.is_dir() => Ok(Target::Folder(path)),
+            _ if self.resume => Err(Failure::WrongCall(
+                "--resume needs an output for each input file; give -o a name that ends in /"
+                    .into(),
+            )),
+            Some(path) if path != Path::new("-") => Ok(Target::File(path)),
+            _ => Ok(Target::StandardOutput),
+        }
+    }
+}
+
+impl Wanted {
+    pub(super) fn answer_names(&self) -> Option<[String; 2]> {
+        let name = self.annotate_as.as_deref();
+        (self.annotate || name.is_some()).then(|| Fields::names_of_the_answer(name))
+    }
+
+    pub(super) fn writes_records(&self) -> bool {
+        self.answer_names().is_some() || !self.keep.is_empty()
+    }
+
+    /// Whether the output depends on the size of a probability.
+    pub(super) fn shows_probabilities(&self) -> bool {
+        self.details.probabilities
+            || self.answer_names().is_some()
+            || self.min_probability.is_some()
+    }
+
+    pub(super) fn needs_all_scores(&self) -> bool {
+        self.exact || self.shows_probabilities() || self.writes_records() || !self.labels.is_empty()
+    }
+
+    pub(super) fn selection(&self, model: &Model) -> Result<Selection> {
+        let mut selection = Selection::default();
+        selection.top = self.top.map(|count| count as usize);
+        selection.min_probability = self.min_probability.filter(|_| self.keep.is_empty());
+        for list in &self.labels {
+            let among = selection
+                .among
+                .get_or_insert_with(|| vec![false; model.labels().len()]);
+            // A label may have a comma in it.
+            let names = match find(model.labels(), list) {
+                Some(_) => vec![list.as_str()],
+                None => list.split(',').collect(),
+            };
+            for name in names {
+                among[label_named(name, "--labels", model)? as usize] = true;
+            }
+        }
+        Ok(selection)
+    }
+
+    pub(super) fn filter(&self, model: &Model) -> Result<Option<Filter>> {
+        let labels = self
+            .keep
+            .iter()
+            .map(|name| label_named(name, "--keep", model));
+        let labels: Vec<u32> = labels.collect::<Result<_>>()?;
+        Ok((!labels.is_empty()).then_some(Filter {
+            labels,
+            min_probability: self.min_probability,
+        }))
+    }
+}
+
+fn label_named(name: &str, flag: &str, model: &Model) -> Result<u32> {
+    let found = find(model.labels(), name).map(|label| label as u32);
+    found.ok_or_else(|| {
+        let known = some_of(model.labels());
+        Failure::WrongCall(format!(
+            "{flag}: the model has no label `{name}`; it has {known}"
+        ))
+    })
+}
+
+fn parse_probability(text: &str) -> Result<f64, &'static str> {
+    match text.parse() {
+        Ok(number) if (0.0..=1.0).contains(&number) => Ok(number),
+        _ => Err("a probability is a number from 0 to 1"),
+    }
+}
+
+fn parse_share(text: &str) -> Result<f64, &'static str> {
+    parse_probability(text).map_err(|_| "a share is a number from 0 to 1, such as 0.1 for a tenth")
+}
+
+fn parse_name(text: &str) -> Result<String, &'static str> {
+    if text.trim().is_empty() || text.contains(char::is_control) {
+        return Err("a name must not be blank, or hold a control character");
+    }
+    Ok(text.into())
+}

@@ -1,0 +1,138 @@
+//! Writes one output from some inputs.
+
+use std::mem;
+use std::path::Path;
+
+use irsmd_ingest::{Consumer, InputFile, Stream};
+
+use super::answers::{Answers, Details};
+use super::batch::Batch;
+use super::decision::Decider;
+use super::destination::Destination;
+use super::fields::Fields;
+use super::meter::Meter;
+use super::parquet::{ParquetRecords, is_named_parquet};
+use super::records::Records;
+use crate::failure::{Failure, Result};
+use crate::output::Output;
+
+/// What is written for each row.
+pub(super) enum Content<'a> {
+    Answers(&'a Details),
+    Records(&'a Fields),
+}
+
+pub(super) struct Writer<'a> {
+    pub decider: &'a Decider<'a>,
+    pub content: Content<'a>,
+    pub stream: &'a Stream<'a>,
+    pub output: &'a Output,
+}
+
+/// One output, and where it comes from.
+pub(super) struct Task<'a> {
+    pub files: &'a [InputFile],
+    /// None for standard output.
+    pub path: Option<&'a Path>,
+    /// If so, the output is dropped unless its input could be read to the end.
+    pub is_shard: bool,
+    pub threads: usize,
+    pub meter: &'a Meter<'a>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counts {
+    pub rows: u64,
+    pub written: u64,
+    /// The files that could be read to their end.
+    pub whole_files: usize,
+}
+
+impl Counts {
+    pub(super) fn add(&mut self, other: Self) {
+        self.rows += other.rows;
+        self.written += other.written;
+        self.whole_files += other.whole_files;
+    }
+}
+
+impl Task<'_> {
+    fn keeps_its_output(&self, counts: Counts) -> bool {
+        counts.whole_files > 0 || (!self.is_shard && counts.rows > 0)
+    }
+}
+
+impl Writer<'_> {
+    pub(super) fn write(&self, task: &Task<'_>) -> Result<Counts> {
+        let decider = self.decider;
+        match (&self.content, task.path) {
+            (&Content::Answers(details), _) => {
+                let json = self.output.json;
+                self.write_text(
+                    Answers {
+                        decider,
+                        details,
+                        json,
+                    },
+                    task,
+                )
+            }
+            (Content::Records(fields), Some(path)) if is_named_parquet(path) => {
+                self.write_parquet(ParquetRecords::new(decider, fields, path), task)
+            }
+            (Content::Records(fields), path) => {
+                let must_be_json = self.output.json && path.is_none();
+                self.write_text(Records::new(decider, fields, must_be_json), task)
+            }
+        }
+    }
+
+    fn write_text(
+        &self,
+        mut consumer: impl Consumer<Batch = Batch, Error = Failure>,
+        task: &Task<'_>,
+    ) -> Result<Counts> {
+        let mut destination = Destination::new(task.path, self.output)?;
+        let mut counts = Counts::default();
+        for file in task.files {
+            let mut meter = task.meter.of(file);
+            let is_whole =
+                self.stream
+                    .read(file, task.threads, &mut consumer, |batch, bytes_read| {
+                        destination.write(&batch.text)?;
+                        batch.text.clear();
+                        counts.rows += mem::take(&mut batch.rows);
+                        counts.written += mem::take(&mut batch.written);
+                        meter.reach(bytes_read);
+                        Ok(())
+                    })?;
+            counts.whole_files += usize::from(is_whole);
+        }
+        if !task.keeps_its_output(counts) {
+            return Ok(Counts::default());
+        }
+        destination.finish()?;
+        Ok(counts)
+    }
+
+    fn write_parquet(&self, records: ParquetRecords<'_>, task: &Task<'_>) -> Result<Counts> {
+        let mut counts = Counts::default();
+        for file in task.files {
+            let mut meter = task.meter.of(file);
+            let is_whole =
+                self.stream
+                    .read(file, task.threads, &mut &records, |batch, bytes_read| {
+                        counts.rows += batch.rows.len() as u64;
+                        counts.written += batch.rows.iter().flatten().count() as u64;
+                        meter.reach(bytes_read);
+                        records.write(batch)
+                    })?;
+            counts.whole_files += usize::from(is_whole);
+        }
+        if !task.keeps_its_output(counts) {
+            return Ok(Counts::default());
+        }
+        records.finish(self.output)?;
+        Ok(counts)
+    }
+}
