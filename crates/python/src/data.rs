@@ -1,22 +1,23 @@
 //! Rows from arrays and from strings.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use irsmd_data::container::{Kind, Reader};
 use irsmd_data::{Dataset, Error, MatrixRows, Names, copy_matrix};
-use irsmd_ingest::TextRecipe;
+use irsmd_ingest::Options;
 use irsmd_text::{Featurizer, Scratch};
 use numpy::ndarray::ArrayView2;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedStr;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyDict};
 
-use crate::errors::{invalid, of_file};
-use crate::settings::ESTIMATOR_WORDING;
+use crate::errors::{invalid, of_file, of_reading};
+use crate::settings::options_from;
+use crate::strings::Text;
 use crate::vocabulary::Vocabulary;
-use crate::work;
+use crate::work::{self, Voice};
 
 #[pyclass(frozen, module = "irsmd._native")]
 pub(crate) struct Data(pub Dataset);
@@ -234,22 +235,13 @@ impl Data {
     #[staticmethod]
     fn from_texts(
         py: Python<'_>,
-        texts: Vec<PyBackedStr>,
+        texts: Vec<Text>,
         targets: Targets<'_>,
-        recipe: Recipe,
+        reading: &Bound<'_, PyDict>,
         threads: usize,
     ) -> PyResult<Self> {
         let labels = Labels::new(&targets, texts.len())?;
-        work::run(py, threads, |stop| {
-            let mut options = irsmd_ingest::Options::default();
-            options.word_ngrams = recipe.word_ngrams;
-            options.recipe = Some(text_recipe(&recipe.recipe)?);
-            options.for_tuning = recipe.tune;
-            options.char_ngrams = recipe.char_ngrams;
-            options.min_count = recipe.min_count;
-            options.max_vocabulary = recipe.max_vocabulary;
-            options.wording = ESTIMATOR_WORDING;
-            options.stop = Some(stop.clone());
+        Self::read_with(py, reading, threads, |options| {
             let mut rows = Vec::with_capacity(texts.len());
             for (row, text) in texts.iter().enumerate() {
                 let (numbers, weight) = labels.of(row).map_err(of_file)?;
@@ -257,12 +249,34 @@ impl Data {
                     .iter()
                     .map(|&number| labels.names[number as usize].as_str())
                     .collect();
-                rows.push((&**text, names, weight));
+                rows.push((text.as_ref(), names, weight));
             }
-            irsmd_ingest::from_texts(rows, labels.names, &options)
-                .map(Self)
-                .map_err(invalid)
+            irsmd_ingest::from_texts(rows, labels.names, options).map_err(of_reading)
         })
+    }
+
+    /// As the command line reads its inputs.
+    #[staticmethod]
+    fn from_paths(
+        py: Python<'_>,
+        paths: Vec<PathBuf>,
+        reading: &Bound<'_, PyDict>,
+        threads: usize,
+    ) -> PyResult<Self> {
+        Self::read_with(py, reading, threads, |options| {
+            irsmd_ingest::load(&paths, options).map_err(of_reading)
+        })
+    }
+
+    /// `text`, `indices`, or `names` for features that have names but are not raw text.
+    #[getter]
+    fn kind(&self) -> &'static str {
+        let features = self.0.features();
+        match (&features.names, features.recipe.tokenizer) {
+            (Names::Indices(_), _) => "indices",
+            (_, Some(_)) => "text",
+            (_, None) => "names",
+        }
     }
 
     #[staticmethod]
@@ -284,7 +298,7 @@ impl Data {
     fn from_texts_in(
         py: Python<'_>,
         vocabulary: &Vocabulary,
-        texts: Vec<PyBackedStr>,
+        texts: Vec<Text>,
         targets: Targets<'_>,
     ) -> PyResult<Self> {
         let labels = Labels::new(&targets, texts.len())?;
@@ -292,9 +306,9 @@ impl Data {
             .ok_or_else(|| invalid("the vocabulary is not of raw text"))?;
         let mut scratch = Scratch::default();
         // A text seldom has more terms than bytes.
-        let entries = texts.iter().map(|text| text.len()).sum();
+        let entries = texts.iter().map(|text| text.as_ref().len()).sum();
         copy_rows(py, &labels, entries, 1, |copy, row, own, weight| {
-            let found = featurizer.entries([&*texts[row]], &mut scratch);
+            let found = featurizer.entries([texts[row].as_ref()], &mut scratch);
             let entries = found.columns.iter().zip(&found.values);
             copy.push(
                 entries.map(|(&column, &value)| (column.into(), value)),
@@ -314,20 +328,22 @@ impl Data {
     }
 }
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Recipe {
-    recipe: String,
-    tune: bool,
-    word_ngrams: Option<u8>,
-    char_ngrams: Option<(u8, u8)>,
-    min_count: Option<u32>,
-    max_vocabulary: Option<usize>,
-}
-
-fn text_recipe(name: &str) -> PyResult<TextRecipe> {
-    let found = TextRecipe::ALL.iter().find(|recipe| recipe.name() == name);
-    found
-        .copied()
-        .ok_or_else(|| invalid(format!("the recipe `{name}` is not compact or tf-idf")))
+impl Data {
+    fn read_with(
+        py: Python<'_>,
+        reading: &Bound<'_, PyDict>,
+        threads: usize,
+        read: impl FnOnce(&Options) -> PyResult<Dataset> + Send,
+    ) -> PyResult<Self> {
+        let mut options = options_from(reading)?;
+        let voice = Voice::default();
+        let listener = voice.clone();
+        options.notes = Some(Arc::new(move |note| listener.note(note)));
+        let data = work::run(py, threads, |stop| {
+            options.stop = Some(stop.clone());
+            read(&options)
+        });
+        voice.warn(py)?;
+        data.map(Self)
+    }
 }

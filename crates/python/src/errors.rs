@@ -25,3 +25,10 @@ pub(crate) fn of_training(fault: irsmd_train::Error) -> PyErr {
         _ => invalid(fault),
     }
 }
+
+pub(crate) fn of_reading(fault: irsmd_ingest::Error) -> PyErr {
+    match fault {
+        irsmd_ingest::Error::Data(fault) => of_file(fault),
+        _ => invalid(fault),
+    }
+}

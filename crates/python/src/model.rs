@@ -10,11 +10,11 @@ use irsmd_ingest::TextRecipe;
 use irsmd_model::Task;
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyBytes;
 use rayon::prelude::*;
 
 use crate::errors::{invalid, of_file};
+use crate::strings::Text;
 use crate::texts::TextScorer;
 use crate::work;
 
@@ -186,7 +186,7 @@ impl Model {
     fn score_texts<'py>(
         &self,
         py: Python<'py>,
-        texts: Vec<PyBackedStr>,
+        texts: Vec<Text>,
         threads: usize,
     ) -> PyResult<Matrix<'py, f64>> {
         let width = self.inner.classifiers().len();
@@ -217,12 +217,12 @@ impl Model {
     fn classify(
         &self,
         py: Python<'_>,
-        text: &str,
+        text: Text,
         top: Option<usize>,
     ) -> PyResult<Vec<(u32, f64)>> {
         py.detach(|| {
             let mut scores = Vec::new();
-            self.text_scorer()?.score(text, &mut scores);
+            self.text_scorer()?.score(text.as_ref(), &mut scores);
             let mut labels = Vec::new();
             match top {
                 Some(count) => self.inner.top(&scores, count, &mut labels),
@@ -241,7 +241,7 @@ impl Model {
     fn explain(
         &self,
         py: Python<'_>,
-        text: &str,
+        text: Text,
         label: Option<u32>,
         top: usize,
     ) -> PyResult<Vec<(Cow<'_, str>, f32)>> {
@@ -249,11 +249,11 @@ impl Model {
             let text_scorer = self.text_scorer()?;
             let label = label.unwrap_or_else(|| {
                 let mut scores = Vec::new();
-                text_scorer.score(text, &mut scores);
+                text_scorer.score(text.as_ref(), &mut scores);
                 self.inner.best(&scores)
             });
             self.check_label(label)?;
-            Ok(text_scorer.with_row(text, |row| self.inner.explain(row, label, top)))
+            Ok(text_scorer.with_row(text.as_ref(), |row| self.inner.explain(row, label, top)))
         })
     }
 

@@ -1,6 +1,7 @@
 //! Python's names for the settings.
 
 use irsmd_data::wording::{Setting, Wording};
+use irsmd_ingest::{Format, Options, TextRecipe};
 use irsmd_solver::Loss;
 use irsmd_train::{ClassWeight, MirrorMap, Settings};
 use pyo3::prelude::*;
@@ -29,6 +30,15 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
         Setting::Tune => "tune",
         Setting::Recipe => "recipe",
         Setting::WordNgrams => "word_ngrams",
+        Setting::Encoding => "encoding",
+        Setting::Format => "format",
+        Setting::Header => "header",
+        Setting::LabelColumn => "label_column",
+        Setting::LabelSeparator => "label_separator",
+        Setting::Separator => "separator",
+        Setting::SkipBad => "skip_bad",
+        Setting::TextColumn => "text_column",
+        Setting::WeightColumn => "weight_column",
         _ => return None,
     };
     Some(name.into())
@@ -65,10 +75,16 @@ pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
             "balanced" => {
                 settings.class_weight = value.extract::<bool>()?.then_some(ClassWeight::Balanced)
             }
+            "label_weights" => settings.class_weight = Some(ClassWeight::ByLabel(value.extract()?)),
             "gamma0" => settings.gamma0 = value.extract()?,
             "lambda0" => settings.lambda0 = value.extract()?,
             "mirror_map" => {
-                settings.mirror_map = Some(mirror_map_named(&value.extract::<String>()?)?)
+                settings.mirror_map = Some(named(
+                    "mirror_map",
+                    MirrorMap::ALL,
+                    MirrorMap::name,
+                    &value,
+                )?)
             }
             "mu" => settings.mu = value.extract()?,
             other => return Err(invalid(format!("there is no setting `{other}`"))),
@@ -77,13 +93,59 @@ pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
     Ok(settings)
 }
 
-fn mirror_map_named(name: &str) -> PyResult<MirrorMap> {
-    let found = MirrorMap::ALL.iter().find(|map| map.name() == name);
-    found.copied().ok_or_else(|| {
-        invalid(format!(
-            "the mirror_map `{name}` is not diagonal or euclidean"
-        ))
-    })
+/// The same, for how rows are read.
+pub(crate) fn options_from(given: &Bound<'_, PyDict>) -> PyResult<Options> {
+    let mut options = Options::default();
+    options.wording = ESTIMATOR_WORDING;
+    for (name, value) in given.iter() {
+        if value.is_none() {
+            continue;
+        }
+        match &*name.extract::<String>()? {
+            "recipe" => {
+                options.recipe = Some(named("recipe", TextRecipe::ALL, TextRecipe::name, &value)?)
+            }
+            "tune" => options.for_tuning = value.extract()?,
+            "word_ngrams" => options.word_ngrams = value.extract()?,
+            "char_ngrams" => options.char_ngrams = value.extract()?,
+            "min_count" => options.min_count = value.extract()?,
+            "max_vocabulary" => options.max_vocabulary = value.extract()?,
+            "format" => options.format = Some(named("format", Format::ALL, Format::name, &value)?),
+            "encoding" => options.encoding = value.extract()?,
+            "header" => options.header = value.extract()?,
+            "label_column" => options.label_column = value.extract()?,
+            "label_separator" => options.label_separator = value.extract()?,
+            "separator" => {
+                options.separator = Some(u8::try_from(value.extract::<char>()?).map_err(invalid)?)
+            }
+            "skip_bad" => options.skip_bad = value.extract()?,
+            "text_column" => options.text_columns = value.extract()?,
+            "weight_column" => options.weight_column = value.extract()?,
+            other => return Err(invalid(format!("there is no setting `{other}`"))),
+        }
+    }
+    Ok(options)
+}
+
+/// The one of `all` whose `name` is the `value` of a `setting`.
+fn named<T: Copy>(
+    setting: &str,
+    all: &[T],
+    name: fn(T) -> &'static str,
+    value: &Bound<'_, PyAny>,
+) -> PyResult<T> {
+    let wanted: String = value.extract()?;
+    all.iter()
+        .copied()
+        .find(|&choice| name(choice) == wanted)
+        .ok_or_else(|| {
+            let mut names: Vec<&str> = all.iter().copied().map(name).collect();
+            let last = names.pop().unwrap_or_default();
+            invalid(format!(
+                "the {setting} `{wanted}` is not {} or {last}",
+                names.join(", ")
+            ))
+        })
 }
 
 fn loss_named(name: &str) -> PyResult<Loss> {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
 use irsmd_data::labels;
-use irsmd_train::Trainer;
+use irsmd_train::{Choice, Event, Trained, Trainer};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -13,19 +13,21 @@ use crate::data::Data;
 use crate::errors::{invalid, of_training};
 use crate::model::Model;
 use crate::settings::{ESTIMATOR_WORDING, SPARK_WORDING, settings_from};
-use crate::work;
+use crate::work::{self, Voice};
 
-/// The data's labels are the places of the classes. The model gets their `names`, and `facts`, the
-/// estimate and the choices among its settings.
+/// With `names`, the data's labels are the places of the classes, and the model gets those names.
+/// It gets `facts`, the estimate and the choices among its settings.
 #[pyfunction]
-#[pyo3(signature = (data, settings, names, facts, threads, for_spark = false))]
+#[pyo3(signature = (data, settings, names, facts, threads, verbose = false, for_spark = false))]
+#[allow(clippy::too_many_arguments, reason = "they are Python's")]
 pub(crate) fn train(
     py: Python<'_>,
     data: &Data,
     settings: &Bound<'_, PyDict>,
-    names: Vec<String>,
+    names: Option<Vec<String>>,
     mut facts: Vec<(String, String)>,
     threads: usize,
+    verbose: bool,
     for_spark: bool,
 ) -> PyResult<Model> {
     let settings = settings_from(settings)?;
@@ -34,8 +36,11 @@ pub(crate) fn train(
     } else {
         ESTIMATOR_WORDING
     };
-    let (mut model, estimate, choices) = work::run(py, threads, |stop| {
-        let observer = |_: irsmd_train::Event<'_>| {
+    let mut voice = Voice::new(verbose);
+    let trained = work::run(py, threads, |stop| {
+        let mut stage = "";
+        let observer = |event: Event<'_>| {
+            pass_on(event, &mut stage, &mut voice);
             if stop.load(Ordering::Relaxed) {
                 ControlFlow::Break(())
             } else {
@@ -45,10 +50,19 @@ pub(crate) fn train(
         let trainer = Trainer::new(&data.0)
             .settings(settings)
             .wording(wording)
+            .label_names(names.as_deref())
             .observe(observer);
-        let trained = trainer.run().map_err(of_training)?;
-        Ok((trained.model, trained.estimate, trained.choices))
-    })?;
+        trainer.run().map_err(of_training)
+    });
+    voice.warn(py)?;
+    let Trained {
+        mut model,
+        estimate,
+        choices,
+        ..
+    } = trained?;
+    voice.say(&format!("trained: {} weights", model.nonzeros()));
+    let names = names.unwrap_or_else(|| model.labels().to_vec());
     if names.len() != model.labels().len() {
         return Err(invalid("the names do not match the classes"));
     }
@@ -61,7 +75,7 @@ pub(crate) fn train(
         });
         facts.push(("python-estimate".into(), fields.to_string()));
     }
-    let in_words = |choice: irsmd_train::Choice| {
+    let in_words = |choice: Choice| {
         let words = format!("{}, since {}", choice.outcome, choice.reason);
         (choice.topic, words.into())
     };
@@ -73,6 +87,18 @@ pub(crate) fn train(
     // Spark answers with the model's own labels, so they stay as they are.
     model.relabel(if for_spark { names } else { spelled(names) }, facts);
     Ok(model.into())
+}
+
+fn pass_on(event: Event<'_>, stage: &mut &'static str, voice: &mut Voice) {
+    match event {
+        Event::Note(note) => voice.note(note),
+        Event::Stage(next) => *stage = next,
+        Event::Started { steps, .. } => voice.say(&format!("training for {steps} steps")),
+        Event::Progress { done, total, .. } => {
+            voice.progress(|| format!("{stage}: step {done} of {total}"))
+        }
+        _ => {}
+    }
 }
 
 /// As the command line spells them, unless that would make two classes one.

@@ -1,8 +1,8 @@
 //! Long work, without the interpreter lock, and with an ear for Ctrl-C.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 
@@ -44,4 +44,57 @@ pub(crate) fn run<T: Send>(
             }
         })
     })
+}
+
+/// Tells Python what long work has to say: notes as warnings, and progress on standard error.
+#[derive(Clone, Default)]
+pub(crate) struct Voice {
+    notes: Arc<Mutex<Vec<String>>>,
+    /// When progress may next be shown; none if it never is.
+    next_line: Option<Instant>,
+}
+
+impl Voice {
+    pub(crate) fn new(is_verbose: bool) -> Self {
+        Self {
+            notes: Arc::default(),
+            next_line: is_verbose.then(Instant::now),
+        }
+    }
+
+    pub(crate) fn note(&self, note: &str) {
+        self.notes
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(note.into());
+    }
+
+    /// Shows a `line` at once.
+    pub(crate) fn say(&self, line: &str) {
+        if self.next_line.is_some() {
+            // Progress that cannot be shown is no reason to stop.
+            let _ = Python::attach(|py| {
+                py.import("irsmd._notes")?
+                    .call_method1("say", (line,))
+                    .map(drop)
+            });
+        }
+    }
+
+    /// Shows a line at most once a second.
+    pub(crate) fn progress(&mut self, line: impl FnOnce() -> String) {
+        if self.next_line.is_some_and(|due| Instant::now() >= due) {
+            self.say(&line());
+            self.next_line = Some(Instant::now() + Duration::from_secs(1));
+        }
+    }
+
+    /// On the calling thread, whose filters and stack a warning goes by.
+    pub(crate) fn warn(&self, py: Python<'_>) -> PyResult<()> {
+        let notes = std::mem::take(&mut *self.notes.lock().unwrap_or_else(PoisonError::into_inner));
+        for note in notes {
+            py.import("irsmd._notes")?.call_method1("warn", (note,))?;
+        }
+        Ok(())
+    }
 }

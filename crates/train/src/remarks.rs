@@ -13,14 +13,23 @@ use crate::settings::Settings;
 /// several labels.
 const NOTABLE_ONE_IN: usize = 20;
 
-pub(crate) fn on_the_data(source: &Source<'_>, given: &Settings, reporter: &Reporter<'_>) {
+pub(crate) fn on_the_data(
+    source: &Source<'_>,
+    label_names: Option<&[String]>,
+    given: &Settings,
+    reporter: &Reporter<'_>,
+) {
     let (data, task) = (source.data, source.targets.task);
     let rows = data.rows();
     if skips_unlabelled(task) && data.unlabelled_rows() > 0 {
         reporter.note(Note::UnlabelledRows(data.unlabelled_rows()));
     }
     if task == Task::Multiclass {
-        on_lone_labels(source, reporter);
+        on_lone_labels(
+            source,
+            label_names.unwrap_or(&source.targets.names),
+            reporter,
+        );
     }
     let several = data.multilabel_rows();
     let is_inferred = matches!(task, Task::Multilabel { .. }) && !given.multilabel;
@@ -33,12 +42,12 @@ pub(crate) fn on_the_data(source: &Source<'_>, given: &Settings, reporter: &Repo
     }
 }
 
-fn on_lone_labels(source: &Source<'_>, reporter: &Reporter<'_>) {
+fn on_lone_labels(source: &Source<'_>, names: &[String], reporter: &Reporter<'_>) {
     let data = source.data;
     let mut lone = Vec::new();
-    for &label in &source.targets.detected {
+    for (&label, name) in source.targets.detected.iter().zip(names) {
         if data.label_rows()[label as usize] == 1 {
-            lone.push(data.labels()[label as usize].clone());
+            lone.push(name.clone());
         }
     }
     if !lone.is_empty() && data.rows() > 10 * lone.len() {

@@ -72,6 +72,7 @@ pub struct Trainer<'a> {
     checkpoints: Option<Checkpoints>,
     resume: Option<&'a Checkpoint>,
     reporter: Reporter<'a>,
+    label_names: Option<&'a [String]>,
     isa: Isa,
 }
 
@@ -85,6 +86,7 @@ impl<'a> Trainer<'a> {
             checkpoints: None,
             resume: None,
             reporter: Reporter::new(Wording::default()),
+            label_names: None,
             isa: Isa::best(),
         }
     }
@@ -136,6 +138,15 @@ impl<'a> Trainer<'a> {
         self
     }
 
+    /// Calls the labels by these names in notes, where the data has only their places.
+    #[doc(hidden)]
+    pub fn label_names(self, label_names: Option<&'a [String]>) -> Self {
+        Self {
+            label_names,
+            ..self
+        }
+    }
+
     /// Uses this instruction set, and not the widest.
     #[doc(hidden)]
     pub fn instruction_set(self, isa: Isa) -> Self {
@@ -167,7 +178,7 @@ impl<'a> Trainer<'a> {
             }
             None => {
                 source = Source::of(self.data, &self.settings)?;
-                remarks::on_the_data(&source, &self.settings, reporter);
+                remarks::on_the_data(&source, self.label_names, &self.settings, reporter);
                 self.new_plan(&source)?
             }
         };

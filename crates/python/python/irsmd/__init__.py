@@ -4,17 +4,26 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._native import __version__
+from ._notes import Note
 
 if TYPE_CHECKING:
     from ._estimators import IRSMDClassifier, TextClassifier, load
+    from ._files import train
 
-__all__ = ["IRSMDClassifier", "TextClassifier", "__version__", "load"]
+__all__ = ["IRSMDClassifier", "Note", "TextClassifier", "__version__", "load", "train"]
+
+# Imported on first use, so that the commands and Spark's workers do not wait for scikit-learn to load.
+_MODULES = {
+    "IRSMDClassifier": "._estimators",
+    "TextClassifier": "._estimators",
+    "load": "._estimators",
+    "train": "._files",
+}
 
 
 def __getattr__(name: str) -> Any:
-    # On first use, so that the commands and Spark's workers do not wait for scikit-learn to load.
-    if name in __all__:
-        return getattr(importlib.import_module("._estimators", __name__), name)
+    if name in _MODULES:
+        return getattr(importlib.import_module(_MODULES[name], __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,6 +1,7 @@
 """Checks of what users pass, with messages that name the parameter."""
 
 import numbers
+from collections.abc import Mapping, Set
 from typing import Any
 
 
@@ -30,11 +31,25 @@ def char_ngrams(given: Any) -> tuple[int, int] | None:
 
 
 def without_arrow(column: Any) -> Any:
-    """An Arrow array as a list; anything else as it is."""
+    """An Arrow array or a polars Series as a list; anything else as it is."""
+    if is_polars_series(column):
+        return column.to_list()
     return column.to_pylist() if hasattr(column, "to_pylist") else column
 
 
+def is_polars_series(column: Any) -> bool:
+    return type(column).__module__.startswith("polars.") and hasattr(column, "to_list")
+
+
+def refuse_mapping(**given: Any) -> None:
+    """Going through a dict gives its keys, and through a set gives any order."""
+    for name, value in given.items():
+        if isinstance(value, Mapping | Set):
+            raise ValueError(f"{name} is a {type(value).__name__}; give a list, with an item for each row")
+
+
 def strings(x: Any) -> list[str]:
+    refuse_mapping(X=x)
     if isinstance(x, str | bytes) or getattr(x, "ndim", 1) != 1:
         raise ValueError("X must be a list of strings, one for each row; `classify` takes a single string")
     texts = list(without_arrow(x))

@@ -32,6 +32,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     class_weight: ClassWeight
     random_state: Seed
     n_jobs: int | None
+    verbose: int
     classes_: NDArray[Any]
 
     def _scores(self, x: Any) -> NDArray[np.float64]:
@@ -43,9 +44,11 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             check_is_fitted(self, "_model")
         return self._model
 
-    def _train(
-        self, data: _native.Data, targets: Targets, facts: dict[str, str], threads: int, **settings: Any
-    ) -> Self:
+    def _own_settings(self) -> dict[str, Any]:
+        """Those that only one of the estimators has."""
+        return {}
+
+    def _settings(self) -> dict[str, Any]:
         seed = self.random_state
         if seed is not None and not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31)
@@ -53,7 +56,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         _checks.require_kind(str, "a string", loss=self.loss, mirror_map=self.mirror_map)
         _checks.require_kind(numbers.Real, "a number", epochs=self.epochs, strength=self.strength)
         _checks.require_kind(bool | np.bool_, "True or False", tune=self.tune, shortlist=self.shortlist)
-        settings |= {
+        return self._own_settings() | {
             "loss": self.loss,
             "max_weights": self.max_weights,
             "strength": None if self.strength == 1 else self.strength,
@@ -63,13 +66,36 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             "no_shortlist": not self.shortlist,
             "seed": seed,
         }
-        settings |= {"multilabel": bool(targets.is_multilabel), "balanced": targets.is_balanced}
+
+    def _train(self, data: _native.Data, targets: Targets, facts: dict[str, str], threads: int) -> Self:
+        settings = self._settings() | {"multilabel": bool(targets.is_multilabel), "balanced": targets.is_balanced}
         facts |= {_linear.LISTS: "true"} if targets.are_lists else {}
         facts[_linear.CLASS_TYPE] = np.array(targets.classes.tolist()).dtype.kind
-        facts |= _saved.facts_of(self, seed)
+        facts |= _saved.facts_of(self, settings["seed"])
         names = [str(name) for name in targets.classes]
-        self._model = _native.train(data, settings, names, list(facts.items()), threads)
+        self._model = _native.train(data, settings, names, list(facts.items()), threads, bool(self.verbose))
         self.classes_, self._answers_lists = targets.classes, targets.are_lists
+        return self
+
+    def _train_as_read(self, data: _native.Data) -> Self:
+        """On rows from files, which bring their own labels."""
+        settings = self._settings()
+        if isinstance(self.class_weight, dict):
+            settings["label_weights"] = [(str(label), weight) for label, weight in self.class_weight.items()]
+        elif self.class_weight not in (None, "balanced"):
+            raise ValueError(f"class_weight must be a dict or 'balanced', but it is {self.class_weight!r}")
+        else:
+            settings["balanced"] = self.class_weight == "balanced"
+        facts = list(_saved.facts_of(self, settings["seed"]).items())
+        return self._adopt(
+            _native.train(data, settings, None, facts, effective_n_jobs(self.n_jobs), bool(self.verbose))
+        )
+
+    def _adopt(self, model: _native.Model) -> Self:
+        settings = dict(model.settings)
+        self._model, self.classes_ = model, _linear.classes(model)
+        # The command line has no indicator matrices, so its labels come back by name.
+        self._answers_lists = model.is_multilabel and (_linear.LISTS in settings or _linear.CLASS_TYPE not in settings)
         return self
 
     def decision_function(self, X: Any) -> NDArray[np.float64]:
@@ -164,6 +190,7 @@ class IRSMDClassifier(_Classifier):
     class_weight : a weight for each class, or "balanced"
     random_state : chooses the order of the rows; None is a fixed order
     n_jobs : threads, as joblib counts them; the result does not depend on it
+    verbose : whether to show progress on standard error
     """
 
     def __init__(
@@ -183,6 +210,7 @@ class IRSMDClassifier(_Classifier):
         class_weight: ClassWeight = None,
         random_state: Seed = None,
         n_jobs: int | None = -1,
+        verbose: int = 0,
     ) -> None:
         self.loss = loss
         self.max_weights = max_weights
@@ -198,6 +226,7 @@ class IRSMDClassifier(_Classifier):
         self.class_weight = class_weight
         self.random_state = random_state
         self.n_jobs = n_jobs
+        self.verbose = verbose
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Trains on a sparse or dense matrix. Column j is LIBSVM index j."""
@@ -205,17 +234,20 @@ class IRSMDClassifier(_Classifier):
         # The copy refuses values that are not finite, without a pass of its own.
         x = validate_data(self, X, accept_sparse="csr", dtype=types, ensure_all_finite=False)
         targets = Targets(y, x.shape[0], sample_weight, self.class_weight)
+        if targets.kept is not None:
+            x = x[targets.kept]
         threads = effective_n_jobs(self.n_jobs)
         if sparse.issparse(x):
             arrays = map(np.ascontiguousarray, (x.indptr.astype(np.int64), x.indices, x.data))
             data = _native.Data.from_csr(next(arrays), next(arrays), next(arrays), targets.native, threads)
         else:
             data = _native.Data.from_dense(np.require(x, requirements="A"), targets.native, threads)
+        return self._train(data, targets, {_linear.WIDTH: str(x.shape[1])}, threads)
+
+    def _own_settings(self) -> dict[str, Any]:
         paper = {"gamma0": self.gamma0, "lambda0": self.lambda0, "mu": self.mu}
         _checks.require_kind(numbers.Real, "a number", **paper)
-        return self._train(
-            data, targets, {_linear.WIDTH: str(x.shape[1])}, threads, no_intercept=not self.fit_intercept, **paper
-        )
+        return paper | {"no_intercept": not self.fit_intercept}
 
     def _scores(self, x: Any) -> NDArray[np.float64]:
         check_is_fitted(self)
@@ -258,6 +290,7 @@ class TextClassifier(_Classifier):
         class_weight: ClassWeight = None,
         random_state: Seed = None,
         n_jobs: int | None = -1,
+        verbose: int = 0,
     ) -> None:
         self.loss = loss
         self.recipe = recipe
@@ -274,11 +307,20 @@ class TextClassifier(_Classifier):
         self.class_weight = class_weight
         self.random_state = random_state
         self.n_jobs = n_jobs
+        self.verbose = verbose
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Trains on strings. `y` has a label for each, or a list of labels, or is an indicator matrix."""
         texts = _checks.strings(X)
         targets = Targets(y, len(texts), sample_weight, self.class_weight)
+        if targets.kept is not None:
+            texts = [texts[row] for row in targets.kept]
+        threads = effective_n_jobs(self.n_jobs)
+        return self._train(
+            _native.Data.from_texts(texts, targets.native, self._recipe(), threads), targets, {}, threads
+        )
+
+    def _recipe(self) -> dict[str, Any]:
         recipe: dict[str, Any] = {
             "word_ngrams": self.word_ngrams,
             "min_count": self.min_count,
@@ -289,8 +331,7 @@ class TextClassifier(_Classifier):
         _checks.require_kind(str, "a string", recipe=self.recipe)
         recipe |= {"recipe": self.recipe, "tune": bool(self.tune)}
         recipe["char_ngrams"] = _checks.char_ngrams(self.char_ngrams)
-        threads = effective_n_jobs(self.n_jobs)
-        return self._train(_native.Data.from_texts(texts, targets.native, recipe, threads), targets, {}, threads)
+        return recipe
 
     def _scores(self, x: Any) -> NDArray[np.float64]:
         model = self._fitted_model()
@@ -350,7 +391,4 @@ def load(path: str | PathLike[str]) -> IRSMDClassifier | TextClassifier:
         if _linear.WIDTH in settings:
             estimator.n_features_in_ = int(settings[_linear.WIDTH])
     _saved.restore(estimator, model)
-    estimator._model, estimator.classes_ = model, _linear.classes(model)
-    # The command line has no indicator matrices, so its labels come back by name.
-    estimator._answers_lists = model.is_multilabel and (_linear.LISTS in settings or _linear.CLASS_TYPE not in settings)
-    return estimator
+    return estimator._adopt(model)

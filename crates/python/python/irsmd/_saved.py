@@ -15,8 +15,9 @@ CHOICES = "python-choices"
 def facts_of(estimator: Any, seed: Any) -> dict[str, str]:
     """A generator is kept as the `seed` that was drawn from it."""
     parameters = estimator.get_params() | {"random_state": seed}
-    # It suits a machine and not a model, whose bytes are the same for any number of threads.
+    # They suit a machine and not a model, whose bytes do not depend on them.
     parameters.pop("n_jobs", None)
+    parameters.pop("verbose", None)
     if isinstance(parameters.get("class_weight"), dict):
         # As pairs, since JSON's keys are all strings.
         parameters["class_weight"] = list(parameters["class_weight"].items())

@@ -39,6 +39,15 @@ def csr_arrays(vectors: Any) -> tuple[NDArray[np.int64], NDArray[Any], NDArray[A
     return starts, positions, vectors.field("values").flatten().to_numpy(), width
 
 
+def strings(column: Any) -> list[str]:
+    """Of an Arrow array. Spark lets a string hold bytes that are not UTF-8, such as half of a surrogate pair."""
+    try:
+        texts: list[str] = column.to_pylist()
+    except UnicodeDecodeError:
+        texts = [text.decode(errors="replace") for text in column.cast(pa.large_binary()).to_pylist()]
+    return texts
+
+
 def entries_in(features: Any) -> int:
     """Of an Arrow array of vectors; or about as many as one of strings will give. Each row counts for one too."""
     if pa.types.is_struct(features.type):
@@ -107,7 +116,7 @@ def _targets(pieces: Sequence[Piece], classes: Sequence[Label]) -> Any:
 
 
 def _texts(pieces: Sequence[Piece]) -> list[str]:
-    return [text for piece in pieces for column in piece.features for text in column.to_pylist()]
+    return [text for piece in pieces for column in piece.features for text in strings(column)]
 
 
 def of_vectors(pieces: Sequence[Piece], classes: Sequence[Label], threads: int) -> _native.Data:

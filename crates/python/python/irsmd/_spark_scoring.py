@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from . import _linear, _native
-from ._spark_rows import csr_arrays
+from ._spark_rows import csr_arrays, strings
 
 # Larger labels are codes and not class numbers: a place for each number below them would fill the memory.
 LABEL_PLACES = 1000
@@ -46,7 +46,7 @@ def answer(model_bytes: bytes, by_label: bool, column: Any) -> Any:
     """The prediction, scores and probabilities of an Arrow array of vectors or strings. Null text is empty."""
     model = _opened(model_bytes)
     if model.ngrams:
-        scores = model.score_texts(column.fill_null("").to_pylist(), 1)
+        scores = model.score_texts(strings(column.fill_null("")), 1)
     else:
         starts, positions, values, width = csr_arrays(column)
         expected = recorded_width(model)

@@ -1,5 +1,6 @@
 """Labels and weights, from scikit-learn's forms to the trainer's."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from sklearn.utils import assert_all_finite, check_array, column_or_1d
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets, is_multilabel
 
-from ._checks import without_arrow
+from . import _notes
+from ._checks import is_polars_series, refuse_mapping, without_arrow
 
 _LABEL_LIST = (list, tuple, set, np.ndarray)
 
@@ -21,8 +23,17 @@ class Targets:
     def __init__(self, y: Any, rows: int, sample_weight: Any, class_weight: Any) -> None:
         if y is None:
             raise ValueError("fitting requires y to be passed, but the target y is None")
+        refuse_mapping(y=y)
         is_column = _is_column_of_lists(y)
         y = plain_labels(y)
+        weights = _checked_weights(sample_weight, rows)
+        # None if every row is kept.
+        self.kept = _rows_with_a_label(y, rows)
+        if self.kept is not None:
+            y = _taken(y, self.kept)
+            weights = None if weights is None else weights[self.kept]
+            _notes.warn(f"rows left out of training, since they have no label: {rows - len(self.kept)}")
+            rows = len(self.kept)
         # A table's column of lists is not a matrix, even where every row has one label.
         self.are_lists = _is_lists_of_labels(y) or (is_column and all(len(row) == 1 for row in y))
         self.is_multilabel = self.are_lists or is_multilabel(y)
@@ -30,7 +41,9 @@ class Targets:
         if self.is_multilabel:
             binarizer = MultiLabelBinarizer(sparse_output=True)
             marks = sparse.csr_array(
-                binarizer.fit_transform(y) if self.are_lists else check_array(y, accept_sparse=True) > 0
+                binarizer.fit_transform(_without_missing(y))
+                if self.are_lists
+                else check_array(y, accept_sparse=True) > 0
             )
             self.classes = np.array(binarizer.classes_.tolist()) if self.are_lists else np.arange(marks.shape[1])
             starts, numbers = marks.indptr, marks.indices
@@ -47,7 +60,6 @@ class Targets:
         if len(starts) - 1 != rows:
             raise ValueError(f"Found input variables with inconsistent numbers of samples: {[rows, len(starts) - 1]}")
 
-        weights = _checked_weights(sample_weight, rows)
         self.is_balanced = class_weight == "balanced"
         if class_weight is not None and not self.is_balanced:
             if self.is_multilabel:
@@ -59,8 +71,42 @@ class Targets:
         self.native = (starts.astype(np.int64), numbers.astype(np.uint32), places, weights)
 
 
+def _is_missing(label: Any) -> bool:
+    if isinstance(label, str):
+        return not label.strip()
+    return (
+        label is None
+        or type(label).__name__ in ("NAType", "NaTType")
+        or (isinstance(label, float | np.floating) and math.isnan(label))
+    )
+
+
+def _rows_with_a_label(y: Any, rows: int) -> NDArray[np.intp] | None:
+    """None if all have one, or if `y` does not have one label for each row."""
+    if sparse.issparse(y) or not hasattr(y, "__len__") or len(y) != rows:
+        return None
+    if getattr(y, "ndim", 1) == 2 and y.shape[1] == 1:
+        y = np.asarray(y).ravel()
+    kind = y.dtype.kind if isinstance(getattr(y, "dtype", None), np.dtype) else "O"
+    if getattr(y, "ndim", 1) != 1 or kind not in "fOU":
+        return None
+    missing = np.isnan(np.asarray(y)) if kind == "f" else np.array([_is_missing(label) for label in y], bool)
+    if rows and missing.all():
+        raise ValueError("Input y contains NaN or blank labels alone; no row has a label")
+    return np.flatnonzero(~missing) if missing.any() else None
+
+
+def _without_missing(lists: Any) -> list[list[Any]]:
+    return [[label for label in row if not _is_missing(label)] for row in lists]
+
+
+def _taken(y: Any, rows: NDArray[np.intp]) -> list[Any]:
+    labels = y if isinstance(y, list | tuple) else np.asarray(y, dtype=object).ravel()
+    return [labels[row] for row in rows]
+
+
 def plain_labels(y: Any) -> Any:
-    """A pandas, NumPy or Arrow column of label lists, as a list of lists; other Arrow labels as a list."""
+    """A pandas, polars, NumPy or Arrow column of label lists, as a list of lists; other Arrow labels as a list."""
     if not _is_column_of_lists(y):
         return without_arrow(y)
     rows = []
@@ -72,6 +118,8 @@ def plain_labels(y: Any) -> Any:
 
 
 def _is_column_of_lists(y: Any) -> bool:
+    if is_polars_series(y):
+        return hasattr(y.dtype, "inner")
     if hasattr(y, "to_pylist"):
         return hasattr(getattr(y, "type", None), "value_field")
     if getattr(y, "ndim", None) != 1 or getattr(y.dtype, "kind", None) != "O":

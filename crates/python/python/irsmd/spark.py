@@ -21,7 +21,7 @@ from pyspark.ml.util import (
 )
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
-from pyspark.sql.types import NumericType, StringType
+from pyspark.sql.types import BooleanType, NumericType, StringType
 
 from . import _checks, _linear, _native, _spark_scoring, _spark_training, _spark_versions
 from ._spark_params import ScoringParams, TrainingParams
@@ -45,9 +45,9 @@ def _training_rows(rows: DataFrame, features_name: str, label_name: str, weight_
 
     features = _column(rows, features_name, (VectorUDT, StringType), "vectors or strings")
     features = sql.coalesce(features, sql.lit("")) if holds_strings(features_name) else sql.unwrap_udt(features)
-    label = _column(rows, label_name, (NumericType, StringType), "numbers or strings")
+    label = _column(rows, label_name, (NumericType, BooleanType, StringType), "numbers, booleans or strings")
     if not holds_strings(label_name):
-        # Adding zero makes -0 the same class as 0.
+        # Booleans become 0 and 1, as Spark's evaluators expect. Adding zero makes -0 the same class as 0.
         label = label.cast("double") + 0.0
     weight = _column(rows, weight_name, NumericType, "numbers").cast("double") if weight_name else sql.lit(1.0)
     return rows.select(features.alias("features"), label.alias("label"), weight.alias("weight"))

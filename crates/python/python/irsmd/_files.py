@@ -1,0 +1,59 @@
+"""Training from files, as the command line reads them."""
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any
+
+from joblib import effective_n_jobs
+
+from . import _native
+from ._estimators import IRSMDClassifier, TextClassifier
+
+Path = str | PathLike[str]
+
+
+def train(
+    path: Path | Sequence[Path],
+    *,
+    label_column: str | int | None = None,
+    text_column: str | int | Sequence[str | int] | None = None,
+    weight_column: str | int | None = None,
+    label_separator: str | None = None,
+    format: str | None = None,
+    separator: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+    **parameters: Any,
+) -> IRSMDClassifier | TextClassifier:
+    """Trains on a file, a folder or several, which need not fit in memory.
+
+    The named arguments are the command line's flags for reading: what is not given is detected, and a column goes by
+    its name or its number from 1. The other `parameters` are those of the estimator that is returned: a `TextClassifier`
+    for text, and an `IRSMDClassifier` for LIBSVM rows.
+    """
+    text_parameters = TextClassifier().get_params()
+    if unknown := parameters.keys() - text_parameters.keys() - IRSMDClassifier().get_params().keys():
+        raise TypeError(f"train() got an unexpected keyword argument {min(unknown)!r}")
+    for_text = TextClassifier(**{name: value for name, value in parameters.items() if name in text_parameters})
+    # A wrong value should not have to wait for the reading.
+    for_text._settings()
+    texts = [text_column] if isinstance(text_column, str | int) else text_column or []
+    reading = for_text._recipe() | {
+        "recipe": parameters.get("recipe"),
+        "label_column": None if label_column is None else str(label_column),
+        "text_column": [str(column) for column in texts],
+        "weight_column": None if weight_column is None else str(weight_column),
+        "label_separator": label_separator,
+        "format": format,
+        "separator": separator,
+        "header": header,
+        "encoding": encoding,
+        "skip_bad": skip_bad,
+    }
+    paths = [path] if isinstance(path, str | PathLike) else list(path)
+    data = _native.Data.from_paths(paths, reading, effective_n_jobs(for_text.n_jobs))
+    if data.kind == "names":
+        raise ValueError(f"{paths[0]}: these features have names, which no estimator takes; use `irsmd train`")
+    estimator = TextClassifier() if data.kind == "text" else IRSMDClassifier()
+    return estimator.set_params(**parameters)._train_as_read(data)  # type: ignore[no-any-return]
