@@ -10,9 +10,10 @@ use irsmd_ingest::{Format, Options, TextRecipe};
 
 const TABLE: &[u8] = b"label,text\na,one two\nb,two three\na,one\nb,three\n";
 
-/// The features of a model of each kind: both text recipes, indices, names, and RCV1's tokens.
+/// The features of a model of each kind: the text recipes, indices, names, and RCV1's tokens.
 static MODELS: LazyLock<Vec<Features>> = LazyLock::new(|| {
-    let samples: [(&[u8], Option<TextRecipe>); 5] = [
+    let samples: [(&[u8], Option<TextRecipe>); 6] = [
+        (TABLE, Some(TextRecipe::Robust)),
         (TABLE, Some(TextRecipe::Compact)),
         (TABLE, Some(TextRecipe::TfIdf)),
         (b"a 1:1 2:1\nb 2:1 3:1\n", None),

@@ -18,6 +18,7 @@ mod ranking;
 mod rcv1;
 mod records;
 mod releases;
+mod robust;
 mod row_margins;
 mod shipping;
 mod support;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use irsmd_data::{Dataset, Weighting};
+use irsmd_data::Dataset;
 use irsmd_ingest::{Format, Options, TextRecipe};
 use irsmd_model::Model;
 use serde::{Deserialize, Serialize};
@@ -128,7 +128,7 @@ pub(crate) fn load_for(
         options.seen = None;
         // Other models may have other terms, so all are read.
         if let Some(like) = &mut options.like {
-            like.is_pruned = like.recipe.weighting == Weighting::Compact;
+            like.is_pruned = like.recipe.weighting.is_compact();
         }
     }
     let data = irsmd_ingest::load(inputs, &options)?;
@@ -140,8 +140,8 @@ pub(crate) fn load_for(
 #[derive(Args)]
 #[command(next_help_heading = "Features")]
 pub(crate) struct Recipe {
-    /// How text becomes features: compact gives small models, and tf-idf is the classic recipe
-    /// [default: compact]
+    /// How text becomes features: robust holds on short and oddly spelled texts, compact has fewer
+    /// terms, and tf-idf is the classic recipe [default: robust]
     #[arg(long, value_parser = one_of(TextRecipe::ALL, TextRecipe::name), conflicts_with = "binary")]
     recipe: Option<TextRecipe>,
     /// Use runs of up to N words as terms [default: 2; 1 with tf-idf or --binary]
@@ -153,7 +153,7 @@ pub(crate) struct Recipe {
     /// Turn every value that is not zero into 1, as the paper does
     #[arg(long)]
     binary: bool,
-    /// Drop terms that are in fewer rows than this [default: 1; 2 or 3 past 200,000 terms]
+    /// Drop terms that are in fewer rows than this [default: 1, but rare terms go past 200,000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     min_count: Option<u32>,
     /// Keep at most this many terms, the commonest [default: 2000000]

@@ -23,19 +23,23 @@ const TUNED_CHAR_NGRAMS: (u8, u8) = (2, 5);
 #[non_exhaustive]
 pub enum TextRecipe {
     /// Words, marks, word pairs and prefixes. A model holds only the terms that have a weight.
-    #[default]
     Compact,
     /// Words weighed by tf-idf, in rows of length 1. A model holds the whole vocabulary.
     TfIdf,
+    /// As `Compact`, made to hold on texts that are shorter, longer or spelled otherwise than the
+    /// training rows.
+    #[default]
+    Robust,
 }
 
 impl TextRecipe {
     /// Every recipe.
-    pub const ALL: &[Self] = &[Self::Compact, Self::TfIdf];
+    pub const ALL: &[Self] = &[Self::Robust, Self::Compact, Self::TfIdf];
 
     /// The name that `--recipe` takes.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Robust => "robust",
             Self::Compact => "compact",
             Self::TfIdf => "tf-idf",
         }
@@ -43,6 +47,7 @@ impl TextRecipe {
 
     fn weighting(self) -> Weighting {
         match self {
+            Self::Robust => Weighting::Robust,
             Self::Compact => Weighting::Compact,
             Self::TfIdf => Weighting::TfIdf,
         }
@@ -194,6 +199,14 @@ impl Options {
         }
     }
 
+    /// Notes how many texts had no term that the model knows.
+    #[doc(hidden)]
+    pub fn note_strange_texts(&self, texts: u64) {
+        if texts > 0 {
+            self.note(Note::StrangeTexts { texts });
+        }
+    }
+
     /// Fails if the options contradict each other.
     pub(crate) fn check(&self) -> Result<()> {
         let tokenizer = self.tokenizer();
@@ -262,7 +275,7 @@ impl Options {
         let mut tokenizer = Tokenizer::default();
         if let Some(like) = &self.like {
             tokenizer = like.recipe.tokenizer.unwrap_or(tokenizer);
-        } else if !self.binary && self.recipe.unwrap_or_default() == TextRecipe::Compact {
+        } else if !self.binary && self.recipe.unwrap_or_default().weighting().is_compact() {
             tokenizer.word_ngrams = 2;
             if self.for_tuning && self.word_ngrams.is_none() {
                 tokenizer.char_ngrams = Some(TUNED_CHAR_NGRAMS);

@@ -62,6 +62,11 @@ impl Model {
         if self.description.task.is_binary() {
             // The one classifier speaks for the second label.
             probabilities.insert(0, 1.0 - probabilities[0]);
+            if let Some(&[first, second]) = selection.among.as_deref()
+                && first != second
+            {
+                probabilities.copy_from_slice(&[first.into(), second.into()]);
+            }
         }
         if let Some(least) = selection.min_probability {
             answer

@@ -1,6 +1,6 @@
-//! Makes a finished model of the compact recipe as small as its weights allow.
+//! Makes a finished model of the robust or the compact recipe as small as its weights allow.
 
-use irsmd_data::{NO_COLUMN, Names, Weighting};
+use irsmd_data::{NO_COLUMN, Names};
 use rayon::prelude::*;
 
 use crate::{Classifier, Model, used_columns};
@@ -9,7 +9,7 @@ use crate::{Classifier, Model, used_columns};
 const DROPPED_BITS: u32 = 13;
 
 impl Model {
-    /// Under [`Weighting::Compact`], keeps just the terms that have a weight, sorted by name, and
+    /// Under a recipe with compact models, keeps just the terms that have a weight, sorted by name, and
     /// may `round` the weights to 11 significant bits. Any other model stays as it is.
     #[doc(hidden)]
     #[must_use]
@@ -17,7 +17,7 @@ impl Model {
         let Names::Terms(terms) = &self.features.names else {
             return self;
         };
-        if self.features.recipe.weighting != Weighting::Compact {
+        if !self.features.recipe.weighting.is_compact() {
             return self;
         }
         let (mut kept, _) = used_columns(&self.classifiers, terms.len());

@@ -44,7 +44,7 @@ pub use model::Model;
 #[doc(hidden)]
 pub use self::{
     answer::{Answer, Selection},
-    calibration::{Calibration, HeldScores},
+    calibration::{Calibration, HeldScores, score_of},
     classifier::{Classifier, used_columns},
     evaluation::{Mistake, Truth},
     explain::Evidence,

@@ -1,7 +1,8 @@
 //! From the scores of a row to its probabilities and its labels.
 
-use irsmd_data::{Dataset, Result};
+use irsmd_data::{Dataset, Result, Weighting};
 
+use crate::calibration::to_shares;
 use crate::ranking::{select_best, sort_best_first};
 use crate::{Model, Scorer, Task};
 
@@ -54,9 +55,19 @@ impl Model {
 impl Model {
     /// Turns the scores of a row into probabilities.
     pub fn calibrate(&self, scores: &mut [f64]) {
-        self.description
-            .calibration
-            .apply(self.description.task, scores);
+        let description = &self.description;
+        // The robust recipe's intercepts stand for the labels' shares.
+        if self.features.recipe.weighting == Weighting::Robust && self.are_intercepts(scores) {
+            to_shares(description.task, description.loss, scores);
+        } else {
+            description.calibration.apply(description.task, scores);
+        }
+    }
+
+    /// Whether no term has added to the `scores`. Those of labels that are ruled out do not count.
+    fn are_intercepts(&self, scores: &[f64]) -> bool {
+        let mut pairs = scores.iter().zip(&self.classifiers);
+        pairs.all(|(&score, own)| score == f64::from(own.intercept) || score == f64::NEG_INFINITY)
     }
 
     /// Puts the predicted labels into `chosen`, best first.

@@ -1,6 +1,6 @@
 //! Scores rows.
 
-use irsmd_data::{Dataset, HugeTable, NO_COLUMN, Row, Weighting};
+use irsmd_data::{Dataset, HugeTable, NO_COLUMN, Row};
 
 use crate::by_column::ByColumn;
 use crate::{Classifier, Mismatch, Model};
@@ -134,7 +134,7 @@ impl Scorer {
 }
 
 fn is_compact(model: &Model) -> bool {
-    model.features.recipe.weighting == Weighting::Compact
+    model.features.recipe.weighting.is_compact()
 }
 
 fn add_padded<const W: usize>(weights: &[f32], row: Row<'_>, scores: &mut [f64]) {

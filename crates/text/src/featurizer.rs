@@ -1,14 +1,14 @@
 //! For scoring: finds a model's terms in a text.
 
-use irsmd_data::{Features, Names, Renumbered, TermMap, Tokenizer, Weighting};
+use irsmd_data::{Features, Names, Recipe, Renumbered, TermMap};
 
-use crate::compact::{self, Keys, TermTable};
+use crate::compact::{self, Keys, TermKind, TermTable, key_of_name};
 use crate::tally::Tally;
 use crate::tfidf;
 
 /// A fixed vocabulary, indexed once. Threads share it, and each brings its own [`Scratch`].
 pub struct Featurizer {
-    tokenizer: Tokenizer,
+    recipe: Recipe,
     columns: usize,
     lookup: Lookup,
 }
@@ -29,13 +29,13 @@ pub struct Scratch {
     keys: Keys,
     tfidf: tfidf::Cutter,
     unknown_terms: TermMap,
-    occurrences: Vec<u32>,
+    occurrences: Vec<(u32, u32)>,
     tally: Tally,
     entries: Renumbered,
 }
 
 impl Scratch {
-    /// The distinct terms of the last text that training never saw. The compact recipe counts none,
+    /// The distinct terms of the last text that training never saw. A compact model counts none,
     /// since it cannot tell them from terms without a weight.
     pub fn unknown_terms(&self) -> usize {
         self.unknown_terms.terms().len()
@@ -49,12 +49,15 @@ impl Featurizer {
         let Names::Terms(terms) = &features.names else {
             return None;
         };
-        let lookup = if features.recipe.weighting == Weighting::Compact {
-            let table = TermTable::new(terms);
-            if !table.has_characters {
+        let mut recipe = features.recipe.clone();
+        let lookup = if recipe.weighting.is_compact() {
+            // A text need not be cut into character n-grams if no term is one.
+            let is_of_characters = |name| TermKind::of(name) == TermKind::Characters;
+            if tokenizer.char_ngrams.is_some() && !terms.iter().any(is_of_characters) {
                 tokenizer.char_ngrams = None;
+                recipe.tokenizer = Some(tokenizer);
             }
-            Lookup::Compact(table)
+            Lookup::Compact(TermTable::new(terms.iter().map(key_of_name)))
         } else {
             Lookup::ByName {
                 terms: terms.into(),
@@ -62,10 +65,19 @@ impl Featurizer {
             }
         };
         Some(Self {
-            tokenizer,
+            recipe,
             columns: terms.len(),
             lookup,
         })
+    }
+
+    /// For the terms with these `keys`, under a `recipe` that has compact models.
+    pub fn of_keys(recipe: &Recipe, keys: &[u64]) -> Self {
+        Self {
+            recipe: recipe.clone(),
+            columns: keys.len(),
+            lookup: Lookup::Compact(TermTable::new(keys.iter().copied())),
+        }
     }
 
     /// The columns and values of the text that comes in these `pieces`.
@@ -84,26 +96,27 @@ impl Featurizer {
         match &self.lookup {
             Lookup::Compact(table) => {
                 scratch.keys.clear();
-                let mut tokens = 0;
+                let mut length = 0.0;
                 for text in pieces {
-                    tokens += scratch.compact.cut(self.tokenizer, text, &mut scratch.keys);
+                    length += scratch.compact.cut(&self.recipe, text, &mut scratch.keys);
                 }
                 table.find_all(&mut scratch.keys, occurrences);
                 tally.count(
                     occurrences,
                     self.columns,
                     entries,
-                    compact::value_in(tokens),
+                    compact::value_in(length),
                 );
             }
             Lookup::ByName { terms, idf } => {
                 occurrences.clear();
                 scratch.unknown_terms.clear();
+                let tokenizer = self.recipe.tokenizer.unwrap_or_default();
                 for text in pieces {
                     scratch
                         .tfidf
-                        .cut(self.tokenizer, text, |term| match terms.get(term) {
-                            Some(column) => occurrences.push(column),
+                        .cut(tokenizer, text, |term| match terms.get(term) {
+                            Some(column) => occurrences.push((column, 1)),
                             None => {
                                 scratch.unknown_terms.insert(term);
                             }

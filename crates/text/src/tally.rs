@@ -10,11 +10,11 @@ pub(crate) struct Tally {
 
 impl Tally {
     /// Replaces `row` by the distinct terms among the `occurrences`, in the order in which they
-    /// first come, each with the `value` of its count. All are below `terms`.
+    /// first come, each with the `value` of the sum of its counts. All are below `terms`.
     #[inline]
     pub(crate) fn count(
         &mut self,
-        occurrences: &[u32],
+        occurrences: &[(u32, u32)],
         terms: usize,
         row: &mut Renumbered,
         value: impl Fn(u32) -> f32,
@@ -25,11 +25,11 @@ impl Tally {
         row.columns.resize(occurrences.len(), 0);
         let mut distinct = 0;
         // No branch on whether a term is new, since that cannot be predicted.
-        for &term in occurrences {
+        for &(term, more) in occurrences {
             let count = &mut self.counts[term as usize];
             row.columns[distinct] = term;
             distinct += usize::from(*count == 0);
-            *count += 1;
+            *count += more;
         }
         row.columns.truncate(distinct);
         row.values.clear();

@@ -1,9 +1,10 @@
-//! Holds the compact recipe's two fast paths, training's and scoring's, to a plain one on strings.
+//! Holds the fast walk of the robust and the compact recipe to a plain one on strings, and scoring to
+//! training.
 
 use std::collections::BTreeMap;
 
 use irsmd_data::{Features, Names, Recipe, Terms, Tokenizer, Weighting};
-use irsmd_text::{Featurizer, Scratch, TermCounter, Vocabulary};
+use irsmd_text::{Featurizer, KeyFinder, Scratch};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use unicode_normalization::UnicodeNormalization;
@@ -11,23 +12,48 @@ use unicode_normalization::char::is_combining_mark;
 
 type Row = BTreeMap<String, f32>;
 
-fn recipe(word_ngrams: u8, char_ngrams: Option<(u8, u8)>) -> Recipe {
+fn recipe(weighting: Weighting, word_ngrams: u8, char_ngrams: Option<(u8, u8)>) -> Recipe {
     let mut tokenizer = Tokenizer::default();
     tokenizer.word_ngrams = word_ngrams;
     tokenizer.char_ngrams = char_ngrams;
     let mut recipe = Recipe::default();
-    recipe.weighting = Weighting::Compact;
+    recipe.weighting = weighting;
     recipe.tokenizer = Some(tokenizer);
     recipe
 }
 
+/// As training makes a row: by the keys, which get their names afterwards.
 fn trained(recipe: &Recipe, text: &str) -> Row {
-    let mut counter = TermCounter::default();
-    let row = counter.count(recipe, [text].into_iter()).clone();
-    let mut vocabulary = Vocabulary::default();
-    let numbers = vocabulary.absorb(&counter, usize::MAX);
-    let names = vocabulary.names(row.columns.iter().map(|&own| numbers[own as usize]));
-    names.iter().map(String::from).zip(row.values).collect()
+    let mut finder = KeyFinder::default();
+    let mut keys: Vec<u64> = finder.keys(recipe, [text]).collect();
+    keys.sort_unstable();
+    keys.dedup();
+    let mut names = vec![String::new(); keys.len()];
+    let column_of = |key| keys.binary_search(&key).ok().map(|column| column as u32);
+    finder.name(recipe, [text], column_of, |column, name| {
+        names[column as usize] = name.into()
+    });
+    let mut scratch = Scratch::default();
+    let row = Featurizer::of_keys(recipe, &keys).entries([text], &mut scratch);
+    let named = row
+        .columns
+        .iter()
+        .map(|&column| names[column as usize].clone());
+    named.zip(row.values.clone()).collect()
+}
+
+fn robust(text: &str) -> Row {
+    trained(&recipe(Weighting::Robust, 2, None), text)
+}
+
+fn assert_near(found: &Row, wanted: &Row, text: &str) {
+    assert!(
+        found.keys().eq(wanted.keys()),
+        "{text:?}\n{found:?}\n{wanted:?}"
+    );
+    for (found, wanted) in found.values().zip(wanted.values()) {
+        assert!((found / wanted - 1.0).abs() < 1e-6, "{text:?}");
+    }
 }
 
 fn scored(recipe: &Recipe, known: &Terms, text: &str, scratch: &mut Scratch) -> Row {
@@ -44,8 +70,8 @@ fn scored(recipe: &Recipe, known: &Terms, text: &str, scratch: &mut Scratch) -> 
         .collect()
 }
 
-/// The recipe as the docs state it, for scripts with spaces but Korean.
-fn plainly(text: &str) -> Row {
+/// The recipes as the docs state them, for scripts with spaces but Korean.
+fn plainly(text: &str, is_robust: bool) -> Row {
     let is_letter = |c: char| c.is_alphanumeric() || c == '_' || is_combining_mark(c);
     let mut tokens: Vec<String> = Vec::new();
     for piece in text.split([' ', '\n', '\t', '"']) {
@@ -53,10 +79,13 @@ fn plainly(text: &str) -> Row {
         for run in
             folded.chunk_by(|&left, &right| left == right || is_letter(left) && is_letter(right))
         {
-            let mut token: String = run
-                .iter()
-                .take(if is_letter(run[0]) { usize::MAX } else { 2 })
-                .collect();
+            let marks = if is_robust && !run[0].is_ascii() {
+                1
+            } else {
+                2
+            };
+            let most = if is_letter(run[0]) { usize::MAX } else { marks };
+            let mut token: String = run.iter().take(most).collect();
             while token.len() > 100 {
                 token.pop();
             }
@@ -64,13 +93,40 @@ fn plainly(text: &str) -> Row {
         }
     }
     let mut terms = tokens.clone();
+    let mut distinct: Vec<&String> = Vec::new();
     for token in &tokens {
-        for length in [3, 4, 6]
-            .into_iter()
-            .filter(|&length| token.chars().count() >= length)
-        {
-            terms.push(token.chars().take(length).chain(['…']).collect());
+        if !distinct.contains(&token) {
+            distinct.push(token);
         }
+        let is_early = distinct.iter().take(32).any(|&own| own == token);
+        let letters: Vec<char> = token.chars().collect();
+        let prefixes = if is_robust && !is_early {
+            &[6][..]
+        } else {
+            &[3, 4, 6]
+        };
+        for prefix in prefixes.iter().filter_map(|&length| letters.get(..length)) {
+            terms.push(format!("{}…", String::from_iter(prefix)));
+        }
+        if is_robust && is_early && letters.len() >= 3 {
+            for length in [2, 3] {
+                terms.push(format!(
+                    "…{}",
+                    String::from_iter(&letters[letters.len() - length..])
+                ));
+            }
+            for inner in letters[1..letters.len() - 1].windows(3) {
+                terms.push(format!("-{}-", String::from_iter(inner)));
+            }
+        }
+    }
+    let mut length = tokens.len() as f32;
+    if is_robust {
+        let count = |token| tokens.iter().filter(|&own| own == token).count() as f32;
+        length = distinct
+            .iter()
+            .map(|&token| (1.0 + count(token).ln()).powi(2))
+            .sum();
     }
     if !tokens.is_empty() {
         let framed = [&["<start>".into()], &tokens[..], &["<end>".into()]].concat();
@@ -80,7 +136,7 @@ fn plainly(text: &str) -> Row {
     for term in terms {
         *counts.entry(term).or_default() += 1.0;
     }
-    let scale = ((tokens.len() + 2) as f32).sqrt().recip();
+    let scale = (length + 2.0).sqrt().recip();
     counts
         .into_iter()
         .map(|(term, count)| (term, scale * (1.0 + count.ln())))
@@ -117,7 +173,9 @@ fn training_gives_the_stated_terms_and_values() {
         let text = text_of(&mut random, |random| {
             alphabet[random.random_range(0..alphabet.len())]
         });
-        assert_eq!(trained(&recipe(2, None), &text), plainly(&text), "{text:?}");
+        let compact = trained(&recipe(Weighting::Compact, 2, None), &text);
+        assert_eq!(compact, plainly(&text, false), "{text:?}");
+        assert_near(&robust(&text), &plainly(&text, true), &text);
     }
 }
 
@@ -135,13 +193,10 @@ fn scoring_finds_the_training_features_in_any_unicode_text() {
         0..0x11_0000,
     ];
     for case in 0..900 {
-        let recipe = [
-            recipe(2, None),
-            recipe(4, Some((2, 4))),
-            recipe(1, None),
-            recipe(0, Some((1, 16))),
-        ][case % 4]
-            .clone();
+        let weighting = [Weighting::Robust, Weighting::Compact][case / 4 % 2];
+        let (words, characters) =
+            [(2, None), (4, Some((2, 4))), (1, None), (0, Some((1, 16)))][case % 4];
+        let recipe = recipe(weighting, words, characters);
         let kinds = 3 + case % 5;
         let text = text_of(&mut random, |random| {
             let range = ranges[random.random_range(0..kinds)].clone();
@@ -165,12 +220,7 @@ fn scoring_finds_the_training_features_in_any_unicode_text() {
 
 #[test]
 fn chinese_gives_characters_and_korean_its_syllables_too() {
-    let names = |text| {
-        trained(&recipe(2, None), text)
-            .into_keys()
-            .collect::<Vec<_>>()
-            .join("|")
-    };
+    let names = |text| robust(text).into_keys().collect::<Vec<_>>().join("|");
     assert_eq!(names("我爱"), "<start> 我|我|我 爱|爱|爱 <end>");
     assert_eq!(
         names("영화"),
@@ -179,18 +229,66 @@ fn chinese_gives_characters_and_korean_its_syllables_too() {
 }
 
 #[test]
-fn a_full_vocabulary_keeps_room_for_words() {
-    let mut vocabulary = Vocabulary::default();
-    for text in [
-        "a b c d e f g h i j k l m",
-        "m l k j i h g f e d c b a",
-        "new",
+fn spellings_that_read_alike_give_the_same_row() {
+    for (plain, others) in [
+        (
+            "it's",
+            &["it’s", "IT&#39;S", "it&#x2019;s", "it&#146;s", "it&rsquo;s"][..],
+        ),
+        (
+            "a \"word\"",
+            &[
+                "a “word”",
+                "a &quot;word&quot;",
+                "a\u{202a} wo\u{200b}r\u{2060}d",
+            ],
+        ),
+        (
+            "été ÿ",
+            &[
+                "&eacute;t&Eacute;&nbsp;&yuml;",
+                "e\u{301}\u{200b}te\u{200b}\u{301} Ÿ",
+            ],
+        ),
+        ("😡 👍", &["😡😡😡 👍🏽👍🏿"]),
+        ("ممتاز", &["مُمْتَازٌ", "ممتـــاز"]),
+        ("كريم", &["کریم"]),
+        ("שלום", &["שָׁלוֹם"]),
     ] {
-        let mut counter = TermCounter::default();
-        counter.count(&recipe(2, None), [text].into_iter());
-        vocabulary.absorb(&counter, 40);
+        for other in others {
+            assert_eq!(robust(other), robust(plain), "{other}");
+        }
     }
-    let names = vocabulary.names(0..vocabulary.len() as u32);
-    // The last text adds its word and its prefix, but not its two pairs.
-    assert_eq!(names.iter().skip(30).collect::<Vec<_>>(), ["new", "new…"]);
+    assert!(robust("ΟΧΙ").contains_key("οχι") && robust("όχι").contains_key("οχι"));
+    assert!(robust("at&t; &bogus; &#xd800;").contains_key("bogus"));
+}
+
+#[test]
+fn words_that_a_language_keeps_apart_stay_apart() {
+    for (one, other) in [
+        ("sık", "sik"),
+        ("πότε", "ποτέ"),
+        ("año", "ano"),
+        ("على", "علي"),
+        ("всё", "все"),
+    ] {
+        assert!(
+            robust(one).contains_key(one) && !robust(other).contains_key(one),
+            "{one}"
+        );
+    }
+}
+
+#[test]
+fn repeating_a_text_leaves_its_values_nearly_as_they_are() {
+    let once = robust("cheap pills buy now ");
+    for times in [2, 30, 5000] {
+        let repeated = robust(&"cheap pills buy now ".repeat(times));
+        for term in ["cheap", "buy now", "…lls"] {
+            assert!(
+                (1.0..1.25).contains(&(repeated[term] / once[term])),
+                "{term}"
+            );
+        }
+    }
 }

@@ -86,6 +86,10 @@ constants! {
     pair_share = 0.8,
     /// The same for a prefix.
     prefix_share = 0.7,
+    /// The same for a suffix.
+    suffix_share = 0.5,
+    /// The same for an inner run of a word.
+    inner_share = 0.4,
     /// The same for a character n-gram.
     characters_share = 0.5,
     /// A column is out of scale if its entries are so many times the typical one, or as much less.

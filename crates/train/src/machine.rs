@@ -86,7 +86,7 @@ impl Site for Machine<'_> {
             rows.curvatures(),
             parts,
         );
-        let start = combination.start(rows.row_length());
+        let start = combination.start(rows.row_length(), trajectory.first_intercepts.get(lanes));
         let stepper = InRounds::new(threads, &rows.columns, combination, rounds.steps(), start);
         Ok(Box::new(stepper))
     }

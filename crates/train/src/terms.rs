@@ -3,7 +3,7 @@
 //! The text is cut once, into all kinds. A kind is left out by giving its columns the scale 0, and
 //! the model then has none of its terms.
 
-use irsmd_data::{Dataset, Names, Weighting};
+use irsmd_data::{Dataset, Names};
 use irsmd_text::TermKind;
 
 /// A choice of terms that tuning tries.
@@ -22,7 +22,7 @@ pub(crate) fn term_choices(data: &Dataset) -> Vec<TermChoice> {
     else {
         return Vec::new();
     };
-    if features.recipe.weighting != Weighting::Compact || tokenizer.word_ngrams != 2 {
+    if !features.recipe.weighting.is_compact() || tokenizer.word_ngrams != 2 {
         return Vec::new();
     }
     let kinds: Vec<TermKind> = terms.iter().map(TermKind::of).collect();
@@ -31,11 +31,14 @@ pub(crate) fn term_choices(data: &Dataset) -> Vec<TermChoice> {
         is_used: kinds.iter().map(|kind| !left_out.contains(kind)).collect(),
     };
     let mut choices = vec![
-        without("words, prefixes and pairs", &[Characters]),
-        without("words and prefixes", &[Characters, Run]),
+        without("words, their pieces and pairs", &[Characters]),
+        without("words and their pieces", &[Characters, Run]),
     ];
     if tokenizer.char_ngrams.is_some() {
-        choices.push(without("words, prefixes, pairs and character n-grams", &[]));
+        choices.push(without(
+            "words, their pieces, pairs and character n-grams",
+            &[],
+        ));
     }
     choices.retain(|choice| choice.is_used.contains(&true));
     choices

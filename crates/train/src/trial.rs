@@ -235,13 +235,17 @@ impl Trial<'_, '_> {
 /// of the rows. Each is then judged by itself.
 fn keep_one_block(plan: &mut Plan, data: &Dataset) {
     let trajectory = &mut plan.trajectory;
-    let mut lanes = trajectory.lanes.clone();
+    let lanes = &trajectory.lanes;
     if lanes.len() <= MAX_LANES {
         return;
     }
-    lanes.sort_by_key(|lane| Reverse(data.label_rows()[lane.label as usize]));
+    let mut kept: Vec<usize> = (0..lanes.len()).collect();
+    kept.sort_by_key(|&lane| Reverse(data.label_rows()[lanes[lane].label as usize]));
     let stride = lanes.len().div_ceil(2 * MAX_LANES);
-    trajectory.lanes = lanes.into_iter().step_by(stride).take(MAX_LANES).collect();
+    let kept = kept.into_iter().step_by(stride).take(MAX_LANES);
+    let intercept = |lane| trajectory.first_intercepts.get(lane).copied();
+    trajectory.first_intercepts = kept.clone().filter_map(intercept).collect();
+    trajectory.lanes = kept.map(|lane| lanes[lane]).collect();
     trajectory.task = Task::Multilabel {
         at_least_one: false,
     };

@@ -4,8 +4,8 @@ use irsmd_data::{Dataset, Result};
 use irsmd_model::{Model, Task};
 
 use super::chart::{Axis, chart};
-use super::html::{Html, element, section};
-use crate::format::count;
+use super::html::{Html, element, section, text};
+use crate::format::{count, percent};
 use crate::scoring::Scored;
 
 pub(super) fn sizes(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Html> {
@@ -49,6 +49,40 @@ pub(super) fn precision_and_recall(model: &Model, data: &Dataset, rows: &[usize]
             sample_note(data, rows)
         ),
         [curve],
+    ))
+}
+
+pub(super) fn declining(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Html> {
+    const FLOORS: [f64; 12] = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99];
+    let mut points = model.answered_and_right(data, rows, &FLOORS)?;
+    // Of floors that decline the same rows, the lowest stands for all.
+    points.dedup_by_key(|[_, answered, _]| *answered);
+    let curve = chart(
+        Axis::linear("rows answered, %"),
+        Axis::linear("best label right, %"),
+        points
+            .iter()
+            .map(|[_, answered, right]| (100.0 * answered, 100.0 * right)),
+    );
+    let line =
+        |tag, cells: [String; 3]| element("tr", cells.map(|cell| element(tag, [text(cell)])));
+    let mut lines = vec![line(
+        "th",
+        ["--min-probability", "answered", "right"].map(String::from),
+    )];
+    for [floor, answered, right] in points {
+        lines.push(line(
+            "td",
+            [floor.to_string(), percent(answered), percent(right)],
+        ));
+    }
+    Ok(section(
+        "Accuracy against the share of rows answered",
+        &format!(
+            "With --min-probability, predict gives no answer where it is unsure.{}",
+            sample_note(data, rows)
+        ),
+        [element("div class=pair", [curve, element("table", lines)])],
     ))
 }
 

@@ -47,6 +47,7 @@ impl Subject<'_> {
             element("p", [text(about)]),
             tiles(self.model, last),
             element("div class=pair", [sizes, precision_and_recall]),
+            curves::declining(self.model, self.data, &rows)?,
             curves::progress(self.scored),
             tables::labels(self.model, &last.metrics),
             confusion::confusion(&last.metrics, &mistakes),

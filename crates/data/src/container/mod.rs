@@ -10,4 +10,4 @@ pub use layout::{Array, Kind, VERSION, checksum_of};
 pub use reader::Reader;
 pub use writer::Writer;
 
-pub use crate::disk::scratch_capacity;
+pub use crate::disk::{scratch_capacity, scratch_name};

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::layout::{ALIGNMENT, Array, Kind, MAGIC, MAX_METADATA, VERSION, checksum_of, encoding};
 use super::reader::Reader;
-use crate::disk::{AtomicFile, Paged, Spool, mapping};
+use crate::disk::{AtomicFile, Paged, Spool, mapping, scratch_name};
 use crate::{Error, Result};
 
 enum Sink {
@@ -36,7 +36,7 @@ impl Writer {
     /// Starts a nameless container, which moves to a temporary file once it passes `in_memory`
     /// bytes.
     pub fn scratch(kind: Kind, in_memory: usize) -> Result<Self> {
-        let path = std::env::temp_dir().join("(temporary file; TMPDIR names its folder)");
+        let path = scratch_name();
         let spool = Spool::new(in_memory).map_err(Error::writing(&path))?;
         Self::start(Sink::Scratch(spool), kind, path)
     }

@@ -8,6 +8,6 @@ mod spool;
 pub use atomic::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
 pub(crate) use paged::{HUGE_PAGE, Paged};
 pub(crate) use spool::Spool;
-pub use spool::scratch_capacity;
+pub use spool::{scratch_capacity, scratch_name};
 mod table;
 pub use table::HugeTable;

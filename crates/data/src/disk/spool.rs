@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Write};
+use std::path::PathBuf;
 
 use memmap2::{Mmap, MmapMut};
 
@@ -11,6 +12,11 @@ use super::paged::Paged;
 /// How much of a scratch container stays in memory by default.
 pub fn scratch_capacity() -> usize {
     (crate::memory::limit() / 16).min(96 << 20) as usize
+}
+
+/// What messages call a nameless file.
+pub fn scratch_name() -> PathBuf {
+    std::env::temp_dir().join("(temporary file; TMPDIR names its folder)")
 }
 
 pub(crate) enum Spool {

@@ -17,6 +17,17 @@ pub enum Weighting {
     TfIdf,
     /// `(1 + ln count) / √(tokens + 2)`, which needs no vocabulary.
     Compact,
+    /// As `Compact`, with more pieces of words, fewer spellings, and a length that repetition does
+    /// not inflate.
+    Robust,
+}
+
+impl Weighting {
+    /// Whether no value depends on the vocabulary, so a model needs only the terms with a weight.
+    #[doc(hidden)]
+    pub fn is_compact(self) -> bool {
+        matches!(self, Self::Compact | Self::Robust)
+    }
 }
 
 /// How text is cut into terms.
@@ -55,6 +66,7 @@ impl fmt::Display for Recipe {
             Weighting::Binary => "0/1 values",
             Weighting::TfIdf => "tf-idf",
             Weighting::Compact => "compact recipe",
+            Weighting::Robust => "robust recipe",
         })?;
         let Some(tokenizer) = self.tokenizer else {
             return Ok(());
@@ -62,8 +74,12 @@ impl fmt::Display for Recipe {
         let mut units = Vec::new();
         match tokenizer.word_ngrams {
             0 => {}
-            longest if self.weighting == Weighting::Compact => {
-                units.extend(["words", "marks", "prefixes"].map(String::from));
+            longest if self.weighting.is_compact() => {
+                let pieces = match self.weighting {
+                    Weighting::Robust => "pieces of words",
+                    _ => "prefixes",
+                };
+                units.extend(["words", "marks", pieces].map(String::from));
                 match longest {
                     1 => {}
                     2 => units.push("word pairs".to_string()),

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use irsmd_data::{IndexMap, NO_COLUMN, Recipe, Renumbered, Row, RowsBuf};
-use irsmd_text::{TermCounter, Vocabulary};
+use irsmd_data::{IndexMap, NO_COLUMN, Recipe, Renumbered, Row, RowsBuf, TermMap, Terms};
+use irsmd_text::tfidf::TermCounter;
 
 use super::row_sink::RowSink;
 use super::space::{Scratch, Space};
@@ -53,12 +53,25 @@ fn are_all_ones(values: &[f32]) -> bool {
     all_ones
 }
 
+/// The number of each of the `terms`. Past the limit, a new one gets [`NO_COLUMN`].
+pub(super) fn absorb(numbers: &mut TermMap, terms: &Terms, options: &Options) -> Vec<u32> {
+    let limit = vocabulary::counted_terms(options);
+    let number = |term| {
+        if numbers.terms().len() < limit {
+            numbers.insert(term)
+        } else {
+            numbers.get(term).unwrap_or(NO_COLUMN)
+        }
+    };
+    terms.iter().map(number).collect()
+}
+
 /// Adds rows whose features go by name. Each new term gets the next column, up to a limit. Returns
 /// the number of entries that got none.
 pub(super) fn add_named(
     name: &Path,
     text: Text<'_>,
-    numbers: &mut Vocabulary,
+    numbers: &mut TermMap,
     is_binary: bool,
     sink: &mut RowSink<'_>,
     options: &Options,
@@ -69,11 +82,7 @@ pub(super) fn add_named(
         |_, ()| (),
         |block, ()| -> Result<()> {
             sink.use_labels(name, block.label_names.terms().iter())?;
-            let column_of = numbers.absorb_names(
-                block.terms.terms(),
-                &Recipe::default(),
-                vocabulary::counted_terms(options),
-            );
+            let column_of = absorb(numbers, block.terms.terms(), options);
             for row in block.rows() {
                 entries.fill(row.entries(|term| column_of[term as usize]));
                 let is_uncounted = |&&term: &&u64| column_of[term as usize] == NO_COLUMN;
@@ -100,7 +109,7 @@ struct Counted {
 pub(super) fn add_raw_text(
     name: &Path,
     text: Text<'_>,
-    numbers: &mut Vocabulary,
+    numbers: &mut TermMap,
     recipe: &Recipe,
     sink: &mut RowSink<'_>,
     options: &Options,
@@ -122,7 +131,7 @@ pub(super) fn add_raw_text(
         |block, Counted { counter, rows }| -> Result<()> {
             sink.use_labels(name, block.label_names.terms().iter())?;
             keep_excerpts(block, options);
-            let column_of = numbers.absorb(counter, vocabulary::counted_terms(options));
+            let column_of = absorb(numbers, counter.terms(), options);
             for row in rows.view().iter() {
                 entries.fill_from(row, &column_of);
                 unknown += (row.columns.len() - entries.columns.len()) as u64;
@@ -169,7 +178,7 @@ pub(super) fn add_placed(
     Ok(unknown)
 }
 
-fn keep_excerpts(block: &Block, options: &Options) {
+pub(super) fn keep_excerpts(block: &Block, options: &Options) {
     if let Some(excerpts) = &options.excerpts
         && let Ok(mut excerpts) = excerpts.lock()
     {

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use irsmd_data::{Dataset, DatasetWriter, Features, IndexMap, Names, Renumbered, Terms, Weighting};
-use irsmd_text::Vocabulary;
+use irsmd_data::{
+    Dataset, DatasetWriter, Features, IndexMap, Names, Renumbered, TermMap, Terms, Weighting,
+};
 
-use super::blocks::{add_indexed, add_named, add_placed, add_raw_text};
+use super::blocks::{absorb, add_indexed, add_named, add_placed, add_raw_text};
 use super::fit::{check_packed_fits, check_text_fits};
+use super::keyed::KeyedRows;
 use super::row_sink::RowSink;
 use super::space::Space;
 use super::vocabulary;
@@ -19,7 +21,9 @@ use crate::records::input::{Input, Text};
 #[allow(clippy::large_enum_variant, reason = "there is only one")]
 enum Numbering {
     Indices(IndexMap),
-    Terms(Vocabulary),
+    Terms(TermMap),
+    /// The rows wait until their terms are counted.
+    Keys(KeyedRows),
     /// The columns are those that are wanted.
     Fixed,
 }
@@ -30,7 +34,9 @@ pub(super) struct Collector<'a> {
     wanted: Features,
     numbering: Numbering,
     sink: RowSink<'a>,
-    /// Where the second pass writes, if the vocabulary must be counted first.
+    /// Whether the vocabulary is chosen here, and not given.
+    is_new_text: bool,
+    /// Where the second pass writes, if terms are counted by name.
     after_counting: Option<DatasetWriter>,
     /// Entries whose term is not in the vocabulary.
     unknown: u64,
@@ -52,7 +58,11 @@ impl<'a> Collector<'a> {
         };
         let numbering = match wanted.names {
             Names::Indices(_) if options.seen.is_none() => Numbering::Indices(IndexMap::default()),
-            Names::Terms(_) if !repeats_terms => Numbering::Terms(Vocabulary::default()),
+            Names::Terms(_) if repeats_terms => Numbering::Fixed,
+            Names::Terms(_) if wanted.recipe.weighting.is_compact() => {
+                Numbering::Keys(KeyedRows::new())
+            }
+            Names::Terms(_) => Numbering::Terms(TermMap::default()),
             _ => Numbering::Fixed,
         };
         let is_new_text = options.like.is_none() && matches!(first, Input::Text(_));
@@ -70,13 +80,17 @@ impl<'a> Collector<'a> {
             wanted,
             numbering,
             sink: RowSink::new(writer, options),
+            is_new_text,
             after_counting,
             unknown: 0,
         })
     }
 
     pub(super) fn rows(&self) -> usize {
-        self.sink.rows()
+        match &self.numbering {
+            Numbering::Keys(waiting) => waiting.rows(),
+            _ => self.sink.rows(),
+        }
     }
 
     /// Gives the data set these `labels`, even if no row has them.
@@ -87,7 +101,7 @@ impl<'a> Collector<'a> {
 
     pub(super) fn add(&mut self, name: &Path, input: Input<'_>) -> Result<()> {
         match input {
-            Input::Packed(data) => self.add_packed(name, &data),
+            Input::Packed(data) => self.add_packed(name, data),
             Input::Text(text) => self.add_text(name, text),
         }
     }
@@ -106,6 +120,10 @@ impl<'a> Collector<'a> {
                 add_raw_text(name, text, numbers, &self.wanted.recipe, sink, options)?
             }
             Numbering::Terms(numbers) => add_named(name, text, numbers, is_binary, sink, options)?,
+            Numbering::Keys(waiting) => {
+                waiting.add_text(name, text, &self.wanted, sink, options)?;
+                0
+            }
             Numbering::Fixed => add_placed(
                 name,
                 text,
@@ -117,20 +135,20 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    fn add_packed(&mut self, name: &Path, data: &Dataset) -> Result<()> {
+    fn add_packed(&mut self, name: &Path, data: Box<Dataset>) -> Result<()> {
         check_packed_fits(name, data.features(), &self.wanted, self.options)?;
+        self.declare_labels(name, data.labels())?;
         let column_of = match (&mut self.numbering, &data.features().names) {
             (Numbering::Indices(numbers), Names::Indices(own)) => {
                 own.iter().map(|&index| numbers.insert(index)).collect()
             }
-            (Numbering::Terms(numbers), Names::Terms(own)) => numbers.absorb_names(
-                own,
-                &self.wanted.recipe,
-                vocabulary::counted_terms(self.options),
-            ),
+            (Numbering::Terms(numbers), Names::Terms(own)) => absorb(numbers, own, self.options),
+            (Numbering::Keys(waiting), _) => {
+                waiting.add_packed(name, data);
+                return Ok(());
+            }
             (_, own) => own.positions_in(&self.wanted.names),
         };
-        self.declare_labels(name, data.labels())?;
         let seen = self.options.seen.clone().unwrap_or_default();
         self.unknown += data.unknown_entries(&column_of, &seen);
         let mut entries = Renumbered::default();
@@ -144,14 +162,22 @@ impl<'a> Collector<'a> {
     pub(super) fn finish(self) -> Result<Dataset> {
         let mut features = self.wanted;
         let vocabulary = match self.numbering {
-            Numbering::Terms(vocabulary) => vocabulary,
+            Numbering::Terms(numbers) => numbers.into_terms(),
+            Numbering::Keys(waiting) => {
+                return waiting.finish(features, self.is_new_text, self.sink, self.options);
+            }
             Numbering::Indices(numbers) => {
                 features.names = Names::Indices(numbers.into_indices());
                 return self.sink.finish(features);
             }
             Numbering::Fixed => {
                 self.options.note_unknown(self.unknown);
-                return self.sink.finish(features);
+                let data = self.sink.finish(features)?;
+                if self.options.seen.is_some() && data.features().recipe.tokenizer.is_some() {
+                    let strange = data.iter().filter(|row| row.columns.is_empty());
+                    self.options.note_strange_texts(strange.count() as u64);
+                }
+                return Ok(data);
             }
         };
         let counted_terms = vocabulary.len();
@@ -162,7 +188,7 @@ impl<'a> Collector<'a> {
             });
         }
         let Some(output) = self.after_counting else {
-            features.names = Names::Terms(vocabulary.names(0..counted_terms as u32));
+            features.names = Names::Terms(vocabulary);
             features.is_pruned = false;
             return self.sink.finish(features);
         };

@@ -5,13 +5,15 @@
 //! - `fit`: whether an input can give the features that are wanted.
 //! - `space`: puts rows into a fixed set of columns, such as a model's.
 //! - `row_sink`: numbers the labels, and writes rows.
-//! - `vocabulary`: the second pass over new text, which chooses and weighs its terms.
+//! - `vocabulary`: which terms get columns, and the second pass over terms that go by name.
+//! - `blocks`, `keyed`: the ways to number the features.
 //! - `collector`: joins inputs into one data set.
 //! - `load`, `stream`, `strings`: the public functions.
 
 mod blocks;
 mod collector;
 mod fit;
+mod keyed;
 mod load;
 mod row_sink;
 mod space;

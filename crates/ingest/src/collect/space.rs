@@ -1,5 +1,7 @@
 //! A fixed set of columns, such as a model's, into which new rows are put.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use irsmd_data::{
     Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, SeenIndices, TermMap, Weighting,
 };
@@ -19,6 +21,8 @@ pub(super) struct Space<'a> {
     /// Indices that are not among the columns, but not unknown either.
     pub seen: SeenIndices,
     lookup: Lookup,
+    /// The texts so far that had none of the terms.
+    pub strange_texts: AtomicU64,
 }
 
 /// The buffers of one thread.
@@ -39,6 +43,7 @@ impl<'a> Space<'a> {
             features,
             seen: options.seen.clone().unwrap_or_default(),
             lookup,
+            strange_texts: AtomicU64::new(0),
         }
     }
 
@@ -69,11 +74,15 @@ impl<'a> Space<'a> {
             }
             Lookup::RawText(featurizer) => {
                 let mut unknown = 0;
+                let mut strange_texts = 0;
                 for row in block.rows() {
                     let entries = featurizer.entries(row.texts(), &mut scratch.text);
+                    strange_texts += u64::from(entries.columns.is_empty());
                     visit(entries.row(row.labels, row.weight));
                     unknown += scratch.text.unknown_terms() as u64;
                 }
+                self.strange_texts
+                    .fetch_add(strange_texts, Ordering::Relaxed);
                 unknown
             }
         }

@@ -210,6 +210,8 @@ impl<'a> Stream<'a> {
     pub fn finish(&self) {
         self.options
             .note_unknown(self.unknown.load(Ordering::Relaxed));
+        self.options
+            .note_strange_texts(self.space.strange_texts.load(Ordering::Relaxed));
         self.opener.finish();
     }
 }

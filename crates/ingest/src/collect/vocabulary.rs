@@ -1,4 +1,4 @@
-//! The second pass over counted terms: choose the vocabulary, and weigh the rows.
+//! Chooses the vocabulary; and for terms that were counted by name, weighs the rows.
 
 use std::cmp::Reverse;
 
@@ -6,7 +6,7 @@ use irsmd_data::{
     Dataset, DatasetWriter, Features, NO_COLUMN, Names, Recipe, Renumbered, RowsBuf, Terms,
     Weighting, pipeline,
 };
-use irsmd_text::{Vocabulary, tfidf};
+use irsmd_text::tfidf;
 
 use crate::error::Result;
 use crate::format::Format;
@@ -20,7 +20,8 @@ pub const MAX_VOCABULARY: usize = 2_000_000;
 /// teach little.
 const SMALL_VOCABULARY: usize = 200_000;
 
-/// Under the compact recipe, terms in two rows go too if more than this many are left a row.
+/// Past that, a recipe with compact models keeps the commonest terms, so many for each row. Long
+/// texts have far more pairs than their labels can teach, and each costs time.
 const TERMS_A_ROW: usize = 8;
 
 /// How many distinct terms are counted. Later ones are not, which bounds the memory.
@@ -32,43 +33,74 @@ pub(super) fn counted_terms(options: &Options) -> usize {
         .saturating_mul(4)
 }
 
-/// Rare terms go only once the vocabulary is large.
-fn default_min_count(frequency: &[u32], rows: usize, recipe: &Recipe) -> u32 {
-    if recipe.tokenizer.is_none() || frequency.len() <= SMALL_VOCABULARY {
-        return 1;
+/// Which terms become columns.
+pub(super) struct Limits {
+    pub least_rows: u32,
+    /// The most terms that the rows can teach.
+    teachable: usize,
+    /// The most that the user allows.
+    cap: usize,
+}
+
+impl Limits {
+    /// For so many `rows`, which have so many distinct `terms`.
+    pub(super) fn new(terms: usize, rows: usize, recipe: &Recipe, options: &Options) -> Self {
+        let mut limits = Self {
+            least_rows: options.min_count.unwrap_or(1).max(1),
+            teachable: usize::MAX,
+            cap: options.max_vocabulary.unwrap_or(MAX_VOCABULARY),
+        };
+        let is_chosen = options.min_count.is_some() || terms <= SMALL_VOCABULARY;
+        let Some(tokenizer) = recipe.tokenizer.filter(|_| !is_chosen) else {
+            return limits;
+        };
+        limits.least_rows = 2;
+        if recipe.weighting.is_compact() {
+            // Each length of character n-grams gets as much room as the words.
+            let lengths = tokenizer
+                .char_ngrams
+                .map_or(0, |(shortest, longest)| (shortest..=longest).len());
+            limits.teachable = (1 + lengths) * SMALL_VOCABULARY.max(TERMS_A_ROW * rows);
+        }
+        limits
     }
-    // Long texts have far more pairs than their labels can teach, and each costs time.
-    let repeated = frequency.iter().filter(|&&rows| rows >= 2).count();
-    let is_crowded = recipe.weighting == Weighting::Compact
-        && repeated > SMALL_VOCABULARY.max(TERMS_A_ROW * rows);
-    if is_crowded { 3 } else { 2 }
+
+    /// For rows that any model may score, so that every term may matter.
+    pub(super) fn loose(options: &Options) -> Self {
+        Self {
+            least_rows: 1,
+            teachable: usize::MAX,
+            cap: counted_terms(options),
+        }
+    }
+
+    pub(super) fn most_terms(&self) -> usize {
+        self.cap.min(self.teachable)
+    }
+
+    /// So many `candidates` were in enough rows.
+    pub(super) fn report(&self, candidates: usize, options: &Options) {
+        if candidates.min(self.teachable) > self.cap {
+            options.note(Note::VocabularyCapped {
+                kept: self.cap,
+                terms: candidates,
+            });
+        }
+        let kept = candidates.min(self.most_terms());
+        tracing::debug!(self.least_rows, candidates, kept, "chose the vocabulary");
+    }
 }
 
 /// The terms that become columns, given the number of rows that each is in. They come by falling
 /// frequency, which keeps the hot weights together.
 fn choose_terms(frequency: &[u32], rows: usize, recipe: &Recipe, options: &Options) -> Vec<u32> {
-    let min_count = options
-        .min_count
-        .unwrap_or_else(|| default_min_count(frequency, rows, recipe))
-        .max(1);
+    let limits = Limits::new(frequency.len(), rows, recipe, options);
     let mut kept: Vec<u32> = (0..frequency.len() as u32)
-        .filter(|&term| frequency[term as usize] >= min_count)
+        .filter(|&term| frequency[term as usize] >= limits.least_rows)
         .collect();
     kept.sort_by_key(|&term| Reverse(frequency[term as usize]));
-    let cap = options.max_vocabulary.unwrap_or(MAX_VOCABULARY);
-    if kept.len() > cap {
-        options.note(Note::VocabularyCapped {
-            kept: cap,
-            terms: kept.len(),
-        });
-        kept.truncate(cap);
-    }
-    tracing::debug!(
-        counted = frequency.len(),
-        min_count,
-        kept = kept.len(),
-        "chose the vocabulary"
-    );
+    limits.report(kept.len(), options);
+    kept.truncate(limits.most_terms());
     kept
 }
 
@@ -97,7 +129,7 @@ pub fn text_features(terms: Terms, options: &Options) -> Features {
 /// still lack their names.
 pub(super) fn rewrite(
     counts: &Dataset,
-    vocabulary: Vocabulary,
+    vocabulary: Terms,
     mut features: Features,
     mut out: DatasetWriter,
     options: &Options,
@@ -116,7 +148,7 @@ pub(super) fn rewrite(
         features.idf = kept.iter().map(idf).collect();
     }
     let kept = &kept;
-    let name_terms = move || vocabulary.names(kept.iter().copied());
+    let name_terms = move || kept.iter().map(|&term| vocabulary.get(term)).collect();
     let write_rows = || {
         pipeline::over_shards(
             counts,

@@ -104,6 +104,9 @@ pub(crate) enum Note<'a> {
     LabelsLookJoined {
         mark: char,
     },
+    StrangeTexts {
+        texts: u64,
+    },
     UnknownEntries {
         entries: u64,
     },
@@ -323,6 +326,9 @@ impl Note<'_> {
                     "some labels look like several joined by `{mark}`, but are kept whole{cure}"
                 )
             }
+            Self::StrangeTexts { texts } => format!(
+                "texts with no term that the model knows, whose answers are only guesses: {texts}"
+            ),
             Self::UnknownEntries { entries } => format!(
                 "entries ignored, since their feature was never seen in training: {entries}"
             ),

@@ -33,6 +33,35 @@ fn sigmoid(log_odds: f64) -> f64 {
     1.0 / (1.0 + (-log_odds).exp())
 }
 
+/// The score at which the `loss` is least, for a row that has a label with this `probability`.
+pub fn score_of(probability: f64, loss: Loss) -> f64 {
+    match loss {
+        Loss::Logistic => (probability / (1.0 - probability)).ln(),
+        _ => 2.0 * probability - 1.0,
+    }
+}
+
+/// Undoes [`score_of`] for the scores of a row.
+pub(crate) fn to_shares(task: Task, loss: Loss, scores: &mut [f64]) {
+    for score in scores.iter_mut() {
+        *score = match loss {
+            Loss::Logistic => sigmoid(*score),
+            _ => (*score + 1.0) / 2.0,
+        };
+        *score = score.clamp(1e-9, 1.0 - 1e-9);
+    }
+    if task == Task::Multiclass {
+        normalise(scores);
+    }
+}
+
+fn normalise(odds: &mut [f64]) {
+    let total: f64 = odds.iter().sum();
+    for own in odds {
+        *own /= total;
+    }
+}
+
 impl Calibration {
     /// What a loss gives without evidence.
     pub fn usual(loss: Loss) -> Self {
@@ -66,10 +95,7 @@ impl Calibration {
         for score in scores.iter_mut() {
             *score = (self.log_odds(*score) - best).exp();
         }
-        let total: f64 = scores.iter().sum();
-        for score in scores {
-            *score /= total;
-        }
+        normalise(scores);
     }
 }
 

@@ -87,6 +87,43 @@ impl Model {
         Ok(LabelMetrics::pooled(&parts).f1())
     }
 
+    /// For each of the `floors`: the floor, the share of the `rows` whose best label is at least so likely, and
+    /// the share of those in which it is right. A floor that no row reaches is left out.
+    pub fn answered_and_right(
+        &self,
+        data: &Dataset,
+        rows: &[usize],
+        floors: &[f64],
+    ) -> Result<Vec<[f64; 3]>> {
+        let is_binary = self.description.task.is_binary();
+        let mut bins = vec![Bin::default(); floors.len()];
+        let mut all = 0.0;
+        visit_scored(self, data, rows.iter().copied(), |scored| {
+            let probability = match scored.probabilities {
+                &[positive] if is_binary => positive.max(1.0 - positive),
+                of_each => of_each[scored.best as usize],
+            };
+            let is_right = scored.truth.contains(&scored.best);
+            all += 1.0;
+            for (bin, _) in bins
+                .iter_mut()
+                .zip(floors)
+                .filter(|&(_, &floor)| probability >= floor)
+            {
+                bin.right += f64::from(is_right);
+                bin.wrong += f64::from(!is_right);
+            }
+        })?;
+        let mut points = Vec::new();
+        for (bin, &floor) in bins.iter().zip(floors) {
+            let answered = bin.right + bin.wrong;
+            if answered > 0.0 {
+                points.push([floor, answered / all, bin.right / answered]);
+            }
+        }
+        Ok(points)
+    }
+
     /// Recall and precision on `rows` as the threshold falls: of the positive class, or of all labels
     /// together.
     pub fn precision_and_recall(&self, data: &Dataset, rows: &[usize]) -> Result<Vec<(f64, f64)>> {

@@ -1,12 +1,14 @@
 //! The kinds of terms, their names and their keys.
 
+use crate::characters::{Class, class_of};
+
 /// The two words that stand round every text. No token mixes marks and letters as they do.
 pub(super) const START: &str = "<start>";
 pub(super) const END: &str = "<end>";
 /// Folding spells this character as three points, so no text has it.
 const ELLIPSIS: &str = "…";
 
-/// A kind of term of the compact recipe.
+/// A kind of term of the robust and the compact recipe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TermKind {
     /// A word or a mark: `good`, `!`.
@@ -15,6 +17,10 @@ pub enum TermKind {
     Run,
     /// The first characters of a word: `beau…`.
     Prefix,
+    /// Its last characters: `…ful`.
+    Suffix,
+    /// Three characters within it: `-aut-`.
+    Inner,
     /// One or two syllables of a Korean word: `-영화-`.
     Syllables,
     /// Consecutive characters, spaces among them: `…t go…`.
@@ -29,34 +35,41 @@ impl TermKind {
 
     /// Also gives the name without the marks of its kind.
     pub(super) fn parse(name: &str) -> (Self, &str) {
-        for kind in [Self::Characters, Self::Prefix, Self::Run, Self::Syllables] {
-            let (before, after) = kind.marks();
-            let Some(text) = name
-                .strip_prefix(before)
-                .and_then(|rest| rest.strip_suffix(after))
-            else {
-                continue;
+        if let Some(start) = name
+            .strip_suffix(ELLIPSIS)
+            .filter(|start| !start.is_empty())
+        {
+            return match start.strip_prefix(ELLIPSIS) {
+                Some(text) if !text.is_empty() => (Self::Characters, text),
+                _ => (Self::Prefix, start),
             };
-            let is_of_kind = if kind == Self::Run {
-                text.contains(' ')
-            } else {
-                !text.is_empty()
-            };
-            if is_of_kind {
-                return (kind, text);
-            }
         }
-        (Self::Token, name)
+        if name.contains(' ') {
+            return (Self::Run, name);
+        }
+        if let Some(text) = name.strip_prefix(ELLIPSIS) {
+            return (Self::Suffix, text);
+        }
+        match name
+            .strip_prefix('-')
+            .and_then(|rest| rest.strip_suffix('-'))
+        {
+            Some(text) if is_korean(text) => (Self::Syllables, text),
+            Some(text) if !text.is_empty() => (Self::Inner, text),
+            _ => (Self::Token, name),
+        }
     }
 
-    /// What stands before and after the text in a name.
-    pub(super) fn marks(self) -> (&'static str, &'static str) {
-        match self {
+    /// Appends the name of the term that has this `text`.
+    pub(super) fn write_name(self, text: &str, name: &mut String) {
+        let (before, after) = match self {
             Self::Token | Self::Run => ("", ""),
             Self::Prefix => ("", ELLIPSIS),
-            Self::Syllables => ("-", "-"),
+            Self::Suffix => (ELLIPSIS, ""),
+            Self::Inner | Self::Syllables => ("-", "-"),
             Self::Characters => (ELLIPSIS, ELLIPSIS),
-        }
+        };
+        name.extend([before, text, after]);
     }
 
     /// Each has a byte that UTF-8 lacks, so that no text cancels it.
@@ -66,10 +79,16 @@ impl TermKind {
             Self::Token => 0xff51_afd7_ed55_8ccd,
             Self::Run => 0xf8ce_b9fe_1a85_ec53,
             Self::Prefix => 0xfa58_476d_1ce4_e5b9,
+            Self::Suffix => 0xfb21_c651_e98d_f25b,
+            Self::Inner => 0xfd6e_8feb_2545_f491,
             Self::Syllables => 0xfcd0_49bb_1331_11eb,
             Self::Characters => 0xfe37_79b9_7f4a_7c15,
         }
     }
+}
+
+pub(super) fn is_korean(word: &str) -> bool {
+    word.starts_with(|first| class_of(first) == Class::Syllable)
 }
 
 #[inline(always)]
@@ -120,13 +139,14 @@ pub(super) fn key_of_run(first: u64, last: u64) -> u64 {
     mix(first ^ TermKind::Run.salt(), last)
 }
 
-pub(super) fn key_of_name(name: &str) -> (TermKind, u64) {
+/// The key of the term with this `name`.
+pub fn key_of_name(name: &str) -> u64 {
     let (kind, text) = TermKind::parse(name);
     if kind != TermKind::Run {
-        return (kind, key_of(kind, text.as_bytes()));
+        return key_of(kind, text.as_bytes());
     }
     let tokens = text
         .split(' ')
         .map(|token| key_of(TermKind::Token, token.as_bytes()));
-    (kind, tokens.reduce(key_of_run).unwrap_or_default())
+    tokens.reduce(key_of_run).unwrap_or_default()
 }

@@ -1,58 +1,8 @@
 //! Finds a model's terms by their keys.
 
-use irsmd_data::{HugeTable, Terms};
+use irsmd_data::HugeTable;
 
-use super::key::{TermKind, key_of_name};
-use super::terms::Sink;
-
-/// Collects the keys of a text's terms. Looking them up afterwards lets the trips to memory
-/// overlap.
-#[derive(Default)]
-pub(crate) struct Keys {
-    room: Vec<u64>,
-    count: usize,
-}
-
-impl Keys {
-    pub(crate) fn clear(&mut self) {
-        self.count = 0;
-    }
-
-    #[inline(always)]
-    fn push_if(&mut self, occurs: bool, key: u64) {
-        self.room[self.count] = key;
-        self.count += usize::from(occurs);
-    }
-}
-
-impl Sink for Keys {
-    type Id = ();
-
-    #[inline(always)]
-    fn piece(&mut self, key: u64, _: TermKind, _: &[u8]) {
-        self.push_if(true, key);
-    }
-
-    #[inline(always)]
-    fn piece_if(&mut self, occurs: bool, key: u64, _: TermKind, _: &[u8]) {
-        self.push_if(occurs, key);
-    }
-
-    #[inline(always)]
-    fn run(&mut self, key: u64, (): (), (): ()) {
-        self.push_if(true, key);
-    }
-
-    #[inline(always)]
-    fn boundary(&mut self, _: u64, _: &str) {}
-
-    #[inline(always)]
-    fn expect(&mut self, terms: usize) {
-        if self.room.len() < self.count + terms {
-            self.room.resize(2 * (self.count + terms), 0);
-        }
-    }
-}
+use super::sink::Keys;
 
 /// Half a cache line. An entry is a key shifted left, with a column plus one in the low bits.
 type Bucket = [u64; 4];
@@ -65,8 +15,6 @@ pub(crate) struct TermTable {
     filter: Vec<u64>,
     buckets: HugeTable<Bucket>,
     column_bits: u32,
-    /// Whether any term is a character n-gram. If none is, a text need not be cut into them.
-    pub has_characters: bool,
 }
 
 /// One of `count` places, by the top bits of `key`.
@@ -81,14 +29,12 @@ fn filter_bits(key: u64) -> u64 {
 }
 
 impl TermTable {
-    pub(crate) fn new(terms: &Terms) -> Self {
-        let mut filter = vec![0; terms.len() / 4 + 1];
-        let mut buckets = HugeTable::<Bucket>::zeroed(terms.len() * 2 / 3 + 1);
-        let column_bits = (terms.len() + 1).ilog2() + 1;
-        let mut has_characters = false;
-        for (name, column) in terms.iter().zip(0..) {
-            let (kind, key) = key_of_name(name);
-            has_characters |= kind == TermKind::Characters;
+    /// Column `j` is the term with the `j`-th of the `keys`.
+    pub(crate) fn new(keys: impl ExactSizeIterator<Item = u64>) -> Self {
+        let mut filter = vec![0; keys.len() / 4 + 1];
+        let mut buckets = HugeTable::<Bucket>::zeroed(keys.len() * 2 / 3 + 1);
+        let column_bits = (keys.len() + 1).ilog2() + 1;
+        for (key, column) in keys.zip(0..) {
             let word = place_of(key, filter.len());
             filter[word] |= filter_bits(key);
             let mut place = place_of(key, buckets.len());
@@ -104,18 +50,17 @@ impl TermTable {
             filter,
             buckets,
             column_bits,
-            has_characters,
         }
     }
 
-    /// Replaces `columns` by the column of each of the `keys` that has one.
+    /// Replaces `found` by the column and the count of each of the `keys` that has a column.
     #[inline(never)]
-    pub(crate) fn find_all(&self, keys: &mut Keys, columns: &mut Vec<u32>) {
-        let keys = &mut keys.room[..keys.count];
+    pub(crate) fn find_all(&self, keys: &mut Keys, found: &mut Vec<(u32, u32)>) {
+        let keys = keys.as_mut_slice();
         let mut likely = 0;
         for at in 0..keys.len() {
-            let key = keys[at];
-            keys[likely] = key;
+            let (key, count) = keys[at];
+            keys[likely] = (key, count);
             let missing_bits = filter_bits(key) & !self.filter[place_of(key, self.filter.len())];
             likely += usize::from(missing_bits == 0);
         }
@@ -124,15 +69,15 @@ impl TermTable {
         // A loop that only touches the buckets has many of them on their way at once.
         let buckets = &self.buckets[..];
         let mut touched = 0;
-        for &key in keys {
+        for &(key, _) in keys {
             touched ^= buckets[place_of(key, buckets.len())][0];
         }
         std::hint::black_box(touched);
 
-        columns.clear();
-        for &key in keys {
+        found.clear();
+        for &(key, count) in keys {
             if let Some(column) = self.find(buckets, key) {
-                columns.push(column);
+                found.push((column, count));
             }
         }
     }

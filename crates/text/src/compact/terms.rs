@@ -1,14 +1,17 @@
-//! From tokens to terms. Training and scoring both go through this one walk.
+//! From tokens to terms. Both recipes go through this one walk, in training and in scoring.
 
-use irsmd_data::Tokenizer;
+use irsmd_data::{Recipe, Weighting};
 
 use super::key::{END, START, TermKind, key_of, key_of_run, key_of_short};
+use super::pieces::{Pieces, give_text};
+use super::repeats::Repeats;
+use super::sink::Sink;
 use super::tokens::Tokens;
-use crate::characters::{Class, character_ngrams, class_of, fold};
+use super::value::damping;
+use crate::characters::character_ngrams;
+use crate::spelling::{Spelling, without_entities};
 
-/// A word that has at least so many characters gives them as a prefix.
-const PREFIX_LENGTHS: [usize; 3] = [3, 4, 6];
-pub(super) const LONGEST_RUN: usize = 8;
+const LONGEST_RUN: usize = 8;
 
 /// Masks for the first 0 to 16 bytes of a number.
 const FIRST_BYTES: [u128; 17] = {
@@ -21,167 +24,153 @@ const FIRST_BYTES: [u128; 17] = {
     masks
 };
 
-/// Takes each occurrence of a term.
-pub(crate) trait Sink {
-    /// How the sink knows a token or a run, when a longer run is made of it.
-    type Id: Copy;
-
-    /// An occurrence of the term with this `text`.
-    fn piece(&mut self, key: u64, kind: TermKind, text: &[u8]) -> Self::Id;
-
-    /// The same if it `occurs`, for a sink that can do without the branch.
-    #[inline(always)]
-    fn piece_if(&mut self, occurs: bool, key: u64, kind: TermKind, text: &[u8]) {
-        if occurs {
-            self.piece(key, kind, text);
-        }
-    }
-
-    /// An occurrence of `first` followed by `last`.
-    fn run(&mut self, key: u64, first: Self::Id, last: Self::Id) -> Self::Id;
-
-    /// The start or the end of the text, which occurs only within runs.
-    fn boundary(&mut self, key: u64, name: &str) -> Self::Id;
-
-    /// At most so many terms come before the next call.
-    fn expect(&mut self, _terms: usize) {}
-}
-
 /// The buffers of the walk.
 #[derive(Default)]
 pub(crate) struct Cutter {
     tokens: Tokens,
+    /// The keys of the start, the tokens and the end.
+    keys: Vec<u64>,
+    repeats: Repeats,
+    /// The text without HTML's references.
+    unescaped: String,
     /// The text with single spaces, for character n-grams.
     spaced: String,
 }
 
 impl Cutter {
-    /// Gives the terms of `text` to the `sink`, and returns the number of its tokens.
+    /// Gives the terms of `text` to the `sink`, and returns the length that their values go by.
     #[inline(never)]
-    pub(crate) fn cut(&mut self, tokenizer: Tokenizer, text: &str, sink: &mut impl Sink) -> usize {
-        self.tokens.find(text);
-        let tokens = self.tokens.starts.len();
-        if tokens == 0 {
-            return 0;
+    pub(crate) fn cut(&mut self, recipe: &Recipe, text: &str, sink: &mut impl Sink) -> f64 {
+        let tokenizer = recipe.tokenizer.unwrap_or_default();
+        let is_robust = recipe.weighting == Weighting::Robust;
+        let (spelling, text) = if is_robust {
+            (
+                Spelling::AsRead,
+                without_entities(text, &mut self.unescaped),
+            )
+        } else {
+            (Spelling::Normalised, text)
+        };
+        self.tokens.find(text, spelling);
+        if self.tokens.spans.is_empty() {
+            return 0.0;
         }
+        find_keys(&self.tokens, &mut self.keys);
+        self.repeats.count(&mut self.keys);
+
+        let walk = Walk {
+            tokens: &self.tokens,
+            keys: &self.keys,
+            counts: &self.repeats.counts,
+            spelling,
+        };
         match tokenizer.word_ngrams {
             0 => {}
             // The default gets a copy of the loop in which the length of the runs is known.
-            2 => walk(&self.tokens, 2, sink),
-            longest => walk(&self.tokens, usize::from(longest).min(LONGEST_RUN), sink),
+            2 => walk.give_terms(2, sink),
+            longest => walk.give_terms(usize::from(longest).min(LONGEST_RUN), sink),
         }
         if let Some((shortest, longest)) = tokenizer.char_ngrams {
-            fold(text, &mut self.spaced);
-            give_characters(
-                &self.spaced,
-                TermKind::Characters,
-                shortest.into(),
-                longest.into(),
-                sink,
-            );
+            spelling.fold(text, &mut self.spaced);
+            let mut give = |ngram: &str| {
+                sink.expect(1);
+                give_text(TermKind::Characters, ngram, 1, sink);
+            };
+            character_ngrams(&self.spaced, shortest.into(), longest.into(), &mut give);
         }
-        tokens
+        if is_robust {
+            walk.damped_length()
+        } else {
+            self.tokens.spans.len() as f64
+        }
     }
 }
 
 #[inline(always)]
-fn walk<S: Sink>(tokens: &Tokens, longest_run: usize, sink: &mut S) {
+fn find_keys(tokens: &Tokens, keys: &mut Vec<u64>) {
     let bytes = tokens.folded.as_bytes();
-    let boundary = |name: &str, sink: &mut S| {
-        let key = key_of(TermKind::Token, name.as_bytes());
-        (key, sink.boundary(key, name))
-    };
-    let mut runs = Runs {
-        ending_here: [boundary(START, sink); LONGEST_RUN],
-        count: 1,
-        longest: longest_run,
-    };
-    for (&start, &end) in tokens.starts.iter().zip(&tokens.ends) {
-        sink.expect(LONGEST_RUN + PREFIX_LENGTHS.len());
-        let span = start as usize..end as usize;
-        let text = &bytes[span.clone()];
-        let sixteen = bytes[span.start..]
-            .first_chunk()
-            .expect("the text is padded");
-        let head = u128::from_le_bytes(*sixteen) & FIRST_BYTES[text.len().min(16)];
-        let key = if text.len() <= 16 {
-            key_of_short(TermKind::Token, head)
-        } else {
-            key_of(TermKind::Token, text)
+    keys.clear();
+    keys.push(key_of(TermKind::Token, START.as_bytes()));
+    keys.extend(tokens.spans.iter().map(|span| {
+        let text = &bytes[span.start as usize..];
+        let length = (span.end - span.start) as usize;
+        let Some(mask) = FIRST_BYTES.get(length) else {
+            return key_of(TermKind::Token, &text[..length]);
         };
-        let token = (key, sink.piece(key, TermKind::Token, text));
-        runs.extend(token, sink);
-
-        let starts_in_ascii = head as u64 & 0x8080_8080_8080 == 0;
-        if starts_in_ascii {
-            for length in PREFIX_LENGTHS {
-                let key = key_of_short(TermKind::Prefix, head & FIRST_BYTES[length]);
-                sink.piece_if(
-                    text.len() >= length,
-                    key,
-                    TermKind::Prefix,
-                    &sixteen[..length],
-                );
-            }
-        } else {
-            give_parts(&tokens.folded[span], sink);
-        }
-    }
-    sink.expect(LONGEST_RUN);
-    let end = boundary(END, sink);
-    runs.extend(end, sink);
+        let sixteen = text.first_chunk().expect("the text is padded");
+        key_of_short(TermKind::Token, u128::from_le_bytes(*sixteen) & mask)
+    }));
+    keys.push(key_of(TermKind::Token, END.as_bytes()));
 }
 
-/// The runs that end at the latest token, shortest first, each with its key.
-struct Runs<Id> {
-    ending_here: [(u64, Id); LONGEST_RUN],
-    count: usize,
-    longest: usize,
+/// A text's tokens, each at a place from 1 on. The start is at place 0, and the end follows them.
+struct Walk<'a> {
+    tokens: &'a Tokens,
+    keys: &'a [u64],
+    /// At a token's first place, how often it comes.
+    counts: &'a [u32],
+    spelling: Spelling,
 }
 
-impl<Id: Copy> Runs<Id> {
+impl Walk<'_> {
+    /// The order of the terms is that of a row's entries, which a checkpoint's fingerprint covers.
     #[inline(always)]
-    fn extend(&mut self, token: (u64, Id), sink: &mut impl Sink<Id = Id>) {
-        self.count = (self.count + 1).min(self.longest);
-        for length in (1..self.longest).rev() {
-            if length < self.count {
-                let (first_key, first) = self.ending_here[length - 1];
-                let key = key_of_run(first_key, token.0);
-                self.ending_here[length] = (key, sink.run(key, first, token.1));
+    fn give_terms(&self, longest_run: usize, sink: &mut impl Sink) {
+        let mut earlier_words = 0;
+        for (span, place) in self.tokens.spans.iter().zip(1..) {
+            let count = self.counts[place];
+            sink.expect(LONGEST_RUN);
+            sink.term(self.keys[place], count, |name| self.write_name(place, name));
+            self.give_runs_to(place, longest_run, sink);
+            if count > 0 {
+                let pieces = Pieces::of_word(earlier_words, self.spelling);
+                earlier_words += 1;
+                let text = &self.tokens.folded[span.start as usize..];
+                pieces.give(text, (span.end - span.start) as usize, count, sink);
             }
         }
-        self.ending_here[0] = token;
+        sink.expect(LONGEST_RUN);
+        self.give_runs_to(self.keys.len() - 1, longest_run, sink);
     }
-}
 
-/// The prefixes of a word in any script. A Korean word carries its particles and endings along, so
-/// it gives its syllables instead.
-fn give_parts(word: &str, sink: &mut impl Sink) {
-    if word
-        .chars()
-        .next()
-        .is_some_and(|first| class_of(first) == Class::Syllable)
-    {
-        give_characters(word, TermKind::Syllables, 1, 2, sink);
-        return;
-    }
-    for length in PREFIX_LENGTHS {
-        if let Some((at, last)) = word.char_indices().nth(length - 1) {
-            let prefix = &word.as_bytes()[..at + last.len_utf8()];
-            sink.piece(key_of(TermKind::Prefix, prefix), TermKind::Prefix, prefix);
+    /// The runs that end at place `last`, the longest first.
+    #[inline(always)]
+    fn give_runs_to(&self, last: usize, longest: usize, sink: &mut impl Sink) {
+        for steps in (1..longest).rev() {
+            let Some(first) = last.checked_sub(steps) else {
+                continue;
+            };
+            let mut key = self.keys[first];
+            for step in 1..steps + 1 {
+                key = key_of_run(key, self.keys[first + step]);
+            }
+            sink.term(key, 1, |name| {
+                for place in first..last {
+                    self.write_name(place, name);
+                    name.push(' ');
+                }
+                self.write_name(last, name);
+            });
         }
     }
-}
 
-fn give_characters(
-    text: &str,
-    kind: TermKind,
-    shortest: usize,
-    longest: usize,
-    sink: &mut impl Sink,
-) {
-    character_ngrams(text, shortest, longest, &mut |ngram| {
-        sink.expect(1);
-        sink.piece(key_of(kind, ngram.as_bytes()), kind, ngram.as_bytes());
-    });
+    fn write_name(&self, place: usize, name: &mut String) {
+        name.push_str(match place {
+            0 => START,
+            _ if place == self.keys.len() - 1 => END,
+            _ => self.tokens.text(place - 1),
+        });
+    }
+
+    /// `Σ (1 + ln count)²` over the distinct tokens. It grows as their values do, so the values of a
+    /// text that repeats itself stay as they are.
+    fn damped_length(&self) -> f64 {
+        let damped = damping();
+        let mut length = 0.0;
+        for &count in &self.counts[1..self.counts.len() - 1] {
+            let value = damped(count.max(1)) * f32::from(count > 0);
+            length += f64::from(value * value);
+        }
+        length
+    }
 }

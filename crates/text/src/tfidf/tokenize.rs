@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use irsmd_data::Tokenizer;
 
-use crate::characters::{Class, MAX_WORD, character_ngrams, class_of, cut_to, fold};
+use crate::characters::{Class, MAX_WORD, character_ngrams, class_of, cut_to};
+use crate::spelling::Spelling;
 
 /// A tokenizer's buffers.
 #[derive(Default)]
@@ -19,7 +20,7 @@ impl Cutter {
     /// Gives each term of `text` to `emit`, once for each time that it occurs.
     #[inline]
     pub(crate) fn cut(&mut self, tokenizer: Tokenizer, text: &str, mut emit: impl FnMut(&str)) {
-        fold(text, &mut self.folded);
+        Spelling::Normalised.fold(text, &mut self.folded);
         if tokenizer.word_ngrams > 0 {
             // Character n-grams that were asked for take the place of those that some scripts get
             // by default.

@@ -196,7 +196,8 @@ impl Checkpoint {
             );
         let fits_the_model = trajectory.task == model.description().task
             && trajectory.labels == model.labels()
-            && trajectory.lanes.len() == model.classifiers().len();
+            && trajectory.lanes.len() == model.classifiers().len()
+            && [0, trajectory.lanes.len()].contains(&trajectory.first_intercepts.len());
         file.array(&state.held_scores)?;
         let arrays_fit = scales.is_empty() || scales.len() == trajectory.problem.columns;
         file.ensure(

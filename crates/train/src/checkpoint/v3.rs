@@ -25,6 +25,7 @@ pub(super) struct State {
     label_weights: Option<Vec<(String, f64)>>,
     strength: Option<f64>,
     holds_by_key: bool,
+    first_intercepts: Vec<f32>,
     /// The topic, the outcome and the reason of each.
     choices: Vec<[String; 3]>,
 }
@@ -40,6 +41,7 @@ impl From<state::State> for State {
             },
             strength: trajectory.settings.strength,
             holds_by_key: trajectory.holdout.is_some_and(|holdout| holdout.is_by_key),
+            first_intercepts: trajectory.first_intercepts.clone(),
             choices: state.plan.choices.iter().cloned().map(fields_of).collect(),
             earlier: state.into(),
         }
@@ -54,6 +56,7 @@ impl State {
         state.plan.choices = self.choices.into_iter().map(choice_of).collect();
         let trajectory = &mut state.plan.trajectory;
         trajectory.settings.strength = self.strength;
+        trajectory.first_intercepts = self.first_intercepts;
         if let Some(holdout) = &mut trajectory.holdout {
             holdout.is_by_key = self.holds_by_key;
         }

@@ -49,7 +49,8 @@ impl Site for Cluster<'_> {
             self.curvatures.clone(),
             parts,
         );
-        let mut start = combination.start(self.survey.row_length());
+        let intercepts = trajectory.first_intercepts.get(lanes.clone());
+        let mut start = combination.start(self.survey.row_length(), intercepts);
         let support = leg.support.map(|support| &support[lanes.clone()]);
         for (lane, classifier) in support.unwrap_or_default().iter().enumerate() {
             for (column, weight) in self.columns.scaled(classifier) {

@@ -198,7 +198,7 @@ impl Coordinator {
             .map(|squares| squares.sqrt())
             .collect();
         let mut scales = Vec::new();
-        if !survey.is_compact_text {
+        if !survey.weighting.is_compact() {
             scales = balancing_scales_by_norms(&norms, &rows);
         }
         scales.resize(rows.len(), 1.0);

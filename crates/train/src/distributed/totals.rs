@@ -1,6 +1,6 @@
 //! What is known of all parts together, before the first pass.
 
-use irsmd_data::{Features, Weighting};
+use irsmd_data::Features;
 use irsmd_model::Task;
 
 use super::part::Whole;
@@ -22,6 +22,8 @@ pub struct Totals {
     pub labels: Vec<String>,
     /// The rows of each class.
     pub label_rows: Vec<u64>,
+    /// The sum of their weights.
+    pub label_weights: Vec<f64>,
 }
 
 impl Totals {
@@ -71,6 +73,10 @@ impl Totals {
                 .zip(self.label_rows.clone())
                 .skip(undetected)
                 .collect(),
+            shares: self.label_weights[undetected..]
+                .iter()
+                .map(|own| own / self.weight())
+                .collect(),
             rows,
             distinct_rows: rows,
             weighted_rows: rows,
@@ -78,7 +84,7 @@ impl Totals {
             columns: self.features.names.len(),
             entries: rows,
             given_squared_norm: 1.0,
-            is_compact_text: self.features.recipe.weighting == Weighting::Compact,
+            weighting: self.features.recipe.weighting,
             is_out_of_scale: false,
             bytes: 0,
             memory: u64::MAX,

@@ -5,7 +5,7 @@ use irsmd_solver::lazy::{Problem, RowMargins};
 use irsmd_solver::{Order, Schedule};
 
 use super::choices::Choice;
-use super::lanes::{lanes, thresholds};
+use super::lanes::{intercepts_of_shares, lanes, thresholds};
 use super::layout::{Layout, judged_one_in};
 use super::rules::{self, rounded};
 use super::survey::Survey;
@@ -135,6 +135,10 @@ impl<'a> Planner<'a> {
         } else {
             (rules::tail(survey), rules::weight_budget(survey))
         };
+        let mut first_intercepts = Vec::new();
+        if layout.has_fixed_intercepts {
+            first_intercepts = intercepts_of_shares(survey, problem.loss);
+        }
         let trajectory = Trajectory {
             fingerprint: survey.fingerprint,
             task: survey.task,
@@ -143,6 +147,7 @@ impl<'a> Planner<'a> {
                 .has_row_margins
                 .then(|| RowMargins::new(squared_norm as f32)),
             lanes: lanes(survey, given.class_weight.is_some()),
+            first_intercepts,
             thresholds: thresholds(survey, problem.loss),
             problem,
             order: order_of(layout.sampling, survey),
@@ -214,7 +219,7 @@ impl<'a> Planner<'a> {
             .gamma0
             .unwrap_or(gamma0.min(most_beside(schedule.lambda0)));
 
-        let intercept_rate = if given.no_intercept {
+        let intercept_rate = if given.no_intercept || self.layout.has_fixed_intercepts {
             0.0
         } else if given.is_paper() {
             1.0

@@ -1,6 +1,7 @@
-//! What sets each label's classifier apart: the weight of its own rows, and its threshold.
+//! What sets each label's classifier apart: the weight of its own rows, its intercept and its
+//! threshold.
 
-use irsmd_model::Task;
+use irsmd_model::{Task, score_of};
 use irsmd_solver::Loss;
 use irsmd_solver::lazy::Lane;
 
@@ -22,6 +23,14 @@ pub(super) fn lanes(survey: &Survey, has_class_weights: bool) -> Vec<Lane> {
     lanes
 }
 
+/// The best score for a row of which nothing is known but each label's share.
+pub(super) fn intercepts_of_shares(survey: &Survey, loss: Loss) -> Vec<f32> {
+    // A label of no row, or of all, still gets a finite score.
+    let least = 0.5 / survey.rows;
+    let intercept = |share: &f64| score_of(share.clamp(least, 1.0 - least), loss) as f32;
+    survey.shares.iter().map(intercept).collect()
+}
+
 /// The score above which each label of a multilabel model is given.
 ///
 /// A label's F1 is best when it is given from a probability of half that F1. A rare
@@ -35,11 +44,7 @@ pub(super) fn thresholds(survey: &Survey, loss: Loss) -> Vec<f32> {
     for &(_, rows) in &survey.detected {
         let rarity = 1.0 / (1.0 + rows as f64 / TABLE.threshold_rows);
         let probability = TABLE.common_threshold - span * rarity;
-        let score = match loss {
-            Loss::Logistic => (probability / (1.0 - probability)).ln(),
-            _ => 2.0 * probability - 1.0,
-        };
-        thresholds.push(score as f32);
+        thresholds.push(score_of(probability, loss) as f32);
     }
     thresholds
 }

@@ -1,6 +1,7 @@
 //! Every switch between algorithms, each with its reason. None goes by the threads, so every
 //! machine gets the same model.
 
+use irsmd_data::Weighting;
 use irsmd_data::wording::{Setting, Wording};
 use irsmd_solver::lazy::{MAX_LANES, Solver};
 
@@ -21,6 +22,8 @@ pub(crate) struct Layout {
     pub(super) sampling: Sampling,
     pub(super) shortlist: Option<Shortlist>,
     pub(super) has_row_margins: bool,
+    /// Whether the intercepts follow from the labels' shares, and are not learned.
+    pub(super) has_fixed_intercepts: bool,
     pub(super) split: Option<Split>,
     pub holding: Option<Holding>,
     /// Whether a brief trial chooses ℓ₂.
@@ -60,6 +63,7 @@ impl Layout {
             sampling,
             shortlist,
             has_row_margins: decider.row_margins(map, has_shortlists),
+            has_fixed_intercepts: decider.fixed_intercepts(),
             split: decider.split(),
             holding: decider.holding(has_shortlists),
             has_trial: decider.trial(has_shortlists),
@@ -163,7 +167,7 @@ impl Decider<'_> {
     fn row_margins(&mut self, map: MirrorMap, has_shortlists: bool) -> bool {
         let survey = self.survey;
         let has_unit_norm = (survey.given_squared_norm - 1.0).abs() < TABLE.unit_norm_slack;
-        let wish = if survey.is_compact_text || has_unit_norm {
+        let wish = if survey.weighting.is_compact() || has_unit_norm {
             Wish::Off("the rows are divided by their length".into())
         } else if survey.row_length() > TABLE.dense_share * survey.columns as f64 {
             Wish::Off("the rows are dense".into())
@@ -180,6 +184,21 @@ impl Decider<'_> {
             (_, None) => self.fixed_units(),
         };
         self.choices.gate("row margins", wish, obstacle)
+    }
+
+    fn fixed_intercepts(&mut self) -> bool {
+        let wish = if self.survey.weighting != Weighting::Robust {
+            Wish::Off("the rows are not texts of the robust recipe".into())
+        } else if self.given.no_intercept {
+            Wish::Off(self.is_given(Setting::NoIntercept))
+        } else {
+            Wish::On("a short text should be decided by its terms".into())
+        };
+        let obstacle = self
+            .given
+            .is_paper()
+            .then(|| self.is_given(Setting::Gamma0));
+        self.choices.gate("fixed intercepts", wish, obstacle)
     }
 
     fn split(&mut self) -> Option<Split> {

@@ -53,7 +53,7 @@ fn l1(survey: &Survey) -> f64 {
     if matches!(survey.task, Task::Multilabel { .. }) {
         return TABLE.multilabel_l1;
     }
-    let (many_rows, power, least) = if survey.is_compact_text {
+    let (many_rows, power, least) = if survey.weighting.is_compact() {
         (TABLE.text_l1_rows, TABLE.text_l1_power, TABLE.least_text_l1)
     } else {
         (TABLE.l1_rows, 0.5, TABLE.least_l1)
@@ -77,7 +77,8 @@ pub(super) fn tail(survey: &Survey) -> f64 {
 pub(super) fn weight_budget(survey: &Survey) -> Option<usize> {
     let budget = TABLE.budget_a_row * survey.classes().ln() * survey.weighted_rows;
     survey
-        .is_compact_text
+        .weighting
+        .is_compact()
         .then_some(budget.max(TABLE.least_budget) as usize)
 }
 

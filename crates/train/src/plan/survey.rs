@@ -13,6 +13,8 @@ pub(crate) struct Survey {
     pub labels: Vec<String>,
     /// For each classifier, the data's number of its label, and the rows that have it.
     pub detected: Vec<(u32, u64)>,
+    /// For each classifier, the share of the drawn rows that have its label.
+    pub shares: Vec<f64>,
     pub rows: f64,
     /// Without copies.
     pub distinct_rows: f64,
@@ -24,7 +26,7 @@ pub(crate) struct Survey {
     pub entries: f64,
     /// The mean squared norm of the rows as they are given.
     pub given_squared_norm: f64,
-    pub is_compact_text: bool,
+    pub weighting: Weighting,
     /// Whether a few columns would drown the rest.
     pub is_out_of_scale: bool,
     /// Of the data, and of the machine.
@@ -57,6 +59,7 @@ impl Survey {
             task: source.targets.task,
             labels: source.targets.names.clone(),
             detected: source.targets.detected.iter().map(with_rows).collect(),
+            shares: source.label_shares(),
             rows,
             distinct_rows: source.keys.distinct_rows() as f64,
             weighted_rows: weights.map_or(rows, |weights| weights.rows),
@@ -64,7 +67,7 @@ impl Survey {
             columns: data.features().names.len(),
             entries: data.nonzeros() as f64,
             given_squared_norm: data.column_norms().iter().map(square).sum::<f64>() / rows,
-            is_compact_text: data.features().recipe.weighting == Weighting::Compact,
+            weighting: data.features().recipe.weighting,
             is_out_of_scale: is_out_of_scale(data),
             bytes: data.bytes().len() as u64,
             memory: memory::limit(),

@@ -1,5 +1,6 @@
 //! Which plan a shape of data gets, on both sides of each gate.
 
+use irsmd_data::Weighting;
 use irsmd_data::wording::Wording;
 use irsmd_model::Task;
 use irsmd_solver::{Loss, Order};
@@ -23,6 +24,7 @@ fn survey(rows: u64, classes: u32) -> Survey {
         detected: detected
             .map(|class| (class, rows / u64::from(classes)))
             .collect(),
+        shares: vec![1.0 / f64::from(classes); (classes - u32::from(is_binary)) as usize],
         rows: rows as f64,
         distinct_rows: rows as f64,
         weighted_rows: rows as f64,
@@ -30,7 +32,7 @@ fn survey(rows: u64, classes: u32) -> Survey {
         columns: 20_000,
         entries: 50.0 * rows as f64,
         given_squared_norm: 50.0,
-        is_compact_text: false,
+        weighting: Weighting::Given,
         is_out_of_scale: false,
         bytes: 200 * rows,
         memory: 1 << 40,
@@ -164,7 +166,7 @@ fn row_margins_need_sparse_rows_of_uneven_length() {
     assert!(!has_margins(|own| own.given_squared_norm = 1.09));
     assert!(has_margins(|own| own.columns = 100));
     assert!(!has_margins(|own| own.columns = 99));
-    assert!(!has_margins(|own| own.is_compact_text = true));
+    assert!(!has_margins(|own| own.weighting = Weighting::Compact));
     for given in [
         with(Settings::default(), |own| own.loss = Some(Loss::Logistic)),
         with(Settings::default(), |own| {
@@ -225,7 +227,9 @@ fn the_brief_trial_needs_enough_rows_and_little_work() {
 #[test]
 fn only_text_has_a_weight_budget_and_a_size_lifts_it() {
     assert_eq!(plan(&survey(1000, 2)).budget(), None);
-    let text = with(survey(100_000, 5000), |own| own.is_compact_text = true);
+    let text = with(survey(100_000, 5000), |own| {
+        own.weighting = Weighting::Compact
+    });
     assert!(plan(&text).budget().is_some());
     let sized = with(Settings::default(), |own| own.max_weights = Some(1 << 30));
     assert_eq!(plan_under(&text, &sized).budget(), None);
@@ -244,4 +248,17 @@ fn fewer_rows_never_take_more_steps() {
             assert!((3..24).map(steps).is_sorted());
         }
     }
+}
+
+#[test]
+fn only_the_robust_recipe_has_intercepts_that_are_fixed_at_the_shares() {
+    let of = |weighting| with(survey(5000, 4), |own| own.weighting = weighting);
+    let robust = plan(&of(Weighting::Robust)).trajectory;
+    assert_eq!(robust.first_intercepts, [-0.5; 4]);
+    assert_eq!(robust.problem.intercept_rate, 0.0);
+    let compact = plan(&of(Weighting::Compact)).trajectory;
+    assert!(compact.first_intercepts.is_empty() && compact.problem.intercept_rate > 0.0);
+    let without = with(Settings::default(), |own| own.no_intercept = true);
+    let without = plan_under(&of(Weighting::Robust), &without).trajectory;
+    assert!(without.first_intercepts.is_empty());
 }

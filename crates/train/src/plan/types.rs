@@ -39,6 +39,8 @@ pub(crate) struct Trajectory {
     pub row_margins: Option<RowMargins>,
     /// One for each classifier.
     pub lanes: Vec<Lane>,
+    /// Where each lane's intercept starts; empty if all start at 0.
+    pub first_intercepts: Vec<f32>,
     /// One for each lane of a multilabel model.
     pub thresholds: Vec<f32>,
     pub order: Order,

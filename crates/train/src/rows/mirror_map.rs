@@ -7,10 +7,10 @@
 //! `size_j` is the root mean square of the column's entries, so rows that are tf-idf already are
 //! not weighed twice. `ē` is the root mean square of the [`evidence`] over the squared entries.
 //!
-//! The compact text recipe leaves all weighing of terms to the map, so there the first factor is
+//! A recipe with compact models leaves all weighing of terms to the map, so there the first factor is
 //! `idf_j` itself, times a share for the term's kind.
 
-use irsmd_data::{Features, Names, Weighting};
+use irsmd_data::{Features, Names};
 use irsmd_text::TermKind;
 
 use super::columns::ScaledColumns;
@@ -68,7 +68,8 @@ fn rarities(columns: &Columns<'_>) -> Vec<f32> {
 
     let mut rarities = Vec::with_capacity(norms.len());
     let features = columns.features;
-    if let (Weighting::Compact, Names::Terms(terms)) = (features.recipe.weighting, &features.names)
+    if features.recipe.weighting.is_compact()
+        && let Names::Terms(terms) = &features.names
     {
         for (&rows, name) in columns.rows.iter().zip(terms.iter()) {
             rarities.push(idf(rows) * share_of(TermKind::of(name)));
@@ -92,6 +93,8 @@ fn share_of(kind: TermKind) -> f32 {
         TermKind::Token | TermKind::Syllables => 1.0,
         TermKind::Run => TABLE.pair_share as f32,
         TermKind::Prefix => TABLE.prefix_share as f32,
+        TermKind::Suffix => TABLE.suffix_share as f32,
+        TermKind::Inner => TABLE.inner_share as f32,
         TermKind::Characters => TABLE.characters_share as f32,
     }
 }

@@ -12,7 +12,7 @@ use super::evidence::evidence;
 use super::holdout::HeldRows;
 use super::keys::RowKeys;
 use super::mirror_map::{Columns, map_scales};
-use super::targets::Targets;
+use super::targets::{Targets, skips_unlabelled};
 use super::weights::RowWeights;
 use crate::fault::{Fault, Result};
 use crate::settings::{MirrorMap, Settings};
@@ -42,6 +42,30 @@ impl<'a> Source<'a> {
             weights: weights.filter(|weights| !weights.are_even),
             keys: RowKeys::of(data),
         })
+    }
+
+    /// For each classifier, the share of the drawn rows that have its label.
+    pub(crate) fn label_shares(&self) -> Vec<f64> {
+        let data = self.data;
+        let mut of_labels: Vec<f64> = data.label_rows().iter().map(|&rows| rows as f64).collect();
+        let mut unlabelled = data.unlabelled_rows() as f64;
+        let mut all = data.rows() as f64;
+        if let Some(weights) = &self.weights {
+            of_labels.fill(0.0);
+            (unlabelled, all) = (0.0, 0.0);
+            for (row, draws) in data.iter().zip(weights.counts()) {
+                for &label in row.labels {
+                    of_labels[label as usize] += draws;
+                }
+                unlabelled += draws * f64::from(row.labels.is_empty());
+                all += draws;
+            }
+        }
+        if skips_unlabelled(self.targets.task) {
+            all -= unlabelled;
+        }
+        let share = |&label: &u32| of_labels[label as usize] / all.max(1.0);
+        self.targets.detected.iter().map(share).collect()
     }
 
     /// The scale of each column, in which the labels of the `held` rows play no part. Empty if

@@ -103,6 +103,11 @@ fn repeats_words(data: &Dataset) -> Vec<bool> {
     let Names::Terms(terms) = names else {
         return vec![false; names.len()];
     };
-    let repeats = |term| matches!(TermKind::of(term), TermKind::Run | TermKind::Prefix);
+    let repeats = |term| {
+        matches!(
+            TermKind::of(term),
+            TermKind::Run | TermKind::Prefix | TermKind::Suffix | TermKind::Inner
+        )
+    };
     terms.iter().map(repeats).collect()
 }

@@ -86,19 +86,24 @@ impl Blocks<'_> {
                     let weights = self.scaled.columns.scaled(start).map(local);
                     solver.start_from(at, weights, start.intercept);
                 }
-                // Nearly every row is a negative one, so the intercept starts where that leaves it.
-                None if problem.intercept_rate > 0.0 => {
-                    let intercept = if problem.loss == Loss::Logistic {
-                        TABLE.logistic_first_intercept as f32
-                    } else {
-                        -1.0
-                    };
-                    solver.start_from(at, std::iter::empty(), intercept);
-                }
-                None => {}
+                None => solver.start_from(at, std::iter::empty(), self.first_intercept(lane)),
             }
         }
         Ok(solver)
+    }
+
+    /// Nearly every row is a negative one, so an intercept that is learned starts where that leaves it.
+    fn first_intercept(&self, lane: u32) -> f32 {
+        let trajectory = self.leg.trajectory;
+        if let Some(&given) = trajectory.first_intercepts.get(lane as usize) {
+            given
+        } else if trajectory.problem.intercept_rate == 0.0 {
+            0.0
+        } else if trajectory.problem.loss == Loss::Logistic {
+            TABLE.logistic_first_intercept as f32
+        } else {
+            -1.0
+        }
     }
 
     /// The solver's averages without their tails, for the original rows.

@@ -82,11 +82,15 @@ impl Combination {
         }
     }
 
-    /// Before the first round, for rows of so many entries.
-    pub(crate) fn start(&self, row_length: f64) -> Standing {
+    /// Before the first round, for rows of so many entries. Without `intercepts`, they start at 0.
+    pub(crate) fn start(&self, row_length: f64, intercepts: Option<&[f32]>) -> Standing {
         let numbers = (self.curvatures.len() + 1) * self.width;
+        let mut iterate = vec![0.0; numbers];
+        if let Some(intercepts) = intercepts {
+            iterate[numbers - self.width..][..self.lanes].copy_from_slice(intercepts);
+        }
         Standing {
-            iterate: vec![0.0; numbers],
+            iterate,
             average: vec![0.0; numbers],
             total_weight: 0.0,
             coupling: (TABLE.coupling * row_length).max(2.0),

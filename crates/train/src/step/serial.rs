@@ -91,6 +91,12 @@ impl<'a> Serial<'a> {
         };
         if let Some(support) = leg.support {
             serial.restrict_to(&support[lanes]);
+        } else if let Some(intercepts) = trajectory.first_intercepts.get(lanes) {
+            for (solver, block) in serial.solvers.iter_mut().zip(intercepts.chunks(MAX_LANES)) {
+                for (lane, &intercept) in block.iter().enumerate() {
+                    solver.start_from(lane, std::iter::empty(), intercept);
+                }
+            }
         }
         Ok(serial)
     }

@@ -22,6 +22,7 @@ impl From<Weighting> for v2::Weighting {
             Weighting::Binary => Self::Binary,
             Weighting::TfIdf => Self::TfIdf,
             Weighting::Compact => Self::Compact,
+            Weighting::Robust => Self::Robust,
         }
     }
 }
@@ -33,6 +34,7 @@ impl From<v2::Weighting> for Weighting {
             v2::Weighting::Binary => Self::Binary,
             v2::Weighting::TfIdf => Self::TfIdf,
             v2::Weighting::Compact => Self::Compact,
+            v2::Weighting::Robust => Self::Robust,
         }
     }
 }

@@ -50,6 +50,8 @@ pub enum Weighting {
     Binary,
     TfIdf,
     Compact,
+    /// Only in files of version 3 or later.
+    Robust,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -93,6 +93,7 @@ impl v1::Trajectory {
             labels: self.labels,
             problem: self.problem.into(),
             lanes: self.lanes.into_iter().map(Into::into).collect(),
+            first_intercepts: Vec::new(),
             thresholds: self.thresholds,
             order: self.order.into(),
             seed: self.seed,

@@ -1,0 +1,144 @@
+//! From texts to rows, under a recipe with compact models.
+//!
+//! The first pass counts the keys of the terms, and puts the texts aside. The commonest terms then
+//! get columns. The second pass reads the texts as a model with those terms would, so a rare term is
+//! never numbered, named or written. Neither pass depends on the order of the rows.
+
+mod counts;
+mod placing;
+mod spool;
+
+use std::path::{Path, PathBuf};
+
+use irsmd_data::{Dataset, Features, Names};
+use irsmd_text::{KeyFinder, key_of_name};
+
+use self::counts::{KeyCounts, Pending};
+use self::placing::Placer;
+use self::spool::TextSpool;
+use super::blocks::keep_excerpts;
+use super::row_sink::RowSink;
+use super::vocabulary::Limits;
+use crate::error::Result;
+use crate::options::Options;
+use crate::records::input::Text;
+
+/// An input, between the two passes.
+enum Waiting {
+    /// So many blocks of the spool.
+    Texts(usize),
+    Packed(Box<Dataset>),
+}
+
+pub(super) struct KeyedRows {
+    counts: KeyCounts,
+    spool: TextSpool,
+    inputs: Vec<(PathBuf, Waiting)>,
+    rows: usize,
+}
+
+/// What one thread works on in the first pass.
+#[derive(Default)]
+struct Counting {
+    finder: KeyFinder,
+    pending: Pending,
+    encoded: Vec<u8>,
+}
+
+impl KeyedRows {
+    pub(super) fn new() -> Self {
+        Self {
+            counts: KeyCounts::default(),
+            spool: TextSpool::new(),
+            inputs: Vec::new(),
+            rows: 0,
+        }
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The `sink` hears of the labels now, so that too many are refused at once.
+    pub(super) fn add_text(
+        &mut self,
+        name: &Path,
+        text: Text<'_>,
+        features: &Features,
+        sink: &mut RowSink<'_>,
+        options: &Options,
+    ) -> Result<()> {
+        let mut blocks = 0;
+        text.for_each_block(
+            |block, job: &mut Counting| {
+                for row in block.rows() {
+                    let keys = job.finder.keys(&features.recipe, row.texts());
+                    job.pending.add_row(keys);
+                }
+                self.counts.add(&mut job.pending);
+                spool::encode(block, &mut job.encoded);
+            },
+            |block, job| -> Result<()> {
+                sink.use_labels(name, block.label_names.terms().iter())?;
+                keep_excerpts(block, options);
+                self.rows += block.rows().count();
+                blocks += 1;
+                Ok(self.spool.push(&job.encoded).map_err(spool::failure)?)
+            },
+        )?;
+        self.inputs.push((name.into(), Waiting::Texts(blocks)));
+        Ok(())
+    }
+
+    pub(super) fn add_packed(&mut self, name: &Path, data: Box<Dataset>) {
+        if let Names::Terms(terms) = &data.features().names {
+            let rows = data.column_rows().iter().copied();
+            self.counts
+                .add_counted(terms.iter().map(key_of_name).zip(rows));
+        }
+        self.rows += data.rows();
+        self.inputs.push((name.into(), Waiting::Packed(data)));
+    }
+
+    /// Writes the rows. The `features` still lack their names. Rare terms go if `is_choosy`.
+    pub(super) fn finish(
+        mut self,
+        mut features: Features,
+        is_choosy: bool,
+        mut sink: RowSink<'_>,
+        options: &Options,
+    ) -> Result<Dataset> {
+        let choosing = tracing::info_span!("choose terms").entered();
+        let limits = if is_choosy {
+            Limits::new(
+                self.counts.least_terms(),
+                self.rows,
+                &features.recipe,
+                options,
+            )
+        } else {
+            Limits::loose(options)
+        };
+        let (keys, candidates) = self
+            .counts
+            .commonest(limits.least_rows, limits.most_terms())
+            .map_err(spool::failure)?;
+        limits.report(candidates, options);
+        choosing.exit();
+
+        let _span = tracing::info_span!("weigh terms", rows = self.rows).entered();
+        let mut placer = Placer::new(&features.recipe, &keys);
+        self.spool.rewind().map_err(spool::failure)?;
+        for (name, input) in self.inputs {
+            match input {
+                Waiting::Texts(blocks) => {
+                    placer.add_texts(&name, &mut self.spool, blocks, &mut sink, options)?;
+                }
+                Waiting::Packed(data) => placer.add_packed(&name, &data, &mut sink)?,
+            }
+        }
+        features.names = Names::Terms(placer.into_names());
+        features.is_pruned = false;
+        sink.finish(features)
+    }
+}

@@ -1,0 +1,172 @@
+//! The second pass: puts the rows into the chosen columns, and finds each column's name.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use foldhash::HashMap;
+use irsmd_data::{Dataset, NO_COLUMN, Names, Recipe, Renumbered, RowsBuf, Terms, pipeline};
+use irsmd_text::{Featurizer, KeyFinder, Scratch, key_of_name};
+
+use super::spool::{self, TextSpool};
+use crate::collect::row_sink::RowSink;
+use crate::error::Result;
+use crate::messages::Fault;
+use crate::options::Options;
+
+/// Names in the order in which they were found, each with its column.
+#[derive(Default)]
+struct FoundNames {
+    names: Terms,
+    columns: Vec<u32>,
+}
+
+impl FoundNames {
+    fn push(&mut self, column: u32, name: &str) {
+        self.names.push(name);
+        self.columns.push(column);
+    }
+
+    fn take_from(&mut self, other: &mut Self) {
+        for (column, name) in other.columns.drain(..).zip(other.names.iter()) {
+            self.push(column, name);
+        }
+        other.names.clear();
+    }
+}
+
+/// What one thread works on.
+#[derive(Default)]
+struct Job {
+    encoded: Vec<u8>,
+    scratch: Scratch,
+    finder: KeyFinder,
+    label_names: Terms,
+    rows: RowsBuf,
+    found: FoundNames,
+}
+
+struct Columns<'a> {
+    recipe: &'a Recipe,
+    keys: &'a [u64],
+    featurizer: Featurizer,
+    /// For each column, whether some thread has met it, and so names it.
+    is_met: Vec<AtomicBool>,
+}
+
+impl Columns<'_> {
+    /// True just once for each column.
+    #[inline]
+    fn is_new(&self, column: u32) -> bool {
+        let is_met = &self.is_met[column as usize];
+        // Reading first leaves the cache line shared.
+        !is_met.load(Ordering::Relaxed) && !is_met.swap(true, Ordering::Relaxed)
+    }
+
+    fn place(&self, job: &mut Job) -> Result<()> {
+        let (label_names, rows) = spool::decode(&job.encoded).map_err(spool::failure)?;
+        job.label_names = label_names.iter().collect();
+        job.rows.clear();
+        let mut unnamed = HashMap::default();
+        for (texts, labels, weight) in &rows {
+            let texts = || texts.iter().copied();
+            let entries = self.featurizer.entries(texts(), &mut job.scratch);
+            job.rows.push(entries.row(labels, *weight));
+            for &column in &entries.columns {
+                if self.is_new(column) {
+                    unnamed.insert(self.keys[column as usize], column);
+                }
+            }
+            if !unnamed.is_empty() {
+                let wanted = |key| unnamed.remove(&key);
+                let give = |column, name: &str| job.found.push(column, name);
+                job.finder.name(self.recipe, texts(), wanted, give);
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) struct Placer<'a> {
+    columns: Columns<'a>,
+    found: FoundNames,
+}
+
+impl<'a> Placer<'a> {
+    /// Column `j` is the term with the `j`-th of the `keys`.
+    pub(super) fn new(recipe: &'a Recipe, keys: &'a [u64]) -> Self {
+        let columns = Columns {
+            recipe,
+            keys,
+            featurizer: Featurizer::of_keys(recipe, keys),
+            is_met: keys.iter().map(|_| AtomicBool::new(false)).collect(),
+        };
+        Self {
+            columns,
+            found: FoundNames::default(),
+        }
+    }
+
+    /// The next so many `blocks` of the `spool`.
+    pub(super) fn add_texts(
+        &mut self,
+        name: &Path,
+        spool: &mut TextSpool,
+        blocks: usize,
+        sink: &mut RowSink<'_>,
+        options: &Options,
+    ) -> Result<()> {
+        let mut left = 0..blocks;
+        let take = |job: &mut Job| {
+            if options.is_stopped() {
+                return Err(Fault::Stopped.in_options(options.wording));
+            }
+            if left.next().is_none() {
+                return Ok(false);
+            }
+            spool.read_next(&mut job.encoded).map_err(spool::failure)?;
+            Ok(true)
+        };
+        let commit = |job: &mut Job| {
+            self.found.take_from(&mut job.found);
+            sink.use_labels(name, job.label_names.iter())?;
+            job.rows.view().iter().try_for_each(|row| sink.push(row))
+        };
+        let threads = rayon::current_num_threads().min(blocks);
+        pipeline::run(threads, take, |job| self.columns.place(job), commit)
+    }
+
+    pub(super) fn add_packed(
+        &mut self,
+        name: &Path,
+        data: &Dataset,
+        sink: &mut RowSink<'_>,
+    ) -> Result<()> {
+        let mut column_of = Vec::new();
+        if let Names::Terms(terms) = &data.features().names {
+            let columns: HashMap<&u64, u32> = self.columns.keys.iter().zip(0..).collect();
+            for term in terms.iter() {
+                let column = columns.get(&key_of_name(term)).copied();
+                if let Some(column) = column.filter(|&column| self.columns.is_new(column)) {
+                    self.found.push(column, term);
+                }
+                column_of.push(column.unwrap_or(NO_COLUMN));
+            }
+        }
+        sink.use_labels(name, data.labels().iter().map(String::as_str))?;
+        let mut entries = Renumbered::default();
+        for row in data.iter() {
+            entries.fill_from(row, &column_of);
+            sink.push(entries.row(row.labels, row.weight))?;
+        }
+        Ok(())
+    }
+
+    /// Of all columns, in order.
+    pub(super) fn into_names(self) -> Terms {
+        let mut names = vec![""; self.columns.keys.len()];
+        for (&column, name) in self.found.columns.iter().zip(self.found.names.iter()) {
+            names[column as usize] = name;
+        }
+        names.into_iter().collect()
+    }
+}

@@ -1,0 +1,63 @@
+//! What takes the terms of a text.
+
+/// A term may come several times. Its counts add up.
+pub(crate) trait Sink {
+    /// Takes a term, unless its `count` is 0. `write_name` appends its name.
+    fn term(&mut self, key: u64, count: u32, write_name: impl FnOnce(&mut String));
+
+    /// At most so many terms come before the next call.
+    fn expect(&mut self, _terms: usize) {}
+}
+
+/// Collects the keys with their counts. Looking them up afterwards lets the trips to memory overlap.
+#[derive(Default)]
+pub(crate) struct Keys {
+    room: Vec<(u64, u32)>,
+    len: usize,
+}
+
+impl Keys {
+    pub(crate) fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    pub(crate) fn as_mut_slice(&mut self) -> &mut [(u64, u32)] {
+        &mut self.room[..self.len]
+    }
+}
+
+impl Sink for Keys {
+    #[inline(always)]
+    fn term(&mut self, key: u64, count: u32, _: impl FnOnce(&mut String)) {
+        self.room[self.len] = (key, count);
+        self.len += usize::from(count > 0);
+    }
+
+    #[inline(always)]
+    fn expect(&mut self, terms: usize) {
+        if self.room.len() < self.len + terms {
+            self.room.resize(2 * (self.len + terms), (0, 0));
+        }
+    }
+}
+
+/// Gives the names of the terms whose keys are wanted.
+pub(crate) struct Naming<Wanted, Give> {
+    /// From a key to what `give` gets beside its name.
+    pub wanted: Wanted,
+    pub give: Give,
+    pub name: String,
+}
+
+impl<Wanted: FnMut(u64) -> Option<u32>, Give: FnMut(u32, &str)> Sink for Naming<Wanted, Give> {
+    #[inline(always)]
+    fn term(&mut self, key: u64, count: u32, write_name: impl FnOnce(&mut String)) {
+        if count > 0
+            && let Some(number) = (self.wanted)(key)
+        {
+            self.name.clear();
+            write_name(&mut self.name);
+            (self.give)(number, &self.name);
+        }
+    }
+}
