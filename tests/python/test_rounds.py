@@ -39,6 +39,7 @@ def in_rounds(x, y, part_count, weights=None, **settings):
         "columns": x.shape[1],
         "labels": names,
         "label_rows": np.bincount(y).tolist(),
+        "label_weights": np.bincount(y).tolist(),
     }
 
     def passes(orders, _):

@@ -22,7 +22,7 @@ TARGETS = {
 }
 
 
-@pytest.mark.parametrize("recipe", ["compact", "tf-idf"])
+@pytest.mark.parametrize("recipe", ["robust", "compact", "tf-idf"])
 @pytest.mark.parametrize("kind", TARGETS)
 def test_one_text_gets_the_answer_that_it_gets_in_a_large_batch(kind, recipe):
     model = TextClassifier(recipe=recipe).fit(TEXTS, TARGETS[kind])
@@ -102,3 +102,15 @@ def test_mistakes_name_the_argument():
         model.classify("a", top=-1)
     with pytest.raises(ValueError, match="label must be one of classes_"):
         model.strongest_terms("nothing")
+
+
+def test_a_caller_may_decline_to_guess_and_narrow_the_labels():
+    texts = ["red crimson", "green lime", "blue navy"] * 40
+    model = irsmd.TextClassifier().fit(texts, ["r", "g", "b"] * 40)
+    assert model.predict(["lime", "???"], min_probability=0.5).tolist() == ["g", None]
+    assert model.classify("???", min_probability=0.5) == []
+    assert model.predict(["lime and a little navy, lime"], labels=["r", "b"]).tolist() == ["b"]
+    narrowed = model.classify("???", top=3, labels=["r", "b"])
+    assert sorted(narrowed) == [("b", pytest.approx(0.5, abs=0.01)), ("r", pytest.approx(0.5, abs=0.01))]
+    with pytest.raises(ValueError, match="one of classes_"):
+        model.predict(["lime"], labels=["purple"])

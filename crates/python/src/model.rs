@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 
 use irsmd_data::{Names, Weighting};
 use irsmd_ingest::TextRecipe;
-use irsmd_model::Task;
+use irsmd_model::{Answer, Selection, Task};
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -36,6 +36,8 @@ impl From<irsmd_model::Model> for Model {
     }
 }
 
+/// The `top` of a [`Selection`], its `min_probability`, and the numbers of the labels to choose among.
+type Wanted = (Option<usize>, Option<f64>, Option<Vec<u32>>);
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 type Matrix<'py, T> = Bound<'py, PyArray2<T>>;
 
@@ -52,6 +54,21 @@ impl Model {
             return Err(invalid(format!("the model has no label number {label}")));
         }
         Ok(())
+    }
+
+    fn selection(&self, (top, min_probability, labels): Wanted) -> PyResult<Selection> {
+        let mut selection = Selection::default();
+        selection.top = top;
+        selection.min_probability = min_probability;
+        if let Some(labels) = labels {
+            let mut among = vec![false; self.inner.labels().len()];
+            for label in labels {
+                self.check_label(label)?;
+                among[label as usize] = true;
+            }
+            selection.among = Some(among);
+        }
+        Ok(selection)
     }
 
     /// A copy of `scores`, row after row, and the length of a row.
@@ -128,6 +145,7 @@ impl Model {
     #[getter]
     fn recipe(&self) -> &'static str {
         match self.inner.features().recipe.weighting {
+            Weighting::Robust => TextRecipe::Robust.name(),
             Weighting::Compact => TextRecipe::Compact.name(),
             _ => TextRecipe::TfIdf.name(),
         }
@@ -213,27 +231,15 @@ impl Model {
         PyArray1::from_vec(py, all).reshape([texts.len(), width])
     }
 
-    /// The predicted labels of one text, or its `top` best, each with its probability.
-    fn classify(
-        &self,
-        py: Python<'_>,
-        text: Text,
-        top: Option<usize>,
-    ) -> PyResult<Vec<(u32, f64)>> {
+    /// The `wanted` labels of one text, each with its probability.
+    fn classify(&self, py: Python<'_>, text: Text, wanted: Wanted) -> PyResult<Vec<(u32, f64)>> {
+        let selection = self.selection(wanted)?;
         py.detach(|| {
-            let mut scores = Vec::new();
-            self.text_scorer()?.score(text.as_ref(), &mut scores);
-            let mut labels = Vec::new();
-            match top {
-                Some(count) => self.inner.top(&scores, count, &mut labels),
-                None => self.inner.choose(&scores, &mut labels),
-            }
-            self.inner.calibrate(&mut scores);
-            if self.inner.description().task.is_binary() {
-                scores.insert(0, 1.0 - scores[0]);
-            }
-            let with_probability = |label| (label, scores[label as usize]);
-            Ok(labels.into_iter().map(with_probability).collect())
+            let mut answer = Answer::default();
+            self.text_scorer()?.score(text.as_ref(), &mut answer.scores);
+            self.inner.answer(&selection, &mut answer);
+            let with_probability = |&label: &u32| (label, answer.probabilities[label as usize]);
+            Ok(answer.labels.iter().map(with_probability).collect())
         })
     }
 
@@ -278,15 +284,21 @@ impl Model {
         &self,
         py: Python<'py>,
         scores: PyReadonlyArray2<'_, f64>,
+        wanted: Wanted,
     ) -> PyResult<Matrix<'py, bool>> {
+        let selection = self.selection(wanted)?;
         let (all, width) = self.rows_of(&scores)?;
         let rows = scores.shape()[0];
         let labels = self.inner.labels().len();
         let mut marks = vec![false; rows * labels];
-        let mut chosen = Vec::new();
+        let mut answer = Answer::default();
         for (row, marks) in all.chunks(width).zip(marks.chunks_mut(labels)) {
-            self.inner.choose(row, &mut chosen);
-            for &label in &chosen {
+            row.clone_into(&mut answer.scores);
+            match selection.min_probability {
+                Some(_) => self.inner.answer(&selection, &mut answer),
+                None => self.inner.select(&selection, &mut answer),
+            }
+            for &label in &answer.labels {
                 marks[label as usize] = true;
             }
         }

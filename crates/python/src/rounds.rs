@@ -21,6 +21,7 @@ pub(crate) struct GivenTotals<'py> {
     columns: Columns<'py>,
     labels: Vec<String>,
     label_rows: Vec<u64>,
+    label_weights: Vec<f64>,
 }
 
 #[derive(FromPyObject)]
@@ -49,6 +50,7 @@ pub(crate) fn train_in_rounds(
         },
         labels: totals.labels,
         label_rows: totals.label_rows,
+        label_weights: totals.label_weights,
     };
     let coordinator = Coordinator::new(totals, settings_from(settings)?, rounds, SPARK_WORDING)
         .map_err(of_training)?;

@@ -1,6 +1,7 @@
 """The scikit-learn estimators."""
 
 import numbers
+from collections.abc import Iterable
 from os import PathLike
 from typing import Any, Literal, Self
 
@@ -103,13 +104,36 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         scores = self._scores(X)
         return scores if scores.shape[1] == len(self.classes_) else scores[:, 0]
 
-    def predict(self, X: Any) -> Any:
-        """The class of each row. With several labels a row: an indicator matrix, or lists if `fit` got lists."""
+    def predict(self, X: Any, *, min_probability: float | None = None, labels: Iterable[Any] | None = None) -> Any:
+        """The class of each row. With several labels a row: an indicator matrix, or lists if `fit` got lists.
+
+        It chooses among `labels` only, if they are given. It gives no label that is less likely than `min_probability`,
+        so a row's class may then be None.
+        """
         scores = self._scores(X)
-        marks = self._model.choose(scores)
-        if not self._model.is_multilabel:
-            return self.classes_[marks.argmax(axis=1)]
-        return [self.classes_[row].tolist() for row in marks] if self._answers_lists else marks.astype(int)
+        marks = self._model.choose(scores, self._wanted(None, min_probability, labels))
+        if self._model.is_multilabel:
+            return [self.classes_[row].tolist() for row in marks] if self._answers_lists else marks.astype(int)
+        best = self.classes_[marks.argmax(axis=1)]
+        return best if min_probability is None else np.where(marks.any(axis=1), best.astype(object), np.array(None))
+
+    def _wanted(self, top: int | None, min_probability: float | None, labels: Iterable[Any] | None) -> "_native.Wanted":
+        if top is not None:
+            _checks.require_counts(top=top)
+        if min_probability is not None and not 0 <= min_probability <= 1:
+            raise ValueError(f"min_probability must be from 0 to 1, but it is {min_probability!r}")
+        if labels is None:
+            return top, min_probability, None
+        places = [self._place_of(label) for label in ([labels] if isinstance(labels, str) else labels)]
+        if not places:
+            raise ValueError("labels must hold at least one of classes_")
+        return top, min_probability, places
+
+    def _place_of(self, label: Any) -> int:
+        classes: list[Any] = self.classes_.tolist()
+        if label not in classes:
+            raise ValueError(f"label must be one of classes_, such as {classes[0]!r}, but it is {label!r}")
+        return classes.index(label)
 
     def predict_proba(self, X: Any) -> NDArray[np.float64]:
         """A probability for each row and class, calibrated on held-out rows."""
@@ -264,7 +288,7 @@ class TextClassifier(_Classifier):
 
     Parameters
     ----------
-    recipe : "compact", whose models hold only the terms that have a weight, or "tf-idf"
+    recipe : "robust" or "compact", whose models hold only the terms that have a weight, or "tf-idf"
     word_ngrams : the longest run of words that is a term; by default 2, and 1 for "tf-idf"
     char_ngrams : the shortest and longest run of characters that is a term
     min_count, max_vocabulary : keep terms that are in this many rows, and at most this many terms
@@ -276,7 +300,7 @@ class TextClassifier(_Classifier):
         self,
         loss: Loss = "squared_hinge",
         *,
-        recipe: Literal["compact", "tf-idf"] = "compact",
+        recipe: Literal["robust", "compact", "tf-idf"] = "robust",
         word_ngrams: int | None = None,
         char_ngrams: tuple[int, int] | None = None,
         min_count: int | None = None,
@@ -340,12 +364,20 @@ class TextClassifier(_Classifier):
         threads = effective_n_jobs(self.n_jobs) if len(texts) > model.TEXTS_A_TASK else 1
         return model.score_texts(texts, threads)
 
-    def classify(self, text: str, top: int | None = None) -> list[tuple[Any, float]]:
-        """The predicted labels of one text, or its `top` best, each with its probability. The best is first."""
+    def classify(
+        self,
+        text: str,
+        top: int | None = None,
+        *,
+        min_probability: float | None = None,
+        labels: Iterable[Any] | None = None,
+    ) -> list[tuple[Any, float]]:
+        """The predicted labels of one text, or its `top` best, each with its probability. The best is first.
+
+        `min_probability` and `labels` are as in `predict`.
+        """
         _checks.require_string(text)
-        if top is not None:
-            _checks.require_counts(top=top)
-        found = self._fitted_model().classify(text, top)
+        found = self._fitted_model().classify(text, self._wanted(top, min_probability, labels))
         return [(self.classes_.item(place), probability) for place, probability in found]
 
     def explain(self, text: str, label: Any = None, top: int = 10) -> list[tuple[str, float]]:
@@ -358,12 +390,6 @@ class TextClassifier(_Classifier):
         """The terms with the largest weights for `label`, each with its weight."""
         _checks.require_counts(top=top)
         return self._fitted_model().strongest(self._place_of(label), top)
-
-    def _place_of(self, label: Any) -> int:
-        classes: list[Any] = self.classes_.tolist()
-        if label not in classes:
-            raise ValueError(f"label must be one of classes_, such as {classes[0]!r}, but it is {label!r}")
-        return classes.index(label)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """The term of each column of `coef_`."""

@@ -29,8 +29,8 @@ def train(
     """Trains on a file, a folder or several, which need not fit in memory.
 
     The named arguments are the command line's flags for reading: what is not given is detected, and a column goes by
-    its name or its number from 1. The other `parameters` are those of the estimator that is returned: a `TextClassifier`
-    for text, and an `IRSMDClassifier` for LIBSVM rows.
+    its name or its number from 1. The other `parameters` are those of the estimator that is returned: a
+    `TextClassifier` for text, and an `IRSMDClassifier` for LIBSVM rows.
     """
     text_parameters = TextClassifier().get_params()
     if unknown := parameters.keys() - text_parameters.keys() - IRSMDClassifier().get_params().keys():

@@ -34,6 +34,7 @@ class Facts:
     entries: int = 0
     weight: float = 0
     label_rows: Counter[Label] = field(default_factory=Counter)
+    label_weights: dict[Label, float] = field(default_factory=dict)
 
     def add(self, other: "Facts") -> None:
         self.numbers += other.numbers
@@ -41,6 +42,8 @@ class Facts:
         self.entries += other.entries
         self.weight += other.weight
         self.label_rows.update(other.label_rows)
+        for label, weight in other.label_weights.items():
+            self.label_weights[label] = self.label_weights.get(label, 0) + weight
 
 
 def _runs(batches: Iterable[Any]) -> Iterator[Any]:
@@ -73,6 +76,7 @@ def _facts_of(number: int, piece: Piece, entries: int) -> Facts:
         entries=entries,
         weight=float(piece.weights.sum(dtype=np.float64)),
         label_rows=Counter(dict(zip(piece.classes, rows_of_classes, strict=True))),
+        label_weights=dict(zip(piece.classes, np.bincount(piece.labels, piece.weights).tolist(), strict=True)),
     )
 
 

@@ -133,7 +133,7 @@ def of_texts(
 ) -> _native.Data:
     """With a vocabulary of their own."""
     recipe = {
-        "recipe": "compact",
+        "recipe": "robust",
         "tune": False,
         "word_ngrams": None,
         "char_ngrams": None,

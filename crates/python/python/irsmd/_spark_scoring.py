@@ -59,7 +59,7 @@ def answer(model_bytes: bytes, by_label: bool, column: Any) -> Any:
             model, sparse.csr_array((values, positions, starts), shape=(len(column), max(width, 1)))
         )
     classes = class_values(model)
-    marks = model.choose(scores)
+    marks = model.choose(scores, (None, None, None))
     predictions = (
         [classes[row].tolist() for row in marks] if model.is_multilabel else classes[marks.argmax(axis=1)].tolist()
     )

@@ -111,6 +111,7 @@ def _train_in_rounds(job: Job, pieces: Pieces, parts: list[Facts], rounds: int |
         "columns": columns,
         "labels": job.names(),
         "label_rows": [pieces.total.label_rows[label] for label in job.classes],
+        "label_weights": [pieces.total.label_weights[label] for label in job.classes],
     }
     cached = Parts(pieces, parts, make)
     try:
