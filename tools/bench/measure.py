@@ -66,7 +66,7 @@ def in_turns(programs: dict[str, Callable[[], T]], rounds: int) -> dict[str, lis
 
 def is_text(data: dict[str, Any]) -> bool:
     """Whether the rows that `irsmd ingest --json` describes came from raw text."""
-    return bool(data["features"].startswith(("tf-idf", "compact")))
+    return bool(data["features"].startswith(("tf-idf", "compact", "robust")))
 
 
 def spread(values: Sequence[float]) -> str:

@@ -1,0 +1,20 @@
+"""A datatrove pipeline that keeps the records of class 1. `filtering.py` runs this, in that peer's own environment."""
+
+import sys
+from pathlib import Path
+
+from datatrove.executor import LocalPipelineExecutor
+from datatrove.pipeline.filters import FastTextClassifierFilter
+from datatrove.pipeline.readers import JsonlReader
+from datatrove.pipeline.writers import JsonlWriter
+
+
+def main() -> None:
+    model, shards, kept = sys.argv[1:]
+    keep = FastTextClassifierFilter(str(Path(model).resolve()), keep_labels=("1", 0.5), save_labels_in_metadata=False)
+    pipeline = [JsonlReader(shards), keep, JsonlWriter(kept)]
+    LocalPipelineExecutor(pipeline, tasks=2, workers=2, logging_dir="logs").run()
+
+
+if __name__ == "__main__":
+    main()
