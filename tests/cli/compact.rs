@@ -77,7 +77,7 @@ fn pairs_and_prefixes_are_shown_readably() {
     };
     scratch.write("a.tsv", table(400, 1, text_of));
     scratch.trained("--data a.tsv");
-    let probes = b"not good\nbeautiful\n";
+    let probes = b"good not\nbeautiful\n";
     for shown in [
         scratch.run("inspect m --top 20"),
         scratch.run("export --model m --format tsv -o -"),
@@ -86,7 +86,7 @@ fn pairs_and_prefixes_are_shown_readably() {
             .0,
     ] {
         assert!(
-            shown.contains("not good") && shown.contains("beauti…"),
+            shown.contains("good not") && shown.contains("beauti…"),
             "{shown}"
         );
     }
@@ -140,7 +140,8 @@ fn the_threads_do_not_change_the_model() {
 #[test]
 fn tuning_chooses_character_ngrams_where_only_they_help() {
     let scratch = Scratch::new();
-    // No word comes twice, and the class shows only past the longest prefix.
+    // No word comes twice, and the class shows only past the longest prefix. The robust recipe
+    // would find it among a word's inner runs.
     let text_of = |class, dice: &mut Dice| {
         let middle = ["qxz", "jvk"][class as usize];
         let word = format!("{}{middle}{}", dice.letters(7), dice.letters(3));
@@ -148,9 +149,9 @@ fn tuning_chooses_character_ngrams_where_only_they_help() {
     };
     scratch.write("train.tsv", table(600, 1, text_of));
     scratch.write("test.tsv", table(400, 2, text_of));
-    assert!(scratch.accuracy("--data train.tsv", "test.tsv") < 0.65);
+    assert!(scratch.accuracy("--data train.tsv --recipe compact", "test.tsv") < 0.65);
 
-    let notes = scratch.notes("train --data train.tsv --tune -o m");
+    let notes = scratch.notes("train --data train.tsv --recipe compact --tune -o m");
     assert!(notes.contains("character n-grams"), "{notes}");
     assert!(scratch.number("eval --model m --data test.tsv", "accuracy") > 0.95);
     assert!(scratch.run("inspect m").contains("…qxz…"));

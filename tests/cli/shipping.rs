@@ -63,7 +63,7 @@ fn a_folder_gives_the_report_its_curves() {
     let scratch = Scratch::new();
     scratch.write("a.svm", many_labels(true));
     scratch.trained("--data a.svm --checkpoint-dir run");
-    for (models, charts) in [("m", 2), ("run", 4), ("run m", 4)] {
+    for (models, charts) in [("m", 3), ("run", 5), ("run m", 5)] {
         scratch.run(&format!("report --model {models} --data a.svm -o r.html"));
         assert_eq!(scratch.text("r.html").matches("<svg").count(), charts);
     }

@@ -100,7 +100,9 @@ fn a_stray_row_with_two_labels_is_pointed_out() {
 
 #[test]
 fn strength_multiplies_the_penalty_and_nothing_else() {
-    let scratch = Scratch::with_synthetic_data();
+    let scratch = Scratch::new();
+    // Of a few hundred columns, a model keeps nearly all at any strength.
+    scratch.run("synth --columns 8000 --entries 40 --rows 4000 -o train.bin");
     let call = "train --data train.bin -o m";
     assert!(
         scratch.trained("--data train.bin") == scratch.trained("--data train.bin --strength 1")
