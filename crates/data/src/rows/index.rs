@@ -6,6 +6,9 @@ use super::borrowed::{Row, Rows};
 
 /// The shard of one row in this many is noted.
 const STRIDE: usize = 256;
+/// So many entries of a row are touched ahead. The processor's own prefetcher finds the rest.
+const TOUCHED: usize = 128;
+const IN_A_CACHE_LINE: usize = 16;
 
 /// Finds any row of a [`Dataset`](crate::Dataset) in constant time.
 #[derive(Debug)]
@@ -42,13 +45,19 @@ impl<'a> RowIndex<'a> {
     #[inline]
     pub fn for_each(&self, numbers: &[u32], mut visit: impl FnMut(Row<'a>)) {
         let mut places = Vec::new();
-        for some in numbers.chunks(128) {
+        for some in numbers.chunks(32) {
             places.clear();
             places.extend(some.iter().map(|&number| self.locate(number as usize)));
             // Touch every row first, so that their reads are under way together.
             let mut touched = 0;
             for &(shard, at) in &places {
                 touched ^= shard.starts[at] as u32 ^ shard.labels.get(at).unwrap_or(&0);
+            }
+            for &(shard, at) in &places {
+                let row = shard.row(at);
+                for at in (0..row.columns.len().min(TOUCHED)).step_by(IN_A_CACHE_LINE) {
+                    touched ^= row.columns[at] ^ row.values.map_or(0, |all| all[at].to_bits());
+                }
             }
             black_box(touched);
             for &(shard, at) in &places {

@@ -9,6 +9,12 @@ use crate::lazy::simd::{Vector, prefetch_line};
 use crate::lazy::slots::Table;
 use crate::lazy::window::{AreaCurve, Tick};
 
+/// So many entries of a row have their weights fetched during the step before. Of a longer row,
+/// each later one is fetched so many entries ahead.
+const EXPECTED: usize = 64;
+/// How many entries ahead a write fetches a column's sums.
+const AHEAD: usize = 24;
+
 /// `W` is one or two vectors.
 pub(in crate::lazy) struct InLanes<V>(PhantomData<V>);
 
@@ -18,6 +24,9 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
         let threshold = Threshold::<V>::new(threshold);
         let mut sums = [V::splat(0.0); 2];
         for (at, &column) in row.columns.iter().enumerate() {
+            if let Some(&later) = row.columns.get(at + EXPECTED) {
+                prefetch_line::<false>(table.get(later).as_ptr().cast());
+            }
             let [u, _] = table.get(column);
             let value = V::splat(row.value(at));
             for (sum, u) in sums.iter_mut().zip(u.chunks_exact(V::LANES)) {
@@ -35,7 +44,7 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
     /// alone overlap too little.
     #[inline(always)]
     fn expect(table: &Table<'_, W>, row: &Example<'_>) {
-        for &column in row.columns.iter().take(2048) {
+        for &column in row.columns.iter().take(EXPECTED) {
             prefetch_line::<false>(table.get(column).as_ptr().cast());
         }
     }
@@ -62,6 +71,9 @@ impl<V: Vector, const W: usize> Kernel<W> for InLanes<V> {
             }
             let steps = V::load(steps);
             for (at, &column) in row.columns.iter().enumerate() {
+                if let Some(&later) = row.columns.get(at + AHEAD) {
+                    prefetch_line::<false>(table.get(later)[1].as_ptr().cast());
+                }
                 let [u, c] = table.get_mut(column);
                 let value = V::splat(row.value(at));
                 let (new_u, new_c) =
