@@ -15,7 +15,7 @@ use super::simd::{Eight, Portable};
 const TIME_TERMS: usize = 6;
 pub(super) const AREA_TERMS: usize = 4;
 /// Shorter windows are tables.
-const MIN_SMOOTH_STEPS: f64 = 512.0;
+const MIN_SMOOTH_STEPS: f64 = 64.0;
 /// The polynomial for the area rounds off corners, by at most an eighth of this share of one step.
 const MAX_SMOOTH_THRESHOLD: f64 = 4e-3;
 const MAX_TABLE_STEPS: f64 = 65_536.0;
