@@ -2,9 +2,8 @@
 //!
 //! A weight's importance is `|x_j|·‖column j‖`: the size of its part in the scores of all rows.
 
-use std::cmp::Ordering;
-
 use irsmd_solver::lazy::Weights;
+use rayon::prelude::*;
 
 use crate::Classifier;
 
@@ -63,63 +62,56 @@ fn bin_of(importance: f32) -> usize {
     (importance.to_bits() >> (f32::MANTISSA_DIGITS - 1 - BIN_BITS)) as usize
 }
 
-/// A weight's standing among those of all classifiers.
-#[derive(Clone, Copy)]
-struct Rank {
-    importance: f32,
-    /// Counted over all classifiers. It breaks ties.
-    place: usize,
-}
-
-impl Rank {
-    /// The more important comes first.
-    fn compare(&self, other: &Self) -> Ordering {
-        let by_importance = other.importance.total_cmp(&self.importance);
-        by_importance.then(self.place.cmp(&other.place))
-    }
-}
-
-/// Keeps the `count` most important weights of all classifiers together.
+/// Keeps the `count` most important weights of all classifiers together; of equals, the first.
 pub fn keep_largest(classifiers: &mut [Classifier], column_norms: &[f32], count: usize) {
-    let rank_of = |column: u32, weight: f32, place: usize| Rank {
-        importance: importance(weight, column_norms[column as usize]),
-        place,
-    };
-    let all: usize = classifiers
-        .iter()
-        .map(|classifier| classifier.weights.len())
-        .sum();
+    let all: usize = classifiers.iter().map(|own| own.weights.len()).sum();
     if all <= count {
         return;
     }
+    // Numbers without a sign are in the order of their bits.
+    let rank =
+        |(column, weight): (u32, f32)| importance(weight, column_norms[column as usize]).to_bits();
     let mut ranks = Vec::with_capacity(all);
-    for (column, weight) in classifiers.iter().flat_map(Classifier::entries) {
-        ranks.push(rank_of(column, weight, ranks.len()));
+    for classifier in classifiers.iter() {
+        ranks.extend(classifier.entries().map(rank));
     }
-    let (_, &mut first_dropped, _) = ranks.select_nth_unstable_by(count, Rank::compare);
+    let (kept, &mut floor, _) = ranks.select_nth_unstable_by(count, |left, right| right.cmp(left));
+    let mut equals_left = kept.iter().filter(|&&rank| rank == floor).count();
+    drop(ranks);
 
-    let mut place = 0;
-    for classifier in classifiers {
-        let mut columns = Vec::new();
-        let mut weights = Vec::new();
-        for (column, weight) in classifier.entries() {
-            if rank_of(column, weight, place)
-                .compare(&first_dropped)
-                .is_lt()
-            {
-                columns.push(column);
-                weights.push(weight);
-            }
-            place += 1;
-        }
-        classifier.columns = columns;
-        classifier.weights = weights;
+    let mut equals_kept = vec![0; classifiers.len()];
+    for (kept, classifier) in equals_kept.iter_mut().zip(classifiers.iter()) {
+        let equals = classifier.entries().filter(|&entry| rank(entry) == floor);
+        *kept = equals.take(equals_left).count();
+        equals_left -= *kept;
     }
+    let cut = |(classifier, mut equals): (&mut Classifier, usize)| {
+        let is_kept = |&entry: &(u32, f32)| {
+            let is_kept_equal = rank(entry) == floor && equals > 0;
+            equals -= usize::from(is_kept_equal);
+            is_kept_equal || rank(entry) > floor
+        };
+        (classifier.columns, classifier.weights) = classifier.entries().filter(is_kept).unzip();
+    };
+    let classifiers = classifiers.par_iter_mut().zip(equals_kept);
+    classifiers.with_min_len(16).for_each(cut);
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_largest_are_kept_and_of_equals_the_first() {
+        let with = |weights: [f32; 3]| Classifier {
+            columns: vec![0, 1, 2],
+            weights: weights.into(),
+            ..Classifier::default()
+        };
+        let mut classifiers = [with([1.0, -2.0, 0.1]), with([2.0, 2.0, 3.0])];
+        keep_largest(&mut classifiers, &[1.0; 3], 3);
+        assert_eq!(classifiers.map(|own| own.columns), [vec![1], vec![0, 2]]);
+    }
 
     #[test]
     fn the_tail_is_ranked_by_weight_times_norm() {

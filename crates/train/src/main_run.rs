@@ -261,7 +261,13 @@ impl Watcher for MainRun<'_, '_> {
         let step = run.step();
         let is_joining = self.plan.trajectory.joining_before(self.plan.steps) == Some(step);
         if is_joining && self.before_joining.len() == run.batch.start {
-            let classifiers = run.stepper.classifiers(self.plan.tail())?;
+            let mut classifiers = run.stepper.classifiers(self.plan.tail())?;
+            // The ending would drop them too, and until then they take memory.
+            if let Some(budget) = self.plan.budget() {
+                self.machine
+                    .columns()
+                    .keep_largest(&mut classifiers, budget);
+            }
             self.before_joining.extend(classifiers);
         }
 
