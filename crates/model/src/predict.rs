@@ -56,16 +56,19 @@ impl Model {
     /// Turns the scores of a row into probabilities.
     pub fn calibrate(&self, scores: &mut [f64]) {
         let description = &self.description;
-        // The robust recipe's intercepts stand for the labels' shares.
-        if self.features.recipe.weighting == Weighting::Robust && self.are_intercepts(scores) {
+        if self.stands_for_shares(scores) {
             to_shares(description.task, description.loss, scores);
         } else {
             description.calibration.apply(description.task, scores);
         }
     }
 
-    /// Whether no term has added to the `scores`. Those of labels that are ruled out do not count.
-    fn are_intercepts(&self, scores: &[f64]) -> bool {
+    /// The robust recipe's intercepts stand for the labels' shares, and so do `scores` to which no
+    /// term has added. Those of labels that are ruled out do not count.
+    pub(crate) fn stands_for_shares(&self, scores: &[f64]) -> bool {
+        if self.features.recipe.weighting != Weighting::Robust {
+            return false;
+        }
         let mut pairs = scores.iter().zip(&self.classifiers);
         pairs.all(|(&score, own)| score == f64::from(own.intercept) || score == f64::NEG_INFINITY)
     }

@@ -29,6 +29,7 @@ impl Loss {
     }
 
     /// The loss at `margin`.
+    #[inline]
     pub fn value(self, margin: f64) -> f64 {
         match self {
             Self::Hinge => (1.0 - margin).max(0.0),

@@ -10,7 +10,7 @@ use crate::task::Task;
 pub use fit::HeldScores;
 
 /// The log-odds above which the upper slope holds.
-const KNEE: f64 = -1.5;
+pub(crate) const KNEE: f64 = -1.5;
 
 /// A rising line with a knee takes each score to log-odds. Their sigmoid is the probability, or
 /// among several classes their softmax.
@@ -29,7 +29,7 @@ pub struct Calibration {
     pub is_fitted: bool,
 }
 
-fn sigmoid(log_odds: f64) -> f64 {
+pub(crate) fn sigmoid(log_odds: f64) -> f64 {
     1.0 / (1.0 + (-log_odds).exp())
 }
 
@@ -74,7 +74,7 @@ impl Calibration {
         }
     }
 
-    fn log_odds(&self, score: f64) -> f64 {
+    pub(crate) fn log_odds(&self, score: f64) -> f64 {
         let plain = self.slope * score + self.offset;
         if plain > KNEE && self.upper_slope != self.slope {
             KNEE + (plain - KNEE) * self.upper_slope / self.slope

@@ -1,6 +1,7 @@
 //! Holds a model against labelled rows.
 
 mod curves;
+mod losses;
 mod metrics;
 mod mistakes;
 mod tally;

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use irsmd_data::{Dataset, Result, Rows, pipeline};
 
+use super::losses::{log_loss_and_confidence, training_loss};
 use super::metrics::{LabelMetrics, Metrics, share};
 use super::truth::Truth;
-use crate::calibration::log_loss;
 use crate::{Model, Scorer, Task};
 
 /// The bins of confidence behind the calibration error.
@@ -33,7 +33,7 @@ impl Model {
                     scorer.score(row, &mut scores);
                     self.choose(&scores, &mut chosen);
                     self.top(&scores, RANKS, &mut ranked);
-                    tally.add_row(self, &mut scores, &labels, &chosen, &ranked);
+                    tally.add_row(self, &scores, &labels, &chosen, &ranked);
                 }
             }
         };
@@ -117,11 +117,10 @@ struct Tally {
 }
 
 impl Tally {
-    /// Leaves probabilities in `scores`.
     fn add_row(
         &mut self,
         model: &Model,
-        scores: &mut [f64],
+        scores: &[f64],
         truth: &[u32],
         chosen: &[u32],
         ranked: &[u32],
@@ -143,7 +142,7 @@ impl Tally {
         let sums = &mut self.sums;
         sums.rows += 1;
         sums.add_ranking(ranked, truth);
-        sums.loss += row_loss(model, scores, truth);
+        sums.loss += training_loss(model, scores, truth);
         sums.exact += u64::from(is_exact);
         if task.is_binary() {
             if truth.contains(&1) {
@@ -153,51 +152,11 @@ impl Tally {
             }
         }
 
-        model.calibrate(scores);
-        let probabilities = &*scores;
-        sums.log_loss += row_log_loss(task, probabilities, truth);
-        let confidence = if task.is_binary() {
-            probabilities[0].max(1.0 - probabilities[0])
-        } else {
-            probabilities[best as usize]
-        };
+        let (log_loss, confidence) = log_loss_and_confidence(model, scores, truth, best);
+        sums.log_loss += log_loss;
         let bin = ((confidence * BINS as f64) as usize).min(BINS - 1);
         sums.overconfidence[bin] += confidence - f64::from(best_is_right);
     }
-}
-
-/// The training loss of a row, summed over the classifiers.
-fn row_loss(model: &Model, scores: &[f64], truth: &[u32]) -> f64 {
-    let first_label = u32::from(model.description.task.is_binary());
-    let mut sum = 0.0;
-    for (&score, label) in scores.iter().zip(first_label..) {
-        let margin = if truth.contains(&label) {
-            score
-        } else {
-            -score
-        };
-        sum += model.description.loss.value(margin);
-    }
-    sum
-}
-
-fn row_log_loss(task: Task, probabilities: &[f64], truth: &[u32]) -> f64 {
-    if task == Task::Multiclass {
-        // A label that the model lacks has no probability.
-        let of_truth = probabilities.get(truth[0] as usize).copied().unwrap_or(0.0);
-        return log_loss(of_truth);
-    }
-    let first_label = u32::from(task.is_binary());
-    let mut sum = 0.0;
-    for (&probability, label) in probabilities.iter().zip(first_label..) {
-        let of_truth = if truth.contains(&label) {
-            probability
-        } else {
-            1.0 - probability
-        };
-        sum += log_loss(of_truth);
-    }
-    sum
 }
 
 /// The outcome of all shards so far.
