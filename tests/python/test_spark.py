@@ -123,11 +123,11 @@ def test_partitions_that_are_empty_or_hold_one_class(spark, synthetic, tmp_path)
 
 
 def test_a_failed_task_is_retried_to_the_same_model(spark, synthetic, tmp_path, monkeypatch):
-    def fails_at_first(orders, batches):
+    def fails_at_first(run, orders, batches):
         # An executor has the module without the patch.
         from irsmd._spark_parts import carry_out
 
-        yield from carry_out(orders, batches)
+        yield from carry_out(run, orders, batches)
         if TaskContext.get().partitionId() == 1 and TaskContext.get().attemptNumber() == 0:
             (tmp_path / "failed").touch()
             raise RuntimeError("a failure on purpose")
@@ -138,6 +138,30 @@ def test_a_failed_task_is_retried_to_the_same_model(spark, synthetic, tmp_path, 
     estimator.fit(rows).to_file(tmp_path / "retried")
     assert (tmp_path / "failed").exists()
     assert (tmp_path / "retried").read_bytes() == (tmp_path / "smooth").read_bytes()
+
+
+@pytest.mark.parametrize("fan_in", [2, 16])
+def test_lost_files_are_rebuilt_and_all_are_removed_at_the_end(spark, synthetic, tmp_path, monkeypatch, fan_in):
+    def loses_a_file(run, orders, batches):
+        from irsmd._spark_files import _folder
+        from irsmd._spark_parts import carry_out
+
+        batches = list(batches)
+        if (file := _folder(run) / "1.bin").exists() and any(1 in batch["part"].to_pylist() for batch in batches):
+            file.unlink()
+            with (tmp_path / "losses").open("a") as losses:
+                print(file.parent, file=losses)
+        yield from carry_out(run, orders, batches)
+
+    monkeypatch.setattr(_spark_parts, "FAN_IN", fan_in)
+    rows, estimator = frame(spark, *synthetic[:2], 4), SparkIRSMDClassifier(rounds=2)
+    estimator.fit(rows).to_file(tmp_path / "smooth")
+    monkeypatch.setattr(_spark_parts, "carry_out", loses_a_file)
+    estimator.fit(rows).to_file(tmp_path / "rebuilt")
+    assert (tmp_path / "rebuilt").read_bytes() == (tmp_path / "smooth").read_bytes()
+    folders = (tmp_path / "losses").read_text().splitlines()
+    assert len(folders) > 1, "the file was not made again"
+    assert not Path(folders[-1]).exists()
 
 
 def test_the_model_does_not_depend_on_how_partitions_share_tasks(spark, synthetic, tmp_path, monkeypatch):

@@ -279,6 +279,12 @@ impl Data {
         }
     }
 
+    /// Maps a data file.
+    #[staticmethod]
+    fn open(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        work::run(py, 1, |_| Dataset::open(path).map(Self).map_err(of_file))
+    }
+
     #[staticmethod]
     fn from_bytes(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
         work::run(py, 1, |_| {
