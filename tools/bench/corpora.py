@@ -50,12 +50,12 @@ def respelling(copy: int) -> dict[int, int]:
     return str.maketrans(string.ascii_letters, swapped + swapped.upper())
 
 
-def write_grown(folder: Path, target: Path, copies: int) -> int:
+def write_grown(folder: Path, target: Path, copies: int, is_sorted: bool) -> int:
     """Copies of the posts in fastText's format, each with rare words of its own. Returns the distinct words.
 
     Plain copies would add no term. Whole words are respelled, so their prefixes and pairs are new too.
     """
-    posts = read_posts(folder)
+    posts = sorted(read_posts(folder)) if is_sorted else read_posts(folder)
     posts_with: Counter[str] = Counter()
     for _, text in posts:
         posts_with.update({word.lower() for word in WORD.findall(text)})

@@ -25,7 +25,7 @@ HERE = Path(__file__).resolve().parent
 PEER = "XR-Linear"
 COLUMNS = ("--format", "tsv", "--no-header", "--label-column", 1, "--text-column", 2)
 # Labels and rows.
-GROWTH = ((2_000, 200_000), (20_000, 200_000))
+GROWTH = tuple((labels, 200_000) for labels in (2, 8, 16, 32, 64, 128, 256, 500, 999, 1_000, 2_000, 5_000, 20_000))
 LIMIT = ((100_000, 1_000_000),)
 TEST_ROWS = 10_000
 
@@ -44,7 +44,8 @@ def cached(path: Path, make: Callable[[Path], object]) -> Path:
 def peer_matrices(data: TextSet, arguments: argparse.Namespace) -> Path:
     def make(folder: Path) -> None:
         folder.mkdir()
-        timed(arguments.peer_python, HERE / "xr_linear.py", "prepare", data.train, data.test, arguments.terms, folder)
+        words = (data.train, data.test, arguments.terms, arguments.label_separator, folder)
+        timed(arguments.peer_python, HERE / "xr_linear.py", "prepare", *words)
 
     return cached(arguments.work / f"{data.name}-{data.train.stat().st_size}-{arguments.terms}", make)
 
@@ -61,10 +62,10 @@ def costs(runs: list[Run], base: list[Run]) -> tuple[str, str, str]:
     return spread([run.seconds for run in runs]), f"{ratio:.1f}", f"{max(run.peak_megabytes for run in runs):,.0f}"
 
 
-def share_right(run: Run, test: Path) -> float:
+def share_right(run: Run, test: Path, separator: str) -> float:
     with test.open(newline="\n") as rows:
         answers = zip(run.output.splitlines(), rows, strict=True)
-        return statistics.fmean(answer == row.split("\t")[0] for answer, row in answers)
+        return statistics.fmean(answer in row.split("\t")[0].split(separator or "\t") for answer, row in answers)
 
 
 def text(arguments: argparse.Namespace) -> None:
@@ -74,8 +75,10 @@ def text(arguments: argparse.Namespace) -> None:
         return
 
     print(f"measuring: {data.name}", file=sys.stderr)
+    separator = arguments.label_separator
+    columns = (*COLUMNS, "--label-separator", separator) if separator else COLUMNS
     trainers: dict[str, Callable[[], Run]] = {
-        "irsmd": functools.partial(train_ours, data.train, *COLUMNS),
+        "irsmd": functools.partial(train_ours, data.train, *columns),
         PEER: functools.partial(xr_linear, arguments.peer_python, "fit", matrices),
     }
     turns = in_turns(trainers, arguments.rounds)
@@ -86,7 +89,7 @@ def text(arguments: argparse.Namespace) -> None:
     rows = [(name, *costs(runs, turns["irsmd"]), f"{sizes[name]:,}") for name, runs in turns.items()]
     print_table((data.name, "Training (s)", "× ours", "Peak MB", "Bytes"), rows)
 
-    predict = (IRSMD, "predict", "--model", "ours", "--data", data.test, *COLUMNS)
+    predict = (IRSMD, "predict", "--model", "ours", "--data", data.test, "--top", 1, *columns)
     scorers: dict[str, Callable[[], Run]] = {
         "irsmd": functools.partial(timed, *predict),
         "irsmd --exact": functools.partial(timed, *predict, "--exact"),
@@ -95,9 +98,9 @@ def text(arguments: argparse.Namespace) -> None:
     turns = in_turns(scorers, arguments.rounds)
     rows = []
     for name, runs in turns.items():
-        accuracy = runs[-1].json()["accuracy"] if name == PEER else share_right(runs[-1], data.test)
+        accuracy = runs[-1].json()["accuracy"] if name == PEER else share_right(runs[-1], data.test, separator)
         rows.append((name, *costs(runs, turns["irsmd"]), percent(accuracy)))
-    print_table((data.name, "Scoring (s)", "× ours", "Peak MB", "Accuracy"), rows)
+    print_table((data.name, "Scoring (s)", "× ours", "Peak MB", "Precision at 1"), rows)
 
 
 def synthetic_file(work: Path, labels: int, rows: int, seed: int) -> Path:
@@ -109,9 +112,10 @@ def synthetic_file(work: Path, labels: int, rows: int, seed: int) -> Path:
 
 def synthetic(shapes: tuple[tuple[int, int], ...], arguments: argparse.Namespace) -> None:
     table = []
+    seconds = {}
     first: list[Run] = []
     for all_labels, all_rows in shapes:
-        labels = all_labels // arguments.shrink
+        labels = max(2, all_labels // arguments.shrink)
         rows = all_rows // arguments.shrink
         train = synthetic_file(arguments.work, labels, rows, seed=1)
         test = synthetic_file(arguments.work, labels, TEST_ROWS, seed=2)
@@ -120,9 +124,24 @@ def synthetic(shapes: tuple[tuple[int, int], ...], arguments: argparse.Namespace
         print(f"measuring: {train.name}", file=sys.stderr)
         runs = [train_ours(train) for _ in range(arguments.rounds)]
         first = first or runs
+        seconds[labels] = median_seconds(runs)
         table.append((f"{labels:,}", f"{rows:,}", *costs(runs, first), *judge_ours(test).cells()))
     if table:
         print_table(("Labels", "Rows", "File to model (s)", "× the first", "Peak MB", "Accuracy", "Bytes"), table)
+    if arguments.plot and len(seconds) > 1:
+        plot(seconds, arguments.plot)
+
+
+def plot(seconds: dict[int, float], path: Path) -> None:
+    # Imported here, so that the other parts need no such package.
+    from matplotlib import pyplot
+
+    pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "irsmd"})
+    figure, axes = pyplot.subplots(figsize=(6, 3.2), layout="constrained")
+    axes.semilogx(list(seconds), list(seconds.values()), marker="o")
+    axes.set(xlabel="Labels", ylabel="File to model (s)", ylim=0, title="200,000 synthetic rows")
+    axes.grid(alpha=0.3)
+    figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
 PARTS: dict[str, Callable[[argparse.Namespace], None]] = {
@@ -138,6 +157,8 @@ def parse_arguments() -> argparse.Namespace:
     add("folder", type=Path, nargs="?", default=".", help="holds NAME.train.tsv and NAME.test.tsv: label, tab, text")
     add("--only", choices=PARTS, action="append", help="this part; may be repeated")
     add("--set", default="films", metavar="NAME", help="the text (default: %(default)s)")
+    add("--label-separator", default="", metavar="MARK", help="stands between a row's labels, if it has several")
+    add("--plot", type=Path, metavar="FILE", help="draws the growth there; needs matplotlib")
     add("--peer-python", type=Path, default=sys.executable, metavar="PROGRAM", help="the interpreter that has PECOS")
     add(
         "--terms",
@@ -156,6 +177,7 @@ def parse_arguments() -> argparse.Namespace:
         parser.error("--rounds, --cores and --shrink must be at least 1, and --shrink at most 500")
     arguments.folder = arguments.folder.resolve()
     arguments.work = arguments.work.resolve()
+    arguments.plot = arguments.plot and arguments.plot.resolve()
     # Following the link would leave the interpreter's environment.
     arguments.peer_python = arguments.peer_python.absolute()
     if not arguments.peer_python.is_file():

@@ -31,6 +31,12 @@ CUTOFFS = (2_000, 10_000, 50_000)
 # irsmd's file may be this share of a quantised model's.
 SHARE_OF_SIZE = 0.25
 COPIES = 10
+# The peer's name in training, and its work in text_fits.py.
+PEER_TERMS = {
+    "words": ("tf-idf of words + LinearSVC", "fit-words"),
+    "pairs": ("tf-idf with word pairs + LinearSVC", "fit"),
+    "characters": ("tf-idf with word pairs and characters + LinearSVC", "fit-with-characters"),
+}
 
 T = TypeVar("T")
 
@@ -182,11 +188,7 @@ def median_seconds(runs: list[Run]) -> float:
 
 
 def training(sets: list[TextSet], arguments: argparse.Namespace) -> None:
-    peer = "tf-idf 1- to 2-grams + LinearSVC"
-    work = "fit"
-    if arguments.characters:
-        peer += ", with characters"
-        work = "fit-with-characters"
+    peer, work = PEER_TERMS[arguments.terms]
     rows = []
     for data in sets:
         print(f"measuring: {data.name}", file=sys.stderr)
@@ -212,6 +214,9 @@ def scoring(sets: list[TextSet], arguments: argparse.Namespace) -> None:
         "irsmd, one thread": functools.partial(timed, *predict, "--threads", 1),
         "irsmd, two threads": functools.partial(timed, *predict, "--threads", 2),
     }
+    if arguments.port:
+        script = Path(__file__).resolve().parent / "fasttext_port.py"
+        programs["the port of fastText"] = functools.partial(timed, arguments.port, script, "theirs.bin", "posts.txt")
     rows = []
     for data in sets:
         lines = apart(corpora.write_repeated, data.test, Path("posts.txt"), arguments.megabytes * 10**6)
@@ -234,10 +239,11 @@ def growth(sets: list[TextSet], arguments: argparse.Namespace) -> None:
     grown = Path("grown.txt")
     rows = []
     for data in sets:
-        for copies in (1, COPIES):
-            words = apart(corpora.write_grown, data.train, grown, copies)
+        for copies, is_sorted in ((1, False), (COPIES, False), (COPIES, True)):
+            words = apart(corpora.write_grown, data.train, grown, copies, is_sorted)
             runs = [train_ours(grown) for _ in range(arguments.rounds)]
-            text = (f"{data.name} × {copies}", f"{grown.stat().st_size / 1e6:.0f}", f"{words:,}")
+            name = f"{data.name} × {copies}{', sorted by label' * is_sorted}"
+            text = (name, f"{grown.stat().st_size / 1e6:.0f}", f"{words:,}")
             seconds = spread([run.seconds for run in runs])
             peak = f"{max(run.peak_megabytes for run in runs):.0f}"
             rows.append((*text, seconds, peak, *judge_ours(data.test).cells()))
@@ -263,11 +269,15 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3, help="runs of each timed program (default: %(default)s)")
     parser.add_argument("--cores", type=int, default=2, help="cores for every program (default: %(default)s)")
     parser.add_argument("--megabytes", type=int, default=100, help="the text to score (default: %(default)s)")
-    parser.add_argument("--characters", action="store_true", help="in training, the peer gets character n-grams too")
+    parser.add_argument("--terms", choices=PEER_TERMS, default="pairs", help="the peer's, in training")
+    parser.add_argument("--port", type=Path, metavar="PYTHON", help="in scoring, an interpreter with a port of fastText")
     add_no_install(parser)
     arguments = parser.parse_args()
     if min(arguments.rounds, arguments.cores, arguments.megabytes) < 1:
         parser.error("--rounds, --cores and --megabytes must be at least 1")
+
+    # Following the link would leave the interpreter's environment.
+    arguments.port = arguments.port and arguments.port.absolute()
 
     work = []
     for part, own_sets in [PARTS[arguments.only]] if arguments.only else PARTS.values():

@@ -76,6 +76,7 @@ def main() -> None:
     works: dict[str, Callable[[Path, Path], object]] = {
         "grid": grid,
         "fit": functools.partial(fit, of_words(2)),
+        "fit-words": functools.partial(fit, of_words(1)),
         "fit-with-characters": functools.partial(fit, make_union(of_words(2), of_characters())),
         "score": score,
     }

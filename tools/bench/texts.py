@@ -5,6 +5,8 @@ import random
 import re
 from pathlib import Path
 
+csv.field_size_limit(1 << 30)
+
 LABEL = "__label__"
 # Chinese has no spaces, so for the peers each of its characters is a word.
 CHINESE = "\u4e00-\u9fff"

@@ -13,26 +13,28 @@ from pecos.xmc.xlinear.model import XLinearModel
 from scipy import sparse
 
 
-def prepare(train: str, test: str, terms: str, folder: str) -> None:
-    """Writes the matrices of both files. A test label that training lacks gets the number -1."""
+def prepare(train: str, test: str, terms: str, separator: str, folder: str) -> None:
+    """Writes the matrices of both files. The `separator`, unless it is empty, stands between a row's labels."""
     # Imported here, so that it does not count in the memory of the timed work.
     from sklearn.feature_extraction.text import TfidfVectorizer
+    from sklearn.preprocessing import MultiLabelBinarizer
 
     kinds = {"words": {}, "characters": {"analyzer": "char_wb", "ngram_range": (2, 3), "min_df": 2}}
     vectorizer = TfidfVectorizer(sublinear_tf=True, dtype=np.float32, **kinds[terms])
     labels, rows = texts.read(Path(train))
     test_labels, test_rows = texts.read(Path(test))
-    numbers = {label: number for number, label in enumerate(sorted({own[0] for own in labels}))}
-    places = (np.arange(len(rows)), [numbers[own[0]] for own in labels])
+    if separator:
+        labels, test_labels = ([own[0].split(separator) for own in part] for part in (labels, test_labels))
+    binarizer = MultiLabelBinarizer(sparse_output=True)
     matrices = {
         "x": vectorizer.fit_transform(rows),
-        "y": sparse.csr_matrix((np.ones(len(rows), np.float32), places)),
+        "y": binarizer.fit_transform(labels).astype(np.float32),
         "test_x": vectorizer.transform(test_rows),
+        "test_y": binarizer.transform(test_labels),
     }
     for name, matrix in matrices.items():
         matrix.sort_indices()
         sparse.save_npz(f"{folder}/{name}.npz", matrix, compressed=False)
-    np.save(f"{folder}/test_labels.npy", [numbers.get(own[0], -1) for own in test_labels])
 
 
 def fit(folder: str, model: str, threads: str) -> dict[str, float]:
@@ -57,7 +59,8 @@ def score(folder: str, model: str, threads: str) -> dict[str, float]:
     best = trained.predict(x, only_topk=1, threads=int(threads))
     seconds = time.perf_counter() - started
     said = np.asarray(best.argmax(axis=1)).ravel()
-    return {"seconds": seconds, "accuracy": float(np.mean(said == np.load(f"{folder}/test_labels.npy")))}
+    truth = sparse.load_npz(f"{folder}/test_y.npz")
+    return {"seconds": seconds, "accuracy": float(truth[np.arange(len(said)), said].mean())}
 
 
 def main() -> None:
