@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use crate::support::{Scratch, hashed};
 
-/// Just enough of both for shortlists.
+/// Just enough work for shortlists.
 const LABELS: u64 = 1000;
-const ROWS: u64 = 21_000;
+const ROWS: u64 = 34_000;
 const COMMON_WORDS: u64 = 200;
 const NOTE: &str = "sees only its own rows";
 

@@ -130,6 +130,8 @@ constants! {
     budget_a_row = 4.5,
     /// or so many in all.
     least_budget = 160_000,
+    /// A multilabel model gets this share of the first number. It loses little by that.
+    multilabel_budget = 0.5,
     /// On the way to a size, the first cut keeps so many times as many weights.
     first_cut = 1.5,
     /// The length of the refit after it, over the run's.
@@ -215,17 +217,18 @@ constants! {
     // Shortlists
 
     /// With fewer labels, a shortlist would hold most rows anyway.
-    least_shortlist_labels = 1000,
-    /// Below so many rows times labels, every label sees every row.
-    least_shortlist_work = 2e7,
-    /// A row is shown to the blocks of so many labels that it could be confused with,
+    least_shortlist_labels = 65,
+    /// With less work than this in an epoch, every label sees every row.
+    least_shortlist_work = 5e7,
+    /// A row is shown to the blocks of `√blocks` labels that it could be confused with, but at most
+    /// so many.
     confusions = 12,
-    /// and to about so many other blocks.
-    sampled_blocks = 30,
+    /// A block also samples one row in this times `√blocks`.
+    sample_a_root = 1.25,
     /// A sampled row stands for at most so many.
     most_sampled_weight = 20,
-    /// Its steps are noisier, so all are so many times as long.
-    shortlist_step = 0.25,
+    /// Its step is as many times as long, so all steps are divided by this power of that.
+    sampled_step_power = 0.7,
     /// Nearly every row is a negative one, so a logistic intercept starts here.
     logistic_first_intercept = -6,
     /// A label's mean row keeps so many columns,

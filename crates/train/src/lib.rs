@@ -9,7 +9,7 @@
 //! | `rows` | the rows as a run sees them: classes, weights, column scales, held rows |
 //! | `plan` | the one place that decides, with a reason for each choice |
 //! | `step` | taking steps, one after another or in rounds |
-//! | `shortlist` | taking steps for thousands of labels, each block on a shortlist of the rows |
+//! | `shortlist` | taking steps for many labels, each block on a shortlist of the rows |
 //! | `driver` | the one loop |
 //! | `machine` | its site on one machine |
 //! | `estimate`, `finish` | the one ending: cut, refit, calibrate, estimate |

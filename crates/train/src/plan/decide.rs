@@ -206,7 +206,7 @@ impl<'a> Planner<'a> {
         let mu = given.mu.unwrap_or(rounded(l2 / l1 * norm));
 
         let mut schedule = self.unit_schedule(steps)?;
-        let step = rules::step(survey, loss, self.layout.shortlist.is_some()) / variation.l2;
+        let step = rules::step(survey, loss, self.layout.shortlist) / variation.l2;
         let gamma0 = rounded(step / squared_norm / schedule.gamma(steps));
         let lambda0 = rounded(l1 * norm / survey.weighted_rows / schedule.lambda(steps));
         // What the data chooses gives way to what the user chose, so that γ₀λ₀μ ≤ 1.

@@ -141,7 +141,7 @@ impl Decider<'_> {
                 "there are fewer than {} labels",
                 TABLE.least_shortlist_labels
             ))
-        } else if self.survey.rows * (labels as f64) < TABLE.least_shortlist_work {
+        } else if rules::work(self.survey) < TABLE.least_shortlist_work {
             Wish::Off("there are few rows".into())
         } else if self.given.no_shortlist {
             Wish::Off(self.is_given(Setting::NoShortlist))
@@ -155,12 +155,12 @@ impl Decider<'_> {
         } else {
             self.serial_setting()
         };
-        let blocks = labels.div_ceil(MAX_LANES) as f64;
+        let root = rules::blocks(self.survey).sqrt();
         self.choices
             .gate("shortlists", wish, obstacle)
             .then(|| Shortlist {
-                confusions: TABLE.confusions as u32,
-                one_in: (blocks / TABLE.sampled_blocks).ceil() as u32,
+                confusions: root.ceil().min(TABLE.confusions) as u32,
+                one_in: (root * TABLE.sample_a_root).round() as u32,
             })
     }
 
@@ -260,6 +260,8 @@ impl Decider<'_> {
         if can_join {
             let of_small_data = (rows / TABLE.densest_holdout).min(TABLE.enough_held_rows);
             wanted = (rows / TABLE.held_one_in).max(of_small_data);
+        } else if has_shortlists {
+            wanted = wanted.max((rows / TABLE.held_one_in).min(TABLE.enough_held_rows));
         }
         let affordable = TABLE.most_held_scores / self.survey.classifiers() as f64;
         let wanted = wanted.min(TABLE.most_held_rows).min(affordable);
@@ -274,9 +276,15 @@ impl Decider<'_> {
             return None;
         }
         let one_in = (rows / wanted).round();
-        let is_for_good = one_in >= TABLE.spared_one_in;
-        let (time, reason) = if is_for_good {
+        let are_few = one_in >= TABLE.spared_one_in;
+        let is_for_good = are_few || !can_join;
+        let (time, reason) = if are_few {
             ("for the whole run", "so few are not missed")
+        } else if is_for_good {
+            (
+                "for the whole run",
+                "the blocks of labels are trained one after another",
+            )
         } else {
             ("until halfway", "the model should learn from them too")
         };

@@ -5,7 +5,17 @@ use irsmd_solver::Loss;
 use irsmd_solver::lazy::MAX_LANES;
 
 use super::survey::Survey;
+use super::types::Shortlist;
 use crate::constants::TABLE;
+
+pub(super) fn blocks(survey: &Survey) -> f64 {
+    survey.classifiers().div_ceil(MAX_LANES) as f64
+}
+
+/// Of an epoch in which every label sees every row.
+pub(super) fn work(survey: &Survey) -> f64 {
+    survey.epoch() * (survey.row_length() + TABLE.work_of_a_draw) * blocks(survey)
+}
 
 /// The default length. Little work is lengthened, but never past that of more work.
 pub(super) fn epochs(survey: &Survey) -> f64 {
@@ -14,14 +24,12 @@ pub(super) fn epochs(survey: &Survey) -> f64 {
     } else {
         (TABLE.epochs, TABLE.least_work)
     };
-    let blocks = survey.classifiers().div_ceil(MAX_LANES) as f64;
-    let work = survey.epoch() * (survey.row_length() + TABLE.work_of_a_draw) * blocks;
     let on_a_cluster = 1.0 + TABLE.crowd_length * crowd(survey).unwrap_or(0.0);
-    (epochs * on_a_cluster).max((least_work / work).sqrt())
+    (epochs * on_a_cluster).max((least_work / work(survey)).sqrt())
 }
 
 /// `γ·ρ²`
-pub(super) fn step(survey: &Survey, loss: Loss, has_shortlists: bool) -> f64 {
+pub(super) fn step(survey: &Survey, loss: Loss, shortlist: Option<Shortlist>) -> f64 {
     let columns_a_step = survey.columns as f64 / (epochs(survey) * survey.epoch());
     let mut step = TABLE
         .step
@@ -32,8 +40,8 @@ pub(super) fn step(survey: &Survey, loss: Loss, has_shortlists: bool) -> f64 {
     if loss == Loss::Logistic {
         step *= TABLE.logistic_step;
     }
-    if has_shortlists {
-        step *= TABLE.shortlist_step;
+    if let Some(shortlist) = shortlist {
+        step /= shortlist.sampled_weight().powf(TABLE.sampled_step_power);
     }
     step
 }
@@ -75,7 +83,10 @@ pub(super) fn tail(survey: &Survey) -> f64 {
 
 /// Long texts in many classes would spend most weights on the last fraction of a point.
 pub(super) fn weight_budget(survey: &Survey) -> Option<usize> {
-    let budget = TABLE.budget_a_row * survey.classes().ln() * survey.weighted_rows;
+    let mut budget = TABLE.budget_a_row * survey.classes().ln() * survey.weighted_rows;
+    if matches!(survey.task, Task::Multilabel { .. }) {
+        budget *= TABLE.multilabel_budget;
+    }
     survey
         .weighting
         .is_compact()

@@ -72,9 +72,10 @@ fn notes(survey: &Survey, given: &Settings) -> String {
 fn shortlists_need_many_labels_and_much_work() {
     let has_shortlists =
         |rows, classes| plan(&survey(rows, classes)).trajectory.shortlist.is_some();
-    assert!(has_shortlists(20_000, 1000));
-    assert!(!has_shortlists(19_999, 1000));
-    assert!(!has_shortlists(1_000_000, 999));
+    assert!(has_shortlists(11_400, 1000));
+    assert!(!has_shortlists(11_300, 1000));
+    assert!(has_shortlists(1_000_000, 65));
+    assert!(!has_shortlists(1_000_000, 64));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use irsmd_solver::Order;
 use irsmd_solver::lazy::{Lane, Problem, RowMargins};
 
 use super::choices::Choice;
+use crate::constants::TABLE;
 use crate::rows::Holdout;
 use crate::settings::{MirrorMap, Settings};
 
@@ -91,6 +92,11 @@ pub(crate) struct Shortlist {
 }
 
 impl Shortlist {
+    /// The rows that a sampled one stands for.
+    pub(crate) fn sampled_weight(self) -> f64 {
+        f64::from(self.one_in).min(TABLE.most_sampled_weight)
+    }
+
     /// Whether stored numbers are ones that a run can follow.
     pub(crate) fn is_valid(self) -> bool {
         (1..=1024).contains(&self.confusions) && self.one_in > 0

@@ -5,7 +5,6 @@ use irsmd_solver::lazy::scaled_value;
 
 use super::blocks::Blocks;
 use super::sums::Sums;
-use crate::constants::TABLE;
 use crate::rows::{Share, skips_unlabelled};
 
 /// A block's rows, scaled, on its own columns. A thread keeps it from block to block.
@@ -117,7 +116,7 @@ impl Blocks<'_> {
             number: block as u32 % one_in,
             of: one_in,
         };
-        let sampled_weight = (one_in as f32).min(TABLE.most_sampled_weight as f32);
+        let sampled_weight = self.shortlist.sampled_weight() as f32;
         let mut listed: Vec<(u32, f32)> = own.into_iter().map(|row| (row, 1.0)).collect();
         listed.extend(self.confused_rows.get(block).iter().map(|&row| (row, 1.0)));
         listed.extend(

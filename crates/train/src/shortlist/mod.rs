@@ -1,4 +1,4 @@
-//! Thousands of labels, at a cost that does not grow with them.
+//! Many labels, at a cost that grows only as their square root.
 //!
 //! Nearly all rows are far on the right side of nearly all labels, and their steps change nothing.
 //! So similar labels share a block of lanes, and each block runs the lazy solver on a shortlist of

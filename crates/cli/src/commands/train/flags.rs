@@ -65,7 +65,7 @@ pub(crate) struct Arguments {
     /// Hold out no rows for the estimate and the probabilities
     #[arg(long, help_heading = LEARNING)]
     no_calibration: bool,
-    /// With thousands of labels, still show every row to every label: far slower
+    /// With many labels, still show every row to every label: far slower
     #[arg(long, help_heading = LEARNING)]
     no_shortlist: bool,
 
