@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Assumed where the system does not say.
 const FALLBACK: u64 = 8 << 30;
@@ -12,11 +12,15 @@ const FALLBACK: u64 = 8 << 30;
 /// It is the total and not what is free now, so that choices made from it are the same on every
 /// run.
 pub fn limit() -> u64 {
-    static LIMIT: OnceLock<u64> = OnceLock::new();
-    *LIMIT.get_or_init(|| {
+    // Not under a lock, which a forked child could inherit in a locked state.
+    static LIMIT: AtomicU64 = AtomicU64::new(0);
+    let mut limit = LIMIT.load(Ordering::Relaxed);
+    if limit == 0 {
         let limits = [physical(), control_group_cap()];
-        limits.into_iter().flatten().min().unwrap_or(FALLBACK)
-    })
+        limit = limits.into_iter().flatten().min().unwrap_or(FALLBACK);
+        LIMIT.store(limit, Ordering::Relaxed);
+    }
+    limit
 }
 
 #[cfg(target_os = "linux")]

@@ -7,7 +7,7 @@ use super::pieces::{Pieces, give_text};
 use super::repeats::Repeats;
 use super::sink::Sink;
 use super::tokens::Tokens;
-use super::value::damping;
+use super::value::damped;
 use crate::characters::character_ngrams;
 use crate::spelling::{Spelling, without_entities};
 
@@ -165,12 +165,13 @@ impl Walk<'_> {
     /// `Σ (1 + ln count)²` over the distinct tokens. It grows as their values do, so the values of a
     /// text that repeats itself stay as they are.
     fn damped_length(&self) -> f64 {
-        let damped = damping();
-        let mut length = 0.0;
-        for &count in &self.counts[1..self.counts.len() - 1] {
-            let value = damped(count.max(1)) * f32::from(count > 0);
-            length += f64::from(value * value);
+        // Several sums, so that no addition waits for the one before.
+        let mut sums = [0.0; 4];
+        for some in self.counts[1..self.counts.len() - 1].chunks(sums.len()) {
+            for (sum, &count) in sums.iter_mut().zip(some) {
+                *sum += f64::from(damped(count).powi(2));
+            }
         }
-        length
+        sums.iter().sum()
     }
 }

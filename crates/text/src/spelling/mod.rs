@@ -3,7 +3,7 @@
 mod entities;
 mod variants;
 
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfkc_quick};
@@ -52,22 +52,24 @@ impl Spelling {
     /// are so, and a table is many times faster than normalising.
     #[inline]
     fn folded_alone(self, character: char) -> Option<char> {
-        const PAGE: usize = 128;
-        type Page = OnceLock<Box<[Option<char>; PAGE]>>;
-        static PAGES: [[Page; 0x20000 / PAGE]; 2] = [const { [const { OnceLock::new() }; _] }; _];
+        const UNKNOWN: u32 = 0;
+        const NOT_ALONE: u32 = u32::MAX;
+        // Filled as characters come, and without a lock, which a forked child could inherit locked.
+        static FOLDED: [[AtomicU32; 0x20000]; 2] =
+            [const { [const { AtomicU32::new(UNKNOWN) }; _] }; _];
         if matches!(character, '\u{ac00}'..='\u{d7a3}' | '\u{4e00}'..='\u{9fff}') {
             return Some(character);
         }
-        let code = character as usize;
-        let first = code - code % PAGE;
-        let fill = || {
-            Box::new(std::array::from_fn(|at| {
-                self.work_out_alone(char::from_u32((first + at) as u32)?)
-            }))
-        };
-        PAGES[self as usize].get(code / PAGE)?.get_or_init(fill)[code % PAGE]
+        let entry = FOLDED[self as usize].get(character as usize)?;
+        let mut code = entry.load(Ordering::Relaxed);
+        if code == UNKNOWN {
+            code = self.work_out_alone(character).map_or(NOT_ALONE, u32::from);
+            entry.store(code, Ordering::Relaxed);
+        }
+        char::from_u32(code)
     }
 
+    #[cold]
     fn work_out_alone(self, character: char) -> Option<char> {
         let is_inert = |own: char| {
             canonical_combining_class(own) == 0
