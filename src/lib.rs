@@ -1,7 +1,22 @@
 //! A fast trainer for large, sparse, linear text classifiers.
 //!
 //! What is named here, and not hidden, is the supported API. The `irsmd-*` crates behind it may
-//! change.
+//! change, except for `irsmd-score`.
+//!
+//! From texts in memory to answers:
+//!
+//! ```
+//! use irsmd::{ReadOptions, Scorer, Trainer};
+//!
+//! let rows = [("spam", "win a prize"), ("spam", "free prize"), ("ham", "see you at lunch")];
+//! let data = irsmd::from_texts(rows, &ReadOptions::default())?;
+//! let scorer = Scorer::from(Trainer::new(&data).run()?.model);
+//!
+//! assert_eq!(scorer.classify("lunch at noon")[0].0, "ham");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! From a sparse matrix:
 //!
 //! ```
 //! use irsmd::{Dataset, Settings, Trainer};
@@ -17,15 +32,22 @@
 //! assert_eq!(model.evaluate(&data)?.accuracy, 1.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The Cargo features `cli`, `excel` and `parquet` are on by default, and a library may leave them
+//! out. One that only scores needs just the crate `irsmd-score`.
+
+mod texts;
 
 pub use irsmd_data::{Dataset, Error as FileError};
 pub use irsmd_ingest::{
     Error as ReadError, Format, Options as ReadOptions, TextRecipe, ingest, load,
 };
 pub use irsmd_model::{ExportFormat, Exported, LabelMetrics, Metrics, Model};
+pub use irsmd_score::{Error as ScoreError, Input, InputKind, Query, Scorer};
 pub use irsmd_solver as solver;
 pub use irsmd_solver::Loss;
 pub use irsmd_train::{
     Checkpoint, Checkpoints, Choice, ClassWeight, Error as TrainError, Estimate, Event, MirrorMap,
     Penalty, Sampling, Settings, Trained, Trainer,
 };
+pub use texts::{from_multilabel_texts, from_texts};

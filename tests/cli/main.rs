@@ -20,6 +20,7 @@ mod records;
 mod releases;
 mod robust;
 mod row_margins;
+mod scorer;
 mod shipping;
 mod support;
 mod text;

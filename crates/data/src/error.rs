@@ -1,37 +1,92 @@
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 /// The result of working with a data, model or checkpoint file.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What can go wrong with a data, model or checkpoint file.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages document the fields")]
 pub enum Error {
-    #[error("{}: cannot read: {source}", path.display())]
-    Read { path: PathBuf, source: io::Error },
-    #[error("{}: cannot write: {source}; check the folder and its free space. No earlier file was changed", path.display())]
-    Write { path: PathBuf, source: io::Error },
-    #[error("{}: the file is damaged ({reason}); restore it from a copy, or make it again", path.display())]
-    Damaged { path: PathBuf, reason: String },
-    #[error("{}: written in format version {found}, and this irsmd reads up to {supported}; upgrade irsmd", path.display())]
+    Read {
+        path: PathBuf,
+        source: io::Error,
+    },
+    Write {
+        path: PathBuf,
+        source: io::Error,
+    },
+    Damaged {
+        path: PathBuf,
+        reason: String,
+    },
     Newer {
         path: PathBuf,
         found: u32,
         supported: u32,
     },
-    #[error("{}: this is {found}, where {wanted} is needed", path.display())]
     WrongKind {
         path: PathBuf,
         found: &'static str,
         wanted: &'static str,
     },
-    #[error("{}: the output would overwrite an input; choose another name", path.display())]
-    OverwritesInput { path: PathBuf },
+    OverwritesInput {
+        path: PathBuf,
+    },
     /// Rows or tables that cannot be stored; the text says why.
-    #[error("{0}")]
     Invalid(String),
+}
+
+// By hand, so that scoring needs no crate for it.
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (path, problem) = match self {
+            Self::Read { path, source } => (path, format!("cannot read: {source}")),
+            Self::Write { path, source } => (
+                path,
+                format!(
+                    "cannot write: {source}; check the folder and its free space. No earlier file \
+                     was changed"
+                ),
+            ),
+            Self::Damaged { path, reason } => (
+                path,
+                format!("the file is damaged ({reason}); restore it from a copy, or make it again"),
+            ),
+            Self::Newer {
+                path,
+                found,
+                supported,
+            } => (
+                path,
+                format!(
+                    "written in format version {found}, and this irsmd reads up to {supported}; \
+                     upgrade irsmd"
+                ),
+            ),
+            Self::WrongKind {
+                path,
+                found,
+                wanted,
+            } => (path, format!("this is {found}, where {wanted} is needed")),
+            Self::OverwritesInput { path } => (
+                path,
+                "the output would overwrite an input; choose another name".into(),
+            ),
+            Self::Invalid(problem) => return out.write_str(problem),
+        };
+        write!(out, "{}: {problem}", path.display())
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Read { source, .. } | Self::Write { source, .. } => Some(source),
+            _ => None,
+        }
+    }
 }
 
 impl Error {

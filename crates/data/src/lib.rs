@@ -13,21 +13,29 @@
 //! | `stored` | the frozen format versions |
 //! | `dataset` | the data set, and the ways to make and walk one |
 
+// Scoring alone leaves some of what it shares with training unused.
+#![cfg_attr(not(feature = "full"), allow(dead_code, unused_imports))]
+
 #[cfg(target_endian = "big")]
 compile_error!("irsmd maps little-endian files directly, so it needs a little-endian target");
 
 pub mod container;
+#[cfg(feature = "full")]
 mod dataset;
 mod disk;
 mod error;
+#[cfg(feature = "full")]
 pub mod memory;
 mod names;
 mod rows;
 pub mod stored;
 pub mod wording;
 
+#[cfg(feature = "full")]
 pub use dataset::{Dataset, DatasetWriter, MatrixRows, ReadAhead, copy_matrix, pipeline, synth};
-pub use disk::{AtomicFile, HugeTable, exit_without_unfinished_files, refuse_overwrite};
+pub use disk::HugeTable;
+#[cfg(feature = "full")]
+pub use disk::{AtomicFile, exit_without_unfinished_files, refuse_overwrite};
 pub use error::{Error, Result};
 pub use names::{
     ColumnChoice, Features, IndexMap, LabelShape, Names, OtherRecipe, Recipe, SeenIndices, TermMap,

@@ -19,6 +19,9 @@
 //!
 //! The `records` module lists the steps for adding a format.
 
+// The notes and faults of a kind of file that is left out stay unused.
+#![cfg_attr(not(all(feature = "excel", feature = "parquet")), allow(dead_code))]
+
 mod bytes;
 mod collect;
 mod columns;
@@ -34,6 +37,7 @@ mod records;
 pub use collect::{Consumer, Opened, Record, Stream, from_texts, ingest, load};
 #[doc(hidden)]
 pub use collect::{MAX_VOCABULARY, choose_vocabulary, text_features};
+#[cfg(feature = "parquet")]
 #[doc(hidden)]
 pub use containers::parquet::{AddedColumn, CellKind, Parquet, ParquetCopy};
 pub use error::{Error, Result};

@@ -1,6 +1,8 @@
 //! Scores rows.
 
-use irsmd_data::{Dataset, HugeTable, NO_COLUMN, Row};
+#[cfg(feature = "full")]
+use irsmd_data::Dataset;
+use irsmd_data::{HugeTable, NO_COLUMN, Row};
 
 use crate::by_column::ByColumn;
 use crate::{Classifier, Mismatch, Model};
@@ -51,6 +53,7 @@ impl Scorer {
     }
 
     /// For the rows of `data`, whose columns are matched to the model's by name.
+    #[cfg(feature = "full")]
     pub fn for_data(model: &Model, data: &Dataset) -> Result<Self, Mismatch> {
         if !data.features().fit(&model.features) {
             return Err(Mismatch::OtherRecipe);

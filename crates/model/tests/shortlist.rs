@@ -44,7 +44,7 @@ fn model(task: Task, labels: usize, common: u32, threshold: f32) -> Model {
 
 /// The random rows, with values of both signs, that get the same labels both ways.
 fn agreeing_rows(model: &Model, top: Option<usize>) -> usize {
-    let shortlist = Shortlist::for_model(model).unwrap();
+    let shortlist = Shortlist::for_model(&model.clone().into()).unwrap();
     let scorer = Scorer::for_model(model);
     let mut random = Random::seed_from_u64(2);
     let mut agreeing = 0;
@@ -105,6 +105,6 @@ fn a_multilabel_row_gets_its_labels_whether_they_are_none_few_or_hundreds() {
 
 #[test]
 fn few_labels_or_short_columns_get_no_shortlist() {
-    assert!(Shortlist::for_model(&model(Task::Multiclass, 900, 200, 0.0)).is_none());
-    assert!(Shortlist::for_model(&model(Task::Multiclass, 2500, 0, 0.0)).is_none());
+    assert!(Shortlist::for_model(&model(Task::Multiclass, 900, 200, 0.0).into()).is_none());
+    assert!(Shortlist::for_model(&model(Task::Multiclass, 2500, 0, 0.0).into()).is_none());
 }

@@ -32,3 +32,10 @@ pub(crate) fn of_reading(fault: irsmd_ingest::Error) -> PyErr {
         _ => invalid(fault),
     }
 }
+
+pub(crate) fn of_scoring(fault: irsmd_score::Error) -> PyErr {
+    match fault {
+        irsmd_score::Error::File(fault) => of_file(fault),
+        _ => invalid(fault),
+    }
+}

@@ -7,7 +7,7 @@
 //! | `errors` | our errors as Python's |
 //! | `work` | long work without the interpreter lock, which Ctrl-C can stop |
 //! | `settings`, `strings` | Python's names for the settings, and its strings as text |
-//! | `texts`, `vocabulary` | scoring raw text, and the terms of text on several machines |
+//! | `vocabulary` | the terms of text on several machines |
 //! | `data`, `model` | rows from arrays and strings, and a trained model |
 //! | `train`, `rounds` | training on one machine, and the two sides of Spark's rounds |
 
@@ -17,7 +17,6 @@ mod model;
 mod rounds;
 mod settings;
 mod strings;
-mod texts;
 mod train;
 mod vocabulary;
 mod work;

@@ -2,36 +2,57 @@
 
 use std::borrow::Cow;
 use std::path::PathBuf;
-use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, OnceLock};
 
 use irsmd_data::{Names, Weighting};
 use irsmd_ingest::TextRecipe;
 use irsmd_model::{Answer, Selection, Task};
+use irsmd_score::{Input, Query, Scorer};
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use rayon::prelude::*;
 
-use crate::errors::{invalid, of_file};
+use crate::errors::{invalid, of_file, of_scoring};
 use crate::strings::Text;
-use crate::texts::TextScorer;
 use crate::work;
 
 const TEXTS_A_TASK: usize = 256;
 
 #[pyclass(frozen, module = "irsmd._native")]
 pub(crate) struct Model {
-    inner: irsmd_model::Model,
-    /// Built for the first texts.
-    text_scorer: OnceLock<Option<TextScorer>>,
+    pub inner: Arc<irsmd_model::Model>,
+    /// Built for the first answer.
+    scorer: OnceLock<Scorer>,
 }
 
 impl From<irsmd_model::Model> for Model {
     fn from(inner: irsmd_model::Model) -> Self {
         Self {
-            inner,
-            text_scorer: OnceLock::new(),
+            inner: inner.into(),
+            scorer: OnceLock::new(),
+        }
+    }
+}
+
+/// One text, or one row's features by number or by name.
+#[derive(FromPyObject)]
+enum Given {
+    Text(Text),
+    Indexed(Vec<(u64, f32)>),
+    Named(Vec<(String, f32)>),
+}
+
+impl Given {
+    fn as_input<T>(&self, visit: impl FnOnce(Input<'_>) -> T) -> T {
+        match self {
+            Self::Text(text) => visit(text.into()),
+            Self::Indexed(features) => visit(Input::Indexed(features)),
+            Self::Named(features) => {
+                let borrowed = features.iter().map(|(name, value)| (name.as_str(), *value));
+                visit(Input::Named(&borrowed.collect::<Vec<_>>()))
+            }
         }
     }
 }
@@ -42,11 +63,12 @@ type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 type Matrix<'py, T> = Bound<'py, PyArray2<T>>;
 
 impl Model {
-    fn text_scorer(&self) -> PyResult<&TextScorer> {
-        self.text_scorer
-            .get_or_init(|| TextScorer::new(&self.inner))
-            .as_ref()
-            .ok_or_else(|| invalid("the model was not trained on raw text"))
+    /// The cell is set under the interpreter's lock, as a fork is made. So no child finds it half set.
+    fn scorer(&self, py: Python<'_>) -> &Scorer {
+        self.scorer.get().unwrap_or_else(|| {
+            let built = py.detach(|| Scorer::from(self.inner.clone()));
+            self.scorer.get_or_init(|| built)
+        })
     }
 
     fn check_label(&self, label: u32) -> PyResult<()> {
@@ -208,59 +230,73 @@ impl Model {
         threads: usize,
     ) -> PyResult<Matrix<'py, f64>> {
         let width = self.inner.classifiers().len();
+        let scorer = self.scorer(py);
+        let score_all = |(texts, places): (&[Text], &mut [f64])| -> PyResult<()> {
+            for (text, place) in texts.iter().zip(places.chunks_mut(width)) {
+                place.copy_from_slice(&scorer.scores(text).map_err(of_scoring)?);
+            }
+            Ok(())
+        };
         let mut all = vec![0.0; texts.len() * width];
         if texts.len() <= TEXTS_A_TASK {
-            py.detach(|| -> PyResult<()> {
-                self.text_scorer()?.score_all(&texts, &mut all, width);
-                Ok(())
-            })?;
+            py.detach(|| score_all((&texts, &mut all)))?;
         } else {
             work::run(py, threads, |stop| {
-                let text_scorer = self.text_scorer()?;
-                let tasks = texts
+                texts
                     .par_chunks(TEXTS_A_TASK)
-                    .zip(all.par_chunks_mut(TEXTS_A_TASK * width));
-                tasks.for_each(|(texts, places)| {
-                    if !stop.load(Ordering::Relaxed) {
-                        text_scorer.score_all(texts, places, width);
-                    }
-                });
-                Ok(())
+                    .zip(all.par_chunks_mut(TEXTS_A_TASK * width))
+                    .filter(|_| !stop.load(Ordering::Relaxed))
+                    .try_for_each(score_all)
             })?;
         }
         PyArray1::from_vec(py, all).reshape([texts.len(), width])
     }
 
-    /// The `wanted` labels of one text, each with its probability.
-    fn classify(&self, py: Python<'_>, text: Text, wanted: Wanted) -> PyResult<Vec<(u32, f64)>> {
-        let selection = self.selection(wanted)?;
-        py.detach(|| {
-            let mut answer = Answer::default();
-            self.text_scorer()?.score(text.as_ref(), &mut answer.scores);
-            self.inner.answer(&selection, &mut answer);
-            let with_probability = |&label: &u32| (label, answer.probabilities[label as usize]);
-            Ok(answer.labels.iter().map(with_probability).collect())
-        })
+    /// The wanted labels of one text or row, each with its probability.
+    fn classify(
+        &self,
+        py: Python<'_>,
+        given: Given,
+        top: Option<usize>,
+        min_probability: Option<f64>,
+        labels: Option<Vec<String>>,
+    ) -> PyResult<Vec<(String, f64)>> {
+        let mut query = Query::new();
+        if let Some(count) = top {
+            query = query.top(count);
+        }
+        if let Some(least) = min_probability {
+            query = query.min_probability(least);
+        }
+        if let Some(labels) = labels {
+            query = query.among(labels);
+        }
+        let scorer = self.scorer(py);
+        py.detach(|| given.as_input(|input| scorer.answer(input, &query)))
+            .map_err(of_scoring)
     }
 
-    /// The terms of `text` that speak most for `label`, or else for its best label.
+    /// The terms or features that speak most for `label`, or else for the best label.
     fn explain(
         &self,
         py: Python<'_>,
-        text: Text,
-        label: Option<u32>,
+        given: Given,
+        label: Option<&str>,
         top: usize,
-    ) -> PyResult<Vec<(Cow<'_, str>, f32)>> {
-        py.detach(|| {
-            let text_scorer = self.text_scorer()?;
-            let label = label.unwrap_or_else(|| {
-                let mut scores = Vec::new();
-                text_scorer.score(text.as_ref(), &mut scores);
-                self.inner.best(&scores)
-            });
-            self.check_label(label)?;
-            Ok(text_scorer.with_row(text.as_ref(), |row| self.inner.explain(row, label, top)))
-        })
+    ) -> PyResult<Vec<(String, f32)>> {
+        let scorer = self.scorer(py);
+        py.detach(|| given.as_input(|input| scorer.explain(input, label, top)))
+            .map_err(of_scoring)
+    }
+
+    /// The place of one of the model's labels.
+    fn place_of(&self, label: &str) -> Option<usize> {
+        self.inner.labels().iter().position(|own| own == label)
+    }
+
+    fn label_at(&self, place: u32) -> PyResult<&str> {
+        self.check_label(place)?;
+        Ok(&self.inner.labels()[place as usize])
     }
 
     fn strongest(&self, label: u32, top: usize) -> PyResult<Vec<(Cow<'_, str>, f32)>> {

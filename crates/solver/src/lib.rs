@@ -15,18 +15,29 @@
 //! | `bilevel` | the method on any problem |
 //! | `lazy` | the sparse trainer of linear classifiers |
 
+// Scoring alone leaves some of what it shares with training unused.
+#![cfg_attr(not(feature = "full"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "full")]
 pub mod bilevel;
+#[cfg(feature = "full")]
 mod error;
+#[cfg(feature = "full")]
 #[doc(hidden)]
 pub mod lazy;
 mod loss;
+#[cfg(feature = "full")]
 mod sampling;
+#[cfg(feature = "full")]
 mod schedule;
 
+#[cfg(feature = "full")]
 pub use error::SettingError;
 pub use loss::Loss;
+#[cfg(feature = "full")]
 #[doc(hidden)]
 pub use sampling::{Order, Sampler, Stream};
+#[cfg(feature = "full")]
 pub use schedule::Schedule;
 
 /// `argmin_z threshold·|z| + (z − x)²/2`: moves `x` toward zero by `threshold`, and stops there.

@@ -1,26 +1,21 @@
 //! Opens a container and checks it.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use bytemuck::Pod;
-use memmap2::Mmap;
 use serde::de::DeserializeOwned;
 use twox_hash::XxHash3_64;
 
 use super::layout::{ALIGNMENT, Array, Kind, MAGIC, TRAILER, VERSION, checksum_of, encoding};
-use crate::disk::{Spool, mapping, scratch_capacity};
+use crate::disk::Backing;
 use crate::{Error, Result};
 
-/// A mapped container.
+/// An open container.
 #[derive(Debug)]
 pub struct Reader {
-    pub(super) map: Arc<Mmap>,
-    /// Whether a file is behind the map, and not just memory.
-    pub(super) is_file: bool,
-    /// The map may be longer.
+    pub(super) backing: Backing,
+    /// The backing may be longer.
     pub(super) len: usize,
     pub(super) path: PathBuf,
     pub(super) kind: Kind,
@@ -33,28 +28,33 @@ impl Reader {
         if !facts.is_file() {
             return Err(wrong_kind(path, "a folder or a pipe", accepted));
         }
-        let file = File::open(path).map_err(Error::reading(path))?;
-        let map = mapping::map(&file).map_err(Error::reading(path))?;
-        let mut reader = Self::checked(map.len(), map, path, accepted)?;
-        reader.is_file = true;
-        Ok(reader)
+        let (backing, len) = Backing::of_file(path).map_err(Error::reading(path))?;
+        Self::checked(len, backing, path, accepted)
     }
 
-    /// Reads a container from `source`, a pipe or bytes in memory; `name` stands for it in
+    /// Opens a copy of `bytes`; `name` stands for them in messages.
+    pub fn from_bytes(bytes: &[u8], name: &Path, accepted: &[Kind]) -> Result<Self> {
+        Self::checked(bytes.len(), Backing::copy_of(bytes), name, accepted)
+    }
+
+    /// Reads a container from `source`, which may be larger than memory; `name` stands for it in
     /// messages.
-    pub fn from_stream(mut source: impl Read, name: &Path, accepted: &[Kind]) -> Result<Self> {
+    #[cfg(feature = "full")]
+    pub fn from_stream(
+        mut source: impl std::io::Read,
+        name: &Path,
+        accepted: &[Kind],
+    ) -> Result<Self> {
+        use crate::disk::{Spool, scratch_capacity};
         let mut spool = Spool::new(scratch_capacity()).map_err(Error::reading(name))?;
-        let len = io::copy(&mut source, &mut spool).map_err(Error::reading(name))?;
-        let is_file = matches!(spool, Spool::File(_));
-        let map = spool.into_map().map_err(Error::reading(name))?;
-        let mut reader = Self::checked(len as usize, map, name, accepted)?;
-        reader.is_file = is_file;
-        Ok(reader)
+        let len = std::io::copy(&mut source, &mut spool).map_err(Error::reading(name))?;
+        let backing = spool.finish().map_err(Error::reading(name))?;
+        Self::checked(len as usize, backing, name, accepted)
     }
 
-    /// Checks the header of the `len` bytes in `map`.
-    fn checked(len: usize, map: Mmap, path: &Path, accepted: &[Kind]) -> Result<Self> {
-        let Some(kind) = Kind::of_bytes(&map[..len]) else {
+    /// Checks the header of the `len` bytes in `backing`.
+    fn checked(len: usize, backing: Backing, path: &Path, accepted: &[Kind]) -> Result<Self> {
+        let Some(kind) = Kind::of_bytes(&backing[..len]) else {
             let found = "not a file of irsmd's, or a damaged one";
             return Err(wrong_kind(path, found, accepted));
         };
@@ -62,8 +62,7 @@ impl Reader {
             return Err(wrong_kind(path, kind.describe(), accepted));
         }
         let reader = Self {
-            map: map.into(),
-            is_file: false,
+            backing,
             len,
             path: path.into(),
             kind,
@@ -86,12 +85,12 @@ impl Reader {
 
     /// The format version of the file.
     pub fn version(&self) -> u32 {
-        bytemuck::pod_read_unaligned(&self.map[12..16])
+        bytemuck::pod_read_unaligned(&self.backing[12..16])
     }
 
     /// The whole file.
     pub fn bytes(&self) -> &[u8] {
-        &self.map[..self.len]
+        &self.backing[..self.len]
     }
 
     /// Checks and decodes the metadata. `T` may be the leading fields of what was written.
@@ -164,8 +163,12 @@ impl Reader {
     }
 
     /// The mapping, if a file is behind it.
-    pub(crate) fn file_map(&self) -> Option<Arc<Mmap>> {
-        self.is_file.then(|| Arc::clone(&self.map))
+    #[cfg(feature = "full")]
+    pub(crate) fn file_map(&self) -> Option<std::sync::Arc<memmap2::Mmap>> {
+        match &self.backing {
+            Backing::File(map) => Some(map.clone()),
+            _ => None,
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::layout::{ALIGNMENT, Array, Kind, MAGIC, MAX_METADATA, VERSION, checksum_of, encoding};
 use super::reader::Reader;
-use crate::disk::{AtomicFile, Paged, Spool, mapping, scratch_name};
+use crate::disk::{AtomicFile, Backing, Paged, Spool, mapping, scratch_name};
 use crate::{Error, Result};
 
 enum Sink {
@@ -89,15 +89,14 @@ impl Writer {
     /// As [`finish`](Self::finish), and opens the result.
     pub fn finish_and_open(mut self, metadata: &impl Serialize) -> Result<Reader> {
         self.seal(metadata)?;
-        let is_file = !matches!(self.sink, Sink::Scratch(Spool::Memory { .. }));
-        let map = match self.sink {
-            Sink::File(file) => mapping::map(&commit(file, &self.path)?),
-            Sink::Scratch(spool) => spool.into_map(),
+        let backing = match self.sink {
+            Sink::File(file) => {
+                mapping::map(&commit(file, &self.path)?).map(|map| Backing::File(map.into()))
+            }
+            Sink::Scratch(spool) => spool.finish(),
         };
-        let map = map.map_err(Error::reading(&self.path))?;
         Ok(Reader {
-            map: map.into(),
-            is_file,
+            backing: backing.map_err(Error::reading(&self.path))?,
             len: self.written as usize,
             path: self.path,
             kind: self.kind,

@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use memmap2::{Mmap, MmapMut};
+use memmap2::MmapMut;
 
+use super::backing::Backing;
 use super::mapping;
 use super::paged::Paged;
 
@@ -35,11 +36,11 @@ impl Spool {
     }
 
     /// The bytes written, and perhaps zeros after them.
-    pub(crate) fn into_map(self) -> io::Result<Mmap> {
-        match self {
-            Self::Memory { pages, .. } => pages.make_read_only(),
-            Self::File(file) => mapping::map(&file.finish()?),
-        }
+    pub(crate) fn finish(self) -> io::Result<Backing> {
+        Ok(match self {
+            Self::Memory { pages, .. } => Backing::Pages(pages.make_read_only()?),
+            Self::File(file) => Backing::File(mapping::map(&file.finish()?)?.into()),
+        })
     }
 }
 
@@ -77,6 +78,6 @@ mod tests {
         assert!(matches!(spool, Spool::Memory { .. }));
         spool.write_all(b"efg").unwrap();
         assert!(matches!(spool, Spool::File(_)));
-        assert_eq!(&spool.into_map().unwrap()[..], b"abcdefg");
+        assert_eq!(&spool.finish().unwrap()[..], b"abcdefg");
     }
 }

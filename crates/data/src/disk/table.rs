@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
+#[cfg(feature = "full")]
 use memmap2::MmapMut;
 
 use super::paged::HUGE_PAGE;
@@ -17,13 +18,16 @@ pub struct HugeTable<T> {
 #[derive(Debug)]
 enum Memory<T> {
     Heap(Vec<T>),
+    #[cfg(feature = "full")]
     Pages(MmapMut),
 }
 
 impl<T: Pod> HugeTable<T> {
     /// With `len` elements.
     pub fn zeroed(len: usize) -> Self {
+        #[cfg(feature = "full")]
         let bytes = len * size_of::<T>();
+        #[cfg(feature = "full")]
         if bytes >= HUGE_PAGE / 2
             && let Ok(pages) = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE))
         {
@@ -49,6 +53,7 @@ impl<T: Pod> Deref for HugeTable<T> {
     fn deref(&self) -> &[T] {
         match &self.memory {
             Memory::Heap(elements) => elements,
+            #[cfg(feature = "full")]
             Memory::Pages(pages) => bytemuck::cast_slice(&pages[..self.len * size_of::<T>()]),
         }
     }
@@ -59,6 +64,7 @@ impl<T: Pod> DerefMut for HugeTable<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         match &mut self.memory {
             Memory::Heap(elements) => elements,
+            #[cfg(feature = "full")]
             Memory::Pages(pages) => {
                 bytemuck::cast_slice_mut(&mut pages[..self.len * size_of::<T>()])
             }

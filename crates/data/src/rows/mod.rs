@@ -5,6 +5,7 @@ mod buffer;
 mod index;
 mod renumbered;
 mod rising;
+#[cfg(feature = "full")]
 mod shard;
 
 pub use borrowed::{Row, Rows};
@@ -12,4 +13,5 @@ pub use buffer::RowsBuf;
 pub use index::RowIndex;
 pub use renumbered::Renumbered;
 pub use rising::surely_rise;
+#[cfg(feature = "full")]
 pub(crate) use shard::Shard;

@@ -12,7 +12,9 @@ mod archive;
 mod feed;
 mod json;
 mod open;
+#[cfg_attr(not(feature = "parquet"), path = "no_parquet.rs")]
 pub(crate) mod parquet;
+#[cfg(feature = "excel")]
 mod sheet;
 mod spool;
 

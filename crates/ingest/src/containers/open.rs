@@ -1,11 +1,12 @@
 //! Tells the containers apart by their first bytes.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::archive::{self, Content};
 use super::feed::guarded;
 use super::json;
-use super::parquet::{self, Parquet};
+use super::parquet::Parquet;
+#[cfg(feature = "excel")]
 use super::sheet::{self, Sheet};
 use super::spool::seekable;
 use crate::bytes::decode::named_encoding;
@@ -14,6 +15,11 @@ use crate::error::Result;
 use crate::format::{Container, Format};
 use crate::messages::{ContainerFault, Note};
 use crate::options::Options;
+
+/// `PAR1` could start a text, so the first byte of a header must follow.
+const PARQUET_SIGNATURE: &[u8] = b"PAR1\x15";
+/// What an `.xls` file starts with, and an `.xlsx` file that has a password.
+const XLS_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 pub(crate) enum Opened {
     /// The input's own bytes, without compression or archive.
@@ -33,6 +39,9 @@ pub(crate) fn open(path: &Path, prompt: bool, options: &Options) -> Result<Opene
     let mut is_in_archive = false;
     while is_archive(&source.head) {
         match guarded(|| archive::open(seekable(source)?)).map_err(failed)? {
+            #[cfg(not(feature = "excel"))]
+            Content::Workbook(_) => return Err(failed(ContainerFault::LeftOut("excel"))),
+            #[cfg(feature = "excel")]
             Content::Workbook(file) => {
                 let sheet = guarded(|| sheet::of_xlsx(file)).map_err(failed)?;
                 return Ok(from_sheet(name, sheet, options));
@@ -51,11 +60,16 @@ pub(crate) fn open(path: &Path, prompt: bool, options: &Options) -> Result<Opene
             }
         }
     }
-    if source.head.starts_with(sheet::OLD_SIGNATURE) {
-        let sheet = guarded(|| sheet::of_xls(seekable(source)?)).map_err(failed)?;
-        return Ok(from_sheet(name, sheet, options));
+    if source.head.starts_with(XLS_SIGNATURE) {
+        #[cfg(not(feature = "excel"))]
+        return Err(failed(ContainerFault::LeftOut("excel")));
+        #[cfg(feature = "excel")]
+        {
+            let sheet = guarded(|| sheet::of_xls(seekable(source)?)).map_err(failed)?;
+            return Ok(from_sheet(name, sheet, options));
+        }
     }
-    if source.head.starts_with(parquet::SIGNATURE) {
+    if source.head.starts_with(PARQUET_SIGNATURE) {
         let parquet = guarded(|| Parquet::open(name.clone(), seekable(source)?));
         return Ok(Opened::Parquet(parquet.map_err(failed)?));
     }
@@ -73,7 +87,8 @@ fn is_archive(head: &[u8]) -> bool {
     head.starts_with(archive::SIGNATURE) || head.starts_with(archive::EMPTY_SIGNATURE)
 }
 
-fn from_sheet(name: PathBuf, sheet: Sheet, options: &Options) -> Opened {
+#[cfg(feature = "excel")]
+fn from_sheet(name: std::path::PathBuf, sheet: Sheet, options: &Options) -> Opened {
     if !sheet.later.is_empty() {
         options.note(Note::SheetsLeftOut {
             input: &name,

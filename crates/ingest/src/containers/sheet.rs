@@ -11,8 +11,6 @@ use crate::bytes::source::Bytes;
 use crate::limits::{MAX_FIELDS, MAX_IN_MEMORY};
 use crate::messages::ContainerFault;
 
-/// What an `.xls` file starts with, and an `.xlsx` file that has a password.
-pub(super) const OLD_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 /// Excel's own limit.
 const MAX_ROWS: u32 = 1 << 20;
 

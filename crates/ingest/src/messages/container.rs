@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use irsmd_data::labels::some_of;
+#[cfg(feature = "parquet")]
 use parquet::errors::ParquetError;
 
 use super::shown::quoted;
@@ -29,6 +30,9 @@ pub(crate) enum ContainerFault {
     StreamTooLong,
     #[error("more than the limit of {MAX_FIELDS} columns; give numeric features as LIBSVM")]
     TooManyColumns,
+    #[cfg(not(all(feature = "excel", feature = "parquet")))]
+    #[error("this build of irsmd cannot read such a file; turn on its Cargo feature `{0}`")]
+    LeftOut(&'static str),
 
     #[error("this zip archive has a password; unpack it first")]
     Encrypted,
@@ -108,6 +112,7 @@ impl From<io::Error> for ContainerFault {
     }
 }
 
+#[cfg(feature = "parquet")]
 impl From<ParquetError> for ContainerFault {
     fn from(cause: ParquetError) -> Self {
         let ParquetError::External(inner) = cause else {

@@ -9,7 +9,7 @@ mod strongest;
 
 use std::cmp::Reverse;
 use std::hint::black_box;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use irsmd_data::{NO_COLUMN, Row};
 
@@ -30,8 +30,8 @@ const CACHE_LINE: usize = 64;
 
 /// A model's weights, laid out for finding the best labels of rows that have its columns.
 #[derive(Debug)]
-pub struct Shortlist<'a> {
-    model: &'a Model,
+pub struct Shortlist {
+    model: Arc<Model>,
     intercepts: Vec<f32>,
     short: ByColumn,
     /// For each long column, its place among them; else [`NO_COLUMN`]. The longest come first, so
@@ -58,9 +58,9 @@ pub struct ShortlistBuffers {
     weights: Vec<f32>,
 }
 
-impl<'a> Shortlist<'a> {
+impl Shortlist {
     /// None if the model has too few labels or too short columns for it to pay.
-    pub fn for_model(model: &'a Model) -> Option<Self> {
+    pub fn for_model(model: &Arc<Model>) -> Option<Self> {
         let labels = model.classifiers.len();
         if labels < FEWEST_LABELS {
             return None;
@@ -94,7 +94,7 @@ impl<'a> Shortlist<'a> {
             },
         );
         Some(Self {
-            model,
+            model: model.clone(),
             intercepts: classifiers.iter().map(|own| own.intercept).collect(),
             short,
             places,
@@ -143,7 +143,7 @@ impl<'a> Shortlist<'a> {
             // A row with so many labels is likely to have more outside the candidates.
             let scorer = self
                 .all_labels
-                .get_or_init(|| Scorer::for_model(self.model));
+                .get_or_init(|| Scorer::for_model(&self.model));
             scorer.score(row, scores);
             self.model.choose(scores, chosen);
         } else if at_least_one && chosen.is_empty() {

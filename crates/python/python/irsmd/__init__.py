@@ -3,14 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from . import fasttext
 from ._native import __version__
 from ._notes import Note
+from ._scorer import Scorer
 
 if TYPE_CHECKING:
     from ._estimators import IRSMDClassifier, TextClassifier, load
     from ._files import train
 
-__all__ = ["IRSMDClassifier", "Note", "TextClassifier", "__version__", "load", "train"]
+__all__ = ["IRSMDClassifier", "Note", "Scorer", "TextClassifier", "__version__", "fasttext", "load", "train"]
 
 # Imported on first use, so that the commands and Spark's workers do not wait for scikit-learn to load.
 _MODULES = {

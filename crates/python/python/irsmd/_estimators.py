@@ -1,9 +1,10 @@
 """The scikit-learn estimators."""
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Iterable
-from os import PathLike
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from joblib import effective_n_jobs
@@ -13,8 +14,11 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _checks, _linear, _native, _saved
+from . import _checks, _linear, _native, _saved, _storage
 from ._targets import Targets, plain_labels
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 Loss = Literal["squared_hinge", "hinge", "logistic"]
 ClassWeight = dict[Any, float] | Literal["balanced"] | None
@@ -117,7 +121,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         best = self.classes_[marks.argmax(axis=1)]
         return best if min_probability is None else np.where(marks.any(axis=1), best.astype(object), np.array(None))
 
-    def _wanted(self, top: int | None, min_probability: float | None, labels: Iterable[Any] | None) -> "_native.Wanted":
+    def _wanted(self, top: int | None, min_probability: float | None, labels: Iterable[Any] | None) -> _native.Wanted:
         if top is not None:
             _checks.require_counts(top=top)
         if min_probability is not None and not 0 <= min_probability <= 1:
@@ -187,10 +191,10 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         width = len(model.terms()) if model.has_terms else int(model.weights()[1].max(initial=0)) + 1
         return _linear.weight_matrix(model, getattr(self, "n_features_in_", width))[0]
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Writes a model file, which `irsmd.load` and the command line read."""
+    def save(self, path: _storage.File) -> None:
+        """Writes a model file, which `irsmd.load` and the command line read. `path` may be a binary file object."""
         check_is_fitted(self)
-        self._model.save(path)
+        _storage.write(self._model, path)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -209,7 +213,7 @@ class IRSMDClassifier(_Classifier):
     tune : choose the penalty on held-out rows; `choices_["tuning"]` says what was chosen
     epochs, gamma0, lambda0, mu : as the command line's flags; by default they come from the data
     mirror_map : "diagonal" or "euclidean"; by default diagonal, unless gamma0, lambda0 or mu is given
-    shortlist : with thousands of labels, train each on only some of the rows, which is quicker
+    shortlist : with many labels, train each on only some of the rows, which is quicker
     fit_intercept : whether there is an intercept
     class_weight : a weight for each class, or "balanced"
     random_state : chooses the order of the rows; None is a fixed order
@@ -288,12 +292,21 @@ class TextClassifier(_Classifier):
 
     Parameters
     ----------
+    loss : "squared_hinge", "hinge" or "logistic"
     recipe : "robust" or "compact", whose models hold only the terms that have a weight, or "tf-idf"
     word_ngrams : the longest run of words that is a term; by default 2, and 1 for "tf-idf"
     char_ngrams : the shortest and longest run of characters that is a term
     min_count, max_vocabulary : keep terms that are in this many rows, and at most this many terms
-
-    The others are `IRSMDClassifier`'s.
+    max_weights : the most non-zero weights, over all classes
+    strength : multiplies the default penalty; more gives a smaller model. It is like `alpha`, or `1 / C`
+    tune : choose the penalty and the kinds of terms on held-out rows; `choices_["tuning"]` says what was chosen
+    epochs : the passes over the rows; by default it comes from the data
+    mirror_map : "diagonal", the default, or "euclidean"
+    shortlist : with many labels, train each on only some of the rows, which is quicker
+    class_weight : a weight for each class, or "balanced"
+    random_state : chooses the order of the rows; None is a fixed order
+    n_jobs : threads, as joblib counts them; the result does not depend on it
+    verbose : whether to show progress on standard error
     """
 
     def __init__(
@@ -377,14 +390,17 @@ class TextClassifier(_Classifier):
         `min_probability` and `labels` are as in `predict`.
         """
         _checks.require_string(text)
-        found = self._fitted_model().classify(text, self._wanted(top, min_probability, labels))
-        return [(self.classes_.item(place), probability) for place, probability in found]
+        model = self._fitted_model()
+        _, _, places = self._wanted(top, min_probability, labels)
+        found = model.classify(text, top, min_probability, places and [model.label_at(place) for place in places])
+        return [(self.classes_.item(model.place_of(label)), probability) for label, probability in found]
 
     def explain(self, text: str, label: Any = None, top: int = 10) -> list[tuple[str, float]]:
         """The terms of one text that speak most for `label`, by default its best, each with its part of the score."""
         _checks.require_string(text)
         _checks.require_counts(top=top)
-        return self._fitted_model().explain(text, None if label is None else self._place_of(label), top)
+        model = self._fitted_model()
+        return model.explain(text, None if label is None else model.label_at(self._place_of(label)), top)
 
     def strongest_terms(self, label: Any, top: int = 10) -> list[tuple[str, float]]:
         """The terms with the largest weights for `label`, each with its weight."""
@@ -402,9 +418,9 @@ class TextClassifier(_Classifier):
         return tags
 
 
-def load(path: str | PathLike[str]) -> IRSMDClassifier | TextClassifier:
-    """Opens a model file or a checkpoint, from Python, Spark or the command line."""
-    model = _native.Model.load(path)
+def load(path: _storage.File) -> IRSMDClassifier | TextClassifier:
+    """Opens a model file or a checkpoint, from Python, Spark or the command line. `path` may be a binary file object."""
+    model = _storage.read(path)
     settings: dict[str, Any] = dict(model.settings)
     loss = settings.get("loss", "squared-hinge").replace("-", "_")
     estimator: IRSMDClassifier | TextClassifier

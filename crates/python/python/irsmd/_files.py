@@ -31,6 +31,17 @@ def train(
     The named arguments are the command line's flags for reading: what is not given is detected, and a column goes by
     its name or its number from 1. The other `parameters` are those of the estimator that is returned: a
     `TextClassifier` for text, and an `IRSMDClassifier` for LIBSVM rows.
+
+    Parameters
+    ----------
+    path : a file, a folder, or a list of them
+    label_column, text_column, weight_column : where a table has its labels, its text (one column or several) and weights
+    label_separator : what stands between several labels in one cell
+    format : such as "csv", "jsonl" or "libsvm"
+    separator : what stands between the fields of a table
+    header : whether a table starts with the names of its columns
+    encoding : such as "windows-1252"
+    skip_bad : go on after a record or a file that cannot be read, with a warning
     """
     text_parameters = TextClassifier().get_params()
     if unknown := parameters.keys() - text_parameters.keys() - IRSMDClassifier().get_params().keys():

@@ -1,7 +1,8 @@
 //! What the model says of a record, whatever format the record is written in.
 
 use irsmd_data::Row;
-use irsmd_model::{Answer, Model, Scorer, Selection, Shortlist, ShortlistBuffers, Task};
+use irsmd_model::{Answer, Model, Selection, Task};
+use irsmd_score::{RowScorer, SearchBuffers};
 
 /// Which records are kept.
 #[derive(Clone)]
@@ -12,25 +13,9 @@ pub(super) struct Filter {
     pub min_probability: Option<f64>,
 }
 
-/// How the labels of a row are found.
-pub(super) enum Search<'a> {
-    AllLabels(Scorer),
-    /// Gives the scores of the predicted labels alone, so no probabilities.
-    Shortlist(Box<Shortlist<'a>>),
-}
-
-impl<'a> Search<'a> {
-    pub(super) fn new(model: &'a Model, needs_all_scores: bool) -> Self {
-        if !needs_all_scores && let Some(shortlist) = Shortlist::for_model(model) {
-            return Self::Shortlist(shortlist.into());
-        }
-        Self::AllLabels(Scorer::for_model(model))
-    }
-}
-
 pub(super) struct Decider<'a> {
     pub model: &'a Model,
-    pub search: Search<'a>,
+    pub scorer: RowScorer,
     pub selection: Selection,
     pub uses_probabilities: bool,
     pub filter: Option<Filter>,
@@ -42,7 +27,7 @@ pub(super) struct Decision {
     pub answer: Answer,
     /// The greatest of the filter's labels, or else one for each predicted label.
     pub probabilities: Vec<f64>,
-    buffers: ShortlistBuffers,
+    buffers: SearchBuffers,
 }
 
 impl Decider<'_> {
@@ -51,23 +36,13 @@ impl Decider<'_> {
         let Decision {
             answer, buffers, ..
         } = decision;
-        match &self.search {
-            Search::AllLabels(scorer) => {
-                scorer.score(row, &mut answer.scores);
-                if self.uses_probabilities {
-                    self.model.answer(&self.selection, answer);
-                } else {
-                    self.model.select(&self.selection, answer);
-                }
-            }
-            Search::Shortlist(shortlist) => {
-                let Answer { scores, labels, .. } = answer;
-                match self.selection.top {
-                    Some(count) => shortlist.top(row, count, buffers, scores, labels),
-                    None => shortlist.choose(row, buffers, scores, labels),
-                }
-            }
-        }
+        self.scorer.answer(
+            row,
+            &self.selection,
+            self.uses_probabilities,
+            buffers,
+            answer,
+        );
     }
 
     /// Fills in all of the decision, and says whether the record is kept. The decider must use

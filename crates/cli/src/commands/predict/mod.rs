@@ -29,14 +29,16 @@ mod writing;
 
 use std::fs;
 use std::io::{self, IsTerminal};
+use std::sync::Arc;
 
 use indicatif::HumanCount;
 use irsmd_data::refuse_overwrite;
 use irsmd_ingest::{InputFile, Stream};
 use irsmd_model::Model;
+use irsmd_score::RowScorer;
 use serde_json::json;
 
-use self::decision::{Decider, Search};
+use self::decision::Decider;
 use self::fields::Fields;
 pub(crate) use self::flags::Arguments;
 use self::flags::Target;
@@ -52,7 +54,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         let inputs = arguments.data.iter().chain([&arguments.model]);
         refuse_overwrite(file, inputs.chain(&arguments.layout.qrels))?;
     }
-    let model = Model::load(&arguments.model)?;
+    let model = Arc::new(Model::load(&arguments.model)?);
     let _stage = tracing::info_span!("predicting").entered();
     if wanted.shows_probabilities() && !model.description().calibration.is_fitted {
         output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");
@@ -61,7 +63,11 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         model: &model,
         filter: wanted.filter(&model)?,
         selection: wanted.selection(&model)?,
-        search: Search::new(&model, wanted.needs_all_scores()),
+        scorer: if wanted.needs_all_scores() {
+            RowScorer::new(model.clone())
+        } else {
+            RowScorer::for_labels_alone(model.clone())
+        },
         uses_probabilities: wanted.shows_probabilities() || wanted.writes_records(),
     };
     let options = arguments

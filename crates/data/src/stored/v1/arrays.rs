@@ -1,11 +1,14 @@
 //! Writes the array of column names, and reads and checks it.
 
 use crate::Result;
-use crate::container::{Reader, Writer};
+use crate::container::Reader;
+#[cfg(feature = "full")]
+use crate::container::Writer;
 use crate::names::{Names, Terms};
 use crate::stored::v1::{self, TERM_END};
 
 impl v1::Names {
+    #[cfg(feature = "full")]
     pub(crate) fn store(names: &Names, file: &mut Writer) -> Result<Self> {
         Ok(match names {
             Names::Indices(indices) => Self::Indices(file.array(indices)?),

@@ -1,9 +1,11 @@
 //! Between the working types and those of version 1 that later versions share.
 
 use crate::names::Tokenizer;
+#[cfg(feature = "full")]
 use crate::rows::Shard;
 use crate::stored::v1;
 
+#[cfg(feature = "full")]
 impl From<Shard> for v1::Shard {
     fn from(shard: Shard) -> Self {
         Self {
@@ -17,6 +19,7 @@ impl From<Shard> for v1::Shard {
     }
 }
 
+#[cfg(feature = "full")]
 impl From<v1::Shard> for Shard {
     fn from(shard: v1::Shard) -> Self {
         Self {

@@ -7,6 +7,8 @@
 
 mod arrays;
 mod convert;
+#[cfg(feature = "full")]
+mod tables;
 mod upgrade;
 
 use serde::{Deserialize, Serialize};

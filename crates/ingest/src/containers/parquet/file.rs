@@ -21,8 +21,6 @@ use crate::limits::MAX_FIELDS;
 use crate::messages::ContainerFault;
 use crate::options::Options;
 
-/// `PAR1` could start a text, so the first byte of a header must follow.
-pub(crate) const SIGNATURE: &[u8] = b"PAR1\x15";
 /// A column with more bytes than this in a row, strings aside, holds images or vectors.
 const BULKY: u64 = 1024;
 

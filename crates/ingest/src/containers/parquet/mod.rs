@@ -22,4 +22,3 @@ mod shared;
 pub use added::{AddedColumn, CellKind};
 pub use copy::ParquetCopy;
 pub use file::Parquet;
-pub(super) use file::SIGNATURE;

@@ -2,17 +2,22 @@
 
 use std::io;
 
-use irsmd_data::container::{Reader, Writer};
+use irsmd_data::container::Reader;
+#[cfg(feature = "full")]
+use irsmd_data::container::Writer;
 use irsmd_data::{Error, MAX_COLUMNS, MAX_LABELS, Names, Result, SeenIndices};
 
 use super::names::{decode_indices, decode_terms, encode_indices, encode_terms};
 use super::numbers::{from_planes, to_planes};
-use super::packing::{self, both, pack, unpack};
+#[cfg(feature = "full")]
+use super::packing::pack;
+use super::packing::{self, both, unpack};
 use super::weights::{self, Streams};
 use crate::stored::v2::{self, Lengths, NameKind};
 use crate::{Description, Model};
 
 impl v2::Model {
+    #[cfg(feature = "full")]
     pub(crate) fn store(model: &Model, file: &mut Writer) -> Result<Self> {
         let mut packed = Vec::new();
         let lengths = pack_streams(model, &mut packed)
@@ -88,6 +93,7 @@ impl v2::Model {
     }
 }
 
+#[cfg(feature = "full")]
 fn pack_streams(model: &Model, packed: &mut Vec<u8>) -> io::Result<Lengths> {
     let labels = encode_terms(model.labels().iter().map(String::as_str));
     let streams = weights::encode(&model.classifiers);

@@ -3,6 +3,7 @@
 use std::io;
 use std::panic::resume_unwind;
 
+#[cfg(feature = "full")]
 use rayon::prelude::*;
 
 use super::Length;
@@ -17,6 +18,7 @@ const FRAME: usize = 1 << 22;
 const SKIPPED_FRAME: u32 = 0x184d_2a50;
 
 /// Appends the `parts` of a stream to `packed`. Each starts a frame, and so gets its own code.
+#[cfg(feature = "full")]
 pub(super) fn pack(parts: &[impl AsRef<[u8]>], packed: &mut Vec<u8>) -> io::Result<Length> {
     let pieces: Vec<&[u8]> = parts
         .iter()
@@ -73,9 +75,24 @@ pub(super) fn unpack(stream: &Packed<'_>) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(unpacked).ok()?;
     if !stored.is_empty() {
-        zstd::zstd_safe::decompress(&mut bytes, stored).ok()?;
+        decompress(stored, &mut bytes)?;
     }
     (bytes.len() == unpacked).then_some(bytes)
+}
+
+/// Fills at most the room that `bytes` has.
+#[cfg(feature = "full")]
+fn decompress(stored: &[u8], bytes: &mut Vec<u8>) -> Option<()> {
+    zstd::zstd_safe::decompress(bytes, stored).map(drop).ok()
+}
+
+#[cfg(not(feature = "full"))]
+use decompress_without_c as decompress;
+
+#[cfg(any(test, not(feature = "full")))]
+fn decompress_without_c(stored: &[u8], bytes: &mut Vec<u8>) -> Option<()> {
+    let mut decoder = ruzstd::decoding::FrameDecoder::new();
+    decoder.decode_all_to_vec(stored, bytes).ok()
 }
 
 /// Runs two jobs on `bytes` of a model: side by side, unless it is too small to start threads for.
@@ -84,7 +101,7 @@ pub(super) fn both<A: Send, B: Send>(
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if bytes < FRAME {
+    if bytes < FRAME || cfg!(not(feature = "full")) {
         return (first(), second());
     }
     // Not the global pool, whose threads a process that forks later would inherit dead.
@@ -110,6 +127,10 @@ mod tests {
         let mut packed = Vec::new();
         let length = pack(&[&zeros], &mut packed).unwrap();
         assert!(unpack(&take(&length, &mut &packed[..]).unwrap()).unwrap() == zeros);
+
+        let mut without_c = Vec::with_capacity(zeros.len());
+        decompress_without_c(&packed, &mut without_c).unwrap();
+        assert!(without_c == zeros);
 
         let bare = zstd::bulk::compress(&zeros, 1).unwrap();
         let length = Length {

@@ -1,0 +1,59 @@
+/* Scores text and sparse rows with a model of irsmd.
+ *
+ * Text is UTF-8 and goes by its length, so it needs no final zero. Bytes that are not UTF-8 are read as U+FFFD.
+ * Any number of threads may use one model at once.
+ *
+ * A function that can fail returns NULL. If `error` is not NULL, it then puts a message there, which
+ * irsmd_error_free releases. After a success, *error is NULL.
+ */
+#ifndef IRSMD_H
+#define IRSMD_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct irsmd_model irsmd_model;
+/* Names, each with a number. It does not depend on the model that gave it. */
+typedef struct irsmd_list irsmd_list;
+
+/* Opens a model file or a checkpoint, of any released version. `path` is UTF-8. */
+irsmd_model *irsmd_load(const char *path, char **error);
+/* The same from the bytes of such a file, which are not kept. */
+irsmd_model *irsmd_from_bytes(const uint8_t *bytes, size_t length, char **error);
+
+/* The model's labels, each with its place from 0. */
+irsmd_list *irsmd_labels(const irsmd_model *model, char **error);
+
+/* Labels with their probabilities, the best first: the `top` best, or the predicted ones if `top` is 0.
+ * Those below `min_probability` are left out. */
+irsmd_list *irsmd_classify(const irsmd_model *model, const char *text, size_t length, size_t top,
+                           double min_probability, char **error);
+/* The same for a model of LIBSVM rows, from `count` indices and their values. */
+irsmd_list *irsmd_classify_row(const irsmd_model *model, const uint64_t *indices, const float *values, size_t count,
+                               size_t top, double min_probability, char **error);
+
+/* The `top` terms that speak most for `label`, or for the best label if that is NULL. Each comes with its part of
+ * the score. */
+irsmd_list *irsmd_explain(const irsmd_model *model, const char *text, size_t length, const char *label, size_t top,
+                          char **error);
+
+size_t irsmd_list_length(const irsmd_list *list);
+/* It lives as long as the list. NULL past the end. */
+const char *irsmd_list_name(const irsmd_list *list, size_t place);
+/* NaN past the end. */
+double irsmd_list_value(const irsmd_list *list, size_t place);
+
+/* Each takes NULL too. */
+void irsmd_model_free(irsmd_model *model);
+void irsmd_list_free(irsmd_list *list);
+void irsmd_error_free(char *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,53 @@
+//! Writes the tables that version 2's metadata of a data file points at, and reads them.
+
+use crate::Result;
+use crate::container::{Reader, Writer};
+use crate::names::Features;
+use crate::rows::Shard;
+use crate::stored::{ColumnTable, Contents, LabelTable, v1, v2};
+
+impl v2::Dataset {
+    pub(crate) fn store(
+        shards: Vec<Shard>,
+        columns: &ColumnTable,
+        labels: LabelTable,
+        file: &mut Writer,
+    ) -> Result<Self> {
+        Ok(Self {
+            shards: shards.into_iter().map(Into::into).collect(),
+            features: v2::Features::store(&columns.features, file)?,
+            column_rows: file.array(&columns.rows)?,
+            column_norms: file.array(&columns.norms)?,
+            labels: labels.names,
+            label_rows: labels.rows,
+            unlabelled_rows: labels.unlabelled_rows,
+            multilabel_rows: labels.multilabel_rows,
+        })
+    }
+
+    pub(crate) fn load(self, file: &Reader) -> Result<Contents> {
+        let features = self.features.load(file)?;
+        Ok(self.into_contents(features))
+    }
+
+    /// As [`load`](Self::load), for a caller that has the `features` at hand.
+    pub(crate) fn into_contents(self, features: Features) -> Contents {
+        let names_checksum = match &self.features.names {
+            v1::Names::Indices(indices) => indices.checksum(),
+            v1::Names::Terms(bytes) => bytes.checksum(),
+        };
+        Contents {
+            shards: self.shards.into_iter().map(Into::into).collect(),
+            features,
+            feature_checksums: [names_checksum, self.features.idf.checksum()],
+            column_rows: self.column_rows,
+            column_norms: self.column_norms,
+            labels: LabelTable {
+                names: self.labels,
+                rows: self.label_rows,
+                unlabelled_rows: self.unlabelled_rows,
+                multilabel_rows: self.multilabel_rows,
+            },
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! From a text or from features to a row in the model's columns.
+
+use std::cell::RefCell;
+
+use irsmd_data::{Features, IndexMap, Names, Renumbered, Row, TermMap, Weighting};
+use irsmd_text::{Featurizer, Scratch, tfidf};
+
+use crate::error::{Error, InputKind};
+
+/// A thread gives its buffers back after a text of more bytes than this.
+const LONG_TEXT: usize = 1 << 20;
+
+thread_local! {
+    /// Kept between calls: it has a counter for every term, which is slow to make for one text.
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
+
+/// One row to score. A feature that the model does not know is ignored, and one that comes twice has
+/// the sum of its values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Input<'a> {
+    /// For a model that was trained on raw text.
+    Text(&'a str),
+    /// LIBSVM indices, or places in a matrix, with their values.
+    Indexed(&'a [(u64, f32)]),
+    /// Names of features with their values.
+    Named(&'a [(&'a str, f32)]),
+}
+
+impl<'a, T: AsRef<str> + ?Sized> From<&'a T> for Input<'a> {
+    fn from(text: &'a T) -> Self {
+        Self::Text(text.as_ref())
+    }
+}
+
+impl Input<'_> {
+    fn kind(self) -> InputKind {
+        match self {
+            Self::Text(_) => InputKind::Text,
+            Self::Indexed(_) => InputKind::Indexed,
+            Self::Named(_) => InputKind::Named,
+        }
+    }
+}
+
+/// Finds a model's columns.
+pub(crate) enum Lookup {
+    Text(Featurizer),
+    Indexed(IndexMap),
+    Named(TermMap),
+}
+
+impl Lookup {
+    pub(crate) fn new(features: &Features) -> Self {
+        match (Featurizer::new(features), &features.names) {
+            (Some(featurizer), _) => Self::Text(featurizer),
+            (None, Names::Indices(indices)) => Self::Indexed(indices[..].into()),
+            (None, Names::Terms(terms)) => Self::Named(terms.into()),
+        }
+    }
+
+    pub(crate) fn kind(&self) -> InputKind {
+        match self {
+            Self::Text(_) => InputKind::Text,
+            Self::Indexed(_) => InputKind::Indexed,
+            Self::Named(_) => InputKind::Named,
+        }
+    }
+
+    /// Gives `visit` the row that `input` becomes. The `features` are those of [`new`](Self::new).
+    pub(crate) fn with_row<T>(
+        &self,
+        input: Input<'_>,
+        features: &Features,
+        visit: impl FnOnce(Row<'_>) -> T,
+    ) -> Result<T, Error> {
+        let entries = match (self, input) {
+            (Self::Text(featurizer), Input::Text(text)) => {
+                // Taken, so that a panic cannot leave counts behind for the next text.
+                let mut scratch = SCRATCH.take();
+                let result = visit(featurizer.entries([text], &mut scratch).row(&[], 1.0));
+                if text.len() <= LONG_TEXT {
+                    SCRATCH.set(scratch);
+                }
+                return Ok(result);
+            }
+            (Self::Indexed(known), Input::Indexed(given)) => {
+                placed(given, |index| known.get(index), features)?
+            }
+            (Self::Named(known), Input::Named(given)) => {
+                placed(given, |name| known.get(name), features)?
+            }
+            _ => {
+                return Err(Error::WrongInput {
+                    given: input.kind(),
+                    wanted: self.kind(),
+                });
+            }
+        };
+        Ok(visit(entries.row(&[], 1.0)))
+    }
+}
+
+fn placed<Key: Copy>(
+    given: &[(Key, f32)],
+    column_of: impl Fn(Key) -> Option<u32>,
+    features: &Features,
+) -> Result<Renumbered, Error> {
+    let mut known = Vec::with_capacity(given.len());
+    for (place, &(key, value)) in given.iter().enumerate() {
+        if !value.is_finite() {
+            return Err(Error::NotFinite { place, value });
+        }
+        known.extend(column_of(key).map(|column| (column, value)));
+    }
+    known.sort_by_key(|&(column, _)| column);
+    known.dedup_by(|later, first| {
+        let is_repeated = later.0 == first.0;
+        if is_repeated {
+            first.1 = (first.1 + later.1).clamp(f32::MIN, f32::MAX);
+        }
+        is_repeated
+    });
+
+    let mut entries = Renumbered::default();
+    entries.fill(known.into_iter());
+    match features.recipe.weighting {
+        Weighting::TfIdf => tfidf::weigh(&mut entries, &features.idf),
+        Weighting::Binary => entries.values.fill(1.0),
+        _ => {}
+    }
+    Ok(entries)
+}

@@ -1,0 +1,142 @@
+//! A model that is ready to answer.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use irsmd_model::{Answer, Model, Selection, Task};
+
+use crate::error::{Error, InputKind};
+use crate::input::{Input, Lookup};
+use crate::query::{Query, place_of};
+use crate::rows::{RowScorer, SearchBuffers};
+
+/// A model that is ready to answer. Threads can share one, and it takes no lock.
+pub struct Scorer {
+    lookup: Lookup,
+    rows: RowScorer,
+}
+
+impl Scorer {
+    /// Opens a model file or a checkpoint.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Model::load(path)?.into())
+    }
+
+    /// Opens the bytes of such a file.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Ok(Model::from_bytes(bytes)?.into())
+    }
+
+    /// The labels, in the order of [`probabilities`](Self::probabilities).
+    pub fn labels(&self) -> &[String] {
+        self.rows.model().labels()
+    }
+
+    /// Whether a row may have several labels.
+    pub fn is_multilabel(&self) -> bool {
+        matches!(
+            self.rows.model().description().task,
+            Task::Multilabel { .. }
+        )
+    }
+
+    /// The kind of input that the model takes.
+    pub fn input_kind(&self) -> InputKind {
+        self.lookup.kind()
+    }
+
+    /// The predicted labels of a text, each with its probability. The best is first.
+    ///
+    /// A model that was not trained on raw text gives none; [`answer`](Self::answer) gives an error
+    /// instead.
+    pub fn classify(&self, text: &str) -> Vec<(String, f64)> {
+        self.answer(text, &Query::new()).unwrap_or_default()
+    }
+
+    /// The labels that `query` asks for, each with its probability. The best is first.
+    pub fn answer<'a>(
+        &self,
+        input: impl Into<Input<'a>>,
+        query: &Query,
+    ) -> Result<Vec<(String, f64)>, Error> {
+        let answer = self.full_answer(input.into(), &query.selection(self.labels())?, true)?;
+        let named = |&label: &u32| {
+            let label = label as usize;
+            (self.labels()[label].clone(), answer.probabilities[label])
+        };
+        Ok(answer.labels.iter().map(named).collect())
+    }
+
+    /// A probability for each of the [`labels`](Self::labels).
+    pub fn probabilities<'a>(&self, input: impl Into<Input<'a>>) -> Result<Vec<f64>, Error> {
+        let answer = self.full_answer(input.into(), &Selection::default(), true)?;
+        Ok(answer.probabilities)
+    }
+
+    /// A score for each of the [`labels`](Self::labels); of two classes, only the second's.
+    pub fn scores<'a>(&self, input: impl Into<Input<'a>>) -> Result<Vec<f64>, Error> {
+        let answer = self.full_answer(input.into(), &Selection::default(), false)?;
+        Ok(answer.scores)
+    }
+
+    /// The `count` terms or features that speak most for `label`, or else for the best label. Each
+    /// comes with its part of the score.
+    pub fn explain<'a>(
+        &self,
+        input: impl Into<Input<'a>>,
+        label: Option<&str>,
+        count: usize,
+    ) -> Result<Vec<(String, f32)>, Error> {
+        let (input, model) = (input.into(), self.rows.model());
+        let label = match label {
+            Some(label) => place_of(label, self.labels())? as u32,
+            None => model.best(&self.scores(input)?),
+        };
+        let parts = self.lookup.with_row(input, model.features(), |row| {
+            model.explain(row, label, count)
+        })?;
+        let owned = parts.into_iter().map(|(name, part)| (name.into(), part));
+        Ok(owned.collect())
+    }
+
+    fn full_answer(
+        &self,
+        input: Input<'_>,
+        selection: &Selection,
+        with_probabilities: bool,
+    ) -> Result<Answer, Error> {
+        let mut answer = Answer::default();
+        let buffers = &mut SearchBuffers::default();
+        let features = self.rows.model().features();
+        self.lookup.with_row(input, features, |row| {
+            self.rows
+                .answer(row, selection, with_probabilities, buffers, &mut answer);
+        })?;
+        Ok(answer)
+    }
+}
+
+impl From<Arc<Model>> for Scorer {
+    fn from(model: Arc<Model>) -> Self {
+        Self {
+            lookup: Lookup::new(model.features()),
+            rows: RowScorer::new(model),
+        }
+    }
+}
+
+impl From<Model> for Scorer {
+    fn from(model: Model) -> Self {
+        Arc::new(model).into()
+    }
+}
+
+impl fmt::Debug for Scorer {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Scorer")
+            .field("input_kind", &self.input_kind())
+            .field("labels", &self.labels())
+            .finish_non_exhaustive()
+    }
+}
