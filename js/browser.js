@@ -1,0 +1,3 @@
+import { fetchBytes, scorerClass } from "./scorer.js";
+
+export const Scorer = scorerClass(fetchBytes);
