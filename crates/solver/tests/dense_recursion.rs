@@ -25,6 +25,8 @@ struct Data {
     /// The mirror map; empty for the Euclidean one.
     scales: Vec<f32>,
     row_margins: Option<RowMargins>,
+    /// The weights on which the penalty is centred.
+    centre: Vec<f32>,
     random: Xoshiro256PlusPlus,
 }
 
@@ -76,6 +78,7 @@ impl Data {
             shares: (0..COLUMNS as u32).map(share).collect(),
             scales: Vec::new(),
             row_margins: None,
+            centre: vec![0.0; COLUMNS],
             rows,
             random,
         }
@@ -129,7 +132,8 @@ fn dense(
         } else {
             (-1.0, lane.negative_weight)
         };
-        let margin = y * (x[COLUMNS] + entries().map(|(j, value)| x[j] * value).sum::<f64>());
+        let part = |(j, value): (usize, f64)| (f64::from(data.centre[j]) + x[j]) * value;
+        let margin = y * (x[COLUMNS] + entries().map(part).sum::<f64>());
         let size = gamma(k) * f64::from(class_weight) * f64::from(row.weight);
         let norm = problem.intercept_rate + entries().map(|(_, value)| value * value).sum::<f64>();
         nearest_corner = nearest_corner.min((margin - 1.0).abs());
@@ -550,5 +554,31 @@ fn a_part_takes_the_loss_steps_of_the_dense_recursion() {
                 "{count} lanes, {isa:?}"
             );
         }
+    }
+}
+
+#[test]
+fn windows_that_are_barely_long_enough_to_be_smooth() {
+    let mut problem = tuned(Loss::SquaredHinge);
+    problem.schedule = problem.schedule.offset(400.0).average_power(-3.0);
+    hold_to_dense(&problem, &[1, 16], 3200, true);
+}
+
+#[test]
+fn a_centre_leaves_the_solver_the_distance_from_it() {
+    let problem = tuned(Loss::SquaredHinge);
+    let mut data = Data::new(1, true);
+    data.centre = (0..COLUMNS).map(|column| (column as f32).sin()).collect();
+    let drawn = [data.draw(3000), Vec::new()];
+    for (count, isa) in [1, 5, 16]
+        .into_iter()
+        .zip(Isa::available().into_iter().cycle())
+    {
+        let (lanes, last) = (lanes(count), count - 1);
+        let mut solver = Solver::new(&problem, &lanes, &[], isa).unwrap();
+        solver.centre_on(last, (0..).zip(data.centre.iter().copied()));
+        solver.advance(&data.examples(&drawn[0]), &[]);
+        let ([_, average], _) = dense(&problem, lanes[last], &data, &drawn);
+        assert!(error(&solver.average()[last], &average, 0.0) < TOLERANCE);
     }
 }

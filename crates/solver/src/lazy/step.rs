@@ -119,12 +119,26 @@ fn choose_loop<const W: usize, V: Eight, K: Kernel<W>>(
         && problem.loss == Loss::SquaredHinge
         && !problem.sampled_penalty
         && problem.bound.is_none()
-        && !solver.has_frozen;
+        && !solver.has_frozen
+        && solver.centre.is_empty();
     if is_plain {
         step_through::<W, V, K, true>(solver, rows, penalty_rows);
     } else {
         step_through::<W, V, K, false>(solver, rows, penalty_rows);
     }
+}
+
+#[inline(always)]
+fn scores_of_centre<const W: usize>(centre: &[f32], row: &Example<'_>) -> [f32; W] {
+    let centre = centre.as_chunks::<W>().0;
+    let mut scores = [0.0; W];
+    for (at, &column) in row.columns.iter().enumerate() {
+        let value = row.value(at);
+        for (score, weight) in scores.iter_mut().zip(&centre[column as usize]) {
+            *score += weight * value;
+        }
+    }
+    scores
 }
 
 /// `PLAIN` stands for the default settings, which get a copy of the loop from which the compiler
@@ -158,6 +172,10 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
 
     // (1) `row` is `ξ_k`.
     for (at, row) in rows.iter().enumerate() {
+        let mut offsets = [0.0; W];
+        if !PLAIN && !solver.centre.is_empty() {
+            offsets = scores_of_centre(&solver.centre, row);
+        }
         // The mirror map: the rest of the step is Euclidean in the scaled columns.
         let row = &scaled_row(row, solver.scales, &mut scaled_values);
         // A row's own margin needs its norm now. Otherwise only a row that moves will need it.
@@ -190,7 +208,10 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
         // `&` and `|` keep this loop free of branches.
         for lane in 0..W {
             let scale = tick.scale * lanes.l1_scales[lane];
-            let score = dots[lane] * scale + intercepts[lane];
+            let mut score = dots[lane] * scale + intercepts[lane];
+            if !PLAIN {
+                score += offsets[lane];
+            }
             margins[lane] = signs[lane] * score;
             finite &= margins[lane].is_finite();
             any_moves |= (margins[lane] < loss.flat_from(wanted_margin)) & (weights[lane] > 0.0);
