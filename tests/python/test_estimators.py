@@ -134,7 +134,8 @@ def test_other_threads_run_during_a_fit_and_ctrl_c_ends_it():
 
 def test_strength_shrinks_the_model_and_tuning_says_what_it_chose():
     random = np.random.default_rng(0)
-    x = (random.random((2000, 300)) < 0.05).astype(float)
+    # Of fewer columns, pruning spares most at any strength.
+    x = (random.random((2000, 1000)) < 0.05).astype(float)
     y = x[:, :10].sum(axis=1) + 0.5 * random.normal(size=len(x)) > x[:, 10:20].sum(axis=1)
     usual, strong = (irsmd.IRSMDClassifier(strength=strength).fit(x, y) for strength in (1, 30))
     assert 0 < strong.sparse_coef_.nnz < usual.sparse_coef_.nnz / 2

@@ -49,7 +49,7 @@ def in_rounds(x, y, part_count, weights=None, **settings):
 
 
 def accuracy(model, x, y):
-    return np.mean(model.choose(_linear.score_matrix(model, x)).argmax(axis=1) == y)
+    return np.mean(model.choose(_linear.score_matrix(model, x), (None, None, None)).argmax(axis=1) == y)
 
 
 @pytest.mark.parametrize("classes", [2, 4])

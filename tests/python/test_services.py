@@ -106,7 +106,7 @@ def test_mistakes_name_the_argument():
 
 def test_a_caller_may_decline_to_guess_and_narrow_the_labels():
     texts = ["red crimson", "green lime", "blue navy"] * 40
-    model = irsmd.TextClassifier().fit(texts, ["r", "g", "b"] * 40)
+    model = TextClassifier().fit(texts, ["r", "g", "b"] * 40)
     assert model.predict(["lime", "???"], min_probability=0.5).tolist() == ["g", None]
     assert model.classify("???", min_probability=0.5) == []
     assert model.predict(["lime and a little navy, lime"], labels=["r", "b"]).tolist() == ["b"]
