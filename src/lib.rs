@@ -16,6 +16,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! Learning further, without the first rows:
+//!
+//! ```
+//! # use irsmd::{ReadOptions, Scorer, Trainer};
+//! # let rows = [("spam", "win a prize"), ("ham", "see you at lunch")];
+//! # let model = Trainer::new(&irsmd::from_texts(rows, &ReadOptions::default())?).run()?.model;
+//! let options = ReadOptions::default().further_from(model.features());
+//! let data = irsmd::from_texts([("bill", "your invoice"), ("ham", "your turn")], &options)?;
+//! let scorer = Scorer::from(Trainer::new(&data).further_from(&model).run()?.model);
+//!
+//! assert_eq!(scorer.classify("an invoice")[0].0, "bill");
+//! assert_eq!(scorer.classify("a prize")[0].0, "spam");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! From a sparse matrix:
 //!
 //! ```

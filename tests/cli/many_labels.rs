@@ -196,3 +196,19 @@ fn balanced_weights_learn_the_rare_classes() {
         "{balanced} against {plain}"
     );
 }
+
+#[test]
+fn a_model_learns_further_on_shortlists_and_resumes() {
+    let scratch = with_even_classes();
+    // It knows a tenth of the labels from no row, and the others from two.
+    let few: String = (0..1800)
+        .map(|row| line(row + 2 * ROWS, &[row % 900]))
+        .collect();
+    scratch.write("few.svm", few);
+    scratch.run("train --data few.svm -o old");
+    let at_once = measured(&scratch, "", "accuracy");
+    assert!(measured(&scratch, "--from old --checkpoint-dir run", "accuracy") > at_once - 0.03);
+    let wanted = scratch.read("m");
+    let middle = &scratch.list("run")[3];
+    assert!(scratch.trained(&format!("--data train.svm --resume run/{middle}")) == wanted);
+}

@@ -46,6 +46,14 @@ fn version_2_predicts_and_resumes_as_it_did() {
     assert_predicts_and_resumes(&scratch, &["margins.svm"]);
 }
 
+/// `further` learns from the model of `words`, and its checkpoint holds that.
+#[test]
+fn version_3_predicts_and_resumes_as_it_did() {
+    let scratch = with_files_of(3);
+    assert_predicts_and_resumes(&scratch, &IN_EVERY_VERSION);
+    assert_predicts_and_resumes(&scratch, &["further.csv"]);
+}
+
 /// Each was stopped past the middle of its run, on synthetic rows that have many copies.
 #[test]
 fn every_kind_of_run_of_version_2_resumes_as_it_did() {
@@ -57,6 +65,25 @@ fn every_kind_of_run_of_version_2_resumes_as_it_did() {
         for model in [&format!("{name}.model"), "resumed"] {
             assert_scores(&scratch, model, &format!("{name}.test.svm"), name);
         }
+    }
+}
+
+#[test]
+fn released_models_learn_further() {
+    for version in [1, 2, 3] {
+        let scratch = with_files_of(version);
+        scratch.write(
+            "new.csv",
+            "label,text,w\nfresh,ripe mangoes,1\nb,green pears,1\n",
+        );
+        scratch.trained("--data new.csv --from words.model");
+        let labels_of = |text: &[u8]| scratch.piped("predict --model m --data -", text).0;
+        assert!(labels_of(b"mangoes").starts_with("fresh"));
+        assert!(labels_of(b"red apples").contains('a'));
+        let call = "eval --data numbers.svm --model";
+        let before = scratch.number(&format!("{call} numbers.model"), "loss");
+        scratch.trained("--data numbers.svm --from numbers.model");
+        assert!(scratch.number(&format!("{call} m"), "loss") < before);
     }
 }
 

@@ -59,6 +59,11 @@ fn the_walkthrough_leads_from_a_csv_to_predictions() {
     }
     assert_eq!(labels, [json!(["delivery"]), json!(["account"])]);
 
+    assert_eq!(
+        scratch.text("target/walkthrough/updated.txt"),
+        "jobs\naccount\n"
+    );
+
     let test_rows =
         "eval --model target/walkthrough/small.model --data target/walkthrough/test.csv";
     assert_eq!(scratch.number(test_rows, "rows"), 24.0);

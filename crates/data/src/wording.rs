@@ -53,6 +53,7 @@ settings! {
     Delta = "delta",
     Epochs = "epochs",
     Folds = "folds",
+    From = "from",
     Gamma0 = "gamma0",
     KeepAll = "keep-all",
     Lambda0 = "lambda0",

@@ -118,6 +118,8 @@ pub struct Options {
     pub skip_bad: bool,
     /// Receives notes.
     pub notes: Option<Notes>,
+    /// With `like`: repeats its recipe, and takes in the terms that it lacks.
+    pub(crate) takes_new_terms: bool,
     /// What the lines that are read were made from.
     pub(crate) container: Option<Container>,
     /// The labels come from the files' paths, so no column is chosen for them.
@@ -129,7 +131,17 @@ impl Options {
     pub fn held_out(&self, features: &Features) -> Self {
         Self {
             like: Some(features.clone()),
+            takes_new_terms: false,
             ..self.clone()
+        }
+    }
+
+    /// These options, for rows from which a model with these `features` will learn further. They get
+    /// its recipe, and keep the terms that it lacks.
+    pub fn further_from(&self, features: &Features) -> Self {
+        Self {
+            takes_new_terms: true,
+            ..self.held_out(features)
         }
     }
 

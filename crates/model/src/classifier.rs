@@ -23,6 +23,26 @@ impl Classifier {
             .copied()
             .zip(self.weights.iter().copied())
     }
+
+    /// With the weights of `other` added to its own. The intercept and the threshold stay.
+    #[must_use]
+    pub fn plus(&self, other: &Self) -> Self {
+        let mut entries: Vec<(u32, f32)> = self.entries().chain(other.entries()).collect();
+        // The stable sort merges the two runs in one pass.
+        entries.sort_by_key(|&(column, _)| column);
+        let sums = entries
+            .chunk_by(|left, right| left.0 == right.0)
+            .map(|same| {
+                let sum: f32 = same.iter().map(|&(_, weight)| weight).sum();
+                (same[0].0, sum)
+            });
+        let (columns, weights) = sums.filter(|&(_, sum)| sum != 0.0).unzip();
+        Self {
+            columns,
+            weights,
+            ..*self
+        }
+    }
 }
 
 /// The columns in which some classifier has a weight, and for each of all `count` columns its place

@@ -37,7 +37,7 @@ impl Model {
     }
 
     /// The classifier that decides `label`, and the sign of the scores that speak for it.
-    pub(crate) fn side_of(&self, label: u32) -> (usize, f32) {
+    pub fn side_of(&self, label: u32) -> (usize, f32) {
         if !self.description.task.is_binary() {
             return (label as usize, 1.0);
         }

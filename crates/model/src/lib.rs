@@ -56,7 +56,7 @@ pub use model::Model;
 #[doc(hidden)]
 pub use self::{
     answer::{Answer, Selection},
-    calibration::{Calibration, HeldScores, score_of},
+    calibration::{Calibration, HeldScores, score_of, share_of},
     classifier::{Classifier, used_columns},
     explain::Evidence,
     fault::Mismatch,

@@ -107,6 +107,17 @@ impl Model {
         self.description.settings.extend(settings);
     }
 
+    /// Notes indices that an earlier run saw.
+    pub fn add_seen(&mut self, seen: &SeenIndices) {
+        self.seen.join(seen);
+    }
+
+    /// The value of one of the listed settings.
+    pub fn setting(&self, key: &str) -> Option<&str> {
+        let found = self.description.settings.iter().find(|(own, _)| own == key);
+        found.map(|(_, value)| value.as_str())
+    }
+
     /// All but the columns and weights.
     pub fn description(&self) -> &Description {
         &self.description

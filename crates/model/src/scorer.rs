@@ -37,9 +37,16 @@ enum Layout {
 }
 
 impl Scorer {
-    /// For rows that have the same `columns` as the classifiers.
+    /// For rows that have the first so many `columns` of the classifiers.
     pub fn new(classifiers: &[Classifier], columns: usize) -> Self {
-        Self::renumbered(classifiers, columns, false, |column| column)
+        let if_there = |column| {
+            if (column as usize) < columns {
+                column
+            } else {
+                NO_COLUMN
+            }
+        };
+        Self::renumbered(classifiers, columns, false, if_there)
     }
 
     /// For rows that have the columns of `model`.

@@ -145,6 +145,15 @@ constants! {
     /// Its `r`. A short run's average must leave its start behind.
     refit_average_power = -4,
 
+    // Learning further
+
+    /// A column is among the new rows partly by luck. So many of its rows say nothing of the earlier ones.
+    luck_of_a_column = 0.75,
+    /// A column's scale falls by this power of all its rows over its new ones.
+    firmness = 0.25,
+    /// ℓ₂ rises by this times the earlier rows for each numbered column.
+    l2_an_earlier_row = 0.15,
+
     // Held rows
 
     /// One distinct row in so many is held out, for the estimate and the calibration.

@@ -8,12 +8,18 @@ use irsmd_model::Classifier;
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::plan::Trajectory;
-use crate::rows::{Answers, ScaledColumns};
+use crate::rows::{Answers, Centre};
 use crate::step::{Leg, Stepper};
 
 /// Where the rows lie: on this machine, or on a cluster.
 pub(crate) trait Site {
-    fn columns(&self) -> &ScaledColumns;
+    /// For each column of a classifier, the norm by which its weights are ranked.
+    fn norms(&self) -> Vec<f32>;
+
+    /// None unless the run learns further.
+    fn centre(&self) -> Option<&Centre<'_>> {
+        None
+    }
 
     /// How many labels are trained at once.
     fn batch_size(&self, trajectory: &Trajectory) -> Result<usize>;

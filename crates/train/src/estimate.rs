@@ -20,6 +20,10 @@ pub struct Estimate {
     /// The step of the model that was scored. If that is before the end of the run, the rows joined
     /// the training afterwards, and the final model is likely to be a little better.
     pub step: u64,
+    /// In a run that learns further, the earlier model's accuracy on the same rows.
+    pub earlier_accuracy: Option<f64>,
+    /// And its precision at 1.
+    pub earlier_precision_at_1: Option<f64>,
 }
 
 impl Estimate {
@@ -45,6 +49,8 @@ impl Estimate {
             precision_at_1: metrics.precision_at_1,
             baseline: commonest as f64 / metrics.rows as f64,
             step: model.description().step,
+            earlier_accuracy: None,
+            earlier_precision_at_1: None,
         })
     }
 
@@ -58,6 +64,14 @@ impl Estimate {
             precision_at_1: share(marks.best_is_right),
             baseline: share(answers.commonest_class(trajectory.task)),
             step,
+            earlier_accuracy: None,
+            earlier_precision_at_1: None,
         }
+    }
+
+    /// Sets the estimate of the `earlier` model beside this one.
+    pub(crate) fn compare_with(&mut self, earlier: &Self) {
+        self.earlier_accuracy = Some(earlier.accuracy);
+        self.earlier_precision_at_1 = Some(earlier.precision_at_1);
     }
 }

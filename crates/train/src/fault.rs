@@ -52,6 +52,17 @@ pub(crate) enum Fault {
     OtherData,
     FolderOfAnotherRun(PathBuf),
 
+    // In learning further.
+    ConflictsWithModel {
+        setting: Setting,
+        /// What the model has instead.
+        has: String,
+    },
+    OtherModel,
+    OtherRecipe,
+    SeveralLabelsForClasses,
+    OnlyNewLabel(String),
+
     // In the data.
     NoFeatures,
     NoLabels,
@@ -202,6 +213,27 @@ impl Fault {
                  another folder",
                 folder.display(),
                 name(Setting::Resume)
+            )),
+
+            Self::ConflictsWithModel { setting, has } => Error::Settings(format!(
+                "{} conflicts with the earlier model, which has {has}; leave it out, or train a \
+                 new model",
+                name(setting)
+            )),
+            Self::OtherModel => Error::Settings(format!(
+                "{} conflicts with the checkpoint, whose run did not start from that model; leave \
+                 it out, or start a new run",
+                name(Setting::From)
+            )),
+            Self::OtherRecipe => Error::Data(irsmd_data::OtherRecipe.worded(words)),
+            Self::SeveralLabelsForClasses => Error::Data(
+                "some rows have several labels, but the earlier model gives each row one; give \
+                 each row one label, or train a new model"
+                    .into(),
+            ),
+            Self::OnlyNewLabel(label) => Error::Data(format!(
+                "every row has the new label `{label}`, so there is nothing to tell it from; add \
+                 rows of the other labels, such as a few of each"
             )),
 
             Self::NoFeatures => {

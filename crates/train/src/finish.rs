@@ -4,6 +4,7 @@
 //! Where rows are few, they join halfway. Then a stand-in is scored: the average as it was before
 //! they joined, with the same cuts.
 
+use irsmd_model::prune::keep_largest;
 use irsmd_model::{Calibration, Classifier};
 
 use crate::constants::TABLE;
@@ -12,7 +13,7 @@ use crate::estimate::Estimate;
 use crate::events::Reporter;
 use crate::fault::Result;
 use crate::plan::{Plan, Trajectory};
-use crate::rows::FOR_GOOD;
+use crate::rows::{Centre, FOR_GOOD};
 use crate::step::Leg;
 
 /// What the held rows say of a model.
@@ -76,20 +77,46 @@ pub(crate) fn judge(
     step: u64,
 ) -> Result<Verdict> {
     let trajectory = &plan.trajectory;
+    let earlier = site
+        .centre()
+        .and_then(|centre| earlier_calibration(centre, trajectory));
+    let mut verdict = Verdict {
+        calibration: earlier,
+        estimate: None,
+    };
     if trajectory.holdout.is_none() {
-        return Ok(Verdict::default());
+        return Ok(verdict);
     }
     let _span = tracing::info_span!("calibrating").entered();
     let answers = site.answers(classifiers, trajectory)?;
     if answers.rows == 0 {
-        return Ok(Verdict::default());
+        return Ok(verdict);
     }
-    let is_calibrated = !trajectory.settings.no_calibration;
-    Ok(Verdict {
-        calibration: is_calibrated
-            .then(|| answers.calibration(trajectory.task, trajectory.problem.loss)),
-        estimate: Some(Estimate::of_answers(&answers, trajectory, step)),
-    })
+    if !trajectory.settings.no_calibration {
+        let mut fitted = answers.calibration(trajectory.task, trajectory.problem.loss);
+        if let (Some(earlier), Some(centre)) = (earlier, site.centre()) {
+            // Each counts by the rows that it was fitted to.
+            let earlier_rows = (centre.rows / TABLE.held_one_in).min(TABLE.enough_held_rows);
+            let rows = answers.rows as f64;
+            fitted = earlier.toward(fitted, rows / (rows + earlier_rows));
+        }
+        verdict.calibration = Some(fitted);
+    }
+    let estimate = verdict
+        .estimate
+        .insert(Estimate::of_answers(&answers, trajectory, step));
+    if let Some(centre) = site.centre() {
+        let answers = site.answers(&centre.classifiers(&trajectory.lanes), trajectory)?;
+        estimate.compare_with(&Estimate::of_answers(&answers, trajectory, 0));
+    }
+    Ok(verdict)
+}
+
+/// None if it was not fitted, or if two classes have become several.
+fn earlier_calibration(centre: &Centre<'_>, trajectory: &Trajectory) -> Option<Calibration> {
+    let earlier = centre.model.description();
+    let still_holds = earlier.task.is_binary() == trajectory.task.is_binary();
+    (earlier.calibration.is_fitted && still_holds).then_some(earlier.calibration)
 }
 
 /// Brings the `classifiers` within the plan's budget, or down to its size. For a size they are cut
@@ -103,7 +130,7 @@ fn cut(
     reporter: &Reporter<'_>,
 ) -> Result<Vec<Classifier>> {
     if let Some(budget) = plan.budget() {
-        site.columns().keep_largest(&mut classifiers, budget);
+        keep_largest(&mut classifiers, &site.norms(), budget);
     }
     let Some(size) = plan.max_weights else {
         return Ok(classifiers);
@@ -118,7 +145,7 @@ fn cut(
             continue;
         }
         let _stage = reporter.stage("refitting", tracing::info_span!("refitting"));
-        site.columns().keep_largest(&mut classifiers, kept);
+        keep_largest(&mut classifiers, &site.norms(), kept);
         let trajectory = continuation(&plan.trajectory, number, kept as f64 / full as f64);
         let refit = Leg {
             trajectory: &trajectory,

@@ -32,7 +32,7 @@ pub(crate) fn cross_validate(
             ..*machine
         };
         let classifiers = fit(&site, plan, reporter)?;
-        let model = plan.model(classifiers, plan.steps, None, source.data.features());
+        let model = plan.model(classifiers, plan.steps, None, rows.features());
         folds.push(model.evaluate(&rows.held.to_dataset(source.data)?)?);
     }
     Ok(folds)

@@ -4,9 +4,9 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `error`, `fault`, `note`, `events`, `settings` | what the user asks for, and is told |
+//! | `error`, `fault`, `note`, `events`, `settings`, `further` | what the user asks for, and is told |
 //! | `constants` | every tuned number |
-//! | `rows` | the rows as a run sees them: classes, weights, column scales, held rows |
+//! | `rows` | the rows as a run sees them: classes, weights, column scales, held rows, an earlier model |
 //! | `plan` | the one place that decides, with a reason for each choice |
 //! | `step` | taking steps, one after another or in rounds |
 //! | `shortlist` | taking steps for many labels, each block on a shortlist of the rows |
@@ -31,6 +31,7 @@ mod events;
 mod fault;
 mod finish;
 mod folds;
+mod further;
 mod machine;
 mod main_run;
 mod note;

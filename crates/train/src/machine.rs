@@ -9,7 +9,7 @@ use irsmd_solver::lazy::{Isa, MAX_LANES, Solver};
 use crate::driver::Site;
 use crate::fault::{Fault, Result, Shortage};
 use crate::plan::Trajectory;
-use crate::rows::{Answers, ScaledColumns, ScaledData, can_judge};
+use crate::rows::{Answers, Centre, ScaledData, can_judge};
 use crate::shortlist::OnShortlists;
 use crate::step::{Combination, InRounds, Leg, Serial, Stepper, Threads};
 
@@ -41,8 +41,16 @@ impl Machine<'_> {
 }
 
 impl Site for Machine<'_> {
-    fn columns(&self) -> &ScaledColumns {
-        &self.rows.columns
+    fn norms(&self) -> Vec<f32> {
+        let norms = self.rows.columns.unscaled_norms();
+        match self.centre() {
+            Some(centre) => centre.norms(&norms, self.rows.data),
+            None => norms,
+        }
+    }
+
+    fn centre(&self) -> Option<&Centre<'_>> {
+        self.rows.centre
     }
 
     /// Whole blocks, so that batches do not change the result.

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use irsmd_data::Dataset;
+use irsmd_model::prune::keep_largest;
 use irsmd_model::{Calibration, Classifier, Metrics, Model};
 
 use crate::checkpoint::{Checkpoint, Snapshot, Trail};
@@ -145,10 +146,10 @@ impl<'a, 'o> MainRun<'a, 'o> {
             self.reporter.note(Note::StartsAgain);
             return from_the_start();
         }
-        let data = self.machine.rows.data;
-        let finished = checkpoint.finished(data)?;
+        let features = self.machine.rows.features();
+        let finished = checkpoint.finished(features)?;
         let mut run = Run::new(self.machine, leg, finished, Some(checkpoint.batch_size()))?;
-        checkpoint.restore(run.stepper.as_mut(), data)?;
+        checkpoint.restore(run.stepper.as_mut(), features)?;
         self.losses = checkpoint.losses();
         Ok(run)
     }
@@ -159,8 +160,12 @@ impl<'a, 'o> MainRun<'a, 'o> {
         step: u64,
         calibration: Option<Calibration>,
     ) -> Model {
-        let features = self.machine.rows.data.features();
-        self.plan.model(classifiers, step, calibration, features)
+        let features = self.machine.rows.features();
+        let mut model = self.plan.model(classifiers, step, calibration, features);
+        if let Some(centre) = self.machine.centre() {
+            model.add_seen(centre.model.seen());
+        }
+        model
     }
 
     fn has_converged(&self) -> bool {
@@ -226,7 +231,8 @@ impl<'a, 'o> MainRun<'a, 'o> {
         let snapshot = Snapshot {
             model: self.model(average, step, calibration),
             plan: self.plan,
-            column_scales: &self.machine.columns().scales,
+            column_scales: &self.machine.rows.columns.scales,
+            earlier: self.machine.centre().map(|centre| centre.model),
             first_lane: run.batch.start,
             stepper: run.stepper.state(),
             losses: self.losses,
@@ -264,9 +270,7 @@ impl Watcher for MainRun<'_, '_> {
             let mut classifiers = run.stepper.classifiers(self.plan.tail())?;
             // The ending would drop them too, and until then they take memory.
             if let Some(budget) = self.plan.budget() {
-                self.machine
-                    .columns()
-                    .keep_largest(&mut classifiers, budget);
+                keep_largest(&mut classifiers, &self.machine.norms(), budget);
             }
             self.before_joining.extend(classifiers);
         }

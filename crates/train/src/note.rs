@@ -10,6 +10,11 @@ use crate::fault::Shortage;
 pub(crate) enum Note<'a> {
     UnlabelledRows(u64),
     LabelsWithOneRow(&'a [String]),
+    /// An earlier model lacks these. They `are_alone` if no row has one of its labels.
+    NewLabels {
+        labels: &'a [String],
+        are_alone: bool,
+    },
     /// So few rows with several labels make the task a multilabel one.
     FewMultilabelRows {
         several: u64,
@@ -144,6 +149,14 @@ impl Note<'_> {
                 wanted.display(),
                 used.display()
             ),
+            Self::NewLabels { labels, are_alone } => {
+                let mut note = format!("labels that are new to the model: {}", some_of(labels));
+                if are_alone {
+                    note += "; no row has one of its earlier labels, so the new ones may take \
+                             their texts. Add some such rows";
+                }
+                note
+            }
             Self::Shortlisted { labels } => format!(
                 "with {labels} labels, each sees only its own rows, those that could be confused \
                  with them, and a sample of the rest{}",

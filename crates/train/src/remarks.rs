@@ -6,7 +6,7 @@ use irsmd_model::Task;
 use crate::events::Reporter;
 use crate::note::Note;
 use crate::plan::Plan;
-use crate::rows::{FOR_GOOD, Source, skips_unlabelled};
+use crate::rows::{Centre, FOR_GOOD, Source, rows_with, skips_unlabelled};
 use crate::settings::Settings;
 
 /// One row in so many is worth a note, as a copy, and rare enough to be a mistake, as a row with
@@ -31,8 +31,12 @@ pub(crate) fn on_the_data(
             reporter,
         );
     }
+    if let Some(centre) = &source.centre {
+        on_new_labels(source, centre, label_names, reporter);
+    }
     let several = data.multilabel_rows();
-    let is_inferred = matches!(task, Task::Multilabel { .. }) && !given.multilabel;
+    let is_inferred =
+        matches!(task, Task::Multilabel { .. }) && !given.multilabel && source.centre.is_none();
     if is_inferred && several as usize * NOTABLE_ONE_IN < rows {
         reporter.note(Note::FewMultilabelRows { several, rows });
     }
@@ -46,12 +50,44 @@ fn on_lone_labels(source: &Source<'_>, names: &[String], reporter: &Reporter<'_>
     let data = source.data;
     let mut lone = Vec::new();
     for (&label, name) in source.targets.detected.iter().zip(names) {
-        if data.label_rows()[label as usize] == 1 {
+        let is_known = source
+            .centre
+            .as_ref()
+            .is_some_and(|centre| centre.known(label).is_some());
+        if rows_with(label, data) == 1 && !is_known {
             lone.push(name.clone());
         }
     }
     if !lone.is_empty() && data.rows() > 10 * lone.len() {
         reporter.note(Note::LabelsWithOneRow(&lone));
+    }
+}
+
+/// A misspelled label would else become a class without a word.
+fn on_new_labels(
+    source: &Source<'_>,
+    centre: &Centre<'_>,
+    label_names: Option<&[String]>,
+    reporter: &Reporter<'_>,
+) {
+    let targets = &source.targets;
+    let mut labels = Vec::new();
+    let mut are_alone = true;
+    for (&label, name) in targets
+        .detected
+        .iter()
+        .zip(label_names.unwrap_or(&targets.names))
+    {
+        match centre.known(label) {
+            Some(_) => are_alone &= rows_with(label, source.data) == 0,
+            None => labels.push(name.clone()),
+        }
+    }
+    if !labels.is_empty() {
+        reporter.note(Note::NewLabels {
+            labels: &labels,
+            are_alone,
+        });
     }
 }
 

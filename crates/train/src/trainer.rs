@@ -14,14 +14,14 @@ use crate::checkpoint::{Checkpoint, CheckpointWriter, Checkpoints, Trail};
 use crate::error::Error;
 use crate::estimate::Estimate;
 use crate::events::{Event, Reporter};
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::folds::cross_validate;
 use crate::machine::{Hardware, Machine};
 use crate::main_run::{MainRun, validate};
 use crate::note::Note;
 use crate::plan::{Choice, Plan, Planner, Survey};
 use crate::remarks;
-use crate::rows::{HeldRows, ScaledData, Source, outsized_column};
+use crate::rows::{Centre, HeldRows, ScaledData, Source, outsized_column};
 use crate::settings::{MirrorMap, Settings};
 use crate::trial::Trial;
 
@@ -71,6 +71,7 @@ pub struct Trainer<'a> {
     valid: Option<&'a Dataset>,
     checkpoints: Option<Checkpoints>,
     resume: Option<&'a Checkpoint>,
+    earlier: Option<&'a Model>,
     reporter: Reporter<'a>,
     label_names: Option<&'a [String]>,
     isa: Isa,
@@ -85,6 +86,7 @@ impl<'a> Trainer<'a> {
             valid: None,
             checkpoints: None,
             resume: None,
+            earlier: None,
             reporter: Reporter::new(Wording::default()),
             label_names: None,
             isa: Isa::best(),
@@ -117,6 +119,18 @@ impl<'a> Trainer<'a> {
     pub fn resume(self, checkpoint: &'a Checkpoint) -> Self {
         Self {
             resume: Some(checkpoint),
+            ..self
+        }
+    }
+
+    /// Learns further: of the models that fit the rows best, takes the one nearest to `earlier`.
+    ///
+    /// The rows need its recipe, which the reading options' `further_from` gives them. The new model
+    /// keeps its loss, its labels and any limit on its size. [`Settings::strength`] says how firmly it
+    /// holds to the earlier weights.
+    pub fn further_from(self, earlier: &'a Model) -> Self {
+        Self {
+            earlier: Some(earlier),
             ..self
         }
     }
@@ -171,15 +185,25 @@ impl<'a> Trainer<'a> {
                 let stored = checkpoint.plan().clone();
                 let plan =
                     stored.resumed(checkpoint.step(), self.data, self.valid, &self.settings)?;
-                source = plan.trajectory.source(self.data)?;
+                let given = self.earlier.map(Centre::fingerprint);
+                if given.is_some() && given != plan.trajectory.earlier {
+                    return Err(Fault::OtherModel);
+                }
+                source = plan
+                    .trajectory
+                    .source(self.data, checkpoint.earlier_model())?;
                 let held = HeldRows::of(plan.trajectory.holdout, &source.keys);
                 let rows = source.scaled(checkpoint.column_scales()?, held);
                 (plan, rows)
             }
             None => {
-                source = Source::of(self.data, &self.settings)?;
-                remarks::on_the_data(&source, self.label_names, &self.settings, reporter);
-                self.new_plan(&source)?
+                let settings = match self.earlier {
+                    Some(model) => self.settings.further_from(model)?,
+                    None => self.settings.clone(),
+                };
+                source = Source::of(self.data, &settings, self.earlier)?;
+                remarks::on_the_data(&source, self.label_names, &settings, reporter);
+                self.new_plan(&source, &settings)?
             }
         };
         if let Some(valid) = self.valid {
@@ -226,7 +250,7 @@ impl<'a> Trainer<'a> {
         };
         // Validation rows judge the model itself, so they say more than the held ones.
         let estimate = match (&valid, self.valid) {
-            (Some(metrics), Some(_)) => Estimate::of(metrics, &model),
+            (Some(metrics), Some(valid)) => estimate_on(valid, metrics, &model, &plan, &source)?,
             _ => outcome.estimate,
         };
         Ok(Trained {
@@ -251,11 +275,15 @@ impl<'a> Trainer<'a> {
     }
 
     /// Also gives the rows as the plan sees them.
-    fn new_plan<'s>(&self, source: &'s Source<'_>) -> Result<(Plan, ScaledData<'s>)> {
+    fn new_plan<'s>(
+        &self,
+        source: &'s Source<'_>,
+        settings: &Settings,
+    ) -> Result<(Plan, ScaledData<'s>)> {
         let reporter = &self.reporter;
         let planning = tracing::info_span!("planning").entered();
         let survey = Survey::of(source, self.valid.map(Dataset::fingerprint));
-        let planner = Planner::new(&survey, &self.settings, reporter.wording);
+        let planner = Planner::new(&survey, settings, reporter.wording);
         let layout = &planner.layout;
         let share = layout
             .holding
@@ -263,7 +291,7 @@ impl<'a> Trainer<'a> {
         let held = share.map(|share| HeldRows::in_share(share, &source.keys));
         let held = held.unwrap_or_default();
         let stay_as_given =
-            layout.map == MirrorMap::Euclidean && self.settings.setting_in_units().is_some();
+            layout.map == MirrorMap::Euclidean && settings.setting_in_units().is_some();
         let scales = if stay_as_given {
             Vec::new()
         } else {
@@ -292,7 +320,7 @@ impl<'a> Trainer<'a> {
         }
         let mut plan = planner.plan(share, rows.mean_squared_norm(), winner.variation)?;
         if let Some(choice) = winner.choice {
-            if self.settings.tune {
+            if settings.tune {
                 reporter.note(Note::Tuned(&choice.to_string()));
             }
             plan.choices.push(choice);
@@ -300,4 +328,23 @@ impl<'a> Trainer<'a> {
         remarks::on_unused_rows(&plan, reporter);
         Ok((plan, rows))
     }
+}
+
+/// From the `metrics` of `model` on the `valid` rows, with those of any earlier model beside them.
+fn estimate_on(
+    valid: &Dataset,
+    metrics: &Metrics,
+    model: &Model,
+    plan: &Plan,
+    source: &Source<'_>,
+) -> Result<Option<Estimate>> {
+    let mut estimate = Estimate::of(metrics, model);
+    if let (Some(estimate), Some(centre)) = (&mut estimate, &source.centre) {
+        let classifiers = centre.classifiers(&plan.trajectory.lanes);
+        let earlier = plan.model(classifiers, 0, None, &centre.features);
+        if let Some(earlier) = Estimate::of(&earlier.evaluate(valid)?, &earlier) {
+            estimate.compare_with(&earlier);
+        }
+    }
+    Ok(estimate)
 }

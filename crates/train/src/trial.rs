@@ -17,7 +17,7 @@ use crate::fault::Result;
 use crate::finish::fit;
 use crate::machine::{Hardware, Machine};
 use crate::plan::{Choice, Plan, Planner, Variation};
-use crate::rows::{Answers, HeldRows, ScaledData, Source, can_judge};
+use crate::rows::{Answers, HeldRows, ScaledData, Source, can_judge, rows_with};
 use crate::settings::Settings;
 use crate::terms::{TermChoice, term_choices};
 
@@ -72,7 +72,8 @@ impl Trial<'_, '_> {
             variation: Variation::NONE,
             terms: 0,
         };
-        let terms = if is_tuned {
+        // An earlier model has chosen its kinds of terms already.
+        let terms = if is_tuned && self.source.centre.is_none() {
             term_choices(self.source.data)
         } else {
             Vec::new()
@@ -240,7 +241,7 @@ fn keep_one_block(plan: &mut Plan, data: &Dataset) {
         return;
     }
     let mut kept: Vec<usize> = (0..lanes.len()).collect();
-    kept.sort_by_key(|&lane| Reverse(data.label_rows()[lanes[lane].label as usize]));
+    kept.sort_by_key(|&lane| Reverse(rows_with(lanes[lane].label, data)));
     let stride = lanes.len().div_ceil(2 * MAX_LANES);
     let kept = kept.into_iter().step_by(stride).take(MAX_LANES);
     let intercept = |lane| trajectory.first_intercepts.get(lane).copied();

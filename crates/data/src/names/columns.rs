@@ -50,6 +50,17 @@ impl Names {
         }
     }
 
+    /// Appends these `columns` of `other`, which has the same kind of names.
+    pub fn extend_from(&mut self, other: &Self, columns: &[u32]) {
+        for &column in columns {
+            match (&mut *self, other) {
+                (Self::Indices(ours), Self::Indices(theirs)) => ours.push(theirs[column as usize]),
+                (Self::Terms(ours), Self::Terms(theirs)) => ours.push(theirs.get(column)),
+                _ => unreachable!("the names are of two kinds"),
+            }
+        }
+    }
+
     /// For each column, the column of the same name in `other`, or [`NO_COLUMN`].
     pub fn positions_in(&self, other: &Self) -> Vec<u32> {
         if self == other {

@@ -43,6 +43,28 @@ impl SeenIndices {
         }
     }
 
+    /// Adds those of `other`.
+    pub fn join(&mut self, other: &Self) {
+        let mut runs = [&self.0[..], &other.0].concat();
+        runs.sort_unstable();
+        self.0.clear();
+        for [first, last] in runs {
+            match self.0.last_mut() {
+                Some([_, end]) if first.saturating_sub(*end) <= 1 => *end = last.max(*end),
+                _ => self.0.push([first, last]),
+            }
+        }
+    }
+
+    /// How many they are.
+    pub fn count(&self) -> f64 {
+        let lengths = self
+            .0
+            .iter()
+            .map(|[first, last]| (last - first) as f64 + 1.0);
+        lengths.sum()
+    }
+
     /// Whether `index` is among them.
     #[inline]
     pub fn contains(&self, index: u64) -> bool {

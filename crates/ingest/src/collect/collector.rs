@@ -13,7 +13,7 @@ use super::row_sink::RowSink;
 use super::space::Space;
 use super::vocabulary;
 use crate::error::Result;
-use crate::messages::Note;
+use crate::messages::{Fault, Note};
 use crate::options::Options;
 use crate::records::input::{Input, Text};
 
@@ -53,6 +53,10 @@ impl<'a> Collector<'a> {
         // Terms of earlier data are repeated. But a pruned model has only some, and rows that were
         // cut down to those would mislead any other model.
         let repeats_terms = match &options.like {
+            // Rows that are weighed already cannot take in terms.
+            Some(like) if options.takes_new_terms => {
+                !like.idf.is_empty() && matches!(first, Input::Packed(_))
+            }
             Some(like) => !like.is_pruned || options.seen.is_some(),
             None => !wanted.idf.is_empty(),
         };
@@ -65,7 +69,8 @@ impl<'a> Collector<'a> {
             Names::Terms(_) => Numbering::Terms(TermMap::default()),
             _ => Numbering::Fixed,
         };
-        let is_new_text = options.like.is_none() && matches!(first, Input::Text(_));
+        let is_open = options.like.is_none() || options.takes_new_terms;
+        let is_new_text = is_open && matches!(first, Input::Text(_));
         let mut writer = match output {
             Some(output) => output,
             None => DatasetWriter::scratch()?,
@@ -136,6 +141,9 @@ impl<'a> Collector<'a> {
     }
 
     fn add_packed(&mut self, name: &Path, data: Box<Dataset>) -> Result<()> {
+        if self.after_counting.is_some() && !data.features().idf.is_empty() {
+            return Err(Fault::OtherRecipe.in_input(name, self.options.wording));
+        }
         check_packed_fits(name, data.features(), &self.wanted, self.options)?;
         self.declare_labels(name, data.labels())?;
         let column_of = match (&mut self.numbering, &data.features().names) {

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use irsmd_data::{
-    Dataset, DatasetWriter, Features, NO_COLUMN, Names, Recipe, Renumbered, RowsBuf, Terms,
-    Weighting, pipeline,
+    Dataset, DatasetWriter, Features, NO_COLUMN, Names, Recipe, Renumbered, RowsBuf, TermMap,
+    Terms, Weighting, pipeline,
 };
 use irsmd_text::tfidf;
 
@@ -126,7 +126,7 @@ pub fn text_features(terms: Terms, options: &Options) -> Features {
 }
 
 /// Writes the final rows for `counts`, whose columns are the terms of `vocabulary`. The `features`
-/// still lack their names.
+/// still lack the names of the new ones.
 pub(super) fn rewrite(
     counts: &Dataset,
     vocabulary: Terms,
@@ -136,19 +136,40 @@ pub(super) fn rewrite(
 ) -> Result<Dataset> {
     let _span = tracing::info_span!("weigh terms", rows = counts.rows()).entered();
     let frequency = counts.column_rows();
-    let kept = choose_terms(frequency, counts.rows(), &features.recipe, options);
+    let mut new_terms = choose_terms(frequency, counts.rows(), &features.recipe, options);
+
+    // Any terms that the features have are those of a model that learns further. They stay.
+    let mut names = match std::mem::replace(&mut features.names, Names::Indices(Vec::new())) {
+        Names::Terms(known) => known,
+        Names::Indices(_) => Terms::default(),
+    };
     let mut column_of = vec![NO_COLUMN; frequency.len()];
-    for (&term, column) in kept.iter().zip(0..) {
+    if !names.is_empty() {
+        let known = TermMap::from(&names);
+        for (column, term) in column_of.iter_mut().zip(vocabulary.iter()) {
+            *column = known.get(term).unwrap_or(NO_COLUMN);
+        }
+        new_terms.retain(|&term| column_of[term as usize] == NO_COLUMN);
+    }
+    for (&term, column) in new_terms.iter().zip(names.len() as u32..) {
         column_of[term as usize] = column;
     }
 
     let is_tfidf = features.recipe.weighting == Weighting::TfIdf;
     if is_tfidf {
-        let idf = |&term: &u32| tfidf::idf(counts.rows(), frequency[term as usize]);
-        features.idf = kept.iter().map(idf).collect();
+        // The rarest known term shows how many rows the earlier ones were.
+        let rarest = features.idf.iter().copied().reduce(f32::max);
+        let rows =
+            counts.rows() + rarest.map_or(0, |idf| (2.0 * (idf - 1.0).min(22.0).exp()) as usize);
+        let idf = |&term: &u32| tfidf::idf(rows, frequency[term as usize]);
+        features.idf.extend(new_terms.iter().map(idf));
     }
-    let kept = &kept;
-    let name_terms = move || kept.iter().map(|&term| vocabulary.get(term)).collect();
+    let name_terms = move || {
+        for term in new_terms {
+            names.push(vocabulary.get(term));
+        }
+        names
+    };
     let write_rows = || {
         pipeline::over_shards(
             counts,

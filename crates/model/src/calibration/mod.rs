@@ -41,14 +41,19 @@ pub fn score_of(probability: f64, loss: Loss) -> f64 {
     }
 }
 
-/// Undoes [`score_of`] for the scores of a row.
+/// Undoes [`score_of`]. The result is never quite 0 or 1.
+pub fn share_of(score: f64, loss: Loss) -> f64 {
+    let share = match loss {
+        Loss::Logistic => sigmoid(score),
+        _ => (score + 1.0) / 2.0,
+    };
+    share.clamp(1e-9, 1.0 - 1e-9)
+}
+
+/// The same for the scores of a row.
 pub(crate) fn to_shares(task: Task, loss: Loss, scores: &mut [f64]) {
     for score in scores.iter_mut() {
-        *score = match loss {
-            Loss::Logistic => sigmoid(*score),
-            _ => (*score + 1.0) / 2.0,
-        };
-        *score = score.clamp(1e-9, 1.0 - 1e-9);
+        *score = share_of(*score, loss);
     }
     if task == Task::Multiclass {
         normalise(scores);
@@ -71,6 +76,18 @@ impl Calibration {
             offset: 0.0,
             upper_slope: slope,
             is_fitted: false,
+        }
+    }
+
+    /// Moved this `share` of the way to `other`.
+    #[must_use]
+    pub fn toward(self, other: Self, share: f64) -> Self {
+        let between = |own: f64, theirs: f64| own + share * (theirs - own);
+        Self {
+            slope: between(self.slope, other.slope),
+            offset: between(self.offset, other.offset),
+            upper_slope: between(self.upper_slope, other.upper_slope),
+            is_fitted: self.is_fitted || other.is_fitted,
         }
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use irsmd_data::container::{Kind, Reader, Writer};
-use irsmd_data::{Dataset, NO_COLUMN, Result};
+use irsmd_data::{Features, NO_COLUMN, Result};
 use irsmd_model::{Classifier, Model};
 use irsmd_solver::Order;
 use irsmd_solver::lazy::MAX_LANES;
@@ -22,6 +22,7 @@ pub(crate) struct Snapshot<'a> {
     pub model: Model,
     pub plan: &'a Plan,
     pub column_scales: &'a [f32],
+    pub earlier: Option<&'a Model>,
     pub first_lane: usize,
     pub stepper: StepperState<'a>,
     pub losses: LossHistory,
@@ -38,6 +39,10 @@ impl Snapshot<'_> {
         let mut file = Writer::create(path, Kind::Checkpoint)?;
         let model = self.model.store(&mut file)?;
         let column_scales = file.array(self.column_scales)?;
+        let earlier = match self.earlier {
+            Some(model) => Some(file.array(&model.to_bytes()?)?),
+            None => None,
+        };
         let mut solvers = Vec::new();
         let mut round = None;
         match &self.stepper {
@@ -66,6 +71,7 @@ impl Snapshot<'_> {
             memo: memo.into(),
             attempt,
             column_scales,
+            earlier,
             first_lane: self.first_lane,
             solvers,
             round,
@@ -109,6 +115,7 @@ pub struct Checkpoint {
     path: PathBuf,
     file: Reader,
     model: Model,
+    earlier: Option<Model>,
     state: State,
 }
 
@@ -141,10 +148,17 @@ impl Checkpoint {
     /// Reads a container that is open already.
     #[doc(hidden)]
     pub fn read(file: Reader, path: &Path) -> Result<Self> {
+        let model = Model::read(&file)?;
+        let state = read_state(&file)?;
+        let earlier = match &state.earlier {
+            Some(bytes) => Some(Model::from_bytes(file.array(bytes)?)?),
+            None => None,
+        };
         let checkpoint = Self {
             path: path.into(),
-            model: Model::read(&file)?,
-            state: read_state(&file)?,
+            model,
+            earlier,
+            state,
             file,
         };
         checkpoint.check()?;
@@ -198,10 +212,11 @@ impl Checkpoint {
             && trajectory.labels == model.labels()
             && trajectory.lanes.len() == model.classifiers().len()
             && [0, trajectory.lanes.len()].contains(&trajectory.first_intercepts.len());
+        let can_centre = self.earlier.is_none() || trajectory.rounds.is_none();
         file.array(&state.held_scores)?;
         let arrays_fit = scales.is_empty() || scales.len() == trajectory.problem.columns;
         file.ensure(
-            can_step && fits_the_model && arrays_fit,
+            can_step && can_centre && fits_the_model && arrays_fit,
             "its settings do not fit together",
         )
     }
@@ -215,6 +230,24 @@ impl Checkpoint {
     /// begun are empty.
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// The model that its run learns further from, if there is one.
+    pub fn earlier_model(&self) -> Option<&Model> {
+        self.earlier.as_ref()
+    }
+
+    /// The features with which the rows of its run are read again.
+    pub fn features_of_data(&self) -> Features {
+        let features = self.model.features();
+        // An earlier model's other terms follow those of the data.
+        let columns = self
+            .plan()
+            .trajectory
+            .problem
+            .columns
+            .min(features.names.len());
+        features.select(&(0..columns as u32).collect::<Vec<_>>())
     }
 
     /// The steps taken.
@@ -255,21 +288,17 @@ impl Checkpoint {
         }
     }
 
-    /// The classifiers of the batches that are done, over the columns of `data`.
-    pub(crate) fn finished(&self, data: &Dataset) -> Result<Vec<Classifier>> {
-        self.first_classifiers(self.state.first_lane, data)
+    /// The classifiers of the batches that are done, over the run's `features`.
+    pub(crate) fn finished(&self, features: &Features) -> Result<Vec<Classifier>> {
+        self.first_classifiers(self.state.first_lane, features)
     }
 
-    fn first_classifiers(&self, count: usize, data: &Dataset) -> Result<Vec<Classifier>> {
+    fn first_classifiers(&self, count: usize, features: &Features) -> Result<Vec<Classifier>> {
         let mut finished = self.model.classifiers()[..count].to_vec();
         if finished.is_empty() {
             return Ok(finished);
         }
-        let column_of = self
-            .model
-            .features()
-            .names
-            .positions_in(&data.features().names);
+        let column_of = self.model.features().names.positions_in(&features.names);
         self.file.ensure(
             !column_of.contains(&NO_COLUMN),
             "it has columns that its data lacks",
@@ -294,17 +323,21 @@ impl Checkpoint {
         Ok(self.file.array(&self.state.column_scales)?.to_vec())
     }
 
-    /// Puts the stored state into a new `stepper` on `data`.
-    pub(crate) fn restore(&self, stepper: &mut dyn Stepper, data: &Dataset) -> fault::Result<()> {
-        let fits = stepper.restore(self.stepper_state(data)?, self.step())?;
+    /// Puts the stored state into a new `stepper` over the run's `features`.
+    pub(crate) fn restore(
+        &self,
+        stepper: &mut dyn Stepper,
+        features: &Features,
+    ) -> fault::Result<()> {
+        let fits = stepper.restore(self.stepper_state(features)?, self.step())?;
         Ok(self
             .file
             .ensure(fits, "its state does not fit its settings")?)
     }
 
-    fn stepper_state(&self, data: &Dataset) -> Result<StepperState<'_>> {
+    fn stepper_state(&self, features: &Features) -> Result<StepperState<'_>> {
         if self.plan().trajectory.shortlist.is_some() {
-            let all = self.first_classifiers(self.model.classifiers().len(), data)?;
+            let all = self.first_classifiers(self.model.classifiers().len(), features)?;
             return Ok(StepperState::Trained(all.into()));
         }
         if let Some(round) = self.state.round {

@@ -15,6 +15,8 @@ pub(super) struct State {
     /// Rises whenever a run goes on in a folder with another length or size than the one before.
     pub attempt: u32,
     pub column_scales: Array<f32>,
+    /// The file of the model that the run learns further from.
+    pub earlier: Option<Array<u8>>,
     /// The first classifier of the solvers. Those before it are finished, and stand in the model.
     pub first_lane: usize,
     /// Each solver's position and slots.

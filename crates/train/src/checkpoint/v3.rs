@@ -3,6 +3,7 @@
 //! The order and the types of these fields and variants are the format. Once it is released, a
 //! change belongs in a new version's module.
 
+use irsmd_data::container::Array;
 use irsmd_model::stored::v2::Model;
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +29,9 @@ pub(super) struct State {
     first_intercepts: Vec<f32>,
     /// The topic, the outcome and the reason of each.
     choices: Vec<[String; 3]>,
+    rows: Option<u64>,
+    /// The fingerprint and the file of the model that the run learns further from.
+    centre: Option<(u64, Array<u8>)>,
 }
 
 impl From<state::State> for State {
@@ -43,6 +47,8 @@ impl From<state::State> for State {
             holds_by_key: trajectory.holdout.is_some_and(|holdout| holdout.is_by_key),
             first_intercepts: trajectory.first_intercepts.clone(),
             choices: state.plan.choices.iter().cloned().map(fields_of).collect(),
+            rows: trajectory.rows,
+            centre: trajectory.earlier.zip(state.earlier),
             earlier: state.into(),
         }
     }
@@ -55,6 +61,8 @@ impl State {
         state.attempt = self.attempt;
         state.plan.choices = self.choices.into_iter().map(choice_of).collect();
         let trajectory = &mut state.plan.trajectory;
+        trajectory.rows = self.rows;
+        (trajectory.earlier, state.earlier) = self.centre.unzip();
         trajectory.settings.strength = self.strength;
         trajectory.first_intercepts = self.first_intercepts;
         if let Some(holdout) = &mut trajectory.holdout {

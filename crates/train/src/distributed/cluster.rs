@@ -27,8 +27,8 @@ pub(super) struct Cluster<'a> {
 }
 
 impl Site for Cluster<'_> {
-    fn columns(&self) -> &ScaledColumns {
-        &self.columns
+    fn norms(&self) -> Vec<f32> {
+        self.columns.unscaled_norms()
     }
 
     fn batch_size(&self, _: &Trajectory) -> Result<usize> {

@@ -211,6 +211,7 @@ impl Coordinator {
             all_rows: survey.rows as f32,
             rows: &rows,
             balanced: &balanced,
+            earlier: None,
         };
         ScaledColumns::new(map_scales(&columns, evidence), norms)
     }

@@ -89,6 +89,7 @@ impl Totals {
             bytes: 0,
             memory: u64::MAX,
             valid: None,
+            earlier: None,
             cluster: Some(ClusterShape {
                 parts: self.part_rows.len() as u32,
                 full_parts: self.weight() / heaviest_part,

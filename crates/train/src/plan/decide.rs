@@ -136,11 +136,14 @@ impl<'a> Planner<'a> {
             (rules::tail(survey), rules::weight_budget(survey))
         };
         let mut first_intercepts = Vec::new();
-        if layout.has_fixed_intercepts {
-            first_intercepts = intercepts_of_shares(survey, problem.loss);
+        if layout.has_fixed_intercepts || (survey.earlier.is_some() && !given.no_intercept) {
+            let is_learned = !layout.has_fixed_intercepts;
+            first_intercepts = intercepts_of_shares(survey, problem.loss, is_learned);
         }
         let trajectory = Trajectory {
             fingerprint: survey.fingerprint,
+            earlier: survey.earlier.as_ref().map(|earlier| earlier.fingerprint),
+            rows: Some(survey.all_rows().round() as u64),
             task: survey.task,
             labels: survey.labels.clone(),
             row_margins: layout
@@ -261,6 +264,13 @@ impl<'a> Planner<'a> {
 
     fn choices(&self, trajectory: &Trajectory) -> Vec<Choice> {
         let mut choices = self.layout.choices.made.clone();
+        if let Some(earlier) = &self.survey.earlier {
+            let outcome = format!(
+                "the earlier model, which counts for {:.0} rows",
+                earlier.rows
+            );
+            choices.push(Choice::new("centre", outcome, "the run learns further"));
+        }
         if let Some(budget) = trajectory.weight_budget {
             let lifting = self
                 .wording

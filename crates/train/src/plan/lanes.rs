@@ -1,7 +1,7 @@
 //! What sets each label's classifier apart: the weight of its own rows, its intercept and its
 //! threshold.
 
-use irsmd_model::{Task, score_of};
+use irsmd_model::{Task, score_of, share_of};
 use irsmd_solver::Loss;
 use irsmd_solver::lazy::Lane;
 
@@ -12,10 +12,14 @@ use crate::constants::TABLE;
 /// Where the user has weighed the classes, those weights alone count.
 pub(super) fn lanes(survey: &Survey, has_class_weights: bool) -> Vec<Lane> {
     let mut lanes = Vec::new();
-    for &(label, rows) in &survey.detected {
+    for (place, &(label, rows)) in survey.detected.iter().enumerate() {
         let mut lane = Lane::plain(label);
         if !survey.task.is_binary() && !has_class_weights {
-            let shortfall = (TABLE.boosted_rows / rows.max(1) as f64).max(1.0);
+            let mut rows = rows as f64;
+            if survey.known(place).is_some() {
+                rows += survey.earlier_rows() / survey.classes();
+            }
+            let shortfall = (TABLE.boosted_rows / rows.max(1.0)).max(1.0);
             lane.positive_weight = shortfall.powf(TABLE.boost_power) as f32;
         }
         lanes.push(lane);
@@ -23,12 +27,23 @@ pub(super) fn lanes(survey: &Survey, has_class_weights: bool) -> Vec<Lane> {
     lanes
 }
 
-/// The best score for a row of which nothing is known but each label's share.
-pub(super) fn intercepts_of_shares(survey: &Survey, loss: Loss) -> Vec<f32> {
+/// The best score for a row of which nothing is known but each label's share of all rows so far.
+///
+/// An earlier model's intercept that is `learned` stands for no share, so it stays.
+pub(super) fn intercepts_of_shares(survey: &Survey, loss: Loss, is_learned: bool) -> Vec<f32> {
+    let new_part = survey.weighted_rows / survey.all_rows();
     // A label of no row, or of all, still gets a finite score.
-    let least = 0.5 / survey.rows;
-    let intercept = |share: &f64| score_of(share.clamp(least, 1.0 - least), loss) as f32;
-    survey.shares.iter().map(intercept).collect()
+    let least = 0.5 / (survey.rows + survey.earlier_rows());
+    let intercept = |(place, share): (usize, &f64)| {
+        let earlier_share = match survey.known(place) {
+            Some((intercept, _)) if is_learned => return intercept,
+            Some((intercept, _)) => share_of(intercept.into(), loss),
+            None => 0.0,
+        };
+        let share = new_part * share + (1.0 - new_part) * earlier_share;
+        score_of(share.clamp(least, 1.0 - least), loss) as f32
+    };
+    survey.shares.iter().enumerate().map(intercept).collect()
 }
 
 /// The score above which each label of a multilabel model is given.
@@ -41,10 +56,13 @@ pub(super) fn thresholds(survey: &Survey, loss: Loss) -> Vec<f32> {
     }
     let span = TABLE.common_threshold - TABLE.rare_threshold;
     let mut thresholds = Vec::new();
-    for &(_, rows) in &survey.detected {
+    for (place, &(_, rows)) in survey.detected.iter().enumerate() {
         let rarity = 1.0 / (1.0 + rows as f64 / TABLE.threshold_rows);
         let probability = TABLE.common_threshold - span * rarity;
-        thresholds.push(score_of(probability, loss) as f32);
+        let threshold = score_of(probability, loss) as f32;
+        // A label only gains rows, so its threshold never falls.
+        let earlier = survey.known(place).filter(|_| survey.earlier_rows() > 0.0);
+        thresholds.push(earlier.map_or(threshold, |(_, own)| own.max(threshold)));
     }
     thresholds
 }

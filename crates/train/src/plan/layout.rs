@@ -225,7 +225,13 @@ impl Decider<'_> {
                 None => Wish::Off("there is too little work for two parts".into()),
             }
         };
-        let is_on = self.choices.gate("rounds", wish, self.serial_setting());
+        let is_further = survey
+            .earlier
+            .is_some()
+            .then(|| "the run learns further".to_owned());
+        let is_on = self
+            .choices
+            .gate("rounds", wish, self.serial_setting().or(is_further));
         split.filter(|_| is_on)
     }
 

@@ -1,15 +1,20 @@
 //! A stored plan, taken up again.
 
 use irsmd_data::Dataset;
+use irsmd_model::Model;
 
 use super::types::{Plan, Trajectory};
 use crate::fault::{Fault, Result};
-use crate::rows::{RowKeys, RowWeights, Source, Targets};
+use crate::rows::{Centre, RowKeys, RowWeights, Source, Targets};
 use crate::settings::Settings;
 
 impl Trajectory {
     /// The rows as the stored run saw them.
-    pub(crate) fn source<'a>(&self, data: &'a Dataset) -> Result<Source<'a>> {
+    pub(crate) fn source<'a>(
+        &self,
+        data: &'a Dataset,
+        earlier: Option<&'a Model>,
+    ) -> Result<Source<'a>> {
         let detected = self.lanes.iter().map(|lane| lane.label).collect();
         let targets = Targets::new(self.task, self.labels.clone(), detected, data);
         let mut weights = None;
@@ -21,6 +26,9 @@ impl Trajectory {
         }
         Ok(Source {
             data,
+            centre: earlier
+                .map(|model| Centre::new(model, data, &targets))
+                .transpose()?,
             targets,
             weights,
             keys: RowKeys::of(data),

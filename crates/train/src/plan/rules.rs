@@ -48,7 +48,11 @@ pub(super) fn step(survey: &Survey, loss: Loss, shortlist: Option<Shortlist>) ->
 
 /// `λ·n/ρ` and `λ·μ·n/ρ²`
 pub(super) fn penalties(survey: &Survey, loss: Loss) -> (f64, f64) {
-    let l2 = TABLE.l2 * (2.0 / survey.classes()).powf(TABLE.l2_power);
+    let mut l2 = TABLE.l2 * (2.0 / survey.classes()).powf(TABLE.l2_power);
+    // Where columns are few, none is free for new rows: the earlier ones have settled them all.
+    if let Some(columns) = survey.earlier.as_ref().and_then(|earlier| earlier.columns) {
+        l2 += TABLE.l2_an_earlier_row * survey.earlier_rows() / columns;
+    }
     let of_the_loss = match loss {
         Loss::Logistic => TABLE.logistic_penalty,
         _ => 1.0,
@@ -72,7 +76,9 @@ fn l1(survey: &Survey) -> f64 {
 
 /// The intercept's rate over `ρ²`.
 pub(super) fn intercept_rate(survey: &Survey) -> f64 {
-    TABLE.intercept_rate.max(1.0 / survey.columns as f64)
+    let rate = TABLE.intercept_rate.max(1.0 / survey.columns as f64);
+    // Every earlier row has a say in it too.
+    rate * (survey.weighted_rows / survey.all_rows())
 }
 
 /// The share of the squared importance that pruning drops.
@@ -81,16 +87,18 @@ pub(super) fn tail(survey: &Survey) -> f64 {
     share * (survey.columns as f64 / TABLE.tail_columns).min(1.0)
 }
 
-/// Long texts in many classes would spend most weights on the last fraction of a point.
+/// Long texts in many classes would spend most weights on the last fraction of a point. A model
+/// that learns further has the budget of all its rows, so it cannot outgrow one that had them at once.
 pub(super) fn weight_budget(survey: &Survey) -> Option<usize> {
-    let mut budget = TABLE.budget_a_row * survey.classes().ln() * survey.weighted_rows;
+    let mut budget = TABLE.budget_a_row * survey.classes().ln() * survey.all_rows();
     if matches!(survey.task, Task::Multilabel { .. }) {
         budget *= TABLE.multilabel_budget;
     }
-    survey
-        .weighting
-        .is_compact()
-        .then_some(budget.max(TABLE.least_budget) as usize)
+    let budget = budget.max(TABLE.least_budget) as usize;
+    match &survey.earlier {
+        Some(earlier) if earlier.rows > 0.0 => Some(budget.max(earlier.weights)),
+        _ => survey.weighting.is_compact().then_some(budget),
+    }
 }
 
 /// From 0 to 1, for the parts of a cluster.

@@ -3,7 +3,7 @@
 use irsmd_data::{Weighting, memory};
 use irsmd_model::Task;
 
-use crate::rows::{Source, is_out_of_scale};
+use crate::rows::{Centre, Source, is_out_of_scale, rows_with};
 
 #[derive(Clone)]
 pub(crate) struct Survey {
@@ -34,8 +34,40 @@ pub(crate) struct Survey {
     pub memory: u64,
     /// The fingerprint of the validation rows, if there are any.
     pub valid: Option<u64>,
+    /// None unless the run learns further.
+    pub earlier: Option<Earlier>,
     /// None on one machine.
     pub cluster: Option<ClusterShape>,
+}
+
+/// Of the model that a run learns further from.
+#[derive(Clone)]
+pub(crate) struct Earlier {
+    pub fingerprint: u64,
+    pub rows: f64,
+    pub weights: usize,
+    /// The numbered columns that its rows had. None for terms, of which there is no end.
+    pub columns: Option<f64>,
+    /// For each classifier, its intercept and its threshold; none for a new label.
+    pub known: Vec<Option<(f32, f32)>>,
+}
+
+impl Earlier {
+    fn of(centre: &Centre<'_>, detected: &[u32]) -> Self {
+        let known = |&label| {
+            centre
+                .known(label)
+                .map(|own| (own.intercept, own.threshold))
+        };
+        let weights = |&label| centre.known(label).map_or(0, |own| own.weights.len());
+        Self {
+            fingerprint: Centre::fingerprint(centre.model),
+            rows: centre.rows,
+            columns: Some(centre.model.seen().count()).filter(|&count| count > 0.0),
+            weights: detected.iter().map(weights).sum(),
+            known: detected.iter().map(known).collect(),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -51,7 +83,8 @@ impl Survey {
     pub(crate) fn of(source: &Source<'_>, valid: Option<u64>) -> Self {
         let data = source.data;
         let rows = data.rows() as f64;
-        let with_rows = |&label: &u32| (label, data.label_rows()[label as usize]);
+        let with_rows = |&label: &u32| (label, rows_with(label, data));
+        let earlier = |centre| Earlier::of(centre, &source.targets.detected);
         let square = |&norm: &f32| f64::from(norm).powi(2);
         let weights = source.weights.as_ref();
         Self {
@@ -72,6 +105,7 @@ impl Survey {
             bytes: data.bytes().len() as u64,
             memory: memory::limit(),
             valid,
+            earlier: source.centre.as_ref().map(earlier),
             cluster: None,
         }
     }
@@ -83,6 +117,21 @@ impl Survey {
     /// `K`
     pub(super) fn classes(&self) -> f64 {
         self.classifiers().max(2) as f64
+    }
+
+    /// The rows behind an earlier model, if there is one.
+    pub(super) fn earlier_rows(&self) -> f64 {
+        self.earlier.as_ref().map_or(0.0, |earlier| earlier.rows)
+    }
+
+    /// With those of this run.
+    pub(super) fn all_rows(&self) -> f64 {
+        self.earlier_rows() + self.weighted_rows
+    }
+
+    /// The intercept and the threshold that an earlier model has for the classifier at this `place`.
+    pub(super) fn known(&self, place: usize) -> Option<(f32, f32)> {
+        self.earlier.as_ref()?.known[place]
     }
 
     /// The steps in an epoch.

@@ -37,6 +37,7 @@ fn survey(rows: u64, classes: u32) -> Survey {
         bytes: 200 * rows,
         memory: 1 << 40,
         valid: None,
+        earlier: None,
         cluster: None,
     }
 }

@@ -1,5 +1,6 @@
 //! What a run will do.
 
+use irsmd_data::wording::Setting;
 use irsmd_data::{Features, SeenIndices};
 use irsmd_model::{Calibration, Classifier, Description, Model, Task};
 use irsmd_solver::Order;
@@ -7,7 +8,7 @@ use irsmd_solver::lazy::{Lane, Problem, RowMargins};
 
 use super::choices::Choice;
 use crate::constants::TABLE;
-use crate::rows::Holdout;
+use crate::rows::{Holdout, ROWS};
 use crate::settings::{MirrorMap, Settings};
 
 /// On one machine.
@@ -33,6 +34,10 @@ pub(crate) struct Plan {
 pub(crate) struct Trajectory {
     /// Of the data.
     pub fingerprint: u64,
+    /// The fingerprint of the model that the run learns further from.
+    pub earlier: Option<u64>,
+    /// The rows of this run and of any earlier ones. None in a run of format version 1 or 2.
+    pub rows: Option<u64>,
     pub task: Task,
     pub labels: Vec<String>,
     pub problem: Problem,
@@ -124,6 +129,9 @@ impl Trajectory {
         if let Some(rounds) = self.rounds {
             listed.push(("parts".into(), rounds.parts.to_string()));
         }
+        if let Some(rows) = self.rows {
+            listed.push((ROWS.into(), rows.to_string()));
+        }
         listed
     }
 }
@@ -180,6 +188,10 @@ impl Plan {
 
     pub(crate) fn description(&self, step: u64, calibration: Option<Calibration>) -> Description {
         let trajectory = &self.trajectory;
+        let mut settings = trajectory.listed();
+        if let Some(size) = self.max_weights {
+            settings.push((Setting::MaxWeights.key().into(), size.to_string()));
+        }
         Description {
             task: trajectory.task,
             labels: trajectory.labels.clone(),
@@ -187,7 +199,7 @@ impl Plan {
             mu: trajectory.problem.mu,
             calibration: calibration.unwrap_or(Calibration::usual(trajectory.problem.loss)),
             step,
-            settings: trajectory.listed(),
+            settings,
         }
     }
 }

@@ -37,16 +37,21 @@ impl ScaledColumns {
         kept
     }
 
-    /// The weights of `classifier`, as the solver holds them.
-    pub(crate) fn scaled(&self, classifier: &Classifier) -> impl Iterator<Item = (u32, f32)> {
-        let scaled = |(column, weight)| (column, weight / self.scale(column));
-        classifier.entries().map(scaled)
+    /// The weights that `classifier` has in these columns.
+    pub(crate) fn within(&self, classifier: &Classifier) -> impl Iterator<Item = (u32, f32)> {
+        let is_here = |&(column, _): &(u32, f32)| (column as usize) < self.norms.len();
+        classifier.entries().take_while(is_here)
     }
 
-    /// Keeps the `count` most important weights of all `classifiers` together.
-    pub(crate) fn keep_largest(&self, classifiers: &mut [Classifier], count: usize) {
+    /// The same, for the scaled rows.
+    pub(crate) fn scaled(&self, classifier: &Classifier) -> impl Iterator<Item = (u32, f32)> {
+        let scaled = |(column, weight)| (column, weight / self.scale(column));
+        self.within(classifier).map(scaled)
+    }
+
+    /// The norms of the columns as they are given.
+    pub(crate) fn unscaled_norms(&self) -> Vec<f32> {
         let unscaled = |(norm, column)| norm / self.scale(column);
-        let norms: Vec<f32> = self.norms.iter().zip(0..).map(unscaled).collect();
-        prune::keep_largest(classifiers, &norms, count);
+        self.norms.iter().zip(0..).map(unscaled).collect()
     }
 }

@@ -12,7 +12,7 @@ use irsmd_data::{Dataset, RowIndex};
 use rayon::prelude::*;
 
 use super::holdout::HeldRows;
-use super::targets::Targets;
+use super::targets::{Targets, rows_with};
 use crate::constants::TABLE;
 
 /// Sums are whole multiples of one over this, so that their order does not matter.
@@ -100,7 +100,7 @@ fn root_of_divergence(rows: f64, sum: f64) -> f32 {
 /// Counts only the smaller class and the rows that are left out. The data knows each column's
 /// total, so the larger class is what remains.
 fn of_two_classes(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<f32> {
-    let positive_rows = data.label_rows()[targets.detected[0] as usize];
+    let positive_rows = rows_with(targets.detected[0], data);
     let smaller_class = usize::from(2 * positive_rows < data.rows() as u64);
     let columns = data.column_rows().len();
     let index = data.index();

@@ -24,6 +24,9 @@ pub(crate) struct Columns<'a> {
     pub rows: &'a [u32],
     /// Brought to one scale.
     pub balanced: &'a ScaledColumns,
+    /// The same two counts for the rows behind an earlier model. They count toward `idf_j`, and make
+    /// a column firm: a few new rows hardly move one that many earlier ones rely on.
+    pub earlier: Option<(f32, Vec<f32>)>,
 }
 
 /// `d_j` for each column.
@@ -54,16 +57,21 @@ pub(crate) fn map_scales(columns: &Columns<'_>, evidence: Vec<f32>) -> Vec<f32> 
 
 /// What each column's scale is before its evidence counts.
 fn rarities(columns: &Columns<'_>) -> Vec<f32> {
-    let all_rows = columns.all_rows;
+    let (earlier_rows, earlier) = match &columns.earlier {
+        Some((all, of_columns)) => (*all, &of_columns[..]),
+        None => (0.0, &[][..]),
+    };
+    let all_rows = columns.all_rows + earlier_rows;
     let norms = &columns.balanced.norms;
-    let idf = |rows: usize| 1.0 + ((1.0 + all_rows) / (1.0 + rows as f32)).ln();
+    let idf = |rows: f32| 1.0 + ((1.0 + all_rows) / (1.0 + rows.min(all_rows))).ln();
     // Most columns are rare, which spares their logarithms.
-    let idf_of_rare: [f32; 64] = std::array::from_fn(idf);
-    let idf = |rows: u32| {
-        idf_of_rare
-            .get(rows as usize)
-            .copied()
-            .unwrap_or_else(|| idf(rows as usize))
+    let idf_of_rare: [f32; 64] = std::array::from_fn(|rows| idf(rows as f32));
+    let idf = |column: usize| {
+        let rows = columns.rows[column];
+        match (earlier.get(column), idf_of_rare.get(rows as usize)) {
+            (None, Some(&tabled)) => tabled,
+            (more, _) => idf(rows as f32 + more.unwrap_or(&0.0)),
+        }
     };
 
     let mut rarities = Vec::with_capacity(norms.len());
@@ -71,18 +79,22 @@ fn rarities(columns: &Columns<'_>) -> Vec<f32> {
     if features.recipe.weighting.is_compact()
         && let Names::Terms(terms) = &features.names
     {
-        for (&rows, name) in columns.rows.iter().zip(terms.iter()) {
-            rarities.push(idf(rows) * share_of(TermKind::of(name)));
+        for (column, name) in terms.iter().enumerate() {
+            rarities.push(idf(column) * share_of(TermKind::of(name)));
         }
     } else {
-        for (&rows, &norm) in columns.rows.iter().zip(norms) {
+        for (column, (&rows, &norm)) in columns.rows.iter().zip(norms).enumerate() {
             let size = norm / (rows as f32).sqrt();
             rarities.push(if size > 0.0 {
-                (idf(rows) / size.max(1e-30)).sqrt()
+                (idf(column) / size.max(1e-30)).sqrt()
             } else {
                 1.0
             });
         }
+    }
+    for ((rarity, &earlier), &rows) in rarities.iter_mut().zip(earlier).zip(columns.rows) {
+        let outweighed = earlier / rows.max(1) as f32;
+        *rarity *= (1.0 + outweighed).powf(-TABLE.firmness as f32);
     }
     rarities
 }

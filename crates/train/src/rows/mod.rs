@@ -1,8 +1,9 @@
-//! The rows as a run sees them: their classes and weights, the scales of their columns, and which
-//! of them are held out.
+//! The rows as a run sees them: their classes and weights, the scales of their columns, which
+//! of them are held out, and any earlier model.
 
 mod answers;
 mod balancing;
+mod centre;
 mod columns;
 mod evidence;
 mod holdout;
@@ -15,6 +16,7 @@ mod weights;
 
 pub(crate) use answers::Answers;
 pub(crate) use balancing::{balancing_scales_by_norms, is_out_of_scale, outsized_column};
+pub(crate) use centre::{Centre, ROWS};
 pub(crate) use columns::ScaledColumns;
 pub(crate) use evidence::Evidence;
 pub(crate) use holdout::{FOR_GOOD, HeldRows, Holdout};
@@ -22,5 +24,5 @@ pub(crate) use keys::{RowKeys, hash_of, key_of, keys_of_share};
 pub(crate) use mirror_map::{Columns, map_scales};
 pub(crate) use scaled::{ScaledData, Source};
 pub(crate) use share::Share;
-pub(crate) use targets::{Targets, can_judge, skips_unlabelled};
+pub(crate) use targets::{Targets, can_judge, rows_with, skips_unlabelled};
 pub(crate) use weights::RowWeights;

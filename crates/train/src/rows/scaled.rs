@@ -3,10 +3,12 @@
 
 use std::sync::OnceLock;
 
-use irsmd_data::Dataset;
+use irsmd_data::{Dataset, Features};
+use irsmd_model::{Classifier, Model};
 use irsmd_solver::lazy::scaled_value;
 
 use super::balancing::{balancing_scales, tamed_norms};
+use super::centre::Centre;
 use super::columns::ScaledColumns;
 use super::evidence::evidence;
 use super::holdout::HeldRows;
@@ -27,17 +29,29 @@ pub(crate) struct Source<'a> {
     /// None if rows are drawn alike.
     pub weights: Option<RowWeights>,
     pub keys: RowKeys,
+    /// None unless the run learns further.
+    pub centre: Option<Centre<'a>>,
 }
 
 impl<'a> Source<'a> {
-    pub(crate) fn of(data: &'a Dataset, given: &Settings) -> Result<Self> {
-        let targets = Targets::of(data, given)?;
+    pub(crate) fn of(
+        data: &'a Dataset,
+        given: &Settings,
+        earlier: Option<&'a Model>,
+    ) -> Result<Self> {
+        let targets = match earlier {
+            Some(model) => Targets::further(data, given, model)?,
+            None => Targets::of(data, given)?,
+        };
         if data.nonzeros() == 0 {
             return Err(Fault::NoFeatures);
         }
         let weights = RowWeights::of(data, &targets, given.class_weight.as_ref())?;
         Ok(Self {
             data,
+            centre: earlier
+                .map(|model| Centre::new(model, data, &targets))
+                .transpose()?,
             targets,
             weights: weights.filter(|weights| !weights.are_even),
             keys: RowKeys::of(data),
@@ -64,7 +78,7 @@ impl<'a> Source<'a> {
         if skips_unlabelled(self.targets.task) {
             all -= unlabelled;
         }
-        let share = |&label: &u32| of_labels[label as usize] / all.max(1.0);
+        let share = |&label: &u32| of_labels.get(label as usize).unwrap_or(&0.0) / all.max(1.0);
         self.targets.detected.iter().map(share).collect()
     }
 
@@ -82,12 +96,19 @@ impl<'a> Source<'a> {
             all_rows: data.rows() as f32,
             rows: data.column_rows(),
             balanced: &scaled_columns(data, balancing),
+            earlier: self
+                .centre
+                .as_ref()
+                .map(|centre| (centre.rows as f32, centre.column_rows(data))),
         };
         map_scales(&balanced, evidence(data, &self.targets, held))
     }
 
     pub(crate) fn scaled(&self, scales: Vec<f32>, held: HeldRows) -> ScaledData<'_> {
-        ScaledData::new(self.data, scales, self.weights.as_ref(), held)
+        ScaledData {
+            centre: self.centre.as_ref(),
+            ..ScaledData::new(self.data, scales, self.weights.as_ref(), held)
+        }
     }
 
     /// The `rows`, with other ones `held`. A column that they do not use stays unused.
@@ -122,6 +143,7 @@ pub(crate) struct ScaledData<'a> {
     /// None if rows are drawn alike.
     pub weights: Option<&'a RowWeights>,
     pub held: HeldRows,
+    pub centre: Option<&'a Centre<'a>>,
     penalty_shares: OnceLock<Vec<f32>>,
 }
 
@@ -137,6 +159,7 @@ impl<'a> ScaledData<'a> {
             columns: scaled_columns(data, scales),
             weights,
             held,
+            centre: None,
             penalty_shares: OnceLock::new(),
         }
     }
@@ -151,7 +174,27 @@ impl<'a> ScaledData<'a> {
             }
         };
         let scales = is_used.iter().zip(0..).map(scale).collect();
-        Self::new(self.data, scales, self.weights, self.held.clone())
+        Self {
+            centre: self.centre,
+            ..Self::new(self.data, scales, self.weights, self.held.clone())
+        }
+    }
+
+    /// The columns of the run's classifiers. The data's come first.
+    pub(crate) fn features(&self) -> &Features {
+        self.centre
+            .map_or(self.data.features(), |centre| &centre.features)
+    }
+
+    /// Where the solver's weights start in a refit of `classifier`. One that is centred on it starts
+    /// at no distance from it.
+    pub(crate) fn start_of_refit(
+        &self,
+        classifier: &Classifier,
+    ) -> impl Iterator<Item = (u32, f32)> {
+        let share = f32::from(self.centre.is_none());
+        let weights = self.columns.scaled(classifier);
+        weights.map(move |(column, weight)| (column, share * weight))
     }
 
     /// The mean number of entries in a row.

@@ -1,7 +1,9 @@
 //! What is to be learned from the labels of a data set.
 
+use std::collections::{HashMap, HashSet};
+
 use irsmd_data::{Dataset, Row, labels};
-use irsmd_model::Task;
+use irsmd_model::{Model, Task};
 
 use crate::fault::{Fault, Result};
 use crate::settings::Settings;
@@ -10,7 +12,8 @@ pub(crate) struct Targets {
     pub task: Task,
     /// The model's labels.
     pub names: Vec<String>,
-    /// For each classifier, the data's number of the label that it detects.
+    /// For each classifier, the data's number of the label that it detects. One that the data
+    /// lacks has a number past its last.
     pub detected: Vec<u32>,
     /// For each label of the data, its place in `names`.
     class_of: Vec<usize>,
@@ -49,10 +52,57 @@ impl Targets {
         }
     }
 
+    /// The labels of the `earlier` model, and the data's new ones.
+    pub(crate) fn further(data: &Dataset, settings: &Settings, earlier: &Model) -> Result<Self> {
+        let mut task = earlier.description().task;
+        let mut names = earlier.labels().to_vec();
+        let known: HashSet<&String> = earlier.labels().iter().collect();
+        let mut new = labels::sorted(data.labels());
+        let is_wanted = |label: u32| rows_with(label, data) > 0 || settings.multilabel;
+        new.retain(|&label| is_wanted(label) && !known.contains(&name(label, data)));
+
+        let is_two_classes = new.is_empty() && data.multilabel_rows() == 0;
+        match &mut task {
+            Task::OneAgainstRest => {}
+            Task::TwoClasses if settings.positive.is_some() && !is_two_classes => {
+                task = Task::OneAgainstRest;
+                names[0] = format!("not-{}", names[1]);
+            }
+            Task::Multilabel { at_least_one } => *at_least_one &= data.unlabelled_rows() == 0,
+            _ if data.multilabel_rows() > 0 => return Err(Fault::SeveralLabelsForClasses),
+            _ if !new.is_empty() => task = Task::Multiclass,
+            _ => {}
+        }
+        if skips_unlabelled(task) && data.unlabelled_rows() == data.rows() as u64 {
+            return Err(Fault::NoLabels);
+        }
+        if !task.is_binary() && !new.is_empty() {
+            if let Some(&only) = new
+                .iter()
+                .find(|&&label| is_in_every_labelled_row(label, task, data))
+            {
+                return Err(Fault::OnlyNewLabel(name(only, data)));
+            }
+            let new: Vec<String> = new.iter().map(|&label| name(label, data)).collect();
+            if task == Task::Multiclass {
+                refuse_ids_and_measurements(&new, data.rows())?;
+            }
+            names.extend(new);
+            names.sort_by(|left, right| labels::compare(left, right));
+        }
+
+        let numbers: HashMap<&String, u32> = data.labels().iter().zip(0..).collect();
+        let mut detected = Vec::new();
+        for (place, name) in names.iter().enumerate().skip(task.is_binary().into()) {
+            let unused = (data.labels().len() + place) as u32;
+            detected.push(numbers.get(name).copied().unwrap_or(unused));
+        }
+        Ok(Self::new(task, names, detected, data))
+    }
+
     pub(crate) fn new(task: Task, names: Vec<String>, detected: Vec<u32>, data: &Dataset) -> Self {
         let mut class_of = vec![0; data.labels().len()];
         for (&label, class) in detected.iter().zip(usize::from(task.is_binary())..) {
-            // A damaged checkpoint may name a label that the data lacks.
             if let Some(place) = class_of.get_mut(label as usize) {
                 *place = class;
             }
@@ -119,6 +169,16 @@ impl Targets {
 
 fn name(label: u32, data: &Dataset) -> String {
     data.labels()[label as usize].clone()
+}
+
+/// The data may lack the label.
+pub(crate) fn rows_with(label: u32, data: &Dataset) -> u64 {
+    data.label_rows().get(label as usize).copied().unwrap_or(0)
+}
+
+fn is_in_every_labelled_row(label: u32, task: Task, data: &Dataset) -> bool {
+    let skipped = u64::from(skips_unlabelled(task)) * data.unlabelled_rows();
+    rows_with(label, data) + skipped == data.rows() as u64
 }
 
 fn is_in_every_row(label: u32, data: &Dataset) -> bool {

@@ -49,16 +49,15 @@ impl Blocks<'_> {
         }
         let mut columns = match self.leg.support {
             None => self.columns_of(block, &mut gathered.counts),
-            Some(support) => {
-                let classifiers = self
-                    .lanes_of(block)
-                    .iter()
-                    .map(|&lane| &support[lane as usize]);
-                classifiers
-                    .flat_map(|classifier| classifier.columns.iter().copied())
-                    .collect()
-            }
+            Some(_) => Vec::new(),
         };
+        for &lane in self.lanes_of(block) {
+            let support = self.leg.support.map(|support| &support[lane as usize]);
+            if let Some(classifier) = support.or(self.leg.centre(self.scaled, lane as usize)) {
+                let weights = self.scaled.columns.within(classifier);
+                columns.extend(weights.map(|(column, _)| column));
+            }
+        }
         columns.sort_unstable();
         columns.dedup();
         for (&column, number) in columns.iter().zip(0..) {

@@ -48,7 +48,13 @@ impl Blocks<'_> {
         if !solver.is_finite() {
             return Err(Fault::not_finite(self.leg.steps));
         }
-        Ok(self.pruned(&solver, gathered))
+        let mut classifiers = self.pruned(&solver, gathered);
+        for (distance, &lane) in classifiers.iter_mut().zip(self.lanes_of(block)) {
+            if let Some(centre) = self.leg.centre(self.scaled, lane as usize) {
+                *distance = distance.plus(centre);
+            }
+        }
+        Ok(classifiers)
     }
 
     /// The solver of a block whose rows are a `share` of all.
@@ -79,11 +85,14 @@ impl Blocks<'_> {
             solver.freeze();
         }
         for (at, &lane) in own_lanes.iter().enumerate() {
+            let local = |(column, weight)| (gathered.own_number[column as usize], weight);
+            if let Some(centre) = self.leg.centre(self.scaled, lane as usize) {
+                solver.centre_on(at, self.scaled.columns.scaled(centre).map(local));
+            }
             match support {
                 Some(support) => {
                     let start = &support[lane as usize];
-                    let local = |(column, weight)| (gathered.own_number[column as usize], weight);
-                    let weights = self.scaled.columns.scaled(start).map(local);
+                    let weights = self.scaled.start_of_refit(start).map(local);
                     solver.start_from(at, weights, start.intercept);
                 }
                 None => solver.start_from(at, std::iter::empty(), self.first_intercept(lane)),

@@ -52,6 +52,8 @@ pub(crate) struct Serial<'a> {
     steps_a_pause: u64,
     /// Blocks of lanes. They depend on the labels alone, so the threads do not change the result.
     solvers: Vec<Solver<'a>>,
+    /// One for each lane, if the run learns further.
+    centres: Vec<&'a Classifier>,
     /// Opened at the first step, which a checkpoint may have moved.
     feed: Option<Feed<'a>>,
     batch: Batch<'a>,
@@ -62,7 +64,7 @@ impl<'a> Serial<'a> {
     /// At the start of `leg`, with some of its `lanes`.
     pub(crate) fn new(
         data: &'a ScaledData<'a>,
-        leg: &Leg<'_>,
+        leg: &Leg<'a>,
         lanes: Range<usize>,
         isa: Isa,
     ) -> Result<Self> {
@@ -79,12 +81,20 @@ impl<'a> Serial<'a> {
             let solver = solver.with_scales(&data.columns.scales);
             solvers.push(solver.with_row_margins(trajectory.row_margins));
         }
+        let centres: Vec<_> = lanes
+            .clone()
+            .filter_map(|place| leg.centre(data, place))
+            .collect();
+        for (place, centre) in centres.iter().enumerate() {
+            solvers[place / MAX_LANES].centre_on(place % MAX_LANES, data.columns.within(centre));
+        }
         let mut serial = Self {
             data,
             draws: Draws::along(leg),
             sampled_penalty: problem.sampled_penalty,
             steps_a_pause: steps_a_pause(data.row_length(), lanes.len()),
             solvers,
+            centres,
             feed: None,
             batch: Batch::default(),
             next_batch: Batch::default(),
@@ -103,7 +113,7 @@ impl<'a> Serial<'a> {
 
     /// Starts each lane from its classifier, and holds its other weights at zero.
     fn restrict_to(&mut self, classifiers: &[Classifier]) {
-        let columns = &self.data.columns;
+        let data = self.data;
         let blocks = self
             .solvers
             .par_iter_mut()
@@ -111,7 +121,7 @@ impl<'a> Serial<'a> {
         blocks.for_each(|(solver, block)| {
             solver.freeze();
             for (lane, classifier) in block.iter().enumerate() {
-                solver.start_from(lane, columns.scaled(classifier), classifier.intercept);
+                solver.start_from(lane, data.start_of_refit(classifier), classifier.intercept);
             }
         });
     }
@@ -168,7 +178,10 @@ impl Stepper for Serial<'_> {
         }
         let averages = self.solvers.par_iter().flat_map(Solver::average);
         let pruned = |average| self.data.columns.pruned(&average, tail);
-        Ok(averages.map(pruned).collect())
+        let mut classifiers: Vec<Classifier> = averages.map(pruned).collect();
+        let centred = classifiers.par_iter_mut().zip(&self.centres);
+        centred.for_each(|(distance, centre)| *distance = distance.plus(centre));
+        Ok(classifiers)
     }
 
     fn state(&self) -> StepperState<'_> {

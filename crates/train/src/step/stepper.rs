@@ -8,7 +8,7 @@ use irsmd_solver::lazy::{MAX_LANES, Position};
 use super::combination::Standing;
 use crate::fault::Result;
 use crate::plan::{Plan, Trajectory};
-use crate::rows::FOR_GOOD;
+use crate::rows::{FOR_GOOD, ScaledData};
 
 /// The entries that a thread steps through between two pauses, in some tenths of a second at most.
 const ENTRIES_A_PAUSE: f64 = (1 << 22) as f64;
@@ -40,6 +40,13 @@ impl<'a> Leg<'a> {
             held_until: trajectory.holdout.map_or(FOR_GOOD, |holdout| holdout.until),
             support: None,
         }
+    }
+
+    /// The classifier that the lane at this `place` is held near, if the run learns further. A refit
+    /// is held near what the cut has left.
+    pub(crate) fn centre(&self, rows: &ScaledData<'a>, place: usize) -> Option<&'a Classifier> {
+        let earlier = rows.centre?.of(&self.trajectory.lanes[place]);
+        Some(self.support.map_or(earlier, |support| &support[place]))
     }
 }
 

@@ -16,6 +16,7 @@ const PAPER: &str = "The paper's settings (those not given come from the data)";
   irsmd-train --data reviews.csv
   irsmd-train --data rcv1.bin --max-weights 1000
   irsmd-train --data train.svm.gz --valid test.svm -o news.model
+  irsmd-train --data corrections.csv --from reviews.model -o better.model
   irsmd-train --data rcv1.bin --epochs 100 --checkpoint-dir run
   irsmd-train --data rcv1.bin --resume run
   irsmd-train --data rcv1.bin --loss hinge --gamma0 1 --lambda0 10 --mu 0.1 --no-intercept --keep-all")]
@@ -37,9 +38,13 @@ pub(crate) struct Arguments {
     /// often more accurate and larger
     #[arg(long)]
     pub tune: bool,
-    /// Multiply the default penalty: more gives a smaller, smoother model [default: 1]
+    /// Multiply the default penalty: more gives a smaller, smoother model, or with --from one that
+    /// stays nearer [default: 1]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     strength: Option<f64>,
+    /// Learn further: stay near this model, and keep its recipe and labels
+    #[arg(long, value_name = "MODEL")]
+    pub from: Option<PathBuf>,
 
     /// Learn this label against the rest
     #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = LEARNING)]

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use flags::Arguments;
 use irsmd_data::{AtomicFile, Dataset, refuse_overwrite};
+use irsmd_model::Model;
 use irsmd_solver::lazy::Isa;
 use irsmd_train::{Checkpoint, Checkpoints, Error, Event, Trainer};
 
@@ -41,7 +42,8 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
         AtomicFile::create(&model_path)?;
     }
 
-    let (data, valid) = read_rows(&arguments, resume.as_ref(), output)?;
+    let earlier = arguments.from.as_ref().map(Model::load).transpose()?;
+    let (data, valid) = read_rows(&arguments, resume.as_ref(), earlier.as_ref(), output)?;
 
     let mut stage = "";
     let mut trainer = Trainer::new(&data)
@@ -51,6 +53,9 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
         .observe(|event| observe(event, &mut stage, output));
     if let Some(valid) = &valid {
         trainer = trainer.valid(valid);
+    }
+    if let Some(model) = &earlier {
+        trainer = trainer.further_from(model);
     }
     if let Some(checkpoint) = &resume {
         output.log(&format!(
@@ -85,6 +90,7 @@ fn files_read<'a>(arguments: &'a Arguments, resume: Option<&'a Checkpoint>) -> V
     let mut files: Vec<&Path> = arguments.data.iter().map(PathBuf::as_path).collect();
     files.extend(arguments.valid.iter().map(PathBuf::as_path));
     files.extend(arguments.layout.qrels.as_deref());
+    files.extend(arguments.from.as_deref());
     files.extend(resume.map(Checkpoint::path));
     files
 }
@@ -98,6 +104,7 @@ fn is_device(path: &Path) -> bool {
 fn read_rows(
     arguments: &Arguments,
     resume: Option<&Checkpoint>,
+    earlier: Option<&Model>,
     output: &Output,
 ) -> Result<(Dataset, Option<Dataset>)> {
     output.busy("reading");
@@ -105,15 +112,24 @@ fn read_rows(
     arguments.recipe.apply(&mut options);
     options.for_tuning = arguments.tune;
     if let Some(checkpoint) = resume {
-        options.like = Some(checkpoint.model().features().clone());
+        options.like = Some(checkpoint.features_of_data());
         options.known_labels = checkpoint.model().labels().to_vec();
+    } else if let Some(model) = earlier {
+        options = options.further_from(model.features());
+        options.known_labels = model.labels().to_vec();
     }
     let data = irsmd_ingest::load(&arguments.data, &options)?;
     let mut valid = None;
     if !arguments.valid.is_empty() {
-        options.known_labels = data.labels().to_vec();
-        let options = options.held_out(data.features());
-        valid = Some(irsmd_ingest::load(&arguments.valid, &options)?);
+        options.known_labels.extend_from_slice(data.labels());
+        let mut features = data.features().clone();
+        // An earlier model has terms that the data lacks, so the rows must keep all of theirs.
+        let is_further = resume.map_or(earlier, Checkpoint::earlier_model).is_some();
+        features.is_pruned |= is_further && features.idf.is_empty();
+        valid = Some(irsmd_ingest::load(
+            &arguments.valid,
+            &options.held_out(&features),
+        )?);
     }
     output.end_progress();
     Ok((data, valid))

@@ -87,9 +87,13 @@ pub(super) fn in_brief(metrics: &Metrics) -> String {
 
 fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
     // Having every label exactly right is too strict a test to say much.
-    let (name, rate) = match trained.model.description().task {
-        Task::Multilabel { .. } => ("precision at 1", estimate.precision_at_1),
-        _ => ("accuracy", estimate.accuracy),
+    let (name, rate, earlier) = match trained.model.description().task {
+        Task::Multilabel { .. } => (
+            "precision at 1",
+            estimate.precision_at_1,
+            estimate.earlier_precision_at_1,
+        ),
+        _ => ("accuracy", estimate.accuracy, estimate.earlier_accuracy),
     };
     let (low, high) = estimate.interval(rate);
     let mut line = format!(
@@ -101,6 +105,9 @@ fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
     );
     if estimate.step < trained.steps {
         line += &format!(", at step {}", count(estimate.step));
+    }
+    if let Some(earlier) = earlier {
+        line += &format!("; the earlier model scores {:.1}%", 100.0 * earlier);
     }
     line + &format!(
         "; the commonest label alone scores {:.1}%",
@@ -121,6 +128,8 @@ fn estimate_json(estimate: &Estimate) -> Value {
         "precision_at_1": estimate.precision_at_1,
         "baseline": estimate.baseline,
         "step": estimate.step,
+        "earlier_accuracy": estimate.earlier_accuracy,
+        "earlier_precision_at_1": estimate.earlier_precision_at_1,
     })
 }
 

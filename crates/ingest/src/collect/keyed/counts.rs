@@ -9,6 +9,7 @@ use std::hint::black_box;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use foldhash::HashSet;
 use rayon::prelude::*;
 
 const TABLE_BITS: u32 = 8;
@@ -229,11 +230,17 @@ impl KeyCounts {
     }
 
     /// The `most` commonest keys of those that are in `least_rows`, the commonest first; and how
-    /// many those are.
-    pub(super) fn commonest(self, least_rows: u32, most: usize) -> io::Result<(Vec<u64>, usize)> {
+    /// many those are. The `favoured` keys that occur at all come before them.
+    pub(super) fn commonest(
+        self,
+        least_rows: u32,
+        most: usize,
+        favoured: &HashSet<u64>,
+    ) -> io::Result<(Vec<u64>, usize)> {
         if let Some(cause) = lock(&self.failure).take() {
             return Err(cause);
         }
+        let most = most.saturating_add(favoured.len());
         type Ranked = Vec<(Reverse<u32>, u64)>;
         let keep_best = |ranked: &mut Ranked| {
             if ranked.len() > most {
@@ -244,8 +251,12 @@ impl KeyCounts {
         let of_table = |table: Mutex<Table>| -> io::Result<(Ranked, usize)> {
             let mut table = table.into_inner().unwrap_or_else(PoisonError::into_inner);
             table.take_back_spilled(&self.file)?;
-            let common = table.slots.iter().filter(|slot| slot.rows >= least_rows);
-            let ranked: Ranked = common.map(|slot| (Reverse(slot.rows), slot.key)).collect();
+            let rank = |(key, rows): (u64, u32)| {
+                let lead = u32::from(favoured.contains(&key)) << 31;
+                (Reverse(rows.saturating_add(lead)), key)
+            };
+            let is_common = |&(Reverse(rows), _): &(Reverse<u32>, u64)| rows >= least_rows;
+            let ranked: Ranked = table.counts().map(rank).filter(is_common).collect();
             let count = ranked.len();
             Ok((ranked, count))
         };
@@ -299,7 +310,7 @@ mod tests {
                 }
             }
             assert_eq!(lock(&counts.file).is_some(), most_slots == 16);
-            let found = counts.commonest(2, 3000).unwrap();
+            let found = counts.commonest(2, 3000, &HashSet::default()).unwrap();
             assert_eq!(found, (wanted.clone(), plain.len()));
         }
     }

@@ -10,6 +10,7 @@ mod spool;
 
 use std::path::{Path, PathBuf};
 
+use foldhash::HashSet;
 use irsmd_data::{Dataset, Features, Names};
 use irsmd_text::{KeyFinder, key_of_name};
 
@@ -119,9 +120,18 @@ impl KeyedRows {
         } else {
             Limits::loose(options)
         };
+        // A model that learns further scores the rows by its own terms, however rare they are here.
+        let mut favoured = HashSet::default();
+        let drops_some = limits.least_rows > 1 || self.counts.least_terms() > limits.most_terms();
+        if let Names::Terms(known) = &features.names
+            && options.takes_new_terms
+            && drops_some
+        {
+            favoured.extend(known.iter().map(key_of_name));
+        }
         let (keys, candidates) = self
             .counts
-            .commonest(limits.least_rows, limits.most_terms())
+            .commonest(limits.least_rows, limits.most_terms(), &favoured)
             .map_err(spool::failure)?;
         limits.report(candidates, options);
         choosing.exit();

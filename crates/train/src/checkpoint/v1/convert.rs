@@ -45,6 +45,7 @@ impl v1::State {
     pub(in crate::checkpoint) fn into_working(self) -> Option<State> {
         let solver = |(position, slots)| (Position::from(position), slots);
         Some(State {
+            earlier: None,
             plan: Plan {
                 trajectory: self.plan.trajectory.into_working()?,
                 steps: self.plan.steps,
@@ -88,6 +89,8 @@ impl From<Trajectory> for v1::Trajectory {
 impl v1::Trajectory {
     fn into_working(self) -> Option<Trajectory> {
         Some(Trajectory {
+            earlier: None,
+            rows: None,
             fingerprint: self.fingerprint,
             task: self.task.into(),
             labels: self.labels,

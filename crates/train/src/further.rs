@@ -1,0 +1,56 @@
+//! The settings of a run that learns further: what it takes from the earlier model, and what it refuses.
+
+use irsmd_data::labels;
+use irsmd_data::wording::Setting;
+use irsmd_model::{Model, Task};
+
+use crate::fault::{Fault, Result};
+use crate::settings::Settings;
+
+impl Settings {
+    /// With the loss, the kind of intercept and the size of the `earlier` model.
+    pub(crate) fn further_from(&self, earlier: &Model) -> Result<Self> {
+        self.refuse_conflicts_with(earlier)?;
+        let mut settings = self.clone();
+        settings.loss = Some(earlier.description().loss);
+        settings.no_intercept |= earlier.setting(Setting::NoIntercept.key()).is_some();
+        if self.max_weights.is_none() && !self.keep_all {
+            let size = earlier.setting(Setting::MaxWeights.key());
+            settings.max_weights = size.and_then(|size| size.parse().ok());
+        }
+        Ok(settings)
+    }
+
+    fn refuse_conflicts_with(&self, earlier: &Model) -> Result<()> {
+        let conflict = |setting, has: String| Err(Fault::ConflictsWithModel { setting, has });
+        let description = earlier.description();
+        // They would hold for the distance from the model, and not for the weights.
+        for (setting, value) in [(Setting::X0, self.x0), (Setting::Bound, self.bound)] {
+            if value.is_some() {
+                return Err(Fault::Exclusive(setting, Setting::From));
+            }
+        }
+        if self.loss.is_some_and(|loss| loss != description.loss) {
+            return conflict(
+                Setting::Loss,
+                format!("the {} loss", description.loss.name()),
+            );
+        }
+        if self.no_intercept && earlier.classifiers().iter().any(|own| own.intercept != 0.0) {
+            return conflict(Setting::NoIntercept, "intercepts".into());
+        }
+        if self.multilabel && !matches!(description.task, Task::Multilabel { .. }) {
+            return conflict(Setting::Multilabel, "one label for each row".into());
+        }
+        match &self.positive {
+            Some(_) if !description.task.is_binary() => {
+                conflict(Setting::Positive, "a classifier for each label".into())
+            }
+            Some(label) if labels::find(earlier.labels(), label) != Some(1) => {
+                let has = format!("the positive label `{}`", earlier.labels()[1]);
+                conflict(Setting::Positive, has)
+            }
+            _ => Ok(()),
+        }
+    }
+}
