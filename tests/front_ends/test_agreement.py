@@ -88,7 +88,9 @@ def in_rust(model, **options):
 def test_all_give_the_same_labels_and_probabilities(folder, page, name):
     model = folder / name
     predict = ("irsmd", "predict", "--model", model, "--data", "-", "--format", "lines")
-    wanted = [json.loads(line) for line in run(*predict, "--top", 3, "--probabilities", "--json", input=LINES).splitlines()]
+    wanted = [
+        json.loads(line) for line in run(*predict, "--top", 3, "--probabilities", "--json", input=LINES).splitlines()
+    ]
     read_texts = "JSON.parse(await (await import('node:stream/consumers')).text(process.stdin))"
     script = f"console.log(JSON.stringify(({IN_JAVASCRIPT})(await Scorer.load('{name}'), {read_texts})))"
     in_page = f"async (texts) => ({IN_JAVASCRIPT})(await (await import('./browser.js')).Scorer.load('/{name}'), texts)"

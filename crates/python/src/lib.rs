@@ -6,13 +6,16 @@
 //! | --- | --- |
 //! | `errors` | our errors as Python's |
 //! | `work` | long work without the interpreter lock, which Ctrl-C can stop |
-//! | `settings`, `strings` | Python's names for the settings, and its strings as text |
+//! | `strings`, `model` | Python's strings as text, and a trained model |
+//! | `settings` | Python's names for the settings |
 //! | `vocabulary` | the terms of text on several machines |
-//! | `data`, `model` | rows from arrays and strings, and a trained model |
+//! | `data` | rows from arrays and strings |
+//! | `further` | the model that `partial_fit` starts from |
 //! | `train`, `rounds` | training on one machine, and the two sides of Spark's rounds |
 
 mod data;
 mod errors;
+mod further;
 mod model;
 mod rounds;
 mod settings;

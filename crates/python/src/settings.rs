@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::errors::invalid;
+use crate::model::Model;
 
 /// The parameters of the scikit-learn estimators.
 pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
@@ -104,6 +105,10 @@ pub(crate) fn options_from(given: &Bound<'_, PyDict>) -> PyResult<Options> {
         match &*name.extract::<String>()? {
             "recipe" => {
                 options.recipe = Some(named("recipe", TextRecipe::ALL, TextRecipe::name, &value)?)
+            }
+            "further_from" => {
+                let earlier = value.cast::<Model>()?.get();
+                options = options.further_from(earlier.inner.features());
             }
             "tune" => options.for_tuning = value.extract()?,
             "word_ngrams" => options.word_ngrams = value.extract()?,

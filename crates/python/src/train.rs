@@ -11,14 +11,18 @@ use pyo3::types::PyDict;
 
 use crate::data::Data;
 use crate::errors::{invalid, of_training};
+use crate::further;
 use crate::model::Model;
 use crate::settings::{ESTIMATOR_WORDING, SPARK_WORDING, settings_from};
 use crate::work::{self, Voice};
 
+/// For learning further: the earlier model with the places of its labels, or none for the first rows.
+type Start<'py> = (Option<Bound<'py, Model>>, Vec<usize>);
+
 /// With `names`, the data's labels are the places of the classes, and the model gets those names.
 /// It gets `facts`, the estimate and the choices among its settings.
 #[pyfunction]
-#[pyo3(signature = (data, settings, names, facts, threads, verbose = false, for_spark = false))]
+#[pyo3(signature = (data, settings, names, facts, threads, verbose = false, for_spark = false, start = None))]
 #[allow(clippy::too_many_arguments, reason = "they are Python's")]
 pub(crate) fn train(
     py: Python<'_>,
@@ -29,8 +33,15 @@ pub(crate) fn train(
     threads: usize,
     verbose: bool,
     for_spark: bool,
+    start: Option<Start<'_>>,
 ) -> PyResult<Model> {
     let settings = settings_from(settings)?;
+    let has_learned = matches!(start, Some((Some(_), _)));
+    let earlier = match start {
+        Some((Some(model), places)) => Some(further::in_places(&model.get().inner, &places)?),
+        Some((None, _)) => Some(further::blank(&data.0, &settings)),
+        None => None,
+    };
     let wording = if for_spark {
         SPARK_WORDING
     } else {
@@ -47,11 +58,14 @@ pub(crate) fn train(
                 ControlFlow::Continue(())
             }
         };
-        let trainer = Trainer::new(&data.0)
+        let mut trainer = Trainer::new(&data.0)
             .settings(settings)
             .wording(wording)
             .label_names(names.as_deref())
             .observe(observer);
+        if let Some(model) = &earlier {
+            trainer = trainer.further_from(model);
+        }
         trainer.run().map_err(of_training)
     });
     voice.warn(py)?;
@@ -67,12 +81,16 @@ pub(crate) fn train(
         return Err(invalid("the names do not match the classes"));
     }
     if let Some(estimate) = estimate {
-        let fields = serde_json::json!({
+        let mut fields = serde_json::json!({
             "rows": estimate.rows,
             "accuracy": estimate.accuracy,
             "precision_at_1": estimate.precision_at_1,
             "baseline": estimate.baseline,
         });
+        if let Some(accuracy) = estimate.earlier_accuracy.filter(|_| has_learned) {
+            fields["earlier_accuracy"] = accuracy.into();
+            fields["earlier_precision_at_1"] = estimate.earlier_precision_at_1.into();
+        }
         facts.push(("python-estimate".into(), fields.to_string()));
     }
     let in_words = |choice: Choice| {

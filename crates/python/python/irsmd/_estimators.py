@@ -15,7 +15,7 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _checks, _linear, _native, _saved, _storage
-from ._targets import Targets, plain_labels
+from ._targets import Targets, classes_to_learn, places_among, plain_labels
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -39,6 +39,8 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     n_jobs: int | None
     verbose: int
     classes_: NDArray[Any]
+    _model: _native.Model
+    _answers_lists: bool
 
     def _scores(self, x: Any) -> NDArray[np.float64]:
         raise NotImplementedError
@@ -48,6 +50,16 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         if not hasattr(self, "_model"):
             check_is_fitted(self, "_model")
         return self._model
+
+    def _checked_rows(self, x: Any, is_first: bool) -> Any:
+        raise NotImplementedError
+
+    def _data(self, rows: Any, targets: Targets, earlier: _native.Model | None, threads: int) -> _native.Data:
+        raise NotImplementedError
+
+    def _own_facts(self, rows: Any) -> dict[str, str]:
+        """For the model's settings."""
+        return {}
 
     def _own_settings(self) -> dict[str, Any]:
         """Those that only one of the estimators has."""
@@ -72,15 +84,40 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             "seed": seed,
         }
 
-    def _train(self, data: _native.Data, targets: Targets, facts: dict[str, str], threads: int) -> Self:
+    def _train(self, x: Any, y: Any, sample_weight: Any, classes: NDArray[Any] | None = None) -> Self:
+        """With the `classes`, it learns further from what it has, if anything."""
+        earlier = None if classes is None else getattr(self, "_model", None)
+        rows = self._checked_rows(x, is_first=earlier is None)
+        count = len(rows) if isinstance(rows, list) else rows.shape[0]
+        targets = Targets(y, count, sample_weight, self.class_weight, classes)
+        threads = effective_n_jobs(self.n_jobs)
+        data = self._data(rows, targets, earlier, threads)
+
         settings = self._settings() | {"multilabel": bool(targets.is_multilabel), "balanced": targets.is_balanced}
-        facts |= {_linear.LISTS: "true"} if targets.are_lists else {}
+        are_lists = targets.are_lists if earlier is None else self._answers_lists
+        facts = self._own_facts(rows) | ({_linear.LISTS: "true"} if are_lists else {})
         facts[_linear.CLASS_TYPE] = np.array(targets.classes.tolist()).dtype.kind
         facts |= _saved.facts_of(self, settings["seed"])
         names = [str(name) for name in targets.classes]
-        self._model = _native.train(data, settings, names, list(facts.items()), threads, bool(self.verbose))
-        self.classes_, self._answers_lists = targets.classes, targets.are_lists
+        start = None
+        if classes is not None:
+            start = (earlier, [] if earlier is None else places_among(classes, self.classes_).tolist())
+        self._model = _native.train(
+            data, settings, names, list(facts.items()), threads, bool(self.verbose), start=start
+        )
+        self.classes_, self._answers_lists = targets.classes, are_lists
         return self
+
+    def partial_fit(
+        self, X: Any, y: Any, classes: Any = None, sample_weight: Any = None, *, new_classes: Any = None
+    ) -> Self:
+        """Learns further from the rows `X` and their labels `y`, and stays near the model so far.
+
+        The first call needs all `classes`, unless the estimator was fitted or loaded. A later one may add
+        `new_classes`. `sample_weight` has a weight for each row. `strength` says how firmly to hold to the model.
+        """
+        known = getattr(self, "classes_", None)
+        return self._train(X, y, sample_weight, classes_to_learn(known, classes, new_classes))
 
     def _train_as_read(self, data: _native.Data) -> Self:
         """On rows from files, which bring their own labels."""
@@ -258,19 +295,25 @@ class IRSMDClassifier(_Classifier):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Trains on a sparse or dense matrix. Column j is LIBSVM index j."""
-        types = [np.float32, np.float64, *([np.int64] if sparse.issparse(X) else [])]
+        return self._train(X, y, sample_weight)
+
+    def _checked_rows(self, x: Any, is_first: bool) -> Any:
+        types = [np.float32, np.float64, *([np.int64] if sparse.issparse(x) else [])]
         # The copy refuses values that are not finite, without a pass of its own.
-        x = validate_data(self, X, accept_sparse="csr", dtype=types, ensure_all_finite=False)
-        targets = Targets(y, x.shape[0], sample_weight, self.class_weight)
+        return validate_data(self, x, accept_sparse="csr", dtype=types, ensure_all_finite=False, reset=is_first)
+
+    def _data(self, rows: Any, targets: Targets, earlier: _native.Model | None, threads: int) -> _native.Data:
+        if earlier and earlier.is_binarised:
+            raise ValueError("this model was trained with --binary, which Python lacks; use `irsmd train --from`")
         if targets.kept is not None:
-            x = x[targets.kept]
-        threads = effective_n_jobs(self.n_jobs)
-        if sparse.issparse(x):
-            arrays = map(np.ascontiguousarray, (x.indptr.astype(np.int64), x.indices, x.data))
-            data = _native.Data.from_csr(next(arrays), next(arrays), next(arrays), targets.native, threads)
-        else:
-            data = _native.Data.from_dense(np.require(x, requirements="A"), targets.native, threads)
-        return self._train(data, targets, {_linear.WIDTH: str(x.shape[1])}, threads)
+            rows = rows[targets.kept]
+        if sparse.issparse(rows):
+            arrays = map(np.ascontiguousarray, (rows.indptr.astype(np.int64), rows.indices, rows.data))
+            return _native.Data.from_csr(next(arrays), next(arrays), next(arrays), targets.native, threads)
+        return _native.Data.from_dense(np.require(rows, requirements="A"), targets.native, threads)
+
+    def _own_facts(self, rows: Any) -> dict[str, str]:
+        return {_linear.WIDTH: str(rows.shape[1])}
 
     def _own_settings(self) -> dict[str, Any]:
         paper = {"gamma0": self.gamma0, "lambda0": self.lambda0, "mu": self.mu}
@@ -348,14 +391,14 @@ class TextClassifier(_Classifier):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Trains on strings. `y` has a label for each, or a list of labels, or is an indicator matrix."""
-        texts = _checks.strings(X)
-        targets = Targets(y, len(texts), sample_weight, self.class_weight)
-        if targets.kept is not None:
-            texts = [texts[row] for row in targets.kept]
-        threads = effective_n_jobs(self.n_jobs)
-        return self._train(
-            _native.Data.from_texts(texts, targets.native, self._recipe(), threads), targets, {}, threads
-        )
+        return self._train(X, y, sample_weight)
+
+    def _checked_rows(self, x: Any, is_first: bool) -> list[str]:
+        return _checks.strings(x)
+
+    def _data(self, rows: Any, targets: Targets, earlier: _native.Model | None, threads: int) -> _native.Data:
+        texts = rows if targets.kept is None else [rows[row] for row in targets.kept]
+        return _native.Data.from_texts(texts, targets.native, self._recipe() | {"further_from": earlier}, threads)
 
     def _recipe(self) -> dict[str, Any]:
         recipe: dict[str, Any] = {
@@ -392,7 +435,8 @@ class TextClassifier(_Classifier):
         _checks.require_string(text)
         model = self._fitted_model()
         _, _, places = self._wanted(top, min_probability, labels)
-        found = model.classify(text, top, min_probability, places and [model.label_at(place) for place in places])
+        among = None if places is None else [model.label_at(place) for place in places]
+        found = model.classify(text, top, min_probability, among)
         return [(self.classes_.item(model.place_of(label)), probability) for label, probability in found]
 
     def explain(self, text: str, label: Any = None, top: int = 10) -> list[tuple[str, float]]:
@@ -419,7 +463,7 @@ class TextClassifier(_Classifier):
 
 
 def load(path: _storage.File) -> IRSMDClassifier | TextClassifier:
-    """Opens a model file or a checkpoint, from Python, Spark or the command line. `path` may be a binary file object."""
+    """Opens a model or a checkpoint, from Python, Spark or the command line. `path` may be a binary file object."""
     model = _storage.read(path)
     settings: dict[str, Any] = dict(model.settings)
     loss = settings.get("loss", "squared-hinge").replace("-", "_")

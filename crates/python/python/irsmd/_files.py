@@ -35,7 +35,7 @@ def train(
     Parameters
     ----------
     path : a file, a folder, or a list of them
-    label_column, text_column, weight_column : where a table has its labels, its text (one column or several) and weights
+    label_column, text_column, weight_column : where a table has its labels, text (perhaps in several) and weights
     label_separator : what stands between several labels in one cell
     format : such as "csv", "jsonl" or "libsvm"
     separator : what stands between the fields of a table

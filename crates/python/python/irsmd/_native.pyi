@@ -88,6 +88,7 @@ def train(
     threads: int,
     verbose: bool = False,
     for_spark: bool = False,
+    start: tuple[Model | None, list[int]] | None = None,
 ) -> Model: ...
 def train_in_rounds(
     totals: dict[str, Any],

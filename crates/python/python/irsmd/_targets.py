@@ -9,7 +9,7 @@ from scipy import sparse
 from sklearn.preprocessing import MultiLabelBinarizer
 from sklearn.utils import assert_all_finite, check_array, column_or_1d
 from sklearn.utils.class_weight import compute_class_weight
-from sklearn.utils.multiclass import check_classification_targets, is_multilabel
+from sklearn.utils.multiclass import check_classification_targets, is_multilabel, unique_labels
 
 from . import _notes
 from ._checks import is_polars_series, refuse_mapping, without_arrow
@@ -18,9 +18,14 @@ _LABEL_LIST = (list, tuple, set, np.ndarray)
 
 
 class Targets:
-    """One class a row; or several, as an indicator matrix or as a list of lists."""
+    """One class a row; or several, as an indicator matrix or as a list of lists.
 
-    def __init__(self, y: Any, rows: int, sample_weight: Any, class_weight: Any) -> None:
+    If the `classes` are given, `y` may lack some of them, and must have no other.
+    """
+
+    def __init__(
+        self, y: Any, rows: int, sample_weight: Any, class_weight: Any, classes: NDArray[Any] | None = None
+    ) -> None:
         if y is None:
             raise ValueError("fitting requires y to be passed, but the target y is None")
         refuse_mapping(y=y)
@@ -55,8 +60,10 @@ class Targets:
             # Quicker than return_inverse, which sorts the rows' places.
             numbers = np.searchsorted(self.classes, y)
             starts = np.arange(len(y) + 1)
-            if len(self.classes) < 2:
-                raise ValueError("training needs at least two classes, but y has only one class")
+        if classes is not None:
+            numbers, self.classes = places_among(classes, self.classes)[numbers], classes
+        if len(self.classes) < 2 and not self.is_multilabel:
+            raise ValueError("training needs at least two classes, but y has only one class")
         if len(starts) - 1 != rows:
             raise ValueError(f"Found input variables with inconsistent numbers of samples: {[rows, len(starts) - 1]}")
 
@@ -69,6 +76,30 @@ class Targets:
         # The trainer knows the classes by their places, which keeps their order whatever their type.
         places = [str(place) for place in range(len(self.classes))]
         self.native = (starts.astype(np.int64), numbers.astype(np.uint32), places, weights)
+
+
+def places_among(classes: NDArray[Any], labels: NDArray[Any]) -> NDArray[np.intp]:
+    places = {label: place for place, label in enumerate(classes.tolist())}
+    if unknown := [label for label in labels.tolist() if label not in places]:
+        raise ValueError(
+            f"y has labels that are not among the classes, such as {unknown[0]!r}; give them as new_classes"
+        )
+    return np.array([places[label] for label in labels.tolist()], np.intp)
+
+
+def classes_to_learn(known: NDArray[Any] | None, given: Any, new: Any) -> NDArray[Any]:
+    """For `partial_fit`. As in scikit-learn, its first call is `given` all classes, and a later one no others."""
+    if known is None and given is None:
+        raise ValueError("classes must be passed on the first call to partial_fit.")
+    classes: NDArray[Any] = np.unique(list(given)) if known is None else known
+    if given is not None and set(given) != set(classes.tolist()):
+        raise ValueError(
+            f"`classes={given!r}` is not the same as on last call to partial_fit, was: {known!r}; "
+            "give further ones as new_classes"
+        )
+    if new is None or set(new) <= set(classes.tolist()):
+        return classes
+    return unique_labels(classes, list(new))  # type: ignore[no-any-return]
 
 
 def _is_missing(label: Any) -> bool:
