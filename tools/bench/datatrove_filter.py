@@ -1,7 +1,9 @@
 """A datatrove pipeline that keeps the records of class 1. `filtering.py` runs this, in that peer's own environment."""
 
 import sys
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from datatrove.executor import LocalPipelineExecutor
 from datatrove.pipeline.filters import FastTextClassifierFilter
@@ -9,9 +11,19 @@ from datatrove.pipeline.readers import JsonlReader
 from datatrove.pipeline.writers import JsonlWriter
 
 
+class IrsmdFilter(FastTextClassifierFilter):  # type: ignore[misc]
+    @cached_property
+    def model(self) -> Any:
+        # Imported here, so that fastText's run needs no irsmd.
+        from irsmd import fasttext
+
+        return fasttext.load_model(self.model_url)
+
+
 def main() -> None:
     model, shards, kept = sys.argv[1:]
-    keep = FastTextClassifierFilter(str(Path(model).resolve()), keep_labels=("1", 0.5), save_labels_in_metadata=False)
+    kind = FastTextClassifierFilter if model.endswith(".bin") else IrsmdFilter
+    keep = kind(str(Path(model).resolve()), keep_labels=("1", 0.5), save_labels_in_metadata=False)
     pipeline = [JsonlReader(shards), keep, JsonlWriter(kept)]
     LocalPipelineExecutor(pipeline, tasks=2, workers=2, logging_dir="logs").run()
 

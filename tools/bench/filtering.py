@@ -2,7 +2,7 @@
 """Filters a corpus of gzipped JSON Lines shards: irsmd beside datatrove with a fastText filter, on the same cores.
 
 The folder is as for suite.py. Both learn two classes from the set's training rows; the shards repeat its test rows.
-The peer's interpreter needs `pip install 'datatrove[io]' fasttext-numpy2-wheel fasteners regex`.
+The peer's interpreter needs `pip install 'datatrove[io]' fasttext-numpy2-wheel fasteners regex`, and irsmd.
 """
 
 import argparse
@@ -66,6 +66,7 @@ def main() -> None:
             "irsmd, two threads": functools.partial(ours, "shards", 2),
             "irsmd, one thread": functools.partial(ours, "shards", 1),
             "datatrove with fastText, two workers": functools.partial(afresh, *peer, "theirs.bin", "shards", "kept"),
+            "datatrove with `irsmd.fasttext`": functools.partial(afresh, *peer, "ours", "shards", "kept"),
         }
         turns = in_turns(programs, arguments.rounds)
         turns[f"irsmd, two threads, {10 * SHARDS:,} shards"] = [ours("more-shards", 2)]

@@ -270,7 +270,9 @@ def main() -> None:
     parser.add_argument("--cores", type=int, default=2, help="cores for every program (default: %(default)s)")
     parser.add_argument("--megabytes", type=int, default=100, help="the text to score (default: %(default)s)")
     parser.add_argument("--terms", choices=PEER_TERMS, default="pairs", help="the peer's, in training")
-    parser.add_argument("--port", type=Path, metavar="PYTHON", help="in scoring, an interpreter with a port of fastText")
+    parser.add_argument(
+        "--port", type=Path, metavar="PYTHON", help="in scoring, an interpreter with a port of fastText"
+    )
     add_no_install(parser)
     arguments = parser.parse_args()
     if min(arguments.rounds, arguments.cores, arguments.megabytes) < 1:
