@@ -15,7 +15,11 @@ pub(super) fn lanes(survey: &Survey, has_class_weights: bool) -> Vec<Lane> {
     for (place, &(label, rows)) in survey.detected.iter().enumerate() {
         let mut lane = Lane::plain(label);
         if !survey.task.is_binary() && !has_class_weights {
-            let mut rows = rows as f64;
+            // Weighted rows count as their copies.
+            let mut rows = match survey.draws {
+                Some(_) => survey.shares[place] * survey.weighted_rows,
+                None => rows as f64,
+            };
             if survey.known(place).is_some() {
                 rows += survey.earlier_rows() / survey.classes();
             }
