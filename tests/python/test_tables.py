@@ -129,7 +129,7 @@ def test_the_mirror_map_reaches_the_trainer():
 
 
 def test_shortlists_can_be_turned_off():
-    labels = np.arange(20_000) % 1000
+    labels = np.arange(40_000) % 1000
     x = sparse.csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)))
     for shortlist in (True, False):
         model = irsmd.IRSMDClassifier(shortlist=shortlist, epochs=1).fit(x, labels)
