@@ -3,7 +3,10 @@
 import itertools
 import sys
 
-import fasttext
+try:
+    import fasttext_new as fasttext
+except ImportError:
+    import fasttext
 
 LINES_AT_ONCE = 1000
 
