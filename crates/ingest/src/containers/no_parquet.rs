@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::messages::ContainerFault;
 use crate::options::Options;
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Parquet {
     pub(crate) name: PathBuf,
     never: Infallible,
