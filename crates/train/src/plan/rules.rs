@@ -25,7 +25,10 @@ pub(super) fn epochs(survey: &Survey) -> f64 {
         (TABLE.epochs, TABLE.least_work)
     };
     let on_a_cluster = 1.0 + TABLE.crowd_length * crowd(survey).unwrap_or(0.0);
-    (epochs * on_a_cluster).max((least_work / work(survey)).sqrt())
+    // The geometric mean of an update's own work and that of all rows so far. By its own, many small
+    // updates would be slow; by all, a few corrections would get too few steps.
+    let counted_work = work(survey) * (survey.all_rows() / survey.weighted_rows).sqrt();
+    (epochs * on_a_cluster).max((least_work / counted_work).sqrt())
 }
 
 /// `γ·ρ²`

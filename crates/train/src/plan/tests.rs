@@ -5,6 +5,7 @@ use irsmd_data::wording::Wording;
 use irsmd_model::Task;
 use irsmd_solver::{Loss, Order};
 
+use super::survey::Earlier;
 use super::{ClusterShape, Plan, Planner, Survey, Variation};
 use crate::rows::{FOR_GOOD, Share};
 use crate::settings::{MirrorMap, Penalty, Settings};
@@ -204,6 +205,19 @@ fn held_rows_join_the_run_unless_they_are_not_missed() {
         until(&with(survey(5000, 2), |own| own.cluster = Some(cluster))),
         Some(FOR_GOOD)
     );
+}
+
+#[test]
+fn an_update_of_a_large_model_is_lengthened_less() {
+    let earlier = Earlier {
+        fingerprint: 0,
+        rows: 1500.0,
+        weights: 0,
+        columns: None,
+        known: vec![Some((0.0, 0.0)); 4],
+    };
+    let update = with(survey(100, 4), |own| own.earlier = Some(earlier));
+    assert_eq!(plan(&update).steps, plan(&survey(100, 4)).steps.div_ceil(2));
 }
 
 #[test]
