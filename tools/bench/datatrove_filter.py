@@ -1,7 +1,6 @@
 """A datatrove pipeline that keeps the records of class 1. `filtering.py` runs this, in that peer's own environment."""
 
 import sys
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +11,17 @@ from datatrove.pipeline.writers import JsonlWriter
 
 
 class IrsmdFilter(FastTextClassifierFilter):  # type: ignore[misc]
-    @cached_property
-    def model(self) -> Any:
-        # Imported here, so that fastText's run needs no irsmd.
-        from irsmd import fasttext
+    _model: Any
 
-        return fasttext.load_model(self.model_url)
+    # A cached_property would hang: datatrove sends its lock to the workers.
+    @property
+    def model(self) -> Any:
+        if self._model is None:
+            # Imported here, so that fastText's run needs no irsmd.
+            from irsmd import fasttext
+
+            self._model = fasttext.load_model(self.model_url)
+        return self._model
 
 
 def main() -> None:
