@@ -81,12 +81,20 @@ def _facts_of(number: int, piece: Piece, entries: int) -> Facts:
 
 
 def _pack(limit: int, batches: Iterable[Any]) -> Iterator[Any]:
+    # Answers wait until they reach the limit: on some Linux kernels, a socket that is full both ways can stall.
+    waiting, waiting_entries = [], 0
     for partition, own in itertools.groupby(_runs(batches), lambda batch: batch["partition"][0].as_py()):
         for place, group in enumerate(_groups(own, limit)):
             number = partition << 32 | place
             piece = Piece.of(group)
             facts = _facts_of(number, piece, sum(entries_in(batch["features"]) for batch in group))
-            yield pa.record_batch({"number": [number], "facts": [pickle.dumps(facts)], "piece": [pickle.dumps(piece)]})
+            cells = {"number": [number], "facts": [pickle.dumps(facts)], "piece": [pickle.dumps(piece)]}
+            waiting.append(pa.record_batch(cells))
+            waiting_entries += facts.entries
+            if waiting_entries >= limit:
+                yield from waiting
+                waiting, waiting_entries = [], 0
+    yield from waiting
 
 
 def _visit_parts(visit: Callable[[int, list[Piece]], Any], batches: Iterable[Any]) -> Iterator[Any]:
