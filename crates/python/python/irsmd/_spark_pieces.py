@@ -149,9 +149,12 @@ class Pieces:
             together = pieces.withColumn("part", sql.lit(0)).coalesce(1)
         else:
             owners = [(number, part) for part, facts in enumerate(parts) for number in facts.numbers]
-            owned = pieces.join(sql.broadcast(_spark_versions.small_table(pieces, owners, "number", "part")), "number")
-            tasks = max(_spark_versions.parallelism(pieces), math.ceil(self.total.entries / PART_ENTRIES))
-            together = owned.repartitionByRange(min(tasks, len(parts)), "part").sortWithinPartitions("part")
+            table = _spark_versions.small_table(pieces, owners, "number", "part")
+            together = pieces.join(sql.broadcast(table), "number")
+            # A part of one piece is together already.
+            if len(owners) > len(parts):
+                tasks = max(_spark_versions.parallelism(pieces), math.ceil(self.total.entries / PART_ENTRIES))
+                together = together.repartitionByRange(min(tasks, len(parts)), "part").sortWithinPartitions("part")
         return together.mapInArrow(functools.partial(_visit_parts, visit), schema)
 
     def release(self) -> None:
