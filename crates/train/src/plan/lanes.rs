@@ -35,7 +35,7 @@ pub(super) fn lanes(survey: &Survey, has_class_weights: bool) -> Vec<Lane> {
 ///
 /// An earlier model's intercept that is `learned` stands for no share, so it stays.
 pub(super) fn intercepts_of_shares(survey: &Survey, loss: Loss, is_learned: bool) -> Vec<f32> {
-    let new_part = survey.weighted_rows / survey.all_rows();
+    let new_share = survey.new_share();
     // A label of no row, or of all, still gets a finite score.
     let least = 0.5 / (survey.rows + survey.earlier_rows());
     let intercept = |(place, share): (usize, &f64)| {
@@ -44,7 +44,7 @@ pub(super) fn intercepts_of_shares(survey: &Survey, loss: Loss, is_learned: bool
             Some((intercept, _)) => share_of(intercept.into(), loss),
             None => 0.0,
         };
-        let share = new_part * share + (1.0 - new_part) * earlier_share;
+        let share = new_share * share + (1.0 - new_share) * earlier_share;
         score_of(share.clamp(least, 1.0 - least), loss) as f32
     };
     survey.shares.iter().enumerate().map(intercept).collect()

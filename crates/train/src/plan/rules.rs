@@ -27,7 +27,7 @@ pub(super) fn epochs(survey: &Survey) -> f64 {
     let on_a_cluster = 1.0 + TABLE.crowd_length * crowd(survey).unwrap_or(0.0);
     // The geometric mean of an update's own work and that of all rows so far. By its own, many small
     // updates would be slow; by all, a few corrections would get too few steps.
-    let counted_work = work(survey) * (survey.all_rows() / survey.weighted_rows).sqrt();
+    let counted_work = work(survey) / survey.new_share().sqrt();
     (epochs * on_a_cluster).max((least_work / counted_work).sqrt())
 }
 
@@ -81,7 +81,7 @@ fn l1(survey: &Survey) -> f64 {
 pub(super) fn intercept_rate(survey: &Survey) -> f64 {
     let rate = TABLE.intercept_rate.max(1.0 / survey.columns as f64);
     // Every earlier row has a say in it too.
-    rate * (survey.weighted_rows / survey.all_rows())
+    rate * survey.new_share()
 }
 
 /// The share of the squared importance that pruning drops.

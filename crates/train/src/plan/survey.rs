@@ -129,6 +129,11 @@ impl Survey {
         self.earlier_rows() + self.weighted_rows
     }
 
+    /// This run's share of all rows: 1 unless it learns further.
+    pub(super) fn new_share(&self) -> f64 {
+        self.weighted_rows / self.all_rows()
+    }
+
     /// The intercept and the threshold that an earlier model has for the classifier at this `place`.
     pub(super) fn known(&self, place: usize) -> Option<(f32, f32)> {
         self.earlier.as_ref()?.known[place]
