@@ -59,10 +59,15 @@ pub use irsmd_ingest::{
 };
 pub use irsmd_model::{ExportFormat, Exported, LabelMetrics, Metrics, Model};
 pub use irsmd_score::{Error as ScoreError, Input, InputKind, Query, Scorer};
-pub use irsmd_solver as solver;
 pub use irsmd_solver::Loss;
 pub use irsmd_train::{
     Checkpoint, Checkpoints, Choice, ClassWeight, Error as TrainError, Estimate, Event, MirrorMap,
     Penalty, Sampling, Settings, Trained, Trainer,
 };
 pub use texts::{from_multilabel_texts, from_texts};
+
+/// The method itself, apart from any file. [`bilevel`](solver::bilevel) runs it on any problem.
+pub mod solver {
+    pub use irsmd_bilevel as bilevel;
+    pub use irsmd_solver::*;
+}

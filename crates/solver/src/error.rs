@@ -1,3 +1,5 @@
+//! A setting outside the conditions of the method.
+
 /// A setting outside the conditions of the method.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("the method needs {condition}, but {found}")]
@@ -10,7 +12,7 @@ pub struct SettingError {
 }
 
 /// Fails with `condition` unless it `holds`.
-pub(crate) fn require(
+pub fn require(
     holds: bool,
     condition: &'static str,
     found: std::fmt::Arguments<'_>,
@@ -25,6 +27,7 @@ pub(crate) fn require(
     }
 }
 
-pub(crate) fn is_positive(number: f64) -> bool {
+/// Whether `number` is finite and above 0.
+pub fn is_positive(number: f64) -> bool {
     number > 0.0 && number.is_finite()
 }

@@ -3,8 +3,7 @@
 //! optimization*.
 //!
 //! Among the minimisers of `f(x) = E[F(x, ξ)]`, the method finds the one that minimises
-//! `h(x) = E[H(x, ξ)]`. [`bilevel`] is the method on any problem. This crate opens no file and
-//! prints nothing.
+//! `h(x) = E[H(x, ξ)]`. This crate opens no file and prints nothing.
 //!
 //! Each module uses only those above it:
 //!
@@ -12,16 +11,14 @@
 //! | --- | --- |
 //! | `error` | a setting outside the conditions of the method |
 //! | `loss`, `sampling`, `schedule` | the losses, which row each step takes, and `γ` and `λ` |
-//! | `bilevel` | the method on any problem |
 //! | `lazy` | the sparse trainer of linear classifiers |
 
 // Scoring alone leaves some of what it shares with training unused.
 #![cfg_attr(not(feature = "full"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "full")]
-pub mod bilevel;
-#[cfg(feature = "full")]
-mod error;
+#[doc(hidden)]
+pub mod error;
 #[cfg(feature = "full")]
 #[doc(hidden)]
 pub mod lazy;

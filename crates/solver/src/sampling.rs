@@ -46,7 +46,7 @@ pub enum Stream {
 
 impl Stream {
     /// The generator of a round. The two streams lie 2¹²⁸ draws apart.
-    pub(crate) fn generator(self, seed: u64, round: u64) -> Xoshiro256PlusPlus {
+    pub fn generator(self, seed: u64, round: u64) -> Xoshiro256PlusPlus {
         let mixed_seed = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64();
         let mut generator = Xoshiro256PlusPlus::seed_from_u64(mixed_seed.wrapping_add(round));
         if self == Self::Penalty {

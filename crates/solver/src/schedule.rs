@@ -130,7 +130,8 @@ impl Schedule {
 
     /// The weight in the average of iterate `step`, over that of iterate `base`. Unlike `γ^r`, it
     /// cannot overflow.
-    pub(crate) fn weight_ratio(&self, step: f64, base: f64) -> f64 {
+    #[doc(hidden)]
+    pub fn weight_ratio(&self, step: f64, base: f64) -> f64 {
         ((step + self.offset) / (base + self.offset)).powf(-self.a * self.r)
     }
 }

@@ -148,7 +148,7 @@ pub(crate) fn solve(matrix: &[f64], right_side: &[f64]) -> Vec<f64> {
 
 #[cfg(test)]
 mod tests {
-    use irsmd_solver::bilevel::{ElasticNet, LeastSquares};
+    use irsmd_bilevel::{ElasticNet, LeastSquares};
 
     use super::Kind;
 

@@ -1,8 +1,8 @@
 //! How slowly `h` converges on the hinge loss, on rows that can be separated.
 
+use irsmd_bilevel::ElasticNet;
 use irsmd_data::Dataset;
 use irsmd_solver::Schedule;
-use irsmd_solver::bilevel::ElasticNet;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 

@@ -4,8 +4,8 @@
 use std::time::Instant;
 
 use clap::ValueEnum;
+use irsmd_bilevel::{Bilevel, ElasticNet, LeastSquares, Oracle, Random};
 use irsmd_solver::Schedule;
-use irsmd_solver::bilevel::{Bilevel, ElasticNet, LeastSquares, Oracle, Random};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 

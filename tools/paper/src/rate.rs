@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use irsmd_bilevel::{Bilevel, ElasticNet, Oracle, Random, Set, Subgradient, Term};
 use irsmd_solver::Schedule;
-use irsmd_solver::bilevel::{Bilevel, ElasticNet, Oracle, Random, Set, Subgradient, Term};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 

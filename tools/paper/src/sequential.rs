@@ -7,8 +7,8 @@
 
 use std::ops::ControlFlow;
 
+use irsmd_bilevel::{Bilevel, ElasticNet, LeastSquares, Oracle, Random, Stop};
 use irsmd_solver::Schedule;
-use irsmd_solver::bilevel::{Bilevel, ElasticNet, LeastSquares, Oracle, Random, Stop};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 

@@ -4,9 +4,9 @@
 
 use std::time::Instant;
 
+use irsmd_bilevel::two_stage::{Quadratic, Scenario, TwoStage};
+use irsmd_bilevel::{Mirror, Random, Set};
 use irsmd_solver::Schedule;
-use irsmd_solver::bilevel::two_stage::{Quadratic, Scenario, TwoStage};
-use irsmd_solver::bilevel::{Mirror, Random, Set};
 use serde_json::{Value, json};
 
 use crate::Result;

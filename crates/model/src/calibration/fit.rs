@@ -166,7 +166,7 @@ fn softmax_fit(slopes: [f64; 2], knee: f64, held: HeldScores<'_>) -> Fit {
 
 #[cfg(test)]
 mod tests {
-    use irsmd_solver::bilevel::Random;
+    use irsmd_bilevel::Random;
 
     use super::*;
 

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus};
-use irsmd_solver::bilevel::two_stage::{Quadratic, Scenario, TwoStage};
-use irsmd_solver::bilevel::{
+use irsmd_bilevel::two_stage::{Quadratic, Scenario, TwoStage};
+use irsmd_bilevel::{
     Bilevel, ElasticNet, LeastSquares, Mirror, Oracle, Random, Set, Stop, Subgradient, Term,
 };
 use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver};

@@ -1,8 +1,8 @@
 //! Two terms that are ready to use.
 
-use super::{Prox, Random, Subgradient, Term};
-use crate::error::require;
-use crate::{SettingError, soft};
+use crate::{Prox, Random, Subgradient, Term};
+use irsmd_solver::error::require;
+use irsmd_solver::{SettingError, soft};
 
 /// `‖Ax − b‖²`. A sample is one of the `m` rows: `F(x, i) = m·(⟨a_i, x⟩ − b_i)²`.
 #[derive(Clone, Debug)]

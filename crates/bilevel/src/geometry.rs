@@ -1,7 +1,7 @@
 //! Mirror maps and sets: together, the paper's prox mapping.
 
-use crate::SettingError;
-use crate::error::{is_positive, require};
+use irsmd_solver::SettingError;
+use irsmd_solver::error::{is_positive, require};
 
 /// How far outside a set rounding may leave a start.
 const SLACK: f64 = 1e-9;

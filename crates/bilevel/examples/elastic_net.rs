@@ -1,7 +1,7 @@
 //! A term of one's own: the elastic net selects one of the many medians of a random variable, in
 //! each coordinate.
 
-use irsmd_solver::bilevel::{Bilevel, ElasticNet, Oracle, Random, Set, Subgradient, Term};
+use irsmd_bilevel::{Bilevel, ElasticNet, Oracle, Random, Set, Subgradient, Term};
 use irsmd_solver::{Schedule, SettingError};
 
 /// `E‖x − ξ‖₁`, where `ξ` is `(1, −4)` or `(3, 2)`. Every point of `[1, 3] × [−4, 2]` minimises it.

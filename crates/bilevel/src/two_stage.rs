@@ -12,9 +12,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Bilevel, Oracle, Random, Set, Subgradient, Term};
-use crate::error::{is_positive, require};
-use crate::{Schedule, SettingError};
+use crate::{Bilevel, Oracle, Random, Set, Subgradient, Term};
+use irsmd_solver::error::{is_positive, require};
+use irsmd_solver::{Schedule, SettingError};
 
 /// A convex function of one stage's variables.
 pub trait Convex: Send + Sync {

@@ -10,7 +10,7 @@
 //!
 //! ```
 //! use irsmd_solver::Schedule;
-//! use irsmd_solver::bilevel::{Bilevel, ElasticNet, LeastSquares, Oracle};
+//! use irsmd_bilevel::{Bilevel, ElasticNet, LeastSquares, Oracle};
 //!
 //! let (fit, penalty) = (LeastSquares::new(vec![1.0, 1.0], vec![2.0])?, ElasticNet::new(1.0));
 //! let schedule = Schedule::with_delta(0.4, 1.0, 0.1)?.average_power(-2.0);
@@ -31,8 +31,8 @@ pub use geometry::{Mirror, Set};
 pub use oracle::{Oracle, Prox, Random, Subgradient, Term};
 pub use terms::{ElasticNet, LeastSquares};
 
-use crate::error::require;
-use crate::{Schedule, SettingError, Stream};
+use irsmd_solver::error::require;
+use irsmd_solver::{Schedule, SettingError, Stream};
 
 /// A problem, with the method's settings. By default the steps are Euclidean, in the whole space.
 #[must_use]

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::Stream;
+use irsmd_solver::Stream;
 
 /// The randomness behind one term's samples. The two terms of a run get independent ones.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Order stock `z` now; once the demand is known, buy the shortfall `y` at a higher price.
 
-use irsmd_solver::bilevel::Set;
-use irsmd_solver::bilevel::two_stage::{Quadratic, Scenario, TwoStage};
+use irsmd_bilevel::Set;
+use irsmd_bilevel::two_stage::{Quadratic, Scenario, TwoStage};
 use irsmd_solver::{Schedule, SettingError};
 
 fn main() -> Result<(), SettingError> {

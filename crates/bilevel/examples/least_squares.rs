@@ -1,6 +1,6 @@
 //! Of all solutions of two equations in four unknowns, the one with the smallest elastic net.
 
-use irsmd_solver::bilevel::{Bilevel, ElasticNet, LeastSquares, Oracle};
+use irsmd_bilevel::{Bilevel, ElasticNet, LeastSquares, Oracle};
 use irsmd_solver::{Schedule, SettingError};
 
 fn main() -> Result<(), SettingError> {
