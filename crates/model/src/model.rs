@@ -1,7 +1,7 @@
 //! A model's parts.
 
 use irsmd_data::{Features, Names, SeenIndices};
-use irsmd_solver::Loss;
+use irsmd_loss::Loss;
 
 use crate::calibration::Calibration;
 use crate::classifier::{Classifier, used_columns};

@@ -1,10 +1,10 @@
 //! Holds the shortlist against the scores of all labels.
 
 use irsmd_data::{Features, Names, Row, SeenIndices};
+use irsmd_loss::Loss;
 use irsmd_model::{
     Calibration, Classifier, Description, Model, Scorer, Shortlist, ShortlistBuffers, Task,
 };
-use irsmd_solver::Loss;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 

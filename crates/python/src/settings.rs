@@ -144,21 +144,27 @@ fn named<T: Copy>(
         .copied()
         .find(|&choice| name(choice) == wanted)
         .ok_or_else(|| {
-            let mut names: Vec<&str> = all.iter().copied().map(name).collect();
-            let last = names.pop().unwrap_or_default();
-            invalid(format!(
-                "the {setting} `{wanted}` is not {} or {last}",
-                names.join(", ")
-            ))
+            not_among(
+                setting,
+                &wanted,
+                all.iter().map(|&choice| name(choice).into()).collect(),
+            )
         })
+}
+
+fn not_among(setting: &str, given: &str, mut names: Vec<String>) -> PyErr {
+    let last = names.pop().unwrap_or_default();
+    invalid(format!(
+        "the {setting} `{given}` is not {} or {last}",
+        names.join(", ")
+    ))
 }
 
 fn loss_named(name: &str) -> PyResult<Loss> {
     let wanted = name.replace('_', "-");
-    match Loss::ALL.iter().find(|loss| loss.name() == wanted) {
-        Some(&loss) => Ok(loss),
-        None => Err(invalid(format!(
-            "the loss `{name}` is not hinge, squared_hinge or logistic"
-        ))),
-    }
+    let found = Loss::ALL.iter().copied().find(|loss| loss.name() == wanted);
+    found.ok_or_else(|| {
+        let names = Loss::ALL.iter().map(|loss| loss.name().replace('-', "_"));
+        not_among("loss", name, names.collect())
+    })
 }

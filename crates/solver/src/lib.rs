@@ -10,31 +10,22 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `error` | a setting outside the conditions of the method |
-//! | `loss`, `sampling`, `schedule` | the losses, which row each step takes, and `γ` and `λ` |
+//! | `sampling`, `schedule` | which row each step takes, and `γ` and `λ` |
 //! | `lazy` | the sparse trainer of linear classifiers |
 
-// Scoring alone leaves some of what it shares with training unused.
-#![cfg_attr(not(feature = "full"), allow(dead_code, unused_imports))]
-
-#[cfg(feature = "full")]
 #[doc(hidden)]
 pub mod error;
-#[cfg(feature = "full")]
 #[doc(hidden)]
 pub mod lazy;
-mod loss;
-#[cfg(feature = "full")]
 mod sampling;
-#[cfg(feature = "full")]
 mod schedule;
 
-#[cfg(feature = "full")]
 pub use error::SettingError;
-pub use loss::Loss;
-#[cfg(feature = "full")]
+#[doc(hidden)]
+pub use irsmd_loss::Link;
+pub use irsmd_loss::Loss;
 #[doc(hidden)]
 pub use sampling::{Order, Sampler, Stream};
-#[cfg(feature = "full")]
 pub use schedule::Schedule;
 
 /// `argmin_z threshold·|z| + (z − x)²/2`: moves `x` toward zero by `threshold`, and stops there.

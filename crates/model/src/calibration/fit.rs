@@ -1,6 +1,6 @@
 //! Fits a calibration to held-out rows, by Newton's method on the log loss.
 
-use irsmd_solver::Loss;
+use irsmd_loss::{Link, Loss};
 
 use super::newton::{Fit, minimise};
 use super::{Calibration, KNEE, log_loss, sigmoid};
@@ -90,7 +90,10 @@ impl Calibration {
 
     /// Both slopes at once. The knee is at the score that the `loss` gives a probability of 0.2.
     fn fit_softmax(self, loss: Loss, held: HeldScores<'_>) -> Self {
-        let knee = if loss == Loss::Logistic { KNEE } else { -0.6 };
+        let knee = match loss.link() {
+            Link::Logit => KNEE,
+            Link::Linear => -0.6,
+        };
         let pulls = [self.slope.powi(-2); 2];
         let measure = |slopes| softmax_fit(slopes, knee, held);
         let [slope, upper_slope] = minimise([self.slope; 2], pulls, [true; 2], measure);

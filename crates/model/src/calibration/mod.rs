@@ -3,7 +3,7 @@
 mod fit;
 mod newton;
 
-use irsmd_solver::Loss;
+use irsmd_loss::{Link, Loss};
 
 use crate::task::Task;
 
@@ -35,17 +35,17 @@ pub(crate) fn sigmoid(log_odds: f64) -> f64 {
 
 /// The score at which the `loss` is least, for a row that has a label with this `probability`.
 pub fn score_of(probability: f64, loss: Loss) -> f64 {
-    match loss {
-        Loss::Logistic => (probability / (1.0 - probability)).ln(),
-        _ => 2.0 * probability - 1.0,
+    match loss.link() {
+        Link::Logit => (probability / (1.0 - probability)).ln(),
+        Link::Linear => 2.0 * probability - 1.0,
     }
 }
 
 /// Undoes [`score_of`]. The result is never quite 0 or 1.
 pub fn share_of(score: f64, loss: Loss) -> f64 {
-    let share = match loss {
-        Loss::Logistic => sigmoid(score),
-        _ => (score + 1.0) / 2.0,
+    let share = match loss.link() {
+        Link::Logit => sigmoid(score),
+        Link::Linear => (score + 1.0) / 2.0,
     };
     share.clamp(1e-9, 1.0 - 1e-9)
 }
@@ -70,7 +70,10 @@ fn normalise(odds: &mut [f64]) {
 impl Calibration {
     /// What a loss gives without evidence.
     pub fn usual(loss: Loss) -> Self {
-        let slope = if loss == Loss::Logistic { 1.0 } else { 3.0 };
+        let slope = match loss.link() {
+            Link::Logit => 1.0,
+            Link::Linear => 3.0,
+        };
         Self {
             slope,
             offset: 0.0,

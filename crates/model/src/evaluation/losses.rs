@@ -1,7 +1,7 @@
 //! The losses of one row. With thousands of labels, an `exp` and a `ln` for each would take several
 //! times as long as scoring. So the many labels that are far off are taken eight at a time, in 32 bits.
 
-use irsmd_solver::Loss;
+use irsmd_loss::{Link, Loss};
 use wide::f32x8;
 
 use crate::calibration::{KNEE, log_loss, sigmoid};
@@ -13,13 +13,12 @@ const FAR_OFF: f32 = -3.5;
 /// The training loss of a row, summed over the classifiers.
 pub(super) fn training_loss(model: &Model, scores: &[f64], truth: &[u32]) -> f64 {
     let loss = model.description.loss;
-    let sum_as_negatives = |others: &[f64]| match loss {
-        Loss::Logistic => sum_of_softplus(&Calibration::usual(loss), others, |z| loss.value(-z)),
-        Loss::SquaredHinge => sum_in_lanes(others, |score| Loss::SquaredHinge.value(-score)),
-        _ => sum_in_lanes(others, |score| loss.value(-score)),
+    let sum_as_negatives = |others: &[f64]| match loss.link() {
+        Link::Logit => sum_of_softplus(&Calibration::usual(loss), others, |z| loss.at(z, -1.0)),
+        Link::Linear => sum_in_lanes(others, |score| loss.at(score, -1.0)),
     };
     let first_label = u32::from(model.description.task.is_binary());
-    let as_positive = |score| loss.value(score);
+    let as_positive = |score| loss.at(score, 1.0);
     sum_by_truth(scores, truth, first_label, as_positive, sum_as_negatives)
 }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use irsmd_data::{Names, Weighting};
-use irsmd_solver::Loss;
 
 use crate::Model;
 use crate::fault::Unsupported;
@@ -68,12 +67,7 @@ pub(super) fn write(model: &Model) -> Result<String, Unsupported> {
 }
 
 fn header(model: &Model, last: u64) -> String {
-    // No solver there has the elastic net, so one with the same loss lends its name.
-    let solver = match model.description.loss {
-        Loss::Hinge => "L2R_L1LOSS_SVC_DUAL",
-        Loss::Logistic => "L2R_LR",
-        _ => "L2R_L2LOSS_SVC",
-    };
+    let solver = model.description.loss.liblinear_solver();
     let mut labels = model.labels().to_vec();
     if model.description.task.is_binary() {
         // A score above 0 means the first label there.

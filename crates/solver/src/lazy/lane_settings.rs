@@ -3,11 +3,12 @@
 use super::problem::{Example, Lane};
 use crate::Loss;
 
-/// For each lane, the multiple of `y·a` that `−γ g_F` is.
+/// For each lane, the multiple of the row that `−γ g_F` is.
 #[inline(always)]
 pub(super) fn lane_steps<const W: usize>(
     loss: Loss,
-    margins: &[f32; W],
+    scores: &[f32; W],
+    targets: &[f32; W],
     wanted_margin: f32,
     weights: &[f32; W],
     gamma: f32,
@@ -15,14 +16,16 @@ pub(super) fn lane_steps<const W: usize>(
 ) -> [f32; W] {
     let mut steps = [0.0; W];
     for lane in 0..W {
+        let (score, target) = (scores[lane], targets[lane]);
         // Worked out for every lane and then selected, so that the loop vectorises.
         let step = loss.step(
-            margins[lane],
+            score,
+            target,
             wanted_margin,
             gamma * weights[lane],
             squared_norm,
         );
-        steps[lane] = if margins[lane] < loss.flat_from(wanted_margin) {
+        steps[lane] = if loss.has_slope(score, target, wanted_margin) {
             step
         } else {
             0.0
@@ -70,16 +73,16 @@ impl<const W: usize> LaneSettings<W> {
                 *positive |= u32::from(own == label);
             }
         }
-        let mut signs = [0.0; W];
+        let mut targets = [0.0; W];
         let mut weights = [0.0; W];
         // Arithmetic, since a branch on the class cannot be predicted.
         for lane in 0..W {
             let is_positive = positive[lane] as i32 as f32;
-            signs[lane] = 2.0 * is_positive - 1.0;
+            targets[lane] = 2.0 * is_positive - 1.0;
             let class_weight = is_positive * self.positive_weights[lane]
                 + (1.0 - is_positive) * self.negative_weights[lane];
             weights[lane] = row.weight * class_weight;
         }
-        (signs, weights)
+        (targets, weights)
     }
 }

@@ -143,20 +143,21 @@ impl<'a> Part<'a> {
                 prefetcher.fetch(later);
             }
             let wanted_margin = row_margins.map_or(1.0, |margins| margins.of(squared_norm));
-            let (signs, weights) = lanes.targets(row);
-            let mut margins = [0.0; W];
+            let (targets, weights) = lanes.targets(row);
+            let mut scores = [0.0; W];
             let mut any_moves = false;
             for lane in 0..W {
-                margins[lane] = signs[lane] * (dots[lane] + intercepts[lane]);
-                any_moves |=
-                    (margins[lane] < loss.flat_from(wanted_margin)) & (weights[lane] > 0.0);
+                scores[lane] = dots[lane] + intercepts[lane];
+                any_moves |= loss.has_slope(scores[lane], targets[lane], wanted_margin)
+                    & (weights[lane] > 0.0);
             }
             if !any_moves {
                 continue;
             }
-            let mut steps = lane_steps(
+            let steps = lane_steps(
                 loss,
-                &margins,
+                &scores,
+                &targets,
                 wanted_margin,
                 &weights,
                 gamma,
@@ -164,9 +165,8 @@ impl<'a> Part<'a> {
             );
             let mut row_loss = 0.0;
             for lane in 0..W {
-                // The hinge serves for every loss, since only its trend is used.
-                row_loss += weights[lane] * (wanted_margin - margins[lane]).max(0.0);
-                steps[lane] *= signs[lane];
+                row_loss +=
+                    weights[lane] * loss.shortfall(scores[lane], targets[lane], wanted_margin);
                 intercepts[lane] += steps[lane] * self.intercept_rate;
             }
             self.seen.sum += f64::from(row_loss);

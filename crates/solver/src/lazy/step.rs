@@ -3,7 +3,7 @@
 //! | Algorithm 1 | Here |
 //! | --- | --- |
 //! | 1. Draw `ξ_k` and `ξ̃_k`. | The caller's [`Sampler`](crate::sampling::Sampler) has drawn `rows` and `penalty_rows`. |
-//! | 2. Evaluate the subgradients. | The row's margin gives `g_F`, a multiple of the row. A prox takes the place of `g_H`. |
+//! | 2. Evaluate the subgradients. | The row's score gives `g_F`, a multiple of the row. A prox takes the place of `g_H`. |
 //! | 3. Update `x`. | The row is added to its columns. The clock shrinks all columns without touching them. |
 //! | 4. Update `S` and `x̄`. | The clock holds `S`, and each write keeps its column's running sum right. |
 //! | 5. Update `γ` and `λ`. | They are read from the clock at the start of the next step. |
@@ -192,7 +192,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
         let now = window.at_with::<V>(step);
         let tick = &now.tick;
 
-        // (2) The margin `y·(⟨x_k, a⟩ + intercept)`, on which `g_F(x_k, ξ_k)` depends.
+        // (2) The score `⟨x_k, a⟩ + intercept`, on which `g_F(x_k, ξ_k)` depends.
         let dots = K::dot(&table, row, tick.threshold);
         // Later rows are fetched here, where that overlaps the wait for the score and does not
         // hold up the gather.
@@ -202,25 +202,25 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
         if let Some(next) = rows.get(at + 1) {
             K::expect(&table, next);
         }
-        let (signs, weights) = lanes.targets(row);
-        let mut margins = [0.0; W];
+        let (targets, weights) = lanes.targets(row);
+        let mut scores = [0.0; W];
         let mut any_moves = false;
         // `&` and `|` keep this loop free of branches.
         for lane in 0..W {
             let scale = tick.scale * lanes.l1_scales[lane];
-            let mut score = dots[lane] * scale + intercepts[lane];
+            scores[lane] = dots[lane] * scale + intercepts[lane];
             if !PLAIN {
-                score += offsets[lane];
+                scores[lane] += offsets[lane];
             }
-            margins[lane] = signs[lane] * score;
-            finite &= margins[lane].is_finite();
-            any_moves |= (margins[lane] < loss.flat_from(wanted_margin)) & (weights[lane] > 0.0);
+            finite &= scores[lane].is_finite();
+            any_moves |=
+                loss.has_slope(scores[lane], targets[lane], wanted_margin) & (weights[lane] > 0.0);
         }
 
         // (3) The loss's part of the update, `x − γ_k g_F`, and (4) the sums behind `x̄`.
         // Where the loss is flat in every lane, `g_F` is zero and nothing is written.
         if any_moves {
-            let squared_norm = if loss == Loss::SquaredHinge {
+            let squared_norm = if loss.has_implicit_step() {
                 match known_squared_norm {
                     Some(known) => known + intercept_rate,
                     None => squared_norm::<V>(row) + intercept_rate,
@@ -230,14 +230,15 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
             };
             let mut steps = lane_steps(
                 loss,
-                &margins,
+                &scores,
+                &targets,
                 wanted_margin,
                 &weights,
                 tick.gamma,
                 squared_norm,
             );
             for lane in 0..W {
-                let length = signs[lane] * steps[lane];
+                let length = steps[lane];
                 intercepts[lane] += length * intercept_rate;
                 intercept_sums[lane] -= length * intercept_rate * tick.mass;
                 // From the units of `x` to those of the stored `u`.

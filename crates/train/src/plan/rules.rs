@@ -1,8 +1,8 @@
 //! The default numbers, as smooth functions of the data. They do not depend on its units.
 
 use irsmd_model::Task;
-use irsmd_solver::Loss;
 use irsmd_solver::lazy::MAX_LANES;
+use irsmd_solver::{Link, Loss};
 
 use super::survey::Survey;
 use super::types::Shortlist;
@@ -40,9 +40,10 @@ pub(super) fn step(survey: &Survey, loss: Loss, shortlist: Option<Shortlist>) ->
     if let Some(crowd) = crowd(survey) {
         step *= TABLE.crowd_step * crowd;
     }
-    if loss == Loss::Logistic {
-        step *= TABLE.logistic_step;
-    }
+    step *= match loss.link() {
+        Link::Linear => 1.0,
+        Link::Logit => TABLE.logistic_step,
+    };
     if let Some(shortlist) = shortlist {
         step /= shortlist.sampled_weight().powf(TABLE.sampled_step_power);
     }
@@ -56,9 +57,9 @@ pub(super) fn penalties(survey: &Survey, loss: Loss) -> (f64, f64) {
     if let Some(columns) = survey.earlier.as_ref().and_then(|earlier| earlier.columns) {
         l2 += TABLE.l2_an_earlier_row * survey.earlier_rows() / columns;
     }
-    let of_the_loss = match loss {
-        Loss::Logistic => TABLE.logistic_penalty,
-        _ => 1.0,
+    let of_the_loss = match loss.link() {
+        Link::Linear => 1.0,
+        Link::Logit => TABLE.logistic_penalty,
     };
     (l1(survey) * of_the_loss, l2 * of_the_loss)
 }

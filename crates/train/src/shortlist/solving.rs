@@ -2,7 +2,7 @@
 
 use irsmd_model::{Classifier, prune};
 use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver};
-use irsmd_solver::{Loss, Order, Sampler, Stream};
+use irsmd_solver::{Link, Order, Sampler, Stream};
 
 use super::blocks::Blocks;
 use super::gathering::Gathered;
@@ -108,10 +108,11 @@ impl Blocks<'_> {
             given
         } else if trajectory.problem.intercept_rate == 0.0 {
             0.0
-        } else if trajectory.problem.loss == Loss::Logistic {
-            TABLE.logistic_first_intercept as f32
         } else {
-            -1.0
+            match trajectory.problem.loss.link() {
+                Link::Linear => -1.0,
+                Link::Logit => TABLE.logistic_first_intercept as f32,
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 //! Between version 1's types and the working ones, field by field.
 
-use irsmd_solver::Loss;
+use irsmd_loss::Loss;
 
 use crate::stored::v1;
 use crate::{Calibration, Description, Task};

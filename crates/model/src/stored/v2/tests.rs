@@ -3,7 +3,7 @@ use std::ops::RangeInclusive;
 
 use irsmd_data::container::{Kind, Writer};
 use irsmd_data::{ColumnChoice, Features, Names, SeenIndices, Tokenizer, Weighting};
-use irsmd_solver::Loss;
+use irsmd_loss::Loss;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
