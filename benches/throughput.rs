@@ -10,8 +10,9 @@ use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
 
+use irsmd_core::Row;
 use irsmd_data::synth::Synth;
-use irsmd_data::{Dataset, DatasetWriter, Row};
+use irsmd_data::{Dataset, DatasetWriter};
 use irsmd_solver::lazy::{Example, Isa, Prefetcher};
 use irsmd_solver::{Order, Sampler, Stream};
 use irsmd_train::Trainer;

@@ -53,7 +53,8 @@
 
 mod texts;
 
-pub use irsmd_data::{Dataset, Error as FileError};
+pub use irsmd_core::Error as FileError;
+pub use irsmd_data::Dataset;
 pub use irsmd_ingest::{
     Error as ReadError, Format, Options as ReadOptions, TextRecipe, ingest, load,
 };

@@ -38,7 +38,7 @@ impl Failure {
             .collect();
         Self::Other(format!(
             "{}: {problem}",
-            irsmd_data::labels::some_of(&names)
+            irsmd_core::labels::some_of(&names)
         ))
     }
 
@@ -51,10 +51,10 @@ impl Failure {
     }
 }
 
-impl From<irsmd_data::Error> for Failure {
-    fn from(fault: irsmd_data::Error) -> Self {
+impl From<irsmd_core::Error> for Failure {
+    fn from(fault: irsmd_core::Error) -> Self {
         match fault {
-            irsmd_data::Error::Write { source, .. }
+            irsmd_core::Error::Write { source, .. }
                 if source.kind() == io::ErrorKind::BrokenPipe =>
             {
                 Self::ClosedPipe

@@ -1,8 +1,9 @@
 //! Numbers, tables and results, as text and as JSON.
 
 use indicatif::HumanCount;
-use irsmd_data::labels::printable;
-use irsmd_model::{Evidence, Metrics};
+use irsmd_core::Evidence;
+use irsmd_core::labels::printable;
+use irsmd_model::Metrics;
 use serde_json::{Value, json};
 
 /// With thousands separators.
@@ -142,6 +143,6 @@ pub(crate) fn labels_line(labels: &[String]) -> String {
     format!(
         "{}: {}",
         count(labels.len()),
-        irsmd_data::labels::some_of(labels)
+        irsmd_core::labels::some_of(labels)
     )
 }

@@ -1,6 +1,7 @@
 //! Chooses the rates that people are shown.
 
-use irsmd_model::{Metrics, Task};
+use irsmd_core::Task;
+use irsmd_model::Metrics;
 
 /// With fewer labels, the best five are too many of them to say anything.
 const FEWEST_RANKED: usize = 10;

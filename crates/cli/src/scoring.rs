@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use irsmd_core::Task;
+use irsmd_core::container::Kind;
 use irsmd_data::Dataset;
-use irsmd_data::container::Kind;
-use irsmd_model::{Metrics, Model, Task};
+use irsmd_model::{Metrics, Model};
 use rayon::prelude::*;
 
 use crate::failure::{Failure, Result};
@@ -56,7 +57,7 @@ pub(crate) fn models_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 fn models_by_step(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = folder
         .read_dir()
-        .map_err(irsmd_data::Error::reading(folder))?;
+        .map_err(irsmd_core::Error::reading(folder))?;
     let mut models = Vec::new();
     for entry in entries.flatten() {
         let file = entry.path();
@@ -110,8 +111,8 @@ pub(crate) fn score_all(
             }
             scores.scored.push(Scored {
                 path: path.clone(),
-                task: model.description().task,
-                step: model.description().step,
+                task: model.description.task,
+                step: model.description.step,
                 nonzeros: model.nonzeros(),
                 penalty: model.penalty(),
                 metrics,
@@ -121,7 +122,7 @@ pub(crate) fn score_all(
     Ok(scores)
 }
 
-fn load_models(files: &[PathBuf]) -> Vec<irsmd_data::Result<Model>> {
+fn load_models(files: &[PathBuf]) -> Vec<irsmd_core::Result<Model>> {
     match files {
         [only] => vec![Model::load(only)],
         _ => files.par_iter().map(Model::load).collect(),
@@ -142,7 +143,7 @@ fn note_unscorable(model: &Model, rows: u64, metrics: &Metrics, output: &Output)
     if !unknown.is_empty() {
         output.note(&format!(
             "labels that the model never saw count as mistakes: {}",
-            irsmd_data::labels::some_of(&unknown)
+            irsmd_core::labels::some_of(&unknown)
         ));
     }
 }

@@ -20,5 +20,5 @@ pub enum Error {
     #[error("{0}")]
     Options(String),
     #[error(transparent)]
-    Data(#[from] irsmd_data::Error),
+    Data(#[from] irsmd_core::Error),
 }

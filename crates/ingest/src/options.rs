@@ -3,8 +3,8 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-use irsmd_data::wording::{Setting, Wording};
-use irsmd_data::{
+use irsmd_core::wording::{Setting, Wording};
+use irsmd_core::{
     ColumnChoice, Features, Recipe, SeenIndices, Terms, Tokenizer, Weighting, labels,
 };
 

@@ -1,9 +1,10 @@
 //! Makes a finished model of the robust or the compact recipe as small as its weights allow.
 
-use irsmd_data::{NO_COLUMN, Names};
+use irsmd_core::{NO_COLUMN, Names};
 use rayon::prelude::*;
 
-use crate::{Classifier, Model, used_columns};
+use crate::Model;
+use irsmd_core::{Classifier, used_columns};
 
 /// Of the 24 significant bits of an `f32`, rounding keeps 11.
 const DROPPED_BITS: u32 = 13;
@@ -26,7 +27,8 @@ impl Model {
         for (number, &column) in kept.iter().enumerate() {
             new_number[column as usize] = number as u32;
         }
-        self.classifiers.par_iter_mut().for_each(|classifier| {
+        let model = self.to_mut();
+        model.classifiers.par_iter_mut().for_each(|classifier| {
             renumber(classifier, &new_number);
             if round {
                 for weight in &mut classifier.weights {
@@ -34,8 +36,8 @@ impl Model {
                 }
             }
         });
-        self.features = self.features.select(&kept);
-        self.features.is_pruned = true;
+        model.features = model.features.select(&kept);
+        model.features.is_pruned = true;
         self
     }
 }

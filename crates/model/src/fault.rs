@@ -1,8 +1,8 @@
 //! Why a model cannot do what it is asked.
 
-use irsmd_data::labels::some_of;
-use irsmd_data::wording::{Setting, Wording};
-use irsmd_data::{Error, OtherRecipe};
+use irsmd_core::labels::some_of;
+use irsmd_core::wording::{Setting, Wording};
+use irsmd_core::{Error, OtherRecipe};
 
 /// Why a model cannot score some data.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,15 +1,22 @@
 //! A model's answers for a whole data set.
 
-use irsmd_data::{Dataset, Result};
+use irsmd_core::Result;
+use irsmd_data::Dataset;
 
-use crate::{Model, Scorer};
+use crate::{Mismatch, Model};
+use irsmd_core::WeightTable;
 
 impl Model {
+    /// The weights, laid out for the rows of `data`.
+    pub(crate) fn weights_for(&self, data: &Dataset) -> Result<WeightTable, Mismatch> {
+        WeightTable::for_features(self, data.features()).map_err(|_| Mismatch::OtherRecipe)
+    }
+
     /// The predicted labels of each row, best first.
     ///
     /// Fails if `data` was made with another recipe.
     pub fn predict(&self, data: &Dataset) -> Result<Vec<Vec<&str>>> {
-        let scorer = Scorer::for_data(self, data)?;
+        let scorer = self.weights_for(data)?;
         let mut scores = Vec::new();
         let mut chosen = Vec::new();
         let mut predictions = Vec::with_capacity(data.rows());
@@ -28,7 +35,7 @@ impl Model {
     ///
     /// Fails if `data` was made with another recipe.
     pub fn scores(&self, data: &Dataset) -> Result<Vec<Vec<f64>>> {
-        let scorer = Scorer::for_data(self, data)?;
+        let scorer = self.weights_for(data)?;
         let mut all = Vec::with_capacity(data.rows());
         for row in data.iter() {
             let mut scores = Vec::new();

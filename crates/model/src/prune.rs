@@ -2,27 +2,23 @@
 //!
 //! A weight's importance is `|x_j|·‖column j‖`: the size of its part in the scores of all rows.
 
-use irsmd_solver::lazy::Weights;
 use rayon::prelude::*;
 
-use crate::Classifier;
+use irsmd_core::Classifier;
 
 /// Importances are binned by their exponent and this many leading bits, which spares a sort.
 const BIN_BITS: u32 = 5;
 
 /// Drops the least important weights, as many as hold at most `tail` of the squared total. With 0,
-/// only zeros go.
-pub fn drop_tail(dense: &Weights, column_norms: &[f32], tail: f64) -> Classifier {
+/// only zeros go. The result has no intercept.
+pub fn drop_tail(dense: &[f32], column_norms: &[f32], tail: f64) -> Classifier {
     let first_kept = if tail > 0.0 {
         bins_in_tail(dense, column_norms, tail)
     } else {
         0
     };
-    let mut kept = Classifier {
-        intercept: dense.intercept,
-        ..Classifier::default()
-    };
-    for (column, (&weight, &norm)) in dense.columns.iter().zip(column_norms).enumerate() {
+    let mut kept = Classifier::default();
+    for (column, (&weight, &norm)) in dense.iter().zip(column_norms).enumerate() {
         // One branch and not two, since the second test cannot be predicted.
         if (bin_of(importance(weight, norm)) >= first_kept) & (weight != 0.0) {
             kept.columns.push(column as u32);
@@ -33,9 +29,9 @@ pub fn drop_tail(dense: &Weights, column_norms: &[f32], tail: f64) -> Classifier
 }
 
 /// How many of the lowest bins together hold at most `tail` of the squared total.
-fn bins_in_tail(dense: &Weights, column_norms: &[f32], tail: f64) -> usize {
+fn bins_in_tail(dense: &[f32], column_norms: &[f32], tail: f64) -> usize {
     let mut squares = vec![0.0; 256 << BIN_BITS];
-    for (&weight, &norm) in dense.columns.iter().zip(column_norms) {
+    for (&weight, &norm) in dense.iter().zip(column_norms) {
         let importance = importance(weight, norm);
         if importance > 0.0 {
             squares[bin_of(importance)] += f64::from(importance).powi(2);
@@ -115,10 +111,7 @@ mod tests {
 
     #[test]
     fn the_tail_is_ranked_by_weight_times_norm() {
-        let dense = Weights {
-            columns: vec![10.0, 0.0, -0.01, 0.5, 0.1],
-            intercept: 2.0,
-        };
+        let dense = [10.0, 0.0, -0.01, 0.5, 0.1];
         let norms = [1.0, 1.0, 500.0, 0.1, 1.0];
         assert_eq!(drop_tail(&dense, &norms, 1e-3).columns, [0, 2]);
         assert_eq!(drop_tail(&dense, &norms, 5e-5).columns, [0, 2, 4]);

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use irsmd_data::container::{Kind, Reader};
-use irsmd_data::{Dataset, Error, MatrixRows, Names, copy_matrix};
+use irsmd_core::container::Kind;
+use irsmd_core::text::{Featurizer, Scratch};
+use irsmd_core::{Error, Names};
+use irsmd_data::{Dataset, MatrixRows, copy_matrix};
 use irsmd_ingest::Options;
-use irsmd_text::{Featurizer, Scratch};
 use numpy::ndarray::ArrayView2;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -288,7 +289,7 @@ impl Data {
     #[staticmethod]
     fn from_bytes(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
         work::run(py, 1, |_| {
-            Reader::from_stream(bytes, Path::new("a part"), &[Kind::Data])
+            irsmd_data::files::read_stream(bytes, Path::new("a part"), &[Kind::Data])
                 .and_then(Dataset::read)
                 .map(Self)
                 .map_err(of_file)

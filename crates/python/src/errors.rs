@@ -7,9 +7,9 @@ pub(crate) fn invalid(problem: impl ToString) -> PyErr {
     PyValueError::new_err(problem.to_string())
 }
 
-pub(crate) fn of_file(fault: irsmd_data::Error) -> PyErr {
+pub(crate) fn of_file(fault: irsmd_core::Error) -> PyErr {
     match &fault {
-        irsmd_data::Error::Read { source, .. } | irsmd_data::Error::Write { source, .. } => {
+        irsmd_core::Error::Read { source, .. } | irsmd_core::Error::Write { source, .. } => {
             std::io::Error::new(source.kind(), fault.to_string()).into()
         }
         _ => invalid(fault),

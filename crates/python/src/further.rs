@@ -1,7 +1,8 @@
 //! The model that `partial_fit` starts from. Like the data's, its labels are the places of the classes.
 
-use irsmd_data::{Dataset, SeenIndices};
-use irsmd_model::{Calibration, Classifier, Description, Model, Task};
+use irsmd_core::{Calibration, Classifier, Description, SeenIndices, Task};
+use irsmd_data::Dataset;
+use irsmd_model::Model;
 use irsmd_train::Settings;
 use pyo3::prelude::*;
 
@@ -13,7 +14,9 @@ pub(crate) fn in_places(earlier: &Model, places: &[usize]) -> PyResult<Model> {
         return Err(invalid("the places do not match the model's labels"));
     }
     let mut model = earlier.clone();
-    model.relabel(places.iter().map(usize::to_string).collect(), Vec::new());
+    model
+        .to_mut()
+        .relabel(places.iter().map(usize::to_string).collect(), Vec::new());
     Ok(model)
 }
 
@@ -37,5 +40,5 @@ pub(crate) fn blank(data: &Dataset, settings: &Settings) -> Model {
     };
     let features = data.features().select(&[]);
     let classifiers = vec![Classifier::default(); classifiers];
-    Model::new(description, &features, SeenIndices::default(), classifiers)
+    irsmd_core::LinearModel::new(description, &features, SeenIndices::default(), classifiers).into()
 }

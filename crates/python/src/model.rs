@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, OnceLock};
 
-use irsmd_data::{Names, Weighting};
+use irsmd_core::{Answer, Names, Selection, Task, Weighting};
 use irsmd_ingest::TextRecipe;
-use irsmd_model::{Answer, Selection, Task};
 use irsmd_score::{Input, Query, Scorer};
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -22,7 +21,7 @@ const TEXTS_A_TASK: usize = 256;
 
 #[pyclass(frozen, module = "irsmd._native")]
 pub(crate) struct Model {
-    pub inner: Arc<irsmd_model::Model>,
+    pub inner: irsmd_model::Model,
     /// Built for the first answer.
     scorer: OnceLock<Scorer>,
 }
@@ -30,7 +29,7 @@ pub(crate) struct Model {
 impl From<irsmd_model::Model> for Model {
     fn from(inner: irsmd_model::Model) -> Self {
         Self {
-            inner: inner.into(),
+            inner,
             scorer: OnceLock::new(),
         }
     }
@@ -95,7 +94,7 @@ impl Model {
 
     /// A copy of `scores`, row after row, and the length of a row.
     fn rows_of(&self, scores: &PyReadonlyArray2<'_, f64>) -> PyResult<(Vec<f64>, usize)> {
-        let width = self.inner.classifiers().len();
+        let width = self.inner.classifiers.len();
         if scores.shape()[1] != width {
             return Err(invalid(format!("the model has {width} scores a row")));
         }
@@ -142,12 +141,12 @@ impl Model {
 
     #[getter]
     fn settings(&self) -> Vec<(String, String)> {
-        self.inner.description().settings.clone()
+        self.inner.description.settings.clone()
     }
 
     #[getter]
     fn is_multilabel(&self) -> bool {
-        matches!(self.inner.description().task, Task::Multilabel { .. })
+        matches!(self.inner.description.task, Task::Multilabel { .. })
     }
 
     #[getter]
@@ -179,7 +178,7 @@ impl Model {
     }
 
     fn thresholds(&self) -> Vec<f32> {
-        let classifiers = self.inner.classifiers().iter();
+        let classifiers = self.inner.classifiers.iter();
         classifiers.map(|classifier| classifier.threshold).collect()
     }
 
@@ -203,7 +202,7 @@ impl Model {
         let mut positions = Vec::new();
         let mut weights = Vec::new();
         let mut intercepts = Vec::new();
-        for (classifier, number) in self.inner.classifiers().iter().zip(0..) {
+        for (classifier, number) in self.inner.classifiers.iter().zip(0..) {
             intercepts.push(classifier.intercept);
             for (column, weight) in classifier.entries() {
                 let position = match &self.inner.features().names {
@@ -229,7 +228,7 @@ impl Model {
         texts: Vec<Text>,
         threads: usize,
     ) -> PyResult<Matrix<'py, f64>> {
-        let width = self.inner.classifiers().len();
+        let width = self.inner.classifiers.len();
         let scorer = self.scorer(py);
         let score_all = |(texts, places): (&[Text], &mut [f64])| -> PyResult<()> {
             for (text, place) in texts.iter().zip(places.chunks_mut(width)) {

@@ -1,7 +1,7 @@
 //! The two sides of training in rounds. Spark moves what passes between them.
 
 use bincode::config::standard;
-use irsmd_data::{Features, Names};
+use irsmd_core::{Features, Names};
 use irsmd_train::distributed::{Coordinator, Failure, Orders, Totals};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -68,7 +68,8 @@ pub(crate) fn train_in_rounds(
         Failure::Training(fault) => of_training(fault),
         Failure::Pass(error) => error,
     })?;
-    model.relabel(model.labels().to_vec(), facts);
+    let labels = model.labels().to_vec();
+    model.to_mut().relabel(labels, facts);
     Ok(model.into())
 }
 

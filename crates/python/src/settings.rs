@@ -1,6 +1,6 @@
 //! Python's names for the settings.
 
-use irsmd_data::wording::{Setting, Wording};
+use irsmd_core::wording::{Setting, Wording};
 use irsmd_ingest::{Format, Options, TextRecipe};
 use irsmd_solver::Loss;
 use irsmd_train::{ClassWeight, MirrorMap, Settings};

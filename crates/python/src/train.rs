@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
-use irsmd_data::labels;
+use irsmd_core::labels;
 use irsmd_train::{Choice, Event, Trained, Trainer};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -103,7 +103,9 @@ pub(crate) fn train(
         serde_json::Value::from(choices).to_string(),
     ));
     // Spark answers with the model's own labels, so they stay as they are.
-    model.relabel(if for_spark { names } else { spelled(names) }, facts);
+    model
+        .to_mut()
+        .relabel(if for_spark { names } else { spelled(names) }, facts);
     Ok(model.into())
 }
 

@@ -1,6 +1,6 @@
 //! The terms of a run on text that lies on several machines.
 
-use irsmd_data::{Features, Names};
+use irsmd_core::{Features, Names};
 use irsmd_ingest::{Options, choose_vocabulary, text_features};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use irsmd_data::labels::some_of;
+use irsmd_core::labels::some_of;
 
 /// The kind of rows that a model was trained on, and so takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl fmt::Display for InputKind {
 #[non_exhaustive]
 pub enum Error {
     /// The model cannot be read, is damaged, or is of a later format version.
-    File(irsmd_data::Error),
+    File(irsmd_core::Error),
     /// The model takes another kind of input.
     WrongInput {
         /// What it was given.
@@ -99,8 +99,8 @@ impl std::error::Error for Error {
     }
 }
 
-impl From<irsmd_data::Error> for Error {
-    fn from(fault: irsmd_data::Error) -> Self {
+impl From<irsmd_core::Error> for Error {
+    fn from(fault: irsmd_core::Error) -> Self {
         Self::File(fault)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use irsmd_data::{Features, IndexMap, Names, Renumbered, Row, TermMap, Weighting};
-use irsmd_text::{Featurizer, Scratch, tfidf};
+use irsmd_core::text::{Featurizer, Scratch, tfidf};
+use irsmd_core::{Features, IndexMap, Names, Renumbered, Row, TermMap, Weighting};
 
 use crate::error::{Error, InputKind};
 

@@ -1,5 +1,5 @@
 //! Scores text and sparse rows with a model of irsmd, of any released version. Every front end of
-//! irsmd answers through this crate. By default it has no C, no threads and no memory maps.
+//! irsmd answers through this crate. By default it has no C, starts no thread and maps no file.
 //!
 //! ```no_run
 //! use irsmd_score::{Query, Scorer};
@@ -19,19 +19,20 @@
 //! | --- | --- |
 //! | `error`, `query` | what goes wrong, and which labels an answer may have |
 //! | `input` | from a text or from features to a row in the model's columns |
-//! | `rows` | from such a row to its answer |
-//! | `scorer` | both together |
+//! | `opening` | reading a model's file |
+//! | `scorer` | from an input to its answer |
 
 mod error;
 mod input;
+#[cfg_attr(feature = "native", path = "opening/native.rs")]
+#[cfg_attr(not(feature = "native"), path = "opening/portable.rs")]
+mod opening;
 mod query;
-mod rows;
 mod scorer;
 
 pub use error::{Error, InputKind};
 pub use input::Input;
-pub use irsmd_data::Error as FileError;
+pub use irsmd_core::Error as FileError;
 pub use query::Query;
-#[doc(hidden)]
-pub use rows::{RowScorer, SearchBuffers};
+
 pub use scorer::Scorer;

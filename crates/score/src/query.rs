@@ -1,7 +1,6 @@
 //! Which labels an answer may have.
 
-use irsmd_data::labels;
-use irsmd_model::Selection;
+use irsmd_core::{Selection, labels};
 
 use crate::error::Error;
 

@@ -4,41 +4,47 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use irsmd_model::{Answer, Model, Selection, Task};
+use irsmd_core::{Answer, LinearModel, Selection, Task, WeightTable};
 
 use crate::error::{Error, InputKind};
 use crate::input::{Input, Lookup};
+use crate::opening;
 use crate::query::{Query, place_of};
-use crate::rows::{RowScorer, SearchBuffers};
 
 /// A model that is ready to answer. Threads can share one, and it takes no lock.
 pub struct Scorer {
+    model: Arc<LinearModel>,
     lookup: Lookup,
-    rows: RowScorer,
+    weights: WeightTable,
 }
 
 impl Scorer {
     /// Opens a model file or a checkpoint.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Model::load(path)?.into())
+        Ok(Self::new(opening::load(path.as_ref())?))
     }
 
     /// Opens the bytes of such a file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        Ok(Model::from_bytes(bytes)?.into())
+        Ok(Self::new(opening::from_bytes(bytes)?))
+    }
+
+    fn new(model: Arc<LinearModel>) -> Self {
+        Self {
+            lookup: Lookup::new(&model.features),
+            weights: WeightTable::for_model(&model),
+            model,
+        }
     }
 
     /// The labels, in the order of [`probabilities`](Self::probabilities).
     pub fn labels(&self) -> &[String] {
-        self.rows.model().labels()
+        self.model.labels()
     }
 
     /// Whether a row may have several labels.
     pub fn is_multilabel(&self) -> bool {
-        matches!(
-            self.rows.model().description().task,
-            Task::Multilabel { .. }
-        )
+        matches!(self.model.description.task, Task::Multilabel { .. })
     }
 
     /// The kind of input that the model takes.
@@ -88,12 +94,12 @@ impl Scorer {
         label: Option<&str>,
         count: usize,
     ) -> Result<Vec<(String, f32)>, Error> {
-        let (input, model) = (input.into(), self.rows.model());
+        let (input, model) = (input.into(), &self.model);
         let label = match label {
             Some(label) => place_of(label, self.labels())? as u32,
             None => model.best(&self.scores(input)?),
         };
-        let parts = self.lookup.with_row(input, model.features(), |row| {
+        let parts = self.lookup.with_row(input, &model.features, |row| {
             model.explain(row, label, count)
         })?;
         let owned = parts.into_iter().map(|(name, part)| (name.into(), part));
@@ -107,28 +113,29 @@ impl Scorer {
         with_probabilities: bool,
     ) -> Result<Answer, Error> {
         let mut answer = Answer::default();
-        let buffers = &mut SearchBuffers::default();
-        let features = self.rows.model().features();
-        self.lookup.with_row(input, features, |row| {
-            self.rows
-                .answer(row, selection, with_probabilities, buffers, &mut answer);
+        self.lookup.with_row(input, &self.model.features, |row| {
+            self.weights.score(row, &mut answer.scores)
         })?;
+        if with_probabilities {
+            self.model.answer(selection, &mut answer);
+        } else {
+            self.model.select(selection, &mut answer);
+        }
         Ok(answer)
     }
 }
 
-impl From<Arc<Model>> for Scorer {
-    fn from(model: Arc<Model>) -> Self {
-        Self {
-            lookup: Lookup::new(model.features()),
-            rows: RowScorer::new(model),
-        }
+#[cfg(feature = "native")]
+impl From<Arc<irsmd_model::Model>> for Scorer {
+    fn from(model: Arc<irsmd_model::Model>) -> Self {
+        Self::new(model.shared())
     }
 }
 
-impl From<Model> for Scorer {
-    fn from(model: Model) -> Self {
-        Arc::new(model).into()
+#[cfg(feature = "native")]
+impl From<irsmd_model::Model> for Scorer {
+    fn from(model: irsmd_model::Model) -> Self {
+        Self::new(model.shared())
     }
 }
 

@@ -3,7 +3,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use irsmd_model::Classifier;
+use irsmd_core::Classifier;
 
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};

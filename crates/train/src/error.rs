@@ -33,7 +33,7 @@ pub enum Error {
         checkpoint: Option<PathBuf>,
     },
     #[error(transparent)]
-    File(#[from] irsmd_data::Error),
+    File(#[from] irsmd_core::Error),
 }
 
 impl From<SettingError> for Error {

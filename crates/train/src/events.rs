@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use irsmd_data::wording::Wording;
+use irsmd_core::wording::Wording;
 use irsmd_model::Metrics;
 use tracing::span::{EnteredSpan, Span};
 

@@ -5,8 +5,8 @@ use std::io;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use irsmd_data::labels::some_of;
-use irsmd_data::wording::{Setting, Wording};
+use irsmd_core::labels::some_of;
+use irsmd_core::wording::{Setting, Wording};
 use irsmd_solver::SettingError;
 
 use crate::error::Error;
@@ -87,7 +87,7 @@ pub(crate) enum Fault {
         most: usize,
     },
     NoMemory(io::Error),
-    Unscorable(irsmd_data::Error),
+    Unscorable(irsmd_core::Error),
 
     // On the way.
     NotFinite {
@@ -98,7 +98,7 @@ pub(crate) enum Fault {
         step: u64,
         checkpoint: Option<PathBuf>,
     },
-    File(irsmd_data::Error),
+    File(irsmd_core::Error),
 }
 
 /// The weights of all labels do not fit in their memory at once. Sizes are in bytes.
@@ -225,7 +225,7 @@ impl Fault {
                  it out, or start a new run",
                 name(Setting::From)
             )),
-            Self::OtherRecipe => Error::Data(irsmd_data::OtherRecipe.worded(words)),
+            Self::OtherRecipe => Error::Data(irsmd_core::OtherRecipe.worded(words)),
             Self::SeveralLabelsForClasses => Error::Data(
                 "some rows have several labels, but the earlier model gives each row one; give \
                  each row one label, or train a new model"
@@ -297,7 +297,7 @@ impl Fault {
 }
 
 fn invalid_file(message: String) -> Error {
-    Error::File(irsmd_data::Error::Invalid(message))
+    Error::File(irsmd_core::Error::Invalid(message))
 }
 
 impl From<SettingError> for Fault {
@@ -306,8 +306,8 @@ impl From<SettingError> for Fault {
     }
 }
 
-impl From<irsmd_data::Error> for Fault {
-    fn from(fault: irsmd_data::Error) -> Self {
+impl From<irsmd_core::Error> for Fault {
+    fn from(fault: irsmd_core::Error) -> Self {
         Self::File(fault)
     }
 }

@@ -4,8 +4,8 @@
 //! Where rows are few, they join halfway. Then a stand-in is scored: the average as it was before
 //! they joined, with the same cuts.
 
+use irsmd_core::{Calibration, Classifier};
 use irsmd_model::prune::keep_largest;
-use irsmd_model::{Calibration, Classifier};
 
 use crate::constants::TABLE;
 use crate::driver::{Site, walk};
@@ -114,7 +114,7 @@ pub(crate) fn judge(
 
 /// None if it was not fitted, or if two classes have become several.
 fn earlier_calibration(centre: &Centre<'_>, trajectory: &Trajectory) -> Option<Calibration> {
-    let earlier = centre.model.description();
+    let earlier = &centre.model.description;
     let still_holds = earlier.task.is_binary() == trajectory.task.is_binary();
     (earlier.calibration.is_fitted && still_holds).then_some(earlier.calibration)
 }

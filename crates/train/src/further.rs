@@ -1,8 +1,8 @@
 //! The settings of a run that learns further: what it takes from the earlier model, and what it refuses.
 
-use irsmd_data::labels;
-use irsmd_data::wording::Setting;
-use irsmd_model::{Model, Task};
+use irsmd_core::wording::Setting;
+use irsmd_core::{Task, labels};
+use irsmd_model::Model;
 
 use crate::fault::{Fault, Result};
 use crate::settings::Settings;
@@ -12,7 +12,7 @@ impl Settings {
     pub(crate) fn further_from(&self, earlier: &Model) -> Result<Self> {
         self.refuse_conflicts_with(earlier)?;
         let mut settings = self.clone();
-        settings.loss = Some(earlier.description().loss);
+        settings.loss = Some(earlier.description.loss);
         settings.no_intercept |= earlier.setting(Setting::NoIntercept.key()).is_some();
         if self.max_weights.is_none() && !self.keep_all {
             let size = earlier.setting(Setting::MaxWeights.key());
@@ -23,7 +23,7 @@ impl Settings {
 
     fn refuse_conflicts_with(&self, earlier: &Model) -> Result<()> {
         let conflict = |setting, has: String| Err(Fault::ConflictsWithModel { setting, has });
-        let description = earlier.description();
+        let description = &earlier.description;
         // They would hold for the distance from the model, and not for the weights.
         for (setting, value) in [(Setting::X0, self.x0), (Setting::Bound, self.bound)] {
             if value.is_some() {
@@ -36,7 +36,7 @@ impl Settings {
                 format!("the {} loss", description.loss.name()),
             );
         }
-        if self.no_intercept && earlier.classifiers().iter().any(|own| own.intercept != 0.0) {
+        if self.no_intercept && earlier.classifiers.iter().any(|own| own.intercept != 0.0) {
             return conflict(Setting::NoIntercept, "intercepts".into());
         }
         if self.multilabel && !matches!(description.task, Task::Multilabel { .. }) {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use irsmd_core::Classifier;
 use irsmd_data::memory;
-use irsmd_model::Classifier;
 use irsmd_solver::lazy::{Isa, MAX_LANES, Solver};
 
 use crate::driver::Site;

@@ -4,9 +4,10 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use irsmd_core::{Calibration, Classifier};
 use irsmd_data::Dataset;
 use irsmd_model::prune::keep_largest;
-use irsmd_model::{Calibration, Classifier, Metrics, Model};
+use irsmd_model::{Metrics, Model};
 
 use crate::checkpoint::{Checkpoint, Snapshot, Trail};
 use crate::constants::TABLE;
@@ -37,7 +38,7 @@ pub(crate) struct Outcome {
 pub(crate) fn validate(model: &Model, valid: &Dataset, reporter: &Reporter<'_>) -> Result<Metrics> {
     let metrics = model.evaluate(valid).map_err(Fault::Unscorable)?;
     reporter.tell(Event::Validated {
-        step: model.description().step,
+        step: model.description.step,
         nonzeros: model.nonzeros(),
         metrics: &metrics,
     });
@@ -163,7 +164,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
         let features = self.machine.rows.features();
         let mut model = self.plan.model(classifiers, step, calibration, features);
         if let Some(centre) = self.machine.centre() {
-            model.add_seen(centre.model.seen());
+            model.to_mut().seen.join(&centre.model.seen);
         }
         model
     }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use irsmd_data::labels::some_of;
-use irsmd_data::wording::{Setting, Wording};
+use irsmd_core::labels::some_of;
+use irsmd_core::wording::{Setting, Wording};
 
 use crate::fault::Shortage;
 

@@ -1,7 +1,7 @@
 //! Notes on what a user may not know of the data. None of them changes the run.
 
+use irsmd_core::Task;
 use irsmd_data::Dataset;
-use irsmd_model::Task;
 
 use crate::events::Reporter;
 use crate::note::Note;

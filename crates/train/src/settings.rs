@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use irsmd_data::labels;
-use irsmd_data::wording::Setting;
+use irsmd_core::labels;
+use irsmd_core::wording::Setting;
 use irsmd_solver::Loss;
 
 use crate::fault::{Fault, Result};

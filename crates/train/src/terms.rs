@@ -3,8 +3,9 @@
 //! The text is cut once, into all kinds. A kind is left out by giving its columns the scale 0, and
 //! the model then has none of its terms.
 
-use irsmd_data::{Dataset, Names};
-use irsmd_text::TermKind;
+use irsmd_core::Names;
+use irsmd_core::text::TermKind;
+use irsmd_data::Dataset;
 
 /// A choice of terms that tuning tries.
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use irsmd_data::wording::Wording;
+use irsmd_core::wording::Wording;
 use irsmd_data::{Dataset, memory};
 use irsmd_model::{Metrics, Model};
 use irsmd_solver::lazy::Isa;
@@ -254,7 +254,7 @@ impl<'a> Trainer<'a> {
             _ => outcome.estimate,
         };
         Ok(Trained {
-            steps: model.description().step,
+            steps: model.description.step,
             train_time,
             valid,
             estimate,

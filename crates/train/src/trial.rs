@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use irsmd_data::{Dataset, NO_COLUMN, Renumbered, Row, RowsBuf};
-use irsmd_model::Task;
+use irsmd_core::{NO_COLUMN, Renumbered, Row, Task};
+use irsmd_data::{Dataset, RowsBuf};
 use irsmd_solver::lazy::MAX_LANES;
 use rayon::prelude::*;
 

@@ -69,7 +69,7 @@ fn least_penalty(data: &Dataset) -> Result<f64> {
     const EPOCHS_A_ROUND: usize = 100;
     // With `v = Σ α_i y_i a_i`, the primal point is `x = soft(v, 1)/μ`.
     let weight = |v: f64| (v - v.clamp(-1.0, 1.0)) / MU;
-    let margin = |row: irsmd_data::Row<'_>, v: &[f64]| {
+    let margin = |row: irsmd_core::Row<'_>, v: &[f64]| {
         let weights = row.columns.iter().map(|&column| weight(v[column as usize]));
         sign(row) * weights.sum::<f64>()
     };

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use irsmd_data::{Dataset, DatasetWriter, Row, labels};
+use irsmd_core::{Row, labels};
+use irsmd_data::{Dataset, DatasetWriter};
 use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver};
 use irsmd_solver::{Loss, Order, Sampler, Schedule, Stream};
 

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
+use irsmd_core::container::Kind;
 use irsmd_data::Dataset;
-use irsmd_data::container::Kind;
 use irsmd_model::Model;
 
 use super::inspect;

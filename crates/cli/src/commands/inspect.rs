@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
-use irsmd_data::container::{Kind, Reader};
-use irsmd_data::{Dataset, labels};
+use irsmd_core::container::Kind;
+use irsmd_core::labels;
+use irsmd_data::Dataset;
 use irsmd_model::Model;
 use irsmd_train::Checkpoint;
 use serde_json::json;
@@ -26,7 +27,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let _stage = tracing::info_span!("inspecting").entered();
-    let file = Reader::open(
+    let file = irsmd_data::files::open(
         &arguments.file,
         &[Kind::Data, Kind::Model, Kind::Checkpoint],
     )?;
@@ -77,7 +78,7 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
 }
 
 fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &Output) -> Result {
-    let about = model.description();
+    let about = &model.description;
     let recipe = model.features().recipe.to_string();
     let kind = if planned_steps.is_some() {
         "checkpoint"
@@ -85,7 +86,7 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
         "model"
     };
     let intercepts: Vec<f32> = model
-        .classifiers()
+        .classifiers
         .iter()
         .map(|classifier| classifier.intercept)
         .collect();

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use irsmd_data::{AtomicFile, Terms, refuse_overwrite};
+use irsmd_core::Terms;
+use irsmd_data::{AtomicFile, refuse_overwrite};
 use irsmd_model::Model;
 use serde_json::json;
 

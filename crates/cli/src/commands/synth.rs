@@ -1,8 +1,9 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use irsmd_core::Error;
 use irsmd_data::synth::Synth;
-use irsmd_data::{AtomicFile, DatasetWriter, Error};
+use irsmd_data::{AtomicFile, DatasetWriter};
 use serde_json::json;
 
 use super::inspect;

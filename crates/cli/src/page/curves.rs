@@ -1,7 +1,8 @@
 //! The sections that hold charts.
 
-use irsmd_data::{Dataset, Result};
-use irsmd_model::{Model, Task};
+use irsmd_core::{Result, Task};
+use irsmd_data::Dataset;
+use irsmd_model::Model;
 
 use super::chart::{Axis, chart};
 use super::html::{Html, element, section, text};
@@ -9,7 +10,7 @@ use crate::format::{count, percent};
 use crate::scoring::Scored;
 
 pub(super) fn sizes(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Html> {
-    let figure = match model.description().task {
+    let figure = match model.description.task {
         Task::Multilabel { .. } => "micro-F1, %",
         _ => "accuracy, %",
     };
@@ -28,7 +29,7 @@ pub(super) fn sizes(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Htm
 }
 
 pub(super) fn precision_and_recall(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Html> {
-    let scope = if model.description().task.is_binary() {
+    let scope = if model.description.task.is_binary() {
         &model.labels()[1]
     } else {
         "all labels together"

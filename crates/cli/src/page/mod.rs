@@ -9,7 +9,8 @@ mod tables;
 use std::path::{Path, PathBuf};
 
 use html::{Html, element, text};
-use irsmd_data::{Dataset, Error, Result, Terms, labels};
+use irsmd_core::{Error, Result, Terms, labels};
+use irsmd_data::Dataset;
 use irsmd_model::Model;
 
 use crate::format::{count, percent};

@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use irsmd_data::Terms;
-use irsmd_model::{Evidence, Metrics, Mistake, Model};
+use irsmd_core::{Evidence, Terms};
+use irsmd_model::{Metrics, Mistake, Model};
 
 use super::html::{Html, section, table, text};
 use crate::format::{count, percent, shown_settings};
@@ -85,7 +85,7 @@ pub(super) fn worst(mistakes: &[Mistake<'_>], excerpts: Option<&Terms>) -> Html 
 }
 
 pub(super) fn settings(model: &Model) -> Html {
-    let description = model.description();
+    let description = &model.description;
     let about = format!(
         "{} steps on {}.",
         count(description.step),

@@ -1,9 +1,8 @@
 //! Each column's count of rows and its norm, summed a shard at a time.
 
-use crate::names::Features;
 use crate::rows::Rows;
 use crate::stored::ColumnTable;
-use crate::{Error, MAX_COLUMNS, Result};
+use irsmd_core::{Error, Features, MAX_COLUMNS, Result};
 
 /// A shard goes into one of the two tables, so an entry costs one visit to memory.
 #[derive(Default)]

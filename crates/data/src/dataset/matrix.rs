@@ -5,9 +5,8 @@ use sprs::{CsMatI, CsMatViewI, SpIndex};
 use super::open::Dataset;
 use super::pipeline;
 use super::writer::{DatasetWriter, SHARD_SIZE, is_full_shard};
-use crate::names::{Features, IndexMap, Names, TermMap, labels};
-use crate::rows::{Row, RowsBuf, surely_rise};
-use crate::{Error, Result};
+use crate::rows::{RowsBuf, surely_rise};
+use irsmd_core::{Error, Features, IndexMap, Names, Result, Row, TermMap, labels};
 
 /// Copies a matrix into a [`Dataset`] in memory. A column's name is its position in the matrix.
 ///

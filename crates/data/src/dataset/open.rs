@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use memmap2::Mmap;
 
-use crate::container::{Kind, Reader, checksum_of};
-use crate::names::{Features, Names, SeenIndices};
-use crate::rows::{Row, RowIndex, Rows, Shard};
+use crate::disk::Mapped;
+use crate::rows::{RowIndex, Rows, Shard};
 use crate::stored::{self, Contents};
-use crate::{NO_COLUMN, Result};
+use irsmd_core::container::{Kind, Reader, checksum_of};
+use irsmd_core::{Features, NO_COLUMN, Names, Result, Row, SeenIndices};
 
 /// Labelled sparse rows, memory-mapped and immutable.
 #[derive(Debug)]
@@ -24,7 +24,7 @@ pub struct Dataset {
 impl Dataset {
     /// Opens a `.bin` file and checks all of it.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(Reader::open(path.as_ref(), &[Kind::Data])?)
+        Self::read(crate::files::open(path.as_ref(), &[Kind::Data])?)
     }
 
     /// As [`open`](Self::open), for a container that is open already.
@@ -169,7 +169,10 @@ impl Dataset {
     }
 
     pub(crate) fn file_map(&self) -> Option<Arc<Mmap>> {
-        self.file.file_map()
+        match self.file.storage()? {
+            Mapped::File(map) => Some(map.clone()),
+            Mapped::Pages(..) => None,
+        }
     }
 
     /// The parts of the file that hold `rows`.

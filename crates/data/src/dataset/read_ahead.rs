@@ -7,8 +7,8 @@ use std::sync::mpsc::{Sender, channel};
 use memmap2::Mmap;
 
 use super::open::Dataset;
-use crate::disk::HUGE_PAGE;
 use crate::disk::mapping::{Hint, hint};
+use irsmd_core::HUGE_PAGE;
 
 /// Numbers of huge pages of the file.
 type Pages = BTreeSet<usize>;

@@ -7,9 +7,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::open::Dataset;
 use super::writer::DatasetWriter;
-use crate::names::{Features, IndexMap, Names, TermMap};
-use crate::rows::Row;
-use crate::{Error, MAX_COLUMNS, MAX_ROWS, Result};
+use crate::MAX_ROWS;
+use irsmd_core::{Error, Features, IndexMap, MAX_COLUMNS, Names, Result, Row, TermMap};
 
 /// Odd topics are the positive class.
 const TOPICS: u64 = 16;

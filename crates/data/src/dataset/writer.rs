@@ -4,11 +4,12 @@ use std::path::Path;
 
 use super::column_sums::ColumnSums;
 use super::open::Dataset;
-use crate::container::{Kind, Writer, scratch_capacity};
-use crate::names::Features;
-use crate::rows::{Row, Rows, RowsBuf, Shard};
+use crate::MAX_ROWS;
+use crate::files::scratch_capacity;
+use crate::rows::{Rows, RowsBuf, Shard};
 use crate::stored::{self, LabelTable};
-use crate::{Error, MAX_LABELS, MAX_ROWS, Result};
+use irsmd_core::container::{Kind, Writer};
+use irsmd_core::{Error, Features, MAX_LABELS, Result, Row};
 
 /// A shard ends once its rows and entries add up to this, so the same rows always give the same
 /// file.
@@ -20,7 +21,7 @@ pub(super) fn is_full_shard(rows: &RowsBuf) -> bool {
 
 /// Writes a [`Dataset`], a row at a time.
 pub struct DatasetWriter {
-    file: Writer,
+    file: Writer<crate::files::Sink>,
     pending: RowsBuf,
     shards: Vec<Shard>,
     rows: usize,
@@ -33,7 +34,7 @@ pub struct DatasetWriter {
 impl DatasetWriter {
     /// Starts a data file that will replace `path`.
     pub fn create(path: &Path) -> Result<Self> {
-        Writer::create(path, Kind::Data).map(Self::over)
+        crate::files::create(path, Kind::Data).map(Self::over)
     }
 
     /// Starts a nameless data set: in memory if it is small, else in a temporary file.
@@ -43,10 +44,10 @@ impl DatasetWriter {
 
     /// Starts a nameless data set that stays in memory up to `bytes`.
     pub fn in_memory(bytes: usize) -> Result<Self> {
-        Writer::scratch(Kind::Data, bytes).map(Self::over)
+        crate::files::create_scratch(Kind::Data, bytes).map(Self::over)
     }
 
-    fn over(file: Writer) -> Self {
+    fn over(file: Writer<crate::files::Sink>) -> Self {
         Self {
             file,
             pending: RowsBuf::default(),

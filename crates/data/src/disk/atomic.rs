@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use tempfile::TempPath;
 
-use crate::{Error, Result};
+use irsmd_core::{Error, Result};
 
 /// How a temporary name begins and ends.
 const PREFIX: &str = ".irsmd-";

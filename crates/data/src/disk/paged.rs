@@ -5,7 +5,7 @@
 
 use std::io::{self, Write};
 
-pub(crate) const HUGE_PAGE: usize = 2 << 20;
+use irsmd_core::HUGE_PAGE;
 
 pub(crate) struct Paged<W> {
     file: W,

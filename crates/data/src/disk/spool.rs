@@ -6,8 +6,7 @@ use std::path::PathBuf;
 
 use memmap2::MmapMut;
 
-use super::backing::Backing;
-use super::mapping;
+use super::mapped::Mapped;
 use super::paged::Paged;
 
 /// How much of a scratch container stays in memory by default.
@@ -35,12 +34,12 @@ impl Spool {
         Ok(Self::Memory { pages, used: 0 })
     }
 
-    /// The bytes written, and perhaps zeros after them.
-    pub(crate) fn finish(self) -> io::Result<Backing> {
-        Ok(match self {
-            Self::Memory { pages, .. } => Backing::Pages(pages.make_read_only()?),
-            Self::File(file) => Backing::File(mapping::map(&file.finish()?)?.into()),
-        })
+    /// The bytes written.
+    pub(crate) fn finish(self) -> io::Result<Mapped> {
+        match self {
+            Self::Memory { pages, used } => Ok(Mapped::Pages(pages.make_read_only()?, used)),
+            Self::File(file) => Mapped::of_file(&file.finish()?),
+        }
     }
 }
 
@@ -69,6 +68,8 @@ impl Write for Spool {
 
 #[cfg(test)]
 mod tests {
+    use irsmd_core::container::Storage;
+
     use super::*;
 
     #[test]
@@ -78,6 +79,6 @@ mod tests {
         assert!(matches!(spool, Spool::Memory { .. }));
         spool.write_all(b"efg").unwrap();
         assert!(matches!(spool, Spool::File(_)));
-        assert_eq!(&spool.finish().unwrap()[..], b"abcdefg");
+        assert_eq!(spool.finish().unwrap().bytes(), b"abcdefg");
     }
 }

@@ -1,6 +1,8 @@
 //! Rows in CSR form, owned and growing.
 
-use super::borrowed::{Row, Rows};
+use irsmd_core::Row;
+
+use super::borrowed::Rows;
 
 /// Consecutive rows, owned.
 #[derive(Clone, Debug)]

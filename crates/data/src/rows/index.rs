@@ -2,7 +2,9 @@
 
 use std::hint::black_box;
 
-use super::borrowed::{Row, Rows};
+use irsmd_core::Row;
+
+use super::borrowed::Rows;
 
 /// The shard of one row in this many is noted.
 const STRIDE: usize = 256;

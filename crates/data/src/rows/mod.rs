@@ -3,15 +3,11 @@
 mod borrowed;
 mod buffer;
 mod index;
-mod renumbered;
 mod rising;
-#[cfg(feature = "full")]
 mod shard;
 
-pub use borrowed::{Row, Rows};
+pub use borrowed::Rows;
 pub use buffer::RowsBuf;
 pub use index::RowIndex;
-pub use renumbered::Renumbered;
 pub use rising::surely_rise;
-#[cfg(feature = "full")]
 pub(crate) use shard::Shard;

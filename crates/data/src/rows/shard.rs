@@ -1,8 +1,8 @@
 //! One shard of a data file: the six arrays of some consecutive rows.
 
 use super::borrowed::Rows;
-use crate::Result;
-use crate::container::{Array, Reader, Writer};
+use irsmd_core::Result;
+use irsmd_core::container::{Array, Reader, Writer};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shard {
@@ -15,7 +15,7 @@ pub(crate) struct Shard {
 }
 
 impl Shard {
-    pub(crate) fn write(file: &mut Writer, rows: Rows<'_>) -> Result<Self> {
+    pub(crate) fn write(file: &mut Writer<crate::files::Sink>, rows: Rows<'_>) -> Result<Self> {
         Ok(Self {
             starts: file.array(rows.starts)?,
             columns: file.array(rows.columns)?,

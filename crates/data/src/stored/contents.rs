@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use crate::container::{Array, Reader};
-use crate::names::Features;
+use crate::MAX_ROWS;
 use crate::rows::Shard;
-use crate::{MAX_COLUMNS, MAX_LABELS, MAX_ROWS, Result};
+use irsmd_core::container::{Array, Reader};
+use irsmd_core::{Features, MAX_COLUMNS, MAX_LABELS, Result};
 
 /// The tables of a data file, and the places of its large arrays.
 #[derive(Debug)]

@@ -2,9 +2,9 @@
 
 use super::contents::{ColumnTable, Contents, LabelTable};
 use super::{v1, v2};
-use crate::Result;
-use crate::container::{Reader, Writer};
 use crate::rows::Shard;
+use irsmd_core::Result;
+use irsmd_core::container::{Reader, Writer};
 
 /// Reads the tables of a data file of any version. Its rows are not checked yet.
 pub(crate) fn read_dataset(file: &Reader) -> Result<Contents> {
@@ -17,12 +17,12 @@ pub(crate) fn read_dataset(file: &Reader) -> Result<Contents> {
 
 /// Writes the tables after the `shards`, in the newest version, and opens the file.
 pub(crate) fn finish_dataset(
-    mut file: Writer,
+    mut file: Writer<crate::files::Sink>,
     shards: Vec<Shard>,
     columns: ColumnTable,
     labels: LabelTable,
 ) -> Result<(Reader, Contents)> {
     let stored = v2::Dataset::store(shards, &columns, labels, &mut file)?;
-    let file = file.finish_and_open(&stored)?;
+    let file = crate::files::commit_and_open(file, &stored)?;
     Ok((file, stored.into_contents(columns.features)))
 }

@@ -3,14 +3,10 @@
 //! The working types can change freely, since only these modules' types are written. A new version
 //! gets a module beside [`v2`] and an arm in `read_dataset`, and `finish_dataset` writes it.
 
-#[cfg(feature = "full")]
 mod contents;
-#[cfg(feature = "full")]
 mod dataset;
 pub mod v1;
 pub mod v2;
 
-#[cfg(feature = "full")]
 pub(crate) use contents::{ColumnTable, Contents, LabelTable};
-#[cfg(feature = "full")]
 pub(crate) use dataset::{finish_dataset, read_dataset};

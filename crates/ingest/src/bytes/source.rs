@@ -6,7 +6,7 @@ use std::mem;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
-use irsmd_data::wording::Wording;
+use irsmd_core::wording::Wording;
 
 pub(crate) use super::decode::Bytes;
 use super::{decode, gzip};
@@ -98,7 +98,7 @@ impl Source {
                 wording,
             );
         }
-        let file = File::open(path).map_err(irsmd_data::Error::reading(path))?;
+        let file = File::open(path).map_err(irsmd_core::Error::reading(path))?;
         let is_file = path.is_file();
         let handle = file.try_clone().ok();
         let source = Self::over(Box::new(file), path.into(), !is_file, wording)?;
@@ -212,6 +212,6 @@ pub(crate) fn read_error(
     } else if is_compressed {
         Fault::DamagedCompression(cause).in_input(name, wording)
     } else {
-        irsmd_data::Error::reading(name)(cause).into()
+        irsmd_core::Error::reading(name)(cause).into()
     }
 }

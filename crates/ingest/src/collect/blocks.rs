@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use irsmd_data::{IndexMap, NO_COLUMN, Recipe, Renumbered, Row, RowsBuf, TermMap, Terms};
-use irsmd_text::tfidf::TermCounter;
+use irsmd_core::text::tfidf::TermCounter;
+use irsmd_core::{IndexMap, NO_COLUMN, Recipe, Renumbered, Row, TermMap, Terms};
+use irsmd_data::RowsBuf;
 
 use super::row_sink::RowSink;
 use super::space::{Scratch, Space};

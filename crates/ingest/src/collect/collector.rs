@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use irsmd_data::{
-    Dataset, DatasetWriter, Features, IndexMap, Names, Renumbered, TermMap, Terms, Weighting,
-};
+use irsmd_core::{Features, IndexMap, Names, Renumbered, TermMap, Terms, Weighting};
+use irsmd_data::{Dataset, DatasetWriter};
 
 use super::blocks::{absorb, add_indexed, add_named, add_placed, add_raw_text};
 use super::fit::{check_packed_fits, check_text_fits};

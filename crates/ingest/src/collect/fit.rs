@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use irsmd_data::{Features, Names};
+use irsmd_core::{Features, Names};
 
 use crate::error::Result;
 use crate::format::Format;

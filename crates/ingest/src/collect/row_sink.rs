@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use irsmd_data::{Dataset, DatasetWriter, Features, MAX_LABELS, Row, TermMap};
+use irsmd_core::{Features, MAX_LABELS, Row, TermMap};
+use irsmd_data::{Dataset, DatasetWriter};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::Result;

@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use irsmd_data::{
+use irsmd_core::text::{Featurizer, tfidf};
+use irsmd_core::{
     Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, SeenIndices, TermMap, Weighting,
 };
-use irsmd_text::{Featurizer, tfidf};
 
 use crate::options::Options;
 use crate::records::block::Block;
@@ -29,7 +29,7 @@ pub(super) struct Space<'a> {
 #[derive(Default)]
 pub(super) struct Scratch {
     entries: Renumbered,
-    text: irsmd_text::Scratch,
+    text: irsmd_core::text::Scratch,
 }
 
 impl<'a> Space<'a> {

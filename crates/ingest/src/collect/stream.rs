@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use irsmd_data::{Features, Renumbered, Row, pipeline};
+use irsmd_core::{Features, Renumbered, Row};
+use irsmd_data::pipeline;
 use memchr::{memchr, memrchr};
 
 use super::fit::{check_packed_fits, check_text_fits};

@@ -2,11 +2,9 @@
 
 use std::cmp::Reverse;
 
-use irsmd_data::{
-    Dataset, DatasetWriter, Features, NO_COLUMN, Names, Recipe, Renumbered, RowsBuf, TermMap,
-    Terms, Weighting, pipeline,
-};
-use irsmd_text::tfidf;
+use irsmd_core::text::tfidf;
+use irsmd_core::{Features, NO_COLUMN, Names, Recipe, Renumbered, TermMap, Terms, Weighting};
+use irsmd_data::{Dataset, DatasetWriter, RowsBuf, pipeline};
 
 use crate::error::Result;
 use crate::format::Format;

@@ -1,8 +1,8 @@
 //! Gives columns their roles: first as the user says, then as in the earlier table, and last by
 //! their names and their cells.
 
-use irsmd_data::ColumnChoice;
-use irsmd_data::wording::Setting;
+use irsmd_core::ColumnChoice;
+use irsmd_core::wording::Setting;
 
 use super::chosen::Chosen;
 use super::column::{Column, all_shown};

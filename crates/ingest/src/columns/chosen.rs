@@ -1,6 +1,6 @@
 //! The roles that columns were given, for the reader, for the user and for later files.
 
-use irsmd_data::ColumnChoice;
+use irsmd_core::ColumnChoice;
 
 use super::column::{Column, shown};
 use super::names::{PLURAL_NAMES, is_among, last_key};

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::fs::File;
 use std::path::PathBuf;
 
-use irsmd_data::ColumnChoice;
+use irsmd_core::ColumnChoice;
 
 use super::feed::Outcome;
 use crate::bytes::source::Source;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use irsmd_data::LabelShape;
+use irsmd_core::LabelShape;
 use serde_json::{Map, Value};
 
 use super::joined::joining_mark;

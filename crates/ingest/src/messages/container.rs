@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use irsmd_data::labels::some_of;
+use irsmd_core::labels::some_of;
 #[cfg(feature = "parquet")]
 use parquet::errors::ParquetError;
 

@@ -3,8 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use irsmd_data::wording::{Setting, Wording};
-use irsmd_data::{MAX_LABELS, Recipe};
+use irsmd_core::wording::{Setting, Wording};
+use irsmd_core::{MAX_LABELS, Recipe};
 
 use super::container::some_quoted;
 use super::shown::{ShownColumn, listed, quoted};
@@ -159,7 +159,7 @@ impl Fault {
 
     /// The error for a fault of all the rows together.
     pub(crate) fn in_data(self, wording: Wording) -> Error {
-        irsmd_data::Error::Invalid(self.words(wording)).into()
+        irsmd_core::Error::Invalid(self.words(wording)).into()
     }
 
     pub(crate) fn in_input(self, path: &Path, wording: Wording) -> Error {
@@ -426,7 +426,7 @@ impl Fault {
                 wanted.words(),
                 wording.advise(Setting::Format, |name| format!(" and {name}"))
             ),
-            Self::OtherRecipe => irsmd_data::OtherRecipe.worded(wording),
+            Self::OtherRecipe => irsmd_core::OtherRecipe.worded(wording),
             Self::PackedRecipeIsFixed => {
                 "a .bin file's recipe cannot change; give its text with these flags".into()
             }

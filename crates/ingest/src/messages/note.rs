@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use irsmd_data::labels;
-use irsmd_data::wording::{Setting, Wording};
+use irsmd_core::labels;
+use irsmd_core::wording::{Setting, Wording};
 
 use super::container::some_quoted;
 use super::shown::{ShownChoice, quoted};

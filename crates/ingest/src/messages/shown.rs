@@ -1,7 +1,7 @@
 //! How pieces of the user's input appear in a message.
 
-use irsmd_data::wording::{Setting, Wording};
-use irsmd_data::{LabelShape, labels};
+use irsmd_core::wording::{Setting, Wording};
+use irsmd_core::{LabelShape, labels};
 
 /// A piece of the user's input, short and free of control characters.
 pub(super) fn quoted(text: &str) -> String {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use irsmd_data::{TermMap, Terms};
-use irsmd_text::cut_to;
+use irsmd_core::text::cut_to;
+use irsmd_core::{TermMap, Terms};
 
 use crate::bytes::chunks::Chunk;
 use crate::error::Error;

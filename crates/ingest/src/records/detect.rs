@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use irsmd_data::{Names, Weighting};
+use irsmd_core::{Names, Weighting};
 
 use super::lines::filled_lines;
 use super::readers::plain::{BlankLines, PlainLines};

@@ -5,7 +5,8 @@ use std::mem;
 use std::path::Path;
 use std::sync::Arc;
 
-use irsmd_data::{ColumnChoice, pipeline};
+use irsmd_core::ColumnChoice;
+use irsmd_data::pipeline;
 
 use super::block::Block;
 use super::detect;

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use irsmd_data::MAX_LABELS;
+use irsmd_core::MAX_LABELS;
 
 use super::documents::Document;
 use crate::error::Result;
@@ -78,10 +78,10 @@ fn add_documents(
 pub(super) fn entries(folder: &Path) -> Result<Vec<Entry>> {
     let listing = folder
         .read_dir()
-        .map_err(irsmd_data::Error::reading(folder))?;
+        .map_err(irsmd_core::Error::reading(folder))?;
     let mut found = Vec::new();
     for entry in listing {
-        let entry = entry.map_err(irsmd_data::Error::reading(folder))?;
+        let entry = entry.map_err(irsmd_core::Error::reading(folder))?;
         let name = entry.file_name();
         let is_hidden = name.as_encoded_bytes().starts_with(b".");
         if is_hidden || LITTER.iter().any(|litter| name == *litter) {

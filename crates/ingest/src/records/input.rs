@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use irsmd_data::container::{Kind, Reader};
-use irsmd_data::{ColumnChoice, Dataset};
+use irsmd_core::ColumnChoice;
+use irsmd_core::container::Kind;
+use irsmd_data::Dataset;
 
 use super::block::Block;
 use super::documents::Documents;
@@ -173,7 +174,11 @@ impl<'a> Opener<'a> {
         };
         let name = source.name.clone();
         if Kind::of_bytes(&source.head).is_some() {
-            let data = Dataset::read(Reader::from_stream(source.bytes, &name, &[Kind::Data])?)?;
+            let data = Dataset::read(irsmd_data::files::read_stream(
+                source.bytes,
+                &name,
+                &[Kind::Data],
+            )?)?;
             return Ok((name, Input::Packed(data.into())));
         }
         let text = self.text_file(file, source, options)?;

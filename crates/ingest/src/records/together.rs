@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use irsmd_data::ColumnChoice;
+use irsmd_core::ColumnChoice;
 
 use super::block::Block;
 use super::file::{PathLabel, Reading};

@@ -1,10 +1,10 @@
 //! Fits a calibration to held-out rows, by Newton's method on the log loss.
 
-use irsmd_loss::{Link, Loss};
+use irsmd_core::{Link, Loss};
 
 use super::newton::{Fit, minimise};
-use super::{Calibration, KNEE, log_loss, sigmoid};
-use crate::task::Task;
+use irsmd_core::Task;
+use irsmd_core::calibration::{Calibration, KNEE, log_loss, sigmoid};
 
 /// How hard a free offset is pulled toward its start.
 const WEAK_PULL: f64 = 0.1;
@@ -27,82 +27,80 @@ pub struct HeldScores<'a> {
 const SLOPE: usize = 0;
 const OFFSET: usize = 1;
 
-impl Calibration {
-    /// The likeliest calibration.
-    ///
-    /// A weak pull toward the usual one keeps it finite on few rows, and on rows without a mistake.
-    pub fn fit(task: Task, loss: Loss, held: HeldScores<'_>) -> Self {
-        let usual = Self::usual(loss);
-        let fitted = match task {
-            Task::TwoClasses | Task::OneAgainstRest => usual.fit_line(PINNING_PULL, held),
-            Task::Multiclass => usual.fit_softmax(loss, held),
-            Task::Multilabel { .. } => usual.fit_line(WEAK_PULL, held).fit_upper_slope(held),
-        };
-        Self {
-            is_fitted: held.rows > 0,
-            ..fitted
+/// The likeliest calibration.
+///
+/// A weak pull toward the usual one keeps it finite on few rows, and on rows without a mistake.
+pub fn fit(task: Task, loss: Loss, held: HeldScores<'_>) -> Calibration {
+    let usual = Calibration::usual(loss);
+    let fitted = match task {
+        Task::TwoClasses | Task::OneAgainstRest => fit_line(usual, PINNING_PULL, held),
+        Task::Multiclass => fit_softmax(usual, loss, held),
+        Task::Multilabel { .. } => fit_upper_slope(fit_line(usual, WEAK_PULL, held), held),
+    };
+    Calibration {
+        is_fitted: held.rows > 0,
+        ..fitted
+    }
+}
+
+/// Adds a second line, which starts at the knee and fits the scores above it.
+fn fit_upper_slope(line: Calibration, held: HeldScores<'_>) -> Calibration {
+    let knee = ((KNEE - line.offset) / line.slope) as f32;
+    let mut scores = Vec::new();
+    let mut truths = Vec::new();
+    for (&score, &is_true) in held.scores.iter().zip(held.truths) {
+        if score > knee {
+            scores.push(score - knee);
+            truths.push(is_true);
         }
     }
-
-    /// Adds a second line, which starts at the knee and fits the scores above it.
-    fn fit_upper_slope(self, held: HeldScores<'_>) -> Self {
-        let knee = ((KNEE - self.offset) / self.slope) as f32;
-        let mut scores = Vec::new();
-        let mut truths = Vec::new();
-        for (&score, &is_true) in held.scores.iter().zip(held.truths) {
-            if score > knee {
-                scores.push(score - knee);
-                truths.push(is_true);
-            }
-        }
-        let above = HeldScores {
-            scores: &scores,
-            truths: &truths,
-            rows: held.rows,
-        };
-        let start = Self {
-            offset: KNEE,
-            ..self
-        };
-        Self {
-            upper_slope: start.fit_line(PINNING_PULL, above).slope,
-            ..self
-        }
+    let above = HeldScores {
+        scores: &scores,
+        truths: &truths,
+        rows: held.rows,
+    };
+    let start = Calibration {
+        offset: KNEE,
+        ..line
+    };
+    Calibration {
+        upper_slope: fit_line(start, PINNING_PULL, above).slope,
+        ..line
     }
+}
 
-    /// The best line for a sigmoid, starting from this one and pulled toward it.
-    fn fit_line(self, offset_pull: f64, held: HeldScores<'_>) -> Self {
-        let start = [self.slope, self.offset];
-        let pulls = [self.slope.powi(-2), offset_pull];
-        let [slope, offset] = minimise(start, pulls, [true, false], |line| sigmoid_fit(line, held));
-        Self {
-            slope,
-            // A pinned offset must not move by a rounding.
-            offset: if offset_pull == PINNING_PULL {
-                self.offset
-            } else {
-                offset
-            },
-            upper_slope: slope,
-            ..self
-        }
+/// The best line for a sigmoid, starting from `line` and pulled toward it.
+fn fit_line(line: Calibration, offset_pull: f64, held: HeldScores<'_>) -> Calibration {
+    let start = [line.slope, line.offset];
+    let pulls = [line.slope.powi(-2), offset_pull];
+    let [slope, offset] = minimise(start, pulls, [true, false], |at| sigmoid_fit(at, held));
+    Calibration {
+        slope,
+        // A pinned offset must not move by a rounding.
+        offset: if offset_pull == PINNING_PULL {
+            line.offset
+        } else {
+            offset
+        },
+        upper_slope: slope,
+        ..line
     }
+}
 
-    /// Both slopes at once. The knee is at the score that the `loss` gives a probability of 0.2.
-    fn fit_softmax(self, loss: Loss, held: HeldScores<'_>) -> Self {
-        let knee = match loss.link() {
-            Link::Logit => KNEE,
-            Link::Linear => -0.6,
-        };
-        let pulls = [self.slope.powi(-2); 2];
-        let measure = |slopes| softmax_fit(slopes, knee, held);
-        let [slope, upper_slope] = minimise([self.slope; 2], pulls, [true; 2], measure);
-        Self {
-            slope,
-            offset: KNEE - slope * knee,
-            upper_slope,
-            ..self
-        }
+/// Both slopes at once. The knee is at the score that the `loss` gives a probability of 0.2.
+fn fit_softmax(line: Calibration, loss: Loss, held: HeldScores<'_>) -> Calibration {
+    let knee = match loss.link() {
+        Link::Logit => KNEE,
+        Link::Linear => -0.6,
+    };
+    let pulls = [line.slope.powi(-2); 2];
+    let measure = |slopes| softmax_fit(slopes, knee, held);
+    let [slope, upper_slope] = minimise([line.slope; 2], pulls, [true; 2], measure);
+    Calibration {
+        slope,
+        offset: KNEE - slope * knee,
+        upper_slope,
+        ..line
     }
 }
 
@@ -202,7 +200,7 @@ mod tests {
                 }
             };
             let truths: Vec<bool> = (0..scores.len()).map(is_true).collect();
-            let fitted = Calibration::fit(
+            let fitted = fit(
                 task,
                 Loss::Hinge,
                 HeldScores {
@@ -247,7 +245,7 @@ mod tests {
             truths: &truths,
             rows,
         };
-        let fitted = Calibration::fit(Task::Multiclass, Loss::SquaredHinge, held);
+        let fitted = fit(Task::Multiclass, Loss::SquaredHinge, held);
         for (row, &first) in scores.iter().enumerate().take(100) {
             let mut probabilities: Vec<f64> = of_row(row).map(f64::from).collect();
             fitted.apply(Task::Multiclass, &mut probabilities);

@@ -1,12 +1,13 @@
 //! How a model's quality changes with its size, and with its threshold.
 
-use irsmd_data::{Dataset, NO_COLUMN, Result};
+use irsmd_core::{NO_COLUMN, Result};
+use irsmd_data::Dataset;
 use rayon::prelude::*;
 
 use super::metrics::LabelMetrics;
 use super::truth::Truth;
 use super::walk::visit_scored;
-use crate::{Model, Scorer, prune};
+use crate::{Model, prune};
 
 const MAX_SIZES: usize = 12;
 /// A curve rests on about so many scores at most, unless that leaves it too few rows.
@@ -53,7 +54,7 @@ impl Model {
         let mut points = vec![(pruned.nonzeros(), pruned.micro_f1(data, rows)?)];
         while pruned.nonzeros() >= 2 && points.len() < MAX_SIZES {
             let size = pruned.nonzeros() / 2;
-            prune::keep_largest(&mut pruned.classifiers, &norms, size);
+            prune::keep_largest(&mut pruned.to_mut().classifiers, &norms, size);
             points.push((size, pruned.micro_f1(data, rows)?));
         }
         points.reverse();
@@ -62,7 +63,7 @@ impl Model {
 
     /// Spares the losses and probabilities of a whole evaluation, which cost more than the scores.
     fn micro_f1(&self, data: &Dataset, rows: &[usize]) -> Result<f64> {
-        let scorer = Scorer::for_data(self, data)?;
+        let scorer = self.weights_for(data)?;
         let truth = Truth::new(self, data)?;
         let index = data.index();
         let count_rows = |rows: &[usize]| {

@@ -1,11 +1,12 @@
 //! The losses of one row. With thousands of labels, an `exp` and a `ln` for each would take several
 //! times as long as scoring. So the many labels that are far off are taken eight at a time, in 32 bits.
 
-use irsmd_loss::{Link, Loss};
+use irsmd_core::{Link, Loss};
 use wide::f32x8;
 
-use crate::calibration::{KNEE, log_loss, sigmoid};
-use crate::{Calibration, Model, Task};
+use crate::Model;
+use irsmd_core::calibration::{KNEE, log_loss, sigmoid};
+use irsmd_core::{Calibration, Task};
 
 /// Below these log-odds, four terms of a series give `ln(1 + odds)` to within 32 bits.
 const FAR_OFF: f32 = -3.5;

@@ -1,9 +1,11 @@
 //! Where a model fails.
 
-use irsmd_data::{Dataset, Renumbered, Result};
+use irsmd_core::{Renumbered, Result};
+use irsmd_data::Dataset;
 
 use super::walk::visit_scored;
-use crate::{Evidence, Model};
+use crate::Model;
+use irsmd_core::Evidence;
 
 /// The features that explain one mistake.
 const EVIDENCE_SHOWN: usize = 5;

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use irsmd_data::{Dataset, Result, Rows, pipeline};
+use irsmd_core::Result;
+use irsmd_data::{Dataset, Rows, pipeline};
 
 use super::losses::{log_loss_and_confidence, training_loss};
 use super::metrics::{LabelMetrics, Metrics, share};
 use super::truth::Truth;
-use crate::{Model, Scorer, Task};
+use crate::Model;
+use irsmd_core::Task;
 
 /// The bins of confidence behind the calibration error.
 const BINS: usize = 15;
@@ -20,7 +22,7 @@ impl Model {
     /// Fails if `data` was made with another recipe, or has none of the model's labels.
     pub fn evaluate(&self, data: &Dataset) -> Result<Metrics> {
         let _span = tracing::info_span!("evaluate", rows = data.rows()).entered();
-        let scorer = Scorer::for_data(self, data)?;
+        let scorer = self.weights_for(data)?;
         let truth = Truth::new(self, data)?;
         let mut total = Total::new(&truth.names);
         let tally_shard = |shard: Rows<'_>, tally: &mut Tally| {

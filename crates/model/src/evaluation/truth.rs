@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
-use irsmd_data::{Dataset, Row, labels};
+use irsmd_core::{Row, labels};
+use irsmd_data::Dataset;
 
-use crate::{Mismatch, Model, Task};
+use crate::{Mismatch, Model};
+use irsmd_core::Task;
 
 /// Gives the true labels of rows, numbered as a model numbers them.
 #[derive(Debug)]

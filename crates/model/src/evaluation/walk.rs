@@ -1,9 +1,10 @@
 //! Walks the rows that can be scored, one at a time.
 
-use irsmd_data::{Dataset, Result};
+use irsmd_core::Result;
+use irsmd_data::Dataset;
 
 use super::truth::Truth;
-use crate::{Model, Scorer};
+use crate::Model;
 
 /// A model's answer for one row, beside the truth.
 pub(super) struct Scored<'a> {
@@ -21,7 +22,7 @@ pub(super) fn visit_scored<'a>(
     rows: impl IntoIterator<Item = usize>,
     mut visit: impl FnMut(Scored<'_>),
 ) -> Result<Vec<&'a str>> {
-    let scorer = Scorer::for_data(model, data)?;
+    let scorer = model.weights_for(data)?;
     let truth = Truth::new(model, data)?;
     let mut scores = Vec::new();
     let mut labels = Vec::new();

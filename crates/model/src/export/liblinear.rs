@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use irsmd_data::{Names, Weighting};
+use irsmd_core::{Names, Weighting};
 
 use crate::Model;
 use crate::fault::Unsupported;

@@ -5,11 +5,12 @@ mod onnx;
 mod protobuf;
 mod tsv;
 
-use irsmd_data::wording::Wording;
-use irsmd_data::{Error, Result};
+use irsmd_core::wording::Wording;
+use irsmd_core::{Error, Result};
 
+use crate::Model;
 use crate::fault::Unsupported;
-use crate::{Model, Task};
+use irsmd_core::Task;
 
 /// A format that a model can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

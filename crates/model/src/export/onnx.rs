@@ -1,11 +1,12 @@
 //! An ONNX `LinearClassifier`. The field numbers are those of `onnx.proto`.
 
-use irsmd_data::{Names, Weighting};
+use irsmd_core::{Names, Weighting};
 
 use super::Exported;
 use super::protobuf::Message;
+use crate::Model;
 use crate::fault::Unsupported;
-use crate::{Model, used_columns};
+use irsmd_core::used_columns;
 
 /// A protocol buffer holds 2 GiB, and a coefficient takes 4 bytes.
 const MAX_COEFFICIENTS: usize = 500_000_000;

@@ -13,7 +13,7 @@ impl Message {
     }
 
     fn varint(mut self, number: u64) -> Self {
-        irsmd_data::push_varint(&mut self.0, number);
+        irsmd_core::push_varint(&mut self.0, number);
         self
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use irsmd_data::labels::spreadsheet_cell;
+use irsmd_core::labels::spreadsheet_cell;
 
 use crate::Model;
 

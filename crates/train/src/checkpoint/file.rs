@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use irsmd_data::container::{Kind, Reader, Writer};
-use irsmd_data::{Features, NO_COLUMN, Result};
-use irsmd_model::{Classifier, Model};
+use irsmd_core::container::{Kind, Reader};
+use irsmd_core::{Classifier, Features, NO_COLUMN, Result};
+use irsmd_model::Model;
 use irsmd_solver::Order;
 use irsmd_solver::lazy::MAX_LANES;
 
@@ -36,7 +36,7 @@ impl Snapshot<'_> {
         memo: &str,
         attempt: u32,
     ) -> Result<()> {
-        let mut file = Writer::create(path, Kind::Checkpoint)?;
+        let mut file = irsmd_data::files::create(path, Kind::Checkpoint)?;
         let model = self.model.store(&mut file)?;
         let column_scales = file.array(self.column_scales)?;
         let earlier = match self.earlier {
@@ -78,10 +78,13 @@ impl Snapshot<'_> {
             held_scores: file.array(&[])?,
             losses: self.losses,
         };
-        file.finish(&v3::Checkpoint {
-            model,
-            state: state.into(),
-        })
+        irsmd_data::files::commit(
+            file,
+            &v3::Checkpoint {
+                model,
+                state: state.into(),
+            },
+        )
     }
 }
 
@@ -101,7 +104,7 @@ fn read_state(file: &Reader) -> Result<State> {
 pub(super) fn states_in(folder: &Path) -> Result<Vec<(PathBuf, Option<State>)>> {
     let mut found = Vec::new();
     for path in checkpoints_in(folder)? {
-        let file = Reader::open(&path, &[Kind::Checkpoint]);
+        let file = irsmd_data::files::open(&path, &[Kind::Checkpoint]);
         found.push((path, file.and_then(|file| read_state(&file)).ok()));
     }
     // One that cannot be read may be the latest, so it must be tried, and warned of.
@@ -130,7 +133,7 @@ impl Checkpoint {
         for (file, _) in states_in(path)?.iter().rev() {
             match Self::open_file(file) {
                 Ok(checkpoint) => return Ok(checkpoint),
-                Err(fault @ irsmd_data::Error::Newer { .. }) => return Err(fault.into()),
+                Err(fault @ irsmd_core::Error::Newer { .. }) => return Err(fault.into()),
                 Err(fault) => warn(&format!("passing over a checkpoint: {fault}")),
             }
         }
@@ -138,11 +141,11 @@ impl Checkpoint {
             "{}: the folder holds no whole checkpoint; start a new run",
             path.display()
         );
-        Err(irsmd_data::Error::Invalid(problem).into())
+        Err(irsmd_core::Error::Invalid(problem).into())
     }
 
     fn open_file(path: &Path) -> Result<Self> {
-        Self::read(Reader::open(path, &[Kind::Checkpoint])?, path)
+        Self::read(irsmd_data::files::open(path, &[Kind::Checkpoint])?, path)
     }
 
     /// Reads a container that is open already.
@@ -208,9 +211,9 @@ impl Checkpoint {
                 trajectory.order,
                 Order::Blocks { rows: 0, .. } | Order::Blocks { strata: 0, .. }
             );
-        let fits_the_model = trajectory.task == model.description().task
+        let fits_the_model = trajectory.task == model.description.task
             && trajectory.labels == model.labels()
-            && trajectory.lanes.len() == model.classifiers().len()
+            && trajectory.lanes.len() == model.classifiers.len()
             && [0, trajectory.lanes.len()].contains(&trajectory.first_intercepts.len());
         let can_centre = self.earlier.is_none() || trajectory.rounds.is_none();
         file.array(&state.held_scores)?;
@@ -252,7 +255,7 @@ impl Checkpoint {
 
     /// The steps taken.
     pub fn step(&self) -> u64 {
-        self.model.description().step
+        self.model.description.step
     }
 
     /// The steps that the run was to take.
@@ -283,7 +286,7 @@ impl Checkpoint {
     /// The labels of the batch that is under way, at most.
     pub(crate) fn batch_size(&self) -> usize {
         match self.state.solvers.len() {
-            0 => self.model.classifiers().len(),
+            0 => self.model.classifiers.len(),
             blocks => blocks * MAX_LANES,
         }
     }
@@ -294,7 +297,7 @@ impl Checkpoint {
     }
 
     fn first_classifiers(&self, count: usize, features: &Features) -> Result<Vec<Classifier>> {
-        let mut finished = self.model.classifiers()[..count].to_vec();
+        let mut finished = self.model.classifiers[..count].to_vec();
         if finished.is_empty() {
             return Ok(finished);
         }
@@ -337,7 +340,7 @@ impl Checkpoint {
 
     fn stepper_state(&self, features: &Features) -> Result<StepperState<'_>> {
         if self.plan().trajectory.shortlist.is_some() {
-            let all = self.first_classifiers(self.model.classifiers().len(), features)?;
+            let all = self.first_classifiers(self.model.classifiers.len(), features)?;
             return Ok(StepperState::Trained(all.into()));
         }
         if let Some(round) = self.state.round {

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use irsmd_data::wording::Setting;
+use irsmd_core::wording::Setting;
 
 use super::file::{Snapshot, states_in};
 use super::listing::ENDING;
@@ -138,7 +138,7 @@ impl CheckpointWriter {
 
         let mut every = None;
         if !wanted.temporary {
-            fs::create_dir_all(&folder).map_err(irsmd_data::Error::writing(&folder))?;
+            fs::create_dir_all(&folder).map_err(irsmd_core::Error::writing(&folder))?;
             every = Some(wanted.every.unwrap_or(plan.steps.div_ceil(10)));
         } else if earlier.latest().is_some() && !is_resumed {
             reporter.note(Note::EarlierCheckpoints(&folder));
@@ -176,7 +176,7 @@ impl CheckpointWriter {
         let _span = tracing::info_span!("writing a checkpoint").entered();
         let started = Instant::now();
         let path = self.folder.join(file_name(snapshot));
-        fs::create_dir_all(&self.folder).map_err(irsmd_data::Error::writing(&self.folder))?;
+        fs::create_dir_all(&self.folder).map_err(irsmd_core::Error::writing(&self.folder))?;
         snapshot.write(&path, self.every, &self.memo, self.attempt)?;
 
         self.written.retain(|earlier| *earlier != path);
@@ -199,7 +199,7 @@ impl CheckpointWriter {
 
 /// Padded, so that the order of the names is the order of the run.
 fn file_name(snapshot: &Snapshot<'_>) -> String {
-    let step = snapshot.model.description().step;
+    let step = snapshot.model.description.step;
     match snapshot.first_lane {
         0 => format!("{FIRST_BATCH}{step:016}.{ENDING}"),
         first_lane => format!("{LATER_BATCH}{first_lane:06}-step-{step:016}.{ENDING}"),

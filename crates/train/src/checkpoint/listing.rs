@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 pub(super) const ENDING: &str = "ckpt";
 
 /// The checkpoint files in `folder`, earliest first.
-pub fn checkpoints_in(folder: &Path) -> irsmd_data::Result<Vec<PathBuf>> {
-    list(folder).map_err(irsmd_data::Error::reading(folder))
+pub fn checkpoints_in(folder: &Path) -> irsmd_core::Result<Vec<PathBuf>> {
+    list(folder).map_err(irsmd_core::Error::reading(folder))
 }
 
 fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {

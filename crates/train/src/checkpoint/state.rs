@@ -1,6 +1,6 @@
 //! What a checkpoint holds besides its model, in whichever version it was stored.
 
-use irsmd_data::container::Array;
+use irsmd_core::container::Array;
 use irsmd_solver::lazy::Position;
 
 use crate::patience::LossHistory;

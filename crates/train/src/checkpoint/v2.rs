@@ -2,8 +2,8 @@
 //!
 //! Frozen. The order and the types of these fields and variants are the format.
 
-use irsmd_data::container::Array;
-use irsmd_model::stored::v2::Model;
+use irsmd_core::container::Array;
+use irsmd_core::stored::model::v2::Model;
 use irsmd_solver::lazy::RowMargins;
 use serde::{Deserialize, Serialize};
 

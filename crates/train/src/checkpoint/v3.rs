@@ -3,8 +3,8 @@
 //! The order and the types of these fields and variants are the format. Once it is released, a
 //! change belongs in a new version's module.
 
-use irsmd_data::container::Array;
-use irsmd_model::stored::v2::Model;
+use irsmd_core::container::Array;
+use irsmd_core::stored::model::v2::Model;
 use serde::{Deserialize, Serialize};
 
 use super::{state, v2};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use irsmd_model::Classifier;
+use irsmd_core::Classifier;
 use irsmd_solver::lazy::SeenLoss;
 
 use super::held::Scoring;

@@ -2,8 +2,8 @@
 
 use std::sync::mpsc;
 
-use irsmd_data::SeenIndices;
-use irsmd_data::wording::{Setting, Wording};
+use irsmd_core::SeenIndices;
+use irsmd_core::wording::{Setting, Wording};
 use irsmd_model::Model;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -154,7 +154,13 @@ impl Coordinator {
             .push((Setting::Rounds.key().into(), rounds.to_string()));
         let features = &self.totals.features;
         let seen = SeenIndices::of(&features.names.select(&occurring));
-        Ok(Model::new(description, features, seen, classifiers).compacted(true))
+        Ok(Model::from(irsmd_core::LinearModel::new(
+            description,
+            features,
+            seen,
+            classifiers,
+        ))
+        .compacted(true))
     }
 
     /// One pass, with as many classes from the `first` on as an answer holds.

@@ -3,7 +3,7 @@
 //! The answer has a table for each classifier's scores, and last one for the rows' classes. Each
 //! part fills only its own rows of them, so the sum has the rows of all parts.
 
-use irsmd_model::Classifier;
+use irsmd_core::Classifier;
 use irsmd_solver::lazy::Lane;
 use serde::{Deserialize, Serialize};
 

@@ -1,6 +1,7 @@
 //! One part's rows, in the columns of the whole.
 
-use irsmd_data::{Dataset, Names, Renumbered};
+use irsmd_core::{Names, Renumbered};
+use irsmd_data::Dataset;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};

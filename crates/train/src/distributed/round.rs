@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use irsmd_data::wording::Wording;
+use irsmd_core::wording::Wording;
 use irsmd_solver::Stream;
 use irsmd_solver::lazy::{Isa, Lane, MAX_LANES, Part, Problem, RowMargins, SeenLoss};
 use serde::{Deserialize, Serialize};

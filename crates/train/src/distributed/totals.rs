@@ -1,7 +1,6 @@
 //! What is known of all parts together, before the first pass.
 
-use irsmd_data::Features;
-use irsmd_model::Task;
+use irsmd_core::{Features, Task};
 
 use super::part::Whole;
 use crate::fault::{Fault, Result};

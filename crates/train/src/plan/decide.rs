@@ -1,6 +1,6 @@
 //! From the user's settings and a survey of the data to a plan.
 
-use irsmd_data::wording::{Setting, Wording};
+use irsmd_core::wording::{Setting, Wording};
 use irsmd_solver::lazy::{Problem, RowMargins};
 use irsmd_solver::{Order, Schedule};
 

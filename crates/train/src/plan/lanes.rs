@@ -1,7 +1,7 @@
 //! What sets each label's classifier apart: the weight of its own rows, its intercept and its
 //! threshold.
 
-use irsmd_model::{Task, score_of, share_of};
+use irsmd_core::{Task, score_of, share_of};
 use irsmd_solver::Loss;
 use irsmd_solver::lazy::Lane;
 

@@ -1,8 +1,8 @@
 //! Every switch between algorithms, each with its reason. None goes by the threads, so every
 //! machine gets the same model.
 
-use irsmd_data::Weighting;
-use irsmd_data::wording::{Setting, Wording};
+use irsmd_core::Weighting;
+use irsmd_core::wording::{Setting, Wording};
 use irsmd_solver::lazy::{MAX_LANES, Solver};
 
 use super::choices::{Choices, Wish};

@@ -1,6 +1,6 @@
 //! The default numbers, as smooth functions of the data. They do not depend on its units.
 
-use irsmd_model::Task;
+use irsmd_core::Task;
 use irsmd_solver::lazy::MAX_LANES;
 use irsmd_solver::{Link, Loss};
 

@@ -1,7 +1,7 @@
 //! All that a plan knows of the data. These are counts, so a cluster can add them up.
 
-use irsmd_data::{Weighting, memory};
-use irsmd_model::Task;
+use irsmd_core::{Task, Weighting};
+use irsmd_data::memory;
 
 use crate::rows::{Centre, Source, is_out_of_scale, rows_with};
 
@@ -63,7 +63,7 @@ impl Earlier {
         Self {
             fingerprint: Centre::fingerprint(centre.model),
             rows: centre.rows,
-            columns: Some(centre.model.seen().count()).filter(|&count| count > 0.0),
+            columns: Some(centre.model.seen.count()).filter(|&count| count > 0.0),
             weights: detected.iter().map(weights).sum(),
             known: detected.iter().map(known).collect(),
         }

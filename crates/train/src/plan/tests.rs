@@ -1,8 +1,7 @@
 //! Which plan a shape of data gets, on both sides of each gate.
 
-use irsmd_data::Weighting;
-use irsmd_data::wording::Wording;
-use irsmd_model::Task;
+use irsmd_core::wording::Wording;
+use irsmd_core::{Task, Weighting};
 use irsmd_solver::{Loss, Order};
 
 use super::survey::Earlier;

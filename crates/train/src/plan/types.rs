@@ -1,8 +1,8 @@
 //! What a run will do.
 
-use irsmd_data::wording::Setting;
-use irsmd_data::{Features, SeenIndices};
-use irsmd_model::{Calibration, Classifier, Description, Model, Task};
+use irsmd_core::wording::Setting;
+use irsmd_core::{Calibration, Classifier, Description, Features, SeenIndices, Task};
+use irsmd_model::Model;
 use irsmd_solver::Order;
 use irsmd_solver::lazy::{Lane, Problem, RowMargins};
 
@@ -178,12 +178,13 @@ impl Plan {
             classifier.threshold = threshold;
         }
         let seen = SeenIndices::of(&features.names);
-        Model::new(
+        irsmd_core::LinearModel::new(
             self.description(step, calibration),
             features,
             seen,
             classifiers,
         )
+        .into()
     }
 
     pub(crate) fn description(&self, step: u64, calibration: Option<Calibration>) -> Description {

@@ -1,7 +1,7 @@
 //! What some classifiers say of rows that they have not seen, beside the truth.
 
-use irsmd_data::Row;
-use irsmd_model::{Calibration, Classifier, HeldScores, Scorer, Task};
+use irsmd_core::{Calibration, Classifier, Row, Task, WeightTable};
+use irsmd_model::calibration::HeldScores;
 use irsmd_solver::Loss;
 use irsmd_solver::lazy::Lane;
 use rayon::prelude::*;
@@ -32,7 +32,7 @@ impl Answers {
         columns: usize,
         rows: &[Row<'_>],
     ) -> Self {
-        let scorer = Scorer::new(classifiers, columns);
+        let scorer = WeightTable::new(classifiers, columns);
         let count = classifiers.len();
         let mut by_row = vec![0.0; count * rows.len()];
         let tasks = by_row.par_chunks_mut(count).zip(rows);
@@ -66,7 +66,7 @@ impl Answers {
             truths: &self.truths,
             rows: self.rows,
         };
-        Calibration::fit(task, loss, held)
+        irsmd_model::calibration::fit(task, loss, held)
     }
 
     /// The log loss of each row, once the scores are calibrated.

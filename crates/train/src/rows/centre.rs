@@ -5,9 +5,10 @@
 
 use std::collections::HashMap;
 
-use irsmd_data::container::checksum_of;
-use irsmd_data::{Dataset, Features, NO_COLUMN, Names};
-use irsmd_model::{Classifier, Model};
+use irsmd_core::container::checksum_of;
+use irsmd_core::{Classifier, Features, NO_COLUMN, Names};
+use irsmd_data::Dataset;
+use irsmd_model::Model;
 use irsmd_solver::lazy::Lane;
 use rayon::prelude::*;
 
@@ -48,7 +49,7 @@ impl<'a> Centre<'a> {
 
         let mut is_known = match &own.names {
             Names::Indices(indices) => {
-                let is_seen = |&index| model.seen().contains(index);
+                let is_seen = |&index| model.seen.contains(index);
                 indices.iter().map(is_seen).collect()
             }
             Names::Terms(terms) => vec![false; terms.len()],
@@ -95,7 +96,7 @@ impl<'a> Centre<'a> {
     /// Tells this model from another.
     pub(crate) fn fingerprint(model: &Model) -> u64 {
         let mut bytes = Vec::new();
-        for classifier in model.classifiers() {
+        for classifier in &model.classifiers {
             let numbers = classifier.weights.iter().chain([&classifier.intercept]);
             bytes.extend(numbers.flat_map(|number| number.to_le_bytes()));
         }
@@ -142,7 +143,7 @@ fn rows_behind(model: &Model) -> f64 {
     let listed = model
         .setting(ROWS)
         .and_then(|rows| rows.parse::<u64>().ok());
-    listed.map_or(model.description().step as f64 / TABLE.epochs, |rows| {
+    listed.map_or(model.description.step as f64 / TABLE.epochs, |rows| {
         rows as f64
     })
 }
@@ -161,14 +162,14 @@ fn by_label(model: &Model, targets: &Targets, column_of: &[u32]) -> HashMap<u32,
         }
     };
     if targets.task.is_binary() {
-        let only = renumbered(&model.classifiers()[0], 1.0);
+        let only = renumbered(&model.classifiers[0], 1.0);
         return HashMap::from([(targets.detected[0], only)]);
     }
     let places: HashMap<&String, u32> = model.labels().iter().zip(0..).collect();
     let of_label = |(name, &label): (&String, &u32)| {
         // Once two classes get a third, the first needs a classifier of its own.
         let (number, sign) = model.side_of(*places.get(name)?);
-        Some((label, renumbered(&model.classifiers()[number], sign)))
+        Some((label, renumbered(&model.classifiers[number], sign)))
     };
     let labels = targets.names.par_iter().zip(&targets.detected);
     labels.filter_map(of_label).collect()

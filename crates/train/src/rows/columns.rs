@@ -1,6 +1,7 @@
 //! The columns under their scales: between the solver's weights and the model's.
 
-use irsmd_model::{Classifier, prune};
+use irsmd_core::Classifier;
+use irsmd_model::prune;
 use irsmd_solver::lazy::Weights;
 
 pub(crate) struct ScaledColumns {
@@ -25,7 +26,8 @@ impl ScaledColumns {
 
     /// The solver's `average` without its `tail`, for the original rows.
     pub(crate) fn pruned(&self, average: &Weights, tail: f64) -> Classifier {
-        let mut kept = prune::drop_tail(average, &self.norms, tail);
+        let mut kept = prune::drop_tail(&average.columns, &self.norms, tail);
+        kept.intercept = average.intercept;
         // A column that is not used still holds the weight at which it started.
         if self.scales.contains(&0.0) {
             let is_used = |&(column, _): &(u32, f32)| self.scale(column) != 0.0;

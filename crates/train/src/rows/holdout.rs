@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use irsmd_data::{Dataset, DatasetWriter, Row};
+use irsmd_core::Row;
+use irsmd_data::{Dataset, DatasetWriter};
 
 use super::keys::{RowKeys, hash_of, keys_of_share};
 use super::share::Share;
@@ -83,7 +84,7 @@ impl HeldRows {
         rows
     }
 
-    pub(crate) fn to_dataset(&self, data: &Dataset) -> irsmd_data::Result<Dataset> {
+    pub(crate) fn to_dataset(&self, data: &Dataset) -> irsmd_core::Result<Dataset> {
         let mut writer = DatasetWriter::scratch()?;
         for row in self.rows(data) {
             writer.push(row)?;

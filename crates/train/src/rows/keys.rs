@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use irsmd_data::{Dataset, Renumbered, Row};
+use irsmd_core::{Renumbered, Row};
+use irsmd_data::Dataset;
 use irsmd_solver::lazy::Isa;
 use rayon::prelude::*;
 

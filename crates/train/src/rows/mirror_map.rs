@@ -10,8 +10,8 @@
 //! A recipe with compact models leaves all weighing of terms to the map, so there the first factor is
 //! `idf_j` itself, times a share for the term's kind.
 
-use irsmd_data::{Features, Names};
-use irsmd_text::TermKind;
+use irsmd_core::text::TermKind;
+use irsmd_core::{Features, Names};
 
 use super::columns::ScaledColumns;
 use crate::constants::TABLE;

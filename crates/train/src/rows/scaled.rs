@@ -3,8 +3,9 @@
 
 use std::sync::OnceLock;
 
-use irsmd_data::{Dataset, Features};
-use irsmd_model::{Classifier, Model};
+use irsmd_core::{Classifier, Features};
+use irsmd_data::Dataset;
+use irsmd_model::Model;
 use irsmd_solver::lazy::scaled_value;
 
 use super::balancing::{balancing_scales, tamed_norms};

@@ -2,8 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use irsmd_data::{Dataset, Row, labels};
-use irsmd_model::{Model, Task};
+use irsmd_core::{Row, Task, labels};
+use irsmd_data::Dataset;
+use irsmd_model::Model;
 
 use crate::fault::{Fault, Result};
 use crate::settings::Settings;
@@ -54,7 +55,7 @@ impl Targets {
 
     /// The labels of the `earlier` model, and the data's new ones.
     pub(crate) fn further(data: &Dataset, settings: &Settings, earlier: &Model) -> Result<Self> {
-        let mut task = earlier.description().task;
+        let mut task = earlier.description.task;
         let mut names = earlier.labels().to_vec();
         let known: HashSet<&String> = earlier.labels().iter().collect();
         let mut new = labels::sorted(data.labels());

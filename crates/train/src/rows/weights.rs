@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use irsmd_data::{Dataset, Row, labels};
+use irsmd_core::{Row, labels};
+use irsmd_data::Dataset;
 
 use super::targets::{Targets, skips_unlabelled};
 use crate::constants::TABLE;

@@ -1,8 +1,9 @@
 //! The labels of a run in blocks, each with the rows that it must see.
 
-use irsmd_data::{Dataset, Names, RowIndex};
+use irsmd_core::Names;
+use irsmd_core::text::TermKind;
+use irsmd_data::{Dataset, RowIndex};
 use irsmd_solver::lazy::MAX_LANES;
-use irsmd_text::TermKind;
 
 use super::confusions::Confusions;
 use super::grouping::grouped;

@@ -1,6 +1,7 @@
 //! Gathers a block's shortlist of rows, on the block's own columns.
 
-use irsmd_data::{NO_COLUMN, Renumbered, RowsBuf};
+use irsmd_core::{NO_COLUMN, Renumbered};
+use irsmd_data::RowsBuf;
 use irsmd_solver::lazy::scaled_value;
 
 use super::blocks::Blocks;

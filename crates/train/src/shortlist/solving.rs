@@ -1,6 +1,7 @@
 //! Runs the lazy solver on a block's gathered rows, and prunes the result.
 
-use irsmd_model::{Classifier, prune};
+use irsmd_core::Classifier;
+use irsmd_model::prune;
 use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver};
 use irsmd_solver::{Link, Order, Sampler, Stream};
 
@@ -123,7 +124,10 @@ impl Blocks<'_> {
         let averages = solver.average();
         let mut classifiers: Vec<Classifier> = averages
             .iter()
-            .map(|dense| prune::drop_tail(dense, &norms, self.leg.tail))
+            .map(|dense| Classifier {
+                intercept: dense.intercept,
+                ..prune::drop_tail(&dense.columns, &norms, self.leg.tail)
+            })
             .collect();
         if let Some(budget) = self.leg.budget {
             let share = gathered.own_rows as f64 / self.scaled.data.rows() as f64;

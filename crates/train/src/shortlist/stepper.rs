@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use irsmd_model::Classifier;
+use irsmd_core::Classifier;
 use irsmd_solver::lazy::Isa;
 use rayon::prelude::*;
 

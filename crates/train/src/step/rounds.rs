@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use irsmd_model::Classifier;
+use irsmd_core::Classifier;
 use irsmd_solver::lazy::SeenLoss;
 use rayon::prelude::*;
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use irsmd_model::Classifier;
+use irsmd_core::Classifier;
 use irsmd_solver::lazy::{MAX_LANES, Position};
 
 use super::combination::Standing;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use irsmd_data::Row;
+use irsmd_core::Row;
 use irsmd_ingest::{Consumer, Record};
 use serde_json::json;
 
@@ -51,7 +51,7 @@ impl Consumer for Answers<'_> {
         };
         // Of two classes, the last number is the positive one's.
         let last = [numbers.len() as u32 - 1];
-        let places = if model.description().task.is_binary() {
+        let places = if model.description.task.is_binary() {
             &last
         } else {
             &answer.labels[..]

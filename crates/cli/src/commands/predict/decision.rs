@@ -1,8 +1,7 @@
 //! What the model says of a record, whatever format the record is written in.
 
-use irsmd_data::Row;
-use irsmd_model::{Answer, Model, Selection, Task};
-use irsmd_score::{RowScorer, SearchBuffers};
+use irsmd_core::{Answer, Row, Selection, Task};
+use irsmd_model::{Model, RowScorer, SearchBuffers};
 
 /// Which records are kept.
 #[derive(Clone)]
@@ -73,7 +72,7 @@ impl Decider<'_> {
 
     /// Whether the predicted labels are a list, and not at most one.
     pub(super) fn lists_labels(&self) -> bool {
-        let task = self.model.description().task;
+        let task = self.model.description.task;
         self.selection.top.is_some_and(|count| count > 1) || matches!(task, Task::Multilabel { .. })
     }
 

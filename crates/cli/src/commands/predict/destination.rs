@@ -4,7 +4,8 @@ use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use irsmd_data::{AtomicFile, Error};
+use irsmd_core::Error;
+use irsmd_data::AtomicFile;
 
 use crate::failure::{Failure, Result};
 use crate::output::Output;

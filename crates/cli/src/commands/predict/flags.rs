@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use irsmd_data::labels::{find, some_of};
-use irsmd_model::{Model, Selection};
+use irsmd_core::Selection;
+use irsmd_core::labels::{find, some_of};
+use irsmd_model::Model;
 use serde::Serialize;
 
 use super::answers::Details;

@@ -29,13 +29,11 @@ mod writing;
 
 use std::fs;
 use std::io::{self, IsTerminal};
-use std::sync::Arc;
 
 use indicatif::HumanCount;
 use irsmd_data::refuse_overwrite;
 use irsmd_ingest::{InputFile, Stream};
-use irsmd_model::Model;
-use irsmd_score::RowScorer;
+use irsmd_model::{Model, RowScorer};
 use serde_json::json;
 
 use self::decision::Decider;
@@ -54,9 +52,9 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         let inputs = arguments.data.iter().chain([&arguments.model]);
         refuse_overwrite(file, inputs.chain(&arguments.layout.qrels))?;
     }
-    let model = Arc::new(Model::load(&arguments.model)?);
+    let model = Model::load(&arguments.model)?;
     let _stage = tracing::info_span!("predicting").entered();
-    if wanted.shows_probabilities() && !model.description().calibration.is_fitted {
+    if wanted.shows_probabilities() && !model.description.calibration.is_fitted {
         output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");
     }
     let mut decider = Decider {
@@ -168,7 +166,7 @@ fn write_one(writer: &Writer<'_>, files: &[InputFile], target: Target<'_>) -> Re
 }
 
 fn job(arguments: &Arguments, output: &Output) -> Result<Job> {
-    let model = fs::read(&arguments.model).map_err(irsmd_data::Error::reading(&arguments.model))?;
+    let model = fs::read(&arguments.model).map_err(irsmd_core::Error::reading(&arguments.model))?;
     // A run that a bad record has stopped may go on with --skip-bad.
     let mut layout = arguments.layout.clone();
     layout.skip_bad = false;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use irsmd_data::Row;
+use irsmd_core::Row;
 use irsmd_ingest::{AddedColumn, CellKind, Consumer, Opened, ParquetCopy, Record};
 
 use super::decision::{Decider, Decision};

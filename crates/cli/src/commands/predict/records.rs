@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use irsmd_data::Row;
-use irsmd_data::labels::spreadsheet_cell;
+use irsmd_core::Row;
+use irsmd_core::labels::spreadsheet_cell;
 use irsmd_ingest::{Consumer, Opened, Record, Shape};
 use memchr::memmem;
 use serde::de::IgnoredAny;

@@ -8,7 +8,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use irsmd_data::{AtomicFile, Error, refuse_overwrite};
+use irsmd_core::Error;
+use irsmd_data::{AtomicFile, refuse_overwrite};
 use irsmd_ingest::InputFile;
 use serde::{Deserialize, Serialize};
 

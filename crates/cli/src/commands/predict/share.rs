@@ -4,7 +4,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use irsmd_data::Row;
+use irsmd_core::Row;
 use irsmd_ingest::{Consumer, InputFile, Record, Stream};
 
 use super::decision::{Decider, Decision};

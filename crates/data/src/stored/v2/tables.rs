@@ -1,21 +1,21 @@
 //! Writes the tables that version 2's metadata of a data file points at, and reads them.
 
-use crate::Result;
-use crate::container::{Reader, Writer};
-use crate::names::Features;
 use crate::rows::Shard;
 use crate::stored::{ColumnTable, Contents, LabelTable, v1, v2};
+use irsmd_core::container::{Reader, Writer};
+use irsmd_core::stored::features::v1::Names as StoredNames;
+use irsmd_core::{Features, Result};
 
 impl v2::Dataset {
     pub(crate) fn store(
         shards: Vec<Shard>,
         columns: &ColumnTable,
         labels: LabelTable,
-        file: &mut Writer,
+        file: &mut Writer<crate::files::Sink>,
     ) -> Result<Self> {
         Ok(Self {
             shards: shards.into_iter().map(Into::into).collect(),
-            features: v2::Features::store(&columns.features, file)?,
+            features: super::Features::store(&columns.features, file)?,
             column_rows: file.array(&columns.rows)?,
             column_norms: file.array(&columns.norms)?,
             labels: labels.names,
@@ -33,8 +33,8 @@ impl v2::Dataset {
     /// As [`load`](Self::load), for a caller that has the `features` at hand.
     pub(crate) fn into_contents(self, features: Features) -> Contents {
         let names_checksum = match &self.features.names {
-            v1::Names::Indices(indices) => indices.checksum(),
-            v1::Names::Terms(bytes) => bytes.checksum(),
+            StoredNames::Indices(indices) => indices.checksum(),
+            StoredNames::Terms(bytes) => bytes.checksum(),
         };
         Contents {
             shards: self.shards.into_iter().map(Into::into).collect(),
@@ -48,6 +48,21 @@ impl v2::Dataset {
                 unlabelled_rows: self.unlabelled_rows,
                 multilabel_rows: self.multilabel_rows,
             },
+        }
+    }
+}
+
+impl From<v1::Dataset> for v2::Dataset {
+    fn from(dataset: v1::Dataset) -> Self {
+        Self {
+            shards: dataset.shards,
+            features: dataset.features.into(),
+            column_rows: dataset.column_rows,
+            column_norms: dataset.column_norms,
+            labels: dataset.labels,
+            label_rows: dataset.label_rows,
+            unlabelled_rows: dataset.unlabelled_rows,
+            multilabel_rows: dataset.multilabel_rows,
         }
     }
 }

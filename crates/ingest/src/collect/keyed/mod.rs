@@ -11,8 +11,9 @@ mod spool;
 use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
-use irsmd_data::{Dataset, Features, Names};
-use irsmd_text::{KeyFinder, key_of_name};
+use irsmd_core::text::{KeyFinder, key_of_name};
+use irsmd_core::{Features, Names};
+use irsmd_data::Dataset;
 
 use self::counts::{KeyCounts, Pending};
 use self::placing::Placer;

@@ -4,8 +4,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use foldhash::HashMap;
-use irsmd_data::{Dataset, NO_COLUMN, Names, Recipe, Renumbered, RowsBuf, Terms, pipeline};
-use irsmd_text::{Featurizer, KeyFinder, Scratch, key_of_name};
+use irsmd_core::text::{Featurizer, KeyFinder, Scratch, key_of_name};
+use irsmd_core::{NO_COLUMN, Names, Recipe, Renumbered, Terms};
+use irsmd_data::{Dataset, RowsBuf, pipeline};
 
 use super::spool::{self, TextSpool};
 use crate::collect::row_sink::RowSink;

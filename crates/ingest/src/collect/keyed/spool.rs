@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek, Write};
 
 use bincode::config::standard;
-use irsmd_data::container::{scratch_capacity, scratch_name};
+use irsmd_data::files::{scratch_capacity, scratch_name};
 use tempfile::SpooledTempFile;
 
 use crate::records::block::Block;
@@ -25,8 +25,8 @@ pub(super) fn decode(encoded: &[u8]) -> io::Result<Texts<'_>> {
 }
 
 /// Of any temporary file.
-pub(super) fn failure(cause: io::Error) -> irsmd_data::Error {
-    irsmd_data::Error::writing(&scratch_name())(cause)
+pub(super) fn failure(cause: io::Error) -> irsmd_core::Error {
+    irsmd_core::Error::writing(&scratch_name())(cause)
 }
 
 /// Encoded blocks, each after its length.

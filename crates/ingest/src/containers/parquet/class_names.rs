@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use irsmd_data::labels::canonical;
+use irsmd_core::labels::canonical;
 use serde_json::Value;
 
 /// For each such column. A model that knows the classes by their numbers gets no names.

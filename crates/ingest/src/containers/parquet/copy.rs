@@ -238,7 +238,7 @@ fn carried_over(entry: &KeyValue, added: &[AddedColumn]) -> Option<KeyValue> {
 /// the input has just been read.
 fn blame(fault: ContainerFault, input: &Parquet, output: &Path) -> Error {
     match fault {
-        ContainerFault::System(cause) => irsmd_data::Error::writing(output)(cause).into(),
+        ContainerFault::System(cause) => irsmd_core::Error::writing(output)(cause).into(),
         other => other.in_input(&input.name),
     }
 }

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use irsmd_data::ColumnChoice;
+use irsmd_core::ColumnChoice;
 use serde_json::Value;
 
 use super::json_value::{Object, objects_in, parse_object, pieces, values_at};

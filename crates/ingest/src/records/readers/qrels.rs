@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use irsmd_data::TermMap;
+use irsmd_core::TermMap;
 
 use crate::bytes::chunks::{Chunk, Chunker};
 use crate::bytes::source::Source;

@@ -1,6 +1,6 @@
 //! What every reader does.
 
-use irsmd_data::ColumnChoice;
+use irsmd_core::ColumnChoice;
 
 use crate::messages::Fault;
 use crate::records::block::Block;

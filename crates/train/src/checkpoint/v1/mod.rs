@@ -6,8 +6,8 @@
 mod convert;
 mod settings;
 
-use irsmd_data::container::Array;
-use irsmd_model::stored::v1::{Loss, Model, Task};
+use irsmd_core::container::Array;
+use irsmd_core::stored::model::v1::{Loss, Model, Task};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use irsmd_data::ColumnChoice;
+use irsmd_core::ColumnChoice;
 
 use super::missing::{has_no_bare_names, spells_missing};
 use super::sniff::Sample;

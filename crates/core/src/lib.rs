@@ -1,0 +1,47 @@
+//! A model of irsmd: its features, its file, and scoring. It is pure Rust, and starts no thread.
+//!
+//! Each module uses only those above it:
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `error`, `wording` | what can go wrong with a file, and how a message names a setting |
+//! | `huge_table` | memory for a table that is read in random order |
+//! | `container` | the checksummed envelope of data, model and checkpoint files |
+//! | `names` | tables of column and label names |
+//! | `row` | one sparse row |
+//! | `features` | what the columns mean: a list of blocks |
+//! | `text` | the text recipes: from a string to terms and their values |
+//! | `model` | weights, the task, calibration, the record of training, and answers |
+//! | `stored` | the frozen format versions |
+
+#[cfg(target_endian = "big")]
+compile_error!("irsmd maps little-endian files directly, so it needs a little-endian target");
+
+pub mod container;
+mod error;
+mod features;
+mod huge_table;
+mod model;
+mod names;
+mod row;
+pub mod stored;
+pub mod text;
+pub mod wording;
+
+pub use error::{Error, Result};
+pub use features::{ColumnChoice, Features, LabelShape, OtherRecipe, Recipe, Tokenizer, Weighting};
+pub use huge_table::{HUGE_PAGE, HugeTable};
+pub use irsmd_loss::{Link, Loss};
+pub use model::{
+    Answer, Calibration, Classifier, Description, Evidence, LinearModel, Selection, Task,
+    WeightTable, by_column, calibration, ranking, score_of, share_of, used_columns,
+};
+pub use names::{IndexMap, Names, SeenIndices, TermMap, Terms, labels, push_varint};
+pub use row::{Renumbered, Row};
+
+/// Stands for "no column" in a table of column numbers.
+pub const NO_COLUMN: u32 = u32::MAX;
+/// The most columns in one data set or model.
+pub const MAX_COLUMNS: usize = 1 << 31;
+/// The most distinct labels in one data set or model.
+pub const MAX_LABELS: usize = 100_000;

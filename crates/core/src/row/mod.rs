@@ -1,0 +1,7 @@
+//! One sparse row. It knows its columns and labels by number only.
+
+mod borrowed;
+mod renumbered;
+
+pub use borrowed::Row;
+pub use renumbered::Renumbered;

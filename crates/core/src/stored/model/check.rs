@@ -1,0 +1,48 @@
+//! What a model that was read must satisfy, whatever its format version.
+
+use crate::Result;
+use crate::container::Reader;
+
+use crate::{Calibration, Classifier, LinearModel};
+
+/// Checks everything that scoring relies on.
+pub(super) fn check(model: &LinearModel, file: &Reader) -> Result<()> {
+    let description = &model.description;
+    file.ensure(
+        is_valid_calibration(&description.calibration),
+        "its calibration is not valid",
+    )?;
+
+    let labels = description.labels.len();
+    let labels_fit = if description.task.is_binary() {
+        labels == 2 && model.classifiers.len() == 1
+    } else {
+        labels > 0 && model.classifiers.len() == labels
+    };
+    file.ensure(labels_fit, "its labels do not match its classifiers")?;
+
+    for classifier in &model.classifiers {
+        let is_valid = is_valid_classifier(classifier, model.features.names.len());
+        file.ensure(is_valid, "its weights are not valid")?;
+    }
+    Ok(())
+}
+
+fn is_valid_calibration(calibration: &Calibration) -> bool {
+    let is_finite = (calibration.slope + calibration.offset + calibration.upper_slope).is_finite();
+    is_finite && calibration.slope > 0.0 && calibration.upper_slope > 0.0
+}
+
+fn is_valid_classifier(classifier: &Classifier, column_count: usize) -> bool {
+    let Classifier {
+        columns, weights, ..
+    } = classifier;
+    columns.len() == weights.len()
+        && columns.is_sorted_by(|left, right| left < right)
+        && columns
+            .last()
+            .is_none_or(|&last| (last as usize) < column_count)
+        && weights.iter().all(|weight| weight.is_finite())
+        && classifier.intercept.is_finite()
+        && classifier.threshold.is_finite()
+}

@@ -1,0 +1,45 @@
+//! For training under a recipe with compact models: the keys of a text's terms, and their names.
+
+use crate::Recipe;
+
+use crate::text::compact::{Cutter, Keys, Naming};
+
+/// The buffers of one thread.
+#[derive(Default)]
+pub struct KeyFinder {
+    cutter: Cutter,
+    keys: Keys,
+}
+
+impl KeyFinder {
+    /// The keys of the terms of the text that comes in these `pieces`. A key may come several times.
+    pub fn keys<'t>(
+        &mut self,
+        recipe: &Recipe,
+        pieces: impl IntoIterator<Item = &'t str>,
+    ) -> impl Iterator<Item = u64> {
+        self.keys.clear();
+        for text in pieces {
+            self.cutter.cut(recipe, text, &mut self.keys);
+        }
+        self.keys.as_mut_slice().iter().map(|&(key, _)| key)
+    }
+
+    /// For each of those keys that is `wanted`, gives the number that it is wanted by, and its name.
+    pub fn name<'t>(
+        &mut self,
+        recipe: &Recipe,
+        pieces: impl IntoIterator<Item = &'t str>,
+        wanted: impl FnMut(u64) -> Option<u32>,
+        give: impl FnMut(u32, &str),
+    ) {
+        let mut naming = Naming {
+            wanted,
+            give,
+            name: String::new(),
+        };
+        for text in pieces {
+            self.cutter.cut(recipe, text, &mut naming);
+        }
+    }
+}
