@@ -27,7 +27,7 @@ TARGETS = {
 def test_one_text_gets_the_answer_that_it_gets_in_a_large_batch(kind, recipe):
     model = TextClassifier(recipe=recipe).fit(TEXTS, TARGETS[kind])
     texts = ["", "naïve 字", *TEXTS] * 8
-    assert len(texts) > model._model.TEXTS_A_TASK
+    assert len(texts) > model._model.TEXTS_PER_TASK
     classes = model.classes_.tolist()
     for text, said, chances in zip(texts[:60], model.predict(texts), model.predict_proba(texts), strict=False):
         wanted = said if kind == "lists" else [said]

@@ -30,7 +30,7 @@ pub(crate) fn one_of<T: Copy + Send + Sync>(
 #[derive(Args, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[command(next_help_heading = "Reading inputs (detected unless given)")]
-pub(crate) struct Layout {
+pub(crate) struct ReadingFlags {
     /// The column or JSON key of the labels: a name, or a number from 1; or several 0/1 columns, with commas
     #[arg(long, value_name = "COLUMN")]
     label_column: Option<String>,
@@ -82,7 +82,7 @@ fn parse_range(given: &str) -> Result<(u8, u8), &'static str> {
     }
 }
 
-impl Layout {
+impl ReadingFlags {
     pub(crate) fn options(&self, output: &Output) -> Options {
         let mut options = Options::default();
         options.format = Format::ALL
@@ -128,7 +128,7 @@ pub(crate) fn load_for(
         options.seen = None;
         // Other models may have other terms, so all are read.
         if let Some(like) = &mut options.like {
-            like.is_pruned = like.recipe.weighting.is_compact();
+            like.is_pruned = like.is_compact();
         }
     }
     let data = irsmd_ingest::load(inputs, &options)?;
@@ -139,7 +139,7 @@ pub(crate) fn load_for(
 
 #[derive(Args)]
 #[command(next_help_heading = "Features")]
-pub(crate) struct Recipe {
+pub(crate) struct FeatureFlags {
     /// How text becomes features: robust holds on short and oddly spelled texts, compact has fewer
     /// terms, and tf-idf is the classic recipe [default: robust]
     #[arg(long, value_parser = one_of(TextRecipe::ALL, TextRecipe::name), conflicts_with = "binary")]
@@ -161,7 +161,7 @@ pub(crate) struct Recipe {
     max_vocabulary: Option<u32>,
 }
 
-impl Recipe {
+impl FeatureFlags {
     pub(crate) fn apply(&self, options: &mut Options) {
         options.recipe = self.recipe;
         options.word_ngrams = self.word_ngrams;

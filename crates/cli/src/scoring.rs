@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::failure::{Failure, Result};
 use crate::output::Output;
-use crate::reading::{Layout, load_for};
+use crate::reading::{ReadingFlags, load_for};
 
 /// A model's figures on the data.
 pub(crate) struct Scored {
@@ -74,7 +74,7 @@ pub(crate) fn score_all(
     files: &[PathBuf],
     loaded: Option<&Dataset>,
     inputs: &[PathBuf],
-    layout: &Layout,
+    reading: &ReadingFlags,
     output: &Output,
 ) -> Result<Scores> {
     let mut scores = Scores::default();
@@ -98,7 +98,7 @@ pub(crate) fn score_all(
             } else if let Some(earlier) = reusable {
                 last_read.insert(earlier)
             } else {
-                let options = layout.options_for(&model, output);
+                let options = reading.options_for(&model, output);
                 let is_shared = files.len() > 1;
                 last_read.insert(load_for(&model, options, is_shared, inputs, output)?)
             };

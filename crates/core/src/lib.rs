@@ -29,7 +29,9 @@ pub mod text;
 pub mod wording;
 
 pub use error::{Error, Result};
-pub use features::{ColumnChoice, Features, LabelShape, OtherRecipe, Recipe, Tokenizer, Weighting};
+pub use features::{
+    Block, ColumnChoice, Encoding, Features, LabelShape, OtherRecipe, Recipe, Tokenizer, Weighting,
+};
 pub use huge_table::{HUGE_PAGE, HugeTable};
 pub use irsmd_loss::{Link, Loss};
 pub use model::{

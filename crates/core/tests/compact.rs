@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use irsmd_core::text::{Featurizer, KeyFinder, Scratch};
-use irsmd_core::{Features, Names, Recipe, Terms, Tokenizer, Weighting};
+use irsmd_core::{Block, Features, Names, Recipe, Terms, Tokenizer, Weighting};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use unicode_normalization::UnicodeNormalization;
@@ -57,8 +57,10 @@ fn assert_near(found: &Row, wanted: &Row, text: &str) {
 }
 
 fn scored(recipe: &Recipe, known: &Terms, text: &str, scratch: &mut Scratch) -> Row {
-    let mut features = Features::new(Names::Terms(known.clone()));
-    features.recipe = recipe.clone();
+    let features = Features::of_block(
+        Names::Terms(known.clone()),
+        Block::new(recipe.clone(), Vec::new()),
+    );
     let row = Featurizer::new(&features)
         .unwrap()
         .entries([text], scratch)

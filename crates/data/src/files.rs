@@ -30,7 +30,7 @@ pub fn read_stream(mut source: impl Read, name: &Path, accepted: &[Kind]) -> Res
 
 /// Starts a container that will replace `path`.
 pub fn create(path: &Path, kind: Kind) -> Result<Writer<Sink>> {
-    let target = Target::File(Paged::new(AtomicFile::create(path)?));
+    let target = SinkKind::File(Paged::new(AtomicFile::create(path)?));
     Writer::new(
         Sink {
             target,
@@ -44,7 +44,7 @@ pub fn create(path: &Path, kind: Kind) -> Result<Writer<Sink>> {
 /// Starts a nameless container, which moves to a temporary file once it passes `in_memory` bytes.
 pub fn create_scratch(kind: Kind, in_memory: usize) -> Result<Writer<Sink>> {
     let path = scratch_name();
-    let target = Target::Scratch(Spool::new(in_memory).map_err(Error::writing(&path))?);
+    let target = SinkKind::Scratch(Spool::new(in_memory).map_err(Error::writing(&path))?);
     Writer::new(
         Sink {
             target,
@@ -58,7 +58,7 @@ pub fn create_scratch(kind: Kind, in_memory: usize) -> Result<Writer<Sink>> {
 /// Appends the metadata, and gives the file its name.
 pub fn commit(file: Writer<Sink>, metadata: &impl Serialize) -> Result<()> {
     let Sink { target, path } = file.finish(metadata)?;
-    if let Target::File(file) = target {
+    if let SinkKind::File(file) = target {
         commit_file(file, &path)?;
     }
     Ok(())
@@ -68,8 +68,8 @@ pub fn commit(file: Writer<Sink>, metadata: &impl Serialize) -> Result<()> {
 pub(crate) fn commit_and_open(file: Writer<Sink>, metadata: &impl Serialize) -> Result<Reader> {
     let Sink { target, path } = file.finish(metadata)?;
     let mapped = match target {
-        Target::File(file) => Mapped::of_file(&commit_file(file, &path)?),
-        Target::Scratch(spool) => spool.finish(),
+        SinkKind::File(file) => Mapped::of_file(&commit_file(file, &path)?),
+        SinkKind::Scratch(spool) => spool.finish(),
     };
     Reader::new(mapped.map_err(Error::reading(&path))?, &path, &[Kind::Data])
 }
@@ -81,11 +81,11 @@ fn commit_file(file: Paged<AtomicFile>, path: &Path) -> Result<File> {
 
 /// Where a container's bytes go.
 pub struct Sink {
-    target: Target,
+    target: SinkKind,
     path: PathBuf,
 }
 
-enum Target {
+enum SinkKind {
     File(Paged<AtomicFile>),
     Scratch(Spool),
 }
@@ -93,8 +93,8 @@ enum Target {
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match &mut self.target {
-            Target::File(file) => file.write(bytes),
-            Target::Scratch(spool) => spool.write(bytes),
+            SinkKind::File(file) => file.write(bytes),
+            SinkKind::Scratch(spool) => spool.write(bytes),
         }
     }
 

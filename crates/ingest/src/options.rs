@@ -238,9 +238,9 @@ impl Options {
             return Err(Fault::BadSeparator.in_options(self.wording));
         }
         if let Some(like) = &self.like
-            && let Some(setting) = self.setting_against(&like.recipe)
+            && let Some(setting) = self.setting_against(&like.encoding().recipe)
         {
-            let recipe = Box::new(like.recipe.clone());
+            let recipe = Box::new(like.encoding().recipe.clone());
             return Err(Fault::AgainstRecipe { setting, recipe }.in_options(self.wording));
         }
         Ok(())
@@ -286,7 +286,7 @@ impl Options {
     pub(crate) fn tokenizer(&self) -> Tokenizer {
         let mut tokenizer = Tokenizer::default();
         if let Some(like) = &self.like {
-            tokenizer = like.recipe.tokenizer.unwrap_or(tokenizer);
+            tokenizer = like.encoding().recipe.tokenizer.unwrap_or(tokenizer);
         } else if !self.binary && self.recipe.unwrap_or_default().weighting().is_compact() {
             tokenizer.word_ngrams = 2;
             if self.for_tuning && self.word_ngrams.is_none() {
@@ -333,7 +333,7 @@ impl Options {
     /// The recipe for input in `format`.
     pub(crate) fn recipe(&self, format: Format) -> Recipe {
         if let Some(like) = &self.like {
-            return like.recipe.clone();
+            return like.encoding().recipe.clone();
         }
         let mut recipe = Recipe::default();
         recipe.tokenizer = format.is_raw_text().then(|| self.tokenizer());

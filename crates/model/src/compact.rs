@@ -18,7 +18,7 @@ impl Model {
         let Names::Terms(terms) = &self.features.names else {
             return self;
         };
-        if !self.features.recipe.weighting.is_compact() {
+        if !self.features.is_compact() {
             return self;
         }
         let (mut kept, _) = used_columns(&self.classifiers, terms.len());

@@ -7,10 +7,10 @@ use irsmd_core::{Answer, Row, Selection, WeightTable};
 /// A model, with its weights laid out for scoring.
 pub struct RowScorer {
     model: Model,
-    search: Search,
+    search: Method,
 }
 
-enum Search {
+enum Method {
     AllLabels(WeightTable),
     /// Gives the scores of the chosen labels alone, so no probabilities.
     Likely(Box<TopLabelIndex>),
@@ -26,7 +26,7 @@ impl RowScorer {
     /// Scores every label of every row.
     pub fn new(model: Model) -> Self {
         Self {
-            search: Search::AllLabels(WeightTable::for_model(&model)),
+            search: Method::AllLabels(WeightTable::for_model(&model)),
             model,
         }
     }
@@ -36,7 +36,7 @@ impl RowScorer {
     pub fn for_labels_alone(model: Model) -> Self {
         match TopLabelIndex::for_model(&model) {
             Some(index) => Self {
-                search: Search::Likely(index.into()),
+                search: Method::Likely(index.into()),
                 model,
             },
             None => Self::new(model),
@@ -59,7 +59,7 @@ impl RowScorer {
         answer: &mut Answer,
     ) {
         match &self.search {
-            Search::AllLabels(weights) => {
+            Method::AllLabels(weights) => {
                 weights.score(row, &mut answer.scores);
                 if with_probabilities {
                     self.model.answer(selection, answer);
@@ -67,7 +67,7 @@ impl RowScorer {
                     self.model.select(selection, answer);
                 }
             }
-            Search::Likely(index) => {
+            Method::Likely(index) => {
                 let Answer { scores, labels, .. } = answer;
                 let buffers = &mut buffers.index;
                 match selection.top {

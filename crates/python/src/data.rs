@@ -273,7 +273,7 @@ impl Data {
     #[getter]
     fn kind(&self) -> &'static str {
         let features = self.0.features();
-        match (&features.names, features.recipe.tokenizer) {
+        match (&features.names, features.encoding().recipe.tokenizer) {
             (Names::Indices(_), _) => "indices",
             (_, Some(_)) => "text",
             (_, None) => "names",

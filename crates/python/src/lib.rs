@@ -10,12 +10,12 @@
 //! | `settings` | Python's names for the settings |
 //! | `vocabulary` | the terms of text on several machines |
 //! | `data` | rows from arrays and strings |
-//! | `further` | the model that `partial_fit` starts from |
+//! | `incremental` | the model that `partial_fit` starts from |
 //! | `train`, `rounds` | training on one machine, and the two sides of Spark's rounds |
 
 mod data;
 mod errors;
-mod further;
+mod incremental;
 mod model;
 mod rounds;
 mod settings;

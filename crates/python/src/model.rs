@@ -17,7 +17,7 @@ use crate::errors::{invalid, of_file, of_scoring};
 use crate::strings::Text;
 use crate::work;
 
-const TEXTS_A_TASK: usize = 256;
+const TEXTS_PER_TASK: usize = 256;
 
 #[pyclass(frozen, module = "irsmd._native")]
 pub(crate) struct Model {
@@ -106,7 +106,7 @@ impl Model {
 impl Model {
     /// Up to so many texts are scored on the calling thread.
     #[classattr]
-    const TEXTS_A_TASK: usize = TEXTS_A_TASK;
+    const TEXTS_PER_TASK: usize = TEXTS_PER_TASK;
 
     #[new]
     fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
@@ -151,13 +151,14 @@ impl Model {
 
     #[getter]
     fn is_binarised(&self) -> bool {
-        self.inner.features().recipe.weighting == Weighting::Binary
+        self.inner.features().is_binary()
     }
 
     #[getter]
     fn ngrams(&self) -> Option<(u8, Option<(u8, u8)>)> {
         self.inner
             .features()
+            .encoding()
             .recipe
             .tokenizer
             .map(|tokenizer| (tokenizer.word_ngrams, tokenizer.char_ngrams))
@@ -165,7 +166,7 @@ impl Model {
 
     #[getter]
     fn recipe(&self) -> &'static str {
-        match self.inner.features().recipe.weighting {
+        match self.inner.features().encoding().recipe.weighting {
             Weighting::Robust => TextRecipe::Robust.name(),
             Weighting::Compact => TextRecipe::Compact.name(),
             _ => TextRecipe::TfIdf.name(),
@@ -237,13 +238,13 @@ impl Model {
             Ok(())
         };
         let mut all = vec![0.0; texts.len() * width];
-        if texts.len() <= TEXTS_A_TASK {
+        if texts.len() <= TEXTS_PER_TASK {
             py.detach(|| score_all((&texts, &mut all)))?;
         } else {
             work::run(py, threads, |stop| {
                 texts
-                    .par_chunks(TEXTS_A_TASK)
-                    .zip(all.par_chunks_mut(TEXTS_A_TASK * width))
+                    .par_chunks(TEXTS_PER_TASK)
+                    .zip(all.par_chunks_mut(TEXTS_PER_TASK * width))
                     .filter(|_| !stop.load(Ordering::Relaxed))
                     .try_for_each(score_all)
             })?;

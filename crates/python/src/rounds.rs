@@ -2,7 +2,7 @@
 
 use bincode::config::standard;
 use irsmd_core::{Features, Names};
-use irsmd_train::distributed::{Coordinator, Failure, Orders, Totals};
+use irsmd_train::distributed::{Coordinator, Orders, RoundsFailure, Totals};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
@@ -65,8 +65,8 @@ pub(crate) fn train_in_rounds(
     // Spark's job groups and Ctrl-C belong to the calling thread, so the passes stay on it.
     let trained = py.detach(|| coordinator.train(&mut pass));
     let mut model = trained.map_err(|failure| match failure {
-        Failure::Training(fault) => of_training(fault),
-        Failure::Pass(error) => error,
+        RoundsFailure::Training(fault) => of_training(fault),
+        RoundsFailure::Pass(error) => error,
     })?;
     let labels = model.labels().to_vec();
     model.to_mut().relabel(labels, facts);

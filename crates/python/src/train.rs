@@ -11,7 +11,7 @@ use pyo3::types::PyDict;
 
 use crate::data::Data;
 use crate::errors::{invalid, of_training};
-use crate::further;
+use crate::incremental;
 use crate::model::Model;
 use crate::settings::{ESTIMATOR_WORDING, SPARK_WORDING, settings_from};
 use crate::work::{self, Voice};
@@ -38,8 +38,8 @@ pub(crate) fn train(
     let settings = settings_from(settings)?;
     let has_learned = matches!(start, Some((Some(_), _)));
     let earlier = match start {
-        Some((Some(model), places)) => Some(further::in_places(&model.get().inner, &places)?),
-        Some((None, _)) => Some(further::blank(&data.0, &settings)),
+        Some((Some(model), places)) => Some(incremental::in_places(&model.get().inner, &places)?),
+        Some((None, _)) => Some(incremental::blank(&data.0, &settings)),
         None => None,
     };
     let wording = if for_spark {

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use irsmd_core::text::{Featurizer, Scratch, tfidf};
-use irsmd_core::{Features, IndexMap, Names, Renumbered, Row, TermMap, Weighting};
+use irsmd_core::{Features, IndexMap, Names, Renumbered, Row, TermMap};
 
 use crate::error::{Error, InputKind};
 
@@ -125,10 +125,6 @@ fn placed<Key: Copy>(
 
     let mut entries = Renumbered::default();
     entries.fill(known.into_iter());
-    match features.recipe.weighting {
-        Weighting::TfIdf => tfidf::weigh(&mut entries, &features.idf),
-        Weighting::Binary => entries.values.fill(1.0),
-        _ => {}
-    }
+    tfidf::weigh_given(&mut entries, features);
     Ok(entries)
 }

@@ -576,7 +576,7 @@ fn a_centre_leaves_the_solver_the_distance_from_it() {
     {
         let (lanes, last) = (lanes(count), count - 1);
         let mut solver = Solver::new(&problem, &lanes, &[], isa).unwrap();
-        solver.centre_on(last, (0..).zip(data.centre.iter().copied()));
+        solver.set_prior(last, (0..).zip(data.centre.iter().copied()));
         solver.advance(&data.examples(&drawn[0]), &[]);
         let ([_, average], _) = dense(&problem, lanes[last], &data, &drawn);
         assert!(error(&solver.average()[last], &average, 0.0) < TOLERANCE);

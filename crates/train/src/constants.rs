@@ -34,7 +34,7 @@ constants! {
     /// The same, with one classifier.
     two_class_least_work = 1.5e7,
     /// Work counts entries. Drawing a row costs as much as so many.
-    work_of_a_draw = 20,
+    work_per_draw = 20,
 
     // Schedule
 
@@ -43,7 +43,7 @@ constants! {
     /// The paper's `r`. The average must forget the early iterates.
     average_power = -3,
     /// A run is so many offsets long, so its step size falls to about a third.
-    offsets_a_run = 8,
+    offsets_per_run = 8,
     /// `γ·ρ²`
     step = 0.4,
     /// It is at most this times `√(columns/steps)`. With few columns, noise is most of the error.
@@ -101,7 +101,7 @@ constants! {
     /// Rows with more than this share of the columns are dense.
     dense_share = 0.5,
     /// Weights may lengthen an epoch to so many draws for each row,
-    most_draws_a_row = 4,
+    most_draws_per_row = 4,
     /// or to so many in all.
     affordable_draws = 2e6,
 
@@ -123,17 +123,17 @@ constants! {
     /// The share of the squared importance that pruning drops, without any ℓ₁.
     tail = 1.5e-3,
     /// So many times ℓ₁ is added to that.
-    tail_an_l1 = 0.01,
+    tail_per_l1 = 0.01,
     /// With fewer columns than this, the share shrinks alike. Such a model is small already.
     tail_columns = 1000,
     /// A text model keeps at most so many weights for each row, times `ln K`,
-    budget_a_row = 4.5,
+    budget_per_row = 4.5,
     /// or so many in all.
     least_budget = 160_000,
     /// A multilabel model gets this share of the first number. It loses little by that.
     multilabel_budget = 0.5,
     /// On the way to a size, the first cut keeps so many times as many weights.
-    first_cut = 1.5,
+    first_pruning = 1.5,
     /// The length of the refit after it, over the run's.
     first_refit = 0.6,
     /// The length of the last refit.
@@ -145,35 +145,35 @@ constants! {
     /// Its `r`. A short run's average must leave its start behind.
     refit_average_power = -4,
 
-    // Learning further
+    // Incremental training
 
     /// A column is among the new rows partly by luck. So many of its rows say nothing of the earlier ones.
-    luck_of_a_column = 0.75,
+    count_discount = 0.75,
     /// A column's scale falls by this power of all its rows over its new ones.
     firmness = 0.25,
     /// ℓ₂ rises by this times the earlier rows for each numbered column.
-    l2_an_earlier_row = 0.15,
+    l2_per_prior_row = 0.15,
 
-    // Held rows
+    // Hold-out rows
 
     /// One distinct row in so many is held out, for the estimate and the calibration.
-    held_one_in = 20,
+    holdout_one_in = 20,
     /// Small data gives more, up to so many rows,
-    enough_held_rows = 300,
+    enough_holdout_rows = 300,
     /// but at most one in so many.
     densest_holdout = 8,
     /// Fewer rows than this would say nothing, so none are held.
-    least_held_rows = 10,
+    least_holdout_rows = 10,
     /// No more are held than this,
-    most_held_rows = 3000,
+    most_holdout_rows = 3000,
     /// nor more than give so many scores.
-    most_held_scores = 8e6,
+    most_holdout_scores = 8e6,
     /// One row in so many is not missed. So few never join the run.
     spared_one_in = 100,
-    /// A trial or patience is judged on one row in so many,
-    judged_one_in = 5,
+    /// A search or patience is judged on one row in so many,
+    validation_one_in = 5,
     /// and on about so many at most.
-    most_judged_rows = 30_000,
+    most_validation_rows = 30_000,
     /// With patience, a run may be so many times the default length.
     patient_length = 10,
     /// It is checked so often in each default length.
@@ -181,14 +181,14 @@ constants! {
     /// A loss must fall by this share to count as falling.
     least_gain = 1e-3,
 
-    // The trial
+    // The search
 
-    /// A trial that nobody asked for needs so many distinct rows to judge by.
-    least_trial_rows = 1000,
+    /// A search that nobody asked for needs so many distinct rows to judge by.
+    least_search_rows = 1000,
     /// It is left out past so many entries, where it would be felt.
-    most_trial_entries = 1e6,
+    most_search_entries = 1e6,
     /// Its length, over the run's.
-    trial_length = 0.5,
+    search_length = 0.5,
     /// Its candidates for ℓ₂ are this far apart.
     l2_stride = 2,
     /// Tuning's candidates for ℓ₁ are this far apart.
@@ -203,25 +203,25 @@ constants! {
     /// Fewer rows are stepped in a few milliseconds anyway.
     least_round_rows = 16_000,
     /// Combining visits every column, so a part's round has so many entries for each,
-    round_entries_a_column = 6,
+    round_entries_per_column = 6,
     /// and so many in all. Shorter rounds are lost in waking the threads.
     least_round_entries = 200_000,
     /// `P` parts need this times `√P` rounds to be as accurate as one.
-    rounds_a_root = 6,
+    rounds_per_sqrt_parts = 6,
     /// The share of a row's entries that are taken to move with each one.
     coupling = 0.3,
     /// A round's loss is a setback if it is so many times the one before.
     setback = 1.05,
     /// A cluster's rounds are dear, so there are only this times `√P`, and one more.
-    cluster_rounds_a_root = 1.5,
+    cluster_rounds_per_sqrt_parts = 1.5,
     /// `r` on a cluster, whose early rounds are far off.
     cluster_average_power = -12,
-    /// So many parts are a crowd. Fewer count by the square root of their share of that.
-    crowd = 16,
-    /// Parts that seldom meet each learn the same things, so a crowd adds so many lengths.
-    crowd_length = 2,
-    /// Few iterates make up the average, so a crowd's steps are so many times as long.
-    crowd_step = 0.7,
+    /// With `P` parts on a cluster, `c = min(1, √(P / many_parts))`.
+    many_parts = 16,
+    /// Parts that seldom meet learn the same things, so the run is `1 + parallel_length·c` times as long.
+    parallel_length = 2,
+    /// Few iterates make up the average, so the step size is multiplied by `parallel_step·c`.
+    parallel_step = 0.7,
 
     // Shortlists
 
@@ -233,7 +233,7 @@ constants! {
     /// so many.
     confusions = 12,
     /// A block also samples one row in this times `√blocks`.
-    sample_a_root = 1.25,
+    sample_per_sqrt_blocks = 1.25,
     /// A sampled row stands for at most so many.
     most_sampled_weight = 20,
     /// Its step is as many times as long, so all steps are divided by this power of that.
@@ -243,7 +243,7 @@ constants! {
     /// A label's mean row keeps so many columns,
     profile_columns = 2048,
     /// and a column counts for the so many labels in which it is strongest.
-    labels_a_column = 16,
+    labels_per_column = 16,
     /// So many rows of a label show which others belong in its block.
     grouping_rows = 32,
 }

@@ -8,31 +8,35 @@ use irsmd_core::Classifier;
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::plan::Trajectory;
-use crate::rows::{Answers, Centre};
-use crate::step::{Leg, Stepper};
+use crate::rows::{Answers, Prior};
+use crate::step::{RunSpec, Stepper};
 
 /// Where the rows lie: on this machine, or on a cluster.
-pub(crate) trait Site {
+pub(crate) trait Backend {
     /// For each column of a classifier, the norm by which its weights are ranked.
     fn norms(&self) -> Vec<f32>;
 
-    /// None unless the run learns further.
-    fn centre(&self) -> Option<&Centre<'_>> {
+    /// None unless training is incremental.
+    fn prior(&self) -> Option<&Prior<'_>> {
         None
     }
 
     /// How many labels are trained at once.
     fn batch_size(&self, trajectory: &Trajectory) -> Result<usize>;
 
-    /// At the start of `leg`, for some of its `lanes`.
-    fn stepper<'a>(&'a self, leg: Leg<'a>, lanes: Range<usize>) -> Result<Box<dyn Stepper + 'a>>;
+    /// At the start of `spec`, for some of its `lanes`.
+    fn stepper<'a>(
+        &'a self,
+        spec: RunSpec<'a>,
+        lanes: Range<usize>,
+    ) -> Result<Box<dyn Stepper + 'a>>;
 
-    /// Scores the held rows.
+    /// Scores the hold-out rows.
     fn answers(&self, classifiers: &[Classifier], trajectory: &Trajectory) -> Result<Answers>;
 }
 
 /// Looks at a run whenever it pauses.
-pub(crate) trait Watcher {
+pub(crate) trait Monitor {
     /// The first step of the batch that the run must not pass without a pause.
     fn next_pause(&self, _run: &Run<'_>) -> Option<u64> {
         None
@@ -43,8 +47,8 @@ pub(crate) trait Watcher {
 }
 
 pub(crate) struct Run<'a> {
-    site: &'a dyn Site,
-    leg: Leg<'a>,
+    backend: &'a dyn Backend,
+    spec: RunSpec<'a>,
     /// The classifiers of the batches that are done.
     finished: Vec<Classifier>,
     /// The lanes that are under way.
@@ -54,45 +58,45 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     /// At the start of the batch that follows the `finished` classifiers. It has so many `lanes`,
-    /// or as many as the site takes.
+    /// or as many as the backend takes.
     pub(crate) fn new(
-        site: &'a dyn Site,
-        leg: Leg<'a>,
+        backend: &'a dyn Backend,
+        spec: RunSpec<'a>,
         finished: Vec<Classifier>,
         lanes: Option<usize>,
     ) -> Result<Self> {
-        let lanes = lanes.unwrap_or(site.batch_size(leg.trajectory)?);
+        let lanes = lanes.unwrap_or(backend.batch_size(spec.trajectory)?);
         let first = finished.len();
-        let batch = first..leg.trajectory.lanes.len().min(first + lanes);
+        let batch = first..spec.trajectory.lanes.len().min(first + lanes);
         Ok(Self {
-            site,
-            leg,
+            backend,
+            spec,
             finished,
-            stepper: site.stepper(leg, batch.clone())?,
+            stepper: backend.stepper(spec, batch.clone())?,
             batch,
         })
     }
 
-    /// Takes all steps of all batches, unless the `watcher` ends the run before.
-    pub(crate) fn drive(mut self, watcher: &mut dyn Watcher) -> Result<Self> {
-        let last_step = self.leg.steps;
+    /// Takes all steps of all batches, unless the `monitor` ends the run before.
+    pub(crate) fn drive(mut self, monitor: &mut dyn Monitor) -> Result<Self> {
+        let last_step = self.spec.steps;
         loop {
             while self.step() < last_step {
                 let since = self.step();
-                let pause = watcher.next_pause(&self).unwrap_or(last_step);
+                let pause = monitor.next_pause(&self).unwrap_or(last_step);
                 self.stepper.advance(pause.min(last_step))?;
-                if watcher.look(&self, since)?.is_break() {
+                if monitor.look(&self, since)?.is_break() {
                     return Ok(self);
                 }
             }
-            if self.batch.end == self.leg.trajectory.lanes.len() {
+            if self.batch.end == self.spec.trajectory.lanes.len() {
                 return Ok(self);
             }
             self.finished
-                .extend(self.stepper.classifiers(self.leg.tail)?);
+                .extend(self.stepper.classifiers(self.spec.tail)?);
             // Two batches may not fit in memory.
             drop(self.stepper);
-            self = Self::new(self.site, self.leg, self.finished, None)?;
+            self = Self::new(self.backend, self.spec, self.finished, None)?;
         }
     }
 
@@ -111,24 +115,24 @@ impl<'a> Run<'a> {
 
     /// Breaks if the observer asks to stop. Progress counts each classifier's steps alike.
     pub(crate) fn report(&self, reporter: &Reporter<'_>) -> ControlFlow<()> {
-        let of_finished = u128::from(self.leg.steps) * self.batch.start as u128;
+        let of_finished = u128::from(self.spec.steps) * self.batch.start as u128;
         let of_batch = u128::from(self.step()) * self.batch.len() as u128;
-        let done = (of_finished + of_batch) / self.leg.trajectory.lanes.len() as u128;
-        reporter.progress(done as u64, self.leg.steps)
+        let done = (of_finished + of_batch) / self.spec.trajectory.lanes.len() as u128;
+        reporter.progress(done as u64, self.spec.steps)
     }
 }
 
-/// The classifiers at the end of `leg`, from a run that only reports its progress.
-pub(crate) fn walk(
-    site: &dyn Site,
-    leg: Leg<'_>,
+/// The classifiers at the end of `spec`, from a run that only reports its progress.
+pub(crate) fn run_to_end(
+    backend: &dyn Backend,
+    spec: RunSpec<'_>,
     mut reporter: &Reporter<'_>,
 ) -> Result<Vec<Classifier>> {
-    let run = Run::new(site, leg, Vec::new(), None)?;
-    run.drive(&mut reporter)?.classifiers(leg.tail)
+    let run = Run::new(backend, spec, Vec::new(), None)?;
+    run.drive(&mut reporter)?.classifiers(spec.tail)
 }
 
-impl Watcher for &Reporter<'_> {
+impl Monitor for &Reporter<'_> {
     fn look(&mut self, run: &Run<'_>, _since: u64) -> Result<ControlFlow<()>> {
         match run.report(self) {
             ControlFlow::Continue(()) => Ok(ControlFlow::Continue(())),

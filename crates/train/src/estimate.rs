@@ -20,7 +20,7 @@ pub struct Estimate {
     /// The step of the model that was scored. If that is before the end of the run, the rows joined
     /// the training afterwards, and the final model is likely to be a little better.
     pub step: u64,
-    /// In a run that learns further, the earlier model's accuracy on the same rows.
+    /// In incremental training, the earlier model's accuracy on the same rows.
     pub earlier_accuracy: Option<f64>,
     /// And its precision at 1.
     pub earlier_precision_at_1: Option<f64>,

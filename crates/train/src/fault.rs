@@ -52,7 +52,7 @@ pub(crate) enum Fault {
     OtherData,
     FolderOfAnotherRun(PathBuf),
 
-    // In learning further.
+    // In incremental training.
     ConflictsWithModel {
         setting: Setting,
         /// What the model has instead.

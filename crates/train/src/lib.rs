@@ -4,18 +4,18 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `error`, `fault`, `note`, `events`, `settings`, `further` | what the user asks for, and is told |
+//! | `error`, `fault`, `note`, `events`, `settings`, `incremental` | what the user asks for, and is told |
 //! | `constants` | every tuned number |
-//! | `rows` | the rows as a run sees them: classes, weights, column scales, held rows, an earlier model |
+//! | `rows` | the rows as a run sees them: classes, weights, column scales, hold-out rows, an earlier model |
 //! | `plan` | the one place that decides, with a reason for each choice |
 //! | `step` | taking steps, one after another or in rounds |
 //! | `shortlist` | taking steps for many labels, each block on a shortlist of the rows |
 //! | `driver` | the one loop |
-//! | `machine` | its site on one machine |
+//! | `machine` | its backend on one machine |
 //! | `estimate`, `finish` | the one ending: cut, refit, calibrate, estimate |
-//! | `folds`, `terms`, `trial`, `patience` | judging runs on rows that they have not seen |
+//! | `folds`, `terms`, `search`, `patience` | judging runs on rows that they have not seen |
 //! | `checkpoint` | the file, its folder, and a frozen module for each format version |
-//! | `distributed` | the driver's site on a cluster |
+//! | `distributed` | the driver's backend on a cluster |
 //! | `main_run` | the run that gives the model, with checkpoints and validation on the way |
 //! | `remarks` | notes on the data |
 //! | `trainer` | the entry point |
@@ -31,7 +31,7 @@ mod events;
 mod fault;
 mod finish;
 mod folds;
-mod further;
+mod incremental;
 mod machine;
 mod main_run;
 mod note;
@@ -39,12 +39,12 @@ mod patience;
 mod plan;
 mod remarks;
 mod rows;
+mod search;
 mod settings;
 mod shortlist;
 mod step;
 mod terms;
 mod trainer;
-mod trial;
 
 #[doc(hidden)]
 pub use checkpoint::checkpoints_in;

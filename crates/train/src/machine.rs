@@ -1,4 +1,4 @@
-//! The site of a run on one machine. What the machine offers never changes the result.
+//! The backend of a run on one machine. What the machine offers never changes the result.
 
 use std::ops::Range;
 
@@ -6,15 +6,15 @@ use irsmd_core::Classifier;
 use irsmd_data::memory;
 use irsmd_solver::lazy::{Isa, MAX_LANES, Solver};
 
-use crate::driver::Site;
+use crate::driver::Backend;
 use crate::fault::{Fault, Result, Shortage};
 use crate::plan::Trajectory;
-use crate::rows::{Answers, Centre, ScaledData, can_judge};
+use crate::rows::{Answers, Prior, ScaledData, can_be_scored};
 use crate::shortlist::OnShortlists;
-use crate::step::{Combination, InRounds, Leg, Serial, Stepper, Threads};
+use crate::step::{Combination, InRounds, RunSpec, Serial, Stepper, Threads};
 
 /// For each column of each lane: its slot, its average, and its place in a checkpoint's model.
-const BYTES_A_WEIGHT: u64 = 8 + 4 + 8;
+const BYTES_PER_WEIGHT: u64 = 8 + 4 + 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Hardware {
@@ -40,17 +40,17 @@ impl Machine<'_> {
     }
 }
 
-impl Site for Machine<'_> {
+impl Backend for Machine<'_> {
     fn norms(&self) -> Vec<f32> {
         let norms = self.rows.columns.unscaled_norms();
-        match self.centre() {
-            Some(centre) => centre.norms(&norms, self.rows.data),
+        match self.prior() {
+            Some(prior) => prior.norms(&norms, self.rows.data),
             None => norms,
         }
     }
 
-    fn centre(&self) -> Option<&Centre<'_>> {
-        self.rows.centre
+    fn prior(&self) -> Option<&Prior<'_>> {
+        self.rows.prior
     }
 
     /// Whole blocks, so that batches do not change the result.
@@ -74,17 +74,21 @@ impl Site for Machine<'_> {
         Ok(blocks as usize * MAX_LANES)
     }
 
-    fn stepper<'a>(&'a self, leg: Leg<'a>, lanes: Range<usize>) -> Result<Box<dyn Stepper + 'a>> {
+    fn stepper<'a>(
+        &'a self,
+        spec: RunSpec<'a>,
+        lanes: Range<usize>,
+    ) -> Result<Box<dyn Stepper + 'a>> {
         let (rows, isa) = (self.rows, self.hardware.isa);
-        let trajectory = leg.trajectory;
+        let trajectory = spec.trajectory;
         if let Some(shortlist) = trajectory.shortlist {
-            return Ok(Box::new(OnShortlists::new(rows, leg, shortlist, isa)));
+            return Ok(Box::new(OnShortlists::new(rows, spec, shortlist, isa)));
         }
         // Only the lazy solver can hold some of a lane's weights at zero.
-        let Some(rounds) = trajectory.rounds.filter(|_| leg.support.is_none()) else {
-            return Ok(Box::new(Serial::new(rows, &leg, lanes, isa)?));
+        let Some(rounds) = trajectory.rounds.filter(|_| spec.support.is_none()) else {
+            return Ok(Box::new(Serial::new(rows, &spec, lanes, isa)?));
         };
-        let threads = Threads::new(rows, &leg, rounds.parts, isa)?;
+        let threads = Threads::new(rows, &spec, rounds.parts, isa)?;
         let parts = rounds.parts.into();
         let width = Solver::width(lanes.len());
         let combination = Combination::new(
@@ -101,7 +105,7 @@ impl Site for Machine<'_> {
 
     fn answers(&self, classifiers: &[Classifier], trajectory: &Trajectory) -> Result<Answers> {
         let mut rows = self.rows.held.distinct_rows(self.rows.data);
-        rows.retain(|&row| can_judge(trajectory.task, row));
+        rows.retain(|&row| can_be_scored(trajectory.task, row));
         let columns = trajectory.problem.columns;
         Ok(Answers::of(classifiers, &trajectory.lanes, columns, &rows))
     }
@@ -110,5 +114,5 @@ impl Site for Machine<'_> {
 /// The bytes that one block of lanes needs.
 fn block_bytes(trajectory: &Trajectory) -> u64 {
     let width = Solver::width(trajectory.lanes.len().min(MAX_LANES));
-    width as u64 * trajectory.problem.columns.max(1) as u64 * BYTES_A_WEIGHT
+    width as u64 * trajectory.problem.columns.max(1) as u64 * BYTES_PER_WEIGHT
 }

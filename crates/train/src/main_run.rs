@@ -9,18 +9,18 @@ use irsmd_data::Dataset;
 use irsmd_model::prune::keep_largest;
 use irsmd_model::{Metrics, Model};
 
-use crate::checkpoint::{Checkpoint, Snapshot, Trail};
+use crate::checkpoint::{Checkpoint, CheckpointLog, Snapshot};
 use crate::constants::TABLE;
-use crate::driver::{Run, Site, Watcher};
+use crate::driver::{Backend, Monitor, Run};
 use crate::estimate::Estimate;
 use crate::events::{Event, Reporter};
 use crate::fault::{Fault, Result};
-use crate::finish::{finish, judge};
+use crate::finish::{assess, finish};
 use crate::machine::Machine;
 use crate::note::Note;
 use crate::patience::LossHistory;
 use crate::plan::Plan;
-use crate::step::Leg;
+use crate::step::RunSpec;
 
 /// How often validation rows are scored in a run.
 const VALIDATIONS: u64 = 10;
@@ -28,7 +28,7 @@ const VALIDATIONS: u64 = 10;
 /// What a run gives.
 pub(crate) struct Outcome {
     pub model: Model,
-    /// From the held rows.
+    /// From the hold-out rows.
     pub estimate: Option<Estimate>,
     /// The time spent on checkpoints and validation.
     pub time_aside: Duration,
@@ -49,9 +49,9 @@ pub(crate) struct MainRun<'a, 'o> {
     plan: &'a Plan,
     machine: &'a Machine<'a>,
     valid: Option<&'a Dataset>,
-    trail: Trail<'a>,
+    log: CheckpointLog<'a>,
     reporter: &'a Reporter<'o>,
-    /// The first classifiers, as they were when the held rows joined.
+    /// The first classifiers, as they were when the hold-out rows joined.
     before_joining: Vec<Classifier>,
     losses: LossHistory,
     time_aside: Duration,
@@ -62,14 +62,14 @@ impl<'a, 'o> MainRun<'a, 'o> {
         plan: &'a Plan,
         machine: &'a Machine<'a>,
         valid: Option<&'a Dataset>,
-        trail: Trail<'a>,
+        log: CheckpointLog<'a>,
         reporter: &'a Reporter<'o>,
     ) -> Self {
         Self {
             plan,
             machine,
             valid,
-            trail,
+            log,
             reporter,
             before_joining: Vec::new(),
             losses: LossHistory::default(),
@@ -79,7 +79,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
 
     pub(crate) fn train(mut self, resume: Option<&Checkpoint>) -> Result<Outcome> {
         let outcome = self.step_and_finish(resume);
-        outcome.map_err(|fault| self.trail.pointing_to_latest(fault))
+        outcome.map_err(|fault| self.log.pointing_to_latest(fault))
     }
 
     fn step_and_finish(&mut self, resume: Option<&Checkpoint>) -> Result<Outcome> {
@@ -109,15 +109,15 @@ impl<'a, 'o> MainRun<'a, 'o> {
             before_joining,
             self.reporter,
         );
-        let (classifiers, verdict) = match finished {
+        let (classifiers, assessment) = match finished {
             Err(Fault::Stopped { .. }) => return Err(self.interrupted(&run)),
             finished => finished?,
         };
         drop(run);
-        let model = self.model(classifiers, step, verdict.calibration);
+        let model = self.model(classifiers, step, assessment.calibration);
         Ok(Outcome {
             model: model.compacted(!plan.keep_all),
-            estimate: verdict.estimate,
+            estimate: assessment.estimate,
             time_aside: self.time_aside,
         })
     }
@@ -138,8 +138,8 @@ impl<'a, 'o> MainRun<'a, 'o> {
 
     /// At the start, or where the checkpoint's run stopped.
     fn open(&mut self, resume: Option<&Checkpoint>) -> Result<Run<'a>> {
-        let leg = Leg::of(self.plan);
-        let from_the_start = || Run::new(self.machine, leg, Vec::new(), None);
+        let spec = RunSpec::of(self.plan);
+        let from_the_start = || Run::new(self.machine, spec, Vec::new(), None);
         let Some(checkpoint) = resume else {
             return from_the_start();
         };
@@ -149,7 +149,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
         }
         let features = self.machine.rows.features();
         let finished = checkpoint.finished(features)?;
-        let mut run = Run::new(self.machine, leg, finished, Some(checkpoint.batch_size()))?;
+        let mut run = Run::new(self.machine, spec, finished, Some(checkpoint.batch_size()))?;
         checkpoint.restore(run.stepper.as_mut(), features)?;
         self.losses = checkpoint.losses();
         Ok(run)
@@ -163,8 +163,8 @@ impl<'a, 'o> MainRun<'a, 'o> {
     ) -> Model {
         let features = self.machine.rows.features();
         let mut model = self.plan.model(classifiers, step, calibration, features);
-        if let Some(centre) = self.machine.centre() {
-            model.to_mut().seen.join(&centre.model.seen);
+        if let Some(prior) = self.machine.prior() {
+            model.to_mut().seen.join(&prior.model.seen);
         }
         model
     }
@@ -216,7 +216,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
     }
 
     fn write_checkpoint(&mut self, run: &Run<'_>) -> Result<()> {
-        if !self.trail.is_kept() {
+        if !self.log.is_kept() {
             return Ok(());
         }
         let step = run.step();
@@ -227,18 +227,18 @@ impl<'a, 'o> MainRun<'a, 'o> {
         };
         let mut calibration = None;
         if let Some(stand_in) = stand_in.filter(|_| self.is_whole(run)) {
-            calibration = judge(self.machine, self.plan, stand_in, step)?.calibration;
+            calibration = assess(self.machine, self.plan, stand_in, step)?.calibration;
         }
         let snapshot = Snapshot {
             model: self.model(average, step, calibration),
             plan: self.plan,
             column_scales: &self.machine.rows.columns.scales,
-            earlier: self.machine.centre().map(|centre| centre.model),
+            earlier: self.machine.prior().map(|prior| prior.model),
             first_lane: run.batch.start,
             stepper: run.stepper.state(),
             losses: self.losses,
         };
-        self.trail.write(&snapshot, self.reporter)
+        self.log.write(&snapshot, self.reporter)
     }
 
     /// Writes a last checkpoint, and gives the fault that ends the run.
@@ -250,10 +250,10 @@ impl<'a, 'o> MainRun<'a, 'o> {
     }
 }
 
-impl Watcher for MainRun<'_, '_> {
+impl Monitor for MainRun<'_, '_> {
     fn next_pause(&self, run: &Run<'_>) -> Option<u64> {
         let step = run.step();
-        let checkpoint = self.trail.next_step(step);
+        let checkpoint = self.log.next_step(step);
         let validation = self.validation_interval(run);
         let validation = validation.map(|steps| (step / steps + 1) * steps);
         let joining = self.plan.trajectory.joining_before(self.plan.steps);
@@ -282,7 +282,7 @@ impl Watcher for MainRun<'_, '_> {
             return Err(self.interrupted(run));
         }
         let is_last = step == self.plan.steps || self.has_converged();
-        if self.trail.is_due(since, step, is_last) {
+        if self.log.is_due(since, step, is_last) {
             self.write_checkpoint(run)?;
         }
         self.time_aside += paused.elapsed();

@@ -6,7 +6,7 @@ use irsmd_data::Dataset;
 use crate::events::Reporter;
 use crate::note::Note;
 use crate::plan::Plan;
-use crate::rows::{Centre, FOR_GOOD, Source, rows_with, skips_unlabelled};
+use crate::rows::{NEVER_JOINS, Prior, TrainingRows, rows_with, skips_unlabelled};
 use crate::settings::Settings;
 
 /// One row in so many is worth a note, as a copy, and rare enough to be a mistake, as a row with
@@ -14,7 +14,7 @@ use crate::settings::Settings;
 const NOTABLE_ONE_IN: usize = 20;
 
 pub(crate) fn on_the_data(
-    source: &Source<'_>,
+    source: &TrainingRows<'_>,
     label_names: Option<&[String]>,
     given: &Settings,
     reporter: &Reporter<'_>,
@@ -31,12 +31,12 @@ pub(crate) fn on_the_data(
             reporter,
         );
     }
-    if let Some(centre) = &source.centre {
-        on_new_labels(source, centre, label_names, reporter);
+    if let Some(prior) = &source.prior {
+        on_new_labels(source, prior, label_names, reporter);
     }
     let several = data.multilabel_rows();
     let is_inferred =
-        matches!(task, Task::Multilabel { .. }) && !given.multilabel && source.centre.is_none();
+        matches!(task, Task::Multilabel { .. }) && !given.multilabel && source.prior.is_none();
     if is_inferred && several as usize * NOTABLE_ONE_IN < rows {
         reporter.note(Note::FewMultilabelRows { several, rows });
     }
@@ -46,14 +46,14 @@ pub(crate) fn on_the_data(
     }
 }
 
-fn on_lone_labels(source: &Source<'_>, names: &[String], reporter: &Reporter<'_>) {
+fn on_lone_labels(source: &TrainingRows<'_>, names: &[String], reporter: &Reporter<'_>) {
     let data = source.data;
     let mut lone = Vec::new();
     for (&label, name) in source.targets.detected.iter().zip(names) {
         let is_known = source
-            .centre
+            .prior
             .as_ref()
-            .is_some_and(|centre| centre.known(label).is_some());
+            .is_some_and(|prior| prior.known(label).is_some());
         if rows_with(label, data) == 1 && !is_known {
             lone.push(name.clone());
         }
@@ -65,8 +65,8 @@ fn on_lone_labels(source: &Source<'_>, names: &[String], reporter: &Reporter<'_>
 
 /// A misspelled label would else become a class without a word.
 fn on_new_labels(
-    source: &Source<'_>,
-    centre: &Centre<'_>,
+    source: &TrainingRows<'_>,
+    prior: &Prior<'_>,
     label_names: Option<&[String]>,
     reporter: &Reporter<'_>,
 ) {
@@ -78,7 +78,7 @@ fn on_new_labels(
         .iter()
         .zip(label_names.unwrap_or(&targets.names))
     {
-        match centre.known(label) {
+        match prior.known(label) {
             Some(_) => are_alone &= rows_with(label, source.data) == 0,
             None => labels.push(name.clone()),
         }
@@ -91,7 +91,7 @@ fn on_new_labels(
     }
 }
 
-pub(crate) fn on_valid_rows(source: &Source<'_>, valid: &Dataset, reporter: &Reporter<'_>) {
+pub(crate) fn on_valid_rows(source: &TrainingRows<'_>, valid: &Dataset, reporter: &Reporter<'_>) {
     let shared = source.keys.rows_shared_with(valid, source.data);
     if shared > 0 {
         let rows = valid.rows();
@@ -105,9 +105,9 @@ pub(crate) fn on_unused_rows(plan: &Plan, reporter: &Reporter<'_>) {
         return;
     };
     let one_in = holdout.share.of;
-    if plan.patience().is_some() && plan.judged_on.is_none() {
+    if plan.patience().is_some() && plan.validation_fingerprint.is_none() {
         reporter.note(Note::HeldForPatience { one_in });
-    } else if (plan.steps..FOR_GOOD).contains(&holdout.until) {
+    } else if (plan.steps..NEVER_JOINS).contains(&holdout.until) {
         reporter.note(Note::HeldForCalibration { one_in });
     }
 }

@@ -251,10 +251,10 @@ impl Settings {
     }
 
     /// The length that was asked for, in steps.
-    pub(crate) fn length(&self, steps_an_epoch: usize) -> Result<Option<u64>> {
+    pub(crate) fn length(&self, steps_per_epoch: usize) -> Result<Option<u64>> {
         let steps = match (self.epochs, self.steps) {
             (Some(_), Some(_)) => return Err(Fault::Exclusive(Setting::Epochs, Setting::Steps)),
-            (Some(epochs), None) => (epochs * steps_an_epoch as f64).ceil() as u64,
+            (Some(epochs), None) => (epochs * steps_per_epoch as f64).ceil() as u64,
             (None, Some(steps)) => steps,
             (None, None) => return Ok(None),
         };

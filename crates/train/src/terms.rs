@@ -19,11 +19,12 @@ pub(crate) struct TermChoice {
 pub(crate) fn term_choices(data: &Dataset) -> Vec<TermChoice> {
     use TermKind::{Characters, Run};
     let features = data.features();
-    let (Names::Terms(terms), Some(tokenizer)) = (&features.names, features.recipe.tokenizer)
+    let (Names::Terms(terms), Some(tokenizer)) =
+        (&features.names, features.encoding().recipe.tokenizer)
     else {
         return Vec::new();
     };
-    if !features.recipe.weighting.is_compact() || tokenizer.word_ngrams != 2 {
+    if !features.is_compact() || tokenizer.word_ngrams != 2 {
         return Vec::new();
     }
     let kinds: Vec<TermKind> = terms.iter().map(TermKind::of).collect();

@@ -10,7 +10,7 @@ use irsmd_data::{Dataset, memory};
 use irsmd_model::{Metrics, Model};
 use irsmd_solver::lazy::Isa;
 
-use crate::checkpoint::{Checkpoint, CheckpointWriter, Checkpoints, Trail};
+use crate::checkpoint::{Checkpoint, CheckpointLog, CheckpointWriter, Checkpoints};
 use crate::error::Error;
 use crate::estimate::Estimate;
 use crate::events::{Event, Reporter};
@@ -21,9 +21,9 @@ use crate::main_run::{MainRun, validate};
 use crate::note::Note;
 use crate::plan::{Choice, Plan, Planner, Survey};
 use crate::remarks;
-use crate::rows::{Centre, HeldRows, ScaledData, Source, outsized_column};
+use crate::rows::{HoldoutRows, Prior, ScaledData, TrainingRows, outsized_column};
+use crate::search::Search;
 use crate::settings::{MirrorMap, Settings};
-use crate::trial::Trial;
 
 /// A finished run.
 #[derive(Debug)]
@@ -185,14 +185,14 @@ impl<'a> Trainer<'a> {
                 let stored = checkpoint.plan().clone();
                 let plan =
                     stored.resumed(checkpoint.step(), self.data, self.valid, &self.settings)?;
-                let given = self.earlier.map(Centre::fingerprint);
+                let given = self.earlier.map(Prior::fingerprint);
                 if given.is_some() && given != plan.trajectory.earlier {
                     return Err(Fault::OtherModel);
                 }
                 source = plan
                     .trajectory
                     .source(self.data, checkpoint.earlier_model())?;
-                let held = HeldRows::of(plan.trajectory.holdout, &source.keys);
+                let held = HoldoutRows::of(plan.trajectory.holdout, &source.keys);
                 let rows = source.scaled(checkpoint.column_scales()?, held);
                 (plan, rows)
             }
@@ -201,7 +201,7 @@ impl<'a> Trainer<'a> {
                     Some(model) => self.settings.further_from(model)?,
                     None => self.settings.clone(),
                 };
-                source = Source::of(self.data, &settings, self.earlier)?;
+                source = TrainingRows::of(self.data, &settings, self.earlier)?;
                 remarks::on_the_data(&source, self.label_names, &settings, reporter);
                 self.new_plan(&source, &settings)?
             }
@@ -233,14 +233,17 @@ impl<'a> Trainer<'a> {
             None => Vec::new(),
         };
 
-        // Patience goes by the held rows, unless its run began with validation rows.
+        // Patience goes by the hold-out rows, unless its run began with validation rows.
         let mut held = None;
-        if plan.patience().is_some() && plan.judged_on.is_none() && !rows.held.is_empty() {
+        if plan.patience().is_some()
+            && plan.validation_fingerprint.is_none()
+            && !rows.held.is_empty()
+        {
             held = Some(rows.held.to_dataset(self.data)?);
         }
         let watched = held.as_ref().or(self.valid);
-        let trail = Trail::new(writer.as_mut(), self.resume);
-        let outcome = MainRun::new(&plan, &machine, watched, trail, reporter).train(self.resume)?;
+        let log = CheckpointLog::new(writer.as_mut(), self.resume);
+        let outcome = MainRun::new(&plan, &machine, watched, log, reporter).train(self.resume)?;
         let model = outcome.model;
         let train_time = started.elapsed().saturating_sub(outcome.time_aside);
 
@@ -248,7 +251,7 @@ impl<'a> Trainer<'a> {
             Some(rows) => Some(validate(&model, rows, reporter)?),
             None => None,
         };
-        // Validation rows judge the model itself, so they say more than the held ones.
+        // Validation rows judge the model itself, so they say more than the hold-out rows.
         let estimate = match (&valid, self.valid) {
             (Some(metrics), Some(valid)) => estimate_on(valid, metrics, &model, &plan, &source)?,
             _ => outcome.estimate,
@@ -277,25 +280,25 @@ impl<'a> Trainer<'a> {
     /// Also gives the rows as the plan sees them.
     fn new_plan<'s>(
         &self,
-        source: &'s Source<'_>,
+        source: &'s TrainingRows<'_>,
         settings: &Settings,
     ) -> Result<(Plan, ScaledData<'s>)> {
         let reporter = &self.reporter;
         let planning = tracing::info_span!("planning").entered();
         let survey = Survey::of(source, self.valid.map(Dataset::fingerprint));
         let planner = Planner::new(&survey, settings, reporter.wording);
-        let layout = &planner.layout;
-        let share = layout
+        let strategy = &planner.strategy;
+        let share = strategy
             .holding
             .map(|holding| source.keys.typical_share(0, holding.one_in));
-        let held = share.map(|share| HeldRows::in_share(share, &source.keys));
+        let held = share.map(|share| HoldoutRows::in_share(share, &source.keys));
         let held = held.unwrap_or_default();
         let stay_as_given =
-            layout.map == MirrorMap::Euclidean && settings.setting_in_units().is_some();
+            strategy.map == MirrorMap::Euclidean && settings.setting_in_units().is_some();
         let scales = if stay_as_given {
             Vec::new()
         } else {
-            source.scales(layout.map, &held)
+            source.scales(strategy.map, &held)
         };
         let mut rows = source.scaled(scales, held);
         for note in planner
@@ -307,14 +310,14 @@ impl<'a> Trainer<'a> {
         }
         planning.exit();
 
-        let trial = Trial {
+        let search = Search {
             source,
             rows: &rows,
             planner: &planner,
             hardware: self.hardware(),
             reporter,
         };
-        let winner = trial.run(self.valid)?;
+        let winner = search.run(self.valid)?;
         if let Some(terms) = &winner.terms {
             rows = rows.only(&terms.is_used);
         }
@@ -336,12 +339,12 @@ fn estimate_on(
     metrics: &Metrics,
     model: &Model,
     plan: &Plan,
-    source: &Source<'_>,
+    source: &TrainingRows<'_>,
 ) -> Result<Option<Estimate>> {
     let mut estimate = Estimate::of(metrics, model);
-    if let (Some(estimate), Some(centre)) = (&mut estimate, &source.centre) {
-        let classifiers = centre.classifiers(&plan.trajectory.lanes);
-        let earlier = plan.model(classifiers, 0, None, &centre.features);
+    if let (Some(estimate), Some(prior)) = (&mut estimate, &source.prior) {
+        let classifiers = prior.classifiers(&plan.trajectory.lanes);
+        let earlier = plan.model(classifiers, 0, None, &prior.features);
         if let Some(earlier) = Estimate::of(&earlier.evaluate(valid)?, &earlier) {
             estimate.compare_with(&earlier);
         }

@@ -7,7 +7,7 @@ use irsmd_model::Model;
 use super::inspect;
 use crate::failure::Result;
 use crate::output::Output;
-use crate::reading::{Layout, Recipe};
+use crate::reading::{FeatureFlags, ReadingFlags};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -27,14 +27,14 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "LABEL", allow_hyphen_values = true)]
     positive: Option<String>,
     #[command(flatten)]
-    layout: Layout,
+    reading: ReadingFlags,
     #[command(flatten)]
-    recipe: Recipe,
+    recipe: FeatureFlags,
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     irsmd_data::refuse_overwrite(&arguments.output, &arguments.like)?;
-    let mut options = arguments.layout.options(output);
+    let mut options = arguments.reading.options(output);
     arguments.recipe.apply(&mut options);
     options.positive = arguments.positive;
     options.like = match &arguments.like {

@@ -57,7 +57,7 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
         rows.push(label_rows);
         counted.push(format!("{name} ({})", count(label_rows)));
     }
-    let recipe = data.features().recipe.to_string();
+    let recipe = data.features().to_string();
     let json = json!({
         "kind": "data",
         "rows": data.rows(),
@@ -79,7 +79,7 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
 
 fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &Output) -> Result {
     let about = &model.description;
-    let recipe = model.features().recipe.to_string();
+    let recipe = model.features().to_string();
     let kind = if planned_steps.is_some() {
         "checkpoint"
     } else {

@@ -9,7 +9,7 @@ use serde_json::json;
 use crate::failure::{Failure, Result};
 use crate::output::Output;
 use crate::page::Subject;
-use crate::reading::{Layout, load_for};
+use crate::reading::{ReadingFlags, load_for};
 use crate::scoring::{models_in, score_all};
 
 #[derive(clap::Args)]
@@ -28,22 +28,22 @@ pub(crate) struct Arguments {
     #[arg(short, long, value_name = "REPORT.html", default_value = "report.html")]
     output: PathBuf,
     #[command(flatten)]
-    layout: Layout,
+    reading: ReadingFlags,
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let inputs = &arguments.data;
-    let layout = &arguments.layout;
+    let reading = &arguments.reading;
     let path = &arguments.output;
     let files = models_in(&arguments.model)?;
-    refuse_overwrite(path, files.iter().chain(inputs).chain(&layout.qrels))?;
+    refuse_overwrite(path, files.iter().chain(inputs).chain(&reading.qrels))?;
 
     let model = Model::load(&files[files.len() - 1])?;
     let excerpts = Arc::new(Mutex::new(Terms::default()));
-    let mut options = layout.options_for(&model, output);
+    let mut options = reading.options_for(&model, output);
     options.excerpts = Some(excerpts.clone());
     let data = load_for(&model, options, true, inputs, output)?;
-    let scores = score_all(&files, Some(&data), inputs, layout, output)?;
+    let scores = score_all(&files, Some(&data), inputs, reading, output)?;
     for fault in &scores.damaged {
         output.warn(&format!("left out of the page: {fault}"));
     }

@@ -86,11 +86,7 @@ pub(super) fn worst(mistakes: &[Mistake<'_>], excerpts: Option<&Terms>) -> Html 
 
 pub(super) fn settings(model: &Model) -> Html {
     let description = &model.description;
-    let about = format!(
-        "{} steps on {}.",
-        count(description.step),
-        model.features().recipe
-    );
+    let about = format!("{} steps on {}.", count(description.step), model.features());
     let rows =
         shown_settings(&description.settings).map(|(flag, value)| vec![text(flag), text(value)]);
     section("Settings", &about, [table(&["setting", "value"], rows)])

@@ -1,6 +1,11 @@
-//! What the columns mean: their names, and the recipe that turned the input into values.
+//! The columns of a data set or a model: their names, and the blocks that give them values.
 
-use super::recipe::{ColumnChoice, Recipe};
+use std::fmt;
+use std::ops::Deref;
+
+use super::block::{Block, Encoding};
+use super::recipe::Recipe;
+use super::table::ColumnChoice;
 use crate::Names;
 use crate::wording::{Setting, Wording};
 
@@ -8,12 +13,10 @@ use crate::wording::{Setting, Wording};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Features {
-    /// The name of each column.
+    /// The name of each column, of whichever block.
     pub names: Names,
-    /// How an input becomes rows.
-    pub recipe: Recipe,
-    /// Each column's inverse document frequency under [`TfIdf`](crate::Weighting::TfIdf); else empty.
-    pub idf: Vec<f32>,
+    /// Never empty. The first is the text, or the columns that the input gives itself.
+    blocks: Vec<Block>,
     /// If the text came from a table.
     pub table: Option<ColumnChoice>,
     /// Whether the names are only those that have a weight, and not all that training saw.
@@ -27,26 +30,18 @@ pub struct Features {
 impl Features {
     /// Columns whose values are taken as given.
     pub fn new(names: Names) -> Self {
-        Self {
-            names,
-            recipe: Recipe::default(),
-            idf: Vec::new(),
-            table: None,
-            is_pruned: false,
-            has_version_1_labels: false,
-        }
+        Self::of_block(names, Block::new(Recipe::default(), Vec::new()))
     }
 
     /// The given columns, in that order.
     pub fn select(&self, columns: &[u32]) -> Self {
-        let idf = columns
-            .iter()
-            .filter_map(|&column| self.idf.get(column as usize).copied())
-            .collect();
         Self {
             names: self.names.select(columns),
-            recipe: self.recipe.clone(),
-            idf,
+            blocks: self
+                .blocks
+                .iter()
+                .map(|block| block.select(columns))
+                .collect(),
             table: self.table.clone(),
             is_pruned: self.is_pruned,
             has_version_1_labels: self.has_version_1_labels,
@@ -55,11 +50,99 @@ impl Features {
 
     /// Whether rows with these features mean the same to a model with the `wanted` ones.
     pub fn fit(&self, wanted: &Self) -> bool {
-        let same_kind =
-            std::mem::discriminant(&self.names) == std::mem::discriminant(&wanted.names);
-        let same_idf =
-            self.idf.is_empty() || (self.idf == wanted.idf && self.names == wanted.names);
-        same_kind && self.recipe == wanted.recipe && same_idf
+        let same_vocabulary = || self.blocks == wanted.blocks && self.names == wanted.names;
+        self.are_made_like(wanted) && (!self.has_fixed_vocabulary() || same_vocabulary())
+    }
+}
+
+/// For the other crates of irsmd.
+#[doc(hidden)]
+impl Features {
+    /// Columns that all belong to one `block`.
+    pub fn of_block(names: Names, block: Block) -> Self {
+        Self {
+            names,
+            blocks: vec![block],
+            table: None,
+            is_pruned: false,
+            has_version_1_labels: false,
+        }
+    }
+
+    /// The kinds of features.
+    pub fn blocks(&self) -> &[Block] {
+        &self.blocks
+    }
+
+    /// The first block's.
+    pub fn encoding(&self) -> &Encoding {
+        self.blocks[0].encoding()
+    }
+
+    /// Gives the first block's columns their inverse document frequencies.
+    pub fn set_idf(&mut self, idf: Vec<f32>) {
+        self.blocks[0] = Block::new(self.encoding().recipe.clone(), idf);
+    }
+
+    /// Whether rows are made from raw text.
+    pub fn has_text(&self) -> bool {
+        self.blocks
+            .iter()
+            .any(|block| matches!(block, Block::Text(_)))
+    }
+
+    /// Whether the values are divided by a text's length and do not depend on the vocabulary. A
+    /// model then needs only the columns that have a weight, and the mirror map weighs them.
+    pub fn is_compact(&self) -> bool {
+        self.blocks.iter().all(Block::is_compact)
+    }
+
+    /// Whether a model's intercepts stand for the labels' shares, and are not learned.
+    pub fn has_fixed_intercepts(&self) -> bool {
+        self.blocks.iter().all(Block::has_fixed_intercepts)
+    }
+
+    /// Whether every value that is not zero becomes 1.
+    pub fn is_binary(&self) -> bool {
+        self.blocks.iter().all(Block::is_binary)
+    }
+
+    /// Whether a value depends on which other columns there are, as under tf-idf.
+    pub fn has_fixed_vocabulary(&self) -> bool {
+        !self.encoding().idf.is_empty()
+    }
+
+    /// Whether both have the same kind of names and the same recipes, whatever their columns.
+    pub fn are_made_like(&self, other: &Self) -> bool {
+        let same_kind = std::mem::discriminant(&self.names) == std::mem::discriminant(&other.names);
+        same_kind && self.recipes().eq(other.recipes())
+    }
+
+    /// Whether each column that has a place in `other` is weighed alike there.
+    pub fn are_weighed_like(&self, other: &Self, places: &[u32]) -> bool {
+        let theirs = &other.encoding().idf;
+        let mut pairs = places.iter().zip(&self.encoding().idf);
+        pairs.all(|(&place, idf)| theirs.get(place as usize) == Some(idf))
+    }
+
+    fn recipes(&self) -> impl Iterator<Item = &Recipe> {
+        self.blocks.iter().map(|block| &block.encoding().recipe)
+    }
+}
+
+/// Lets a program read the first block's `recipe` and `idf` as fields of the features.
+impl Deref for Features {
+    type Target = Encoding;
+
+    fn deref(&self) -> &Encoding {
+        self.encoding()
+    }
+}
+
+impl fmt::Display for Features {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let recipes: Vec<String> = self.recipes().map(Recipe::to_string).collect();
+        out.write_str(&recipes.join("; "))
     }
 }
 

@@ -1,7 +1,5 @@
 //! From the scores of a row to its probabilities and its labels.
 
-use crate::Weighting;
-
 use super::calibration::to_shares;
 use super::ranking::{select_best, sort_best_first};
 use crate::{LinearModel, Task};
@@ -17,10 +15,10 @@ impl LinearModel {
         }
     }
 
-    /// The robust recipe's intercepts stand for the labels' shares, and so do `scores` to which no
+    /// Fixed intercepts stand for the labels' shares, and so do `scores` to which no
     /// term has added. Those of labels that are ruled out do not count.
     pub fn stands_for_shares(&self, scores: &[f64]) -> bool {
-        if self.features.recipe.weighting != Weighting::Robust {
+        if !self.features.has_fixed_intercepts() {
             return false;
         }
         let mut pairs = scores.iter().zip(&self.classifiers);

@@ -52,7 +52,7 @@ impl WeightTable {
         Self::renumbered(
             &model.classifiers,
             model.features.names.len(),
-            is_compact(model),
+            model.features.is_compact(),
             |column| column,
         )
     }
@@ -66,7 +66,7 @@ impl WeightTable {
         Ok(Self::renumbered(
             &model.classifiers,
             features.names.len(),
-            is_compact(model),
+            model.features.is_compact(),
             |column| column_of[column as usize],
         ))
     }
@@ -138,10 +138,6 @@ impl WeightTable {
             Arrangement::ByColumn(weights) => weights.add(row, scores),
         }
     }
-}
-
-fn is_compact(model: &LinearModel) -> bool {
-    model.features.recipe.weighting.is_compact()
 }
 
 fn add_padded<const W: usize>(weights: &[f32], row: Row<'_>, scores: &mut [f64]) {

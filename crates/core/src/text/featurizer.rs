@@ -27,7 +27,7 @@ enum Lookup {
 pub struct Scratch {
     compact: compact::Cutter,
     keys: Keys,
-    tfidf: tfidf::Cutter,
+    tfidf: tfidf::WordCutter,
     unknown_terms: TermMap,
     occurrences: Vec<(u32, u32)>,
     tally: Tally,
@@ -45,11 +45,11 @@ impl Scratch {
 impl Featurizer {
     /// None unless the features come from raw text.
     pub fn new(features: &Features) -> Option<Self> {
-        let mut tokenizer = features.recipe.tokenizer?;
+        let mut tokenizer = features.encoding().recipe.tokenizer?;
         let Names::Terms(terms) = &features.names else {
             return None;
         };
-        let mut recipe = features.recipe.clone();
+        let mut recipe = features.encoding().recipe.clone();
         let lookup = if recipe.weighting.is_compact() {
             // A text need not be cut into character n-grams if no term is one.
             let is_of_characters = |name| TermKind::of(name) == TermKind::Characters;
@@ -61,7 +61,7 @@ impl Featurizer {
         } else {
             Lookup::ByName {
                 terms: terms.into(),
-                idf: features.idf.clone(),
+                idf: features.encoding().idf.clone(),
             }
         };
         Some(Self {

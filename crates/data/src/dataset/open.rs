@@ -116,7 +116,7 @@ impl Dataset {
             let is_pruned = match &self.features().names {
                 Names::Indices(indices) => seen.contains(indices[column]),
                 // A compact model keeps no record of the terms that it dropped.
-                Names::Terms(_) => self.features().recipe.weighting.is_compact(),
+                Names::Terms(_) => self.features().is_compact(),
             };
             if !is_pruned {
                 unknown += u64::from(self.column_rows()[column]);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use irsmd_core::{Features, IndexMap, Names, Renumbered, TermMap, Terms, Weighting};
+use irsmd_core::{Block, Features, IndexMap, Names, Renumbered, TermMap, Terms};
 use irsmd_data::{Dataset, DatasetWriter};
 
 use super::blocks::{absorb, add_indexed, add_named, add_placed, add_raw_text};
@@ -54,17 +54,15 @@ impl<'a> Collector<'a> {
         let repeats_terms = match &options.like {
             // Rows that are weighed already cannot take in terms.
             Some(like) if options.takes_new_terms => {
-                !like.idf.is_empty() && matches!(first, Input::Packed(_))
+                like.has_fixed_vocabulary() && matches!(first, Input::Packed(_))
             }
             Some(like) => !like.is_pruned || options.seen.is_some(),
-            None => !wanted.idf.is_empty(),
+            None => wanted.has_fixed_vocabulary(),
         };
         let numbering = match wanted.names {
             Names::Indices(_) if options.seen.is_none() => Numbering::Indices(IndexMap::default()),
             Names::Terms(_) if repeats_terms => Numbering::Fixed,
-            Names::Terms(_) if wanted.recipe.weighting.is_compact() => {
-                Numbering::Keys(KeyedRows::new())
-            }
+            Names::Terms(_) if wanted.is_compact() => Numbering::Keys(KeyedRows::new()),
             Names::Terms(_) => Numbering::Terms(TermMap::default()),
             _ => Numbering::Fixed,
         };
@@ -113,16 +111,21 @@ impl<'a> Collector<'a> {
     fn add_text(&mut self, name: &Path, text: Text<'_>) -> Result<()> {
         let options = self.options;
         check_text_fits(name, text.format(), &self.wanted, options)?;
-        let is_binary = self.wanted.recipe.weighting == Weighting::Binary;
+        let is_binary = self.wanted.is_binary();
         let sink = &mut self.sink;
         self.unknown += match &mut self.numbering {
             Numbering::Indices(numbers) => {
                 add_indexed(name, text, numbers, is_binary, sink)?;
                 0
             }
-            Numbering::Terms(numbers) if text.format().is_raw_text() => {
-                add_raw_text(name, text, numbers, &self.wanted.recipe, sink, options)?
-            }
+            Numbering::Terms(numbers) if text.format().is_raw_text() => add_raw_text(
+                name,
+                text,
+                numbers,
+                &self.wanted.encoding().recipe,
+                sink,
+                options,
+            )?,
             Numbering::Terms(numbers) => add_named(name, text, numbers, is_binary, sink, options)?,
             Numbering::Keys(waiting) => {
                 waiting.add_text(name, text, &self.wanted, sink, options)?;
@@ -140,7 +143,7 @@ impl<'a> Collector<'a> {
     }
 
     fn add_packed(&mut self, name: &Path, data: Box<Dataset>) -> Result<()> {
-        if self.after_counting.is_some() && !data.features().idf.is_empty() {
+        if self.after_counting.is_some() && data.features().has_fixed_vocabulary() {
             return Err(Fault::OtherRecipe.in_input(name, self.options.wording));
         }
         check_packed_fits(name, data.features(), &self.wanted, self.options)?;
@@ -180,7 +183,7 @@ impl<'a> Collector<'a> {
             Numbering::Fixed => {
                 self.options.note_unknown(self.unknown);
                 let data = self.sink.finish(features)?;
-                if self.options.seen.is_some() && data.features().recipe.tokenizer.is_some() {
+                if self.options.seen.is_some() && data.features().has_text() {
                     let strange = data.iter().filter(|row| row.columns.is_empty());
                     self.options.note_strange_texts(strange.count() as u64);
                 }
@@ -219,8 +222,8 @@ fn wanted_features(first: &Input<'_>, options: &Options) -> Features {
     } else {
         Names::Terms(Terms::default())
     };
-    let mut features = Features::new(names);
-    features.recipe = options.recipe(text.format());
+    let mut features =
+        Features::of_block(names, Block::new(options.recipe(text.format()), Vec::new()));
     features.table = text.column_choice();
     features
 }

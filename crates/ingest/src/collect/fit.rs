@@ -27,10 +27,7 @@ pub(super) fn check_text_fits(
     options: &Options,
 ) -> Result<()> {
     let found = kind(format.has_indices(), format.is_raw_text());
-    let wanted = kind(
-        matches!(wanted.names, Names::Indices(_)),
-        wanted.recipe.tokenizer.is_some(),
-    );
+    let wanted = kind(matches!(wanted.names, Names::Indices(_)), wanted.has_text());
     if found != wanted {
         return Err(Fault::OtherKind { format, wanted }.in_input(name, options.wording));
     }
@@ -59,7 +56,7 @@ pub(super) fn check_packed_is_as_asked(
     if let Some(like) = &options.like {
         return check_packed_fits(name, found, like, options);
     }
-    if options.setting_against(&found.recipe).is_some() {
+    if options.setting_against(&found.encoding().recipe).is_some() {
         return Err(Fault::PackedRecipeIsFixed.in_input(name, options.wording));
     }
     Ok(())

@@ -3,9 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use irsmd_core::text::{Featurizer, tfidf};
-use irsmd_core::{
-    Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, SeenIndices, TermMap, Weighting,
-};
+use irsmd_core::{Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, SeenIndices, TermMap};
 
 use crate::options::Options;
 use crate::records::block::Block;
@@ -99,11 +97,7 @@ impl<'a> Space<'a> {
         for row in block.rows() {
             entries.fill(row.entries(&column_of));
             unknown += self.count_unknown(row.keys, &column_of);
-            match self.features.recipe.weighting {
-                Weighting::TfIdf => tfidf::weigh(entries, &self.features.idf),
-                Weighting::Binary => entries.values.fill(1.0),
-                _ => {}
-            }
+            tfidf::weigh_given(entries, self.features);
             visit(entries.row(row.labels, row.weight));
         }
         unknown

@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 
 use irsmd_core::text::tfidf;
-use irsmd_core::{Features, NO_COLUMN, Names, Recipe, Renumbered, TermMap, Terms, Weighting};
+use irsmd_core::{
+    Block, Features, NO_COLUMN, Names, Recipe, Renumbered, TermMap, Terms, Weighting,
+};
 use irsmd_data::{Dataset, DatasetWriter, RowsBuf, pipeline};
 
 use crate::error::Result;
@@ -20,7 +22,7 @@ const SMALL_VOCABULARY: usize = 200_000;
 
 /// Past that, a recipe with compact models keeps the commonest terms, so many for each row. Long
 /// texts have far more pairs than their labels can teach, and each costs time.
-const TERMS_A_ROW: usize = 8;
+const TERMS_PER_ROW: usize = 8;
 
 /// How many distinct terms are counted. Later ones are not, which bounds the memory.
 pub(super) fn counted_terms(options: &Options) -> usize {
@@ -58,7 +60,7 @@ impl Limits {
             let lengths = tokenizer
                 .char_ngrams
                 .map_or(0, |(shortest, longest)| (shortest..=longest).len());
-            limits.teachable = (1 + lengths) * SMALL_VOCABULARY.max(TERMS_A_ROW * rows);
+            limits.teachable = (1 + lengths) * SMALL_VOCABULARY.max(TERMS_PER_ROW * rows);
         }
         limits
     }
@@ -118,9 +120,8 @@ pub fn choose_vocabulary(
 
 /// The columns for raw text that are just these `terms`. The recipe must not be tf-idf.
 pub fn text_features(terms: Terms, options: &Options) -> Features {
-    let mut features = Features::new(Names::Terms(terms));
-    features.recipe = options.recipe(Format::Lines);
-    features
+    let block = Block::new(options.recipe(Format::Lines), Vec::new());
+    Features::of_block(Names::Terms(terms), block)
 }
 
 /// Writes the final rows for `counts`, whose columns are the terms of `vocabulary`. The `features`
@@ -134,7 +135,12 @@ pub(super) fn rewrite(
 ) -> Result<Dataset> {
     let _span = tracing::info_span!("weigh terms", rows = counts.rows()).entered();
     let frequency = counts.column_rows();
-    let mut new_terms = choose_terms(frequency, counts.rows(), &features.recipe, options);
+    let mut new_terms = choose_terms(
+        frequency,
+        counts.rows(),
+        &features.encoding().recipe,
+        options,
+    );
 
     // Any terms that the features have are those of a model that learns further. They stay.
     let mut names = match std::mem::replace(&mut features.names, Names::Indices(Vec::new())) {
@@ -153,14 +159,15 @@ pub(super) fn rewrite(
         column_of[term as usize] = column;
     }
 
-    let is_tfidf = features.recipe.weighting == Weighting::TfIdf;
+    let is_tfidf = features.encoding().recipe.weighting == Weighting::TfIdf;
     if is_tfidf {
         // The rarest known term shows how many rows the earlier ones were.
-        let rarest = features.idf.iter().copied().reduce(f32::max);
+        let rarest = features.encoding().idf.iter().copied().reduce(f32::max);
         let rows =
             counts.rows() + rarest.map_or(0, |idf| (2.0 * (idf - 1.0).min(22.0).exp()) as usize);
         let idf = |&term: &u32| tfidf::idf(rows, frequency[term as usize]);
-        features.idf.extend(new_terms.iter().map(idf));
+        let known = features.encoding().idf.iter().copied();
+        features.set_idf(known.chain(new_terms.iter().map(idf)).collect());
     }
     let name_terms = move || {
         for term in new_terms {
@@ -176,7 +183,7 @@ pub(super) fn rewrite(
                 for row in shard.iter() {
                     entries.fill_from(row, &column_of);
                     if is_tfidf {
-                        tfidf::weigh(entries, &features.idf);
+                        tfidf::weigh(entries, &features.encoding().idf);
                     }
                     weighted.push(entries.row(row.labels, row.weight));
                 }

@@ -133,7 +133,7 @@ fn self_evident(head: &str, options: &Options) -> Result<Option<Format>, Fault> 
         "counted the words that look like index:value"
     );
     let like = options.like.as_ref();
-    let wants_text = like.is_some_and(|like| like.recipe.tokenizer.is_some());
+    let wants_text = like.is_some_and(|like| like.has_text());
     if wants_text {
         // A time of day is no entry, but a whole file of them was given by mistake.
         return Ok((entries > 3 + 10 * others).then_some(Format::Libsvm));
@@ -147,7 +147,7 @@ fn self_evident(head: &str, options: &Options) -> Result<Option<Format>, Fault> 
     }
     if let Some(like) = like {
         // Only these two formats have named features.
-        let has_own_values = like.recipe.weighting == Weighting::Given;
+        let has_own_values = like.encoding().recipe.weighting == Weighting::Given;
         return Ok(Some(if has_own_values {
             Format::Vw
         } else {

@@ -14,7 +14,7 @@ const PINNING_PULL: f64 = 1e30;
 /// Scores of rows that training had not seen, classifier after classifier, with whether each row
 /// has that label.
 #[derive(Clone, Copy, Debug)]
-pub struct HeldScores<'a> {
+pub struct HoldoutScores<'a> {
     /// `rows` for each classifier.
     pub scores: &'a [f32],
     /// Likewise.
@@ -30,7 +30,7 @@ const OFFSET: usize = 1;
 /// The likeliest calibration.
 ///
 /// A weak pull toward the usual one keeps it finite on few rows, and on rows without a mistake.
-pub fn fit(task: Task, loss: Loss, held: HeldScores<'_>) -> Calibration {
+pub fn fit(task: Task, loss: Loss, held: HoldoutScores<'_>) -> Calibration {
     let usual = Calibration::usual(loss);
     let fitted = match task {
         Task::TwoClasses | Task::OneAgainstRest => fit_line(usual, PINNING_PULL, held),
@@ -44,7 +44,7 @@ pub fn fit(task: Task, loss: Loss, held: HeldScores<'_>) -> Calibration {
 }
 
 /// Adds a second line, which starts at the knee and fits the scores above it.
-fn fit_upper_slope(line: Calibration, held: HeldScores<'_>) -> Calibration {
+fn fit_upper_slope(line: Calibration, held: HoldoutScores<'_>) -> Calibration {
     let knee = ((KNEE - line.offset) / line.slope) as f32;
     let mut scores = Vec::new();
     let mut truths = Vec::new();
@@ -54,7 +54,7 @@ fn fit_upper_slope(line: Calibration, held: HeldScores<'_>) -> Calibration {
             truths.push(is_true);
         }
     }
-    let above = HeldScores {
+    let above = HoldoutScores {
         scores: &scores,
         truths: &truths,
         rows: held.rows,
@@ -70,7 +70,7 @@ fn fit_upper_slope(line: Calibration, held: HeldScores<'_>) -> Calibration {
 }
 
 /// The best line for a sigmoid, starting from `line` and pulled toward it.
-fn fit_line(line: Calibration, offset_pull: f64, held: HeldScores<'_>) -> Calibration {
+fn fit_line(line: Calibration, offset_pull: f64, held: HoldoutScores<'_>) -> Calibration {
     let start = [line.slope, line.offset];
     let pulls = [line.slope.powi(-2), offset_pull];
     let [slope, offset] = minimise(start, pulls, [true, false], |at| sigmoid_fit(at, held));
@@ -88,7 +88,7 @@ fn fit_line(line: Calibration, offset_pull: f64, held: HeldScores<'_>) -> Calibr
 }
 
 /// Both slopes at once. The knee is at the score that the `loss` gives a probability of 0.2.
-fn fit_softmax(line: Calibration, loss: Loss, held: HeldScores<'_>) -> Calibration {
+fn fit_softmax(line: Calibration, loss: Loss, held: HoldoutScores<'_>) -> Calibration {
     let knee = match loss.link() {
         Link::Logit => KNEE,
         Link::Linear => -0.6,
@@ -104,7 +104,7 @@ fn fit_softmax(line: Calibration, loss: Loss, held: HeldScores<'_>) -> Calibrati
     }
 }
 
-fn sigmoid_fit(line: [f64; 2], held: HeldScores<'_>) -> Fit {
+fn sigmoid_fit(line: [f64; 2], held: HoldoutScores<'_>) -> Fit {
     let mut fit = Fit::default();
     for (&score, &is_true) in held.scores.iter().zip(held.truths) {
         let score = f64::from(score);
@@ -122,7 +122,7 @@ fn sigmoid_fit(line: [f64; 2], held: HeldScores<'_>) -> Fit {
 }
 
 /// In the `slopes` below and above the `knee`.
-fn softmax_fit(slopes: [f64; 2], knee: f64, held: HeldScores<'_>) -> Fit {
+fn softmax_fit(slopes: [f64; 2], knee: f64, held: HoldoutScores<'_>) -> Fit {
     let log_odds = |sides: [f64; 2]| slopes[0] * sides[0] + slopes[1] * sides[1];
     let mut fit = Fit::default();
     // For each class, how far its score is below the knee, and above it. One of them is 0.
@@ -203,7 +203,7 @@ mod tests {
             let fitted = fit(
                 task,
                 Loss::Hinge,
-                HeldScores {
+                HoldoutScores {
                     scores: &scores,
                     truths: &truths,
                     rows,
@@ -240,7 +240,7 @@ mod tests {
             };
             truths[of_row(row).position(is_past).unwrap() * rows + row] = true;
         }
-        let held = HeldScores {
+        let held = HoldoutScores {
             scores: &scores,
             truths: &truths,
             rows,

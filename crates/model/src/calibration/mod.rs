@@ -3,4 +3,4 @@
 mod fit;
 mod newton;
 
-pub use fit::{HeldScores, fit};
+pub use fit::{HoldoutScores, fit};

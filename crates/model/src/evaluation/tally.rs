@@ -25,7 +25,7 @@ impl Model {
         let scorer = self.weights_for(data)?;
         let truth = Truth::new(self, data)?;
         let mut total = Total::new(&truth.names);
-        let tally_shard = |shard: Rows<'_>, tally: &mut Tally| {
+        let tally_shard = |shard: Rows<'_>, tally: &mut ShardTally| {
             let mut scores = Vec::new();
             let mut labels = Vec::new();
             let mut chosen = Vec::new();
@@ -50,7 +50,7 @@ impl Model {
 
 /// What does not go by label.
 #[derive(Default)]
-struct Sums {
+struct RowSums {
     rows: u64,
     loss: f64,
     exact: u64,
@@ -66,7 +66,7 @@ struct Sums {
     positive_scores: Vec<f32>,
 }
 
-impl Sums {
+impl RowSums {
     fn add_ranking(&mut self, ranked: &[u32], truth: &[u32]) {
         let gain_at = |rank: usize| 1.0 / (rank as f64 + 2.0).log2();
         let mut gain = 0.0;
@@ -108,8 +108,8 @@ impl Sums {
 
 /// The outcome of one shard. Labels are listed and not counted, since they may outnumber its rows.
 #[derive(Default)]
-struct Tally {
-    sums: Sums,
+struct ShardTally {
+    sums: RowSums,
     /// Each true label.
     truths: Vec<u32>,
     /// Each predicted label, with whether it is right.
@@ -118,7 +118,7 @@ struct Tally {
     pairs: Vec<(u32, u32)>,
 }
 
-impl Tally {
+impl ShardTally {
     fn add_row(
         &mut self,
         model: &Model,
@@ -163,7 +163,7 @@ impl Tally {
 
 /// The outcome of all shards so far.
 struct Total {
-    sums: Sums,
+    sums: RowSums,
     labels: Vec<LabelMetrics>,
     confusion: BTreeMap<(u32, u32), u64>,
 }
@@ -175,13 +175,13 @@ impl Total {
             ..LabelMetrics::default()
         };
         Self {
-            sums: Sums::default(),
+            sums: RowSums::default(),
             labels: names.iter().map(uncounted).collect(),
             confusion: BTreeMap::new(),
         }
     }
 
-    fn add(&mut self, tally: Tally) {
+    fn add(&mut self, tally: ShardTally) {
         self.sums.add(tally.sums);
         for label in tally.truths {
             self.labels[label as usize].support += 1;

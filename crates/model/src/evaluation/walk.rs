@@ -7,7 +7,7 @@ use super::truth::Truth;
 use crate::Model;
 
 /// A model's answer for one row, beside the truth.
-pub(super) struct Scored<'a> {
+pub(super) struct ScoredRow<'a> {
     /// Counted from 0.
     pub row: usize,
     pub probabilities: &'a [f64],
@@ -20,7 +20,7 @@ pub(super) fn visit_scored<'a>(
     model: &'a Model,
     data: &'a Dataset,
     rows: impl IntoIterator<Item = usize>,
-    mut visit: impl FnMut(Scored<'_>),
+    mut visit: impl FnMut(ScoredRow<'_>),
 ) -> Result<Vec<&'a str>> {
     let scorer = model.weights_for(data)?;
     let truth = Truth::new(model, data)?;
@@ -33,7 +33,7 @@ pub(super) fn visit_scored<'a>(
             scorer.score(row, &mut scores);
             let best = model.best(&scores);
             model.calibrate(&mut scores);
-            visit(Scored {
+            visit(ScoredRow {
                 row: number,
                 probabilities: &scores,
                 best,

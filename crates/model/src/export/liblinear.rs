@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use irsmd_core::{Names, Weighting};
+use irsmd_core::Names;
 
 use crate::Model;
 use crate::fault::Unsupported;
@@ -16,7 +16,7 @@ pub(super) fn write(model: &Model) -> Result<String, Unsupported> {
     let Names::Indices(indices) = &model.features.names else {
         return Err(Unsupported::NamedFeatures);
     };
-    if model.features.recipe.weighting != Weighting::Given {
+    if model.features.is_binary() {
         return Err(Unsupported::BinaryRecipe);
     }
     for label in model.labels() {

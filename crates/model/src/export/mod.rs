@@ -71,7 +71,7 @@ impl Model {
 
 /// Fails for a model that needs more than the best of some linear scores of its input.
 fn require_plain(model: &Model) -> Result<(), Unsupported> {
-    if model.features.recipe.tokenizer.is_some() || !model.features.idf.is_empty() {
+    if model.features.has_text() || model.features.has_fixed_vocabulary() {
         return Err(Unsupported::TextRecipe);
     }
     if matches!(model.description.task, Task::Multilabel { .. }) {

@@ -1,6 +1,6 @@
 //! An ONNX `LinearClassifier`. The field numbers are those of `onnx.proto`.
 
-use irsmd_core::{Names, Weighting};
+use irsmd_core::Names;
 
 use super::Exported;
 use super::protobuf::Message;
@@ -21,7 +21,7 @@ const STRINGS: i64 = 8;
 
 pub(super) fn write(model: &Model) -> Result<Exported, Unsupported> {
     super::require_plain(model)?;
-    let table = Table::of(model)?;
+    let table = DenseWeights::of(model)?;
     let names = &model.features.names;
     let columns: Vec<String> = table
         .columns
@@ -48,7 +48,7 @@ pub(super) fn write(model: &Model) -> Result<Exported, Unsupported> {
 }
 
 /// The weights, dense over the columns that have one.
-struct Table {
+struct DenseWeights {
     /// The model's column behind each of the table's.
     columns: Vec<u32>,
     /// A row for each label.
@@ -56,7 +56,7 @@ struct Table {
     intercepts: Vec<f32>,
 }
 
-impl Table {
+impl DenseWeights {
     fn of(model: &Model) -> Result<Self, Unsupported> {
         let names = &model.features.names;
         let (mut columns, mut place_of) = used_columns(&model.classifiers, names.len());
@@ -94,10 +94,10 @@ impl Table {
     }
 }
 
-fn graph(model: &Model, table: &Table) -> Message {
+fn graph(model: &Model, table: &DenseWeights) -> Message {
     let mut graph = Message::new();
     let mut input = "features";
-    if model.features.recipe.weighting == Weighting::Binary {
+    if model.features.is_binary() {
         graph = graph.message(1, node("Sign", "features", "signs"));
         graph = graph.message(1, node("Abs", "signs", "ones"));
         input = "ones";

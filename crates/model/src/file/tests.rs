@@ -3,7 +3,9 @@ use std::ops::RangeInclusive;
 
 use irsmd_core::container::{Kind, Writer};
 use irsmd_core::stored::model::{PureRust, open_bytes, read_model};
-use irsmd_core::{ColumnChoice, Features, Loss, Names, SeenIndices, Tokenizer, Weighting};
+use irsmd_core::{
+    Block, ColumnChoice, Features, Loss, Names, Recipe, SeenIndices, Tokenizer, Weighting,
+};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
@@ -62,10 +64,20 @@ fn compact_features(count: usize, letters: RangeInclusive<char>, longest: usize)
             _ => format!("{} {}", word(), word()),
         });
     }
-    let mut features = Features::new(Names::Terms(terms.iter().rev().collect()));
-    features.recipe.weighting = Weighting::Compact;
-    features.recipe.tokenizer = Some(Tokenizer::default());
-    features
+    let mut recipe = Recipe::default();
+    recipe.weighting = Weighting::Compact;
+    recipe.tokenizer = Some(Tokenizer::default());
+    Features::of_block(
+        Names::Terms(terms.iter().rev().collect()),
+        Block::new(recipe, Vec::new()),
+    )
+}
+
+/// Columns that the input names itself.
+fn named_features(names: Names, weighting: Weighting, idf: Vec<f32>) -> Features {
+    let mut recipe = Recipe::default();
+    recipe.weighting = weighting;
+    Features::of_block(names, Block::new(recipe, idf))
 }
 
 /// The size of the model's file, which must give the model back.
@@ -101,9 +113,8 @@ fn any_model_comes_back_exactly() {
         &long,
         &format!("{long}!"),
     ];
-    let mut features = Features::new(Names::Terms(terms.iter().collect()));
-    features.recipe.weighting = Weighting::TfIdf;
-    features.idf = vec![1.0, 2.7, f32::MAX, f32::from_bits(1), -3.0, 0.0, 0.1, 9.0];
+    let idf = vec![1.0, 2.7, f32::MAX, f32::from_bits(1), -3.0, 0.0, 0.1, 9.0];
+    let mut features = named_features(Names::Terms(terms.iter().collect()), Weighting::TfIdf, idf);
     features.table = Some(ColumnChoice {
         texts: vec!["body".into()],
         ..ColumnChoice::default()
@@ -136,7 +147,7 @@ fn many_labels_cost_few_bytes_each() {
 
 #[test]
 fn compacting_keeps_each_weight_with_its_term_and_drops_the_other_terms() {
-    let mut features = compact_features(500, 'a'..='z', 8);
+    let features = compact_features(500, 'a'..='z', 8);
     let whole = model(&features, 3, 10);
     let compacted = whole.clone().compacted(false);
     let mut weighted = BTreeSet::new();
@@ -154,7 +165,7 @@ fn compacting_keeps_each_weight_with_its_term_and_drops_the_other_terms() {
     );
     assert!(compacted.features.is_pruned);
 
-    features.recipe.weighting = Weighting::Binary;
+    let features = named_features(features.names, Weighting::Binary, Vec::new());
     let other = model(&features, 3, 10);
     assert_eq!(other.clone().compacted(true), other);
 }

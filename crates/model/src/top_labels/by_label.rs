@@ -20,7 +20,7 @@ struct Word {
 #[derive(Debug)]
 pub(super) struct ByLabel {
     bitmaps: HugeTable<Word>,
-    words_a_label: usize,
+    words_per_label: usize,
     /// Each label has a zero, and then its weights in the order of their columns' places.
     weights: HugeTable<f32>,
     starts: Vec<usize>,
@@ -49,11 +49,11 @@ impl ByLabel {
             rooms.push(room);
         }
 
-        let words_a_label = count / 32 + 1;
-        let mut bitmaps = HugeTable::zeroed(classifiers.len() * words_a_label);
+        let words_per_label = count / 32 + 1;
+        let mut bitmaps = HugeTable::zeroed(classifiers.len() * words_per_label);
         // The weights of the short columns all land here, past the last word.
-        let dump = 32 * words_a_label;
-        let labels = bitmaps.par_chunks_mut(words_a_label).zip(rooms);
+        let dump = 32 * words_per_label;
+        let labels = bitmaps.par_chunks_mut(words_per_label).zip(rooms);
         labels.zip(classifiers).for_each_init(
             || vec![0.0; dump + 1],
             |by_place, ((bitmap, room), classifier)| {
@@ -65,7 +65,7 @@ impl ByLabel {
         );
         Self {
             bitmaps,
-            words_a_label,
+            words_per_label,
             weights,
             starts,
         }
@@ -75,7 +75,7 @@ impl ByLabel {
     pub(super) fn of(&self, label: u32) -> LabelWeights<'_> {
         let label = label as usize;
         LabelWeights {
-            bitmap: &self.bitmaps[label * self.words_a_label..][..self.words_a_label],
+            bitmap: &self.bitmaps[label * self.words_per_label..][..self.words_per_label],
             weights: &self.weights[self.starts[label]..self.starts[label + 1]],
         }
     }

@@ -417,7 +417,7 @@ class TextClassifier(_Classifier):
         model = self._fitted_model()
         texts = _checks.strings(x)
         # Counting the cores takes longer than scoring a text.
-        threads = effective_n_jobs(self.n_jobs) if len(texts) > model.TEXTS_A_TASK else 1
+        threads = effective_n_jobs(self.n_jobs) if len(texts) > model.TEXTS_PER_TASK else 1
         return model.score_texts(texts, threads)
 
     def classify(

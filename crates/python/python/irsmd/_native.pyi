@@ -40,7 +40,7 @@ class Data:
 
 @final
 class Model:
-    TEXTS_A_TASK: ClassVar[int]
+    TEXTS_PER_TASK: ClassVar[int]
     def __new__(cls, bytes: bytes) -> Model: ...
     @staticmethod
     def load(path: str | PathLike[str]) -> Model: ...

@@ -1,13 +1,13 @@
 //! The end of a window: the clock is folded into the columns.
 
-use super::simd::{Eight, Isa, Task, Vector};
+use super::simd::{Eight, Isa, Vector, VectorJob};
 use super::slots::{FROZEN, Slots};
 use super::window::{Area, Moment};
 
 /// Sets `u` to `x` and `c` to `past` times the whole sum, in every column.
 pub(super) fn fold_columns(isa: Isa, slots: &mut Slots, now: &Moment<'_>, past: f32) {
     struct Fold<'a, const W: usize>(&'a mut Slots, &'a Moment<'a>, f32);
-    impl<const W: usize> Task for Fold<'_, W> {
+    impl<const W: usize> VectorJob for Fold<'_, W> {
         #[inline(always)]
         fn run<Narrow: Eight, Wide: Vector>(self) {
             let Self(slots, now, past) = self;

@@ -10,7 +10,7 @@ use super::kernel::{LanesPart, PartKernel, SinglePart};
 use super::lane_settings::{LaneSettings, lane_steps};
 use super::problem::{Example, Lane, MAX_LANES, Problem};
 use super::row_margins::RowMargins;
-use super::simd::{Eight, Isa, Prefetcher, Task, Vector};
+use super::simd::{Eight, Isa, Prefetcher, Vector, VectorJob};
 use super::slots::Slots;
 use super::solver::Solver;
 use crate::Loss;
@@ -128,7 +128,7 @@ impl<'a> Part<'a> {
         self.seen
     }
 
-    /// Steps 2 and 3 of Algorithm 1, without the penalty.
+    /// PartSteps 2 and 3 of Algorithm 1, without the penalty.
     #[inline(always)]
     fn take_steps<const W: usize, K: PartKernel<W>>(&mut self, rows: &[Example<'_>], gamma: f32) {
         let prefetcher = Prefetcher::beside(size_of_val(self.slots.numbers()));
@@ -179,8 +179,8 @@ impl<'a> Part<'a> {
 
 /// Runs a part's loop with this instruction set.
 fn take_part_steps(isa: Isa, part: &mut Part<'_>, rows: &[Example<'_>], gamma: f32) {
-    struct Steps<'a, 'b>(&'a mut Part<'b>, &'a [Example<'a>], f32);
-    impl Task for Steps<'_, '_> {
+    struct PartSteps<'a, 'b>(&'a mut Part<'b>, &'a [Example<'a>], f32);
+    impl VectorJob for PartSteps<'_, '_> {
         #[inline(always)]
         fn run<Narrow: Eight, Wide: Vector>(self) {
             let Self(part, rows, gamma) = self;
@@ -191,5 +191,5 @@ fn take_part_steps(isa: Isa, part: &mut Part<'_>, rows: &[Example<'_>], gamma: f
             }
         }
     }
-    isa.run(Steps(part, rows, gamma));
+    isa.run(PartSteps(part, rows, gamma));
 }

@@ -40,7 +40,7 @@ pub struct Solver<'a> {
     pub(super) scales: &'a [f32],
     pub(super) row_margins: Option<RowMargins>,
     /// For each column, a weight for each lane of the vector; empty if all are zero.
-    pub(super) centre: Vec<f32>,
+    pub(super) prior: Vec<f32>,
     pub(super) isa: Isa,
     pub(super) slots: Slots,
     pub(super) window: Window,
@@ -73,7 +73,7 @@ impl<'a> Solver<'a> {
             penalty_shares,
             scales: &[],
             row_margins: None,
-            centre: Vec::new(),
+            prior: Vec::new(),
             isa,
             slots: Slots::new(problem.columns, Self::width(lanes.len()))?,
             window: Window::open(problem, 0, 1.0),
@@ -118,11 +118,11 @@ impl<'a> Solver<'a> {
 
     /// Centres a lane's penalty on these columns' weights, which are for the rows as they are given.
     /// They add to each score, and the solver's own weights are then the distance from them.
-    pub fn centre_on(&mut self, lane: usize, weights: impl Iterator<Item = (u32, f32)>) {
+    pub fn set_prior(&mut self, lane: usize, weights: impl Iterator<Item = (u32, f32)>) {
         let width = self.slots.width();
-        self.centre.resize(self.problem.columns * width, 0.0);
+        self.prior.resize(self.problem.columns * width, 0.0);
         for (column, weight) in weights {
-            self.centre[column as usize * width + lane] = weight;
+            self.prior[column as usize * width + lane] = weight;
         }
     }
 

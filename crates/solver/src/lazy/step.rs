@@ -16,7 +16,7 @@ use super::lane_settings::{LaneSettings, lane_steps};
 use super::problem::Example;
 use super::scalar;
 use super::scaled::scaled_row;
-use super::simd::{Eight, Prefetcher, Task, Vector};
+use super::simd::{Eight, Prefetcher, Vector, VectorJob};
 use super::solver::Solver;
 use super::window::{Area, Window};
 use crate::Loss;
@@ -72,7 +72,7 @@ fn take_steps(solver: &mut Solver<'_>, rows: &[Example<'_>], penalty_rows: &[Exa
         rows: &'a [Example<'a>],
         penalty_rows: &'a [Example<'a>],
     }
-    impl<const W: usize> Task for Steps<'_, '_, W> {
+    impl<const W: usize> VectorJob for Steps<'_, '_, W> {
         #[inline(always)]
         fn run<Narrow: Eight, Wide: Vector>(self) {
             let Self {
@@ -120,7 +120,7 @@ fn choose_loop<const W: usize, V: Eight, K: Kernel<W>>(
         && !problem.sampled_penalty
         && problem.bound.is_none()
         && !solver.has_frozen
-        && solver.centre.is_empty();
+        && solver.prior.is_empty();
     if is_plain {
         step_through::<W, V, K, true>(solver, rows, penalty_rows);
     } else {
@@ -129,12 +129,12 @@ fn choose_loop<const W: usize, V: Eight, K: Kernel<W>>(
 }
 
 #[inline(always)]
-fn scores_of_centre<const W: usize>(centre: &[f32], row: &Example<'_>) -> [f32; W] {
-    let centre = centre.as_chunks::<W>().0;
+fn scores_of_prior<const W: usize>(prior: &[f32], row: &Example<'_>) -> [f32; W] {
+    let prior = prior.as_chunks::<W>().0;
     let mut scores = [0.0; W];
     for (at, &column) in row.columns.iter().enumerate() {
         let value = row.value(at);
-        for (score, weight) in scores.iter_mut().zip(&centre[column as usize]) {
+        for (score, weight) in scores.iter_mut().zip(&prior[column as usize]) {
             *score += weight * value;
         }
     }
@@ -173,8 +173,8 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
     // (1) `row` is `ξ_k`.
     for (at, row) in rows.iter().enumerate() {
         let mut offsets = [0.0; W];
-        if !PLAIN && !solver.centre.is_empty() {
-            offsets = scores_of_centre(&solver.centre, row);
+        if !PLAIN && !solver.prior.is_empty() {
+            offsets = scores_of_prior(&solver.prior, row);
         }
         // The mirror map: the rest of the step is Euclidean in the scaled columns.
         let row = &scaled_row(row, solver.scales, &mut scaled_values);

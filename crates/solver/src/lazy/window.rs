@@ -236,7 +236,7 @@ struct Sequences<'a> {
 
 /// The running sums behind a [`Tick`], before they are divided by the total weight.
 #[derive(Clone, Copy, Default)]
-struct Sums {
+struct ClockSums {
     threshold: f64,
     scaled_mass: f64,
     mass: f64,
@@ -270,7 +270,7 @@ impl Sequences<'_> {
     }
 
     /// The fields of a [`Tick`], in order.
-    fn fields(&self, time: f64, sums: Sums, total: f64) -> [f64; 8] {
+    fn fields(&self, time: f64, sums: ClockSums, total: f64) -> [f64; 8] {
         let inverse_scale = self.inverse_scale(sums.threshold);
         [
             sums.threshold,
@@ -286,8 +286,8 @@ impl Sequences<'_> {
 
     /// The exact clock, with a tick for each step, and the total weight at the window's end.
     fn tabulate(&self, steps: f64, total_weight: f64) -> (Clock, f64) {
-        let mut all = vec![Sums::default()];
-        let mut now = Sums::default();
+        let mut all = vec![ClockSums::default()];
+        let mut now = ClockSums::default();
         for time in (0..steps as u32).map(f64::from) {
             let rise = self.decay(time) * self.inverse_scale(now.threshold);
             now.threshold += rise;
@@ -316,7 +316,7 @@ impl Sequences<'_> {
         let scaled_weight = |time: f64| self.weight(time) / self.inverse_scale(threshold(time));
         let sums = |time: f64| {
             let now = threshold(time);
-            Sums {
+            ClockSums {
                 threshold: now,
                 scaled_mass: smooth_sum(1.0, time, scaled_weight),
                 mass: smooth_sum(1.0, time, |t| self.weight(t)),

@@ -15,7 +15,7 @@ use super::{v1, v2, v3};
 use crate::fault;
 use crate::patience::LossHistory;
 use crate::plan::Plan;
-use crate::step::{RoundStart, Standing, Stepper, StepperState};
+use crate::step::{Iterates, RoundStart, Stepper, StepperState};
 
 /// What a checkpoint is written from.
 pub(crate) struct Snapshot<'a> {
@@ -54,13 +54,13 @@ impl Snapshot<'_> {
                 }
             }
             StepperState::Round(start) => {
-                let standing = &start.standing;
+                let iterates = &start.iterates;
                 round = Some(RoundState {
-                    iterate: file.array(&standing.iterate)?,
-                    average: file.array(&standing.average)?,
-                    total_weight: standing.total_weight,
-                    coupling: standing.coupling,
-                    step: standing.step,
+                    iterate: file.array(&iterates.iterate)?,
+                    average: file.array(&iterates.average)?,
+                    total_weight: iterates.total_weight,
+                    coupling: iterates.coupling,
+                    step: iterates.step,
                     loss_limit: start.loss_limit,
                 });
             }
@@ -75,7 +75,7 @@ impl Snapshot<'_> {
             first_lane: self.first_lane,
             solvers,
             round,
-            held_scores: file.array(&[])?,
+            holdout_scores: file.array(&[])?,
             losses: self.losses,
         };
         irsmd_data::files::commit(
@@ -215,11 +215,11 @@ impl Checkpoint {
             && trajectory.labels == model.labels()
             && trajectory.lanes.len() == model.classifiers.len()
             && [0, trajectory.lanes.len()].contains(&trajectory.first_intercepts.len());
-        let can_centre = self.earlier.is_none() || trajectory.rounds.is_none();
-        file.array(&state.held_scores)?;
+        let can_have_prior = self.earlier.is_none() || trajectory.rounds.is_none();
+        file.array(&state.holdout_scores)?;
         let arrays_fit = scales.is_empty() || scales.len() == trajectory.problem.columns;
         file.ensure(
-            can_step && can_centre && fits_the_model && arrays_fit,
+            can_step && can_have_prior && fits_the_model && arrays_fit,
             "its settings do not fit together",
         )
     }
@@ -344,7 +344,7 @@ impl Checkpoint {
             return Ok(StepperState::Trained(all.into()));
         }
         if let Some(round) = self.state.round {
-            let standing = Standing {
+            let iterates = Iterates {
                 iterate: self.file.array(&round.iterate)?.to_vec(),
                 average: self.file.array(&round.average)?.to_vec(),
                 total_weight: round.total_weight,
@@ -352,7 +352,7 @@ impl Checkpoint {
                 step: round.step,
             };
             return Ok(StepperState::Round(Cow::Owned(RoundStart {
-                standing,
+                iterates,
                 loss_limit: round.loss_limit,
             })));
         }

@@ -54,9 +54,9 @@ impl Checkpoints {
 }
 
 /// The readable checkpoints that a folder holds already, the latest last.
-struct Earlier(Vec<(PathBuf, State)>);
+struct ExistingCheckpoints(Vec<(PathBuf, State)>);
 
-impl Earlier {
+impl ExistingCheckpoints {
     fn in_folder(folder: &Path) -> Self {
         let mut readable = Vec::new();
         for (path, state) in states_in(folder).unwrap_or_default() {
@@ -125,14 +125,14 @@ impl CheckpointWriter {
             return Err(Fault::Zero(Setting::CheckpointEvery));
         }
         let mut folder = wanted.folder.clone();
-        let mut earlier = Earlier::in_folder(&folder);
+        let mut earlier = ExistingCheckpoints::in_folder(&folder);
         let mut number = 2;
         while earlier.are_of_another_run(plan, is_resumed) {
             if !wanted.temporary {
                 return Err(Fault::FolderOfAnotherRun(folder));
             }
             folder = format!("{}-{number}", wanted.folder.display()).into();
-            earlier = Earlier::in_folder(&folder);
+            earlier = ExistingCheckpoints::in_folder(&folder);
             number += 1;
         }
 

@@ -20,8 +20,8 @@ macro_rules! same_fields {
 mod file;
 mod folder;
 mod listing;
+mod log;
 mod state;
-mod trail;
 mod v1;
 mod v2;
 mod v3;
@@ -31,4 +31,4 @@ pub(crate) use file::Snapshot;
 pub(crate) use folder::CheckpointWriter;
 pub use folder::Checkpoints;
 pub use listing::checkpoints_in;
-pub(crate) use trail::Trail;
+pub(crate) use log::CheckpointLog;

@@ -15,7 +15,7 @@ pub(super) struct State {
     /// Rises whenever a run goes on in a folder with another length or size than the one before.
     pub attempt: u32,
     pub column_scales: Array<f32>,
-    /// The file of the model that the run learns further from.
+    /// The file of the model that training is incremental from.
     pub earlier: Option<Array<u8>>,
     /// The first classifier of the solvers. Those before it are finished, and stand in the model.
     pub first_lane: usize,
@@ -24,7 +24,7 @@ pub(super) struct State {
     /// In place of `solvers`, for a run in rounds.
     pub round: Option<RoundState>,
     /// Only checked for damage. Versions 1 and 2 kept the scores of the uncut average here.
-    pub held_scores: Array<f32>,
+    pub holdout_scores: Array<f32>,
     pub losses: LossHistory,
 }
 

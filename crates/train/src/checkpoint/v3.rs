@@ -30,8 +30,8 @@ pub(super) struct State {
     /// The topic, the outcome and the reason of each.
     choices: Vec<[String; 3]>,
     rows: Option<u64>,
-    /// The fingerprint and the file of the model that the run learns further from.
-    centre: Option<(u64, Array<u8>)>,
+    /// The fingerprint and the file of the model that training is incremental from.
+    prior: Option<(u64, Array<u8>)>,
 }
 
 impl From<state::State> for State {
@@ -48,7 +48,7 @@ impl From<state::State> for State {
             first_intercepts: trajectory.first_intercepts.clone(),
             choices: state.plan.choices.iter().cloned().map(fields_of).collect(),
             rows: trajectory.rows,
-            centre: trajectory.earlier.zip(state.earlier),
+            prior: trajectory.earlier.zip(state.earlier),
             earlier: state.into(),
         }
     }
@@ -62,7 +62,7 @@ impl State {
         state.plan.choices = self.choices.into_iter().map(choice_of).collect();
         let trajectory = &mut state.plan.trajectory;
         trajectory.rows = self.rows;
-        (trajectory.earlier, state.earlier) = self.centre.unzip();
+        (trajectory.earlier, state.earlier) = self.prior.unzip();
         trajectory.settings.strength = self.strength;
         trajectory.first_intercepts = self.first_intercepts;
         if let Some(holdout) = &mut trajectory.holdout {

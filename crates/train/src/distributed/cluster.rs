@@ -1,19 +1,19 @@
-//! The parts of a cluster together, as the driver's site.
+//! The parts of a cluster together, as the driver's backend.
 
 use std::ops::Range;
 
 use irsmd_core::Classifier;
 use irsmd_solver::lazy::SeenLoss;
 
-use super::held::Scoring;
-use super::orders::{Courier, MAX_NUMBERS, Pass};
+use super::holdout::Scoring;
+use super::orders::{MAX_NUMBERS, OrderChannel, Pass};
 use super::part::Whole;
 use super::round::RoundOrders;
-use crate::driver::Site;
+use crate::driver::Backend;
 use crate::fault::Result;
 use crate::plan::{Survey, Trajectory};
 use crate::rows::{Answers, ScaledColumns};
-use crate::step::{Changes, Combination, InRounds, Leg, MAX_WIDTH, Parts, Round, Stepper};
+use crate::step::{Changes, Combination, InRounds, MAX_WIDTH, Parts, Round, RunSpec, Stepper};
 
 pub(super) struct Cluster<'a> {
     pub whole: Whole,
@@ -22,11 +22,11 @@ pub(super) struct Cluster<'a> {
     /// The mean of each column's squared entry over the drawn rows.
     pub curvatures: Vec<f32>,
     /// For each part.
-    pub held_rows: Vec<usize>,
-    pub courier: &'a Courier,
+    pub holdout_rows: Vec<usize>,
+    pub channel: &'a OrderChannel,
 }
 
-impl Site for Cluster<'_> {
+impl Backend for Cluster<'_> {
     fn norms(&self) -> Vec<f32> {
         self.columns.unscaled_norms()
     }
@@ -35,8 +35,12 @@ impl Site for Cluster<'_> {
         Ok((MAX_NUMBERS / self.whole.columns).clamp(1, MAX_WIDTH))
     }
 
-    fn stepper<'a>(&'a self, leg: Leg<'a>, lanes: Range<usize>) -> Result<Box<dyn Stepper + 'a>> {
-        let trajectory = leg.trajectory;
+    fn stepper<'a>(
+        &'a self,
+        spec: RunSpec<'a>,
+        lanes: Range<usize>,
+    ) -> Result<Box<dyn Stepper + 'a>> {
+        let trajectory = spec.trajectory;
         let width = lanes.len();
         let parts = self
             .survey
@@ -51,7 +55,7 @@ impl Site for Cluster<'_> {
         );
         let intercepts = trajectory.first_intercepts.get(lanes.clone());
         let mut start = combination.start(self.survey.row_length(), intercepts);
-        let support = leg.support.map(|support| &support[lanes.clone()]);
+        let support = spec.support.map(|support| &support[lanes.clone()]);
         for (lane, classifier) in support.unwrap_or_default().iter().enumerate() {
             for (column, weight) in self.columns.scaled(classifier) {
                 start.iterate[column as usize * width + lane] = weight;
@@ -77,13 +81,15 @@ impl Site for Cluster<'_> {
         let tasks = Tasks {
             cluster: self,
             orders,
-            sums: Sums {
+            sums: SummedChanges {
                 numbers: Vec::new(),
                 width,
             },
             seen: SeenLoss::default(),
         };
-        let round_steps = trajectory.rounds.map_or(leg.steps, |rounds| rounds.steps());
+        let round_steps = trajectory
+            .rounds
+            .map_or(spec.steps, |rounds| rounds.steps());
         Ok(Box::new(InRounds::new(
             tasks,
             &self.columns,
@@ -94,9 +100,9 @@ impl Site for Cluster<'_> {
     }
 
     fn answers(&self, classifiers: &[Classifier], trajectory: &Trajectory) -> Result<Answers> {
-        let scoring = Scoring::new(classifiers, &self.held_rows);
+        let scoring = Scoring::new(classifiers, &self.holdout_rows);
         let sums = self
-            .courier
+            .channel
             .pass(self.whole, Pass::Scoring(scoring.clone()))?;
         Ok(scoring.read(sums, &trajectory.lanes))
     }
@@ -107,7 +113,7 @@ struct Tasks<'a> {
     cluster: &'a Cluster<'a>,
     /// Without what changes from round to round.
     orders: RoundOrders,
-    sums: Sums,
+    sums: SummedChanges,
     seen: SeenLoss,
 }
 
@@ -123,7 +129,7 @@ impl Parts for Tasks<'_> {
             ..self.orders.clone()
         };
         let mut sums = cluster
-            .courier
+            .channel
             .pass(cluster.whole, Pass::Round(orders.into()))?;
         let loss = sums.split_off(round.iterate.len());
         self.seen = SeenLoss {
@@ -146,12 +152,12 @@ impl Parts for Tasks<'_> {
 }
 
 /// The changes, added up over the parts already.
-struct Sums {
+struct SummedChanges {
     numbers: Vec<f32>,
     width: usize,
 }
 
-impl Changes for Sums {
+impl Changes for SummedChanges {
     fn add_weights(&self, first_column: usize, _: &[f32], sums: &mut [f32]) {
         sums.copy_from_slice(&self.numbers[first_column * self.width..][..sums.len()]);
     }

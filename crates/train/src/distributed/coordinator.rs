@@ -9,20 +9,20 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::cluster::Cluster;
 use super::counts::{Counting, Counts};
-use super::orders::{Courier, MAX_NUMBERS, Orders, Pass};
+use super::orders::{MAX_NUMBERS, OrderChannel, Orders, Pass};
 use super::part::Whole;
 use super::totals::Totals;
-use crate::driver::walk;
+use crate::driver::run_to_end;
 use crate::error::Error;
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::finish::finish;
 use crate::plan::{Planner, Survey, Variation};
-use crate::rows::{Columns, Evidence, ScaledColumns, balancing_scales_by_norms, map_scales};
+use crate::rows::{Evidence, MapInputs, ScaledColumns, balancing_scales_by_norms, map_scales};
 use crate::settings::{MirrorMap, Settings};
-use crate::step::Leg;
+use crate::step::RunSpec;
 
-/// With so many times the expected held rows, one of them has copies that the model cannot spare.
+/// With so many times the expected hold-out rows, one of them has copies that the model cannot spare.
 const OVERSIZE: f64 = 3.0;
 
 /// Gives orders to the parts, until it has a model.
@@ -39,7 +39,7 @@ pub struct Coordinator {
 
 /// Why a run in rounds ended without a model.
 #[derive(Debug)]
-pub enum Failure<E> {
+pub enum RoundsFailure<E> {
     /// The data or the settings allow none.
     Training(Error),
     /// The caller could not have a pass carried out.
@@ -78,35 +78,35 @@ impl Coordinator {
 
     /// Trains. `passes` has every part carry out the orders, and gives the sum of their answers. It
     /// is called on this thread.
-    pub fn train<E>(&self, passes: &mut Passes<'_, E>) -> Result<Model, Failure<E>> {
+    pub fn train<E>(&self, passes: &mut Passes<'_, E>) -> Result<Model, RoundsFailure<E>> {
         let mut outcome = Err(Fault::stopped(0));
         let served = self.pool.in_place_scope(|scope| {
             let (orders, given_orders) = mpsc::channel();
             let (answered, sums) = mpsc::channel();
-            scope.spawn(|_| outcome = self.direct(&Courier { orders, sums }));
+            scope.spawn(|_| outcome = self.direct(&OrderChannel { orders, sums }));
             for orders in given_orders {
                 // The run waits for this, so it cannot fail.
                 let _ = answered.send(passes(&orders)?);
             }
             Ok(())
         });
-        served.map_err(Failure::Pass)?;
-        outcome.map_err(|fault| Failure::Training(fault.worded(self.wording)))
+        served.map_err(RoundsFailure::Pass)?;
+        outcome.map_err(|fault| RoundsFailure::Training(fault.worded(self.wording)))
     }
 
-    fn direct(&self, courier: &Courier) -> Result<Model> {
+    fn direct(&self, channel: &OrderChannel) -> Result<Model> {
         let mut survey = self.totals.survey(self.rounds);
-        let layout = Planner::new(&survey, &self.settings, self.wording).layout;
+        let strategy = Planner::new(&survey, &self.settings, self.wording).strategy;
         let mut whole = self.whole;
-        whole.held_one_in = layout.holding.map(|holding| holding.one_in);
+        whole.holdout_one_in = strategy.holding.map(|holding| holding.one_in);
 
-        let (counting, sums) = self.count(whole, 0, courier)?;
+        let (counting, sums) = self.count(whole, 0, channel)?;
         let counts = counting.read(&sums, &whole);
         let total = |numbers: &[f32]| numbers.iter().copied().map(f64::from).sum::<f64>();
         survey.entries = total(counts.rows);
         survey.given_squared_norm = total(counts.squares) / survey.rows;
-        let evidence = match layout.map {
-            MirrorMap::Diagonal => Some(self.evidence(whole, &counts, courier)?),
+        let evidence = match strategy.map {
+            MirrorMap::Diagonal => Some(self.evidence(whole, &counts, channel)?),
             MirrorMap::Euclidean => None,
         };
         let columns = self.scaled_columns(&survey, &counts, evidence);
@@ -121,30 +121,35 @@ impl Coordinator {
         if squared_norm == 0.0 {
             return Err(Fault::NoFeatures);
         }
-        let held = total(counts.held_rows);
+        let held = total(counts.holdout_rows);
         let is_fair =
             |&one_in: &u32| held > 0.0 && held < OVERSIZE * survey.rows / f64::from(one_in);
-        whole.held_one_in = whole.held_one_in.filter(is_fair);
-        let held_rows = counts.held_rows.iter().map(|&rows| rows as usize).collect();
+        whole.holdout_one_in = whole.holdout_one_in.filter(is_fair);
+        let holdout_rows = counts
+            .holdout_rows
+            .iter()
+            .map(|&rows| rows as usize)
+            .collect();
         let occurs = |&column: &u32| counts.rows[column as usize] > 0.0;
         let occurring: Vec<u32> = (0..whole.columns as u32).filter(occurs).collect();
         drop(sums);
 
         let planner = Planner::new(&survey, &self.settings, self.wording);
-        let plan = planner.plan(whole.held_share(), squared_norm, Variation::NONE)?;
+        let plan = planner.plan(whole.holdout_share(), squared_norm, Variation::NONE)?;
         let cluster = Cluster {
             whole,
             survey: &survey,
             columns,
             curvatures,
-            held_rows,
-            courier,
+            holdout_rows,
+            channel,
         };
         let reporter = Reporter::new(self.wording);
-        let average = walk(&cluster, Leg::of(&plan), &reporter)?;
-        let (classifiers, verdict) = finish(&cluster, &plan, average, plan.steps, None, &reporter)?;
+        let average = run_to_end(&cluster, RunSpec::of(&plan), &reporter)?;
+        let (classifiers, assessment) =
+            finish(&cluster, &plan, average, plan.steps, None, &reporter)?;
 
-        let mut description = plan.description(plan.steps, verdict.calibration);
+        let mut description = plan.description(plan.steps, assessment.calibration);
         let rounds = plan
             .trajectory
             .rounds
@@ -164,17 +169,27 @@ impl Coordinator {
     }
 
     /// One pass, with as many classes from the `first` on as an answer holds.
-    fn count(&self, whole: Whole, first: usize, courier: &Courier) -> Result<(Counting, Vec<f32>)> {
+    fn count(
+        &self,
+        whole: Whole,
+        first: usize,
+        channel: &OrderChannel,
+    ) -> Result<(Counting, Vec<f32>)> {
         let batch = (MAX_NUMBERS / whole.columns).max(1);
         let counting = Counting {
             classes: first..whole.classes.min(first + batch),
         };
-        let sums = courier.pass(whole, Pass::Counting(counting.clone()))?;
+        let sums = channel.pass(whole, Pass::Counting(counting.clone()))?;
         Ok((counting, sums))
     }
 
     /// Further passes count the classes that the `first` lacks.
-    fn evidence(&self, whole: Whole, first: &Counts<'_>, courier: &Courier) -> Result<Vec<f32>> {
+    fn evidence(
+        &self,
+        whole: Whole,
+        first: &Counts<'_>,
+        channel: &OrderChannel,
+    ) -> Result<Vec<f32>> {
         let mut evidence = Evidence::new(whole.columns, first.evidence_entries);
         let mut add = |counts: &Counts<'_>| {
             for class in counts.class_rows.chunks(whole.columns) {
@@ -184,7 +199,7 @@ impl Coordinator {
         };
         let mut classes = add(first);
         while classes < whole.classes {
-            let (counting, sums) = self.count(whole, classes, courier)?;
+            let (counting, sums) = self.count(whole, classes, channel)?;
             classes += add(&counting.read(&sums, &whole));
         }
         Ok(evidence.finish())
@@ -204,7 +219,7 @@ impl Coordinator {
             .map(|squares| squares.sqrt())
             .collect();
         let mut scales = Vec::new();
-        if !survey.weighting.is_compact() {
+        if !survey.is_compact {
             scales = balancing_scales_by_norms(&norms, &rows);
         }
         scales.resize(rows.len(), 1.0);
@@ -212,7 +227,7 @@ impl Coordinator {
         let Some(evidence) = evidence else {
             return balanced;
         };
-        let columns = Columns {
+        let columns = MapInputs {
             features: &self.totals.features,
             all_rows: survey.rows as f32,
             rows: &rows,

@@ -2,7 +2,7 @@
 //!
 //! An answer has these tables, each with a number for every column of the whole: the rows, the
 //! squares, the squares times the rows' weights, and for each of some classes its rows. Then come
-//! the entries that count as evidence, and each part's held rows.
+//! the entries that count as evidence, and each part's hold-out rows.
 
 use std::ops::Range;
 
@@ -24,7 +24,7 @@ pub(super) struct Counts<'a> {
     pub weighted_squares: &'a [f32],
     pub class_rows: &'a [f32],
     pub evidence_entries: f64,
-    pub held_rows: &'a [f32],
+    pub holdout_rows: &'a [f32],
 }
 
 impl Counting {
@@ -48,7 +48,7 @@ impl Counting {
                 weighted_squares[column as usize] +=
                     f64::from(row.weight) * f64::from(value).powi(2);
             }
-            // The labels of held rows must not shape the map.
+            // The labels of hold-out rows must not shape the map.
             if row.weight == 0.0 || held.contains(number) {
                 continue;
             }
@@ -68,7 +68,7 @@ impl Counting {
             tables[place] = data.column_rows()[own] as f32;
             tables[columns + place] = data.column_norms()[own].powi(2);
             tables[2 * columns + place] =
-                (weighted_squares[own] * part.whole.draws_a_weight) as f32;
+                (weighted_squares[own] * part.whole.draws_per_weight) as f32;
         }
         let class_tables = tables.chunks_mut(columns).skip(TABLES_BEFORE_THE_CLASSES);
         for (class, table) in class_tables.enumerate() {
@@ -90,7 +90,7 @@ impl Counting {
             weighted_squares: table(2),
             class_rows: &tables[TABLES_BEFORE_THE_CLASSES * whole.columns..],
             evidence_entries: rest[0].into(),
-            held_rows: &rest[1..],
+            holdout_rows: &rest[1..],
         }
     }
 }

@@ -9,21 +9,21 @@
 //! | `part` | one part's rows, in the columns of the whole |
 //! | `counts` | the first pass, which counts what the plan and the mirror map need |
 //! | `round` | a part's steps from a common iterate |
-//! | `held` | the last pass, which scores the held rows |
+//! | `holdout` | the last pass, which scores the hold-out rows |
 //! | `orders` | one of those three, as it travels |
 //! | `totals` | what is known before the first pass |
-//! | `cluster` | the parts together, as the driver's site |
+//! | `cluster` | the parts together, as the driver's backend |
 //! | `coordinator` | from the totals to the model |
 
 mod cluster;
 mod coordinator;
 mod counts;
-mod held;
+mod holdout;
 mod orders;
 mod part;
 mod round;
 mod totals;
 
-pub use coordinator::{Coordinator, Failure};
+pub use coordinator::{Coordinator, RoundsFailure};
 pub use orders::Orders;
 pub use totals::Totals;

@@ -6,7 +6,7 @@ use irsmd_data::Dataset;
 use serde::{Deserialize, Serialize};
 
 use super::counts::Counting;
-use super::held::Scoring;
+use super::holdout::Scoring;
 use super::part::{PartRows, Whole};
 use super::round::RoundOrders;
 use crate::fault::{Fault, Result};
@@ -52,12 +52,12 @@ impl Orders {
 }
 
 /// Takes orders to the caller's thread, and brings back the sum of the answers.
-pub(super) struct Courier {
+pub(super) struct OrderChannel {
     pub orders: Sender<Orders>,
     pub sums: Receiver<Vec<f32>>,
 }
 
-impl Courier {
+impl OrderChannel {
     /// The run stops if the caller has given up.
     pub(super) fn pass(&self, whole: Whole, pass: Pass) -> Result<Vec<f32>> {
         let orders = Orders { whole, pass };

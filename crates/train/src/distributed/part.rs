@@ -5,7 +5,7 @@ use irsmd_data::Dataset;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::rows::{HeldRows, RowWeights, Share, hash_of, key_of, keys_of_share};
+use crate::rows::{HoldoutRows, RowWeights, Share, hash_of, key_of, keys_of_share};
 
 /// What all parts have in common.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -14,14 +14,14 @@ pub(super) struct Whole {
     pub columns: usize,
     pub classes: usize,
     /// How often a row of weight 1 is drawn in an epoch.
-    pub draws_a_weight: f64,
+    pub draws_per_weight: f64,
     /// One row in so many stays out of training, for calibration.
-    pub held_one_in: Option<u32>,
+    pub holdout_one_in: Option<u32>,
 }
 
 impl Whole {
-    pub(super) fn held_share(&self) -> Option<Share> {
-        self.held_one_in.map(|of| Share { number: 0, of })
+    pub(super) fn holdout_share(&self) -> Option<Share> {
+        self.holdout_one_in.map(|of| Share { number: 0, of })
     }
 }
 
@@ -62,9 +62,9 @@ impl<'a> PartRows<'a> {
     }
 
     /// Keys go by the columns of the whole, so copies in different parts agree.
-    pub(super) fn held(&self) -> HeldRows {
-        let Some(share) = self.whole.held_share() else {
-            return HeldRows::default();
+    pub(super) fn held(&self) -> HoldoutRows {
+        let Some(share) = self.whole.holdout_share() else {
+            return HoldoutRows::default();
         };
         let keys = keys_of_share(share);
         let places: Vec<u32> = self.places.iter().map(|&place| place as u32).collect();
@@ -74,11 +74,11 @@ impl<'a> PartRows<'a> {
             let key = key_of(hash_of(in_the_whole.row(&[], 1.0)));
             (keys.contains(&key) && row.weight > 0.0).then_some(number)
         });
-        HeldRows::with(numbers)
+        HoldoutRows::with(numbers)
     }
 
     pub(super) fn weights(&self) -> Option<RowWeights> {
-        RowWeights::at_rate(self.data, self.whole.draws_a_weight)
+        RowWeights::at_rate(self.data, self.whole.draws_per_weight)
     }
 
     /// Of a number for each column of the whole, those of the part's columns.

@@ -50,8 +50,8 @@ impl Totals {
                 parts: self.part_rows.len(),
                 columns,
                 classes: self.labels.len(),
-                draws_a_weight: self.rows() as f64 / self.weight(),
-                held_one_in: None,
+                draws_per_weight: self.rows() as f64 / self.weight(),
+                holdout_one_in: None,
             }),
         }
     }
@@ -83,7 +83,8 @@ impl Totals {
             columns: self.features.names.len(),
             entries: rows,
             given_squared_norm: 1.0,
-            weighting: self.features.recipe.weighting,
+            is_compact: self.features.is_compact(),
+            has_fixed_intercepts: self.features.has_fixed_intercepts(),
             is_out_of_scale: false,
             bytes: 0,
             memory: u64::MAX,

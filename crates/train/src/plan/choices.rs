@@ -35,7 +35,7 @@ impl std::fmt::Display for Choice {
 }
 
 /// What the data says of a mechanism, with the reason.
-pub(super) enum Wish {
+pub(super) enum Preference {
     On(String),
     Off(String),
 }
@@ -43,7 +43,7 @@ pub(super) enum Wish {
 #[derive(Default)]
 pub(super) struct Choices {
     pub made: Vec<Choice>,
-    /// Each obstacle, with the mechanisms that it has turned off against the data's wish.
+    /// Each obstacle, with the mechanisms that it has turned off against the data's preference.
     turned_off: Vec<(String, Vec<&'static str>)>,
 }
 
@@ -61,16 +61,16 @@ impl Choices {
     pub(super) fn gate(
         &mut self,
         topic: &'static str,
-        wish: Wish,
+        preference: Preference,
         obstacle: Option<String>,
     ) -> bool {
-        match (wish, obstacle) {
-            (Wish::On(reason), None) => {
+        match (preference, obstacle) {
+            (Preference::On(reason), None) => {
                 self.add(topic, "on", reason);
                 return true;
             }
-            (Wish::On(_), Some(obstacle)) => self.turn_off(topic, obstacle),
-            (Wish::Off(reason), _) => self.add(topic, "off", reason),
+            (Preference::On(_), Some(obstacle)) => self.turn_off(topic, obstacle),
+            (Preference::Off(reason), _) => self.add(topic, "off", reason),
         }
         false
     }

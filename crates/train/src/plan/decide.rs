@@ -6,19 +6,19 @@ use irsmd_solver::{Order, Schedule};
 
 use super::choices::Choice;
 use super::lanes::{intercepts_of_shares, lanes, thresholds};
-use super::layout::{Layout, judged_one_in};
 use super::rules::{self, rounded};
+use super::strategy::{Strategy, validation_one_in};
 use super::survey::Survey;
 use super::types::{Plan, Rounds, Trajectory};
 use crate::constants::TABLE;
 use crate::fault::Result;
 use crate::note::Note;
-use crate::rows::{FOR_GOOD, Holdout, Share};
+use crate::rows::{Holdout, NEVER_JOINS, Share};
 use crate::settings::{Penalty, Sampling, Settings};
 
 const SEED: u64 = 1;
 
-/// How a plan differs from the default one. A trial compares several.
+/// How a plan differs from the default one. A search compares several.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Variation {
     /// Multiplies ℓ₁.
@@ -44,7 +44,7 @@ pub(crate) struct Planner<'a> {
     survey: &'a Survey,
     pub given: &'a Settings,
     wording: Wording,
-    pub layout: Layout,
+    pub strategy: Strategy,
 }
 
 impl<'a> Planner<'a> {
@@ -53,7 +53,7 @@ impl<'a> Planner<'a> {
             survey,
             given,
             wording,
-            layout: Layout::decide(survey, given, wording),
+            strategy: Strategy::decide(survey, given, wording),
         }
     }
 
@@ -65,39 +65,39 @@ impl<'a> Planner<'a> {
         Planner::new(self.survey, given, self.wording)
     }
 
-    /// A trial holds out one row in so many.
-    pub(crate) fn judged_one_in(&self) -> u32 {
-        judged_one_in(self.survey)
+    /// A search holds out one row in so many.
+    pub(crate) fn validation_one_in(&self) -> u32 {
+        validation_one_in(self.survey)
     }
 
     /// The switches that a user would not expect.
     pub(crate) fn notes(&self) -> Vec<Note<'_>> {
         let survey = self.survey;
         let mut notes = Vec::new();
-        if self.layout.sampling == Sampling::Blocks && self.given.sampling.is_none() {
+        if self.strategy.sampling == Sampling::Blocks && self.given.sampling.is_none() {
             notes.push(Note::DrawnByBlocks {
                 size: survey.bytes,
                 memory: survey.memory,
             });
         }
-        if self.layout.shortlist.is_some() {
+        if self.strategy.shortlist.is_some() {
             notes.push(Note::Shortlisted {
                 labels: survey.classifiers(),
             });
         }
-        notes.extend(self.layout.choices.notes());
+        notes.extend(self.strategy.choices.notes());
         notes
     }
 
     /// For rows that have this mean `squared_norm` under their scales. The `held` share is of the
-    /// size that the layout asks for.
+    /// size that the strategy asks for.
     pub(crate) fn plan(
         &self,
         held: Option<Share>,
         squared_norm: f64,
         variation: Variation,
     ) -> Result<Plan> {
-        let (survey, given, layout) = (self.survey, self.given, &self.layout);
+        let (survey, given, strategy) = (self.survey, self.given, &self.strategy);
         let asked_steps = given.length(survey.epoch() as usize)?;
         let (default_steps, rounds) = self.default_length(asked_steps, variation);
         let steps = match asked_steps {
@@ -117,15 +117,15 @@ impl<'a> Planner<'a> {
             average_power: Some(problem.schedule.r),
             x0: Some(problem.x0),
             penalty: given.penalty.or(Some(Penalty::Exact)),
-            sampling: Some(layout.sampling),
-            mirror_map: Some(layout.map),
+            sampling: Some(strategy.sampling),
+            mirror_map: Some(strategy.map),
             ..given.of_the_trajectory()
         };
-        let holdout = held.zip(layout.holding).map(|(share, holding)| Holdout {
+        let holdout = held.zip(strategy.holding).map(|(share, holding)| Holdout {
             share,
             is_by_key: true,
-            until: if holding.is_for_good {
-                FOR_GOOD
+            until: if holding.never_joins {
+                NEVER_JOINS
             } else {
                 default_steps / 2
             },
@@ -136,8 +136,8 @@ impl<'a> Planner<'a> {
             (rules::tail(survey), rules::weight_budget(survey))
         };
         let mut first_intercepts = Vec::new();
-        if layout.has_fixed_intercepts || (survey.earlier.is_some() && !given.no_intercept) {
-            let is_learned = !layout.has_fixed_intercepts;
+        if strategy.has_fixed_intercepts || (survey.earlier.is_some() && !given.no_intercept) {
+            let is_learned = !strategy.has_fixed_intercepts;
             first_intercepts = intercepts_of_shares(survey, problem.loss, is_learned);
         }
         let trajectory = Trajectory {
@@ -146,19 +146,19 @@ impl<'a> Planner<'a> {
             rows: Some(survey.all_rows().round() as u64),
             task: survey.task,
             labels: survey.labels.clone(),
-            row_margins: layout
+            row_margins: strategy
                 .has_row_margins
                 .then(|| RowMargins::new(squared_norm as f32)),
             lanes: lanes(survey, given.class_weight.is_some()),
             first_intercepts,
             thresholds: thresholds(survey, problem.loss),
             problem,
-            order: order_of(layout.sampling, survey),
+            order: order_of(strategy.sampling, survey),
             seed,
             default_steps,
             draws: survey.draws,
             rounds,
-            shortlist: layout.shortlist,
+            shortlist: strategy.shortlist,
             holdout,
             tail,
             weight_budget,
@@ -170,7 +170,7 @@ impl<'a> Planner<'a> {
             steps,
             keep_all: given.keep_all,
             max_weights: given.max_weights,
-            judged_on: given.patience.and(survey.valid),
+            validation_fingerprint: given.patience.and(survey.valid),
         })
     }
 
@@ -188,7 +188,7 @@ impl<'a> Planner<'a> {
         if let Some(asked) = asked_steps.filter(|_| self.survey.cluster.is_some()) {
             steps = asked as f64;
         }
-        let Some(split) = self.layout.split else {
+        let Some(split) = self.strategy.split else {
             return (steps.ceil() as u64, None);
         };
         let rounds = Rounds {
@@ -209,7 +209,7 @@ impl<'a> Planner<'a> {
         let mu = given.mu.unwrap_or(rounded(l2 / l1 * norm));
 
         let mut schedule = self.unit_schedule(steps)?;
-        let step = rules::step(survey, loss, self.layout.shortlist) / variation.l2;
+        let step = rules::step(survey, loss, self.strategy.shortlist) / variation.l2;
         let gamma0 = rounded(step / squared_norm / schedule.gamma(steps));
         let lambda0 = rounded(l1 * norm / survey.weighted_rows / schedule.lambda(steps));
         // What the data chooses gives way to what the user chose, so that γ₀λ₀μ ≤ 1.
@@ -222,7 +222,7 @@ impl<'a> Planner<'a> {
             .gamma0
             .unwrap_or(gamma0.min(most_beside(schedule.lambda0)));
 
-        let intercept_rate = if given.no_intercept || self.layout.has_fixed_intercepts {
+        let intercept_rate = if given.no_intercept || self.strategy.has_fixed_intercepts {
             0.0
         } else if given.is_paper() {
             1.0
@@ -254,7 +254,7 @@ impl<'a> Planner<'a> {
         let offset = if given.is_paper() {
             1.0
         } else {
-            (steps / TABLE.offsets_a_run).round().max(1.0)
+            (steps / TABLE.offsets_per_run).round().max(1.0)
         };
         let schedule = Schedule::with_delta(1.0, 1.0, given.delta.unwrap_or(TABLE.delta))?;
         Ok(schedule
@@ -263,7 +263,7 @@ impl<'a> Planner<'a> {
     }
 
     fn choices(&self, trajectory: &Trajectory) -> Vec<Choice> {
-        let mut choices = self.layout.choices.made.clone();
+        let mut choices = self.strategy.choices.made.clone();
         if let Some(earlier) = &self.survey.earlier {
             let outcome = format!(
                 "the earlier model, which counts for {:.0} rows",

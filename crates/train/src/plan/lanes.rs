@@ -21,7 +21,7 @@ pub(super) fn lanes(survey: &Survey, has_class_weights: bool) -> Vec<Lane> {
                 None => rows as f64,
             };
             if survey.known(place).is_some() {
-                rows += survey.earlier_rows() / survey.classes();
+                rows += survey.prior_rows() / survey.classes();
             }
             let shortfall = (TABLE.boosted_rows / rows.max(1.0)).max(1.0);
             lane.positive_weight = shortfall.powf(TABLE.boost_power) as f32;
@@ -37,7 +37,7 @@ pub(super) fn lanes(survey: &Survey, has_class_weights: bool) -> Vec<Lane> {
 pub(super) fn intercepts_of_shares(survey: &Survey, loss: Loss, is_learned: bool) -> Vec<f32> {
     let new_share = survey.new_share();
     // A label of no row, or of all, still gets a finite score.
-    let least = 0.5 / (survey.rows + survey.earlier_rows());
+    let least = 0.5 / (survey.rows + survey.prior_rows());
     let intercept = |(place, share): (usize, &f64)| {
         let earlier_share = match survey.known(place) {
             Some((intercept, _)) if is_learned => return intercept,
@@ -65,7 +65,7 @@ pub(super) fn thresholds(survey: &Survey, loss: Loss) -> Vec<f32> {
         let probability = TABLE.common_threshold - span * rarity;
         let threshold = score_of(probability, loss) as f32;
         // A label only gains rows, so its threshold never falls.
-        let earlier = survey.known(place).filter(|_| survey.earlier_rows() > 0.0);
+        let earlier = survey.known(place).filter(|_| survey.prior_rows() > 0.0);
         thresholds.push(earlier.map_or(threshold, |(_, own)| own.max(threshold)));
     }
     thresholds

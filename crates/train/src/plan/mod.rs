@@ -1,12 +1,12 @@
-//! The one place that decides. From a `survey` of the data, `layout` chooses the algorithm and
+//! The one place that decides. From a `survey` of the data, `strategy` chooses the algorithm and
 //! gives its reasons, `rules` gives the numbers, and `decide` makes a plan of both.
 
 mod choices;
 mod decide;
 mod lanes;
-mod layout;
 mod resume;
 mod rules;
+mod strategy;
 mod survey;
 #[cfg(test)]
 mod tests;

@@ -5,7 +5,7 @@ use irsmd_model::Model;
 
 use super::types::{Plan, Trajectory};
 use crate::fault::{Fault, Result};
-use crate::rows::{Centre, RowKeys, RowWeights, Source, Targets};
+use crate::rows::{Prior, RowKeys, RowWeights, Targets, TrainingRows};
 use crate::settings::Settings;
 
 impl Trajectory {
@@ -14,7 +14,7 @@ impl Trajectory {
         &self,
         data: &'a Dataset,
         earlier: Option<&'a Model>,
-    ) -> Result<Source<'a>> {
+    ) -> Result<TrainingRows<'a>> {
         let detected = self.lanes.iter().map(|lane| lane.label).collect();
         let targets = Targets::new(self.task, self.labels.clone(), detected, data);
         let mut weights = None;
@@ -24,10 +24,10 @@ impl Trajectory {
                 weights.draws = draws;
             }
         }
-        Ok(Source {
+        Ok(TrainingRows {
             data,
-            centre: earlier
-                .map(|model| Centre::new(model, data, &targets))
+            prior: earlier
+                .map(|model| Prior::new(model, data, &targets))
                 .transpose()?,
             targets,
             weights,
@@ -62,7 +62,9 @@ impl Plan {
                 asked: self.steps,
             });
         }
-        if self.judged_on.is_some() && self.judged_on != valid.map(Dataset::fingerprint) {
+        if self.validation_fingerprint.is_some()
+            && self.validation_fingerprint != valid.map(Dataset::fingerprint)
+        {
             return Err(Fault::OtherValidationRows);
         }
         if given.keep_all || given.max_weights.is_some() {

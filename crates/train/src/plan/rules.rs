@@ -14,7 +14,7 @@ pub(super) fn blocks(survey: &Survey) -> f64 {
 
 /// Of an epoch in which every label sees every row.
 pub(super) fn work(survey: &Survey) -> f64 {
-    survey.epoch() * (survey.row_length() + TABLE.work_of_a_draw) * blocks(survey)
+    survey.epoch() * (survey.row_length() + TABLE.work_per_draw) * blocks(survey)
 }
 
 /// The default length. Little work is lengthened, but never past that of more work.
@@ -24,7 +24,7 @@ pub(super) fn epochs(survey: &Survey) -> f64 {
     } else {
         (TABLE.epochs, TABLE.least_work)
     };
-    let on_a_cluster = 1.0 + TABLE.crowd_length * crowd(survey).unwrap_or(0.0);
+    let on_a_cluster = 1.0 + TABLE.parallel_length * parallelism(survey).unwrap_or(0.0);
     // The geometric mean of an update's own work and that of all rows so far. By its own, many small
     // updates would be slow; by all, a few corrections would get too few steps.
     let counted_work = work(survey) / survey.new_share().sqrt();
@@ -33,12 +33,12 @@ pub(super) fn epochs(survey: &Survey) -> f64 {
 
 /// `γ·ρ²`
 pub(super) fn step(survey: &Survey, loss: Loss, shortlist: Option<Shortlist>) -> f64 {
-    let columns_a_step = survey.columns as f64 / (epochs(survey) * survey.epoch());
+    let columns_per_step = survey.columns as f64 / (epochs(survey) * survey.epoch());
     let mut step = TABLE
         .step
-        .min(TABLE.few_column_step * columns_a_step.sqrt());
-    if let Some(crowd) = crowd(survey) {
-        step *= TABLE.crowd_step * crowd;
+        .min(TABLE.few_column_step * columns_per_step.sqrt());
+    if let Some(parallelism) = parallelism(survey) {
+        step *= TABLE.parallel_step * parallelism;
     }
     step *= match loss.link() {
         Link::Linear => 1.0,
@@ -55,7 +55,7 @@ pub(super) fn penalties(survey: &Survey, loss: Loss) -> (f64, f64) {
     let mut l2 = TABLE.l2 * (2.0 / survey.classes()).powf(TABLE.l2_power);
     // Where columns are few, none is free for new rows: the earlier ones have settled them all.
     if let Some(columns) = survey.earlier.as_ref().and_then(|earlier| earlier.columns) {
-        l2 += TABLE.l2_an_earlier_row * survey.earlier_rows() / columns;
+        l2 += TABLE.l2_per_prior_row * survey.prior_rows() / columns;
     }
     let of_the_loss = match loss.link() {
         Link::Linear => 1.0,
@@ -69,7 +69,7 @@ fn l1(survey: &Survey) -> f64 {
     if matches!(survey.task, Task::Multilabel { .. }) {
         return TABLE.multilabel_l1;
     }
-    let (many_rows, power, least) = if survey.weighting.is_compact() {
+    let (many_rows, power, least) = if survey.is_compact {
         (TABLE.text_l1_rows, TABLE.text_l1_power, TABLE.least_text_l1)
     } else {
         (TABLE.l1_rows, 0.5, TABLE.least_l1)
@@ -87,28 +87,28 @@ pub(super) fn intercept_rate(survey: &Survey) -> f64 {
 
 /// The share of the squared importance that pruning drops.
 pub(super) fn tail(survey: &Survey) -> f64 {
-    let share = TABLE.tail + TABLE.tail_an_l1 * l1(survey);
+    let share = TABLE.tail + TABLE.tail_per_l1 * l1(survey);
     share * (survey.columns as f64 / TABLE.tail_columns).min(1.0)
 }
 
 /// Long texts in many classes would spend most weights on the last fraction of a point. A model
 /// that learns further has the budget of all its rows, so it cannot outgrow one that had them at once.
 pub(super) fn weight_budget(survey: &Survey) -> Option<usize> {
-    let mut budget = TABLE.budget_a_row * survey.classes().ln() * survey.all_rows();
+    let mut budget = TABLE.budget_per_row * survey.classes().ln() * survey.all_rows();
     if matches!(survey.task, Task::Multilabel { .. }) {
         budget *= TABLE.multilabel_budget;
     }
     let budget = budget.max(TABLE.least_budget) as usize;
     match &survey.earlier {
         Some(earlier) if earlier.rows > 0.0 => Some(budget.max(earlier.weights)),
-        _ => survey.weighting.is_compact().then_some(budget),
+        _ => survey.is_compact.then_some(budget),
     }
 }
 
-/// From 0 to 1, for the parts of a cluster.
-fn crowd(survey: &Survey) -> Option<f64> {
+/// `min(1, √(parts / many_parts))` on a cluster.
+fn parallelism(survey: &Survey) -> Option<f64> {
     let parts = survey.cluster?.full_parts;
-    Some((parts / TABLE.crowd).sqrt().min(1.0))
+    Some((parts / TABLE.many_parts).sqrt().min(1.0))
 }
 
 /// To three digits, so that a printed setting is the exact one.

@@ -1,9 +1,9 @@
 //! All that a plan knows of the data. These are counts, so a cluster can add them up.
 
-use irsmd_core::{Task, Weighting};
+use irsmd_core::Task;
 use irsmd_data::memory;
 
-use crate::rows::{Centre, Source, is_out_of_scale, rows_with};
+use crate::rows::{Prior, TrainingRows, is_out_of_scale, rows_with};
 
 #[derive(Clone)]
 pub(crate) struct Survey {
@@ -26,7 +26,10 @@ pub(crate) struct Survey {
     pub entries: f64,
     /// The mean squared norm of the rows as they are given.
     pub given_squared_norm: f64,
-    pub weighting: Weighting,
+    /// As [`Features::is_compact`](irsmd_core::Features::is_compact).
+    pub is_compact: bool,
+    /// Whether the features ask for intercepts that stand for the labels' shares.
+    pub has_fixed_intercepts: bool,
     /// Whether a few columns would drown the rest.
     pub is_out_of_scale: bool,
     /// Of the data, and of the machine.
@@ -34,15 +37,15 @@ pub(crate) struct Survey {
     pub memory: u64,
     /// The fingerprint of the validation rows, if there are any.
     pub valid: Option<u64>,
-    /// None unless the run learns further.
-    pub earlier: Option<Earlier>,
+    /// None unless training is incremental.
+    pub earlier: Option<PriorSummary>,
     /// None on one machine.
     pub cluster: Option<ClusterShape>,
 }
 
 /// Of the model that a run learns further from.
 #[derive(Clone)]
-pub(crate) struct Earlier {
+pub(crate) struct PriorSummary {
     pub fingerprint: u64,
     pub rows: f64,
     pub weights: usize,
@@ -52,18 +55,14 @@ pub(crate) struct Earlier {
     pub known: Vec<Option<(f32, f32)>>,
 }
 
-impl Earlier {
-    fn of(centre: &Centre<'_>, detected: &[u32]) -> Self {
-        let known = |&label| {
-            centre
-                .known(label)
-                .map(|own| (own.intercept, own.threshold))
-        };
-        let weights = |&label| centre.known(label).map_or(0, |own| own.weights.len());
+impl PriorSummary {
+    fn of(prior: &Prior<'_>, detected: &[u32]) -> Self {
+        let known = |&label| prior.known(label).map(|own| (own.intercept, own.threshold));
+        let weights = |&label| prior.known(label).map_or(0, |own| own.weights.len());
         Self {
-            fingerprint: Centre::fingerprint(centre.model),
-            rows: centre.rows,
-            columns: Some(centre.model.seen.count()).filter(|&count| count > 0.0),
+            fingerprint: Prior::fingerprint(prior.model),
+            rows: prior.rows,
+            columns: Some(prior.model.seen.count()).filter(|&count| count > 0.0),
             weights: detected.iter().map(weights).sum(),
             known: detected.iter().map(known).collect(),
         }
@@ -80,11 +79,11 @@ pub(crate) struct ClusterShape {
 }
 
 impl Survey {
-    pub(crate) fn of(source: &Source<'_>, valid: Option<u64>) -> Self {
+    pub(crate) fn of(source: &TrainingRows<'_>, valid: Option<u64>) -> Self {
         let data = source.data;
         let rows = data.rows() as f64;
         let with_rows = |&label: &u32| (label, rows_with(label, data));
-        let earlier = |centre| Earlier::of(centre, &source.targets.detected);
+        let earlier = |prior| PriorSummary::of(prior, &source.targets.detected);
         let square = |&norm: &f32| f64::from(norm).powi(2);
         let weights = source.weights.as_ref();
         Self {
@@ -100,12 +99,13 @@ impl Survey {
             columns: data.features().names.len(),
             entries: data.nonzeros() as f64,
             given_squared_norm: data.column_norms().iter().map(square).sum::<f64>() / rows,
-            weighting: data.features().recipe.weighting,
+            is_compact: data.features().is_compact(),
+            has_fixed_intercepts: data.features().has_fixed_intercepts(),
             is_out_of_scale: is_out_of_scale(data),
             bytes: data.bytes().len() as u64,
             memory: memory::limit(),
             valid,
-            earlier: source.centre.as_ref().map(earlier),
+            earlier: source.prior.as_ref().map(earlier),
             cluster: None,
         }
     }
@@ -120,13 +120,13 @@ impl Survey {
     }
 
     /// The rows behind an earlier model, if there is one.
-    pub(super) fn earlier_rows(&self) -> f64 {
+    pub(super) fn prior_rows(&self) -> f64 {
         self.earlier.as_ref().map_or(0.0, |earlier| earlier.rows)
     }
 
     /// With those of this run.
     pub(super) fn all_rows(&self) -> f64 {
-        self.earlier_rows() + self.weighted_rows
+        self.prior_rows() + self.weighted_rows
     }
 
     /// This run's share of all rows: 1 unless it learns further.

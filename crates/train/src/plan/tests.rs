@@ -1,12 +1,12 @@
 //! Which plan a shape of data gets, on both sides of each gate.
 
+use irsmd_core::Task;
 use irsmd_core::wording::Wording;
-use irsmd_core::{Task, Weighting};
 use irsmd_solver::{Loss, Order};
 
-use super::survey::Earlier;
+use super::survey::PriorSummary;
 use super::{ClusterShape, Plan, Planner, Survey, Variation};
-use crate::rows::{FOR_GOOD, Share};
+use crate::rows::{NEVER_JOINS, Share};
 use crate::settings::{MirrorMap, Penalty, Settings};
 
 /// Word counts, with 50 entries in a row.
@@ -32,7 +32,8 @@ fn survey(rows: u64, classes: u32) -> Survey {
         columns: 20_000,
         entries: 50.0 * rows as f64,
         given_squared_norm: 50.0,
-        weighting: Weighting::Given,
+        is_compact: false,
+        has_fixed_intercepts: false,
         is_out_of_scale: false,
         bytes: 200 * rows,
         memory: 1 << 40,
@@ -49,7 +50,7 @@ fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {
 
 fn plan_under(survey: &Survey, given: &Settings) -> Plan {
     let planner = Planner::new(survey, given, Wording::default());
-    let held = planner.layout.holding.map(|holding| Share {
+    let held = planner.strategy.holding.map(|holding| Share {
         number: 0,
         of: holding.one_in,
     });
@@ -133,7 +134,7 @@ fn rounds_need_work_and_one_block_of_labels() {
         1
     );
 
-    // The held rows join between two rounds.
+    // The hold-out rows join between two rounds.
     let trajectory = plan(&survey(100_000, 2)).trajectory;
     assert!(
         trajectory
@@ -168,7 +169,7 @@ fn row_margins_need_sparse_rows_of_uneven_length() {
     assert!(!has_margins(|own| own.given_squared_norm = 1.09));
     assert!(has_margins(|own| own.columns = 100));
     assert!(!has_margins(|own| own.columns = 99));
-    assert!(!has_margins(|own| own.weighting = Weighting::Compact));
+    assert!(!has_margins(|own| own.is_compact = true));
     for given in [
         with(Settings::default(), |own| own.loss = Some(Loss::Logistic)),
         with(Settings::default(), |own| {
@@ -193,8 +194,8 @@ fn held_rows_join_the_run_unless_they_are_not_missed() {
             Some(plan(&survey(rows, 2)).steps / 2)
         );
     }
-    assert_eq!(until(&survey(300_000, 2)), Some(FOR_GOOD));
-    assert_eq!(until(&survey(20_000, 1000)), Some(FOR_GOOD));
+    assert_eq!(until(&survey(300_000, 2)), Some(NEVER_JOINS));
+    assert_eq!(until(&survey(20_000, 1000)), Some(NEVER_JOINS));
     let cluster = ClusterShape {
         parts: 4,
         full_parts: 4.0,
@@ -202,13 +203,13 @@ fn held_rows_join_the_run_unless_they_are_not_missed() {
     };
     assert_eq!(
         until(&with(survey(5000, 2), |own| own.cluster = Some(cluster))),
-        Some(FOR_GOOD)
+        Some(NEVER_JOINS)
     );
 }
 
 #[test]
 fn an_update_of_a_large_model_is_lengthened_less() {
-    let earlier = Earlier {
+    let earlier = PriorSummary {
         fingerprint: 0,
         rows: 1500.0,
         weights: 0,
@@ -222,29 +223,27 @@ fn an_update_of_a_large_model_is_lengthened_less() {
 #[test]
 fn the_brief_trial_needs_enough_rows_and_little_work() {
     let given = Settings::default();
-    let has_trial = |rows| {
+    let has_search = |rows| {
         Planner::new(&survey(rows, 2), &given, Wording::default())
-            .layout
-            .has_trial
+            .strategy
+            .has_search
     };
     assert_eq!(
-        [999, 1000, 20_000, 20_001].map(has_trial),
+        [999, 1000, 20_000, 20_001].map(has_search),
         [false, true, true, false]
     );
     let weighted = with(survey(5000, 2), |own| own.draws = Some(6000));
     assert!(
         !Planner::new(&weighted, &given, Wording::default())
-            .layout
-            .has_trial
+            .strategy
+            .has_search
     );
 }
 
 #[test]
 fn only_text_has_a_weight_budget_and_a_size_lifts_it() {
     assert_eq!(plan(&survey(1000, 2)).budget(), None);
-    let text = with(survey(100_000, 5000), |own| {
-        own.weighting = Weighting::Compact
-    });
+    let text = with(survey(100_000, 5000), |own| own.is_compact = true);
     assert!(plan(&text).budget().is_some());
     let sized = with(Settings::default(), |own| own.max_weights = Some(1 << 30));
     assert_eq!(plan_under(&text, &sized).budget(), None);
@@ -267,13 +266,18 @@ fn fewer_rows_never_take_more_steps() {
 
 #[test]
 fn only_the_robust_recipe_has_intercepts_that_are_fixed_at_the_shares() {
-    let of = |weighting| with(survey(5000, 4), |own| own.weighting = weighting);
-    let robust = plan(&of(Weighting::Robust)).trajectory;
+    let of = |are_fixed| {
+        with(survey(5000, 4), |own| {
+            own.is_compact = true;
+            own.has_fixed_intercepts = are_fixed;
+        })
+    };
+    let robust = plan(&of(true)).trajectory;
     assert_eq!(robust.first_intercepts, [-0.5; 4]);
     assert_eq!(robust.problem.intercept_rate, 0.0);
-    let compact = plan(&of(Weighting::Compact)).trajectory;
+    let compact = plan(&of(false)).trajectory;
     assert!(compact.first_intercepts.is_empty() && compact.problem.intercept_rate > 0.0);
     let without = with(Settings::default(), |own| own.no_intercept = true);
-    let without = plan_under(&of(Weighting::Robust), &without).trajectory;
+    let without = plan_under(&of(true), &without).trajectory;
     assert!(without.first_intercepts.is_empty());
 }

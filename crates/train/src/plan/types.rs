@@ -23,7 +23,7 @@ pub(crate) struct Plan {
     pub keep_all: bool,
     pub max_weights: Option<usize>,
     /// The fingerprint of the rows that patience goes by, if they are not held out of the data.
-    pub judged_on: Option<u64>,
+    pub validation_fingerprint: Option<u64>,
     /// Empty in a run of format version 1 or 2.
     pub choices: Vec<Choice>,
 }
@@ -34,7 +34,7 @@ pub(crate) struct Plan {
 pub(crate) struct Trajectory {
     /// Of the data.
     pub fingerprint: u64,
-    /// The fingerprint of the model that the run learns further from.
+    /// The fingerprint of the model that training is incremental from.
     pub earlier: Option<u64>,
     /// The rows of this run and of any earlier ones. None in a run of format version 1 or 2.
     pub rows: Option<u64>,
@@ -109,7 +109,7 @@ impl Shortlist {
 }
 
 impl Trajectory {
-    /// The step at which the held rows join the run, if that is before `step`.
+    /// The step at which the hold-out rows join the run, if that is before `step`.
     pub(crate) fn joining_before(&self, step: u64) -> Option<u64> {
         Some(self.holdout?.until).filter(|&until| until < step)
     }

@@ -1,7 +1,7 @@
 //! What some classifiers say of rows that they have not seen, beside the truth.
 
 use irsmd_core::{Calibration, Classifier, Row, Task, WeightTable};
-use irsmd_model::calibration::HeldScores;
+use irsmd_model::calibration::HoldoutScores;
 use irsmd_solver::Loss;
 use irsmd_solver::lazy::Lane;
 use rayon::prelude::*;
@@ -61,7 +61,7 @@ impl Answers {
 
     /// The likeliest map from these scores to probabilities.
     pub(crate) fn calibration(&self, task: Task, loss: Loss) -> Calibration {
-        let held = HeldScores {
+        let held = HoldoutScores {
             scores: &self.scores,
             truths: &self.truths,
             rows: self.rows,

@@ -101,7 +101,7 @@ pub(crate) fn outsized_column(data: &Dataset, is_scaled: bool) -> Option<Note<'s
 /// Whether a few columns would drown the rest. The stored norms tell that without a pass over the
 /// rows.
 pub(crate) fn is_out_of_scale(data: &Dataset) -> bool {
-    if !data.has_values() || data.nonzeros() == 0 || data.features().recipe.weighting.is_compact() {
+    if !data.has_values() || data.nonzeros() == 0 || data.features().is_compact() {
         return false;
     }
     let column_rows = data.column_rows();

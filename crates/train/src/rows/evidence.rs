@@ -11,7 +11,7 @@
 use irsmd_data::{Dataset, RowIndex};
 use rayon::prelude::*;
 
-use super::holdout::HeldRows;
+use super::holdout::HoldoutRows;
 use super::targets::{Targets, rows_with};
 use crate::constants::TABLE;
 
@@ -23,13 +23,13 @@ const TABLED_COUNTS: usize = 32;
 const MAX_TASKS: usize = 8;
 
 #[derive(Clone, Default)]
-struct Class {
+struct ClassRows {
     rows: Vec<u32>,
     entries: u64,
 }
 
 /// For each column, over some of the classes.
-struct Tally {
+struct EvidenceSums {
     /// `n_j`
     rows: Vec<u32>,
     /// The sum in the formula.
@@ -37,7 +37,7 @@ struct Tally {
 }
 
 /// `e_j` for each column. The `excluded` rows do not count, so that they can be scored fairly.
-pub(super) fn evidence(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<f32> {
+pub(super) fn evidence(data: &Dataset, targets: &Targets, excluded: &HoldoutRows) -> Vec<f32> {
     if targets.task.is_binary() && data.multilabel_rows() == 0 {
         of_two_classes(data, targets, excluded)
     } else {
@@ -99,17 +99,17 @@ fn root_of_divergence(rows: f64, sum: f64) -> f32 {
 
 /// Counts only the smaller class and the rows that are left out. The data knows each column's
 /// total, so the larger class is what remains.
-fn of_two_classes(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<f32> {
+fn of_two_classes(data: &Dataset, targets: &Targets, excluded: &HoldoutRows) -> Vec<f32> {
     let positive_rows = rows_with(targets.detected[0], data);
     let smaller_class = usize::from(2 * positive_rows < data.rows() as u64);
     let columns = data.column_rows().len();
     let index = data.index();
     let tasks = rayon::current_num_threads().min(MAX_TASKS);
-    let rows_a_task = data.rows().div_ceil(tasks);
+    let rows_per_task = data.rows().div_ceil(tasks);
     let count = |task: usize| {
         let mut smaller = vec![0u32; columns];
         let mut left_out = vec![0u32; columns];
-        for number in task * rows_a_task..data.rows().min((task + 1) * rows_a_task) {
+        for number in task * rows_per_task..data.rows().min((task + 1) * rows_per_task) {
             let row = index.row(number);
             let mut class = None;
             if row.weight > 0.0 && !excluded.contains(number as u32) {
@@ -164,7 +164,7 @@ fn of_two_classes(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec
         .collect()
 }
 
-fn class_by_class(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<f32> {
+fn class_by_class(data: &Dataset, targets: &Targets, excluded: &HoldoutRows) -> Vec<f32> {
     let classes = rows_by_class(data, targets, excluded);
     let entries: u64 = classes.iter().map(|class| class.entries).sum();
     let columns = data.column_rows().len();
@@ -173,7 +173,7 @@ fn class_by_class(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec
         .min(classes.len())
         .min(MAX_TASKS);
     let tally = |task: usize| {
-        let mut tally = Tally {
+        let mut tally = EvidenceSums {
             rows: vec![0; columns],
             sums: vec![0; columns],
         };
@@ -186,7 +186,7 @@ fn class_by_class(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec
         }
         tally
     };
-    let tallies: Vec<Tally> = (0..tasks).into_par_iter().map(tally).collect();
+    let tallies: Vec<EvidenceSums> = (0..tasks).into_par_iter().map(tally).collect();
     let of_column = |column: usize| {
         let rows: f64 = tallies
             .iter()
@@ -203,8 +203,8 @@ fn class_by_class(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec
 }
 
 /// Four bytes for each label of each row.
-fn rows_by_class(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<Class> {
-    let mut classes = vec![Class::default(); targets.classes()];
+fn rows_by_class(data: &Dataset, targets: &Targets, excluded: &HoldoutRows) -> Vec<ClassRows> {
+    let mut classes = vec![ClassRows::default(); targets.classes()];
     for (row, number) in data.iter().zip(0..) {
         if row.weight > 0.0 && !excluded.contains(number) {
             targets.for_each_class(row, |class| {
@@ -216,9 +216,9 @@ fn rows_by_class(data: &Dataset, targets: &Targets, excluded: &HeldRows) -> Vec<
     classes
 }
 
-impl Tally {
+impl EvidenceSums {
     /// `counts` is scratch space, all zeros before and after.
-    fn add(&mut self, class: &Class, prior: f64, index: &RowIndex<'_>, counts: &mut [u32]) {
+    fn add(&mut self, class: &ClassRows, prior: f64, index: &RowIndex<'_>, counts: &mut [u32]) {
         for &number in &class.rows {
             for &column in index.row(number as usize).columns {
                 counts[column as usize] += 1;

@@ -15,18 +15,18 @@ pub(crate) struct Holdout {
     pub share: Share,
     /// The share is one of the keys. Runs of format versions 1 and 2 went by the rows' places.
     pub is_by_key: bool,
-    /// The step at which the rows join the run; [`FOR_GOOD`] if they never do.
+    /// The step at which the rows join the run; [`NEVER_JOINS`] if they never do.
     pub until: u64,
 }
 
 /// A step that no run reaches.
-pub(crate) const FOR_GOOD: u64 = u64::MAX;
+pub(crate) const NEVER_JOINS: u64 = u64::MAX;
 
 /// A bit for each row.
 #[derive(Clone, Default)]
-pub(crate) struct HeldRows(Vec<u64>);
+pub(crate) struct HoldoutRows(Vec<u64>);
 
-impl HeldRows {
+impl HoldoutRows {
     pub(crate) fn of(holdout: Option<Holdout>, keys: &RowKeys) -> Self {
         match holdout {
             None => Self::default(),

@@ -17,7 +17,7 @@ use super::columns::ScaledColumns;
 use crate::constants::TABLE;
 
 /// What the map needs to know of the columns, besides their evidence.
-pub(crate) struct Columns<'a> {
+pub(crate) struct MapInputs<'a> {
     pub features: &'a Features,
     pub all_rows: f32,
     /// For each column, the rows that have it.
@@ -30,7 +30,7 @@ pub(crate) struct Columns<'a> {
 }
 
 /// `d_j` for each column.
-pub(crate) fn map_scales(columns: &Columns<'_>, evidence: Vec<f32>) -> Vec<f32> {
+pub(crate) fn map_scales(columns: &MapInputs<'_>, evidence: Vec<f32>) -> Vec<f32> {
     let norms = &columns.balanced.norms;
     let mut factors = rarities(columns);
 
@@ -56,12 +56,12 @@ pub(crate) fn map_scales(columns: &Columns<'_>, evidence: Vec<f32>) -> Vec<f32> 
 }
 
 /// What each column's scale is before its evidence counts.
-fn rarities(columns: &Columns<'_>) -> Vec<f32> {
-    let (earlier_rows, earlier) = match &columns.earlier {
+fn rarities(columns: &MapInputs<'_>) -> Vec<f32> {
+    let (prior_rows, earlier) = match &columns.earlier {
         Some((all, of_columns)) => (*all, &of_columns[..]),
         None => (0.0, &[][..]),
     };
-    let all_rows = columns.all_rows + earlier_rows;
+    let all_rows = columns.all_rows + prior_rows;
     let norms = &columns.balanced.norms;
     let idf = |rows: f32| 1.0 + ((1.0 + all_rows) / (1.0 + rows.min(all_rows))).ln();
     // Most columns are rare, which spares their logarithms.
@@ -76,7 +76,7 @@ fn rarities(columns: &Columns<'_>) -> Vec<f32> {
 
     let mut rarities = Vec::with_capacity(norms.len());
     let features = columns.features;
-    if features.recipe.weighting.is_compact()
+    if features.is_compact()
         && let Names::Terms(terms) = &features.names
     {
         for (column, name) in terms.iter().enumerate() {

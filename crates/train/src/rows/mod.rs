@@ -3,12 +3,12 @@
 
 mod answers;
 mod balancing;
-mod centre;
 mod columns;
 mod evidence;
 mod holdout;
 mod keys;
 mod mirror_map;
+mod prior;
 mod scaled;
 mod share;
 mod targets;
@@ -16,13 +16,13 @@ mod weights;
 
 pub(crate) use answers::Answers;
 pub(crate) use balancing::{balancing_scales_by_norms, is_out_of_scale, outsized_column};
-pub(crate) use centre::{Centre, ROWS};
 pub(crate) use columns::ScaledColumns;
 pub(crate) use evidence::Evidence;
-pub(crate) use holdout::{FOR_GOOD, HeldRows, Holdout};
+pub(crate) use holdout::{Holdout, HoldoutRows, NEVER_JOINS};
 pub(crate) use keys::{RowKeys, hash_of, key_of, keys_of_share};
-pub(crate) use mirror_map::{Columns, map_scales};
-pub(crate) use scaled::{ScaledData, Source};
+pub(crate) use mirror_map::{MapInputs, map_scales};
+pub(crate) use prior::{Prior, ROWS};
+pub(crate) use scaled::{ScaledData, TrainingRows};
 pub(crate) use share::Share;
-pub(crate) use targets::{Targets, can_judge, rows_with, skips_unlabelled};
+pub(crate) use targets::{Targets, can_be_scored, rows_with, skips_unlabelled};
 pub(crate) use weights::RowWeights;

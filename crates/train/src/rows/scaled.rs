@@ -9,12 +9,12 @@ use irsmd_model::Model;
 use irsmd_solver::lazy::scaled_value;
 
 use super::balancing::{balancing_scales, tamed_norms};
-use super::centre::Centre;
 use super::columns::ScaledColumns;
 use super::evidence::evidence;
-use super::holdout::HeldRows;
+use super::holdout::HoldoutRows;
 use super::keys::RowKeys;
-use super::mirror_map::{Columns, map_scales};
+use super::mirror_map::{MapInputs, map_scales};
+use super::prior::Prior;
 use super::targets::{Targets, skips_unlabelled};
 use super::weights::RowWeights;
 use crate::fault::{Fault, Result};
@@ -24,24 +24,24 @@ use crate::settings::{MirrorMap, Settings};
 const SAMPLED_ROWS: usize = 2048;
 
 /// What all runs on one data set have in common.
-pub(crate) struct Source<'a> {
+pub(crate) struct TrainingRows<'a> {
     pub data: &'a Dataset,
     pub targets: Targets,
     /// None if rows are drawn alike.
     pub weights: Option<RowWeights>,
     pub keys: RowKeys,
-    /// None unless the run learns further.
-    pub centre: Option<Centre<'a>>,
+    /// None unless training is incremental.
+    pub prior: Option<Prior<'a>>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> TrainingRows<'a> {
     pub(crate) fn of(
         data: &'a Dataset,
         given: &Settings,
         earlier: Option<&'a Model>,
     ) -> Result<Self> {
         let targets = match earlier {
-            Some(model) => Targets::further(data, given, model)?,
+            Some(model) => Targets::incremental(data, given, model)?,
             None => Targets::of(data, given)?,
         };
         if data.nonzeros() == 0 {
@@ -50,8 +50,8 @@ impl<'a> Source<'a> {
         let weights = RowWeights::of(data, &targets, given.class_weight.as_ref())?;
         Ok(Self {
             data,
-            centre: earlier
-                .map(|model| Centre::new(model, data, &targets))
+            prior: earlier
+                .map(|model| Prior::new(model, data, &targets))
                 .transpose()?,
             targets,
             weights: weights.filter(|weights| !weights.are_even),
@@ -85,29 +85,29 @@ impl<'a> Source<'a> {
 
     /// The scale of each column, in which the labels of the `held` rows play no part. Empty if
     /// the columns stay as they are.
-    pub(crate) fn scales(&self, map: MirrorMap, held: &HeldRows) -> Vec<f32> {
+    pub(crate) fn scales(&self, map: MirrorMap, held: &HoldoutRows) -> Vec<f32> {
         let data = self.data;
         let balancing = balancing_scales(data);
         if map == MirrorMap::Euclidean {
             return balancing;
         }
         let _span = tracing::info_span!("mirror map").entered();
-        let balanced = Columns {
+        let balanced = MapInputs {
             features: data.features(),
             all_rows: data.rows() as f32,
             rows: data.column_rows(),
             balanced: &scaled_columns(data, balancing),
             earlier: self
-                .centre
+                .prior
                 .as_ref()
-                .map(|centre| (centre.rows as f32, centre.column_rows(data))),
+                .map(|prior| (prior.rows as f32, prior.column_rows(data))),
         };
         map_scales(&balanced, evidence(data, &self.targets, held))
     }
 
-    pub(crate) fn scaled(&self, scales: Vec<f32>, held: HeldRows) -> ScaledData<'_> {
+    pub(crate) fn scaled(&self, scales: Vec<f32>, held: HoldoutRows) -> ScaledData<'_> {
         ScaledData {
-            centre: self.centre.as_ref(),
+            prior: self.prior.as_ref(),
             ..ScaledData::new(self.data, scales, self.weights.as_ref(), held)
         }
     }
@@ -115,7 +115,7 @@ impl<'a> Source<'a> {
     /// The `rows`, with other ones `held`. A column that they do not use stays unused.
     pub(crate) fn holding(
         &self,
-        held: HeldRows,
+        held: HoldoutRows,
         rows: &ScaledData<'_>,
         map: MirrorMap,
     ) -> ScaledData<'_> {
@@ -143,8 +143,8 @@ pub(crate) struct ScaledData<'a> {
     pub columns: ScaledColumns,
     /// None if rows are drawn alike.
     pub weights: Option<&'a RowWeights>,
-    pub held: HeldRows,
-    pub centre: Option<&'a Centre<'a>>,
+    pub held: HoldoutRows,
+    pub prior: Option<&'a Prior<'a>>,
     penalty_shares: OnceLock<Vec<f32>>,
 }
 
@@ -153,14 +153,14 @@ impl<'a> ScaledData<'a> {
         data: &'a Dataset,
         scales: Vec<f32>,
         weights: Option<&'a RowWeights>,
-        held: HeldRows,
+        held: HoldoutRows,
     ) -> Self {
         Self {
             data,
             columns: scaled_columns(data, scales),
             weights,
             held,
-            centre: None,
+            prior: None,
             penalty_shares: OnceLock::new(),
         }
     }
@@ -176,24 +176,24 @@ impl<'a> ScaledData<'a> {
         };
         let scales = is_used.iter().zip(0..).map(scale).collect();
         Self {
-            centre: self.centre,
+            prior: self.prior,
             ..Self::new(self.data, scales, self.weights, self.held.clone())
         }
     }
 
     /// The columns of the run's classifiers. The data's come first.
     pub(crate) fn features(&self) -> &Features {
-        self.centre
-            .map_or(self.data.features(), |centre| &centre.features)
+        self.prior
+            .map_or(self.data.features(), |prior| &prior.features)
     }
 
-    /// Where the solver's weights start in a refit of `classifier`. One that is centred on it starts
+    /// Where the solver's weights start in a refit of `classifier`. One that has it as its prior starts
     /// at no distance from it.
     pub(crate) fn start_of_refit(
         &self,
         classifier: &Classifier,
     ) -> impl Iterator<Item = (u32, f32)> {
-        let share = f32::from(self.centre.is_none());
+        let share = f32::from(self.prior.is_none());
         let weights = self.columns.scaled(classifier);
         weights.map(move |(column, weight)| (column, share * weight))
     }

@@ -54,7 +54,11 @@ impl Targets {
     }
 
     /// The labels of the `earlier` model, and the data's new ones.
-    pub(crate) fn further(data: &Dataset, settings: &Settings, earlier: &Model) -> Result<Self> {
+    pub(crate) fn incremental(
+        data: &Dataset,
+        settings: &Settings,
+        earlier: &Model,
+    ) -> Result<Self> {
         let mut task = earlier.description.task;
         let mut names = earlier.labels().to_vec();
         let known: HashSet<&String> = earlier.labels().iter().collect();
@@ -210,7 +214,7 @@ pub(crate) fn skips_unlabelled(task: Task) -> bool {
 }
 
 /// Whether a model's answer for a held-out `row` counts.
-pub(crate) fn can_judge(task: Task, row: Row<'_>) -> bool {
+pub(crate) fn can_be_scored(task: Task, row: Row<'_>) -> bool {
     let is_skipped = row.labels.is_empty() && skips_unlabelled(task);
     row.weight > 0.0 && !is_skipped
 }

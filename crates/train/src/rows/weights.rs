@@ -71,7 +71,7 @@ impl RowWeights {
             return Err(Fault::NoWeight);
         }
         let rows = (total / typical.weight()).round();
-        let most = (TABLE.most_draws_a_row * data.rows() as f64).max(TABLE.affordable_draws);
+        let most = (TABLE.most_draws_per_row * data.rows() as f64).max(TABLE.affordable_draws);
         Ok(Some(Self {
             ends,
             draws: rows.min(most) as u32,
@@ -81,7 +81,7 @@ impl RowWeights {
     }
 
     /// By the rows' own weights, at so many draws for a weight of 1. None if they have no weights.
-    pub(crate) fn at_rate(data: &Dataset, draws_a_weight: f64) -> Option<Self> {
+    pub(crate) fn at_rate(data: &Dataset, draws_per_weight: f64) -> Option<Self> {
         if !data.has_weights() {
             return None;
         }
@@ -91,7 +91,7 @@ impl RowWeights {
             total += f64::from(row.weight);
             ends.push(total);
         }
-        let rows = (total * draws_a_weight).ceil();
+        let rows = (total * draws_per_weight).ceil();
         Some(Self {
             ends,
             draws: rows as u32,

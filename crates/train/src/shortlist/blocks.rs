@@ -10,12 +10,12 @@ use super::grouping::grouped;
 use super::lists::Lists;
 use crate::plan::Shortlist;
 use crate::rows::ScaledData;
-use crate::step::Leg;
+use crate::step::RunSpec;
 
 pub(super) struct Blocks<'a> {
     pub scaled: &'a ScaledData<'a>,
     /// A block takes its share of the steps and of the budget.
-    pub leg: Leg<'a>,
+    pub spec: RunSpec<'a>,
     pub shortlist: Shortlist,
     pub index: RowIndex<'a>,
     /// The lanes, block after block.
@@ -32,8 +32,8 @@ pub(super) struct Blocks<'a> {
 }
 
 impl<'a> Blocks<'a> {
-    pub(super) fn new(scaled: &'a ScaledData<'a>, leg: Leg<'a>, shortlist: Shortlist) -> Self {
-        let trajectory = leg.trajectory;
+    pub(super) fn new(scaled: &'a ScaledData<'a>, spec: RunSpec<'a>, shortlist: Shortlist) -> Self {
+        let trajectory = spec.trajectory;
         let data = scaled.data;
         let lanes = trajectory.lanes.len();
         let mut lane_of = vec![None; data.labels().len()];
@@ -79,7 +79,7 @@ impl<'a> Blocks<'a> {
             .collect();
         Self {
             scaled,
-            leg,
+            spec,
             shortlist,
             index: data.index(),
             order,

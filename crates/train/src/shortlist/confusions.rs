@@ -5,7 +5,7 @@ use irsmd_data::RowIndex;
 use rayon::prelude::*;
 
 use super::lists::Lists;
-use super::sums::{Sums, Weighted, heavier, keep_heaviest};
+use super::sums::{SparseSums, Weighted, heavier, keep_heaviest};
 use crate::constants::TABLE;
 use crate::rows::ScaledData;
 
@@ -29,11 +29,12 @@ impl Confusions {
         let _span = tracing::info_span!("finding confusions").entered();
         let index = scaled.data.index();
         let columns = scaled.columns.norms.len();
-        let profile = |sums: &mut Sums, lane| profile(own_rows.get(lane), &index, scaled, sums);
+        let profile =
+            |sums: &mut SparseSums, lane| profile(own_rows.get(lane), &index, scaled, sums);
         let profiles: Vec<_> = (0..lanes)
             .into_par_iter()
             .with_min_len(64)
-            .map_init(|| Sums::new(columns), profile)
+            .map_init(|| SparseSums::new(columns), profile)
             .collect();
         let mut by_column = Lists::collect(columns, |give| {
             for (profile, lane) in profiles.iter().zip(0..) {
@@ -43,12 +44,12 @@ impl Confusions {
             }
         });
         drop(profiles);
-        by_column.truncate_each(TABLE.labels_a_column as usize, heavier);
+        by_column.truncate_each(TABLE.labels_per_column as usize, heavier);
 
         let mut all = vec![NONE; scaled.data.rows() * width];
         let tasks = all.par_chunks_mut(width).enumerate().with_min_len(1024);
         tasks.for_each_init(
-            || (Sums::new(lanes), Vec::new()),
+            || (SparseSums::new(lanes), Vec::new()),
             |(sums, likeness), (number, places)| {
                 for (column, value) in index.row(number).entries() {
                     for &(lane, weight) in by_column.get(column as usize) {
@@ -78,7 +79,7 @@ fn profile(
     rows: &[u32],
     index: &RowIndex<'_>,
     scaled: &ScaledData<'_>,
-    sums: &mut Sums,
+    sums: &mut SparseSums,
 ) -> Vec<Weighted> {
     for &number in rows {
         for (column, value) in index.row(number as usize).entries() {

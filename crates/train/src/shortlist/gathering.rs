@@ -5,14 +5,14 @@ use irsmd_data::RowsBuf;
 use irsmd_solver::lazy::scaled_value;
 
 use super::blocks::Blocks;
-use super::sums::Sums;
+use super::sums::SparseSums;
 use crate::rows::{Share, skips_unlabelled};
 
 /// A block's rows, scaled, on its own columns. A thread keeps it from block to block.
 pub(super) struct Gathered {
     /// For each column of the data, its number here or [`NO_COLUMN`].
     pub own_number: Vec<u32>,
-    counts: Sums,
+    counts: SparseSums,
     /// The data's number of each column here, rising, and its scale.
     pub columns: Vec<u32>,
     pub scales: Vec<f32>,
@@ -26,7 +26,7 @@ impl Gathered {
     pub(super) fn new(columns: usize) -> Self {
         Self {
             own_number: vec![NO_COLUMN; columns],
-            counts: Sums::new(columns),
+            counts: SparseSums::new(columns),
             columns: Vec::new(),
             scales: Vec::new(),
             rows: RowsBuf::default(),
@@ -48,13 +48,13 @@ impl Blocks<'_> {
         for &column in &gathered.columns {
             gathered.own_number[column as usize] = NO_COLUMN;
         }
-        let mut columns = match self.leg.support {
+        let mut columns = match self.spec.support {
             None => self.columns_of(block, &mut gathered.counts),
             Some(_) => Vec::new(),
         };
         for &lane in self.lanes_of(block) {
-            let support = self.leg.support.map(|support| &support[lane as usize]);
-            if let Some(classifier) = support.or(self.leg.centre(self.scaled, lane as usize)) {
+            let support = self.spec.support.map(|support| &support[lane as usize]);
+            if let Some(classifier) = support.or(self.spec.prior(self.scaled, lane as usize)) {
                 let weights = self.scaled.columns.within(classifier);
                 columns.extend(weights.map(|(column, _)| column));
             }
@@ -76,7 +76,7 @@ impl Blocks<'_> {
         let mut weights = weights.into_iter();
         self.index.for_each(&numbers, |row| {
             let weight = weights.next().unwrap_or_default();
-            if row.labels.is_empty() && skips_unlabelled(self.leg.trajectory.task) {
+            if row.labels.is_empty() && skips_unlabelled(self.spec.trajectory.task) {
                 return;
             }
             entries.fill_from(row, &gathered.own_number);
@@ -89,7 +89,7 @@ impl Blocks<'_> {
 
     /// The columns of a block's own rows, with repeats. Any other could only get a negative weight,
     /// which the intercept spares.
-    fn columns_of(&self, block: usize, counts: &mut Sums) -> Vec<u32> {
+    fn columns_of(&self, block: usize, counts: &mut SparseSums) -> Vec<u32> {
         let mut columns = Vec::new();
         let mut counted = Vec::new();
         for &lane in self.lanes_of(block) {

@@ -7,7 +7,7 @@ use irsmd_solver::lazy::MAX_LANES;
 
 use super::confusions::Confusions;
 use super::lists::Lists;
-use super::sums::Sums;
+use super::sums::SparseSums;
 use crate::constants::TABLE;
 
 /// The `lanes`, in an order in which each [`MAX_LANES`] make a block.
@@ -21,7 +21,7 @@ pub(super) fn grouped(own_rows: &Lists<u32>, confusions: &Confusions, lanes: usi
 
     let mut order = Vec::with_capacity(lanes);
     let mut is_placed = vec![false; lanes];
-    let mut closeness = Sums::new(lanes);
+    let mut closeness = SparseSums::new(lanes);
     loop {
         if order.len().is_multiple_of(MAX_LANES) {
             closeness.drain_into(&mut Vec::new());

@@ -22,7 +22,7 @@ impl Blocks<'_> {
             .map(|row| Example::new(row.columns, row.values, row.labels, row.weight))
             .collect();
         let epoch = self
-            .leg
+            .spec
             .trajectory
             .draws
             .map_or(self.scaled.data.rows() as f64, f64::from);
@@ -30,9 +30,9 @@ impl Blocks<'_> {
         let mut solver = self.solver(block, gathered, share, isa)?;
 
         if !examples.is_empty() {
-            let steps = (self.leg.steps as f64 * share).ceil() as u64;
-            let seed = self.leg.trajectory.seed.wrapping_add((block as u64) << 32);
-            let order = if self.leg.trajectory.order == Order::Iid {
+            let steps = (self.spec.steps as f64 * share).ceil() as u64;
+            let seed = self.spec.trajectory.seed.wrapping_add((block as u64) << 32);
+            let order = if self.spec.trajectory.order == Order::Iid {
                 Order::Iid
             } else {
                 Order::Shuffle
@@ -47,12 +47,12 @@ impl Blocks<'_> {
             }
         }
         if !solver.is_finite() {
-            return Err(Fault::not_finite(self.leg.steps));
+            return Err(Fault::not_finite(self.spec.steps));
         }
         let mut classifiers = self.pruned(&solver, gathered);
         for (distance, &lane) in classifiers.iter_mut().zip(self.lanes_of(block)) {
-            if let Some(centre) = self.leg.centre(self.scaled, lane as usize) {
-                *distance = distance.plus(centre);
+            if let Some(prior) = self.spec.prior(self.scaled, lane as usize) {
+                *distance = distance.plus(prior);
             }
         }
         Ok(classifiers)
@@ -69,7 +69,7 @@ impl Blocks<'_> {
         // The loss is summed over fewer rows, in fewer steps, against the same penalty.
         let mut problem = Problem {
             columns: gathered.columns.len(),
-            ..self.leg.trajectory.problem.clone()
+            ..self.spec.trajectory.problem.clone()
         };
         let schedule = &mut problem.schedule;
         schedule.offset = (schedule.offset * share).max(1.0);
@@ -78,17 +78,17 @@ impl Blocks<'_> {
         let own_lanes = self.lanes_of(block);
         let lanes: Vec<Lane> = own_lanes
             .iter()
-            .map(|&lane| self.leg.trajectory.lanes[lane as usize])
+            .map(|&lane| self.spec.trajectory.lanes[lane as usize])
             .collect();
         let mut solver = Solver::new(&problem, &lanes, &[], isa).map_err(Fault::NoMemory)?;
-        let support = self.leg.support;
+        let support = self.spec.support;
         if support.is_some() {
             solver.freeze();
         }
         for (at, &lane) in own_lanes.iter().enumerate() {
             let local = |(column, weight)| (gathered.own_number[column as usize], weight);
-            if let Some(centre) = self.leg.centre(self.scaled, lane as usize) {
-                solver.centre_on(at, self.scaled.columns.scaled(centre).map(local));
+            if let Some(prior) = self.spec.prior(self.scaled, lane as usize) {
+                solver.set_prior(at, self.scaled.columns.scaled(prior).map(local));
             }
             match support {
                 Some(support) => {
@@ -104,7 +104,7 @@ impl Blocks<'_> {
 
     /// Nearly every row is a negative one, so an intercept that is learned starts where that leaves it.
     fn first_intercept(&self, lane: u32) -> f32 {
-        let trajectory = self.leg.trajectory;
+        let trajectory = self.spec.trajectory;
         if let Some(&given) = trajectory.first_intercepts.get(lane as usize) {
             given
         } else if trajectory.problem.intercept_rate == 0.0 {
@@ -126,10 +126,10 @@ impl Blocks<'_> {
             .iter()
             .map(|dense| Classifier {
                 intercept: dense.intercept,
-                ..prune::drop_tail(&dense.columns, &norms, self.leg.tail)
+                ..prune::drop_tail(&dense.columns, &norms, self.spec.tail)
             })
             .collect();
-        if let Some(budget) = self.leg.budget {
+        if let Some(budget) = self.spec.budget {
             let share = gathered.own_rows as f64 / self.scaled.data.rows() as f64;
             prune::keep_largest(&mut classifiers, &norms, (budget as f64 * share) as usize);
         }

@@ -13,7 +13,7 @@ use super::gathering::Gathered;
 use crate::fault::Result;
 use crate::plan::Shortlist;
 use crate::rows::ScaledData;
-use crate::step::{Leg, Stepper, StepperState};
+use crate::step::{RunSpec, Stepper, StepperState};
 
 /// After so long, the threads begin no further block until the run has paused.
 const PAUSE_INTERVAL: Duration = Duration::from_millis(500);
@@ -32,15 +32,15 @@ pub(crate) struct OnShortlists<'a> {
 impl<'a> OnShortlists<'a> {
     pub(crate) fn new(
         data: &'a ScaledData<'a>,
-        leg: Leg<'a>,
+        spec: RunSpec<'a>,
         shortlist: Shortlist,
         isa: Isa,
     ) -> Self {
-        let blocks = Blocks::new(data, leg, shortlist);
+        let blocks = Blocks::new(data, spec, shortlist);
         let scratch = |_| Gathered::new(data.columns.norms.len());
         Self {
             isa,
-            classifiers: vec![Classifier::default(); leg.trajectory.lanes.len()],
+            classifiers: vec![Classifier::default(); spec.trajectory.lanes.len()],
             pending: (0..blocks.count()).collect(),
             scratch: (0..rayon::current_num_threads()).map(scratch).collect(),
             blocks,
@@ -51,7 +51,7 @@ impl<'a> OnShortlists<'a> {
     fn step_after(&self, further: usize) -> u64 {
         let count = self.blocks.count();
         let done = count - self.pending.len() + further;
-        (u128::from(self.blocks.leg.steps) * done as u128 / count as u128) as u64
+        (u128::from(self.blocks.spec.steps) * done as u128 / count as u128) as u64
     }
 }
 
@@ -91,7 +91,7 @@ impl Stepper for OnShortlists<'_> {
         Ok(())
     }
 
-    /// They have lost the leg's tail already.
+    /// They have lost the spec's tail already.
     fn classifiers(&self, _tail: f64) -> Result<Vec<Classifier>> {
         Ok(self.classifiers.clone())
     }

@@ -10,14 +10,14 @@ pub(super) fn heavier(left: &Weighted, right: &Weighted) -> Ordering {
     right.1.total_cmp(&left.1).then(left.0.cmp(&right.0))
 }
 
-/// Sums weights by number, at a cost that follows the numbers that occur.
-pub(super) struct Sums {
+/// SparseSums weights by number, at a cost that follows the numbers that occur.
+pub(super) struct SparseSums {
     sums: Vec<f32>,
     touched: Vec<u32>,
     distinct: usize,
 }
 
-impl Sums {
+impl SparseSums {
     pub(super) fn new(numbers: usize) -> Self {
         Self {
             sums: vec![0.0; numbers],

@@ -30,7 +30,7 @@ pub(crate) trait Changes: Sync {
 
 /// Where a run in rounds stands between two of them.
 #[derive(Clone, Debug)]
-pub(crate) struct Standing {
+pub(crate) struct Iterates {
     /// `width` numbers for each column, then as many for the intercept.
     pub iterate: Vec<f32>,
     /// Likewise.
@@ -43,7 +43,7 @@ pub(crate) struct Standing {
     pub step: u64,
 }
 
-impl Standing {
+impl Iterates {
     /// Columns moved together more than was assumed, so later sums are nearer to a plain mean.
     pub(crate) fn take_more_care(&mut self) {
         self.coupling = (4.0 * self.coupling).min(MAX_COUPLING);
@@ -83,13 +83,13 @@ impl Combination {
     }
 
     /// Before the first round, for rows of so many entries. Without `intercepts`, they start at 0.
-    pub(crate) fn start(&self, row_length: f64, intercepts: Option<&[f32]>) -> Standing {
+    pub(crate) fn start(&self, row_length: f64, intercepts: Option<&[f32]>) -> Iterates {
         let numbers = (self.curvatures.len() + 1) * self.width;
         let mut iterate = vec![0.0; numbers];
         if let Some(intercepts) = intercepts {
             iterate[numbers - self.width..][..self.lanes].copy_from_slice(intercepts);
         }
-        Standing {
+        Iterates {
             iterate,
             average: vec![0.0; numbers],
             total_weight: 0.0,
@@ -106,7 +106,7 @@ impl Combination {
     /// Ends the round of these `steps`, whose parts took steps of size `gamma`.
     pub(crate) fn combine(
         &self,
-        standing: &mut Standing,
+        iterates: &mut Iterates,
         steps: Range<u64>,
         gamma: f64,
         changes: &dyn Changes,
@@ -117,19 +117,19 @@ impl Combination {
         // Each iterate counts for its round's steps, times `γ^r`.
         let fading = (schedule.gamma(steps.start as f64) / schedule.gamma(steps.end as f64))
             .powf(schedule.r);
-        standing.total_weight = standing.total_weight * fading + count;
-        standing.step = steps.end;
+        iterates.total_weight = iterates.total_weight * fading + count;
+        iterates.step = steps.end;
         let rule = Rule {
-            rate: (standing.coupling * implicit_gamma * count / self.parts) as f32,
+            rate: (iterates.coupling * implicit_gamma * count / self.parts) as f32,
             parts: self.parts as f32,
             shrink: (gamma * schedule.lambda(middle(&steps)) * count) as f32,
             mu: self.problem.mu as f32,
-            share_of_average: (count / standing.total_weight) as f32,
+            share_of_average: (count / iterates.total_weight) as f32,
         };
 
         let weights = self.curvatures.len() * self.width;
-        let (iterate, intercepts) = standing.iterate.split_at_mut(weights);
-        let (average, mean_intercepts) = standing.average.split_at_mut(weights);
+        let (iterate, intercepts) = iterates.iterate.split_at_mut(weights);
+        let (average, mean_intercepts) = iterates.average.split_at_mut(weights);
         let stretch_columns = STRETCH / self.width;
         let stretches = iterate
             .par_chunks_mut(stretch_columns * self.width)
@@ -162,8 +162,8 @@ impl Combination {
     }
 
     /// The average of one lane.
-    pub(crate) fn average(&self, standing: &Standing, lane: usize) -> Weights {
-        let mut columns: Vec<f32> = standing.average[lane..]
+    pub(crate) fn average(&self, iterates: &Iterates, lane: usize) -> Weights {
+        let mut columns: Vec<f32> = iterates.average[lane..]
             .iter()
             .step_by(self.width)
             .copied()

@@ -6,8 +6,8 @@ use irsmd_data::{ReadAhead, RowIndex};
 use irsmd_solver::lazy::Example;
 use irsmd_solver::{Order, Sampler, Stream};
 
-use super::stepper::Leg;
-use crate::rows::{FOR_GOOD, HeldRows, RowWeights, ScaledData, Share, skips_unlabelled};
+use super::stepper::RunSpec;
+use crate::rows::{HoldoutRows, NEVER_JOINS, RowWeights, ScaledData, Share, skips_unlabelled};
 
 /// Which row each step takes.
 #[derive(Clone, Copy)]
@@ -16,8 +16,8 @@ pub(crate) struct Draws {
     pub seed: u64,
     /// The part of the rows that is drawn from.
     pub share: Share,
-    /// The step at which the held rows join.
-    pub held_until: u64,
+    /// The step at which the hold-out rows join.
+    pub holdout_until: u64,
     pub skips_unlabelled: bool,
     /// Whether a row's weight multiplies its step, as in the runs of format version 1.
     pub weighs_steps: bool,
@@ -30,17 +30,17 @@ impl Draws {
             order: Order::Shuffle,
             seed,
             share: Share::WHOLE,
-            held_until: FOR_GOOD,
+            holdout_until: NEVER_JOINS,
             skips_unlabelled: false,
             weighs_steps: false,
         }
     }
 
-    pub(crate) fn along(leg: &Leg<'_>) -> Self {
-        let trajectory = leg.trajectory;
+    pub(crate) fn along(spec: &RunSpec<'_>) -> Self {
+        let trajectory = spec.trajectory;
         Self {
             order: trajectory.order,
-            held_until: leg.held_until,
+            holdout_until: spec.holdout_until,
             skips_unlabelled: skips_unlabelled(trajectory.task),
             // Only version 1 stored no map.
             weighs_steps: trajectory.settings.mirror_map.is_none(),
@@ -51,8 +51,8 @@ impl Draws {
     /// The draws of one of `parts`, which takes every `parts`-th step.
     pub(super) fn of_part(mut self, number: u32, parts: u32) -> Self {
         self.share = Share { number, of: parts };
-        self.held_until = self
-            .held_until
+        self.holdout_until = self
+            .holdout_until
             .saturating_sub(number.into())
             .div_ceil(parts.into());
         match &mut self.order {
@@ -75,7 +75,7 @@ pub(crate) struct RowStream<'a> {
     weights: Option<&'a RowWeights>,
     /// The draws of all parts in an epoch.
     epoch: u32,
-    held: &'a HeldRows,
+    held: &'a HoldoutRows,
     sampler: Sampler,
     /// The step of the next row.
     step: u64,
@@ -160,7 +160,7 @@ impl<'a> RowStream<'a> {
                     Some(weights) => weights.row(draw as u32, jitter(self.step)),
                     None => draw as u32,
                 };
-                let is_held = self.step < self.draws.held_until && self.held.contains(number);
+                let is_held = self.step < self.draws.holdout_until && self.held.contains(number);
                 if is_past_the_end || is_held {
                     self.idle.push(self.numbers.len());
                 }

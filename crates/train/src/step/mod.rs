@@ -8,9 +8,9 @@ mod serial;
 mod stepper;
 mod threads;
 
-pub(crate) use combination::{Changes, Combination, MAX_WIDTH, Standing};
+pub(crate) use combination::{Changes, Combination, Iterates, MAX_WIDTH};
 pub(crate) use feed::{Draws, RowStream, seed_of_part};
 pub(crate) use rounds::{InRounds, Parts, Round};
 pub(crate) use serial::Serial;
-pub(crate) use stepper::{Leg, RoundStart, Stepper, StepperState};
+pub(crate) use stepper::{RoundStart, RunSpec, Stepper, StepperState};
 pub(crate) use threads::{Threads, Worker};

@@ -7,7 +7,7 @@ use irsmd_core::Classifier;
 use irsmd_solver::lazy::SeenLoss;
 use rayon::prelude::*;
 
-use super::combination::{Changes, Combination, Standing};
+use super::combination::{Changes, Combination, Iterates};
 use super::stepper::{RoundStart, Stepper, StepperState};
 use crate::constants::TABLE;
 use crate::fault::{Fault, Result};
@@ -48,13 +48,13 @@ pub(crate) struct InRounds<'a, P> {
 }
 
 impl<'a, P: Parts> InRounds<'a, P> {
-    /// At step 0, from the `standing`.
+    /// At step 0, from the `iterates`.
     pub(crate) fn new(
         parts: P,
         columns: &'a ScaledColumns,
         combination: Combination,
         round_steps: u64,
-        standing: Standing,
+        iterates: Iterates,
     ) -> Self {
         Self {
             parts,
@@ -62,7 +62,7 @@ impl<'a, P: Parts> InRounds<'a, P> {
             combination,
             round_steps,
             start: RoundStart {
-                standing,
+                iterates,
                 loss_limit: None,
             },
             step: 0,
@@ -71,7 +71,7 @@ impl<'a, P: Parts> InRounds<'a, P> {
 
     /// The steps of the round that is under way.
     fn round(&self) -> Range<u64> {
-        self.start.standing.step..self.start.standing.step + self.round_steps
+        self.start.iterates.step..self.start.iterates.step + self.round_steps
     }
 
     /// A loss that rises, beyond chance, shows that the sums overshoot.
@@ -81,7 +81,7 @@ impl<'a, P: Parts> InRounds<'a, P> {
                 self.step,
                 "the loss rose, so the parts are combined with more care"
             );
-            self.start.standing.take_more_care();
+            self.start.iterates.take_more_care();
         }
         let chance = 3.0 * (2.0 * seen.squares).sqrt();
         self.start.loss_limit = Some(TABLE.setback * seen.sum + chance);
@@ -99,7 +99,7 @@ impl<P: Parts> Stepper for InRounds<'_, P> {
         let round = Round {
             first_step: steps.start,
             gamma,
-            iterate: &self.start.standing.iterate,
+            iterate: &self.start.iterates.iterate,
         };
         self.step = self
             .parts
@@ -110,9 +110,9 @@ impl<P: Parts> Stepper for InRounds<'_, P> {
         }
         if self.step == steps.end {
             self.watch_the_loss(seen);
-            let standing = &mut self.start.standing;
+            let iterates = &mut self.start.iterates;
             self.combination
-                .combine(standing, steps, gamma, self.parts.changes());
+                .combine(iterates, steps, gamma, self.parts.changes());
         }
         Ok(())
     }
@@ -120,15 +120,15 @@ impl<P: Parts> Stepper for InRounds<'_, P> {
     /// As if the round ended here.
     fn classifiers(&self, tail: f64) -> Result<Vec<Classifier>> {
         let round = self.round();
-        let mut standing = Cow::Borrowed(&self.start.standing);
+        let mut iterates = Cow::Borrowed(&self.start.iterates);
         if self.step > round.start {
             let gamma = self.combination.gamma(&round);
             let taken = round.start..self.step;
             self.combination
-                .combine(standing.to_mut(), taken, gamma, self.parts.changes());
+                .combine(iterates.to_mut(), taken, gamma, self.parts.changes());
         }
         // No early exit, so that the loop vectorises.
-        let is_finite = standing
+        let is_finite = iterates
             .average
             .iter()
             .fold(true, |all, x| all & x.is_finite());
@@ -136,7 +136,7 @@ impl<P: Parts> Stepper for InRounds<'_, P> {
             return Err(Fault::not_finite(self.step));
         }
         let (columns, combination) = (self.columns, &self.combination);
-        let pruned = |lane| columns.pruned(&combination.average(&standing, lane), tail);
+        let pruned = |lane| columns.pruned(&combination.average(&iterates, lane), tail);
         Ok((0..combination.lanes).into_par_iter().map(pruned).collect())
     }
 
@@ -148,10 +148,10 @@ impl<P: Parts> Stepper for InRounds<'_, P> {
         let StepperState::Round(start) = state else {
             return Ok(false);
         };
-        let first = start.standing.step;
-        let numbers = self.start.standing.iterate.len();
-        let fits = start.standing.iterate.len() == numbers
-            && start.standing.average.len() == numbers
+        let first = start.iterates.step;
+        let numbers = self.start.iterates.iterate.len();
+        let fits = start.iterates.iterate.len() == numbers
+            && start.iterates.average.len() == numbers
             && step < 1 << 62
             && first == step - step % self.round_steps;
         if !fits {

@@ -8,7 +8,7 @@ use irsmd_solver::lazy::{Example, Isa, MAX_LANES, Solver};
 use rayon::prelude::*;
 
 use super::feed::{Draws, RowStream};
-use super::stepper::{Leg, Stepper, StepperState, steps_a_pause};
+use super::stepper::{RunSpec, Stepper, StepperState, steps_per_pause};
 use crate::fault::{Fault, Result};
 use crate::rows::ScaledData;
 
@@ -17,7 +17,7 @@ const BATCH_STEPS: usize = 16_384;
 
 /// The rows of some consecutive steps.
 #[derive(Default)]
-struct Batch<'a> {
+struct DrawnRows<'a> {
     /// `ξ`
     rows: Vec<Example<'a>>,
     /// `ξ̃`; empty unless the penalty is sampled. Only its columns count.
@@ -33,7 +33,7 @@ struct Feed<'a> {
 
 impl<'a> Feed<'a> {
     /// Draws the next rows into `batch`, if it is used up.
-    fn refill(&mut self, batch: &mut Batch<'a>) {
+    fn refill(&mut self, batch: &mut DrawnRows<'a>) {
         if batch.taken < batch.rows.len() {
             return;
         }
@@ -49,26 +49,26 @@ pub(crate) struct Serial<'a> {
     data: &'a ScaledData<'a>,
     draws: Draws,
     sampled_penalty: bool,
-    steps_a_pause: u64,
+    steps_per_pause: u64,
     /// Blocks of lanes. They depend on the labels alone, so the threads do not change the result.
     solvers: Vec<Solver<'a>>,
-    /// One for each lane, if the run learns further.
-    centres: Vec<&'a Classifier>,
+    /// One for each lane, if training is incremental.
+    priors: Vec<&'a Classifier>,
     /// Opened at the first step, which a checkpoint may have moved.
     feed: Option<Feed<'a>>,
-    batch: Batch<'a>,
-    next_batch: Batch<'a>,
+    batch: DrawnRows<'a>,
+    next_batch: DrawnRows<'a>,
 }
 
 impl<'a> Serial<'a> {
-    /// At the start of `leg`, with some of its `lanes`.
+    /// At the start of `spec`, with some of its `lanes`.
     pub(crate) fn new(
         data: &'a ScaledData<'a>,
-        leg: &Leg<'a>,
+        spec: &RunSpec<'a>,
         lanes: Range<usize>,
         isa: Isa,
     ) -> Result<Self> {
-        let trajectory = leg.trajectory;
+        let trajectory = spec.trajectory;
         let problem = &trajectory.problem;
         let shares = if problem.sampled_penalty {
             data.penalty_shares()
@@ -81,25 +81,25 @@ impl<'a> Serial<'a> {
             let solver = solver.with_scales(&data.columns.scales);
             solvers.push(solver.with_row_margins(trajectory.row_margins));
         }
-        let centres: Vec<_> = lanes
+        let priors: Vec<_> = lanes
             .clone()
-            .filter_map(|place| leg.centre(data, place))
+            .filter_map(|place| spec.prior(data, place))
             .collect();
-        for (place, centre) in centres.iter().enumerate() {
-            solvers[place / MAX_LANES].centre_on(place % MAX_LANES, data.columns.within(centre));
+        for (place, prior) in priors.iter().enumerate() {
+            solvers[place / MAX_LANES].set_prior(place % MAX_LANES, data.columns.within(prior));
         }
         let mut serial = Self {
             data,
-            draws: Draws::along(leg),
+            draws: Draws::along(spec),
             sampled_penalty: problem.sampled_penalty,
-            steps_a_pause: steps_a_pause(data.row_length(), lanes.len()),
+            steps_per_pause: steps_per_pause(data.row_length(), lanes.len()),
             solvers,
-            centres,
+            priors,
             feed: None,
-            batch: Batch::default(),
-            next_batch: Batch::default(),
+            batch: DrawnRows::default(),
+            next_batch: DrawnRows::default(),
         };
-        if let Some(support) = leg.support {
+        if let Some(support) = spec.support {
             serial.restrict_to(&support[lanes]);
         } else if let Some(intercepts) = trajectory.first_intercepts.get(lanes) {
             for (solver, block) in serial.solvers.iter_mut().zip(intercepts.chunks(MAX_LANES)) {
@@ -144,7 +144,7 @@ impl Stepper for Serial<'_> {
             std::mem::swap(&mut self.batch, &mut self.next_batch);
         }
         let first = self.batch.taken;
-        let wanted = (limit - step).min(self.steps_a_pause);
+        let wanted = (limit - step).min(self.steps_per_pause);
         self.batch.taken += wanted.min((BATCH_STEPS - first) as u64) as usize;
         let rows = &self.batch.rows[first..self.batch.taken];
         let penalty_rows = self
@@ -179,8 +179,8 @@ impl Stepper for Serial<'_> {
         let averages = self.solvers.par_iter().flat_map(Solver::average);
         let pruned = |average| self.data.columns.pruned(&average, tail);
         let mut classifiers: Vec<Classifier> = averages.map(pruned).collect();
-        let centred = classifiers.par_iter_mut().zip(&self.centres);
-        centred.for_each(|(distance, centre)| *distance = distance.plus(centre));
+        let with_priors = classifiers.par_iter_mut().zip(&self.priors);
+        with_priors.for_each(|(distance, prior)| *distance = distance.plus(prior));
         Ok(classifiers)
     }
 

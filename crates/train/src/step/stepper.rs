@@ -5,30 +5,30 @@ use std::borrow::Cow;
 use irsmd_core::Classifier;
 use irsmd_solver::lazy::{MAX_LANES, Position};
 
-use super::combination::Standing;
+use super::combination::Iterates;
 use crate::fault::Result;
 use crate::plan::{Plan, Trajectory};
-use crate::rows::{FOR_GOOD, ScaledData};
+use crate::rows::{NEVER_JOINS, ScaledData};
 
 /// The entries that a thread steps through between two pauses, in some tenths of a second at most.
-const ENTRIES_A_PAUSE: f64 = (1 << 22) as f64;
+const ENTRIES_PER_PAUSE: f64 = (1 << 22) as f64;
 
-/// One walk along a trajectory: the main run, a fold, a trial or a refit.
+/// One run along a trajectory: the main run, a fold, a search or a refit.
 #[derive(Clone, Copy)]
-pub(crate) struct Leg<'a> {
+pub(crate) struct RunSpec<'a> {
     pub trajectory: &'a Trajectory,
     pub steps: u64,
     /// What pruning drops at the end.
     pub tail: f64,
     /// The most weights that the model will keep. A stepper may drop others early.
     pub budget: Option<usize>,
-    /// The step at which the held rows join.
-    pub held_until: u64,
+    /// The step at which the hold-out rows join.
+    pub holdout_until: u64,
     /// If given, each lane starts from its classifier here, and has no weight in any other column.
     pub support: Option<&'a [Classifier]>,
 }
 
-impl<'a> Leg<'a> {
+impl<'a> RunSpec<'a> {
     /// From the start of `plan` to its end.
     pub(crate) fn of(plan: &'a Plan) -> Self {
         let trajectory = &plan.trajectory;
@@ -37,15 +37,17 @@ impl<'a> Leg<'a> {
             steps: plan.steps,
             tail: plan.tail(),
             budget: plan.budget(),
-            held_until: trajectory.holdout.map_or(FOR_GOOD, |holdout| holdout.until),
+            holdout_until: trajectory
+                .holdout
+                .map_or(NEVER_JOINS, |holdout| holdout.until),
             support: None,
         }
     }
 
-    /// The classifier that the lane at this `place` is held near, if the run learns further. A refit
+    /// The classifier that the lane at this `place` is held near, if training is incremental. A refit
     /// is held near what the cut has left.
-    pub(crate) fn centre(&self, rows: &ScaledData<'a>, place: usize) -> Option<&'a Classifier> {
-        let earlier = rows.centre?.of(&self.trajectory.lanes[place]);
+    pub(crate) fn prior(&self, rows: &ScaledData<'a>, place: usize) -> Option<&'a Classifier> {
+        let earlier = rows.prior?.of(&self.trajectory.lanes[place]);
         Some(self.support.map_or(earlier, |support| &support[place]))
     }
 }
@@ -78,14 +80,14 @@ pub(crate) enum StepperState<'a> {
 /// The start of the round that is under way. Resuming repeats the rest.
 #[derive(Clone, Debug)]
 pub(crate) struct RoundStart {
-    pub standing: Standing,
+    pub iterates: Iterates,
     /// The loss above which this round is a setback.
     pub loss_limit: Option<f64>,
 }
 
 /// The most steps between two pauses, for so many `lanes` and entries in a row.
-pub(super) fn steps_a_pause(row_length: f64, lanes: usize) -> u64 {
-    let entries = ENTRIES_A_PAUSE * rayon::current_num_threads() as f64;
-    let entries_a_step = row_length.max(1.0) * lanes.div_ceil(MAX_LANES) as f64;
-    (entries / entries_a_step).ceil() as u64
+pub(super) fn steps_per_pause(row_length: f64, lanes: usize) -> u64 {
+    let entries = ENTRIES_PER_PAUSE * rayon::current_num_threads() as f64;
+    let entries_per_step = row_length.max(1.0) * lanes.div_ceil(MAX_LANES) as f64;
+    (entries / entries_per_step).ceil() as u64
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::combination::Changes;
 use super::feed::{Draws, RowStream};
 use super::rounds::{Parts, Round};
-use super::stepper::{Leg, steps_a_pause};
+use super::stepper::{RunSpec, steps_per_pause};
 use crate::fault::{Fault, Result};
 use crate::rows::ScaledData;
 
@@ -80,19 +80,19 @@ pub(crate) struct Threads<'a> {
     data: &'a ScaledData<'a>,
     draws: Draws,
     workers: Vec<Worker<'a>>,
-    steps_a_pause: u64,
+    steps_per_pause: u64,
 }
 
 impl<'a> Threads<'a> {
-    /// For all lanes of `leg`, which fit in one block.
+    /// For all lanes of `spec`, which fit in one block.
     pub(crate) fn new(
         data: &'a ScaledData<'a>,
-        leg: &Leg<'_>,
+        spec: &RunSpec<'_>,
         parts: u32,
         isa: Isa,
     ) -> Result<Self> {
-        let trajectory = leg.trajectory;
-        let draws = Draws::along(leg);
+        let trajectory = spec.trajectory;
+        let draws = Draws::along(spec);
         let worker = |number| {
             let scales = &data.columns.scales;
             let part = Part::new(&trajectory.problem, &trajectory.lanes, scales, isa);
@@ -108,7 +108,7 @@ impl<'a> Threads<'a> {
             data,
             draws,
             workers: workers.collect::<Result<_>>()?,
-            steps_a_pause: steps_a_pause(data.row_length(), trajectory.lanes.len()),
+            steps_per_pause: steps_per_pause(data.row_length(), trajectory.lanes.len()),
         })
     }
 }
@@ -117,7 +117,7 @@ impl Parts for Threads<'_> {
     fn advance(&mut self, round: &Round<'_>, steps: Range<u64>) -> Result<u64> {
         let parts = self.workers.len() as u64;
         let first = steps.start;
-        let mut end = steps.end.min(first + self.steps_a_pause);
+        let mut end = steps.end.min(first + self.steps_per_pause);
         // A part that ran ahead of the window would have the others read the file again.
         if let Some(own_steps) = self.workers[0].rows.end_of_window() {
             end = end.min(own_steps * parts);

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::failure::{Failure, Result};
 use crate::format::metrics_json;
 use crate::output::Output;
-use crate::reading::Layout;
+use crate::reading::ReadingFlags;
 use crate::scoring::{Scored, Scores, models_in, score_all};
 
 #[derive(clap::Args)]
@@ -24,13 +24,13 @@ pub(crate) struct Arguments {
     #[arg(long, required = true, num_args = 1.., value_name = "INPUT")]
     data: Vec<PathBuf>,
     #[command(flatten)]
-    layout: Layout,
+    reading: ReadingFlags,
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let files = models_in(&arguments.model)?;
     let Scores { scored, damaged } =
-        score_all(&files, None, &arguments.data, &arguments.layout, output)?;
+        score_all(&files, None, &arguments.data, &arguments.reading, output)?;
     output.end_progress();
     if output.json {
         for model in &scored {

@@ -27,13 +27,13 @@ pub(super) struct Details {
     explain: bool,
 }
 
-pub(super) struct Answers<'a> {
+pub(super) struct AnswerLines<'a> {
     pub decider: &'a Decider<'a>,
     pub details: &'a Details,
     pub json: bool,
 }
 
-impl Consumer for Answers<'_> {
+impl Consumer for AnswerLines<'_> {
     type Batch = Batch;
     type Error = Failure;
 
@@ -95,7 +95,7 @@ impl Consumer for Answers<'_> {
         Ok(())
     }
 
-    /// Answers are matched to records by their lines.
+    /// AnswerLines are matched to records by their lines.
     fn skipped(&self, batch: &mut Batch) {
         batch.text += if self.json {
             "{\"labels\":[],\"skipped\":true}\n"

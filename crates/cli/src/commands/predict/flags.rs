@@ -11,7 +11,7 @@ use super::answers::Details;
 use super::decision::Filter;
 use super::fields::Fields;
 use crate::failure::{Failure, Result};
-use crate::reading::Layout;
+use crate::reading::ReadingFlags;
 
 const RECORDS: &str = "Records";
 
@@ -39,7 +39,7 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     pub(super) wanted: Wanted,
     #[command(flatten)]
-    pub(super) layout: Layout,
+    pub(super) reading: ReadingFlags,
 }
 
 /// The flags that decide what is written.

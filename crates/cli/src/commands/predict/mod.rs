@@ -41,8 +41,8 @@ use self::fields::Fields;
 pub(crate) use self::flags::Arguments;
 use self::flags::Target;
 use self::meter::Meter;
-use self::shards::{Job, Shards, resolved};
-use self::writing::{Content, Counts, Task, Writer};
+use self::shards::{FolderJob, Shards, resolved};
+use self::writing::{Content, OutputTask, OutputWriter, Written};
 use crate::failure::{Failure, Result};
 use crate::output::Output;
 
@@ -50,7 +50,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let (wanted, target) = (&arguments.wanted, arguments.target()?);
     if let Target::File(file) = target {
         let inputs = arguments.data.iter().chain([&arguments.model]);
-        refuse_overwrite(file, inputs.chain(&arguments.layout.qrels))?;
+        refuse_overwrite(file, inputs.chain(&arguments.reading.qrels))?;
     }
     let model = Model::load(&arguments.model)?;
     let _stage = tracing::info_span!("predicting").entered();
@@ -69,7 +69,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         uses_probabilities: wanted.shows_probabilities() || wanted.writes_records(),
     };
     let options = arguments
-        .layout
+        .reading
         .options_for(&model, output)
         .for_prediction();
     let stream = Stream::new(&options, model.features())?;
@@ -85,7 +85,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let content = if wanted.writes_records() {
         Content::Records(&fields)
     } else {
-        Content::Answers(&wanted.details)
+        Content::AnswerLines(&wanted.details)
     };
     let mut shards = match target {
         Target::Folder(folder) => Some(Shards::plan(
@@ -110,7 +110,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         }
     }
 
-    let writer = Writer {
+    let writer = OutputWriter {
         decider: &decider,
         content,
         stream: &stream,
@@ -148,7 +148,11 @@ fn rank(
     Ok(threshold)
 }
 
-fn write_one(writer: &Writer<'_>, files: &[InputFile], target: Target<'_>) -> Result<Counts> {
+fn write_one(
+    writer: &OutputWriter<'_>,
+    files: &[InputFile],
+    target: Target<'_>,
+) -> Result<Written> {
     let meter = Meter::new("predicting", files, writer.output);
     let (path, meter) = match target {
         Target::File(path) => (Some(path), meter),
@@ -156,7 +160,7 @@ fn write_one(writer: &Writer<'_>, files: &[InputFile], target: Target<'_>) -> Re
         _ if io::stdout().is_terminal() => (None, meter.hidden()),
         _ => (None, meter),
     };
-    writer.write(&Task {
+    writer.write(&OutputTask {
         files,
         path,
         is_shard: false,
@@ -165,19 +169,19 @@ fn write_one(writer: &Writer<'_>, files: &[InputFile], target: Target<'_>) -> Re
     })
 }
 
-fn job(arguments: &Arguments, output: &Output) -> Result<Job> {
+fn job(arguments: &Arguments, output: &Output) -> Result<FolderJob> {
     let model = fs::read(&arguments.model).map_err(irsmd_core::Error::reading(&arguments.model))?;
     // A run that a bad record has stopped may go on with --skip-bad.
-    let mut layout = arguments.layout.clone();
-    layout.skip_bad = false;
+    let mut reading = arguments.reading.clone();
+    reading.skip_bad = false;
     let inputs = arguments.data.iter();
-    Ok(Job {
+    Ok(FolderJob {
         model: format!("{:016x}", twox_hash::XxHash3_64::oneshot(&model)),
         inputs: inputs
             .map(|input| resolved(input).to_string_lossy().into())
             .collect(),
         flags: without_defaults(
-            json!({ "answers": arguments.wanted, "reading": layout, "json": output.json }),
+            json!({ "answers": arguments.wanted, "reading": reading, "json": output.json }),
         ),
     })
 }
@@ -195,7 +199,7 @@ fn without_defaults(mut flags: serde_json::Value) -> serde_json::Value {
 }
 
 fn log_outcome(
-    counts: Counts,
+    counts: Written,
     finished: usize,
     arguments: &Arguments,
     target: Target<'_>,

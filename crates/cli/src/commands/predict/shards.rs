@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::destination::is_named_as_container;
 use super::meter::Meter;
 use super::spread::over_files;
-use super::writing::{Content, Counts, Task, Writer};
+use super::writing::{Content, OutputTask, OutputWriter, Written};
 use crate::failure::{Failure, Result};
 
 /// Readers of such folders pass over a name that begins like this.
@@ -24,7 +24,7 @@ const JOB_FILE: &str = "_irsmd-job.json";
 
 /// All that decides what the outputs hold.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Job {
+pub(super) struct FolderJob {
     /// A hash of its file.
     pub model: String,
     pub inputs: Vec<String>,
@@ -33,14 +33,14 @@ pub(super) struct Job {
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
-    job: Job,
+    job: FolderJob,
     /// What `--keep-share` found. As bits, since it may be infinite.
     threshold: Option<u64>,
 }
 
 pub(super) struct Shards<'a> {
     folder: &'a Path,
-    job: Job,
+    job: FolderJob,
     /// Each input that is still to be done, with its output.
     pending: Vec<(&'a InputFile, PathBuf)>,
     pub finished: usize,
@@ -52,7 +52,7 @@ impl<'a> Shards<'a> {
     /// Checks that no file would be lost, before any is written.
     pub(super) fn plan(
         folder: &'a Path,
-        job: Job,
+        job: FolderJob,
         files: &'a [InputFile],
         content: &Content<'_>,
         is_resumed: bool,
@@ -100,16 +100,16 @@ impl<'a> Shards<'a> {
         })
     }
 
-    pub(super) fn write(self, writer: &Writer<'_>) -> Result<Counts> {
+    pub(super) fn write(self, writer: &OutputWriter<'_>) -> Result<Written> {
         self.prepare()?;
         let meter = Meter::new(
             "predicting",
             self.pending.iter().map(|(file, _)| *file),
             writer.output,
         );
-        let all = Mutex::new(Counts::default());
+        let all = Mutex::new(Written::default());
         over_files(&self.pending, |(file, output), threads| {
-            let counts = writer.write(&Task {
+            let counts = writer.write(&OutputTask {
                 files: std::slice::from_ref(file),
                 path: Some(output),
                 is_shard: true,
@@ -187,7 +187,7 @@ fn outputs_of<'a>(
             )));
         }
         let mut output = folder.join(&file.relative);
-        if matches!(content, Content::Answers(_)) && is_named_as_container(&output) {
+        if matches!(content, Content::AnswerLines(_)) && is_named_as_container(&output) {
             output.as_mut_os_string().push(".txt");
         }
         refuse_overwrite(&output, [&file.path])?;

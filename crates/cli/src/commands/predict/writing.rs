@@ -5,7 +5,7 @@ use std::path::Path;
 
 use irsmd_ingest::{Consumer, InputFile, Stream};
 
-use super::answers::{Answers, Details};
+use super::answers::{AnswerLines, Details};
 use super::batch::Batch;
 use super::decision::Decider;
 use super::destination::Destination;
@@ -18,11 +18,11 @@ use crate::output::Output;
 
 /// What is written for each row.
 pub(super) enum Content<'a> {
-    Answers(&'a Details),
+    AnswerLines(&'a Details),
     Records(&'a Fields),
 }
 
-pub(super) struct Writer<'a> {
+pub(super) struct OutputWriter<'a> {
     pub decider: &'a Decider<'a>,
     pub content: Content<'a>,
     pub stream: &'a Stream<'a>,
@@ -30,7 +30,7 @@ pub(super) struct Writer<'a> {
 }
 
 /// One output, and where it comes from.
-pub(super) struct Task<'a> {
+pub(super) struct OutputTask<'a> {
     pub files: &'a [InputFile],
     /// None for standard output.
     pub path: Option<&'a Path>,
@@ -41,14 +41,14 @@ pub(super) struct Task<'a> {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Counts {
+pub(super) struct Written {
     pub rows: u64,
     pub written: u64,
     /// The files that could be read to their end.
     pub whole_files: usize,
 }
 
-impl Counts {
+impl Written {
     pub(super) fn add(&mut self, other: Self) {
         self.rows += other.rows;
         self.written += other.written;
@@ -56,20 +56,20 @@ impl Counts {
     }
 }
 
-impl Task<'_> {
-    fn keeps_its_output(&self, counts: Counts) -> bool {
+impl OutputTask<'_> {
+    fn keeps_its_output(&self, counts: Written) -> bool {
         counts.whole_files > 0 || (!self.is_shard && counts.rows > 0)
     }
 }
 
-impl Writer<'_> {
-    pub(super) fn write(&self, task: &Task<'_>) -> Result<Counts> {
+impl OutputWriter<'_> {
+    pub(super) fn write(&self, task: &OutputTask<'_>) -> Result<Written> {
         let decider = self.decider;
         match (&self.content, task.path) {
-            (&Content::Answers(details), _) => {
+            (&Content::AnswerLines(details), _) => {
                 let json = self.output.json;
                 self.write_text(
-                    Answers {
+                    AnswerLines {
                         decider,
                         details,
                         json,
@@ -90,10 +90,10 @@ impl Writer<'_> {
     fn write_text(
         &self,
         mut consumer: impl Consumer<Batch = Batch, Error = Failure>,
-        task: &Task<'_>,
-    ) -> Result<Counts> {
+        task: &OutputTask<'_>,
+    ) -> Result<Written> {
         let mut destination = Destination::new(task.path, self.output)?;
-        let mut counts = Counts::default();
+        let mut counts = Written::default();
         for file in task.files {
             let mut meter = task.meter.of(file);
             let is_whole =
@@ -109,14 +109,14 @@ impl Writer<'_> {
             counts.whole_files += usize::from(is_whole);
         }
         if !task.keeps_its_output(counts) {
-            return Ok(Counts::default());
+            return Ok(Written::default());
         }
         destination.finish()?;
         Ok(counts)
     }
 
-    fn write_parquet(&self, records: ParquetRecords<'_>, task: &Task<'_>) -> Result<Counts> {
-        let mut counts = Counts::default();
+    fn write_parquet(&self, records: ParquetRecords<'_>, task: &OutputTask<'_>) -> Result<Written> {
+        let mut counts = Written::default();
         for file in task.files {
             let mut meter = task.meter.of(file);
             let is_whole =
@@ -130,7 +130,7 @@ impl Writer<'_> {
             counts.whole_files += usize::from(is_whole);
         }
         if !task.keeps_its_output(counts) {
-            return Ok(Counts::default());
+            return Ok(Written::default());
         }
         records.finish(self.output)?;
         Ok(counts)

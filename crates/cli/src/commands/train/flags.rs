@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use irsmd_solver::Loss;
 use irsmd_train::{ClassWeight, MirrorMap, Penalty, Sampling, Settings};
 
-use crate::reading::{Layout, Recipe, one_of};
+use crate::reading::{FeatureFlags, ReadingFlags, one_of};
 
 const LEARNING: &str = "What to learn";
 const LENGTH: &str = "Length and checkpoints";
@@ -135,9 +135,9 @@ pub(crate) struct Arguments {
     sampling: Option<Sampling>,
 
     #[command(flatten)]
-    pub layout: Layout,
+    pub reading: ReadingFlags,
     #[command(flatten)]
-    pub recipe: Recipe,
+    pub recipe: FeatureFlags,
 }
 
 fn parse_class_weight(given: &str) -> Result<ClassWeight, &'static str> {

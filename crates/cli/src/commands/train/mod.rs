@@ -16,7 +16,7 @@ use crate::failure::{Failure, Result};
 use crate::format::{count, settings_line};
 use crate::output::{Output, Unit};
 use crate::paths::{beside, default_model_path, shell_word};
-use crate::reading::Layout;
+use crate::reading::ReadingFlags;
 use crate::signals;
 
 pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
@@ -30,9 +30,9 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
         None => None,
     };
     if let Some(checkpoint) = &resume
-        && arguments.layout == Layout::default()
+        && arguments.reading == ReadingFlags::default()
     {
-        arguments.layout = serde_json::from_str(checkpoint.memo()).unwrap_or_default();
+        arguments.reading = serde_json::from_str(checkpoint.memo()).unwrap_or_default();
     }
     let inputs = files_read(&arguments, resume.as_ref());
     refuse_overwrite(&model_path, &inputs)?;
@@ -89,7 +89,7 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
 fn files_read<'a>(arguments: &'a Arguments, resume: Option<&'a Checkpoint>) -> Vec<&'a Path> {
     let mut files: Vec<&Path> = arguments.data.iter().map(PathBuf::as_path).collect();
     files.extend(arguments.valid.iter().map(PathBuf::as_path));
-    files.extend(arguments.layout.qrels.as_deref());
+    files.extend(arguments.reading.qrels.as_deref());
     files.extend(arguments.from.as_deref());
     files.extend(resume.map(Checkpoint::path));
     files
@@ -108,7 +108,7 @@ fn read_rows(
     output: &Output,
 ) -> Result<(Dataset, Option<Dataset>)> {
     output.busy("reading");
-    let mut options = arguments.layout.options(output);
+    let mut options = arguments.reading.options(output);
     arguments.recipe.apply(&mut options);
     options.for_tuning = arguments.tune;
     if let Some(checkpoint) = resume {
@@ -125,7 +125,7 @@ fn read_rows(
         let mut features = data.features().clone();
         // An earlier model has terms that the data lacks, so the rows must keep all of theirs.
         let is_further = resume.map_or(earlier, Checkpoint::earlier_model).is_some();
-        features.is_pruned |= is_further && features.idf.is_empty();
+        features.is_pruned |= is_further && !features.has_fixed_vocabulary();
         valid = Some(irsmd_ingest::load(
             &arguments.valid,
             &options.held_out(&features),
@@ -172,7 +172,7 @@ fn checkpoints(
     checkpoints.every = arguments
         .checkpoint_every
         .or(resume.and_then(Checkpoint::every));
-    checkpoints.memo = serde_json::to_string(&arguments.layout).unwrap_or_default();
+    checkpoints.memo = serde_json::to_string(&arguments.reading).unwrap_or_default();
     checkpoints.temporary = arguments.checkpoint_dir.is_none() && checkpoints.every.is_none();
     checkpoints
 }

@@ -28,7 +28,7 @@ pub(super) fn text(trained: &Trained, data: &Dataset, model_path: &Path) -> Stri
         "{} rows, {} columns; {}",
         count(data.rows()),
         count(data.columns()),
-        data.features().recipe
+        data.features()
     );
     let epochs = trained.steps as f64 / data.rows() as f64;
     let training = format!(

@@ -1,7 +1,7 @@
 //! The pieces of a word, through which one that training never saw still counts.
 
 use super::key::{TermKind, is_korean, key_of, key_of_short};
-use super::sink::Sink;
+use super::sink::TermSink;
 use crate::text::characters::{MAX_WORD, character_ngrams};
 use crate::text::spelling::{Spelling, without_tonos};
 
@@ -40,7 +40,7 @@ impl Pieces {
 
     /// For the word of `length` bytes with which `text` starts. At least 8 bytes follow it.
     #[inline(always)]
-    pub(super) fn give(self, text: &str, length: usize, count: u32, sink: &mut impl Sink) {
+    pub(super) fn give(self, text: &str, length: usize, count: u32, sink: &mut impl TermSink) {
         sink.expect(2 * MAX_WORD);
         let eight_from = |start: usize| {
             let eight = text.as_bytes()[start..].first_chunk();
@@ -62,7 +62,7 @@ impl Pieces {
         });
     }
 
-    fn give_in_any_script(self, word: &str, count: u32, sink: &mut impl Sink) {
+    fn give_in_any_script(self, word: &str, count: u32, sink: &mut impl TermSink) {
         // A Korean word carries its particles and endings along, so it gives its syllables instead.
         if is_korean(word) {
             let mut give = |text: &str| give_text(TermKind::Syllables, text, count, sink);
@@ -115,7 +115,7 @@ fn first_bytes(count: usize) -> u64 {
 }
 
 #[inline]
-pub(super) fn give_text(kind: TermKind, text: &str, count: u32, sink: &mut impl Sink) {
+pub(super) fn give_text(kind: TermKind, text: &str, count: u32, sink: &mut impl TermSink) {
     let write_name = |name: &mut String| kind.write_name(text, name);
     sink.term(key_of(kind, text.as_bytes()), count, write_name);
 }

@@ -1,7 +1,7 @@
 //! What takes the terms of a text.
 
 /// A term may come several times. Its counts add up.
-pub(crate) trait Sink {
+pub(crate) trait TermSink {
     /// Takes a term, unless its `count` is 0. `write_name` appends its name.
     fn term(&mut self, key: u64, count: u32, write_name: impl FnOnce(&mut String));
 
@@ -26,7 +26,7 @@ impl Keys {
     }
 }
 
-impl Sink for Keys {
+impl TermSink for Keys {
     #[inline(always)]
     fn term(&mut self, key: u64, count: u32, _: impl FnOnce(&mut String)) {
         self.room[self.len] = (key, count);
@@ -49,7 +49,7 @@ pub(crate) struct Naming<Wanted, Give> {
     pub name: String,
 }
 
-impl<Wanted: FnMut(u64) -> Option<u32>, Give: FnMut(u32, &str)> Sink for Naming<Wanted, Give> {
+impl<Wanted: FnMut(u64) -> Option<u32>, Give: FnMut(u32, &str)> TermSink for Naming<Wanted, Give> {
     #[inline(always)]
     fn term(&mut self, key: u64, count: u32, write_name: impl FnOnce(&mut String)) {
         if count > 0

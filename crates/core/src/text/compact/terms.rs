@@ -5,7 +5,7 @@ use crate::{Recipe, Weighting};
 use super::key::{END, START, TermKind, key_of, key_of_run, key_of_short};
 use super::pieces::{Pieces, give_text};
 use super::repeats::Repeats;
-use super::sink::Sink;
+use super::sink::TermSink;
 use super::tokens::Tokens;
 use super::value::damped;
 use crate::text::characters::character_ngrams;
@@ -40,7 +40,7 @@ pub(crate) struct Cutter {
 impl Cutter {
     /// Gives the terms of `text` to the `sink`, and returns the length that their values go by.
     #[inline(never)]
-    pub(crate) fn cut(&mut self, recipe: &Recipe, text: &str, sink: &mut impl Sink) -> f64 {
+    pub(crate) fn cut(&mut self, recipe: &Recipe, text: &str, sink: &mut impl TermSink) -> f64 {
         let tokenizer = recipe.tokenizer.unwrap_or_default();
         let is_robust = recipe.weighting == Weighting::Robust;
         let (spelling, text) = if is_robust {
@@ -115,7 +115,7 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// The order of the terms is that of a row's entries, which a checkpoint's fingerprint covers.
     #[inline(always)]
-    fn give_terms(&self, longest_run: usize, sink: &mut impl Sink) {
+    fn give_terms(&self, longest_run: usize, sink: &mut impl TermSink) {
         let mut earlier_words = 0;
         for (span, place) in self.tokens.spans.iter().zip(1..) {
             let count = self.counts[place];
@@ -135,7 +135,7 @@ impl Walk<'_> {
 
     /// The runs that end at place `last`, the longest first.
     #[inline(always)]
-    fn give_runs_to(&self, last: usize, longest: usize, sink: &mut impl Sink) {
+    fn give_runs_to(&self, last: usize, longest: usize, sink: &mut impl TermSink) {
         for steps in (1..longest).rev() {
             let Some(first) = last.checked_sub(steps) else {
                 continue;

@@ -2,14 +2,14 @@
 
 use crate::{Recipe, Renumbered, TermMap, Terms, Weighting};
 
-use super::tokenize::Cutter;
+use super::tokenize::WordCutter;
 use crate::text::tally::Tally;
 
 /// Turns texts into rows over a vocabulary of its own.
 #[derive(Default)]
 pub struct TermCounter {
     numbers: TermMap,
-    cutter: Cutter,
+    cutter: WordCutter,
     occurrences: Vec<(u32, u32)>,
     tally: Tally,
     row: Renumbered,

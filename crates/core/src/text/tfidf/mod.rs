@@ -5,5 +5,5 @@ mod tokenize;
 mod weigh;
 
 pub use counter::TermCounter;
-pub(crate) use tokenize::Cutter;
-pub use weigh::{idf, weigh};
+pub(crate) use tokenize::WordCutter;
+pub use weigh::{idf, weigh, weigh_given};

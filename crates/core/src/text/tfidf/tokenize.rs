@@ -9,14 +9,14 @@ use crate::text::spelling::Spelling;
 
 /// A tokenizer's buffers.
 #[derive(Default)]
-pub(crate) struct Cutter {
+pub(crate) struct WordCutter {
     /// The text, normalised, with single spaces between its pieces and at both ends.
     folded: String,
     words: Vec<Range<usize>>,
     joined: String,
 }
 
-impl Cutter {
+impl WordCutter {
     /// Gives each term of `text` to `emit`, once for each time that it occurs.
     #[inline]
     pub(crate) fn cut(&mut self, tokenizer: Tokenizer, text: &str, mut emit: impl FnMut(&str)) {
@@ -80,7 +80,7 @@ mod tests {
         tokenizer.word_ngrams = word_ngrams;
         tokenizer.char_ngrams = char_ngrams;
         let mut terms = Vec::new();
-        Cutter::default().cut(tokenizer, text, |term| terms.push(term.to_owned()));
+        WordCutter::default().cut(tokenizer, text, |term| terms.push(term.to_owned()));
         terms.join("|")
     }
 

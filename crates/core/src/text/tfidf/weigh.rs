@@ -1,6 +1,6 @@
 //! Weighs the counts of terms. Training and prediction both use this.
 
-use crate::Renumbered;
+use crate::{Encoding, Features, Renumbered, Weighting};
 
 /// `1 + ln((1 + rows) / (1 + rows with the term))`.
 pub fn idf(rows: usize, rows_with_term: u32) -> f32 {
@@ -24,5 +24,15 @@ pub fn weigh(row: &mut Renumbered, idf: &[f32]) {
     };
     for value in &mut row.values {
         *value *= scale;
+    }
+}
+
+/// Brings a row of columns that the input gives itself to the values that `features` have.
+pub fn weigh_given(row: &mut Renumbered, features: &Features) {
+    let Encoding { recipe, idf } = features.encoding();
+    match recipe.weighting {
+        Weighting::TfIdf => weigh(row, idf),
+        Weighting::Binary => row.values.fill(1.0),
+        Weighting::Given | Weighting::Compact | Weighting::Robust => {}
     }
 }

@@ -74,7 +74,7 @@ impl KeyedRows {
         text.for_each_block(
             |block, job: &mut Counting| {
                 for row in block.rows() {
-                    let keys = job.finder.keys(&features.recipe, row.texts());
+                    let keys = job.finder.keys(&features.encoding().recipe, row.texts());
                     job.pending.add_row(keys);
                 }
                 self.counts.add(&mut job.pending);
@@ -115,7 +115,7 @@ impl KeyedRows {
             Limits::new(
                 self.counts.least_terms(),
                 self.rows,
-                &features.recipe,
+                &features.encoding().recipe,
                 options,
             )
         } else {
@@ -138,7 +138,7 @@ impl KeyedRows {
         choosing.exit();
 
         let _span = tracing::info_span!("weigh terms", rows = self.rows).entered();
-        let mut placer = Placer::new(&features.recipe, &keys);
+        let mut placer = Placer::new(&features.encoding().recipe, &keys);
         self.spool.rewind().map_err(spool::failure)?;
         for (name, input) in self.inputs {
             match input {

@@ -6,7 +6,7 @@ use std::mem;
 use encoding_rs::Encoding;
 use serde::de::IgnoredAny;
 
-use super::layout::Layout;
+use super::layout::JsonLayout;
 use crate::bytes::source::{Bytes, Source};
 use crate::containers::feed::{Outcome, feed};
 use crate::format::Format;
@@ -72,9 +72,9 @@ impl Start {
         if is_spread || self.seen.len() > MAX_RECORD {
             return Ok(true);
         }
-        match Layout::of(self.text(), text_keys) {
-            Some(Layout::Single(_)) => Ok(false),
-            Some(Layout::Columns(_)) if prompt => Ok(false),
+        match JsonLayout::of(self.text(), text_keys) {
+            Some(JsonLayout::Single(_)) => Ok(false),
+            Some(JsonLayout::Columns(_)) if prompt => Ok(false),
             Some(_) => Ok(!self.add_filled_line()?),
             None => self.goes_on_as_json(),
         }
@@ -163,14 +163,14 @@ pub(crate) fn read(source: Source, options: &Options) -> Outcome<Bytes> {
     let input = source.name;
     let options = options.clone();
     feed(move |out| {
-        let layout = Layout::of(without_bom(&text), &text_keys(&options));
+        let layout = JsonLayout::of(without_bom(&text), &text_keys(&options));
         let layout = layout.ok_or_else(|| {
             match serde_json::from_slice::<IgnoredAny>(without_bom(&text)) {
                 Err(cause) => ContainerFault::NotJson(cause),
                 Ok(_) => ContainerFault::damaged("it holds no records"),
             }
         })?;
-        if let Layout::Nested(lists) = &layout {
+        if let JsonLayout::Nested(lists) = &layout {
             let others: Vec<String> = lists[1..].iter().map(|list| list.path.clone()).collect();
             options.note(Note::RecordsUnderKey {
                 input: &input,

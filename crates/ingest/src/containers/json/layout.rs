@@ -10,7 +10,7 @@ const MAX_NESTING: usize = 4;
 /// The keys under which the files of chatbots list the examples of an intent.
 const EXAMPLES_KEYS: [&str; 4] = ["patterns", "examples", "utterances", "phrases"];
 
-pub(super) enum Layout<'a> {
+pub(super) enum JsonLayout<'a> {
     /// The items of the document, or the values of an object that has a record for each id.
     Records(Vec<&'a [u8]>),
     /// Lists of records under keys, the longest first.
@@ -27,7 +27,7 @@ pub(super) struct List<'a> {
     items: Vec<&'a [u8]>,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> JsonLayout<'a> {
     /// Nothing if the brackets and quotes of `text` do not pair. An object that has a string under
     /// one of the `text_keys` is a record, whatever lists it holds.
     pub(super) fn of(text: &'a [u8], text_keys: &[String]) -> Option<Self> {

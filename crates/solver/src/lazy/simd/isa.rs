@@ -1,7 +1,7 @@
 //! The choice of an instruction set at run time.
 
 use super::portable::Portable;
-use super::vector::{Eight, Task, Vector};
+use super::vector::{Eight, Vector, VectorJob};
 #[cfg(target_arch = "x86_64")]
 use super::x86;
 
@@ -55,7 +55,7 @@ impl Isa {
         self.run(Plain(job));
     }
 
-    pub(in crate::lazy) fn run(self, task: impl Task) {
+    pub(in crate::lazy) fn run(self, task: impl VectorJob) {
         match self.0 {
             Level::Portable => task.run::<Portable, Portable>(),
             // SAFETY: an `Isa` comes only from `available`, which found these features.
@@ -71,7 +71,7 @@ impl Isa {
 /// A task that names no vectors.
 struct Plain<F>(F);
 
-impl<F: FnOnce()> Task for Plain<F> {
+impl<F: FnOnce()> VectorJob for Plain<F> {
     #[inline(always)]
     fn run<Narrow: Eight, Wide: Vector>(self) {
         (self.0)();

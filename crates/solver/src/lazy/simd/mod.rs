@@ -13,4 +13,4 @@ pub use isa::Isa;
 pub(super) use portable::Portable;
 pub use prefetch::Prefetcher;
 pub(super) use prefetch::prefetch_line;
-pub(super) use vector::{Eight, Task, Vector};
+pub(super) use vector::{Eight, Vector, VectorJob};

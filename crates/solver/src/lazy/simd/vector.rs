@@ -28,7 +28,7 @@ pub(in crate::lazy) trait Eight: Vector {
 
 /// Work that is compiled once for each instruction set. All that it calls with vectors must be
 /// inlined into it.
-pub(in crate::lazy) trait Task {
+pub(in crate::lazy) trait VectorJob {
     /// `Narrow` has 8 lanes; `Wide` has 8 or 16.
     fn run<Narrow: Eight, Wide: Vector>(self);
 }

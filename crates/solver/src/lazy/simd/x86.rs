@@ -5,17 +5,17 @@
 
 use std::arch::x86_64::*;
 
-use super::vector::{Eight, Task, Vector};
+use super::vector::{Eight, Vector, VectorJob};
 use crate::lazy::slots::Table;
 
 #[target_feature(enable = "avx2,fma")]
-pub(super) fn with_avx2(task: impl Task) {
+pub(super) fn with_avx2(task: impl VectorJob) {
     task.run::<Avx2, Avx2>();
 }
 
 /// A single classifier waits for its scalar loads and stores, so it keeps vectors of 8 here too.
 #[target_feature(enable = "avx2,fma,avx512f,avx512vl")]
-pub(super) fn with_avx512(task: impl Task) {
+pub(super) fn with_avx512(task: impl VectorJob) {
     task.run::<Avx2, Avx512>();
 }
 

@@ -26,7 +26,7 @@ impl From<State> for v1::State {
                 keep_all: state.plan.keep_all,
                 max_weights: state.plan.max_weights,
                 patience: state.plan.patience(),
-                judged_on: state.plan.judged_on,
+                validation_fingerprint: state.plan.validation_fingerprint,
                 trajectory: state.plan.trajectory.into(),
             },
             every: state.every,
@@ -34,7 +34,7 @@ impl From<State> for v1::State {
             column_scales: state.column_scales,
             first_lane: state.first_lane,
             solvers: state.solvers.into_iter().map(solver).collect(),
-            held_scores: state.held_scores,
+            holdout_scores: state.holdout_scores,
             losses: state.losses.into(),
         }
     }
@@ -51,7 +51,7 @@ impl v1::State {
                 steps: self.plan.steps,
                 keep_all: self.plan.keep_all,
                 max_weights: self.plan.max_weights,
-                judged_on: self.plan.judged_on,
+                validation_fingerprint: self.plan.validation_fingerprint,
                 choices: Vec::new(),
             },
             every: self.every,
@@ -61,7 +61,7 @@ impl v1::State {
             solvers: self.solvers.into_iter().map(solver).collect(),
             attempt: 0,
             round: None,
-            held_scores: self.held_scores,
+            holdout_scores: self.holdout_scores,
             losses: self.losses.into(),
         })
     }

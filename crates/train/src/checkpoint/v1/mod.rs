@@ -25,7 +25,7 @@ pub(super) struct State {
     column_scales: Array<f32>,
     first_lane: usize,
     solvers: Vec<(Position, Array<f32>)>,
-    held_scores: Array<f32>,
+    holdout_scores: Array<f32>,
     losses: LossHistory,
 }
 
@@ -36,7 +36,7 @@ struct Plan {
     keep_all: bool,
     max_weights: Option<usize>,
     patience: Option<u32>,
-    judged_on: Option<u64>,
+    validation_fingerprint: Option<u64>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -2,13 +2,13 @@
 
 use crate::container::{Reader, Writer};
 use crate::stored::features::{v1, v2};
-use crate::{Features, Names, Recipe, Result, Weighting};
+use crate::{Block, Features, Names, Recipe, Result, Weighting};
 
 impl v2::Features {
     pub fn store(features: &Features, file: &mut Writer<impl std::io::Write>) -> Result<Self> {
         Ok(Self {
             names: v1::Names::store(&features.names, file)?,
-            idf: file.array(&features.idf)?,
+            idf: file.array(&features.encoding().idf)?,
             reading: features.into(),
         })
     }
@@ -32,13 +32,10 @@ impl v2::Reading {
         let idf_len = if has_idf { names.len() } else { 0 };
         let is_valid = idf.len() == idf_len && idf.iter().all(|idf| idf.is_finite());
         file.ensure(is_valid, "its idf table is not valid")?;
-        Ok(Features {
-            names,
-            recipe,
-            idf,
-            table: self.table.clone().map(Into::into),
-            is_pruned: self.is_pruned,
-            has_version_1_labels: self.has_version_1_labels,
-        })
+        let mut features = Features::of_block(names, Block::new(recipe, idf));
+        features.table = self.table.clone().map(Into::into);
+        features.is_pruned = self.is_pruned;
+        features.has_version_1_labels = self.has_version_1_labels;
+        Ok(features)
     }
 }

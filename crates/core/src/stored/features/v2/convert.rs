@@ -6,8 +6,8 @@ use crate::{ColumnChoice, Features, LabelShape, Weighting};
 impl From<&Features> for v2::Reading {
     fn from(features: &Features) -> Self {
         Self {
-            weighting: features.recipe.weighting.into(),
-            tokenizer: features.recipe.tokenizer.map(Into::into),
+            weighting: features.encoding().recipe.weighting.into(),
+            tokenizer: features.encoding().recipe.tokenizer.map(Into::into),
             table: features.table.clone().map(Into::into),
             is_pruned: features.is_pruned,
             has_version_1_labels: features.has_version_1_labels,

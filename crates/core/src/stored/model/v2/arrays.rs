@@ -107,7 +107,7 @@ fn pack_streams(
             Names::Indices(indices) => pack(&[encode_indices(indices)])?,
             Names::Terms(terms) => pack(&encode_terms(terms.iter()))?,
         },
-        idf: pack(&to_planes([&model.features.idf[..]]))?,
+        idf: pack(&to_planes([&model.features.encoding().idf[..]]))?,
         seen: pack(&[model.seen.encode()])?,
         counts: pack(&[streams.counts])?,
         gaps: pack(&[streams.gaps])?,

@@ -7,14 +7,14 @@ use super::folder::CheckpointWriter;
 use crate::events::{Event, Reporter};
 use crate::fault::{Fault, Result};
 
-pub(crate) struct Trail<'a> {
+pub(crate) struct CheckpointLog<'a> {
     /// None if the run writes no checkpoints.
     writer: Option<&'a mut CheckpointWriter>,
     /// The one from which the run could go on.
     latest: Option<PathBuf>,
 }
 
-impl<'a> Trail<'a> {
+impl<'a> CheckpointLog<'a> {
     pub(crate) fn new(
         writer: Option<&'a mut CheckpointWriter>,
         resumed: Option<&Checkpoint>,

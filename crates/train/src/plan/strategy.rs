@@ -1,11 +1,10 @@
 //! Every switch between algorithms, each with its reason. None goes by the threads, so every
 //! machine gets the same model.
 
-use irsmd_core::Weighting;
 use irsmd_core::wording::{Setting, Wording};
 use irsmd_solver::lazy::{MAX_LANES, Solver};
 
-use super::choices::{Choices, Wish};
+use super::choices::{Choices, Preference};
 use super::rules;
 use super::survey::Survey;
 use super::types::{MAX_PARTS, Shortlist};
@@ -17,7 +16,7 @@ const MAX_PART_WEIGHTS: usize = 1 << 28;
 /// Resuming repeats the round that was under way, so a part's share of one is kept this short.
 const MAX_PART_STEPS: f64 = 1e6;
 
-pub(crate) struct Layout {
+pub(crate) struct Strategy {
     pub map: MirrorMap,
     pub(super) sampling: Sampling,
     pub(super) shortlist: Option<Shortlist>,
@@ -25,9 +24,9 @@ pub(crate) struct Layout {
     /// Whether the intercepts follow from the labels' shares, and are not learned.
     pub(super) has_fixed_intercepts: bool,
     pub(super) split: Option<Split>,
-    pub holding: Option<Holding>,
-    /// Whether a brief trial chooses ℓ₂.
-    pub has_trial: bool,
+    pub holding: Option<HoldoutRule>,
+    /// Whether a brief search chooses ℓ₂.
+    pub has_search: bool,
     pub(super) choices: Choices,
 }
 
@@ -40,46 +39,46 @@ pub(super) struct Split {
 
 /// Which rows are held out.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Holding {
+pub(crate) struct HoldoutRule {
     pub one_in: u32,
     /// If not, they join halfway.
-    pub is_for_good: bool,
+    pub never_joins: bool,
 }
 
-impl Layout {
+impl Strategy {
     pub(super) fn decide(survey: &Survey, given: &Settings, wording: Wording) -> Self {
-        let mut decider = Decider {
+        let mut builder = StrategyBuilder {
             survey,
             given,
             wording,
             choices: Choices::default(),
         };
-        let map = decider.map();
-        let sampling = decider.sampling();
-        let shortlist = decider.shortlist(sampling);
+        let map = builder.map();
+        let sampling = builder.sampling();
+        let shortlist = builder.shortlist(sampling);
         let has_shortlists = shortlist.is_some();
         Self {
             map,
             sampling,
             shortlist,
-            has_row_margins: decider.row_margins(map, has_shortlists),
-            has_fixed_intercepts: decider.fixed_intercepts(),
-            split: decider.split(),
-            holding: decider.holding(has_shortlists),
-            has_trial: decider.trial(has_shortlists),
-            choices: decider.choices,
+            has_row_margins: builder.row_margins(map, has_shortlists),
+            has_fixed_intercepts: builder.fixed_intercepts(),
+            split: builder.split(),
+            holding: builder.holding(has_shortlists),
+            has_search: builder.search(has_shortlists),
+            choices: builder.choices,
         }
     }
 }
 
-struct Decider<'a> {
+struct StrategyBuilder<'a> {
     survey: &'a Survey,
     given: &'a Settings,
     wording: Wording,
     choices: Choices,
 }
 
-impl Decider<'_> {
+impl StrategyBuilder<'_> {
     fn is_given(&self, setting: Setting) -> String {
         format!("{} is given", self.wording.name(setting))
     }
@@ -110,8 +109,8 @@ impl Decider<'_> {
                 .add(TOPIC, outcome, self.is_given(Setting::MirrorMap));
             return map;
         }
-        let wish = Wish::On("it learns rare and telling columns sooner".into());
-        if self.choices.gate(TOPIC, wish, self.fixed_units()) {
+        let preference = Preference::On("it learns rare and telling columns sooner".into());
+        if self.choices.gate(TOPIC, preference, self.fixed_units()) {
             MirrorMap::Diagonal
         } else {
             MirrorMap::Euclidean
@@ -134,19 +133,19 @@ impl Decider<'_> {
 
     fn shortlist(&mut self, sampling: Sampling) -> Option<Shortlist> {
         let labels = self.survey.classifiers();
-        let wish = if self.survey.cluster.is_some() {
-            Wish::Off("the rows lie on a cluster".into())
+        let preference = if self.survey.cluster.is_some() {
+            Preference::Off("the rows lie on a cluster".into())
         } else if (labels as f64) < TABLE.least_shortlist_labels {
-            Wish::Off(format!(
+            Preference::Off(format!(
                 "there are fewer than {} labels",
                 TABLE.least_shortlist_labels
             ))
         } else if rules::work(self.survey) < TABLE.least_shortlist_work {
-            Wish::Off("there are few rows".into())
+            Preference::Off("there are few rows".into())
         } else if self.given.no_shortlist {
-            Wish::Off(self.is_given(Setting::NoShortlist))
+            Preference::Off(self.is_given(Setting::NoShortlist))
         } else {
-            Wish::On(format!("there are {labels} labels"))
+            Preference::On(format!("there are {labels} labels"))
         };
         let obstacle = if self.given.patience.is_some() {
             Some(self.is_given(Setting::Patience))
@@ -157,55 +156,55 @@ impl Decider<'_> {
         };
         let root = rules::blocks(self.survey).sqrt();
         self.choices
-            .gate("shortlists", wish, obstacle)
+            .gate("shortlists", preference, obstacle)
             .then(|| Shortlist {
                 confusions: root.ceil().min(TABLE.confusions) as u32,
-                one_in: (root * TABLE.sample_a_root).round() as u32,
+                one_in: (root * TABLE.sample_per_sqrt_blocks).round() as u32,
             })
     }
 
     fn row_margins(&mut self, map: MirrorMap, has_shortlists: bool) -> bool {
         let survey = self.survey;
         let has_unit_norm = (survey.given_squared_norm - 1.0).abs() < TABLE.unit_norm_slack;
-        let wish = if survey.weighting.is_compact() || has_unit_norm {
-            Wish::Off("the rows are divided by their length".into())
+        let preference = if survey.is_compact || has_unit_norm {
+            Preference::Off("the rows are divided by their length".into())
         } else if survey.row_length() > TABLE.dense_share * survey.columns as f64 {
-            Wish::Off("the rows are dense".into())
+            Preference::Off("the rows are dense".into())
         } else if has_shortlists {
-            Wish::Off("a shortlist shows only some of a row's columns".into())
+            Preference::Off("a shortlist shows only some of a row's columns".into())
         } else if !self.given.loss.unwrap_or_default().has_margin() {
-            Wish::Off("the loss has no margin".into())
+            Preference::Off("the loss has no margin".into())
         } else {
-            Wish::On("the rows differ in length".into())
+            Preference::On("the rows differ in length".into())
         };
         let obstacle = match (map, self.given.mirror_map) {
             (MirrorMap::Diagonal, _) => None,
             (_, Some(_)) => Some("the map is Euclidean".into()),
             (_, None) => self.fixed_units(),
         };
-        self.choices.gate("row margins", wish, obstacle)
+        self.choices.gate("row margins", preference, obstacle)
     }
 
     fn fixed_intercepts(&mut self) -> bool {
-        let wish = if self.survey.weighting != Weighting::Robust {
-            Wish::Off("the rows are not texts of the robust recipe".into())
+        let preference = if !self.survey.has_fixed_intercepts {
+            Preference::Off("the rows are not texts of the robust recipe".into())
         } else if self.given.no_intercept {
-            Wish::Off(self.is_given(Setting::NoIntercept))
+            Preference::Off(self.is_given(Setting::NoIntercept))
         } else {
-            Wish::On("a short text should be decided by its terms".into())
+            Preference::On("a short text should be decided by its terms".into())
         };
         let obstacle = self
             .given
             .is_paper()
             .then(|| self.is_given(Setting::Gamma0));
-        self.choices.gate("fixed intercepts", wish, obstacle)
+        self.choices.gate("fixed intercepts", preference, obstacle)
     }
 
     fn split(&mut self) -> Option<Split> {
         let survey = self.survey;
         if let Some(cluster) = survey.cluster {
-            let default =
-                1.0 + (TABLE.cluster_rounds_a_root * f64::from(cluster.parts).sqrt()).ceil();
+            let default = 1.0
+                + (TABLE.cluster_rounds_per_sqrt_parts * f64::from(cluster.parts).sqrt()).ceil();
             self.choices
                 .add("rounds", "on", "the rows lie on a cluster");
             return Some(Split {
@@ -214,15 +213,17 @@ impl Decider<'_> {
             });
         }
         let mut split = None;
-        let wish = if survey.classifiers() > MAX_LANES {
-            Wish::Off("threads share out the labels".into())
+        let preference = if survey.classifiers() > MAX_LANES {
+            Preference::Off("threads share out the labels".into())
         } else if survey.is_out_of_scale {
-            Wish::Off("some columns are out of scale".into())
+            Preference::Off("some columns are out of scale".into())
         } else {
             split = widest_split(survey);
             match split {
-                Some(Split { parts, .. }) => Wish::On(format!("there is work for {parts} parts")),
-                None => Wish::Off("there is too little work for two parts".into()),
+                Some(Split { parts, .. }) => {
+                    Preference::On(format!("there is work for {parts} parts"))
+                }
+                None => Preference::Off("there is too little work for two parts".into()),
             }
         };
         let is_further = survey
@@ -231,27 +232,27 @@ impl Decider<'_> {
             .then(|| "the run learns further".to_owned());
         let is_on = self
             .choices
-            .gate("rounds", wish, self.serial_setting().or(is_further));
+            .gate("rounds", preference, self.serial_setting().or(is_further));
         split.filter(|_| is_on)
     }
 
-    fn holding(&mut self, has_shortlists: bool) -> Option<Holding> {
+    fn holding(&mut self, has_shortlists: bool) -> Option<HoldoutRule> {
         const TOPIC: &str = "held rows";
         let rows = self.survey.distinct_rows;
         if self.given.patience.is_some()
             && self.survey.valid.is_none()
-            && rows >= TABLE.least_held_rows
+            && rows >= TABLE.least_holdout_rows
         {
-            let one_in = judged_one_in(self.survey);
+            let one_in = validation_one_in(self.survey);
             let reason = format!(
                 "{} needs rows to judge by",
                 self.wording.name(Setting::Patience)
             );
             self.choices
                 .add(TOPIC, format!("one in {one_in}, for the whole run"), reason);
-            return Some(Holding {
+            return Some(HoldoutRule {
                 one_in,
-                is_for_good: true,
+                never_joins: true,
             });
         }
         if self.given.no_calibration {
@@ -264,14 +265,14 @@ impl Decider<'_> {
         let can_join = !has_shortlists && self.survey.cluster.is_none();
         let mut wanted = rows / TABLE.spared_one_in;
         if can_join {
-            let of_small_data = (rows / TABLE.densest_holdout).min(TABLE.enough_held_rows);
-            wanted = (rows / TABLE.held_one_in).max(of_small_data);
+            let of_small_data = (rows / TABLE.densest_holdout).min(TABLE.enough_holdout_rows);
+            wanted = (rows / TABLE.holdout_one_in).max(of_small_data);
         } else if has_shortlists {
-            wanted = wanted.max((rows / TABLE.held_one_in).min(TABLE.enough_held_rows));
+            wanted = wanted.max((rows / TABLE.holdout_one_in).min(TABLE.enough_holdout_rows));
         }
-        let affordable = TABLE.most_held_scores / self.survey.classifiers() as f64;
-        let wanted = wanted.min(TABLE.most_held_rows).min(affordable);
-        if wanted < TABLE.least_held_rows {
+        let affordable = TABLE.most_holdout_scores / self.survey.classifiers() as f64;
+        let wanted = wanted.min(TABLE.most_holdout_rows).min(affordable);
+        if wanted < TABLE.least_holdout_rows {
             self.choices
                 .add(TOPIC, "off", "there are too few distinct rows");
             return None;
@@ -283,10 +284,10 @@ impl Decider<'_> {
         }
         let one_in = (rows / wanted).round();
         let are_few = one_in >= TABLE.spared_one_in;
-        let is_for_good = are_few || !can_join;
+        let never_joins = are_few || !can_join;
         let (time, reason) = if are_few {
             ("for the whole run", "so few are not missed")
-        } else if is_for_good {
+        } else if never_joins {
             (
                 "for the whole run",
                 "the blocks of labels are trained one after another",
@@ -296,31 +297,32 @@ impl Decider<'_> {
         };
         self.choices
             .add(TOPIC, format!("one in {one_in}, {time}"), reason);
-        Some(Holding {
+        Some(HoldoutRule {
             one_in: one_in as u32,
-            is_for_good,
+            never_joins,
         })
     }
 
-    fn trial(&mut self, has_shortlists: bool) -> bool {
+    fn search(&mut self, has_shortlists: bool) -> bool {
         let survey = self.survey;
-        let is_large = survey.entries > TABLE.most_trial_entries;
-        let wish = if is_large || has_shortlists || survey.cluster.is_some() {
-            Wish::Off("it would take time on so much data".into())
+        let is_large = survey.entries > TABLE.most_search_entries;
+        let preference = if is_large || has_shortlists || survey.cluster.is_some() {
+            Preference::Off("it would take time on so much data".into())
         } else if survey.draws.is_some() {
-            Wish::Off("the rows' weights differ, and it would judge them alike".into())
-        } else if survey.distinct_rows < TABLE.least_trial_rows {
-            Wish::Off("there are too few rows to judge by".into())
+            Preference::Off("the rows' weights differ, and it would judge them alike".into())
+        } else if survey.distinct_rows < TABLE.least_search_rows {
+            Preference::Off("there are too few rows to judge by".into())
         } else {
-            Wish::On("no count of the data tells how noisy its labels are".into())
+            Preference::On("no count of the data tells how noisy its labels are".into())
         };
-        self.choices.gate("brief trial", wish, self.fixed_units())
+        self.choices
+            .gate("brief trial", preference, self.fixed_units())
     }
 }
 
-/// A trial and patience hold out one row in so many.
-pub(super) fn judged_one_in(survey: &Survey) -> u32 {
-    (survey.distinct_rows / TABLE.most_judged_rows).max(TABLE.judged_one_in) as u32
+/// A search and patience hold out one row in so many.
+pub(super) fn validation_one_in(survey: &Survey) -> u32 {
+    (survey.distinct_rows / TABLE.most_validation_rows).max(TABLE.validation_one_in) as u32
 }
 
 /// The most parts that each have enough to do in a round.
@@ -329,14 +331,14 @@ fn widest_split(survey: &Survey) -> Option<Split> {
         return None;
     }
     let steps = rules::epochs(survey) * survey.epoch();
-    let least_entries = TABLE.round_entries_a_column * survey.columns as f64;
+    let least_entries = TABLE.round_entries_per_column * survey.columns as f64;
     let least_steps = least_entries.max(TABLE.least_round_entries) / survey.row_length();
     let weights = Solver::width(survey.classifiers()) * survey.columns;
     let mut parts = MAX_PARTS;
     while parts > 1 {
         let own_steps = steps / f64::from(parts);
         // In pairs, so that the middle of the run is the end of a round.
-        let pairs = (TABLE.rounds_a_root * f64::from(parts).sqrt() / 2.0).round();
+        let pairs = (TABLE.rounds_per_sqrt_parts * f64::from(parts).sqrt() / 2.0).round();
         if own_steps >= 2.0 * pairs * least_steps && parts as usize * weights <= MAX_PART_WEIGHTS {
             let short_pairs = (own_steps / 2.0 / MAX_PART_STEPS.max(least_steps)).floor();
             let rounds = 2 * pairs.max(short_pairs) as u32;

@@ -1,7 +1,7 @@
-//! The one trial: candidates run as the model will, and are judged on rows that they have not seen.
+//! The one search: candidates run as the model will, and are judged on rows that they have not seen.
 //!
 //! A default run on small data has a brief round of it, for ℓ₂. Tuning goes on from there with
-//! whole runs. The holder stays, unless a candidate is better beyond chance.
+//! whole runs. The incumbent stays, unless a candidate is better beyond chance.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -17,15 +17,15 @@ use crate::fault::Result;
 use crate::finish::fit;
 use crate::machine::{Hardware, Machine};
 use crate::plan::{Choice, Plan, Planner, Variation};
-use crate::rows::{Answers, HeldRows, ScaledData, Source, can_judge, rows_with};
+use crate::rows::{Answers, HoldoutRows, ScaledData, TrainingRows, can_be_scored, rows_with};
 use crate::settings::Settings;
 use crate::terms::{TermChoice, term_choices};
 
 /// The first share of the rows that may judge. The ones before it may be held for the estimate.
 const FIRST_SHARE: u32 = 2;
 
-pub(crate) struct Trial<'a, 'o> {
-    pub source: &'a Source<'a>,
+pub(crate) struct Search<'a, 'o> {
+    pub source: &'a TrainingRows<'a>,
     pub rows: &'a ScaledData<'a>,
     pub planner: &'a Planner<'a>,
     pub hardware: Hardware,
@@ -36,7 +36,7 @@ pub(crate) struct Winner {
     pub variation: Variation,
     /// None if every column is used.
     pub terms: Option<TermChoice>,
-    /// None if there was no trial.
+    /// None if there was no search.
     pub choice: Option<Choice>,
 }
 
@@ -49,7 +49,7 @@ struct Candidate {
 
 /// What a candidate made of the judging rows.
 #[derive(Clone)]
-struct Showing {
+struct Evaluation {
     candidate: Candidate,
     /// The log loss of each row. It is smoother than the accuracy.
     losses: Vec<f64>,
@@ -58,104 +58,113 @@ struct Showing {
 }
 
 /// The rows on which candidates are trained, and the ones that judge them.
-struct Bench<'a> {
+struct ValidationSplit<'a> {
     rows: ScaledData<'a>,
-    judges: Vec<Row<'a>>,
+    validation_rows: Vec<Row<'a>>,
     terms: &'a [TermChoice],
 }
 
-impl Trial<'_, '_> {
+impl Search<'_, '_> {
     /// Tuning is judged on the `valid` rows, if there are any.
     pub(crate) fn run(&self, valid: Option<&Dataset>) -> Result<Winner> {
         let is_tuned = self.planner.given.tune;
-        let mut holder = Candidate {
+        let mut incumbent = Candidate {
             variation: Variation::NONE,
             terms: 0,
         };
         // An earlier model has chosen its kinds of terms already.
-        let terms = if is_tuned && self.source.centre.is_none() {
+        let terms = if is_tuned && self.source.prior.is_none() {
             term_choices(self.source.data)
         } else {
             Vec::new()
         };
         let mut choice = None;
-        if self.planner.layout.has_trial {
+        if self.planner.strategy.has_search {
             let _stage = self.reporter.stage("tuning", tracing::info_span!("tuning"));
-            let bench = self.bench(None, &terms);
-            holder = self.match_l2_to_noise(holder, &bench)?;
-            let outcome = format!("{} times the default", holder.variation.l2);
-            choice = Some(Choice::new("ℓ₂", outcome, bench.reason()));
+            let split = self.split(None, &terms);
+            incumbent = self.match_l2_to_noise(incumbent, &split)?;
+            let outcome = format!("{} times the default", incumbent.variation.l2);
+            choice = Some(Choice::new("ℓ₂", outcome, split.reason()));
         }
         if is_tuned {
             let _stage = self.reporter.stage("tuning", tracing::info_span!("tuning"));
             let valid = valid.filter(|valid| valid.rows() > 0);
             let valid = valid.map(|valid| translated(valid, self.source.data));
-            let bench = self.bench(valid.as_ref(), &terms);
-            holder = self.tune(holder, &bench)?;
+            let split = self.split(valid.as_ref(), &terms);
+            incumbent = self.tune(incumbent, &split)?;
             choice = Some(Choice::new(
                 "tuning",
-                holder.in_words(&terms),
-                bench.reason(),
+                incumbent.in_words(&terms),
+                split.reason(),
             ));
         }
         Ok(Winner {
-            variation: holder.variation,
-            terms: terms.into_iter().nth(holder.terms),
+            variation: incumbent.variation,
+            terms: terms.into_iter().nth(incumbent.terms),
             choice,
         })
     }
 
-    fn bench<'b>(&'b self, valid: Option<&'b RowsBuf>, terms: &'b [TermChoice]) -> Bench<'b> {
+    fn split<'b>(
+        &'b self,
+        valid: Option<&'b RowsBuf>,
+        terms: &'b [TermChoice],
+    ) -> ValidationSplit<'b> {
         let source = self.source;
-        let mut held = HeldRows::default();
-        let mut judges: Vec<Row<'_>> = match valid {
+        let mut held = HoldoutRows::default();
+        let mut validation_rows: Vec<Row<'_>> = match valid {
             Some(rows) => rows.view().iter().collect(),
             None => {
                 let share = source
                     .keys
-                    .typical_share(FIRST_SHARE, self.planner.judged_one_in());
-                held = HeldRows::in_share(share, &source.keys);
+                    .typical_share(FIRST_SHARE, self.planner.validation_one_in());
+                held = HoldoutRows::in_share(share, &source.keys);
                 held.distinct_rows(source.data)
             }
         };
-        judges.retain(|&row| can_judge(source.targets.task, row));
-        let affordable = TABLE.most_held_scores as usize / source.targets.detected.len();
-        let stride = judges.len().div_ceil(affordable.max(1)).max(1);
-        Bench {
-            rows: source.holding(held, self.rows, self.planner.layout.map),
-            judges: judges.into_iter().step_by(stride).collect(),
+        validation_rows.retain(|&row| can_be_scored(source.targets.task, row));
+        let affordable = TABLE.most_holdout_scores as usize / source.targets.detected.len();
+        let stride = validation_rows.len().div_ceil(affordable.max(1)).max(1);
+        ValidationSplit {
+            rows: source.holding(held, self.rows, self.planner.strategy.map),
+            validation_rows: validation_rows.into_iter().step_by(stride).collect(),
             terms,
         }
     }
 
     /// The noisier the labels, the more ℓ₂ they need.
-    fn match_l2_to_noise(&self, holder: Candidate, bench: &Bench<'_>) -> Result<Candidate> {
-        if bench.judges.is_empty() {
-            return Ok(holder);
+    fn match_l2_to_noise(
+        &self,
+        incumbent: Candidate,
+        split: &ValidationSplit<'_>,
+    ) -> Result<Candidate> {
+        if split.validation_rows.is_empty() {
+            return Ok(incumbent);
         }
         let stride = TABLE.l2_stride;
         let factors = [1.0, 1.0 / stride, stride, stride * stride];
-        let candidates = factors.map(|factor| holder.varied(|own| own.l2 *= factor));
-        let run = |&candidate: &Candidate| self.show(candidate, true, bench);
-        let mut showings: Vec<Showing> = candidates.par_iter().map(run).collect::<Result<_>>()?;
-        let first = showings.remove(0);
-        Ok(winner(first, showings).candidate)
+        let candidates = factors.map(|factor| incumbent.varied(|own| own.l2 *= factor));
+        let run = |&candidate: &Candidate| self.evaluate(candidate, true, split);
+        let mut evaluations: Vec<Evaluation> =
+            candidates.par_iter().map(run).collect::<Result<_>>()?;
+        let first = evaluations.remove(0);
+        Ok(winner(first, evaluations).candidate)
     }
 
     /// Takes one question after another, each from the winner of the one before.
-    fn tune(&self, holder: Candidate, bench: &Bench<'_>) -> Result<Candidate> {
-        if bench.judges.is_empty() {
-            return Ok(holder);
+    fn tune(&self, incumbent: Candidate, split: &ValidationSplit<'_>) -> Result<Candidate> {
+        if split.validation_rows.is_empty() {
+            return Ok(incumbent);
         }
-        let challenge = |holder: Showing, candidates: Vec<Candidate>| -> Result<Showing> {
-            let run = |candidate| self.show(candidate, false, bench);
-            let showings = candidates.into_iter().map(run).collect::<Result<_>>()?;
-            Ok(winner(holder, showings))
+        let challenge = |incumbent: Evaluation, candidates: Vec<Candidate>| -> Result<Evaluation> {
+            let run = |candidate| self.evaluate(candidate, false, split);
+            let evaluations = candidates.into_iter().map(run).collect::<Result<_>>()?;
+            Ok(winner(incumbent, evaluations))
         };
-        let mut best = self.show(holder, false, bench)?;
+        let mut best = self.evaluate(incumbent, false, split)?;
 
-        let with_terms = |terms| Candidate { terms, ..holder };
-        best = challenge(best, (1..bench.terms.len()).map(with_terms).collect())?;
+        let with_terms = |terms| Candidate { terms, ..incumbent };
+        best = challenge(best, (1..split.terms.len()).map(with_terms).collect())?;
 
         let thorough = best.candidate.varied(|own| own.is_thorough = true);
         let with_l1 = |factor| thorough.varied(|own| own.l1 *= factor);
@@ -163,18 +172,23 @@ impl Trial<'_, '_> {
         let factors = [1.0, 1.0 / stride, 1.0 / stride / stride, stride];
         best = challenge(best, factors.map(with_l1).into())?;
 
-        let holder = best.candidate;
-        let with_l2 = |factor| holder.varied(|own| own.l2 *= factor);
+        let incumbent = best.candidate;
+        let with_l2 = |factor| incumbent.varied(|own| own.l2 *= factor);
         let stride = TABLE.l2_stride;
         let factors = [1.0 / stride, stride, stride * stride];
         Ok(challenge(best, factors.map(with_l2).into())?.candidate)
     }
 
-    fn show(&self, candidate: Candidate, is_brief: bool, bench: &Bench<'_>) -> Result<Showing> {
-        let chosen = bench.terms.get(candidate.terms);
-        let with_terms = chosen.map(|terms| bench.rows.only(&terms.is_used));
+    fn evaluate(
+        &self,
+        candidate: Candidate,
+        is_brief: bool,
+        split: &ValidationSplit<'_>,
+    ) -> Result<Evaluation> {
+        let chosen = split.terms.get(candidate.terms);
+        let with_terms = chosen.map(|terms| split.rows.only(&terms.is_used));
         let machine = Machine {
-            rows: with_terms.as_ref().unwrap_or(&bench.rows),
+            rows: with_terms.as_ref().unwrap_or(&split.rows),
             hardware: self.hardware,
         };
         let plan = self.plan(candidate.variation, is_brief, machine.rows)?;
@@ -186,7 +200,7 @@ impl Trial<'_, '_> {
             &classifiers,
             &trajectory.lanes,
             problem.columns,
-            &bench.judges,
+            &split.validation_rows,
         );
         let mut wrong_labels = 0;
         if !is_brief {
@@ -197,7 +211,7 @@ impl Trial<'_, '_> {
         let losses = answers.log_losses(trajectory.task, problem.loss);
         let loss = losses.iter().sum::<f64>() / losses.len() as f64;
         tracing::debug!(?candidate.variation, candidate.terms, loss, wrong_labels, "a candidate");
-        Ok(Showing {
+        Ok(Evaluation {
             candidate,
             losses,
             wrong_labels,
@@ -216,7 +230,7 @@ impl Trial<'_, '_> {
             ..self.planner.given.clone()
         };
         if is_brief {
-            variation.length = TABLE.trial_length;
+            variation.length = TABLE.search_length;
         }
         let mut plan = self
             .planner
@@ -253,17 +267,17 @@ fn keep_one_block(plan: &mut Plan, data: &Dataset) {
     trajectory.weight_budget = None;
 }
 
-/// Of the `challengers` that beat the `holder`, the one with the least loss; or else the holder.
-fn winner(holder: Showing, mut challengers: Vec<Showing>) -> Showing {
-    challengers.retain(|challenger| challenger.beats(&holder));
-    let loss = |showing: &Showing| showing.losses.iter().sum::<f64>();
+/// Of the `challengers` that beat the `incumbent`, the one with the least loss; or else the incumbent.
+fn winner(incumbent: Evaluation, mut challengers: Vec<Evaluation>) -> Evaluation {
+    challengers.retain(|challenger| challenger.beats(&incumbent));
+    let loss = |evaluation: &Evaluation| evaluation.losses.iter().sum::<f64>();
     let best = challengers
         .into_iter()
         .min_by(|left, right| loss(left).total_cmp(&loss(right)));
-    best.unwrap_or(holder)
+    best.unwrap_or(incumbent)
 }
 
-impl Showing {
+impl Evaluation {
     /// By more than the standard error of the rows' gains, and with no more mistakes.
     fn beats(&self, other: &Self) -> bool {
         let gains = || {
@@ -305,11 +319,11 @@ impl Candidate {
     }
 }
 
-impl Bench<'_> {
+impl ValidationSplit<'_> {
     fn reason(&self) -> String {
         format!(
             "nothing did clearly better on {} held-out rows",
-            self.judges.len()
+            self.validation_rows.len()
         )
     }
 }
@@ -320,7 +334,7 @@ fn translated(valid: &Dataset, data: &Dataset) -> RowsBuf {
     let numbers: HashMap<&String, u32> = data.labels().iter().zip(0..).collect();
     let number_of = |name| numbers.get(name).copied().unwrap_or(NO_COLUMN);
     let label_of: Vec<u32> = valid.labels().iter().map(number_of).collect();
-    let stride = valid.rows().div_ceil(TABLE.most_judged_rows as usize);
+    let stride = valid.rows().div_ceil(TABLE.most_validation_rows as usize);
     let mut rows = RowsBuf::default();
     let mut entries = Renumbered::default();
     for row in valid.iter().step_by(stride) {
@@ -339,8 +353,8 @@ fn translated(valid: &Dataset, data: &Dataset) -> RowsBuf {
 mod tests {
     use super::*;
 
-    fn showing(terms: usize, losses: &[f64], wrong_labels: usize) -> Showing {
-        Showing {
+    fn evaluation(terms: usize, losses: &[f64], wrong_labels: usize) -> Evaluation {
+        Evaluation {
             candidate: Candidate {
                 variation: Variation::NONE,
                 terms,
@@ -352,14 +366,14 @@ mod tests {
 
     #[test]
     fn only_a_gain_beyond_chance_without_more_mistakes_wins() {
-        let holder = showing(0, &[1.0; 4], 2);
-        let lucky = showing(1, &[0.0, 1.3, 1.3, 1.0], 2);
-        let careless = showing(2, &[0.5; 4], 3);
-        let steady = showing(3, &[0.95; 4], 2);
-        let better = showing(4, &[0.9; 4], 1);
-        let winner_of = |others: &[&Showing]| {
+        let incumbent = evaluation(0, &[1.0; 4], 2);
+        let lucky = evaluation(1, &[0.0, 1.3, 1.3, 1.0], 2);
+        let careless = evaluation(2, &[0.5; 4], 3);
+        let steady = evaluation(3, &[0.95; 4], 2);
+        let better = evaluation(4, &[0.9; 4], 1);
+        let winner_of = |others: &[&Evaluation]| {
             let others = others.iter().copied().cloned().collect();
-            winner(holder.clone(), others).candidate.terms
+            winner(incumbent.clone(), others).candidate.terms
         };
         assert_eq!(winner_of(&[&lucky, &careless]), 0);
         assert_eq!(winner_of(&[&lucky, &careless, &steady]), 3);

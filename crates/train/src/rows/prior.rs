@@ -1,4 +1,4 @@
-//! The earlier model of a run that learns further, in the run's columns and labels.
+//! The earlier model of incremental training, in the run's columns and labels.
 //!
 //! The run minimises `h(x − x_earlier)` in place of `h(x)`. Its solver holds only that difference, and
 //! only in the data's columns. Those that the data lacks are numbered after them.
@@ -19,9 +19,9 @@ use crate::fault::{Fault, Result};
 /// Among a model's settings: the rows that it has learned from, in all its runs.
 pub(crate) const ROWS: &str = "rows";
 /// The earlier model gives a label that it lacks this score, and so never the label.
-const NEVER: f32 = -1e4;
+const NEVER_SCORE: f32 = -1e4;
 
-pub(crate) struct Centre<'a> {
+pub(crate) struct Prior<'a> {
     pub model: &'a Model,
     /// The data's columns, and then the model's others.
     pub features: Features,
@@ -34,16 +34,14 @@ pub(crate) struct Centre<'a> {
     of_a_new_label: Classifier,
 }
 
-impl<'a> Centre<'a> {
+impl<'a> Prior<'a> {
     pub(crate) fn new(model: &'a Model, data: &Dataset, targets: &Targets) -> Result<Self> {
         let (own, theirs) = (data.features(), model.features());
-        let same_kind = std::mem::discriminant(&own.names) == std::mem::discriminant(&theirs.names);
-        if !same_kind || own.recipe != theirs.recipe {
+        if !own.are_made_like(theirs) {
             return Err(Fault::OtherRecipe);
         }
         let mut column_of = theirs.names.positions_in(&own.names);
-        let same_idf = |(&column, idf): (&u32, &f32)| own.idf.get(column as usize) == Some(idf);
-        if !column_of.iter().zip(&theirs.idf).all(same_idf) {
+        if !theirs.are_weighed_like(own, &column_of) {
             return Err(Fault::OtherRecipe);
         }
 
@@ -73,7 +71,7 @@ impl<'a> Centre<'a> {
             is_known,
             classifiers: by_label(model, targets, &column_of),
             of_a_new_label: Classifier {
-                intercept: NEVER,
+                intercept: NEVER_SCORE,
                 ..Classifier::default()
             },
         })
@@ -108,7 +106,7 @@ impl<'a> Centre<'a> {
     pub(crate) fn column_rows(&self, data: &Dataset) -> Vec<f32> {
         let ratio = (self.rows / data.rows() as f64) as f32;
         let estimate = |(&rows, &is_known): (&u32, &bool)| {
-            let surely_seen = (rows as f32 - TABLE.luck_of_a_column as f32).max(0.0);
+            let surely_seen = (rows as f32 - TABLE.count_discount as f32).max(0.0);
             f32::from(is_known) * (1.0 + ratio * surely_seen)
         };
         let columns = data.column_rows().iter().zip(&self.is_known);

@@ -1,4 +1,4 @@
-//! The settings of a run that learns further: what it takes from the earlier model, and what it refuses.
+//! The settings of incremental training: what it takes from the earlier model, and what it refuses.
 
 use irsmd_core::wording::Setting;
 use irsmd_core::{Task, labels};

@@ -19,10 +19,10 @@ pub(super) struct Scoring {
 }
 
 impl Scoring {
-    /// For parts with so many `held_rows` each.
-    pub(super) fn new(classifiers: &[Classifier], held_rows: &[usize]) -> Self {
+    /// For parts with so many `holdout_rows` each.
+    pub(super) fn new(classifiers: &[Classifier], holdout_rows: &[usize]) -> Self {
         let mut starts = vec![0];
-        for (part, rows) in held_rows.iter().enumerate() {
+        for (part, rows) in holdout_rows.iter().enumerate() {
             starts.push(starts[part] + rows);
         }
         let plain = |own: &Classifier| (own.entries().collect(), own.intercept);
