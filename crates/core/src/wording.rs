@@ -11,6 +11,8 @@ macro_rules! settings {
         #[non_exhaustive]
         pub enum Setting {
             $(#[doc = $key] $variant,)*
+            /// Any other, by its key. Only those that a message names need a variant.
+            Keyed(&'static str),
         }
 
         impl Setting {
@@ -18,6 +20,7 @@ macro_rules! settings {
             pub fn key(self) -> &'static str {
                 match self {
                     $(Self::$variant => $key,)*
+                    Self::Keyed(key) => key,
                 }
             }
         }
@@ -46,11 +49,9 @@ settings! {
     WordNgrams = "word-ngrams",
 
     // Training
-    AveragePower = "average-power",
     Bound = "bound",
     CheckpointEvery = "checkpoint-every",
     ClassWeight = "class-weight",
-    Delta = "delta",
     Epochs = "epochs",
     Folds = "folds",
     From = "from",

@@ -2,8 +2,7 @@
 
 use irsmd_core::wording::{Setting, Wording};
 use irsmd_ingest::{Format, Options, TextRecipe};
-use irsmd_solver::Loss;
-use irsmd_train::{ClassWeight, MirrorMap, Settings};
+use irsmd_train::{ClassWeight, Settings, Value, ValueKind};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -64,34 +63,40 @@ pub(crate) fn settings_from(given: &Bound<'_, PyDict>) -> PyResult<Settings> {
             continue;
         }
         match &*name.extract::<String>()? {
-            "loss" => settings.loss = Some(loss_named(&value.extract::<String>()?)?),
-            "epochs" => settings.epochs = value.extract()?,
-            "seed" => settings.seed = value.extract()?,
-            "max_weights" => settings.max_weights = value.extract()?,
-            "strength" => settings.strength = value.extract()?,
-            "tune" => settings.tune = value.extract()?,
-            "no_intercept" => settings.no_intercept = value.extract()?,
-            "no_shortlist" => settings.no_shortlist = value.extract()?,
-            "multilabel" => settings.multilabel = value.extract()?,
             "balanced" => {
                 settings.class_weight = value.extract::<bool>()?.then_some(ClassWeight::Balanced)
             }
             "label_weights" => settings.class_weight = Some(ClassWeight::ByLabel(value.extract()?)),
-            "gamma0" => settings.gamma0 = value.extract()?,
-            "lambda0" => settings.lambda0 = value.extract()?,
-            "mirror_map" => {
-                settings.mirror_map = Some(named(
-                    "mirror_map",
-                    MirrorMap::ALL,
-                    MirrorMap::name,
-                    &value,
-                )?)
-            }
-            "mu" => settings.mu = value.extract()?,
-            other => return Err(invalid(format!("there is no setting `{other}`"))),
+            name => set(&mut settings, name, &value)?,
         }
     }
     Ok(settings)
+}
+
+/// Python's `name` for a setting is its key, with underscores. So are those of its choices.
+fn set(settings: &mut Settings, name: &str, given: &Bound<'_, PyAny>) -> PyResult<()> {
+    let unknown = || invalid(format!("there is no setting `{name}`"));
+    let definition = Settings::definition(&name.replace('_', "-")).ok_or_else(unknown)?;
+    let value = match definition.kind {
+        ValueKind::Switch if given.extract()? => Value::On,
+        ValueKind::Switch => return Ok(()),
+        ValueKind::Number => Value::Number(given.extract()?),
+        ValueKind::Count(_) => Value::Count(given.extract()?),
+        ValueKind::Label => Value::Name(given.extract()?),
+        ValueKind::Weights => return Err(unknown()),
+        ValueKind::Choice(choices) => {
+            let chosen: String = given.extract()?;
+            let spelled = chosen.replace('_', "-");
+            if !choices().contains(&spelled.as_str()) {
+                let names = choices().into_iter().map(|own| own.replace('-', "_"));
+                return Err(not_among(name, &chosen, names.collect()));
+            }
+            Value::Name(spelled)
+        }
+    };
+    settings
+        .set(definition.key, value)
+        .ok_or_else(|| invalid(format!("{name} is out of range")))
 }
 
 /// The same, for how rows are read.
@@ -158,13 +163,4 @@ fn not_among(setting: &str, given: &str, mut names: Vec<String>) -> PyErr {
         "the {setting} `{given}` is not {} or {last}",
         names.join(", ")
     ))
-}
-
-fn loss_named(name: &str) -> PyResult<Loss> {
-    let wanted = name.replace('_', "-");
-    let found = Loss::ALL.iter().copied().find(|loss| loss.name() == wanted);
-    found.ok_or_else(|| {
-        let names = Loss::ALL.iter().map(|loss| loss.name().replace('-', "_"));
-        not_among("loss", name, names.collect())
-    })
 }

@@ -54,4 +54,6 @@ pub use estimate::Estimate;
 pub use events::Event;
 pub use plan::Choice;
 pub use settings::{ClassWeight, MirrorMap, Penalty, Sampling, Settings};
+#[doc(hidden)]
+pub use settings::{Definition, Group, Value, ValueKind};
 pub use trainer::{Trained, Trainer};

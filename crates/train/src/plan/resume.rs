@@ -1,5 +1,6 @@
 //! A stored plan, taken up again.
 
+use irsmd_core::wording::Setting;
 use irsmd_data::Dataset;
 use irsmd_model::Model;
 
@@ -82,14 +83,14 @@ fn refuse_conflicts(given: &Settings, trajectory: &Trajectory) -> Result<()> {
         ..trajectory.settings.clone()
     };
     let stored = stored.values();
-    for (setting, value) in given.values() {
+    for (key, value) in given.values() {
         let earlier = stored
             .iter()
-            .find(|(other, _)| *other == setting)
+            .find(|(other, _)| *other == key)
             .map(|(_, value)| value);
         if earlier != Some(&value) {
             return Err(Fault::ConflictsWithCheckpoint {
-                setting,
+                setting: Setting::Keyed(key),
                 stored: earlier.map(ToString::to_string),
                 given: value.to_string(),
             });

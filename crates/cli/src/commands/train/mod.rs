@@ -1,6 +1,7 @@
 //! `irsmd train`
 
 mod flags;
+mod settings;
 mod summary;
 
 use std::ops::ControlFlow;
@@ -47,7 +48,7 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
 
     let mut stage = "";
     let mut trainer = Trainer::new(&data)
-        .settings(arguments.settings())
+        .settings(arguments.settings.0.clone())
         .instruction_set(instruction_set()?)
         .checkpoints(checkpoints(&arguments, resume.as_ref(), &model_path))
         .observe(|event| observe(event, &mut stage, output));
@@ -110,7 +111,7 @@ fn read_rows(
     output.busy("reading");
     let mut options = arguments.reading.options(output);
     arguments.recipe.apply(&mut options);
-    options.for_tuning = arguments.tune;
+    options.for_tuning = arguments.settings.0.tune;
     if let Some(checkpoint) = resume {
         options.like = Some(checkpoint.features_of_data());
         options.known_labels = checkpoint.model().labels().to_vec();
@@ -244,8 +245,8 @@ fn resume_command(arguments: &Arguments, checkpoint: &Path, model_path: &Path) -
             words.extend(inputs.iter().map(|input| shell_word(input)));
         }
     }
-    if let Some(megabytes) = arguments.memory {
-        words.push(format!("--memory {megabytes}"));
+    if let Some(bytes) = arguments.settings.0.memory {
+        words.push(format!("--memory {}", bytes >> 20));
     }
     let folder = checkpoint.parent().unwrap_or(checkpoint);
     words.push(format!("--resume {}", shell_word(folder)));

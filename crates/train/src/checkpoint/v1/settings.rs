@@ -1,41 +1,22 @@
 //! Version 1 stores the settings as they are printed. This reads them back into their types.
 
-use irsmd_solver::Loss;
-
-use crate::settings::{ClassWeight, Penalty, Sampling, Settings};
+use crate::settings::{ClassWeight, Settings, Value, ValueKind};
 
 /// None if a value is not one that could have been written.
 pub(super) fn parse(listed: &[(String, String)]) -> Option<Settings> {
     let mut settings = Settings::default();
-    for (key, value) in listed {
-        match key.as_str() {
-            "loss" => settings.loss = Some(choice(Loss::ALL, Loss::name, value)?),
-            "gamma0" => settings.gamma0 = Some(value.parse().ok()?),
-            "lambda0" => settings.lambda0 = Some(value.parse().ok()?),
-            "delta" => settings.delta = Some(value.parse().ok()?),
-            "mu" => settings.mu = Some(value.parse().ok()?),
-            "average-power" => settings.average_power = Some(value.parse().ok()?),
-            "x0" => settings.x0 = Some(value.parse().ok()?),
-            "bound" => settings.bound = Some(value.parse().ok()?),
-            "penalty" => settings.penalty = Some(choice(Penalty::ALL, Penalty::name, value)?),
-            "sampling" => settings.sampling = Some(choice(Sampling::ALL, Sampling::name, value)?),
-            "seed" => settings.seed = Some(value.parse().ok()?),
-            "positive" => settings.positive = Some(value.clone()),
-            "class-weight" => settings.class_weight = Some(class_weight(value)),
-            "multilabel" => settings.multilabel = true,
-            "tune" => settings.tune = true,
-            "patience" => settings.patience = Some(value.parse().ok()?),
-            "no-calibration" => settings.no_calibration = true,
-            "no-intercept" => settings.no_intercept = true,
-            // Listed for people, and stored in its own place too.
-            _ => {}
-        }
+    for (key, text) in listed {
+        // Any other key is listed for people, and stored in its own place too.
+        let Some(definition) = Settings::definition(key) else {
+            continue;
+        };
+        let value = match definition.kind {
+            ValueKind::Weights => Value::Weights(class_weight(text)),
+            _ => definition.parse(text).ok()?,
+        };
+        settings.set(key, value)?;
     }
     Some(settings)
-}
-
-fn choice<T: Copy>(all: &[T], name: fn(T) -> &'static str, wanted: &str) -> Option<T> {
-    all.iter().copied().find(|&choice| name(choice) == wanted)
 }
 
 /// `balanced`, or `LABEL=WEIGHT,...`, where a label may hold commas itself.
@@ -61,7 +42,10 @@ fn class_weight(listed: &str) -> ClassWeight {
 
 #[cfg(test)]
 mod tests {
+    use irsmd_core::Loss;
+
     use super::*;
+    use crate::settings::Sampling;
 
     #[test]
     fn listed_settings_come_back_typed() {
