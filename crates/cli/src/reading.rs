@@ -109,7 +109,7 @@ impl ReadingFlags {
     pub(crate) fn options_for(&self, model: &Model, output: &Output) -> Options {
         let mut options = self.options(output).held_out(model.features());
         options.known_labels = model.labels().to_vec();
-        options.seen = Some(model.seen.clone());
+        options.seen = Some(model.training.seen.clone());
         options
     }
 }
@@ -133,7 +133,7 @@ pub(crate) fn load_for(
     }
     let data = irsmd_ingest::load(inputs, &options)?;
     let column_of = data.features().names.positions_in(&model.features().names);
-    options.note_unknown(data.unknown_entries(&column_of, &model.seen));
+    options.note_unknown(data.unknown_entries(&column_of, &model.training.seen));
     Ok(data)
 }
 

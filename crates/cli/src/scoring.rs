@@ -111,8 +111,8 @@ pub(crate) fn score_all(
             }
             scores.scored.push(Scored {
                 path: path.clone(),
-                task: model.description.task,
-                step: model.description.step,
+                task: model.task,
+                step: model.training.steps,
                 nonzeros: model.nonzeros(),
                 penalty: model.penalty(),
                 metrics,

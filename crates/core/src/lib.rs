@@ -35,8 +35,8 @@ pub use features::{
 pub use huge_table::{HUGE_PAGE, HugeTable};
 pub use irsmd_loss::{Link, Loss};
 pub use model::{
-    Answer, Calibration, Classifier, Description, Evidence, LinearModel, Selection, Task,
-    WeightTable, by_column, calibration, ranking, score_of, share_of, used_columns,
+    Answer, Calibration, Classifier, Evidence, LinearModel, Selection, Task, Training, WeightTable,
+    by_column, calibration, ranking, score_of, share_of, used_columns,
 };
 pub use names::{IndexMap, Names, SeenIndices, TermMap, Terms, labels, push_varint};
 pub use row::{Renumbered, Row};

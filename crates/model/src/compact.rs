@@ -36,7 +36,7 @@ impl Model {
                 }
             }
         });
-        model.features = model.features.select(&kept);
+        model.select_columns(&kept);
         model.features.is_pruned = true;
         self
     }

@@ -13,7 +13,7 @@ pub struct Model(Arc<LinearModel>);
 impl Model {
     /// The labels, in sort order. Of two classes, the second is the positive one.
     pub fn labels(&self) -> &[String] {
-        self.0.labels()
+        &self.0.labels
     }
 
     /// The number of non-zero weights, intercepts aside.

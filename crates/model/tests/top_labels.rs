@@ -1,8 +1,7 @@
 //! Holds the shortlist against the scores of all labels.
 
 use irsmd_core::{
-    Calibration, Classifier, Description, Features, Loss, Names, Row, SeenIndices, Task,
-    WeightTable,
+    Calibration, Classifier, Features, LinearModel, Loss, Names, Row, Task, Training, WeightTable,
 };
 use irsmd_model::{Model, TopLabelBuffers, TopLabelIndex};
 use rand::{RngExt, SeedableRng};
@@ -27,19 +26,17 @@ fn model(task: Task, labels: usize, common: u32, threshold: f32) -> Model {
             }
         }
     }
-    let description = Description {
+    let terms: Vec<String> = (0..COLUMNS).map(|column| format!("w{column}")).collect();
+    LinearModel {
         task,
         labels: (0..labels).map(|label| format!("{label:04}")).collect(),
         loss: Loss::Logistic,
-        mu: 0.0,
         calibration: Calibration::usual(Loss::Logistic),
-        step: 1,
-        settings: Vec::new(),
-    };
-    let terms: Vec<String> = (0..COLUMNS).map(|column| format!("w{column}")).collect();
-    let features = Features::new(Names::Terms(terms.iter().collect()));
-    let seen = SeenIndices::of(&features.names);
-    irsmd_core::LinearModel::new(description, &features, seen, classifiers).into()
+        features: Features::new(Names::Terms(terms.iter().collect())),
+        classifiers,
+        training: Training::default(),
+    }
+    .into()
 }
 
 /// The random rows, with values of both signs, that get the same labels both ways.

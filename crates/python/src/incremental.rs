@@ -1,6 +1,6 @@
 //! The model that `partial_fit` starts from. Like the data's, its labels are the places of the classes.
 
-use irsmd_core::{Calibration, Classifier, Description, SeenIndices, Task};
+use irsmd_core::{Calibration, Classifier, LinearModel, Task, Training};
 use irsmd_data::Dataset;
 use irsmd_model::Model;
 use irsmd_train::Settings;
@@ -29,16 +29,14 @@ pub(crate) fn blank(data: &Dataset, settings: &Settings) -> Model {
         count => (Task::Multiclass, count),
     };
     let loss = settings.loss.unwrap_or_default();
-    let description = Description {
+    LinearModel {
         task,
         labels,
         loss,
-        mu: 0.0,
         calibration: Calibration::usual(loss),
-        step: 0,
-        settings: Vec::new(),
-    };
-    let features = data.features().select(&[]);
-    let classifiers = vec![Classifier::default(); classifiers];
-    irsmd_core::LinearModel::new(description, &features, SeenIndices::default(), classifiers).into()
+        features: data.features().select(&[]),
+        classifiers: vec![Classifier::default(); classifiers],
+        training: Training::default(),
+    }
+    .into()
 }

@@ -141,12 +141,12 @@ impl Model {
 
     #[getter]
     fn settings(&self) -> Vec<(String, String)> {
-        self.inner.description.settings.clone()
+        self.inner.training.settings.clone()
     }
 
     #[getter]
     fn is_multilabel(&self) -> bool {
-        matches!(self.inner.description.task, Task::Multilabel { .. })
+        matches!(self.inner.task, Task::Multilabel { .. })
     }
 
     #[getter]

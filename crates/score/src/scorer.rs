@@ -39,12 +39,12 @@ impl Scorer {
 
     /// The labels, in the order of [`probabilities`](Self::probabilities).
     pub fn labels(&self) -> &[String] {
-        self.model.labels()
+        &self.model.labels
     }
 
     /// Whether a row may have several labels.
     pub fn is_multilabel(&self) -> bool {
-        matches!(self.model.description.task, Task::Multilabel { .. })
+        matches!(self.model.task, Task::Multilabel { .. })
     }
 
     /// The kind of input that the model takes.

@@ -48,7 +48,7 @@ impl Estimate {
             accuracy: metrics.accuracy,
             precision_at_1: metrics.precision_at_1,
             baseline: commonest as f64 / metrics.rows as f64,
-            step: model.description.step,
+            step: model.training.steps,
             earlier_accuracy: None,
             earlier_precision_at_1: None,
         })

@@ -120,7 +120,7 @@ pub(crate) fn assess(
 
 /// None if it was not fitted, or if two classes have become several.
 fn earlier_calibration(prior: &Prior<'_>, trajectory: &Trajectory) -> Option<Calibration> {
-    let earlier = &prior.model.description;
+    let earlier = prior.model;
     let still_holds = earlier.task.is_binary() == trajectory.task.is_binary();
     (earlier.calibration.is_fitted && still_holds).then_some(earlier.calibration)
 }

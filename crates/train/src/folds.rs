@@ -1,6 +1,6 @@
 //! Cross-validation.
 
-use irsmd_model::Metrics;
+use irsmd_model::{Metrics, Model};
 
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
@@ -32,7 +32,7 @@ pub(crate) fn cross_validate(
             ..*machine
         };
         let classifiers = fit(&backend, plan, reporter)?;
-        let model = plan.model(classifiers, plan.steps, None, rows.features());
+        let model = Model::from(plan.model(classifiers, plan.steps, None, rows.features()));
         folds.push(model.evaluate(&rows.held.to_dataset(source.data)?)?);
     }
     Ok(folds)

@@ -12,38 +12,34 @@ impl Settings {
     pub(crate) fn further_from(&self, earlier: &Model) -> Result<Self> {
         self.refuse_conflicts_with(earlier)?;
         let mut settings = self.clone();
-        settings.loss = Some(earlier.description.loss);
-        settings.no_intercept |= earlier.setting(Setting::NoIntercept.key()).is_some();
+        settings.loss = Some(earlier.loss);
+        settings.no_intercept |= earlier.training.no_intercept;
         if self.max_weights.is_none() && !self.keep_all {
-            let size = earlier.setting(Setting::MaxWeights.key());
-            settings.max_weights = size.and_then(|size| size.parse().ok());
+            settings.max_weights = earlier.training.max_weights;
         }
         Ok(settings)
     }
 
     fn refuse_conflicts_with(&self, earlier: &Model) -> Result<()> {
         let conflict = |setting, has: String| Err(Fault::ConflictsWithModel { setting, has });
-        let description = &earlier.description;
+
         // They would hold for the distance from the model, and not for the weights.
         for (setting, value) in [(Setting::X0, self.x0), (Setting::Bound, self.bound)] {
             if value.is_some() {
                 return Err(Fault::Exclusive(setting, Setting::From));
             }
         }
-        if self.loss.is_some_and(|loss| loss != description.loss) {
-            return conflict(
-                Setting::Loss,
-                format!("the {} loss", description.loss.name()),
-            );
+        if self.loss.is_some_and(|loss| loss != earlier.loss) {
+            return conflict(Setting::Loss, format!("the {} loss", earlier.loss.name()));
         }
         if self.no_intercept && earlier.classifiers.iter().any(|own| own.intercept != 0.0) {
             return conflict(Setting::NoIntercept, "intercepts".into());
         }
-        if self.multilabel && !matches!(description.task, Task::Multilabel { .. }) {
+        if self.multilabel && !matches!(earlier.task, Task::Multilabel { .. }) {
             return conflict(Setting::Multilabel, "one label for each row".into());
         }
         match &self.positive {
-            Some(_) if !description.task.is_binary() => {
+            Some(_) if !earlier.task.is_binary() => {
                 conflict(Setting::Positive, "a classifier for each label".into())
             }
             Some(label) if labels::find(earlier.labels(), label) != Some(1) => {

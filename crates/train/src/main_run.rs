@@ -38,7 +38,7 @@ pub(crate) struct Outcome {
 pub(crate) fn validate(model: &Model, valid: &Dataset, reporter: &Reporter<'_>) -> Result<Metrics> {
     let metrics = model.evaluate(valid).map_err(Fault::Unscorable)?;
     reporter.tell(Event::Validated {
-        step: model.description.step,
+        step: model.training.steps,
         nonzeros: model.nonzeros(),
         metrics: &metrics,
     });
@@ -164,9 +164,9 @@ impl<'a, 'o> MainRun<'a, 'o> {
         let features = self.machine.rows.features();
         let mut model = self.plan.model(classifiers, step, calibration, features);
         if let Some(prior) = self.machine.prior() {
-            model.to_mut().seen.join(&prior.model.seen);
+            model.training.seen.join(&prior.model.training.seen);
         }
-        model
+        model.without_unused_indices().into()
     }
 
     fn has_converged(&self) -> bool {

@@ -257,7 +257,7 @@ impl<'a> Trainer<'a> {
             _ => outcome.estimate,
         };
         Ok(Trained {
-            steps: model.description.step,
+            steps: model.training.steps,
             train_time,
             valid,
             estimate,
@@ -344,7 +344,7 @@ fn estimate_on(
     let mut estimate = Estimate::of(metrics, model);
     if let (Some(estimate), Some(prior)) = (&mut estimate, &source.prior) {
         let classifiers = prior.classifiers(&plan.trajectory.lanes);
-        let earlier = plan.model(classifiers, 0, None, &prior.features);
+        let earlier = Model::from(plan.model(classifiers, 0, None, &prior.features));
         if let Some(earlier) = Estimate::of(&earlier.evaluate(valid)?, &earlier) {
             estimate.compare_with(&earlier);
         }

@@ -78,7 +78,7 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
 }
 
 fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &Output) -> Result {
-    let about = &model.description;
+    let about = &model.training;
     let recipe = model.features().to_string();
     let kind = if planned_steps.is_some() {
         "checkpoint"
@@ -90,7 +90,7 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
         .iter()
         .map(|classifier| classifier.intercept)
         .collect();
-    let last_step = planned_steps.unwrap_or(about.step);
+    let last_step = planned_steps.unwrap_or(about.steps);
     let mut strongest = json!({});
     let mut strongest_lines = Vec::new();
     for (name, label) in model.labels().iter().zip(0..) {
@@ -102,8 +102,8 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
     }
     let json = json!({
         "kind": kind,
-        "labels": about.labels,
-        "step": about.step,
+        "labels": model.labels,
+        "step": about.steps,
         "planned_steps": last_step,
         "nonzeros": model.nonzeros(),
         "penalty": model.penalty(),
@@ -114,10 +114,10 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
     });
     let text = facts(&[
         ("kind", kind.into()),
-        ("labels", labels_line(&about.labels)),
+        ("labels", labels_line(&model.labels)),
         (
             "step",
-            format!("{} of {}", count(about.step), count(last_step)),
+            format!("{} of {}", count(about.steps), count(last_step)),
         ),
         ("weights", count(model.nonzeros())),
         ("features", recipe),

@@ -10,7 +10,7 @@ use crate::format::{count, percent};
 use crate::scoring::Scored;
 
 pub(super) fn sizes(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Html> {
-    let figure = match model.description.task {
+    let figure = match model.task {
         Task::Multilabel { .. } => "micro-F1, %",
         _ => "accuracy, %",
     };
@@ -29,7 +29,7 @@ pub(super) fn sizes(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Htm
 }
 
 pub(super) fn precision_and_recall(model: &Model, data: &Dataset, rows: &[usize]) -> Result<Html> {
-    let scope = if model.description.task.is_binary() {
+    let scope = if model.task.is_binary() {
         &model.labels()[1]
     } else {
         "all labels together"

@@ -85,10 +85,10 @@ pub(super) fn worst(mistakes: &[Mistake<'_>], excerpts: Option<&Terms>) -> Html 
 }
 
 pub(super) fn settings(model: &Model) -> Html {
-    let description = &model.description;
-    let about = format!("{} steps on {}.", count(description.step), model.features());
+    let training = &model.training;
+    let about = format!("{} steps on {}.", count(training.steps), model.features());
     let rows =
-        shown_settings(&description.settings).map(|(flag, value)| vec![text(flag), text(value)]);
+        shown_settings(&training.settings).map(|(flag, value)| vec![text(flag), text(value)]);
     section("Settings", &about, [table(&["setting", "value"], rows)])
 }
 

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_64;
 
 /// The format version that this release writes, and the newest that it reads.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
 
 /// The first byte is no text, so no text file is taken for a container.
 pub(super) const MAGIC: &[u8; 8] = b"\x89IRSMD\r\n";

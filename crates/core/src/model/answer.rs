@@ -30,7 +30,7 @@ impl LinearModel {
     #[inline]
     pub fn select(&self, selection: &Selection, answer: &mut Answer) {
         let Answer { scores, labels, .. } = answer;
-        let is_binary = self.description.task.is_binary();
+        let is_binary = self.task.is_binary();
         if let Some(among) = selection.among.as_ref().filter(|_| !is_binary) {
             for (score, &is_allowed) in scores.iter_mut().zip(among) {
                 *score = if is_allowed {
@@ -58,7 +58,7 @@ impl LinearModel {
         let probabilities = &mut answer.probabilities;
         probabilities.clone_from(&answer.scores);
         self.calibrate(probabilities);
-        if self.description.task.is_binary() {
+        if self.task.is_binary() {
             // The one classifier speaks for the second label.
             probabilities.insert(0, 1.0 - probabilities[0]);
             if let Some(&[first, second]) = selection.among.as_deref()

@@ -36,7 +36,7 @@ impl LinearModel {
 
     /// The classifier that decides `label`, and the sign of the scores that speak for it.
     pub fn side_of(&self, label: u32) -> (usize, f32) {
-        if !self.description.task.is_binary() {
+        if !self.task.is_binary() {
             return (label as usize, 1.0);
         }
         let sign = if label == 0 { -1.0 } else { 1.0 };

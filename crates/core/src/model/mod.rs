@@ -7,6 +7,7 @@
 //! | `ranking` | the best few of many scores |
 //! | `task`, `classifier` | the kind of question, and one label's weights |
 //! | `calibration` | from scores to probabilities |
+//! | `training` | the record of a model's training |
 //! | `linear` | a model's parts |
 //! | `by_column`, `weight_table` | the weights, laid out for scoring |
 //! | `predict`, `answer` | from a row's scores to its probabilities and labels |
@@ -21,12 +22,14 @@ mod linear;
 mod predict;
 pub mod ranking;
 mod task;
+mod training;
 mod weight_table;
 
 pub use answer::{Answer, Selection};
 pub use calibration::{Calibration, score_of, share_of};
 pub use classifier::{Classifier, used_columns};
 pub use explain::Evidence;
-pub use linear::{Description, LinearModel};
+pub use linear::LinearModel;
 pub use task::Task;
+pub use training::Training;
 pub use weight_table::WeightTable;

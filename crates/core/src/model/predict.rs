@@ -7,11 +7,10 @@ use crate::{LinearModel, Task};
 impl LinearModel {
     /// Turns the scores of a row into probabilities.
     pub fn calibrate(&self, scores: &mut [f64]) {
-        let description = &self.description;
         if self.stands_for_shares(scores) {
-            to_shares(description.task, description.loss, scores);
+            to_shares(self.task, self.loss, scores);
         } else {
-            description.calibration.apply(description.task, scores);
+            self.calibration.apply(self.task, scores);
         }
     }
 
@@ -29,7 +28,7 @@ impl LinearModel {
     #[inline]
     pub fn choose(&self, scores: &[f64], chosen: &mut Vec<u32>) {
         chosen.clear();
-        let Task::Multilabel { at_least_one } = self.description.task else {
+        let Task::Multilabel { at_least_one } = self.task else {
             chosen.push(self.best(scores));
             return;
         };
@@ -47,7 +46,7 @@ impl LinearModel {
     /// Puts the `count` best labels into `chosen`, best first.
     pub fn top(&self, scores: &[f64], count: usize, chosen: &mut Vec<u32>) {
         chosen.clear();
-        if self.description.task.is_binary() {
+        if self.task.is_binary() {
             let best = self.best(scores);
             chosen.extend([best, 1 - best]);
             chosen.truncate(count);
@@ -60,7 +59,7 @@ impl LinearModel {
     /// The label with the best score; the first, of equals.
     #[inline]
     pub fn best(&self, scores: &[f64]) -> u32 {
-        if self.description.task.is_binary() {
+        if self.task.is_binary() {
             return u32::from(scores[0] > 0.0);
         }
         let mut best = 0;

@@ -1,18 +1,20 @@
 //! Reads and writes the tables of a data file, by its version.
 
 use super::contents::{ColumnTable, Contents, LabelTable};
-use super::{v1, v2};
+use super::{v1, v2, v4};
 use crate::rows::Shard;
 use irsmd_core::Result;
 use irsmd_core::container::{Reader, Writer};
 
 /// Reads the tables of a data file of any version. Its rows are not checked yet.
 pub(crate) fn read_dataset(file: &Reader) -> Result<Contents> {
-    match file.version() {
-        1 => v2::Dataset::from(file.metadata::<v1::Dataset>()?).load(file),
-        2 | 3 => file.metadata::<v2::Dataset>()?.load(file),
-        _ => Err(file.unknown_version()),
-    }
+    let stored: v4::Dataset = match file.version() {
+        1 => v2::Dataset::from(file.metadata::<v1::Dataset>()?).into(),
+        2 | 3 => file.metadata::<v2::Dataset>()?.into(),
+        4 => file.metadata()?,
+        _ => return Err(file.unknown_version()),
+    };
+    stored.load(file)
 }
 
 /// Writes the tables after the `shards`, in the newest version, and opens the file.
@@ -22,7 +24,7 @@ pub(crate) fn finish_dataset(
     columns: ColumnTable,
     labels: LabelTable,
 ) -> Result<(Reader, Contents)> {
-    let stored = v2::Dataset::store(shards, &columns, labels, &mut file)?;
+    let stored = v4::Dataset::store(shards, &columns, labels, &mut file)?;
     let file = crate::files::commit_and_open(file, &stored)?;
     Ok((file, stored.into_contents(columns.features)))
 }

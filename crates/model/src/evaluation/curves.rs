@@ -96,7 +96,7 @@ impl Model {
         rows: &[usize],
         floors: &[f64],
     ) -> Result<Vec<[f64; 3]>> {
-        let is_binary = self.description.task.is_binary();
+        let is_binary = self.task.is_binary();
         let mut bins = vec![Bin::default(); floors.len()];
         let mut all = 0.0;
         visit_scored(self, data, rows.iter().copied(), |scored| {
@@ -128,7 +128,7 @@ impl Model {
     /// Recall and precision on `rows` as the threshold falls: of the positive class, or of all labels
     /// together.
     pub fn precision_and_recall(&self, data: &Dataset, rows: &[usize]) -> Result<Vec<(f64, f64)>> {
-        let first_label = u32::from(self.description.task.is_binary());
+        let first_label = u32::from(self.task.is_binary());
         let mut bins = vec![Bin::default(); BINS];
         visit_scored(self, data, rows.iter().copied(), |scored| {
             for (probability, label) in scored.probabilities.iter().zip(first_label..) {

@@ -13,12 +13,12 @@ const FAR_OFF: f32 = -3.5;
 
 /// The training loss of a row, summed over the classifiers.
 pub(super) fn training_loss(model: &Model, scores: &[f64], truth: &[u32]) -> f64 {
-    let loss = model.description.loss;
+    let loss = model.loss;
     let sum_as_negatives = |others: &[f64]| match loss.link() {
         Link::Logit => sum_of_softplus(&Calibration::usual(loss), others, |z| loss.at(z, -1.0)),
         Link::Linear => sum_in_lanes(others, |score| loss.at(score, -1.0)),
     };
-    let first_label = u32::from(model.description.task.is_binary());
+    let first_label = u32::from(model.task.is_binary());
     let as_positive = |score| loss.at(score, 1.0);
     sum_by_truth(scores, truth, first_label, as_positive, sum_as_negatives)
 }
@@ -30,8 +30,8 @@ pub(super) fn log_loss_and_confidence(
     truth: &[u32],
     best: u32,
 ) -> (f64, f64) {
-    let task = model.description.task;
-    let mut calibration = model.description.calibration;
+    let task = model.task;
+    let mut calibration = model.calibration;
     let of_shares;
     let mut scores = scores;
     if model.stands_for_shares(scores) {
@@ -64,7 +64,7 @@ pub(super) fn log_loss_and_confidence(
 fn log_odds_of_shares(model: &Model, scores: &[f64]) -> Vec<f64> {
     let mut shares = scores.to_vec();
     model.calibrate(&mut shares);
-    let log_odds = |share: f64| match model.description.task {
+    let log_odds = |share: f64| match model.task {
         Task::Multiclass => share.ln(),
         _ => (share / (1.0 - share)).ln(),
     };

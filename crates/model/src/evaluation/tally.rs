@@ -44,7 +44,7 @@ impl Model {
             total.add(std::mem::take(tally));
             Ok(())
         })?;
-        Ok(total.into_metrics(self.description.task))
+        Ok(total.into_metrics(self.task))
     }
 }
 
@@ -127,7 +127,7 @@ impl ShardTally {
         chosen: &[u32],
         ranked: &[u32],
     ) {
-        let task = model.description.task;
+        let task = model.task;
         let best = ranked[0];
         let best_is_right = truth.contains(&best);
         let is_exact =

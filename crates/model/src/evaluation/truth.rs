@@ -22,7 +22,7 @@ impl<'a> Truth<'a> {
     pub fn new(model: &'a Model, data: &'a Dataset) -> Result<Self, Mismatch> {
         let is_either_version_1 =
             model.features.has_version_1_labels || data.features().has_version_1_labels;
-        let model = &model.description;
+
         let mut names: Vec<&str> = model.labels.iter().map(String::as_str).collect();
         let known: HashMap<&str, u32> = names.iter().copied().zip(0..).collect();
         // Format version 1 has `7` for `007`.

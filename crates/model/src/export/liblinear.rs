@@ -67,9 +67,9 @@ pub(super) fn write(model: &Model) -> Result<String, Unsupported> {
 }
 
 fn header(model: &Model, last: u64) -> String {
-    let solver = model.description.loss.liblinear_solver();
+    let solver = model.loss.liblinear_solver();
     let mut labels = model.labels().to_vec();
-    if model.description.task.is_binary() {
+    if model.task.is_binary() {
         // A score above 0 means the first label there.
         labels.reverse();
     }

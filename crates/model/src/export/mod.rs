@@ -74,7 +74,7 @@ fn require_plain(model: &Model) -> Result<(), Unsupported> {
     if model.features.has_text() || model.features.has_fixed_vocabulary() {
         return Err(Unsupported::TextRecipe);
     }
-    if matches!(model.description.task, Task::Multilabel { .. }) {
+    if matches!(model.task, Task::Multilabel { .. }) {
         return Err(Unsupported::SeveralLabels);
     }
     Ok(())

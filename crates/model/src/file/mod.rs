@@ -58,7 +58,7 @@ impl Model {
 
     /// Writes the arrays, and returns the metadata that points at them.
     #[doc(hidden)]
-    pub fn store(&self, file: &mut Writer<impl Write>) -> Result<stored::v2::Model> {
-        stored::v2::Model::store(self, file, native::compress)
+    pub fn store(&self, file: &mut Writer<impl Write>) -> Result<stored::v4::Model> {
+        stored::v4::Model::store(self, file, native::compress)
     }
 }

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use crate::Model;
-use irsmd_core::{Calibration, Classifier, Description, LinearModel, Task};
+use irsmd_core::{Calibration, Classifier, LinearModel, Task, Training};
 
 /// A multilabel model in which each label has a weight in about one of `one_in` columns.
 fn model(features: &Features, labels: usize, one_in: u32) -> Model {
@@ -28,22 +28,26 @@ fn model(features: &Features, labels: usize, one_in: u32) -> Model {
             column += random.random_range(1..2 * one_in);
         }
     }
-    let description = Description {
+    let model = LinearModel {
         task: Task::Multilabel { at_least_one: true },
         labels: (0..labels).map(|label| format!("tag {label}")).collect(),
         loss: Loss::Logistic,
-        mu: 0.3,
         calibration: Calibration::usual(Loss::Logistic),
-        step: 77,
-        settings: vec![("seed".into(), "1".into())],
-    };
-    LinearModel::new(
-        description,
-        features,
-        SeenIndices::of(&features.names),
+        features: features.clone(),
         classifiers,
-    )
-    .into()
+        training: Training {
+            steps: 77,
+            rows: 30.0,
+            mu: 0.3,
+            max_weights: Some(1 << 20),
+            no_intercept: true,
+            is_positive_chosen: true,
+            unused_terms: vec![irsmd_core::text::TermKind::Run],
+            seen: SeenIndices::of(&features.names),
+            settings: vec![("seed".into(), "1".into())],
+        },
+    };
+    model.without_unused_indices().into()
 }
 
 /// Words, prefixes and pairs of random `letters`, which compress worse than any language.

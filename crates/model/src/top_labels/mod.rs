@@ -129,7 +129,7 @@ impl TopLabelIndex {
         scores: &mut Vec<f64>,
         chosen: &mut Vec<u32>,
     ) {
-        let Task::Multilabel { at_least_one } = self.model.description.task else {
+        let Task::Multilabel { at_least_one } = self.model.task else {
             self.top(row, 1, buffers, scores, chosen);
             return;
         };

@@ -11,7 +11,7 @@ use irsmd_solver::lazy::MAX_LANES;
 
 use super::listing::checkpoints_in;
 use super::state::{RoundState, State};
-use super::{v1, v2, v3};
+use super::{v1, v2, v3, v4};
 use crate::fault;
 use crate::patience::LossHistory;
 use crate::plan::Plan;
@@ -75,12 +75,12 @@ impl Snapshot<'_> {
             first_lane: self.first_lane,
             solvers,
             round,
-            holdout_scores: file.array(&[])?,
+            unread_scores: None,
             losses: self.losses,
         };
         irsmd_data::files::commit(
             file,
-            &v3::Checkpoint {
+            &v4::Checkpoint {
                 model,
                 state: state.into(),
             },
@@ -94,6 +94,7 @@ fn read_state(file: &Reader) -> Result<State> {
         1 => file.metadata::<v1::Checkpoint>()?.state.into_working(),
         2 => file.metadata::<v2::Checkpoint>()?.state.into_working(),
         3 => file.metadata::<v3::Checkpoint>()?.state.into_working(),
+        4 => file.metadata::<v4::Checkpoint>()?.state.into_working(),
         _ => return Err(file.unknown_version()),
     };
     state.ok_or_else(|| file.damaged("its settings cannot be read"))
@@ -211,12 +212,14 @@ impl Checkpoint {
                 trajectory.order,
                 Order::Blocks { rows: 0, .. } | Order::Blocks { strata: 0, .. }
             );
-        let fits_the_model = trajectory.task == model.description.task
+        let fits_the_model = trajectory.task == model.task
             && trajectory.labels == model.labels()
             && trajectory.lanes.len() == model.classifiers.len()
             && [0, trajectory.lanes.len()].contains(&trajectory.first_intercepts.len());
         let can_have_prior = self.earlier.is_none() || trajectory.rounds.is_none();
-        file.array(&state.holdout_scores)?;
+        if let Some(scores) = &state.unread_scores {
+            file.array(scores)?;
+        }
         let arrays_fit = scales.is_empty() || scales.len() == trajectory.problem.columns;
         file.ensure(
             can_step && can_have_prior && fits_the_model && arrays_fit,
@@ -255,7 +258,7 @@ impl Checkpoint {
 
     /// The steps taken.
     pub fn step(&self) -> u64 {
-        self.model.description.step
+        self.model.training.steps
     }
 
     /// The steps that the run was to take.

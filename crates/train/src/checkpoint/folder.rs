@@ -199,7 +199,7 @@ impl CheckpointWriter {
 
 /// Padded, so that the order of the names is the order of the run.
 fn file_name(snapshot: &Snapshot<'_>) -> String {
-    let step = snapshot.model.description.step;
+    let step = snapshot.model.training.steps;
     match snapshot.first_lane {
         0 => format!("{FIRST_BATCH}{step:016}.{ENDING}"),
         first_lane => format!("{LATER_BATCH}{first_lane:06}-step-{step:016}.{ENDING}"),

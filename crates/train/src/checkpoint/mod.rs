@@ -25,6 +25,7 @@ mod state;
 mod v1;
 mod v2;
 mod v3;
+mod v4;
 
 pub use file::Checkpoint;
 pub(crate) use file::Snapshot;

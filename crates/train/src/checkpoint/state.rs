@@ -24,7 +24,7 @@ pub(super) struct State {
     /// In place of `solvers`, for a run in rounds.
     pub round: Option<RoundState>,
     /// Only checked for damage. Versions 1 and 2 kept the scores of the uncut average here.
-    pub holdout_scores: Array<f32>,
+    pub unread_scores: Option<Array<f32>>,
     pub losses: LossHistory,
 }
 

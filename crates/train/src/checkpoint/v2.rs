@@ -39,19 +39,19 @@ enum MirrorMap {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Rounds {
+pub(super) struct Rounds {
     parts: u32,
     part_steps: u64,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Shortlist {
+pub(super) struct Shortlist {
     confusions: u32,
     one_in: u32,
 }
 
 #[derive(Serialize, Deserialize)]
-struct RoundState {
+pub(super) struct RoundState {
     iterate: Array<f32>,
     average: Array<f32>,
     total_weight: f64,
@@ -65,18 +65,6 @@ same_fields!(Rounds, plan::Rounds: parts, part_steps);
 same_fields!(RoundState, state::RoundState: iterate, average, total_weight, coupling, step, loss_limit);
 
 impl MirrorMap {
-    fn of(trajectory: &plan::Trajectory) -> Option<Self> {
-        let map = trajectory.settings.mirror_map?;
-        let stored = match (map, trajectory.row_margins) {
-            (settings::MirrorMap::Euclidean, _) => Self::Euclidean,
-            (settings::MirrorMap::Diagonal, None) => Self::Diagonal,
-            (settings::MirrorMap::Diagonal, Some(margins)) => Self::DiagonalWithRowMargins {
-                typical_squared_norm: margins.typical_squared_norm(),
-            },
-        };
-        Some(stored)
-    }
-
     fn restore(self, trajectory: &mut plan::Trajectory) {
         trajectory.settings.mirror_map = Some(match self {
             Self::Euclidean => settings::MirrorMap::Euclidean,
@@ -87,23 +75,6 @@ impl MirrorMap {
         } = self
         {
             trajectory.row_margins = Some(RowMargins::new(typical_squared_norm));
-        }
-    }
-}
-
-impl From<state::State> for State {
-    fn from(state: state::State) -> Self {
-        let trajectory = &state.plan.trajectory;
-        Self {
-            mirror_map: MirrorMap::of(trajectory),
-            weight_budget: trajectory.weight_budget,
-            draws: trajectory.draws,
-            rounds: trajectory.rounds.map(Into::into),
-            round: state.round.map(Into::into),
-            no_shortlist: trajectory.settings.no_shortlist,
-            shortlist: trajectory.shortlist.map(Into::into),
-            blocks_done: 0,
-            earlier: state.into(),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Format version 3 of the checkpoint file: version 2's state, followed by what is new.
 //!
-//! The order and the types of these fields and variants are the format. Once it is released, a
-//! change belongs in a new version's module.
+//! Frozen. The order and the types of these fields and variants are the format.
 
 use irsmd_core::container::Array;
 use irsmd_core::stored::model::v2::Model;
@@ -34,26 +33,6 @@ pub(super) struct State {
     prior: Option<(u64, Array<u8>)>,
 }
 
-impl From<state::State> for State {
-    fn from(state: state::State) -> Self {
-        let trajectory = &state.plan.trajectory;
-        Self {
-            attempt: state.attempt,
-            label_weights: match &trajectory.settings.class_weight {
-                Some(ClassWeight::ByLabel(weights)) => Some(weights.clone()),
-                _ => None,
-            },
-            strength: trajectory.settings.strength,
-            holds_by_key: trajectory.holdout.is_some_and(|holdout| holdout.is_by_key),
-            first_intercepts: trajectory.first_intercepts.clone(),
-            choices: state.plan.choices.iter().cloned().map(fields_of).collect(),
-            rows: trajectory.rows,
-            prior: trajectory.earlier.zip(state.earlier),
-            earlier: state.into(),
-        }
-    }
-}
-
 impl State {
     /// None if the listed settings cannot be read.
     pub(super) fn into_working(self) -> Option<state::State> {
@@ -75,11 +54,7 @@ impl State {
     }
 }
 
-fn fields_of(choice: Choice) -> [String; 3] {
-    [choice.topic, choice.outcome, choice.reason]
-}
-
-fn choice_of([topic, outcome, reason]: [String; 3]) -> Choice {
+pub(super) fn choice_of([topic, outcome, reason]: [String; 3]) -> Choice {
     Choice {
         topic,
         outcome,

@@ -149,23 +149,18 @@ impl Coordinator {
         let (classifiers, assessment) =
             finish(&cluster, &plan, average, plan.steps, None, &reporter)?;
 
-        let mut description = plan.description(plan.steps, assessment.calibration);
+        let features = &self.totals.features;
+        let mut model = plan.model(classifiers, plan.steps, assessment.calibration, features);
         let rounds = plan
             .trajectory
             .rounds
             .map_or(1, |rounds| plan.steps / rounds.steps());
-        description
+        model
+            .training
             .settings
             .push((Setting::Rounds.key().into(), rounds.to_string()));
-        let features = &self.totals.features;
-        let seen = SeenIndices::of(&features.names.select(&occurring));
-        Ok(Model::from(irsmd_core::LinearModel::new(
-            description,
-            features,
-            seen,
-            classifiers,
-        ))
-        .compacted(true))
+        model.training.seen = SeenIndices::of(&features.names.select(&occurring));
+        Ok(Model::from(model.without_unused_indices()).compacted(true))
     }
 
     /// One pass, with as many classes from the `first` on as an answer holds.

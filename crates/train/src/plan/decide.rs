@@ -162,6 +162,7 @@ impl<'a> Planner<'a> {
             holdout,
             tail,
             weight_budget,
+            unused_terms: Vec::new(),
             settings,
         };
         Ok(Plan {

@@ -62,7 +62,7 @@ impl PriorSummary {
         Self {
             fingerprint: Prior::fingerprint(prior.model),
             rows: prior.rows,
-            columns: Some(prior.model.seen.count()).filter(|&count| count > 0.0),
+            columns: Some(prior.model.training.seen.count()).filter(|&count| count > 0.0),
             weights: detected.iter().map(weights).sum(),
             known: detected.iter().map(known).collect(),
         }

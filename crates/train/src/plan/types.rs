@@ -1,14 +1,14 @@
 //! What a run will do.
 
+use irsmd_core::text::TermKind;
 use irsmd_core::wording::Setting;
-use irsmd_core::{Calibration, Classifier, Description, Features, SeenIndices, Task};
-use irsmd_model::Model;
+use irsmd_core::{Calibration, Classifier, Features, LinearModel, SeenIndices, Task, Training};
 use irsmd_solver::Order;
 use irsmd_solver::lazy::{Lane, Problem, RowMargins};
 
 use super::choices::Choice;
 use crate::constants::TABLE;
-use crate::rows::{Holdout, ROWS};
+use crate::rows::Holdout;
 use crate::settings::{MirrorMap, Settings};
 
 /// On one machine.
@@ -64,6 +64,8 @@ pub(crate) struct Trajectory {
     pub tail: f64,
     /// The most weights that pruning keeps.
     pub weight_budget: Option<usize>,
+    /// The kinds of terms whose columns have the scale 0.
+    pub unused_terms: Vec<TermKind>,
     /// The user's settings, with those that the data decided filled in.
     pub settings: Settings,
 }
@@ -130,7 +132,7 @@ impl Trajectory {
             listed.push(("parts".into(), rounds.parts.to_string()));
         }
         if let Some(rows) = self.rows {
-            listed.push((ROWS.into(), rows.to_string()));
+            listed.push(("rows".into(), rows.to_string()));
         }
         listed
     }
@@ -165,42 +167,53 @@ impl Plan {
     }
 
     /// The model after `step` steps. Classifiers that are missing at the end have not started.
+    /// It has all the `features`, also those without a weight.
     pub(crate) fn model(
         &self,
         mut classifiers: Vec<Classifier>,
         step: u64,
         calibration: Option<Calibration>,
         features: &Features,
-    ) -> Model {
+    ) -> LinearModel {
         let trajectory = &self.trajectory;
         classifiers.resize(trajectory.lanes.len(), Classifier::default());
         for (classifier, &threshold) in classifiers.iter_mut().zip(&trajectory.thresholds) {
             classifier.threshold = threshold;
         }
-        let seen = SeenIndices::of(&features.names);
-        irsmd_core::LinearModel::new(
-            self.description(step, calibration),
-            features,
-            seen,
+        let loss = trajectory.problem.loss;
+        LinearModel {
+            task: trajectory.task,
+            labels: trajectory.labels.clone(),
+            loss,
+            calibration: calibration.unwrap_or(Calibration::usual(loss)),
+            features: features.clone(),
             classifiers,
-        )
-        .into()
+            training: Training {
+                seen: SeenIndices::of(&features.names),
+                ..self.training(step)
+            },
+        }
     }
 
-    pub(crate) fn description(&self, step: u64, calibration: Option<Calibration>) -> Description {
+    fn training(&self, steps: u64) -> Training {
         let trajectory = &self.trajectory;
         let mut settings = trajectory.listed();
         if let Some(size) = self.max_weights {
             settings.push((Setting::MaxWeights.key().into(), size.to_string()));
         }
-        Description {
-            task: trajectory.task,
-            labels: trajectory.labels.clone(),
-            loss: trajectory.problem.loss,
+        Training {
+            steps,
+            // A run of format version 1 or 2 did not count them.
+            rows: trajectory
+                .rows
+                .map_or(steps as f64 / TABLE.epochs, |rows| rows as f64),
             mu: trajectory.problem.mu,
-            calibration: calibration.unwrap_or(Calibration::usual(trajectory.problem.loss)),
-            step,
+            max_weights: self.max_weights,
+            no_intercept: trajectory.settings.no_intercept,
+            is_positive_chosen: trajectory.settings.positive.is_some(),
+            unused_terms: trajectory.unused_terms.clone(),
             settings,
+            ..Training::default()
         }
     }
 }

@@ -21,7 +21,7 @@ pub(crate) use evidence::Evidence;
 pub(crate) use holdout::{Holdout, HoldoutRows, NEVER_JOINS};
 pub(crate) use keys::{RowKeys, hash_of, key_of, keys_of_share};
 pub(crate) use mirror_map::{MapInputs, map_scales};
-pub(crate) use prior::{Prior, ROWS};
+pub(crate) use prior::Prior;
 pub(crate) use scaled::{ScaledData, TrainingRows};
 pub(crate) use share::Share;
 pub(crate) use targets::{Targets, can_be_scored, rows_with, skips_unlabelled};

@@ -16,8 +16,6 @@ use super::targets::Targets;
 use crate::constants::TABLE;
 use crate::fault::{Fault, Result};
 
-/// Among a model's settings: the rows that it has learned from, in all its runs.
-pub(crate) const ROWS: &str = "rows";
 /// The earlier model gives a label that it lacks this score, and so never the label.
 const NEVER_SCORE: f32 = -1e4;
 
@@ -47,7 +45,7 @@ impl<'a> Prior<'a> {
 
         let mut is_known = match &own.names {
             Names::Indices(indices) => {
-                let is_seen = |&index| model.seen.contains(index);
+                let is_seen = |&index| model.training.seen.contains(index);
                 indices.iter().map(is_seen).collect()
             }
             Names::Terms(terms) => vec![false; terms.len()],
@@ -67,7 +65,7 @@ impl<'a> Prior<'a> {
         Ok(Self {
             model,
             features,
-            rows: rows_behind(model),
+            rows: model.training.rows,
             is_known,
             classifiers: by_label(model, targets, &column_of),
             of_a_new_label: Classifier {
@@ -134,16 +132,6 @@ impl<'a> Prior<'a> {
         norms.resize(self.features.names.len(), typical_size);
         norms
     }
-}
-
-/// A model of format version 1 or 2 does not say, so its steps must.
-fn rows_behind(model: &Model) -> f64 {
-    let listed = model
-        .setting(ROWS)
-        .and_then(|rows| rows.parse::<u64>().ok());
-    listed.map_or(model.description.step as f64 / TABLE.epochs, |rows| {
-        rows as f64
-    })
 }
 
 fn by_label(model: &Model, targets: &Targets, column_of: &[u32]) -> HashMap<u32, Classifier> {

@@ -59,7 +59,7 @@ impl Targets {
         settings: &Settings,
         earlier: &Model,
     ) -> Result<Self> {
-        let mut task = earlier.description.task;
+        let mut task = earlier.task;
         let mut names = earlier.labels().to_vec();
         let known: HashSet<&String> = earlier.labels().iter().collect();
         let mut new = labels::sorted(data.labels());

@@ -51,7 +51,7 @@ impl Consumer for AnswerLines<'_> {
         };
         // Of two classes, the last number is the positive one's.
         let last = [numbers.len() as u32 - 1];
-        let places = if model.description.task.is_binary() {
+        let places = if model.task.is_binary() {
             &last
         } else {
             &answer.labels[..]

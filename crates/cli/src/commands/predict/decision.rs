@@ -72,7 +72,7 @@ impl Decider<'_> {
 
     /// Whether the predicted labels are a list, and not at most one.
     pub(super) fn lists_labels(&self) -> bool {
-        let task = self.model.description.task;
+        let task = self.model.task;
         self.selection.top.is_some_and(|count| count > 1) || matches!(task, Task::Multilabel { .. })
     }
 

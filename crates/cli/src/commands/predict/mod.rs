@@ -54,7 +54,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     }
     let model = Model::load(&arguments.model)?;
     let _stage = tracing::info_span!("predicting").entered();
-    if wanted.shows_probabilities() && !model.description.calibration.is_fitted {
+    if wanted.shows_probabilities() && !model.calibration.is_fitted {
         output.note("this model's run held out no rows, so the probabilities follow the usual curve of its loss");
     }
     let mut decider = Decider {

@@ -42,7 +42,7 @@ pub(super) fn text(trained: &Trained, data: &Dataset, model_path: &Path) -> Stri
         ("labels", labels_line(model.labels())),
         ("data", shape),
         ("training", training),
-        ("settings", settings_line(&model.description.settings)),
+        ("settings", settings_line(&model.training.settings)),
     ];
     for (number, choice) in trained.choices.iter().enumerate() {
         let heading = if number == 0 { "choices" } else { "" };
@@ -69,7 +69,7 @@ pub(super) fn json(trained: &Trained, data: &Dataset, model_path: &Path) -> Valu
         "rows": data.rows(),
         "columns": data.columns(),
         "labels": trained.model.labels(),
-        "settings": settings_json(&trained.model.description.settings),
+        "settings": settings_json(&trained.model.training.settings),
         "choices": trained.choices.iter().map(choice_json).collect::<Vec<_>>(),
         "valid": trained.valid.as_ref().map(metrics_json),
         "estimate": trained.estimate.as_ref().map(estimate_json),
@@ -88,7 +88,7 @@ pub(super) fn in_brief(metrics: &Metrics) -> String {
 
 fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
     // Having every label exactly right is too strict a test to say much.
-    let (name, rate, earlier) = match trained.model.description.task {
+    let (name, rate, earlier) = match trained.model.task {
         Task::Multilabel { .. } => (
             "precision at 1",
             estimate.precision_at_1,

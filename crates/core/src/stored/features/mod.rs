@@ -2,3 +2,4 @@
 
 pub mod v1;
 pub mod v2;
+pub mod v4;

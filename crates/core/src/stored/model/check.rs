@@ -7,14 +7,16 @@ use crate::{Calibration, Classifier, LinearModel};
 
 /// Checks everything that scoring relies on.
 pub(super) fn check(model: &LinearModel, file: &Reader) -> Result<()> {
-    let description = &model.description;
+    let training = &model.training;
+    let is_valid = (0.0..f64::INFINITY).contains(&training.rows) && training.max_weights != Some(0);
+    file.ensure(is_valid, "its record of training is not valid")?;
     file.ensure(
-        is_valid_calibration(&description.calibration),
+        is_valid_calibration(&model.calibration),
         "its calibration is not valid",
     )?;
 
-    let labels = description.labels.len();
-    let labels_fit = if description.task.is_binary() {
+    let labels = model.labels.len();
+    let labels_fit = if model.task.is_binary() {
         labels == 2 && model.classifiers.len() == 1
     } else {
         labels > 0 && model.classifiers.len() == labels

@@ -1,18 +1,21 @@
 //! The stored form of a model: a frozen module for each format version.
 //!
 //! The working types can change freely, since only these modules' types are written. A new version
-//! gets a module beside [`v2`] and an arm in each `match` here, and `Model::store` writes it.
+//! gets a module beside [`v4`] and an arm in each `match` here, and `Model::store` writes it.
 
 mod check;
+pub mod streams;
+mod upgrade;
 pub mod v1;
 pub mod v2;
+pub mod v4;
 
 use crate::Result;
 use crate::container::Reader;
 
 use crate::LinearModel;
 use crate::container::Kind;
-pub use v2::packing::{Compress, Decoder, PureRust};
+pub use streams::packing::{Compress, Decoder, PureRust};
 
 /// The files that open as a model. A checkpoint starts with a model's metadata.
 pub const KINDS: &[Kind] = &[Kind::Model, Kind::Checkpoint];
@@ -25,8 +28,9 @@ pub fn open_bytes(bytes: &[u8]) -> Result<Reader> {
 /// Reads the model in a model or checkpoint file of any version.
 pub fn read_model<D: Decoder>(file: &Reader) -> Result<LinearModel> {
     let model = match file.version() {
-        1 => file.metadata::<v1::Model>()?.load(file)?,
-        2 | 3 => file.metadata::<v2::Model>()?.load::<D>(file)?,
+        1 => upgrade::read_v1(file.metadata()?, file)?,
+        2 | 3 => upgrade::read_v2::<D>(file.metadata()?, file)?,
+        4 => file.metadata::<v4::Model>()?.load::<D>(file)?,
         _ => return Err(file.unknown_version()),
     };
     check::check(&model, file)?;
@@ -38,6 +42,7 @@ pub fn read_step(file: &Reader) -> Result<u64> {
     match file.version() {
         1 => Ok(file.metadata::<v1::Model>()?.description.step),
         2 | 3 => Ok(file.metadata::<v2::Model>()?.step),
+        4 => Ok(file.metadata::<v4::Model>()?.steps),
         _ => Err(file.unknown_version()),
     }
 }

@@ -12,33 +12,6 @@ use crate::rows::{Holdout, Share};
 same_fields!(v1::Lane, Lane: label, l1_scale, positive_weight, negative_weight);
 same_fields!(v1::LossHistory, LossHistory: best_loss, checks_without_gain);
 same_fields!(v1::Position, Position: step, window_start, total_weight, intercepts, intercept_sums);
-same_fields! {
-    v1::Problem, Problem:
-    columns, loss, mu, schedule, x0, bound, intercept_rate, sampled_penalty, typical_value
-}
-
-impl From<State> for v1::State {
-    fn from(state: State) -> Self {
-        let solver = |(position, slots)| (v1::Position::from(position), slots);
-        Self {
-            plan: v1::Plan {
-                steps: state.plan.steps,
-                keep_all: state.plan.keep_all,
-                max_weights: state.plan.max_weights,
-                patience: state.plan.patience(),
-                validation_fingerprint: state.plan.validation_fingerprint,
-                trajectory: state.plan.trajectory.into(),
-            },
-            every: state.every,
-            memo: state.memo,
-            column_scales: state.column_scales,
-            first_lane: state.first_lane,
-            solvers: state.solvers.into_iter().map(solver).collect(),
-            holdout_scores: state.holdout_scores,
-            losses: state.losses.into(),
-        }
-    }
-}
 
 impl v1::State {
     /// None if the listed settings cannot be read.
@@ -61,28 +34,9 @@ impl v1::State {
             solvers: self.solvers.into_iter().map(solver).collect(),
             attempt: 0,
             round: None,
-            holdout_scores: self.holdout_scores,
+            unread_scores: Some(self.holdout_scores),
             losses: self.losses.into(),
         })
-    }
-}
-
-impl From<Trajectory> for v1::Trajectory {
-    fn from(trajectory: Trajectory) -> Self {
-        Self {
-            settings: trajectory.listed(),
-            fingerprint: trajectory.fingerprint,
-            task: trajectory.task.into(),
-            labels: trajectory.labels,
-            problem: trajectory.problem.into(),
-            lanes: trajectory.lanes.into_iter().map(Into::into).collect(),
-            thresholds: trajectory.thresholds,
-            order: trajectory.order.into(),
-            seed: trajectory.seed,
-            default_steps: trajectory.default_steps,
-            holdout: trajectory.holdout.map(Into::into),
-            tail: trajectory.tail,
-        }
     }
 }
 
@@ -107,6 +61,7 @@ impl v1::Trajectory {
             shortlist: None,
             weight_budget: None,
             rounds: None,
+            unused_terms: Vec::new(),
             tail: self.tail,
             settings: v1::settings::parse(&self.settings)?,
         })
@@ -163,16 +118,6 @@ impl From<v1::Order> for Order {
     }
 }
 
-impl From<Holdout> for v1::Holdout {
-    fn from(holdout: Holdout) -> Self {
-        Self {
-            number: holdout.share.number,
-            of: holdout.share.of,
-            until: holdout.until,
-        }
-    }
-}
-
 impl From<v1::Holdout> for Holdout {
     fn from(stored: v1::Holdout) -> Self {
         Self {
@@ -182,6 +127,22 @@ impl From<v1::Holdout> for Holdout {
             },
             is_by_key: false,
             until: stored.until,
+        }
+    }
+}
+
+impl From<v1::Problem> for Problem {
+    fn from(stored: v1::Problem) -> Self {
+        Self {
+            columns: stored.columns,
+            loss: stored.loss.into(),
+            mu: stored.mu,
+            schedule: stored.schedule.into(),
+            x0: stored.x0,
+            bound: stored.bound,
+            intercept_rate: stored.intercept_rate,
+            sampled_penalty: stored.sampled_penalty,
+            typical_value: stored.typical_value,
         }
     }
 }

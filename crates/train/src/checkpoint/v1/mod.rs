@@ -70,7 +70,7 @@ struct Problem {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Schedule {
+pub(super) struct Schedule {
     gamma0: f64,
     lambda0: f64,
     a: f64,
@@ -80,7 +80,7 @@ struct Schedule {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Lane {
+pub(super) struct Lane {
     label: u32,
     l1_scale: f32,
     positive_weight: f32,
@@ -88,7 +88,7 @@ struct Lane {
 }
 
 #[derive(Serialize, Deserialize)]
-enum Order {
+pub(super) enum Order {
     Iid,
     Shuffle,
     Blocks { rows: u32, strata: u16 },
@@ -103,7 +103,7 @@ struct Holdout {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Position {
+pub(super) struct Position {
     step: u64,
     window_start: u64,
     total_weight: f64,
@@ -112,7 +112,7 @@ struct Position {
 }
 
 #[derive(Serialize, Deserialize)]
-struct LossHistory {
+pub(super) struct LossHistory {
     best_loss: Option<f64>,
     checks_without_gain: u32,
 }

@@ -1,19 +1,7 @@
 //! Between version 2's types and the working ones, field by field.
 
 use crate::stored::features::v2;
-use crate::{ColumnChoice, Features, LabelShape, Weighting};
-
-impl From<&Features> for v2::Reading {
-    fn from(features: &Features) -> Self {
-        Self {
-            weighting: features.encoding().recipe.weighting.into(),
-            tokenizer: features.encoding().recipe.tokenizer.map(Into::into),
-            table: features.table.clone().map(Into::into),
-            is_pruned: features.is_pruned,
-            has_version_1_labels: features.has_version_1_labels,
-        }
-    }
-}
+use crate::{ColumnChoice, LabelShape, Weighting};
 
 impl From<Weighting> for v2::Weighting {
     fn from(weighting: Weighting) -> Self {

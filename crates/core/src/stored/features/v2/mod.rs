@@ -4,7 +4,6 @@
 //! the format. A change belongs in a new version's module.
 #![allow(missing_docs, reason = "the working types document the fields")]
 
-mod arrays;
 mod convert;
 mod upgrade;
 

@@ -5,7 +5,6 @@
 
 #![allow(missing_docs, reason = "the working types document the fields")]
 
-mod arrays;
 mod convert;
 
 use crate::container::Array;

@@ -1,12 +1,12 @@
-//! Writes the tables that version 2's metadata of a data file points at, and reads them.
+//! Writes the tables that version 4's metadata of a data file points at, and reads them.
 
 use crate::rows::Shard;
-use crate::stored::{ColumnTable, Contents, LabelTable, v1, v2};
+use crate::stored::{ColumnTable, Contents, LabelTable, v4};
 use irsmd_core::container::{Reader, Writer};
 use irsmd_core::stored::features::v1::Names as StoredNames;
 use irsmd_core::{Features, Result};
 
-impl v2::Dataset {
+impl v4::Dataset {
     pub(crate) fn store(
         shards: Vec<Shard>,
         columns: &ColumnTable,
@@ -22,6 +22,7 @@ impl v2::Dataset {
             label_rows: labels.rows,
             unlabelled_rows: labels.unlabelled_rows,
             multilabel_rows: labels.multilabel_rows,
+            extras: Vec::new(),
         })
     }
 
@@ -48,21 +49,6 @@ impl v2::Dataset {
                 unlabelled_rows: self.unlabelled_rows,
                 multilabel_rows: self.multilabel_rows,
             },
-        }
-    }
-}
-
-impl From<v1::Dataset> for v2::Dataset {
-    fn from(dataset: v1::Dataset) -> Self {
-        Self {
-            shards: dataset.shards,
-            features: dataset.features.into(),
-            column_rows: dataset.column_rows,
-            column_norms: dataset.column_norms,
-            labels: dataset.labels,
-            label_rows: dataset.label_rows,
-            unlabelled_rows: dataset.unlabelled_rows,
-            multilabel_rows: dataset.multilabel_rows,
         }
     }
 }

@@ -41,7 +41,7 @@ impl Decoder for PureRust {
 }
 
 /// Appends the `parts` of a stream to `packed`. Each starts a frame, and so gets its own code.
-pub(super) fn pack(
+pub(in crate::stored::model) fn pack(
     parts: &[impl AsRef<[u8]>],
     packed: &mut Vec<u8>,
     compress: Compress,
@@ -71,13 +71,16 @@ pub(super) fn pack(
 }
 
 /// A stream that is still compressed.
-pub(super) struct Packed<'a> {
+pub(in crate::stored::model) struct Packed<'a> {
     stored: &'a [u8],
     unpacked: u64,
 }
 
 /// Takes a stream off the front of `packed`. None if that is too short.
-pub(super) fn take<'a>(length: &Length, packed: &mut &'a [u8]) -> Option<Packed<'a>> {
+pub(in crate::stored::model) fn take<'a>(
+    length: &Length,
+    packed: &mut &'a [u8],
+) -> Option<Packed<'a>> {
     Some(Packed {
         stored: packed.split_off(..usize::try_from(length.stored).ok()?)?,
         unpacked: length.unpacked,
@@ -85,7 +88,7 @@ pub(super) fn take<'a>(length: &Length, packed: &mut &'a [u8]) -> Option<Packed<
 }
 
 /// None if the stream is not valid.
-pub(super) fn unpack<D: Decoder>(stream: &Packed<'_>) -> Option<Vec<u8>> {
+pub(in crate::stored::model) fn unpack<D: Decoder>(stream: &Packed<'_>) -> Option<Vec<u8>> {
     let stored = stream.stored;
     let unpacked = usize::try_from(stream.unpacked).ok()?;
     if stored.len() < least_stored(unpacked) {
@@ -100,7 +103,7 @@ pub(super) fn unpack<D: Decoder>(stream: &Packed<'_>) -> Option<Vec<u8>> {
 }
 
 /// Runs two jobs on `bytes` of a model: side by side, unless it is too small to start threads for.
-pub(super) fn both<D: Decoder, A: Send, B: Send>(
+pub(in crate::stored::model) fn both<D: Decoder, A: Send, B: Send>(
     bytes: usize,
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,

@@ -1,0 +1,111 @@
+//! Between version 4's types and the working ones.
+
+use std::io::{self, Write};
+
+use super::{Fact, Model};
+use crate::container::{Reader, Writer};
+use crate::stored::model::streams::packing::{Compress, Decoder};
+use crate::stored::model::streams::{Contents, NameKind, pack_contents};
+use crate::stored::model::v4;
+use crate::text::TermKind;
+use crate::{Error, LinearModel, Loss, Names, Result, Task, Training};
+
+impl Model {
+    /// Writes the streams, and returns the metadata that points at them.
+    pub fn store(
+        model: &LinearModel,
+        file: &mut Writer<impl Write>,
+        compress: Compress,
+    ) -> Result<Self> {
+        let failed =
+            |fault: io::Error| Error::Invalid(format!("the model cannot be compressed: {fault}"));
+        let mut packed = Vec::new();
+        let lengths = pack_contents(model, &mut packed, compress).map_err(failed)?;
+        let training = &model.training;
+        let facts = facts_of(training);
+        Ok(Self {
+            task: model.task.into(),
+            loss: model.loss.code(),
+            calibration: model.calibration.into(),
+            steps: training.steps,
+            rows: training.rows,
+            mu: training.mu,
+            settings: training.settings.clone(),
+            reading: (&model.features).into(),
+            name_kind: match model.features.names {
+                Names::Indices(_) => NameKind::Indices,
+                Names::Terms(_) => NameKind::Terms,
+            },
+            streams: file.array(&packed)?,
+            lengths,
+            facts,
+        })
+    }
+
+    pub(in crate::stored::model) fn load<D: Decoder>(self, file: &Reader) -> Result<LinearModel> {
+        let mut packed = file.array(&self.streams)?;
+        let contents = Contents::unpack::<D>(&mut packed, &self.lengths, &self.name_kind, file)?;
+        let mut training = Training {
+            steps: self.steps,
+            rows: self.rows,
+            mu: self.mu,
+            seen: contents.seen,
+            settings: self.settings,
+            ..Training::default()
+        };
+        for fact in self.facts {
+            match fact {
+                Fact::MaxWeights(size) => training.max_weights = Some(size as usize),
+                Fact::NoIntercept => training.no_intercept = true,
+                Fact::ChosenPositive => training.is_positive_chosen = true,
+                Fact::UnusedTerms(kind) => training.unused_terms.push(kind.into()),
+            }
+        }
+        Ok(LinearModel {
+            task: self.task.into(),
+            labels: contents.labels,
+            loss: Loss::from_code(self.loss)
+                .ok_or_else(|| file.damaged("its loss is not valid"))?,
+            calibration: self.calibration.into(),
+            features: self.reading.features(contents.names, contents.idf, file)?,
+            classifiers: contents.classifiers,
+            training,
+        })
+    }
+}
+
+fn facts_of(training: &Training) -> Vec<Fact> {
+    let mut facts = Vec::new();
+    facts.extend(
+        training
+            .max_weights
+            .map(|size| Fact::MaxWeights(size as u64)),
+    );
+    facts.extend(training.no_intercept.then_some(Fact::NoIntercept));
+    facts.extend(training.is_positive_chosen.then_some(Fact::ChosenPositive));
+    for &kind in &training.unused_terms {
+        facts.push(Fact::UnusedTerms(kind.into()));
+    }
+    facts
+}
+
+/// Converts both ways between a stored and a working enum that have the same variants.
+macro_rules! same_variants {
+    ($stored:ty, $working:ty: $($variant:ident $({ $field:ident })?),*) => {
+        same_variants!(@one $stored, $working: $($variant $({ $field })?),*);
+        same_variants!(@one $working, $stored: $($variant $({ $field })?),*);
+    };
+    (@one $from:ty, $to:ty: $($variant:ident $({ $field:ident })?),*) => {
+        impl From<$from> for $to {
+            fn from(given: $from) -> Self {
+                type Given = $from;
+                match given {
+                    $(Given::$variant $({ $field })? => Self::$variant $({ $field })?,)*
+                }
+            }
+        }
+    };
+}
+
+same_variants!(v4::Task, Task: TwoClasses, OneAgainstRest, Multiclass, Multilabel { at_least_one });
+same_variants!(v4::TermKind, TermKind: Token, Run, Prefix, Suffix, Inner, Syllables, Characters);
