@@ -31,7 +31,7 @@ fn model(task: Task, labels: usize, common: u32, threshold: f32) -> Model {
         task,
         labels: (0..labels).map(|label| format!("{label:04}")).collect(),
         loss: Loss::Logistic,
-        calibration: Calibration::usual(Loss::Logistic),
+        calibration: Calibration::with_slope(1.0),
         features: Features::new(Names::Terms(terms.iter().collect())),
         classifiers,
         training: Training::default(),

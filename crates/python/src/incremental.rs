@@ -1,6 +1,6 @@
 //! The model that `partial_fit` starts from. Like the data's, its labels are the places of the classes.
 
-use irsmd_core::{Calibration, Classifier, LinearModel, Task, Training};
+use irsmd_core::{Classifier, LinearModel, Task, Training};
 use irsmd_data::Dataset;
 use irsmd_model::Model;
 use irsmd_train::Settings;
@@ -33,7 +33,7 @@ pub(crate) fn blank(data: &Dataset, settings: &Settings) -> Model {
         task,
         labels,
         loss,
-        calibration: Calibration::usual(loss),
+        calibration: irsmd_model::calibration::usual(loss),
         features: data.features().select(&[]),
         classifiers: vec![Classifier::default(); classifiers],
         training: Training::default(),

@@ -485,7 +485,7 @@ const MAP_CASES: [(usize, bool, bool, Loss); 8] = [
 
 fn with_map(seed: u64, with_values: bool, with_margins: bool) -> Data {
     let mut data = Data::new(seed, with_values);
-    data.row_margins = with_margins.then(|| RowMargins::new(12.0));
+    data.row_margins = with_margins.then(|| RowMargins::new(12.0, 0.1));
     data.scales = (0..COLUMNS)
         .map(|_| (0.2 + 2.0 * uniform(&mut data.random)) as f32)
         .collect();

@@ -4,10 +4,10 @@
 //! Where rows are few, they join halfway. Then a stand-in is scored: the average as it was before
 //! they joined, with the same cuts.
 
+use irsmd_constants::TABLE;
 use irsmd_core::{Calibration, Classifier};
 use irsmd_model::prune::keep_largest;
 
-use crate::constants::TABLE;
 use crate::driver::{Backend, run_to_end};
 use crate::estimate::Estimate;
 use crate::events::Reporter;

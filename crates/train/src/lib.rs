@@ -5,7 +5,6 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `error`, `fault`, `note`, `events`, `settings`, `incremental` | what the user asks for, and is told |
-//! | `constants` | every tuned number |
 //! | `rows` | the rows as a run sees them: classes, weights, column scales, hold-out rows, an earlier model |
 //! | `plan` | the one place that decides, with a reason for each choice |
 //! | `step` | taking steps, one after another or in rounds |
@@ -21,7 +20,6 @@
 //! | `trainer` | the entry point |
 
 mod checkpoint;
-mod constants;
 #[doc(hidden)]
 pub mod distributed;
 mod driver;

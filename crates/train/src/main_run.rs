@@ -4,13 +4,13 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use irsmd_constants::TABLE;
 use irsmd_core::{Calibration, Classifier};
 use irsmd_data::Dataset;
 use irsmd_model::prune::keep_largest;
 use irsmd_model::{Metrics, Model};
 
 use crate::checkpoint::{Checkpoint, CheckpointLog, Snapshot};
-use crate::constants::TABLE;
 use crate::driver::{Backend, Monitor, Run};
 use crate::estimate::Estimate;
 use crate::events::{Event, Reporter};

@@ -1,6 +1,6 @@
 //! Stopping once the held-out loss has stopped falling.
 
-use crate::constants::TABLE;
+use irsmd_constants::TABLE;
 
 /// What the checks of the held-out loss have shown so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -6,12 +6,12 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
+use irsmd_constants::TABLE;
 use irsmd_core::{NO_COLUMN, Renumbered, Row, Task};
 use irsmd_data::{Dataset, RowsBuf};
 use irsmd_solver::lazy::MAX_LANES;
 use rayon::prelude::*;
 
-use crate::constants::TABLE;
 use crate::events::Reporter;
 use crate::fault::Result;
 use crate::finish::fit;

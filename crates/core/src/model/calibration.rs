@@ -64,12 +64,8 @@ fn normalise(odds: &mut [f64]) {
 }
 
 impl Calibration {
-    /// What a loss gives without evidence.
-    pub fn usual(loss: Loss) -> Self {
-        let slope = match loss.link() {
-            Link::Logit => 1.0,
-            Link::Linear => 3.0,
-        };
+    /// A line through 0 with this `slope`, which no rows were fitted to.
+    pub fn with_slope(slope: f64) -> Self {
         Self {
             slope,
             offset: 0.0,

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use irsmd_constants::TABLE;
 use irsmd_core::text::tfidf;
 use irsmd_core::{
     Block, Features, NO_COLUMN, Names, Recipe, Renumbered, TermMap, Terms, Weighting,
@@ -15,14 +16,6 @@ use crate::options::Options;
 
 /// The default cap on the vocabulary.
 pub const MAX_VOCABULARY: usize = 2_000_000;
-
-/// Past this many terms, those in a single row are dropped by default: they double the model and
-/// teach little.
-const SMALL_VOCABULARY: usize = 200_000;
-
-/// Past that, a recipe with compact models keeps the commonest terms, so many for each row. Long
-/// texts have far more pairs than their labels can teach, and each costs time.
-const TERMS_PER_ROW: usize = 8;
 
 /// How many distinct terms are counted. Later ones are not, which bounds the memory.
 pub(super) fn counted_terms(options: &Options) -> usize {
@@ -50,7 +43,7 @@ impl Limits {
             teachable: usize::MAX,
             cap: options.max_vocabulary.unwrap_or(MAX_VOCABULARY),
         };
-        let is_chosen = options.min_count.is_some() || terms <= SMALL_VOCABULARY;
+        let is_chosen = options.min_count.is_some() || terms as f64 <= TABLE.small_vocabulary;
         let Some(tokenizer) = recipe.tokenizer.filter(|_| !is_chosen) else {
             return limits;
         };
@@ -60,7 +53,10 @@ impl Limits {
             let lengths = tokenizer
                 .char_ngrams
                 .map_or(0, |(shortest, longest)| (shortest..=longest).len());
-            limits.teachable = (1 + lengths) * SMALL_VOCABULARY.max(TERMS_PER_ROW * rows);
+            limits.teachable = (1 + lengths)
+                * TABLE
+                    .small_vocabulary
+                    .max(TABLE.terms_per_row * rows as f64) as usize;
         }
         limits
     }

@@ -1,13 +1,12 @@
 //! Fits a calibration to held-out rows, by Newton's method on the log loss.
 
+use irsmd_constants::TABLE;
 use irsmd_core::{Link, Loss};
 
 use super::newton::{Fit, minimise};
 use irsmd_core::Task;
 use irsmd_core::calibration::{Calibration, KNEE, log_loss, sigmoid};
 
-/// How hard a free offset is pulled toward its start.
-const WEAK_PULL: f64 = 0.1;
 /// So hard that only the slope moves.
 const PINNING_PULL: f64 = 1e30;
 
@@ -27,15 +26,23 @@ pub struct HoldoutScores<'a> {
 const SLOPE: usize = 0;
 const OFFSET: usize = 1;
 
+/// What a loss gives without evidence.
+pub fn usual(loss: Loss) -> Calibration {
+    Calibration::with_slope(match loss.link() {
+        Link::Linear => TABLE.usual_slope,
+        Link::Logit => 1.0,
+    })
+}
+
 /// The likeliest calibration.
 ///
 /// A weak pull toward the usual one keeps it finite on few rows, and on rows without a mistake.
 pub fn fit(task: Task, loss: Loss, held: HoldoutScores<'_>) -> Calibration {
-    let usual = Calibration::usual(loss);
+    let usual = usual(loss);
     let fitted = match task {
         Task::TwoClasses | Task::OneAgainstRest => fit_line(usual, PINNING_PULL, held),
         Task::Multiclass => fit_softmax(usual, loss, held),
-        Task::Multilabel { .. } => fit_upper_slope(fit_line(usual, WEAK_PULL, held), held),
+        Task::Multilabel { .. } => fit_upper_slope(fit_line(usual, TABLE.offset_pull, held), held),
     };
     Calibration {
         is_fitted: held.rows > 0,
@@ -91,7 +98,7 @@ fn fit_line(line: Calibration, offset_pull: f64, held: HoldoutScores<'_>) -> Cal
 fn fit_softmax(line: Calibration, loss: Loss, held: HoldoutScores<'_>) -> Calibration {
     let knee = match loss.link() {
         Link::Logit => KNEE,
-        Link::Linear => -0.6,
+        Link::Linear => TABLE.knee_score,
     };
     let pulls = [line.slope.powi(-2); 2];
     let measure = |slopes| softmax_fit(slopes, knee, held);

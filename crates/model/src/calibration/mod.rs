@@ -3,4 +3,4 @@
 mod fit;
 mod newton;
 
-pub use fit::{HoldoutScores, fit};
+pub use fit::{HoldoutScores, fit, usual};

@@ -1,7 +1,7 @@
 //! The losses of one row. With thousands of labels, an `exp` and a `ln` for each would take several
 //! times as long as scoring. So the many labels that are far off are taken eight at a time, in 32 bits.
 
-use irsmd_core::{Link, Loss};
+use irsmd_core::Link;
 use wide::f32x8;
 
 use crate::Model;
@@ -15,7 +15,7 @@ const FAR_OFF: f32 = -3.5;
 pub(super) fn training_loss(model: &Model, scores: &[f64], truth: &[u32]) -> f64 {
     let loss = model.loss;
     let sum_as_negatives = |others: &[f64]| match loss.link() {
-        Link::Logit => sum_of_softplus(&Calibration::usual(loss), others, |z| loss.at(z, -1.0)),
+        Link::Logit => sum_of_softplus(&Calibration::with_slope(1.0), others, |z| loss.at(z, -1.0)),
         Link::Linear => sum_in_lanes(others, |score| loss.at(score, -1.0)),
     };
     let first_label = u32::from(model.task.is_binary());
@@ -37,7 +37,7 @@ pub(super) fn log_loss_and_confidence(
     if model.stands_for_shares(scores) {
         of_shares = log_odds_of_shares(model, scores);
         scores = &of_shares;
-        calibration = Calibration::usual(Loss::Logistic);
+        calibration = Calibration::with_slope(1.0);
     }
 
     if task == Task::Multiclass {

@@ -32,7 +32,7 @@ fn model(features: &Features, labels: usize, one_in: u32) -> Model {
         task: Task::Multilabel { at_least_one: true },
         labels: (0..labels).map(|label| format!("tag {label}")).collect(),
         loss: Loss::Logistic,
-        calibration: Calibration::usual(Loss::Logistic),
+        calibration: Calibration::with_slope(1.0),
         features: features.clone(),
         classifiers,
         training: Training {

@@ -4,7 +4,6 @@
 
 use irsmd_core::container::Array;
 use irsmd_core::stored::model::v2::Model;
-use irsmd_solver::lazy::RowMargins;
 use serde::{Deserialize, Serialize};
 
 use super::{state, v1};
@@ -74,7 +73,7 @@ impl MirrorMap {
             typical_squared_norm,
         } = self
         {
-            trajectory.row_margins = Some(RowMargins::new(typical_squared_norm));
+            trajectory.row_margins = Some(plan::row_margins(typical_squared_norm));
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::mpsc;
 
+use irsmd_constants::TABLE;
 use irsmd_core::SeenIndices;
 use irsmd_core::wording::{Setting, Wording};
 use irsmd_model::Model;
@@ -21,9 +22,6 @@ use crate::plan::{Planner, Survey, Variation};
 use crate::rows::{Evidence, MapInputs, ScaledColumns, balancing_scales_by_norms, map_scales};
 use crate::settings::{MirrorMap, Settings};
 use crate::step::RunSpec;
-
-/// With so many times the expected hold-out rows, one of them has copies that the model cannot spare.
-const OVERSIZE: f64 = 3.0;
 
 /// Gives orders to the parts, until it has a model.
 pub struct Coordinator {
@@ -122,8 +120,9 @@ impl Coordinator {
             return Err(Fault::NoFeatures);
         }
         let held = total(counts.holdout_rows);
-        let is_fair =
-            |&one_in: &u32| held > 0.0 && held < OVERSIZE * survey.rows / f64::from(one_in);
+        let is_fair = |&one_in: &u32| {
+            held > 0.0 && held < TABLE.oversize_holdout * survey.rows / f64::from(one_in)
+        };
         whole.holdout_one_in = whole.holdout_one_in.filter(is_fair);
         let holdout_rows = counts
             .holdout_rows

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use irsmd_constants::TABLE;
 use irsmd_core::wording::Wording;
 use irsmd_solver::Stream;
 use irsmd_solver::lazy::{Isa, Lane, MAX_LANES, Part, Problem, RowMargins, SeenLoss};
@@ -12,10 +13,6 @@ use crate::error::Result;
 use crate::fault::Fault;
 use crate::rows::ScaledData;
 use crate::step::{Draws, RowStream, Worker, seed_of_part};
-
-/// A part soon mends a bad start, so the loss that it sees in a long round would hide one. The
-/// start itself is scored instead, on so many rows of each part.
-const PROBED_ROWS: u64 = 1000;
 
 /// What every part gets in a round.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -113,7 +110,8 @@ impl RoundOrders {
         let rows_from = |step| RowStream::new(rows, draws, Stream::Loss, step);
         let mut worker = Worker::new(solver, rows_from(0));
         worker.part.start_from(&start);
-        worker.take_steps(PROBED_ROWS.min(epoch), 0.0);
+        // A part soon mends a bad start, so the loss that it sees in a long round would hide one.
+        worker.take_steps(epoch.min(TABLE.probed_rows as u64), 0.0);
         let loss = worker.part.seen();
 
         let step_at = |epochs: f64| (epochs * epoch as f64).ceil() as u64;

@@ -1,7 +1,8 @@
 //! From the user's settings and a survey of the data to a plan.
 
+use irsmd_constants::TABLE;
 use irsmd_core::wording::{Setting, Wording};
-use irsmd_solver::lazy::{Problem, RowMargins};
+use irsmd_solver::lazy::Problem;
 use irsmd_solver::{Order, Schedule};
 
 use super::choices::Choice;
@@ -10,7 +11,6 @@ use super::rules::{self, rounded};
 use super::strategy::{Strategy, validation_one_in};
 use super::survey::Survey;
 use super::types::{Plan, Rounds, Trajectory};
-use crate::constants::TABLE;
 use crate::fault::Result;
 use crate::note::Note;
 use crate::rows::{Holdout, NEVER_JOINS, Share};
@@ -148,7 +148,7 @@ impl<'a> Planner<'a> {
             labels: survey.labels.clone(),
             row_margins: strategy
                 .has_row_margins
-                .then(|| RowMargins::new(squared_norm as f32)),
+                .then(|| rules::row_margins(squared_norm as f32)),
             lanes: lanes(survey, given.class_weight.is_some()),
             first_intercepts,
             thresholds: thresholds(survey, problem.loss),

@@ -1,12 +1,12 @@
 //! What sets each label's classifier apart: the weight of its own rows, its intercept and its
 //! threshold.
 
+use irsmd_constants::TABLE;
 use irsmd_core::{Task, score_of, share_of};
 use irsmd_solver::Loss;
 use irsmd_solver::lazy::Lane;
 
 use super::survey::Survey;
-use crate::constants::TABLE;
 
 /// The penalty is the same for all labels, so a rare one's rows count a little more against it.
 /// Where the user has weighed the classes, those weights alone count.

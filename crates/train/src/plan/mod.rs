@@ -14,5 +14,6 @@ mod types;
 
 pub use choices::Choice;
 pub(crate) use decide::{Planner, Variation};
+pub(crate) use rules::row_margins;
 pub(crate) use survey::{ClusterShape, Survey};
 pub(crate) use types::{Plan, Rounds, Shortlist, Trajectory};

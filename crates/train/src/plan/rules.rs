@@ -1,12 +1,12 @@
 //! The default numbers, as smooth functions of the data. They do not depend on its units.
 
+use irsmd_constants::TABLE;
 use irsmd_core::Task;
-use irsmd_solver::lazy::MAX_LANES;
+use irsmd_solver::lazy::{MAX_LANES, RowMargins};
 use irsmd_solver::{Link, Loss};
 
 use super::survey::Survey;
 use super::types::Shortlist;
-use crate::constants::TABLE;
 
 pub(super) fn blocks(survey: &Survey) -> f64 {
     survey.classifiers().div_ceil(MAX_LANES) as f64
@@ -72,7 +72,7 @@ fn l1(survey: &Survey) -> f64 {
     let (many_rows, power, least) = if survey.is_compact {
         (TABLE.text_l1_rows, TABLE.text_l1_power, TABLE.least_text_l1)
     } else {
-        (TABLE.l1_rows, 0.5, TABLE.least_l1)
+        (TABLE.l1_rows, TABLE.l1_power, TABLE.least_l1)
     };
     let share = (survey.weighted_rows / survey.classes() / many_rows).min(1.0);
     (TABLE.l1 * share.powf(power)).max(least)
@@ -114,4 +114,9 @@ fn parallelism(survey: &Survey) -> Option<f64> {
 /// To three digits, so that a printed setting is the exact one.
 pub(super) fn rounded(number: f64) -> f64 {
     format!("{number:.2e}").parse().unwrap_or(number)
+}
+
+/// For rows of this mean `squared_norm`.
+pub(crate) fn row_margins(squared_norm: f32) -> RowMargins {
+    RowMargins::new(squared_norm, TABLE.row_margin_floor as f32)
 }

@@ -1,6 +1,7 @@
 //! Every switch between algorithms, each with its reason. None goes by the threads, so every
 //! machine gets the same model.
 
+use irsmd_constants::TABLE;
 use irsmd_core::wording::{Setting, Wording};
 use irsmd_solver::lazy::{MAX_LANES, Solver};
 
@@ -8,7 +9,6 @@ use super::choices::{Choices, Preference};
 use super::rules;
 use super::survey::Survey;
 use super::types::{MAX_PARTS, Shortlist};
-use crate::constants::TABLE;
 use crate::settings::{MirrorMap, Penalty, Sampling, Settings};
 
 /// The most weights in all parts of one machine together.
@@ -120,7 +120,7 @@ impl StrategyBuilder<'_> {
     fn sampling(&mut self) -> Sampling {
         let (sampling, reason) = if let Some(sampling) = self.given.sampling {
             (sampling, self.is_given(Setting::Sampling))
-        } else if self.survey.bytes > self.survey.memory / 4 * 3 {
+        } else if self.survey.bytes as f64 > TABLE.memory_share * self.survey.memory as f64 {
             (Sampling::Blocks, "the data will not fit in memory".into())
         } else if self.given.is_paper() {
             (Sampling::Iid, "the schedule is the paper's".into())

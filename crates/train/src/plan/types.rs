@@ -1,5 +1,6 @@
 //! What a run will do.
 
+use irsmd_constants::TABLE;
 use irsmd_core::text::TermKind;
 use irsmd_core::wording::Setting;
 use irsmd_core::{Calibration, Classifier, Features, LinearModel, SeenIndices, Task, Training};
@@ -7,7 +8,6 @@ use irsmd_solver::Order;
 use irsmd_solver::lazy::{Lane, Problem, RowMargins};
 
 use super::choices::Choice;
-use crate::constants::TABLE;
 use crate::rows::Holdout;
 use crate::settings::{MirrorMap, Settings};
 
@@ -185,7 +185,7 @@ impl Plan {
             task: trajectory.task,
             labels: trajectory.labels.clone(),
             loss,
-            calibration: calibration.unwrap_or(Calibration::usual(loss)),
+            calibration: calibration.unwrap_or(irsmd_model::calibration::usual(loss)),
             features: features.clone(),
             classifiers,
             training: Training {

@@ -2,9 +2,9 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use irsmd_constants::TABLE;
 use irsmd_data::Dataset;
 
-use crate::constants::TABLE;
 use crate::note::Note;
 
 /// Past this range, squares and step sizes near the limits of 32 bits.

@@ -8,12 +8,12 @@
 //! entries. Only the classes that have the column need a visit, since
 //! `KL = ln(2/(n_j + 2)) + Σ_{n_jc > 0} (n_jc + 2π_c)·ln(1 + n_jc/2π_c) / (n_j + 2)`.
 
+use irsmd_constants::TABLE;
 use irsmd_data::{Dataset, RowIndex};
 use rayon::prelude::*;
 
 use super::holdout::HoldoutRows;
 use super::targets::{Targets, rows_with};
-use crate::constants::TABLE;
 
 /// Sums are whole multiples of one over this, so that their order does not matter.
 const FIXED_POINT: f64 = (1u64 << 24) as f64;

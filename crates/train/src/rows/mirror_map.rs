@@ -10,11 +10,11 @@
 //! A recipe with compact models leaves all weighing of terms to the map, so there the first factor is
 //! `idf_j` itself, times a share for the term's kind.
 
+use irsmd_constants::TABLE;
 use irsmd_core::text::TermKind;
 use irsmd_core::{Features, Names};
 
 use super::columns::ScaledColumns;
-use crate::constants::TABLE;
 
 /// What the map needs to know of the columns, besides their evidence.
 pub(crate) struct MapInputs<'a> {

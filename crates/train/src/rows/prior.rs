@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use irsmd_constants::TABLE;
 use irsmd_core::container::checksum_of;
 use irsmd_core::{Classifier, Features, NO_COLUMN, Names};
 use irsmd_data::Dataset;
@@ -13,7 +14,6 @@ use irsmd_solver::lazy::Lane;
 use rayon::prelude::*;
 
 use super::targets::Targets;
-use crate::constants::TABLE;
 use crate::fault::{Fault, Result};
 
 /// The earlier model gives a label that it lacks this score, and so never the label.

@@ -3,6 +3,7 @@
 
 use std::sync::OnceLock;
 
+use irsmd_constants::TABLE;
 use irsmd_core::{Classifier, Features};
 use irsmd_data::Dataset;
 use irsmd_model::Model;
@@ -19,9 +20,6 @@ use super::targets::{Targets, skips_unlabelled};
 use super::weights::RowWeights;
 use crate::fault::{Fault, Result};
 use crate::settings::{MirrorMap, Settings};
-
-/// So many rows show their mean squared norm.
-const SAMPLED_ROWS: usize = 2048;
 
 /// What all runs on one data set have in common.
 pub(crate) struct TrainingRows<'a> {
@@ -256,10 +254,10 @@ impl<'a> ScaledData<'a> {
         if mean > 0.0 { mean } else { 1.0 }
     }
 
-    /// From a sample of the rows, in which the largest hundredth is cut down to size.
+    /// From a sample of the rows, in which the largest few are cut down to size.
     fn sampled_squared_norm(&self) -> f64 {
         let index = self.data.index();
-        let stride = self.data.rows().div_ceil(SAMPLED_ROWS);
+        let stride = self.data.rows().div_ceil(TABLE.norm_sample_rows as usize);
         let mut squares = Vec::new();
         for row in (0..self.data.rows()).step_by(stride) {
             let mut sum = 0.0;
@@ -273,8 +271,10 @@ impl<'a> ScaledData<'a> {
         if squares.is_empty() {
             return 0.0;
         }
-        let cut = squares.len().saturating_sub(2 + squares.len() / 100);
-        let cap = 4.0 * *squares.select_nth_unstable_by(cut, f64::total_cmp).1;
+        let cut = squares
+            .len()
+            .saturating_sub(2 + squares.len() / TABLE.outlier_one_in as usize);
+        let cap = TABLE.outlier_cap * *squares.select_nth_unstable_by(cut, f64::total_cmp).1;
         let total: f64 = squares.iter().map(|square| square.min(cap)).sum();
         total / self.data.rows().div_ceil(stride) as f64
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use irsmd_constants::TABLE;
 use irsmd_core::{Row, Task, labels};
 use irsmd_data::Dataset;
 use irsmd_model::Model;
@@ -195,9 +196,11 @@ fn refuse_ids_and_measurements(names: &[String], rows: usize) -> Result<()> {
         name.parse::<f64>()
             .is_ok_and(|number| number.fract() != 0.0)
     };
-    let fractions = names.iter().filter(is_fraction).count();
-    let are_ids = names.len() >= 8 && 4 * names.len() > 3 * rows;
-    let are_measurements = fractions > 20 && 10 * names.len() > rows;
+    let fractions = names.iter().filter(is_fraction).count() as f64;
+    let labels = names.len() as f64;
+    let are_ids = labels >= TABLE.least_id_labels && labels > TABLE.id_share * rows as f64;
+    let are_measurements =
+        fractions > TABLE.most_fraction_labels && labels > TABLE.measurement_share * rows as f64;
     if are_ids || are_measurements {
         return Err(Fault::LabelsLookLikeIds {
             rows,

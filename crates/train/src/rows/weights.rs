@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
+use irsmd_constants::TABLE;
 use irsmd_core::{Row, labels};
 use irsmd_data::Dataset;
 
 use super::targets::{Targets, skips_unlabelled};
-use crate::constants::TABLE;
 use crate::fault::{Fault, Result};
 use crate::settings::ClassWeight;
 

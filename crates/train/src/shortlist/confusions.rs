@@ -1,12 +1,12 @@
 //! For each row, the other labels that it could be confused with: those whose mean row, under the
 //! mirror map, is most like it.
 
+use irsmd_constants::TABLE;
 use irsmd_data::RowIndex;
 use rayon::prelude::*;
 
 use super::lists::Lists;
 use super::sums::{SparseSums, Weighted, heavier, keep_heaviest};
-use crate::constants::TABLE;
 use crate::rows::ScaledData;
 
 /// For each row, some lanes.

@@ -3,12 +3,12 @@
 
 use std::cmp::Reverse;
 
+use irsmd_constants::TABLE;
 use irsmd_solver::lazy::MAX_LANES;
 
 use super::confusions::Confusions;
 use super::lists::Lists;
 use super::sums::SparseSums;
-use crate::constants::TABLE;
 
 /// The `lanes`, in an order in which each [`MAX_LANES`] make a block.
 ///

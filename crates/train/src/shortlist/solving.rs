@@ -1,5 +1,6 @@
 //! Runs the lazy solver on a block's gathered rows, and prunes the result.
 
+use irsmd_constants::TABLE;
 use irsmd_core::Classifier;
 use irsmd_model::prune;
 use irsmd_solver::lazy::{Example, Isa, Lane, Problem, Solver};
@@ -7,7 +8,6 @@ use irsmd_solver::{Link, Order, Sampler, Stream};
 
 use super::blocks::Blocks;
 use super::gathering::Gathered;
-use crate::constants::TABLE;
 use crate::fault::{Fault, Result};
 
 impl Blocks<'_> {

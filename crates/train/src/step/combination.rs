@@ -8,10 +8,9 @@
 
 use std::ops::Range;
 
+use irsmd_constants::TABLE;
 use irsmd_solver::lazy::{Problem, Weights};
 use rayon::prelude::*;
-
-use crate::constants::TABLE;
 
 /// Past this, the sum is a plain mean already.
 const MAX_COUPLING: f64 = 1e4;
@@ -46,7 +45,7 @@ pub(crate) struct Iterates {
 impl Iterates {
     /// Columns moved together more than was assumed, so later sums are nearer to a plain mean.
     pub(crate) fn take_more_care(&mut self) {
-        self.coupling = (4.0 * self.coupling).min(MAX_COUPLING);
+        self.coupling = (TABLE.setback_coupling * self.coupling).min(MAX_COUPLING);
     }
 }
 
@@ -93,7 +92,7 @@ impl Combination {
             iterate,
             average: vec![0.0; numbers],
             total_weight: 0.0,
-            coupling: (TABLE.coupling * row_length).max(2.0),
+            coupling: (TABLE.coupling * row_length).max(TABLE.least_coupling),
             step: 0,
         }
     }

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use irsmd_constants::TABLE;
 use irsmd_core::Classifier;
 use irsmd_solver::lazy::SeenLoss;
 use rayon::prelude::*;
 
 use super::combination::{Changes, Combination, Iterates};
 use super::stepper::{RoundStart, Stepper, StepperState};
-use crate::constants::TABLE;
 use crate::fault::{Fault, Result};
 use crate::rows::ScaledColumns;
 
@@ -83,7 +83,7 @@ impl<'a, P: Parts> InRounds<'a, P> {
             );
             self.start.iterates.take_more_care();
         }
-        let chance = 3.0 * (2.0 * seen.squares).sqrt();
+        let chance = TABLE.setback_errors * (2.0 * seen.squares).sqrt();
         self.start.loss_limit = Some(TABLE.setback * seen.sum + chance);
     }
 }

@@ -5,7 +5,7 @@ use irsmd_solver::lazy::{Position, Problem, RowMargins};
 
 use crate::checkpoint::state::State;
 use crate::checkpoint::{v1, v3, v4};
-use crate::plan::{Choice, Plan, Trajectory};
+use crate::plan::{Choice, Plan, Trajectory, row_margins};
 use crate::rows::{Holdout, Share};
 use crate::settings::{ClassWeight, Settings, Value};
 
@@ -145,7 +145,7 @@ impl v4::Trajectory {
                 typical_value: problem.typical_value,
                 schedule: problem.schedule.into(),
             },
-            row_margins: self.row_margins.map(RowMargins::new),
+            row_margins: self.row_margins.map(row_margins),
             settings,
         })
     }

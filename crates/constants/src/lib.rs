@@ -1,4 +1,4 @@
-//! Every tuned number of the trainer. `docs/method.md` shows the rules in which they stand.
+//! Every tuned number of irsmd. `docs/method.md` shows the rules in which they stand.
 //!
 //! `n` is the number of rows, `ρ²` their mean squared norm, and `K` the number of classifiers, but
 //! at least 2. Step sizes and penalties are those at the end of a run of the default length.
@@ -7,7 +7,8 @@ use std::sync::LazyLock;
 
 macro_rules! constants {
     ($($(#[doc = $doc:literal])+ $name:ident = $value:literal,)*) => {
-        pub(crate) struct Constants {
+        /// The tuned numbers.
+        pub struct Constants {
             $($(#[doc = $doc])+ pub $name: f64,)*
         }
 
@@ -59,9 +60,11 @@ constants! {
 
     /// `λ·n/ρ`, the strength of `‖x‖₁`, where each class has many rows.
     l1 = 0.32,
-    /// Many rows, for a class. Below that, ℓ₁ falls as their square root,
+    /// Many rows, for a class. Below that, ℓ₁ falls.
     l1_rows = 10_000,
-    /// but not below this.
+    /// The power by which it falls.
+    l1_power = 0.5,
+    /// The least that it falls to.
     least_l1 = 0.04,
     /// Many rows, for a class of texts. Pairs and prefixes are weak alone, so ℓ₁ has to wait.
     text_l1_rows = 75_000,
@@ -104,6 +107,32 @@ constants! {
     most_draws_per_row = 4,
     /// or to so many in all.
     affordable_draws = 2e6,
+    /// `ρ²` is measured on so many rows.
+    norm_sample_rows = 2048,
+    /// Of those, the largest one in so many may have wild entries.
+    outlier_one_in = 100,
+    /// Their squared norms count for at most so many times the next largest.
+    outlier_cap = 4,
+    /// Added to `‖z‖²/ρ²` in a row's margin, so that an empty row has one too.
+    row_margin_floor = 0.1,
+    /// Data that needs more than this share of the memory is drawn by blocks.
+    memory_share = 0.75,
+
+    // Vocabulary
+    /// Past so many terms, those in a single row are dropped. They double the model and teach little.
+    small_vocabulary = 200_000,
+    /// Past that, a compact model's text keeps the commonest terms, so many for each row.
+    terms_per_row = 8,
+
+    // Labels that are refused
+    /// From so many labels on, they may be ids.
+    least_id_labels = 8,
+    /// They are, if they number more than this share of the rows.
+    id_share = 0.75,
+    /// With more than so many fractions among them, labels may be measurements.
+    most_fraction_labels = 20,
+    /// They are, if they number more than this share of the rows.
+    measurement_share = 0.1,
 
     // Rare labels
 
@@ -180,6 +209,12 @@ constants! {
     patient_checks = 4,
     /// A loss must fall by this share to count as falling.
     least_gain = 1e-3,
+    /// Without hold-out rows, a hinge's score times this is taken for the log-odds.
+    usual_slope = 3,
+    /// Among several classes, the calibration has its knee at this score of a hinge.
+    knee_score = -0.6,
+    /// How hard a multilabel calibration's offset is pulled toward 0.
+    offset_pull = 0.1,
 
     // The search
 
@@ -210,8 +245,18 @@ constants! {
     rounds_per_sqrt_parts = 6,
     /// The share of a row's entries that are taken to move with each one.
     coupling = 0.3,
+    /// They are at least so many.
+    least_coupling = 2,
     /// A round's loss is a setback if it is so many times the one before.
     setback = 1.05,
+    /// It must also be higher by so many standard errors.
+    setback_errors = 3,
+    /// A setback multiplies the coupling by this.
+    setback_coupling = 4,
+    /// On a cluster, a round's loss is measured at its start, on so many rows of each part.
+    probed_rows = 1000,
+    /// A cluster holds no rows out if copies make them so many times as many as planned.
+    oversize_holdout = 3,
     /// A cluster's rounds are dear, so there are only this times `√P`, and one more.
     cluster_rounds_per_sqrt_parts = 1.5,
     /// `r` on a cluster, whose early rounds are far off.
@@ -248,7 +293,8 @@ constants! {
     grouping_rows = 32,
 }
 
-pub(crate) static TABLE: LazyLock<Constants> = LazyLock::new(Constants::in_force);
+/// The numbers that are in force.
+pub static TABLE: LazyLock<Constants> = LazyLock::new(Constants::in_force);
 
 impl Constants {
     #[cfg(not(feature = "ablation"))]
