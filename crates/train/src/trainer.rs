@@ -21,9 +21,9 @@ use crate::main_run::{MainRun, validate};
 use crate::note::Note;
 use crate::plan::{Choice, Plan, Planner, Survey};
 use crate::remarks;
-use crate::rows::{HoldoutRows, Prior, ScaledData, TrainingRows, outsized_column};
+use crate::rows::{ColumnCounts, HoldoutRows, Prior, ScaledData, TrainingRows};
 use crate::search::Search;
-use crate::settings::{MirrorMap, Settings};
+use crate::settings::Settings;
 
 /// A finished run.
 #[derive(Debug)]
@@ -293,18 +293,16 @@ impl<'a> Trainer<'a> {
             .map(|holding| source.keys.typical_share(0, holding.one_in));
         let held = share.map(|share| HoldoutRows::in_share(share, &source.keys));
         let held = held.unwrap_or_default();
-        let stay_as_given =
-            strategy.map == MirrorMap::Euclidean && settings.setting_in_units().is_some();
-        let scales = if stay_as_given {
-            Vec::new()
-        } else {
+        let scales = if strategy.scales_columns {
             source.scales(strategy.map, &held)
+        } else {
+            Vec::new()
         };
         let mut rows = source.scaled(scales, held);
         for note in planner
             .notes()
             .into_iter()
-            .chain(outsized_column(self.data, !stay_as_given))
+            .chain(ColumnCounts::of(self.data).outsized_column(strategy.scales_columns))
         {
             reporter.note(note);
         }

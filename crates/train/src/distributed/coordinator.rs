@@ -19,7 +19,7 @@ use crate::events::Reporter;
 use crate::fault::{Fault, Result};
 use crate::finish::finish;
 use crate::plan::{Planner, Survey, Variation};
-use crate::rows::{Evidence, MapInputs, ScaledColumns, balancing_scales_by_norms, map_scales};
+use crate::rows::{ColumnCounts, Evidence, MapInputs, ScaledColumns, column_scales};
 use crate::settings::{MirrorMap, Settings};
 use crate::step::RunSpec;
 
@@ -212,22 +212,22 @@ impl Coordinator {
             .iter()
             .map(|squares| squares.sqrt())
             .collect();
-        let mut scales = Vec::new();
-        if !survey.is_compact {
-            scales = balancing_scales_by_norms(&norms, &rows);
-        }
-        scales.resize(rows.len(), 1.0);
-        let balanced = ScaledColumns::new(scales, norms.clone());
-        let Some(evidence) = evidence else {
-            return balanced;
-        };
-        let columns = MapInputs {
+        let columns = ColumnCounts {
             features: &self.totals.features,
             all_rows: survey.rows as f32,
             rows: &rows,
-            balanced: &balanced,
-            earlier: None,
+            norms: &norms,
+            data: None,
         };
-        ScaledColumns::new(map_scales(&columns, evidence), norms)
+        let mut scales = column_scales(
+            &columns,
+            evidence.map(|evidence| MapInputs {
+                evidence,
+                earlier: None,
+            }),
+        );
+        // The parts need a scale for every column.
+        scales.resize(rows.len(), 1.0);
+        columns.scaled(scales)
     }
 }

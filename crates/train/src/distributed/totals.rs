@@ -4,7 +4,7 @@ use irsmd_core::{Features, Task};
 
 use super::part::Whole;
 use crate::fault::{Fault, Result};
-use crate::plan::{ClusterShape, Survey};
+use crate::plan::{ClusterShape, LabelCounts, Survey};
 
 /// An answer has at least four numbers for each column, and Spark moves no value past 2 GiB.
 const MAX_COLUMNS: usize = 100_000_000;
@@ -56,7 +56,6 @@ impl Totals {
         }
     }
 
-    /// Until the first pass has counted them, every row is taken to have one entry.
     pub(super) fn survey(&self, rounds: Option<u32>) -> Survey {
         let (task, undetected) = match self.labels.len() {
             2 => (Task::TwoClasses, 1),
@@ -64,37 +63,32 @@ impl Totals {
         };
         let rows = self.rows() as f64;
         let heaviest_part = self.part_weights.iter().copied().fold(0.0, f64::max);
-        Survey {
-            fingerprint: 0,
+        let shares: Vec<f64> = self
+            .label_weights
+            .iter()
+            .map(|own| own / self.weight())
+            .collect();
+        // Weights matter to a plan only where they move the classes' shares.
+        let is_moved = |(share, &own): (&f64, &u64)| (share * rows - own as f64).abs() >= 0.5;
+        let is_weighted = shares.iter().zip(&self.label_rows).any(is_moved);
+        let counts = LabelCounts {
             task,
             labels: self.labels.clone(),
             detected: (0..)
                 .zip(self.label_rows.clone())
                 .skip(undetected)
                 .collect(),
-            shares: self.label_weights[undetected..]
-                .iter()
-                .map(|own| own / self.weight())
-                .collect(),
+            shares: shares[undetected..].to_vec(),
             rows,
-            distinct_rows: rows,
-            weighted_rows: rows,
-            draws: None,
-            columns: self.features.names.len(),
-            entries: rows,
-            given_squared_norm: 1.0,
-            is_compact: self.features.is_compact(),
-            has_fixed_intercepts: self.features.has_fixed_intercepts(),
-            is_out_of_scale: false,
-            bytes: 0,
-            memory: u64::MAX,
-            valid: None,
-            earlier: None,
+            weighted: is_weighted.then_some((rows, rows as u32)),
+        };
+        Survey {
             cluster: Some(ClusterShape {
                 parts: self.part_rows.len() as u32,
                 full_parts: self.weight() / heaviest_part,
                 rounds,
             }),
+            ..Survey::new(counts, &self.features)
         }
     }
 }

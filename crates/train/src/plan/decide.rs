@@ -265,6 +265,18 @@ impl<'a> Planner<'a> {
 
     fn choices(&self, trajectory: &Trajectory) -> Vec<Choice> {
         let mut choices = self.strategy.choices.made.clone();
+        choices.push(rules::l1_rule(self.survey).choice());
+        if trajectory
+            .lanes
+            .iter()
+            .any(|lane| lane.positive_weight > 1.0)
+        {
+            choices.push(Choice::new(
+                "rare labels",
+                "their rows count more",
+                "one penalty for all labels would be too strong for them",
+            ));
+        }
         if let Some(earlier) = &self.survey.earlier {
             let outcome = format!(
                 "the earlier model, which counts for {:.0} rows",

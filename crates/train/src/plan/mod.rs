@@ -15,5 +15,5 @@ mod types;
 pub use choices::Choice;
 pub(crate) use decide::{Planner, Variation};
 pub(crate) use rules::row_margins;
-pub(crate) use survey::{ClusterShape, Survey};
+pub(crate) use survey::{ClusterShape, LabelCounts, Survey};
 pub(crate) use types::{Plan, Rounds, Shortlist, Trajectory};

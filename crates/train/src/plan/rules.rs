@@ -5,6 +5,7 @@ use irsmd_core::Task;
 use irsmd_solver::lazy::{MAX_LANES, RowMargins};
 use irsmd_solver::{Link, Loss};
 
+use super::choices::Choice;
 use super::survey::Survey;
 use super::types::Shortlist;
 
@@ -64,15 +65,44 @@ pub(super) fn penalties(survey: &Survey, loss: Loss) -> (f64, f64) {
     (l1(survey) * of_the_loss, l2 * of_the_loss)
 }
 
-/// Few rows cannot show which columns matter.
-fn l1(survey: &Survey) -> f64 {
-    if matches!(survey.task, Task::Multilabel { .. }) {
-        return TABLE.multilabel_l1;
+/// Which formula gives ℓ₁.
+#[derive(Clone, Copy)]
+pub(super) enum L1Rule {
+    Multilabel,
+    Text,
+    Columns,
+}
+
+impl L1Rule {
+    pub(super) fn choice(self) -> Choice {
+        let (outcome, reason) = match self {
+            Self::Multilabel => ("fixed", "most labels of multilabel data are rare"),
+            Self::Text => (
+                "rises late with the rows of a class",
+                "pairs and pieces of words are weak alone",
+            ),
+            Self::Columns => (
+                "rises with the rows of a class",
+                "few rows cannot show which columns matter",
+            ),
+        };
+        Choice::new("ℓ₁", outcome, reason)
     }
-    let (many_rows, power, least) = if survey.is_compact {
-        (TABLE.text_l1_rows, TABLE.text_l1_power, TABLE.least_text_l1)
-    } else {
-        (TABLE.l1_rows, TABLE.l1_power, TABLE.least_l1)
+}
+
+pub(super) fn l1_rule(survey: &Survey) -> L1Rule {
+    match survey.task {
+        Task::Multilabel { .. } => L1Rule::Multilabel,
+        _ if survey.is_compact => L1Rule::Text,
+        _ => L1Rule::Columns,
+    }
+}
+
+fn l1(survey: &Survey) -> f64 {
+    let (many_rows, power, least) = match l1_rule(survey) {
+        L1Rule::Multilabel => return TABLE.multilabel_l1,
+        L1Rule::Text => (TABLE.text_l1_rows, TABLE.text_l1_power, TABLE.least_text_l1),
+        L1Rule::Columns => (TABLE.l1_rows, TABLE.l1_power, TABLE.least_l1),
     };
     let share = (survey.weighted_rows / survey.classes() / many_rows).min(1.0);
     (TABLE.l1 * share.powf(power)).max(least)

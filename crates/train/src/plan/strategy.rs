@@ -1,5 +1,5 @@
-//! Every switch between algorithms, each with its reason. None goes by the threads, so every
-//! machine gets the same model.
+//! The switches between algorithms, each with its reason. None goes by the threads. Only the way of
+//! sampling goes by the machine, and only if the data will not fit in its memory.
 
 use irsmd_constants::TABLE;
 use irsmd_core::wording::{Setting, Wording};
@@ -18,6 +18,8 @@ const MAX_PART_STEPS: f64 = 1e6;
 
 pub(crate) struct Strategy {
     pub map: MirrorMap,
+    /// If not, the solver takes the columns as they are given.
+    pub scales_columns: bool,
     pub(super) sampling: Sampling,
     pub(super) shortlist: Option<Shortlist>,
     pub(super) has_row_margins: bool,
@@ -59,6 +61,7 @@ impl Strategy {
         let has_shortlists = shortlist.is_some();
         Self {
             map,
+            scales_columns: builder.balancing(map),
             sampling,
             shortlist,
             has_row_margins: builder.row_margins(map, has_shortlists),
@@ -115,6 +118,19 @@ impl StrategyBuilder<'_> {
         } else {
             MirrorMap::Euclidean
         }
+    }
+
+    /// Whether the columns get scales at all.
+    fn balancing(&mut self, map: MirrorMap) -> bool {
+        let obstacle = self.fixed_units().filter(|_| map == MirrorMap::Euclidean);
+        // The note on the largest column names the obstacle already.
+        let (outcome, reason) = match (self.survey.is_out_of_scale, &obstacle) {
+            (false, _) => ("off", "the columns are on one scale"),
+            (true, Some(obstacle)) => ("off", obstacle.as_str()),
+            (true, None) => ("on", "a few columns would drown the rest"),
+        };
+        self.choices.add("column balancing", outcome, reason);
+        obstacle.is_none()
     }
 
     fn sampling(&mut self) -> Sampling {

@@ -1,9 +1,9 @@
 //! All that a plan knows of the data. These are counts, so a cluster can add them up.
 
-use irsmd_core::Task;
+use irsmd_core::{Features, Task};
 use irsmd_data::memory;
 
-use crate::rows::{Prior, TrainingRows, is_out_of_scale, rows_with};
+use crate::rows::{ColumnCounts, Prior, TrainingRows, rows_with};
 
 #[derive(Clone)]
 pub(crate) struct Survey {
@@ -26,7 +26,7 @@ pub(crate) struct Survey {
     pub entries: f64,
     /// The mean squared norm of the rows as they are given.
     pub given_squared_norm: f64,
-    /// As [`Features::is_compact`](irsmd_core::Features::is_compact).
+    /// As [`Features::is_compact`].
     pub is_compact: bool,
     /// Whether the features ask for intercepts that stand for the labels' shares.
     pub has_fixed_intercepts: bool,
@@ -78,35 +78,72 @@ pub(crate) struct ClusterShape {
     pub rounds: Option<u32>,
 }
 
+/// The rows and their labels, as one machine or a cluster counts them.
+pub(crate) struct LabelCounts {
+    pub task: Task,
+    pub labels: Vec<String>,
+    pub detected: Vec<(u32, u64)>,
+    pub shares: Vec<f64>,
+    pub rows: f64,
+    /// If the rows' weights differ: the rows with their copies written out, and the draws in an epoch.
+    pub weighted: Option<(f64, u32)>,
+}
+
 impl Survey {
+    /// What follows from the labels and the features alone. Until the entries are counted, every row
+    /// is taken to be distinct and to have one.
+    pub(crate) fn new(counts: LabelCounts, features: &Features) -> Self {
+        let rows = counts.rows;
+        Self {
+            fingerprint: 0,
+            task: counts.task,
+            labels: counts.labels,
+            detected: counts.detected,
+            shares: counts.shares,
+            rows,
+            distinct_rows: rows,
+            weighted_rows: counts.weighted.map_or(rows, |(rows, _)| rows),
+            draws: counts.weighted.map(|(_, draws)| draws),
+            columns: features.names.len(),
+            entries: rows,
+            given_squared_norm: 1.0,
+            is_compact: features.is_compact(),
+            has_fixed_intercepts: features.has_fixed_intercepts(),
+            is_out_of_scale: false,
+            bytes: 0,
+            memory: u64::MAX,
+            valid: None,
+            earlier: None,
+            cluster: None,
+        }
+    }
+
+    /// Of the rows on one machine.
     pub(crate) fn of(source: &TrainingRows<'_>, valid: Option<u64>) -> Self {
         let data = source.data;
         let rows = data.rows() as f64;
         let with_rows = |&label: &u32| (label, rows_with(label, data));
-        let earlier = |prior| PriorSummary::of(prior, &source.targets.detected);
-        let square = |&norm: &f32| f64::from(norm).powi(2);
-        let weights = source.weights.as_ref();
-        Self {
-            fingerprint: data.fingerprint(),
+        let counts = LabelCounts {
             task: source.targets.task,
             labels: source.targets.names.clone(),
             detected: source.targets.detected.iter().map(with_rows).collect(),
             shares: source.label_shares(),
             rows,
+            weighted: source.weights.as_ref().map(|own| (own.rows, own.draws)),
+        };
+        let earlier = |prior| PriorSummary::of(prior, &source.targets.detected);
+        let square = |&norm: &f32| f64::from(norm).powi(2);
+        Self {
+            fingerprint: data.fingerprint(),
             distinct_rows: source.keys.distinct_rows() as f64,
-            weighted_rows: weights.map_or(rows, |weights| weights.rows),
-            draws: weights.map(|weights| weights.draws),
-            columns: data.features().names.len(),
             entries: data.nonzeros() as f64,
             given_squared_norm: data.column_norms().iter().map(square).sum::<f64>() / rows,
-            is_compact: data.features().is_compact(),
-            has_fixed_intercepts: data.features().has_fixed_intercepts(),
-            is_out_of_scale: is_out_of_scale(data),
+            is_out_of_scale: ColumnCounts::of(data).is_out_of_scale(),
             bytes: data.bytes().len() as u64,
             memory: memory::limit(),
             valid,
             earlier: source.prior.as_ref().map(earlier),
-            cluster: None,
+            ..Self::new(counts, data.features())
         }
     }
 

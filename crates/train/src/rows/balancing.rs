@@ -3,8 +3,10 @@
 use std::ops::{Range, RangeInclusive};
 
 use irsmd_constants::TABLE;
+use irsmd_core::Features;
 use irsmd_data::Dataset;
 
+use super::columns::ScaledColumns;
 use crate::note::Note;
 
 /// Past this range, squares and step sizes near the limits of 32 bits.
@@ -17,20 +19,6 @@ struct Imbalance {
 }
 
 impl Imbalance {
-    fn of(data: &Dataset) -> Option<Self> {
-        if !is_out_of_scale(data) {
-            return None;
-        }
-        Some(Self::of_sizes(geometric_means(data), data.column_rows()))
-    }
-
-    fn of_sizes(sizes: Vec<f32>, column_rows: &[u32]) -> Self {
-        Self {
-            typical: typical_size(&sizes, column_rows),
-            sizes,
-        }
-    }
-
     fn band(&self) -> RangeInclusive<f32> {
         self.typical / TABLE.scale_band as f32..=self.typical * TABLE.scale_band as f32
     }
@@ -55,60 +43,85 @@ impl Imbalance {
     }
 }
 
-/// What brings the columns to one scale; empty if they are on one, as they nearly always are.
-pub(super) fn balancing_scales(data: &Dataset) -> Vec<f32> {
-    Imbalance::of(data).map_or_else(Vec::new, |imbalance| imbalance.scales())
+/// What is known of each column, on one machine or on a cluster.
+pub(crate) struct ColumnCounts<'a> {
+    pub features: &'a Features,
+    pub all_rows: f32,
+    /// For each column, the rows that have it.
+    pub rows: &'a [u32],
+    /// Each column's Euclidean norm.
+    pub norms: &'a [f32],
+    /// None if the rows are out of reach.
+    pub data: Option<&'a Dataset>,
 }
 
-/// The same, where the rows are out of reach, and only each column's norm and rows are known.
-pub(crate) fn balancing_scales_by_norms(norms: &[f32], column_rows: &[u32]) -> Vec<f32> {
-    let mut sizes = root_mean_squares(norms, column_rows);
-    if !few_dominate(&sizes, column_rows) {
-        return Vec::new();
-    }
-    // A column without entries needs no scale.
-    let typical = typical_size(&sizes, column_rows);
-    for size in sizes.iter_mut().filter(|size| **size == 0.0) {
-        *size = typical;
-    }
-    Imbalance::of_sizes(sizes, column_rows).scales()
-}
-
-/// The columns' norms, in which a few wild entries do not make their columns outrank all others.
-pub(super) fn tamed_norms(data: &Dataset) -> Vec<f32> {
-    let mut norms = data.column_norms().to_vec();
-    if is_out_of_scale(data) {
-        let sizes = geometric_means(data);
-        for ((norm, size), &rows) in norms.iter_mut().zip(sizes).zip(data.column_rows()) {
-            *norm = norm.min(TABLE.scale_band as f32 * size * (rows as f32).sqrt());
+impl<'a> ColumnCounts<'a> {
+    pub(crate) fn of(data: &'a Dataset) -> Self {
+        Self {
+            features: data.features(),
+            all_rows: data.rows() as f32,
+            rows: data.column_rows(),
+            norms: data.column_norms(),
+            data: Some(data),
         }
     }
-    norms
-}
 
-/// The note that names the largest column, if it is out of scale.
-pub(crate) fn outsized_column(data: &Dataset, is_scaled: bool) -> Option<Note<'static>> {
-    let imbalance = Imbalance::of(data)?;
-    let sizes = imbalance.sizes.iter().zip(0..);
-    let (size, column) = sizes.max_by(|left, right| left.0.total_cmp(right.0))?;
-    (!imbalance.band().contains(size)).then(|| Note::OutsizedColumn {
-        name: data.features().names.get(column).into(),
-        times: size / imbalance.typical,
-        is_scaled,
-    })
-}
-
-/// Whether a few columns would drown the rest. The stored norms tell that without a pass over the
-/// rows.
-pub(crate) fn is_out_of_scale(data: &Dataset) -> bool {
-    if !data.has_values() || data.nonzeros() == 0 || data.features().is_compact() {
-        return false;
+    /// Whether a few columns would drown the rest. The norms tell that without a pass over the rows.
+    pub(crate) fn is_out_of_scale(&self) -> bool {
+        let has_no_values = self.data.is_some_and(|data| !data.has_values());
+        if has_no_values || self.features.is_compact() {
+            return false;
+        }
+        few_dominate(&root_mean_squares(self.norms, self.rows), self.rows)
     }
-    let column_rows = data.column_rows();
-    few_dominate(
-        &root_mean_squares(data.column_norms(), column_rows),
-        column_rows,
-    )
+
+    /// None if the columns are on one scale, as they nearly always are.
+    fn imbalance(&self) -> Option<Imbalance> {
+        if !self.is_out_of_scale() {
+            return None;
+        }
+        let mut sizes = self
+            .data
+            .map_or_else(|| root_mean_squares(self.norms, self.rows), geometric_means);
+        let typical = typical_size(&sizes, self.rows);
+        // A column without entries needs no scale.
+        for size in sizes.iter_mut().filter(|size| **size == 0.0) {
+            *size = typical;
+        }
+        Some(Imbalance { sizes, typical })
+    }
+
+    /// What brings the columns to one scale; empty if they are on one.
+    pub(super) fn balancing_scales(&self) -> Vec<f32> {
+        self.imbalance()
+            .map_or_else(Vec::new, |imbalance| imbalance.scales())
+    }
+
+    /// The columns under these `scales`. A few wild entries then do not make their columns outrank
+    /// all others.
+    pub(crate) fn scaled(&self, scales: Vec<f32>) -> ScaledColumns {
+        let mut norms = self.norms.to_vec();
+        if !scales.is_empty()
+            && let Some(imbalance) = self.imbalance()
+        {
+            for ((norm, size), &rows) in norms.iter_mut().zip(imbalance.sizes).zip(self.rows) {
+                *norm = norm.min(TABLE.scale_band as f32 * size * (rows as f32).sqrt());
+            }
+        }
+        ScaledColumns::new(scales, norms)
+    }
+
+    /// The note that names the largest column, if it is out of scale.
+    pub(crate) fn outsized_column(&self, is_scaled: bool) -> Option<Note<'static>> {
+        let imbalance = self.imbalance()?;
+        let sizes = imbalance.sizes.iter().zip(0..);
+        let (size, column) = sizes.max_by(|left, right| left.0.total_cmp(right.0))?;
+        (!imbalance.band().contains(size)).then(|| Note::OutsizedColumn {
+            name: self.features.names.get(column).into(),
+            times: size / imbalance.typical,
+            is_scaled,
+        })
+    }
 }
 
 fn root_mean_squares(norms: &[f32], column_rows: &[u32]) -> Vec<f32> {

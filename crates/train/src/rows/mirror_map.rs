@@ -11,28 +11,30 @@
 //! `idf_j` itself, times a share for the term's kind.
 
 use irsmd_constants::TABLE;
+use irsmd_core::Names;
 use irsmd_core::text::TermKind;
-use irsmd_core::{Features, Names};
 
-use super::columns::ScaledColumns;
+use super::balancing::ColumnCounts;
 
-/// What the map needs to know of the columns, besides their evidence.
-pub(crate) struct MapInputs<'a> {
-    pub features: &'a Features,
-    pub all_rows: f32,
-    /// For each column, the rows that have it.
-    pub rows: &'a [u32],
-    /// Brought to one scale.
-    pub balanced: &'a ScaledColumns,
-    /// The same two counts for the rows behind an earlier model. They count toward `idf_j`, and make
-    /// a column firm: a few new rows hardly move one that many earlier ones rely on.
+/// What the diagonal map goes by, besides the columns' counts.
+pub(crate) struct MapInputs {
+    /// `e_j` for each column.
+    pub evidence: Vec<f32>,
+    /// The rows behind an earlier model, and for each column those that had it. They count toward
+    /// `idf_j`, and make a column firm: a few new rows hardly move one that many earlier ones rely on.
     pub earlier: Option<(f32, Vec<f32>)>,
 }
 
-/// `d_j` for each column.
-pub(crate) fn map_scales(columns: &MapInputs<'_>, evidence: Vec<f32>) -> Vec<f32> {
-    let norms = &columns.balanced.norms;
-    let mut factors = rarities(columns);
+/// The scale of each column: `d_j` under a diagonal `map`, else only what balances the columns.
+/// Empty if they stay as they are.
+pub(crate) fn column_scales(columns: &ColumnCounts<'_>, map: Option<MapInputs>) -> Vec<f32> {
+    let balancing = columns.balancing_scales();
+    let Some(MapInputs { evidence, earlier }) = map else {
+        return balancing;
+    };
+    let balanced = columns.scaled(balancing);
+    let norms = &balanced.norms;
+    let mut factors = rarities(columns, norms, earlier.as_ref());
 
     let with_evidence = squared_norm(norms, |column| factors[column] * evidence[column]);
     let without = squared_norm(norms, |column| factors[column]);
@@ -50,19 +52,23 @@ pub(crate) fn map_scales(columns: &MapInputs<'_>, evidence: Vec<f32>) -> Vec<f32
         1.0
     };
     for (column, factor) in factors.iter_mut().enumerate() {
-        *factor *= unit * columns.balanced.scale(column as u32);
+        *factor *= unit * balanced.scale(column as u32);
     }
     factors
 }
 
 /// What each column's scale is before its evidence counts.
-fn rarities(columns: &MapInputs<'_>) -> Vec<f32> {
-    let (prior_rows, earlier) = match &columns.earlier {
+fn rarities(
+    columns: &ColumnCounts<'_>,
+    norms: &[f32],
+    earlier: Option<&(f32, Vec<f32>)>,
+) -> Vec<f32> {
+    let (prior_rows, earlier) = match earlier {
         Some((all, of_columns)) => (*all, &of_columns[..]),
         None => (0.0, &[][..]),
     };
     let all_rows = columns.all_rows + prior_rows;
-    let norms = &columns.balanced.norms;
+
     let idf = |rows: f32| 1.0 + ((1.0 + all_rows) / (1.0 + rows.min(all_rows))).ln();
     // Most columns are rare, which spares their logarithms.
     let idf_of_rare: [f32; 64] = std::array::from_fn(|rows| idf(rows as f32));

@@ -15,12 +15,12 @@ mod targets;
 mod weights;
 
 pub(crate) use answers::Answers;
-pub(crate) use balancing::{balancing_scales_by_norms, is_out_of_scale, outsized_column};
+pub(crate) use balancing::ColumnCounts;
 pub(crate) use columns::ScaledColumns;
 pub(crate) use evidence::Evidence;
 pub(crate) use holdout::{Holdout, HoldoutRows, NEVER_JOINS};
 pub(crate) use keys::{RowKeys, hash_of, key_of, keys_of_share};
-pub(crate) use mirror_map::{MapInputs, map_scales};
+pub(crate) use mirror_map::{MapInputs, column_scales};
 pub(crate) use prior::Prior;
 pub(crate) use scaled::{ScaledData, TrainingRows};
 pub(crate) use share::Share;

@@ -9,12 +9,12 @@ use irsmd_data::Dataset;
 use irsmd_model::Model;
 use irsmd_solver::lazy::scaled_value;
 
-use super::balancing::{balancing_scales, tamed_norms};
+use super::balancing::ColumnCounts;
 use super::columns::ScaledColumns;
 use super::evidence::evidence;
 use super::holdout::HoldoutRows;
 use super::keys::RowKeys;
-use super::mirror_map::{MapInputs, map_scales};
+use super::mirror_map::{MapInputs, column_scales};
 use super::prior::Prior;
 use super::targets::{Targets, skips_unlabelled};
 use super::weights::RowWeights;
@@ -84,23 +84,16 @@ impl<'a> TrainingRows<'a> {
     /// The scale of each column, in which the labels of the `held` rows play no part. Empty if
     /// the columns stay as they are.
     pub(crate) fn scales(&self, map: MirrorMap, held: &HoldoutRows) -> Vec<f32> {
-        let data = self.data;
-        let balancing = balancing_scales(data);
-        if map == MirrorMap::Euclidean {
-            return balancing;
-        }
         let _span = tracing::info_span!("mirror map").entered();
-        let balanced = MapInputs {
-            features: data.features(),
-            all_rows: data.rows() as f32,
-            rows: data.column_rows(),
-            balanced: &scaled_columns(data, balancing),
+        let data = self.data;
+        let inputs = (map == MirrorMap::Diagonal).then(|| MapInputs {
+            evidence: evidence(data, &self.targets, held),
             earlier: self
                 .prior
                 .as_ref()
                 .map(|prior| (prior.rows as f32, prior.column_rows(data))),
-        };
-        map_scales(&balanced, evidence(data, &self.targets, held))
+        });
+        column_scales(&ColumnCounts::of(data), inputs)
     }
 
     pub(crate) fn scaled(&self, scales: Vec<f32>, held: HoldoutRows) -> ScaledData<'_> {
@@ -127,15 +120,6 @@ impl<'a> TrainingRows<'a> {
     }
 }
 
-fn scaled_columns(data: &Dataset, scales: Vec<f32>) -> ScaledColumns {
-    let norms = if scales.is_empty() {
-        data.column_norms().to_vec()
-    } else {
-        tamed_norms(data)
-    };
-    ScaledColumns::new(scales, norms)
-}
-
 pub(crate) struct ScaledData<'a> {
     pub data: &'a Dataset,
     pub columns: ScaledColumns,
@@ -155,7 +139,7 @@ impl<'a> ScaledData<'a> {
     ) -> Self {
         Self {
             data,
-            columns: scaled_columns(data, scales),
+            columns: ColumnCounts::of(data).scaled(scales),
             weights,
             held,
             prior: None,
