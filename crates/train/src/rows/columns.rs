@@ -4,6 +4,7 @@ use irsmd_core::Classifier;
 use irsmd_model::prune;
 use irsmd_solver::lazy::Weights;
 
+#[derive(Default)]
 pub(crate) struct ScaledColumns {
     /// What each column is multiplied by; empty if none is.
     pub scales: Vec<f32>,
@@ -24,7 +25,7 @@ impl ScaledColumns {
         self.scales.get(column as usize).copied().unwrap_or(1.0)
     }
 
-    /// The solver's `average` without its `tail`, for the original rows.
+    /// The solver's `average` as a classifier for the original rows, without their `tail`.
     pub(crate) fn pruned(&self, average: &Weights, tail: f64) -> Classifier {
         let mut kept = prune::drop_tail(&average.columns, &self.norms, tail);
         kept.intercept = average.intercept;
@@ -37,6 +38,17 @@ impl ScaledColumns {
             *weight *= self.scale(column);
         }
         kept
+    }
+
+    /// Some of the `columns`, numbered from 0.
+    pub(crate) fn select(&self, columns: &[u32]) -> Self {
+        Self {
+            scales: columns.iter().map(|&column| self.scale(column)).collect(),
+            norms: columns
+                .iter()
+                .map(|&column| self.norms[column as usize])
+                .collect(),
+        }
     }
 
     /// The weights that `classifier` has in these columns.

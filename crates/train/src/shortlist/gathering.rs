@@ -6,16 +6,16 @@ use irsmd_solver::lazy::scaled_value;
 
 use super::blocks::Blocks;
 use super::sums::SparseSums;
-use crate::rows::{Share, skips_unlabelled};
+use crate::rows::{ScaledColumns, Share, skips_unlabelled};
 
 /// A block's rows, scaled, on its own columns. A thread keeps it from block to block.
 pub(super) struct Gathered {
     /// For each column of the data, its number here or [`NO_COLUMN`].
     pub own_number: Vec<u32>,
     counts: SparseSums,
-    /// The data's number of each column here, rising, and its scale.
+    /// The data's number of each column here, rising.
     pub columns: Vec<u32>,
-    pub scales: Vec<f32>,
+    pub scaled: ScaledColumns,
     pub rows: RowsBuf,
     /// How many of the rows have one of the block's labels.
     pub own_rows: usize,
@@ -28,7 +28,7 @@ impl Gathered {
             own_number: vec![NO_COLUMN; columns],
             counts: SparseSums::new(columns),
             columns: Vec::new(),
-            scales: Vec::new(),
+            scaled: ScaledColumns::default(),
             rows: RowsBuf::default(),
             own_rows: 0,
         }
@@ -64,10 +64,7 @@ impl Blocks<'_> {
         for (&column, number) in columns.iter().zip(0..) {
             gathered.own_number[column as usize] = number;
         }
-        gathered.scales = columns
-            .iter()
-            .map(|&column| self.scaled.columns.scale(column))
-            .collect();
+        gathered.scaled = self.scaled.columns.select(&columns);
         gathered.columns = columns;
 
         gathered.rows.clear();
@@ -81,7 +78,7 @@ impl Blocks<'_> {
             }
             entries.fill_from(row, &gathered.own_number);
             for (value, &column) in entries.values.iter_mut().zip(&entries.columns) {
-                *value = scaled_value(*value, gathered.scales[column as usize]);
+                *value = scaled_value(*value, gathered.scaled.scales[column as usize]);
             }
             gathered.rows.push(entries.row(row.labels, weight));
         });

@@ -50,11 +50,8 @@ impl Blocks<'_> {
             return Err(Fault::not_finite(self.spec.steps));
         }
         let mut classifiers = self.pruned(&solver, gathered);
-        for (distance, &lane) in classifiers.iter_mut().zip(self.lanes_of(block)) {
-            if let Some(prior) = self.spec.prior(self.scaled, lane as usize) {
-                *distance = distance.plus(prior);
-            }
-        }
+        let lanes = self.lanes_of(block).iter().map(|&lane| lane as usize);
+        self.spec.add_priors(self.scaled, lanes, &mut classifiers);
         Ok(classifiers)
     }
 
@@ -119,23 +116,19 @@ impl Blocks<'_> {
 
     /// The solver's averages without their tails, for the original rows.
     fn pruned(&self, solver: &Solver<'_>, gathered: &Gathered) -> Vec<Classifier> {
-        let norm = |&column: &u32| self.scaled.columns.norms[column as usize];
-        let norms: Vec<f32> = gathered.columns.iter().map(norm).collect();
+        let pruned = |average| gathered.scaled.pruned(average, self.spec.tail);
         let averages = solver.average();
-        let mut classifiers: Vec<Classifier> = averages
-            .iter()
-            .map(|dense| Classifier {
-                intercept: dense.intercept,
-                ..prune::drop_tail(&dense.columns, &norms, self.spec.tail)
-            })
-            .collect();
+        let mut classifiers: Vec<Classifier> = averages.iter().map(pruned).collect();
         if let Some(budget) = self.spec.budget {
             let share = gathered.own_rows as f64 / self.scaled.data.rows() as f64;
-            prune::keep_largest(&mut classifiers, &norms, (budget as f64 * share) as usize);
+            prune::keep_largest(
+                &mut classifiers,
+                &gathered.scaled.unscaled_norms(),
+                (budget as f64 * share) as usize,
+            );
         }
         for classifier in &mut classifiers {
-            for (column, weight) in classifier.columns.iter_mut().zip(&mut classifier.weights) {
-                *weight *= gathered.scales[*column as usize];
+            for column in &mut classifier.columns {
                 *column = gathered.columns[*column as usize];
             }
             classifier.columns.shrink_to_fit();

@@ -52,8 +52,8 @@ pub(crate) struct Serial<'a> {
     steps_per_pause: u64,
     /// Blocks of lanes. They depend on the labels alone, so the threads do not change the result.
     solvers: Vec<Solver<'a>>,
-    /// One for each lane, if training is incremental.
-    priors: Vec<&'a Classifier>,
+    spec: RunSpec<'a>,
+    lanes: Range<usize>,
     /// Opened at the first step, which a checkpoint may have moved.
     feed: Option<Feed<'a>>,
     batch: DrawnRows<'a>,
@@ -94,7 +94,8 @@ impl<'a> Serial<'a> {
             sampled_penalty: problem.sampled_penalty,
             steps_per_pause: steps_per_pause(data.row_length(), lanes.len()),
             solvers,
-            priors,
+            spec: *spec,
+            lanes: lanes.clone(),
             feed: None,
             batch: DrawnRows::default(),
             next_batch: DrawnRows::default(),
@@ -179,8 +180,8 @@ impl Stepper for Serial<'_> {
         let averages = self.solvers.par_iter().flat_map(Solver::average);
         let pruned = |average| self.data.columns.pruned(&average, tail);
         let mut classifiers: Vec<Classifier> = averages.map(pruned).collect();
-        let with_priors = classifiers.par_iter_mut().zip(&self.priors);
-        with_priors.for_each(|(distance, prior)| *distance = distance.plus(prior));
+        self.spec
+            .add_priors(self.data, self.lanes.clone(), &mut classifiers);
         Ok(classifiers)
     }
 

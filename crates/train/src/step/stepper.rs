@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use irsmd_core::Classifier;
 use irsmd_solver::lazy::{MAX_LANES, Position};
+use rayon::prelude::*;
 
 use super::combination::Iterates;
 use crate::fault::Result;
@@ -49,6 +50,19 @@ impl<'a> RunSpec<'a> {
     pub(crate) fn prior(&self, rows: &ScaledData<'a>, place: usize) -> Option<&'a Classifier> {
         let earlier = rows.prior?.of(&self.trajectory.lanes[place]);
         Some(self.support.map_or(earlier, |support| &support[place]))
+    }
+
+    /// A solver with priors learns only the `distances` from them. This makes whole classifiers of
+    /// those, for the lanes at these `places`.
+    pub(crate) fn add_priors(
+        &self,
+        rows: &ScaledData<'a>,
+        places: impl Iterator<Item = usize>,
+        distances: &mut [Classifier],
+    ) {
+        let priors: Vec<&Classifier> = places.filter_map(|place| self.prior(rows, place)).collect();
+        let pairs = distances.par_iter_mut().zip(priors).with_min_len(MAX_LANES);
+        pairs.for_each(|(distance, prior)| *distance = distance.plus(prior));
     }
 }
 
