@@ -97,7 +97,7 @@ impl Scorer {
         let (input, model) = (input.into(), &self.model);
         let label = match label {
             Some(label) => place_of(label, self.labels())? as u32,
-            None => model.best(&self.scores(input)?),
+            None => model.task.best(&self.scores(input)?),
         };
         let parts = self.lookup.with_row(input, &model.features, |row| {
             model.explain(row, label, count)

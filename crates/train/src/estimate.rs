@@ -1,9 +1,6 @@
 //! How good a model is, judged on rows that it had not seen.
 
-use irsmd_model::{Metrics, Model};
-
-use crate::plan::Trajectory;
-use crate::rows::Answers;
+use crate::rows::Marks;
 
 /// A model's quality on rows that it had not seen. Rates are fractions.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,10 +8,16 @@ use crate::rows::Answers;
 pub struct Estimate {
     /// The rows that were scored. Of held-out training rows, copies count once.
     pub rows: u64,
+    /// The share of them that has a label. It is below 1 only for a multilabel model.
+    pub labelled_share: f64,
+    /// How many of the model's labels they have. The estimate says little of the others.
+    pub labels: usize,
     /// The share of them whose labels are all exactly right.
     pub accuracy: f64,
     /// The share whose best-scored label is right. With one label a row, it is the accuracy.
     pub precision_at_1: f64,
+    /// F1 over all labels together.
+    pub micro_f1: f64,
     /// The share that has the commonest label, which always guessing it would score.
     pub baseline: f64,
     /// The step of the model that was scored. If that is before the end of the run, the rows joined
@@ -40,38 +43,31 @@ impl Estimate {
         )
     }
 
-    /// From the `metrics` of `model` on validation rows.
-    pub(crate) fn of(metrics: &Metrics, model: &Model) -> Option<Self> {
-        let commonest = metrics.labels.iter().map(|label| label.support).max()?;
-        (metrics.rows > 0).then(|| Self {
-            rows: metrics.rows,
-            accuracy: metrics.accuracy,
-            precision_at_1: metrics.precision_at_1,
-            baseline: commonest as f64 / metrics.rows as f64,
-            step: model.training.steps,
+    /// From the `marks` of the model at `step`, which has so many `labels`. None without rows.
+    pub(crate) fn of(marks: &Marks, labels: usize, step: u64) -> Option<Self> {
+        let share = |rows: f64| rows / marks.rows;
+        let commonest = marks.label_rows.iter().copied().fold(0.0, f64::max);
+        let occurring = marks.label_rows[..labels]
+            .iter()
+            .filter(|&&rows| rows > 0.0);
+        let given_and_true = 2.0 * marks.right_labels + marks.wrong_labels;
+        (marks.rows > 0.0).then(|| Self {
+            rows: marks.rows.round().max(1.0) as u64,
+            labelled_share: share(marks.labelled),
+            labels: occurring.count(),
+            accuracy: share(marks.exact),
+            precision_at_1: share(marks.best_is_right),
+            micro_f1: 2.0 * marks.right_labels / given_and_true.max(f64::MIN_POSITIVE),
+            baseline: share(commonest),
+            step,
             earlier_accuracy: None,
             earlier_precision_at_1: None,
         })
     }
 
-    /// From the `answers` of the classifiers at `step` of `trajectory`.
-    pub(crate) fn of_answers(answers: &Answers, trajectory: &Trajectory, step: u64) -> Self {
-        let marks = answers.marks(trajectory.task, &trajectory.thresholds);
-        let share = |rows: usize| rows as f64 / answers.rows as f64;
-        Self {
-            rows: answers.rows as u64,
-            accuracy: share(marks.exact),
-            precision_at_1: share(marks.best_is_right),
-            baseline: share(answers.commonest_class(trajectory.task)),
-            step,
-            earlier_accuracy: None,
-            earlier_precision_at_1: None,
-        }
-    }
-
     /// Sets the estimate of the `earlier` model beside this one.
-    pub(crate) fn compare_with(&mut self, earlier: &Self) {
-        self.earlier_accuracy = Some(earlier.accuracy);
-        self.earlier_precision_at_1 = Some(earlier.precision_at_1);
+    pub(crate) fn compare_with(&mut self, earlier: Option<Self>) {
+        self.earlier_accuracy = earlier.as_ref().map(|own| own.accuracy);
+        self.earlier_precision_at_1 = earlier.map(|own| own.precision_at_1);
     }
 }

@@ -13,7 +13,7 @@ use crate::estimate::Estimate;
 use crate::events::Reporter;
 use crate::fault::Result;
 use crate::plan::{Plan, Trajectory};
-use crate::rows::{NEVER_JOINS, Prior};
+use crate::rows::{Answers, NEVER_JOINS, Prior};
 use crate::step::RunSpec;
 
 /// What the hold-out rows say of a model.
@@ -95,7 +95,7 @@ pub(crate) fn assess(
     }
     let _span = tracing::info_span!("calibrating").entered();
     let answers = backend.answers(classifiers, trajectory)?;
-    if answers.rows == 0 {
+    if answers.weights.is_empty() {
         return Ok(assessment);
     }
     if !trajectory.settings.no_calibration {
@@ -103,17 +103,19 @@ pub(crate) fn assess(
         if let (Some(earlier), Some(prior)) = (earlier, backend.prior()) {
             // Each counts by the rows that it was fitted to.
             let prior_rows = (prior.rows / TABLE.holdout_one_in).min(TABLE.enough_holdout_rows);
-            let rows = answers.rows as f64;
+            let rows: f64 = answers.weights.iter().copied().map(f64::from).sum();
             fitted = earlier.toward(fitted, rows / (rows + prior_rows));
         }
         assessment.calibration = Some(fitted);
     }
-    let estimate = assessment
-        .estimate
-        .insert(Estimate::of_answers(&answers, trajectory, step));
-    if let Some(prior) = backend.prior() {
+    let estimate_of = |answers: &Answers| {
+        let marks = answers.marks(trajectory.task, &trajectory.thresholds);
+        Estimate::of(&marks, trajectory.labels.len(), step)
+    };
+    assessment.estimate = estimate_of(&answers);
+    if let (Some(estimate), Some(prior)) = (&mut assessment.estimate, backend.prior()) {
         let answers = backend.answers(&prior.classifiers(&trajectory.lanes), trajectory)?;
-        estimate.compare_with(&Estimate::of_answers(&answers, trajectory, 0));
+        estimate.compare_with(estimate_of(&answers));
     }
     Ok(assessment)
 }

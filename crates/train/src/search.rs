@@ -54,7 +54,7 @@ struct Evaluation {
     /// The log loss of each row. It is smoother than the accuracy.
     losses: Vec<f64>,
     /// Zero in a brief run, which may lack labels.
-    wrong_labels: usize,
+    wrong_labels: f64,
 }
 
 /// The rows on which candidates are trained, and the ones that judge them.
@@ -202,7 +202,7 @@ impl Search<'_, '_> {
             problem.columns,
             &split.validation_rows,
         );
-        let mut wrong_labels = 0;
+        let mut wrong_labels = 0.0;
         if !is_brief {
             wrong_labels = answers
                 .marks(trajectory.task, &trajectory.thresholds)
@@ -360,7 +360,7 @@ mod tests {
                 terms,
             },
             losses: losses.into(),
-            wrong_labels,
+            wrong_labels: wrong_labels as f64,
         }
     }
 

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use irsmd_core::Task;
 use irsmd_core::wording::Wording;
 use irsmd_data::{Dataset, memory};
 use irsmd_model::{Metrics, Model};
@@ -21,7 +22,7 @@ use crate::main_run::{MainRun, validate};
 use crate::note::Note;
 use crate::plan::{Choice, Plan, Planner, Survey};
 use crate::remarks;
-use crate::rows::{ColumnCounts, HoldoutRows, Prior, ScaledData, TrainingRows};
+use crate::rows::{ColumnCounts, HoldoutRows, Marks, Prior, ScaledData, TrainingRows};
 use crate::search::Search;
 use crate::settings::Settings;
 
@@ -339,13 +340,23 @@ fn estimate_on(
     plan: &Plan,
     source: &TrainingRows<'_>,
 ) -> Result<Option<Estimate>> {
-    let mut estimate = Estimate::of(metrics, model);
+    // Only a multilabel model is scored on rows without a label.
+    let unlabelled = match model.task {
+        Task::Multilabel { .. } => valid.unlabelled_rows(),
+        _ => 0,
+    };
+    let estimate_of = |metrics: &Metrics| {
+        Estimate::of(
+            &Marks::of_metrics(metrics, unlabelled),
+            model.labels().len(),
+            model.training.steps,
+        )
+    };
+    let mut estimate = estimate_of(metrics);
     if let (Some(estimate), Some(prior)) = (&mut estimate, &source.prior) {
         let classifiers = prior.classifiers(&plan.trajectory.lanes);
         let earlier = Model::from(plan.model(classifiers, 0, None, &prior.features));
-        if let Some(earlier) = Estimate::of(&earlier.evaluate(valid)?, &earlier) {
-            estimate.compare_with(&earlier);
-        }
+        estimate.compare_with(estimate_of(&earlier.evaluate(valid)?));
     }
     Ok(estimate)
 }

@@ -10,16 +10,26 @@ use irsmd_core::calibration::{Calibration, KNEE, log_loss, sigmoid};
 /// So hard that only the slope moves.
 const PINNING_PULL: f64 = 1e30;
 
-/// Scores of rows that training had not seen, classifier after classifier, with whether each row
-/// has that label.
+/// Scores of rows that training had not seen, with whether each row has that label.
 #[derive(Clone, Copy, Debug)]
 pub struct HoldoutScores<'a> {
-    /// `rows` for each classifier.
+    /// One for each classifier, row after row.
     pub scores: &'a [f32],
     /// Likewise.
     pub truths: &'a [bool],
-    /// The number of rows.
-    pub rows: usize,
+    /// How much each row counts.
+    pub weights: &'a [f32],
+}
+
+impl<'a> HoldoutScores<'a> {
+    /// Each row's scores, truths and weight.
+    fn rows(self) -> impl Iterator<Item = (&'a [f32], &'a [bool], f64)> {
+        let width = (self.scores.len() / self.weights.len().max(1)).max(1);
+        let tables = self.scores.chunks(width).zip(self.truths.chunks(width));
+        tables
+            .zip(self.weights)
+            .map(|((scores, truths), &weight)| (scores, truths, weight.into()))
+    }
 }
 
 // The places of a line's two unknowns.
@@ -37,34 +47,40 @@ pub fn usual(loss: Loss) -> Calibration {
 /// The likeliest calibration.
 ///
 /// A weak pull toward the usual one keeps it finite on few rows, and on rows without a mistake.
-pub fn fit(task: Task, loss: Loss, held: HoldoutScores<'_>) -> Calibration {
+pub fn fit(task: Task, loss: Loss, holdout: HoldoutScores<'_>) -> Calibration {
     let usual = usual(loss);
     let fitted = match task {
-        Task::TwoClasses | Task::OneAgainstRest => fit_line(usual, PINNING_PULL, held),
-        Task::Multiclass => fit_softmax(usual, loss, held),
-        Task::Multilabel { .. } => fit_upper_slope(fit_line(usual, TABLE.offset_pull, held), held),
+        Task::TwoClasses | Task::OneAgainstRest => fit_line(usual, PINNING_PULL, holdout),
+        Task::Multiclass => fit_softmax(usual, loss, holdout),
+        Task::Multilabel { .. } => {
+            fit_upper_slope(fit_line(usual, TABLE.offset_pull, holdout), holdout)
+        }
     };
     Calibration {
-        is_fitted: held.rows > 0,
+        is_fitted: !holdout.weights.is_empty(),
         ..fitted
     }
 }
 
 /// Adds a second line, which starts at the knee and fits the scores above it.
-fn fit_upper_slope(line: Calibration, held: HoldoutScores<'_>) -> Calibration {
+fn fit_upper_slope(line: Calibration, holdout: HoldoutScores<'_>) -> Calibration {
     let knee = ((KNEE - line.offset) / line.slope) as f32;
     let mut scores = Vec::new();
     let mut truths = Vec::new();
-    for (&score, &is_true) in held.scores.iter().zip(held.truths) {
-        if score > knee {
-            scores.push(score - knee);
-            truths.push(is_true);
+    let mut weights = Vec::new();
+    for (row_scores, row_truths, weight) in holdout.rows() {
+        for (&score, &is_true) in row_scores.iter().zip(row_truths) {
+            if score > knee {
+                scores.push(score - knee);
+                truths.push(is_true);
+                weights.push(weight as f32);
+            }
         }
     }
     let above = HoldoutScores {
         scores: &scores,
         truths: &truths,
-        rows: held.rows,
+        weights: &weights,
     };
     let start = Calibration {
         offset: KNEE,
@@ -77,10 +93,10 @@ fn fit_upper_slope(line: Calibration, held: HoldoutScores<'_>) -> Calibration {
 }
 
 /// The best line for a sigmoid, starting from `line` and pulled toward it.
-fn fit_line(line: Calibration, offset_pull: f64, held: HoldoutScores<'_>) -> Calibration {
+fn fit_line(line: Calibration, offset_pull: f64, holdout: HoldoutScores<'_>) -> Calibration {
     let start = [line.slope, line.offset];
     let pulls = [line.slope.powi(-2), offset_pull];
-    let [slope, offset] = minimise(start, pulls, [true, false], |at| sigmoid_fit(at, held));
+    let [slope, offset] = minimise(start, pulls, [true, false], |at| sigmoid_fit(at, holdout));
     Calibration {
         slope,
         // A pinned offset must not move by a rounding.
@@ -95,13 +111,13 @@ fn fit_line(line: Calibration, offset_pull: f64, held: HoldoutScores<'_>) -> Cal
 }
 
 /// Both slopes at once. The knee is at the score that the `loss` gives a probability of 0.2.
-fn fit_softmax(line: Calibration, loss: Loss, held: HoldoutScores<'_>) -> Calibration {
+fn fit_softmax(line: Calibration, loss: Loss, holdout: HoldoutScores<'_>) -> Calibration {
     let knee = match loss.link() {
         Link::Logit => KNEE,
         Link::Linear => TABLE.knee_score,
     };
     let pulls = [line.slope.powi(-2); 2];
-    let measure = |slopes| softmax_fit(slopes, knee, held);
+    let measure = |slopes| softmax_fit(slopes, knee, holdout);
     let [slope, upper_slope] = minimise([line.slope; 2], pulls, [true; 2], measure);
     Calibration {
         slope,
@@ -111,36 +127,37 @@ fn fit_softmax(line: Calibration, loss: Loss, held: HoldoutScores<'_>) -> Calibr
     }
 }
 
-fn sigmoid_fit(line: [f64; 2], held: HoldoutScores<'_>) -> Fit {
+fn sigmoid_fit(line: [f64; 2], holdout: HoldoutScores<'_>) -> Fit {
     let mut fit = Fit::default();
-    for (&score, &is_true) in held.scores.iter().zip(held.truths) {
-        let score = f64::from(score);
-        let probability = sigmoid(line[SLOPE] * score + line[OFFSET]);
-        let error = probability - f64::from(is_true);
-        let variance = probability * (1.0 - probability);
-        fit.loss += log_loss(1.0 - error.abs());
-        fit.gradient[SLOPE] += error * score;
-        fit.gradient[OFFSET] += error;
-        fit.curvature[SLOPE] += variance * (score * score);
-        fit.curvature[OFFSET] += variance;
-        fit.mixed += variance * score;
+    for (scores, truths, weight) in holdout.rows() {
+        for (&score, &is_true) in scores.iter().zip(truths) {
+            let score = f64::from(score);
+            let probability = sigmoid(line[SLOPE] * score + line[OFFSET]);
+            let error = probability - f64::from(is_true);
+            let variance = weight * probability * (1.0 - probability);
+            fit.loss += weight * log_loss(1.0 - error.abs());
+            fit.gradient[SLOPE] += weight * error * score;
+            fit.gradient[OFFSET] += weight * error;
+            fit.curvature[SLOPE] += variance * (score * score);
+            fit.curvature[OFFSET] += variance;
+            fit.mixed += variance * score;
+        }
     }
     fit
 }
 
 /// In the `slopes` below and above the `knee`.
-fn softmax_fit(slopes: [f64; 2], knee: f64, held: HoldoutScores<'_>) -> Fit {
+fn softmax_fit(slopes: [f64; 2], knee: f64, holdout: HoldoutScores<'_>) -> Fit {
     let log_odds = |sides: [f64; 2]| slopes[0] * sides[0] + slopes[1] * sides[1];
     let mut fit = Fit::default();
     // For each class, how far its score is below the knee, and above it. One of them is 0.
     let mut classes: Vec<[f64; 2]> = Vec::new();
-    for row in 0..held.rows {
-        let mut truths = held.truths[row..].iter().step_by(held.rows);
-        let Some(truth) = truths.position(|&is_true| is_true) else {
+    for (scores, truths, weight) in holdout.rows() {
+        let Some(truth) = truths.iter().position(|&is_true| is_true) else {
             continue;
         };
         classes.clear();
-        for &score in held.scores[row..].iter().step_by(held.rows) {
+        for &score in scores {
             let distance = f64::from(score) - knee;
             classes.push([distance.min(0.0), distance.max(0.0)]);
         }
@@ -162,12 +179,12 @@ fn softmax_fit(slopes: [f64; 2], knee: f64, held: HoldoutScores<'_>) -> Fit {
             }
         }
         let means = sums.map(|sum| sum / total);
-        fit.loss += total.ln() + best - log_odds(classes[truth]);
+        fit.loss += weight * (total.ln() + best - log_odds(classes[truth]));
         for side in 0..2 {
-            fit.gradient[side] += means[side] - classes[truth][side];
-            fit.curvature[side] += squares[side] / total - means[side] * means[side];
+            fit.gradient[side] += weight * (means[side] - classes[truth][side]);
+            fit.curvature[side] += weight * (squares[side] / total - means[side] * means[side]);
         }
-        fit.mixed -= means[0] * means[1];
+        fit.mixed -= weight * means[0] * means[1];
     }
     fit
 }
@@ -199,10 +216,11 @@ mod tests {
             let odds = |at: usize| (1.5 * f64::from(scores[at]) + offset).exp();
             let levels: Vec<f64> = scores.iter().map(|_| random.uniform()).collect();
             let is_true = |at: usize| {
-                let sum_before = |end: usize| (at % rows..end).step_by(rows).map(odds).sum::<f64>();
+                let first = at - at % classifiers;
+                let sum_before = |end: usize| (first..end).map(odds).sum::<f64>();
                 match task {
                     Task::Multiclass => (sum_before(at)..sum_before(at + 1))
-                        .contains(&(levels[at % rows] * sum_before(scores.len()))),
+                        .contains(&(levels[first] * sum_before(first + classifiers))),
                     _ => levels[at] < odds(at) / (1.0 + odds(at)),
                 }
             };
@@ -213,7 +231,7 @@ mod tests {
                 HoldoutScores {
                     scores: &scores,
                     truths: &truths,
-                    rows,
+                    weights: &vec![1.0; rows],
                 },
             );
             let is_near = |found: f64, wanted: f64| (found - wanted).abs() < 0.1;
@@ -237,7 +255,7 @@ mod tests {
             let distance = f64::from(score) + 0.6;
             (distance * if distance < 0.0 { 8.0 } else { 2.0 }).exp()
         };
-        let of_row = |row: usize| scores[row..].iter().step_by(rows).copied();
+        let of_row = |row: usize| scores[row * classes..][..classes].iter().copied();
         let mut truths = vec![false; scores.len()];
         for row in 0..rows {
             let mut level = random.uniform() * of_row(row).map(odds).sum::<f64>();
@@ -245,15 +263,15 @@ mod tests {
                 level -= odds(score);
                 level <= 0.0
             };
-            truths[of_row(row).position(is_past).unwrap() * rows + row] = true;
+            truths[row * classes + of_row(row).position(is_past).unwrap()] = true;
         }
-        let held = HoldoutScores {
+        let holdout = HoldoutScores {
             scores: &scores,
             truths: &truths,
-            rows,
+            weights: &vec![1.0; rows],
         };
-        let fitted = fit(Task::Multiclass, Loss::SquaredHinge, held);
-        for (row, &first) in scores.iter().enumerate().take(100) {
+        let fitted = fit(Task::Multiclass, Loss::SquaredHinge, holdout);
+        for (row, &first) in scores.iter().step_by(classes).enumerate().take(100) {
             let mut probabilities: Vec<f64> = of_row(row).map(f64::from).collect();
             fitted.apply(Task::Multiclass, &mut probabilities);
             let wanted = odds(first) / of_row(row).map(odds).sum::<f64>();

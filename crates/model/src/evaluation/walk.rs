@@ -31,7 +31,7 @@ pub(super) fn visit_scored<'a>(
         let row = index.row(number);
         if truth.of(row, &mut labels) {
             scorer.score(row, &mut scores);
-            let best = model.best(&scores);
+            let best = model.task.best(&scores);
             model.calibrate(&mut scores);
             visit(ScoredRow {
                 row: number,

@@ -104,7 +104,7 @@ impl Backend for Cluster<'_> {
         let sums = self
             .channel
             .pass(self.whole, Pass::Scoring(scoring.clone()))?;
-        Ok(scoring.read(sums, &trajectory.lanes))
+        Ok(scoring.read(&sums, &trajectory.lanes))
     }
 }
 

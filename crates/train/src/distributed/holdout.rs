@@ -1,9 +1,9 @@
 //! The last pass: the parts score the rows that stayed out of training.
 //!
-//! The answer has a table for each classifier's scores, and last one for the rows' classes. Each
-//! part fills only its own rows of them, so the sum has the rows of all parts.
+//! The answer has a line for each row: each classifier's score, and last the row's class. Each part
+//! fills only its own lines, so the sum has the rows of all parts.
 
-use irsmd_core::Classifier;
+use irsmd_core::{Classifier, Renumbered, WeightTable};
 use irsmd_solver::lazy::Lane;
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +14,7 @@ use crate::rows::Answers;
 pub(super) struct Scoring {
     /// The weights and the intercept of each classifier, for the rows as they are.
     classifiers: Vec<(Vec<(u32, f32)>, f32)>,
-    /// Where the rows of each part start in a table, and then its length.
+    /// Where the rows of each part start, and then their number.
     starts: Vec<usize>,
 }
 
@@ -41,42 +41,51 @@ impl Scoring {
     }
 
     pub(super) fn work(&self, part: &PartRows<'_>) -> Vec<f32> {
+        let stored = |(entries, intercept): &(Vec<(u32, f32)>, f32)| {
+            let (columns, weights) = entries.iter().copied().unzip();
+            Classifier {
+                columns,
+                weights,
+                intercept: *intercept,
+                threshold: 0.0,
+            }
+        };
+        let classifiers: Vec<Classifier> = self.classifiers.iter().map(stored).collect();
+        let table = WeightTable::new(&classifiers, part.whole.columns);
+        let places: Vec<u32> = part.places.iter().map(|&place| place as u32).collect();
+
         let mut answer = vec![0.0; self.answer_length()];
-        let rows = part.held().rows(part.data);
-        let own = self.starts[part.number]..self.starts[part.number + 1];
-        let mut tables = answer.chunks_mut(self.rows().max(1));
-        let mut dense = vec![0.0; part.whole.columns];
-        for ((weights, intercept), table) in self.classifiers.iter().zip(&mut tables) {
-            for &(column, weight) in weights {
-                dense[column as usize] = weight;
-            }
-            let term = |(column, value): (u32, f32)| dense[part.places[column as usize]] * value;
-            for (place, row) in table[own.clone()].iter_mut().zip(&rows) {
-                *place = row.entries().map(term).sum::<f32>() + intercept;
-            }
-            for &(column, _) in weights {
-                dense[column as usize] = 0.0;
-            }
-        }
-        if let Some(classes) = tables.next() {
-            for (place, row) in classes[own].iter_mut().zip(&rows) {
-                *place = row.labels[0] as f32;
+        let lines = answer
+            .chunks_mut(classifiers.len() + 1)
+            .skip(self.starts[part.number]);
+        let mut in_the_whole = Renumbered::default();
+        let mut scores = Vec::new();
+        for (line, row) in lines.zip(part.held().rows(part.data)) {
+            in_the_whole.fill_from(row, &places);
+            table.score(in_the_whole.row(&[], 1.0), &mut scores);
+            scores.push(row.labels[0].into());
+            for (place, &number) in line.iter_mut().zip(&scores) {
+                *place = number as f32;
             }
         }
         answer
     }
 
     /// From the sum of the parts' answers.
-    pub(super) fn read(&self, mut sums: Vec<f32>, lanes: &[Lane]) -> Answers {
-        let classes = sums.split_off(sums.len() - self.rows());
-        let mut truths = Vec::new();
-        for lane in lanes {
-            truths.extend(classes.iter().map(|&class| class as u32 == lane.label));
+    pub(super) fn read(&self, sums: &[f32], lanes: &[Lane]) -> Answers {
+        let mut answers = Answers {
+            classifiers: lanes.len(),
+            scores: Vec::new(),
+            truths: Vec::new(),
+            weights: vec![1.0; self.rows()],
+        };
+        for line in sums.chunks(lanes.len() + 1) {
+            let class = line[lanes.len()] as u32;
+            answers.scores.extend(&line[..lanes.len()]);
+            answers
+                .truths
+                .extend(lanes.iter().map(|lane| lane.label == class));
         }
-        Answers {
-            rows: self.rows(),
-            scores: sums,
-            truths,
-        }
+        answers
     }
 }

@@ -1,27 +1,39 @@
 //! What some classifiers say of rows that they have not seen, beside the truth.
 
-use irsmd_core::{Calibration, Classifier, Row, Task, WeightTable};
-use irsmd_model::calibration::HoldoutScores;
-use irsmd_solver::Loss;
+use irsmd_core::calibration::log_loss;
+use irsmd_core::{Calibration, Classifier, Loss, Row, Task, WeightTable};
+use irsmd_model::calibration::{self, HoldoutScores};
 use irsmd_solver::lazy::Lane;
 use rayon::prelude::*;
 
-/// Both tables have a number for each row, classifier after classifier.
+use super::marks::Marks;
+
+/// Both tables have a number for each classifier, row after row.
 pub(crate) struct Answers {
-    pub rows: usize,
+    pub classifiers: usize,
     pub scores: Vec<f32>,
     /// Whether the row has the classifier's label.
     pub truths: Vec<bool>,
+    /// How much each row counts.
+    pub weights: Vec<f32>,
 }
 
-/// How many of the rows were answered rightly.
-#[derive(Default)]
-pub(crate) struct Marks {
-    /// All their labels are right.
-    pub exact: usize,
-    pub best_is_right: usize,
-    /// Labels that were given wrongly or missed.
-    pub wrong_labels: usize,
+/// Each classifier's score, row after row. The `rows` have the first so many `columns`.
+fn scores_of(classifiers: &[Classifier], columns: usize, rows: &[Row<'_>]) -> Vec<f32> {
+    let table = WeightTable::new(classifiers, columns);
+    let count = classifiers.len();
+    let mut scores = vec![0.0; count * rows.len()];
+    let score = |exact: &mut Vec<f64>, (rounded, &row): (&mut [f32], &Row<'_>)| {
+        table.score(row, exact);
+        for (place, &score) in rounded.iter_mut().zip(exact.iter()) {
+            *place = score as f32;
+        }
+    };
+    let tasks = scores.par_chunks_mut(count).zip(rows);
+    tasks
+        .with_min_len(1024 / count + 1)
+        .for_each_init(Vec::new, score);
+    scores
 }
 
 impl Answers {
@@ -32,119 +44,75 @@ impl Answers {
         columns: usize,
         rows: &[Row<'_>],
     ) -> Self {
-        let scorer = WeightTable::new(classifiers, columns);
-        let count = classifiers.len();
-        let mut by_row = vec![0.0; count * rows.len()];
-        let tasks = by_row.par_chunks_mut(count).zip(rows);
-        let score = |exact: &mut Vec<f64>, (rounded, &row): (&mut [f32], &Row<'_>)| {
-            scorer.score(row, exact);
-            for (place, &score) in rounded.iter_mut().zip(exact.iter()) {
-                *place = score as f32;
-            }
-        };
-        tasks
-            .with_min_len(1024 / count + 1)
-            .for_each_init(Vec::new, score);
-
-        let mut scores = Vec::with_capacity(by_row.len());
-        let mut truths = Vec::with_capacity(by_row.len());
-        for (number, lane) in lanes.iter().enumerate() {
-            scores.extend(by_row.iter().skip(number).step_by(count));
-            truths.extend(rows.iter().map(|row| row.labels.contains(&lane.label)));
+        let mut truths = Vec::with_capacity(lanes.len() * rows.len());
+        for row in rows {
+            truths.extend(lanes.iter().map(|lane| row.labels.contains(&lane.label)));
         }
         Self {
-            rows: rows.len(),
-            scores,
+            classifiers: classifiers.len(),
+            scores: scores_of(classifiers, columns, rows),
             truths,
+            weights: rows.iter().map(|row| row.weight).collect(),
         }
     }
 
     /// The likeliest map from these scores to probabilities.
     pub(crate) fn calibration(&self, task: Task, loss: Loss) -> Calibration {
-        let held = HoldoutScores {
+        let holdout = HoldoutScores {
             scores: &self.scores,
             truths: &self.truths,
-            rows: self.rows,
+            weights: &self.weights,
         };
-        irsmd_model::calibration::fit(task, loss, held)
+        calibration::fit(task, loss, holdout)
     }
 
-    /// The log loss of each row, once the scores are calibrated.
+    /// The weighted log loss of each row, once the scores are calibrated.
     pub(crate) fn log_losses(&self, task: Task, loss: Loss) -> Vec<f64> {
         let calibration = self.calibration(task, loss);
-        let mut losses = vec![0.0; self.rows];
-        for (row, loss) in losses.iter_mut().enumerate() {
-            let (mut probabilities, truths) = self.of_row(row);
-            calibration.apply(task, &mut probabilities);
-            for (probability, is_true) in probabilities.into_iter().zip(truths) {
+        let mut losses = Vec::with_capacity(self.weights.len());
+        self.for_each_row(|scores, truths, weight| {
+            calibration.apply(task, scores);
+            let mut sum = 0.0;
+            for (&probability, &is_true) in scores.iter().zip(truths) {
                 if is_true {
-                    *loss -= probability.max(1e-15).ln();
+                    sum += log_loss(probability);
                 } else if task != Task::Multiclass {
-                    *loss -= (1.0 - probability).max(1e-15).ln();
+                    sum += log_loss(1.0 - probability);
                 }
             }
-        }
+            losses.push(weight * sum);
+        });
         losses
     }
 
     /// A multilabel task has `thresholds`.
     pub(crate) fn marks(&self, task: Task, thresholds: &[f32]) -> Marks {
-        let mut marks = Marks::default();
-        for row in 0..self.rows {
-            let (scores, truths) = self.of_row(row);
-            let mut best = 0;
-            for (lane, &score) in scores.iter().enumerate() {
-                if score > scores[best] {
-                    best = lane;
-                }
-            }
-            let given = given_labels(task, &scores, best, thresholds);
-            let is_wrong = |&lane: &usize| given[lane] != truths[lane];
-            let wrong = (0..given.len()).filter(is_wrong).count();
-            let best_is_right = if task.is_binary() {
-                wrong == 0
+        let mut marks = Marks::new(self.classifiers + usize::from(task.is_binary()));
+        let mut truth = Vec::new();
+        let mut chosen = Vec::new();
+        self.for_each_row(|scores, truths, weight| {
+            truth.clear();
+            if task.is_binary() {
+                truth.push(truths[0].into());
             } else {
-                truths[best]
-            };
-            marks.exact += usize::from(wrong == 0);
-            marks.best_is_right += usize::from(best_is_right);
-            marks.wrong_labels += wrong;
-        }
+                truth.extend((0..truths.len() as u32).filter(|&label| truths[label as usize]));
+            }
+            task.choose(scores, |label| thresholds[label], &mut chosen);
+            marks.add(&truth, &chosen, task.best(scores), weight);
+        });
         marks
     }
 
-    /// The rows of the class that has the most.
-    pub(crate) fn commonest_class(&self, task: Task) -> usize {
-        let own_rows = |truths: &[bool]| truths.iter().filter(|&&is_true| is_true).count();
-        let most = self.truths.chunks(self.rows).map(own_rows).max();
-        let most = most.unwrap_or_default();
-        if task.is_binary() {
-            most.max(self.rows - most)
-        } else {
-            most
+    fn for_each_row(&self, mut visit: impl FnMut(&mut [f64], &[bool], f64)) {
+        let rows = self
+            .scores
+            .chunks(self.classifiers)
+            .zip(self.truths.chunks(self.classifiers));
+        let mut exact = Vec::new();
+        for ((scores, truths), &weight) in rows.zip(&self.weights) {
+            exact.clear();
+            exact.extend(scores.iter().copied().map(f64::from));
+            visit(&mut exact, truths, weight.into());
         }
     }
-
-    fn of_row(&self, row: usize) -> (Vec<f64>, Vec<bool>) {
-        let scores = self.scores[row..].iter().step_by(self.rows);
-        let truths = self.truths[row..].iter().step_by(self.rows);
-        (
-            scores.copied().map(f64::from).collect(),
-            truths.copied().collect(),
-        )
-    }
-}
-
-/// For each classifier, whether a row with these `scores` gets its label.
-fn given_labels(task: Task, scores: &[f64], best: usize, thresholds: &[f32]) -> Vec<bool> {
-    let mut given = vec![false; scores.len()];
-    for ((given, &score), &threshold) in given.iter_mut().zip(scores).zip(thresholds) {
-        *given = score > threshold.into();
-    }
-    match task {
-        Task::TwoClasses | Task::OneAgainstRest => given[0] = scores[0] > 0.0,
-        Task::Multiclass => given[best] = true,
-        Task::Multilabel { at_least_one } => given[best] |= at_least_one && !given.contains(&true),
-    }
-    given
 }

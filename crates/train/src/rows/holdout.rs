@@ -81,6 +81,8 @@ impl HoldoutRows {
         let mut seen = HashSet::new();
         let mut rows = self.rows(data);
         rows.retain(|&row| seen.insert(hash_of(row)));
+        rows.iter_mut()
+            .for_each(|row| row.weight = row.weight.min(1.0).ceil());
         rows
     }
 
