@@ -57,6 +57,9 @@ macro_rules! settings {
 settings! {
     /// Keep at most this many weights, intercepts aside, and refit them.
     max_weights: Option<usize> = "max-weights" in Main.takes("K").excludes("keep-all").may_change_on_resume();
+    /// Choose the penalties, the length and the kinds of terms on held-out rows, then train on all:
+    /// slower, and often more accurate and larger.
+    tune: bool = "tune" in Main;
     /// The loss of a row (default: squared-hinge).
     loss: Option<Loss> = "loss" in Learning;
     /// Multiply the default penalty. More gives a smaller, smoother model, or in an update one that
@@ -96,9 +99,6 @@ settings! {
     class_weight: Option<ClassWeight> = "class-weight" in Learning.takes("WEIGHTS");
     /// Learn every label by itself, even if no row has several or some label has no row.
     multilabel: bool = "multilabel" in Learning.excludes("positive");
-    /// Choose the penalties, the length and the kinds of terms on held-out rows, then train on all:
-    /// slower, and often more accurate and larger.
-    tune: bool = "tune" in Main;
     /// Stop once the loss on the validation rows, or on rows held out for it, has not fallen for this
     /// many checks.
     patience: Option<u32> = "patience" in Length.takes("N");

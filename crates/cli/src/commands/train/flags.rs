@@ -25,11 +25,12 @@ pub(crate) struct Arguments {
     /// Held-out rows, scored as training goes
     #[arg(long, num_args = 1.., value_name = "INPUT")]
     pub valid: Vec<PathBuf>,
+    #[command(flatten)]
+    pub settings: SettingFlags,
     /// Learn further: stay near this model, and keep its recipe and labels
     #[arg(long, value_name = "MODEL")]
     pub from: Option<PathBuf>,
-    #[command(flatten)]
-    pub settings: SettingFlags,
+
     /// Keep checkpoints here [default: MODEL.checkpoints, removed once the model is written]
     #[arg(long, value_name = "DIR", help_heading = LENGTH)]
     pub checkpoint_dir: Option<PathBuf>,
