@@ -6,7 +6,8 @@ use crate::rows::Marks;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The rows that were scored. Of held-out training rows, copies count once.
+    /// The rows that were scored. Of held-out training rows, copies count once, and rows of unequal
+    /// weights count as the fewer equal ones that they are worth.
     pub rows: u64,
     /// The share of them that has a label. It is below 1 only for a multilabel model.
     pub labelled_share: f64,

@@ -9,7 +9,7 @@ use irsmd_solver::lazy::{Isa, MAX_LANES, Solver};
 use crate::driver::Backend;
 use crate::fault::{Fault, Result, Shortage};
 use crate::plan::Trajectory;
-use crate::rows::{Answers, Prior, ScaledData, can_be_scored};
+use crate::rows::{Answers, Prior, ScaledData, weighed_sample};
 use crate::shortlist::OnShortlists;
 use crate::step::{Combination, InRounds, RunSpec, Serial, Stepper, Threads};
 
@@ -104,8 +104,7 @@ impl Backend for Machine<'_> {
     }
 
     fn answers(&self, classifiers: &[Classifier], trajectory: &Trajectory) -> Result<Answers> {
-        let mut rows = self.rows.held.distinct_rows(self.rows.data);
-        rows.retain(|&row| can_be_scored(trajectory.task, row));
+        let rows = weighed_sample(self.rows.unseen().rows(self.rows.data), trajectory.task);
         let columns = trajectory.problem.columns;
         Ok(Answers::of(classifiers, &trajectory.lanes, columns, &rows))
     }

@@ -17,7 +17,7 @@ use crate::fault::Result;
 use crate::finish::fit;
 use crate::machine::{Hardware, Machine};
 use crate::plan::{Choice, Plan, Planner, Variation};
-use crate::rows::{Answers, HoldoutRows, ScaledData, TrainingRows, can_be_scored, rows_with};
+use crate::rows::{Answers, HoldoutRows, ScaledData, TrainingRows, rows_with, weighed_sample};
 use crate::settings::Settings;
 use crate::terms::{TermChoice, term_choices};
 
@@ -112,22 +112,35 @@ impl Search<'_, '_> {
     ) -> ValidationSplit<'b> {
         let source = self.source;
         let mut held = HoldoutRows::default();
-        let mut validation_rows: Vec<Row<'_>> = match valid {
-            Some(rows) => rows.view().iter().collect(),
-            None => {
-                let share = source
-                    .keys
-                    .typical_share(FIRST_SHARE, self.planner.validation_one_in());
-                held = HoldoutRows::in_share(share, &source.keys);
-                held.distinct_rows(source.data)
-            }
-        };
-        validation_rows.retain(|&row| can_be_scored(source.targets.task, row));
+        if valid.is_none() {
+            let share = source
+                .keys
+                .typical_share(FIRST_SHARE, self.planner.validation_one_in());
+            held = HoldoutRows::in_share(share, &source.keys);
+        }
+        let rows = source.holding(held, self.rows, self.planner.strategy.map);
+        let all = valid.map_or_else(
+            || rows.unseen().rows(source.data),
+            |own| own.view().iter().collect(),
+        );
+
         let affordable = TABLE.most_holdout_scores as usize / source.targets.detected.len();
-        let stride = validation_rows.len().div_ceil(affordable.max(1)).max(1);
+        let stride = all.len().div_ceil(affordable.max(1)).max(1);
+        let mut kept: Vec<Row<'_>> = all.into_iter().step_by(stride).collect();
+        if let Some(weights) = &source.weights {
+            let factors: Vec<f64> = kept
+                .iter()
+                .map(|&row| weights.of_classes(row, &source.targets))
+                .collect();
+            // Relative to the largest, since they may lie outside the range of 32 bits.
+            let largest = factors.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+            for (row, factor) in kept.iter_mut().zip(factors) {
+                row.weight *= (factor / largest) as f32;
+            }
+        }
         ValidationSplit {
-            rows: source.holding(held, self.rows, self.planner.strategy.map),
-            validation_rows: validation_rows.into_iter().step_by(stride).collect(),
+            rows,
+            validation_rows: weighed_sample(kept, source.targets.task),
             terms,
         }
     }

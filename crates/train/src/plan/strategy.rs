@@ -321,11 +321,9 @@ impl StrategyBuilder<'_> {
 
     fn search(&mut self, has_shortlists: bool) -> bool {
         let survey = self.survey;
-        let is_large = survey.entries > TABLE.most_search_entries;
+        let is_large = survey.epoch() * survey.row_length() > TABLE.most_search_entries;
         let preference = if is_large || has_shortlists || survey.cluster.is_some() {
             Preference::Off("it would take time on so much data".into())
-        } else if survey.draws.is_some() {
-            Preference::Off("the rows' weights differ, and it would judge them alike".into())
         } else if survey.distinct_rows < TABLE.least_search_rows {
             Preference::Off("there are too few rows to judge by".into())
         } else {

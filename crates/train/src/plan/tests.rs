@@ -232,7 +232,8 @@ fn the_brief_trial_needs_enough_rows_and_little_work() {
         [999, 1000, 20_000, 20_001].map(has_search),
         [false, true, true, false]
     );
-    let weighted = with(survey(5000, 2), |own| own.draws = Some(6000));
+    // Weights lengthen an epoch.
+    let weighted = with(survey(5000, 2), |own| own.draws = Some(20_001));
     assert!(
         !Planner::new(&weighted, &given, Wording::default())
             .strategy

@@ -1,12 +1,11 @@
 //! Rows that a run leaves out, to be scored on.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 use irsmd_core::Row;
 use irsmd_data::{Dataset, DatasetWriter};
 
-use super::keys::{RowKeys, hash_of, keys_of_share};
+use super::keys::{RowKeys, keys_of_share};
 use super::share::Share;
 
 /// Which rows a run holds out, and for how long.
@@ -73,16 +72,6 @@ impl HoldoutRows {
                 word &= word - 1;
             }
         }
-        rows
-    }
-
-    /// The first copy of each, since further ones would make an estimate look surer than it is.
-    pub(crate) fn distinct_rows<'a>(&self, data: &'a Dataset) -> Vec<Row<'a>> {
-        let mut seen = HashSet::new();
-        let mut rows = self.rows(data);
-        rows.retain(|&row| seen.insert(hash_of(row)));
-        rows.iter_mut()
-            .for_each(|row| row.weight = row.weight.min(1.0).ceil());
         rows
     }
 

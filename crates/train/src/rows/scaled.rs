@@ -163,6 +163,11 @@ impl<'a> ScaledData<'a> {
         }
     }
 
+    /// The hold-out rows that a model can fairly be scored on.
+    pub(crate) fn unseen(&self) -> HoldoutRows {
+        self.held.clone()
+    }
+
     /// The columns of the run's classifiers. The data's come first.
     pub(crate) fn features(&self) -> &Features {
         self.prior

@@ -23,6 +23,7 @@ pub(crate) struct RowWeights {
     pub rows: f64,
     /// Whether all rows weigh the same, and so might as well have no weights.
     pub are_even: bool,
+    by_class: ClassWeights,
 }
 
 /// The weight that counts as one row: `(Σ w^½ / Σ w^¼)⁴`. It scales with the weights, so only their
@@ -62,7 +63,7 @@ impl RowWeights {
         let mut total = 0.0;
         let mut typical = TypicalWeight::default();
         for row in data.iter() {
-            let weight = f64::from(row.weight) * by_class.of(row);
+            let weight = f64::from(row.weight) * by_class.of(row, targets);
             total += weight;
             ends.push(total);
             typical.add(weight);
@@ -77,6 +78,7 @@ impl RowWeights {
             draws: rows.min(most) as u32,
             rows,
             are_even: !typical.varies,
+            by_class,
         }))
     }
 
@@ -97,7 +99,13 @@ impl RowWeights {
             draws: rows as u32,
             rows,
             are_even: false,
+            by_class: ClassWeights::default(),
         })
+    }
+
+    /// What the classes of `row` multiply its weight by.
+    pub(crate) fn of_classes(&self, row: Row<'_>, targets: &Targets) -> f64 {
+        self.by_class.of(row, targets)
     }
 
     /// The row of a `draw`. Its `jitter` in `[0, 1)` differs between epochs, so that a weight of
@@ -127,15 +135,15 @@ impl RowWeights {
     }
 }
 
-struct ClassWeights<'a> {
-    targets: &'a Targets,
+#[derive(Default)]
+struct ClassWeights {
     is_balanced: bool,
     /// By the numbers of [`Targets::for_each_class`].
     weights: Vec<f64>,
 }
 
-impl<'a> ClassWeights<'a> {
-    fn new(data: &Dataset, targets: &'a Targets, given: Option<&ClassWeight>) -> Result<Self> {
+impl ClassWeights {
+    fn new(data: &Dataset, targets: &Targets, given: Option<&ClassWeight>) -> Result<Self> {
         let mut weights = vec![1.0; targets.classes()];
         match given {
             None => {}
@@ -161,20 +169,19 @@ impl<'a> ClassWeights<'a> {
             }
         }
         Ok(Self {
-            targets,
             is_balanced: given == Some(&ClassWeight::Balanced),
             weights,
         })
     }
 
     /// Of several labels, given weights multiply, and balancing goes by the rarest.
-    fn of(&self, row: Row<'_>) -> f64 {
-        if row.labels.is_empty() && skips_unlabelled(self.targets.task) {
+    fn of(&self, row: Row<'_>, targets: &Targets) -> f64 {
+        if row.labels.is_empty() && skips_unlabelled(targets.task) {
             return 0.0;
         }
         let mut product = 1.0;
         let mut largest = 0.0;
-        self.targets.for_each_class(row, |class| {
+        targets.for_each_class(row, |class| {
             product *= self.weights[class];
             largest = self.weights[class].max(largest);
         });
