@@ -68,10 +68,7 @@ impl Search<'_, '_> {
     /// Tuning is judged on the `valid` rows, if there are any.
     pub(crate) fn run(&self, valid: Option<&Dataset>) -> Result<Winner> {
         let is_tuned = self.planner.given.tune;
-        let mut incumbent = Candidate {
-            variation: Variation::NONE,
-            terms: 0,
-        };
+        let mut incumbent = Candidate::DEFAULT;
         // An earlier model has chosen its kinds of terms already.
         let terms = if is_tuned && self.source.prior.is_none() {
             term_choices(self.source.data)
@@ -84,7 +81,7 @@ impl Search<'_, '_> {
             let split = self.split(None, &terms);
             incumbent = self.match_l2_to_noise(incumbent, &split)?;
             let outcome = format!("{} times the default", incumbent.variation.l2);
-            choice = Some(Choice::new("ℓ₂", outcome, split.reason()));
+            choice = Some(Choice::new("ℓ₂", outcome, split.reason(incumbent)));
         }
         if is_tuned {
             let _stage = self.reporter.stage("tuning", tracing::info_span!("tuning"));
@@ -95,7 +92,7 @@ impl Search<'_, '_> {
             choice = Some(Choice::new(
                 "tuning",
                 incumbent.in_words(&terms),
-                split.reason(),
+                split.reason(incumbent),
             ));
         }
         Ok(Winner {
@@ -161,7 +158,7 @@ impl Search<'_, '_> {
         let mut evaluations: Vec<Evaluation> =
             candidates.par_iter().map(run).collect::<Result<_>>()?;
         let first = evaluations.remove(0);
-        Ok(winner(first, evaluations).candidate)
+        Ok(winner(first, evaluations, split.least_errors()).candidate)
     }
 
     /// Takes one question after another, each from the winner of the one before.
@@ -172,7 +169,7 @@ impl Search<'_, '_> {
         let challenge = |incumbent: Evaluation, candidates: Vec<Candidate>| -> Result<Evaluation> {
             let run = |candidate| self.evaluate(candidate, false, split);
             let evaluations = candidates.into_iter().map(run).collect::<Result<_>>()?;
-            Ok(winner(incumbent, evaluations))
+            Ok(winner(incumbent, evaluations, split.least_errors()))
         };
         let mut best = self.evaluate(incumbent, false, split)?;
 
@@ -281,8 +278,12 @@ fn keep_one_block(plan: &mut Plan, data: &Dataset) {
 }
 
 /// Of the `challengers` that beat the `incumbent`, the one with the least loss; or else the incumbent.
-fn winner(incumbent: Evaluation, mut challengers: Vec<Evaluation>) -> Evaluation {
-    challengers.retain(|challenger| challenger.beats(&incumbent));
+fn winner(
+    incumbent: Evaluation,
+    mut challengers: Vec<Evaluation>,
+    least_errors: f64,
+) -> Evaluation {
+    challengers.retain(|challenger| challenger.beats(&incumbent, least_errors));
     let loss = |evaluation: &Evaluation| evaluation.losses.iter().sum::<f64>();
     let best = challengers
         .into_iter()
@@ -291,8 +292,8 @@ fn winner(incumbent: Evaluation, mut challengers: Vec<Evaluation>) -> Evaluation
 }
 
 impl Evaluation {
-    /// By more than the standard error of the rows' gains, and with no more mistakes.
-    fn beats(&self, other: &Self) -> bool {
+    /// By more than so many standard errors of the rows' gains, and with no more mistakes.
+    fn beats(&self, other: &Self, least_errors: f64) -> bool {
         let gains = || {
             other
                 .losses
@@ -302,11 +303,16 @@ impl Evaluation {
         };
         let gain: f64 = gains().sum();
         let squares: f64 = gains().map(|gain| gain * gain).sum();
-        gain > squares.sqrt() && self.wrong_labels <= other.wrong_labels
+        gain > least_errors * squares.sqrt() && self.wrong_labels <= other.wrong_labels
     }
 }
 
 impl Candidate {
+    const DEFAULT: Self = Self {
+        variation: Variation::NONE,
+        terms: 0,
+    };
+
     fn varied(mut self, change: impl FnOnce(&mut Variation)) -> Self {
         change(&mut self.variation);
         self
@@ -333,11 +339,29 @@ impl Candidate {
 }
 
 impl ValidationSplit<'_> {
-    fn reason(&self) -> String {
-        format!(
-            "nothing did clearly better on {} held-out rows",
-            self.validation_rows.len()
-        )
+    /// The independent rows that the validation rows are worth.
+    fn size(&self) -> f64 {
+        self.validation_rows
+            .iter()
+            .map(|row| f64::from(row.weight))
+            .sum()
+    }
+
+    /// The standard errors by which a candidate must win: one, on the rows that a brief search needs.
+    /// Fewer rows say less of the error itself, so they ask for more.
+    fn least_errors(&self) -> f64 {
+        let enough = TABLE.least_search_rows / TABLE.validation_one_in;
+        (enough / self.size()).sqrt().max(1.0)
+    }
+
+    /// Why the `winner` was chosen.
+    fn reason(&self, winner: Candidate) -> String {
+        let outcome = if winner == Candidate::DEFAULT {
+            "nothing did clearly better"
+        } else {
+            "that did better than the defaults"
+        };
+        format!("{outcome} on {:.0} held-out rows", self.size())
     }
 }
 
@@ -386,7 +410,7 @@ mod tests {
         let better = evaluation(4, &[0.9; 4], 1);
         let winner_of = |others: &[&Evaluation]| {
             let others = others.iter().copied().cloned().collect();
-            winner(incumbent.clone(), others).candidate.terms
+            winner(incumbent.clone(), others, 1.0).candidate.terms
         };
         assert_eq!(winner_of(&[&lucky, &careless]), 0);
         assert_eq!(winner_of(&[&lucky, &careless, &steady]), 3);
