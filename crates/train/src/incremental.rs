@@ -8,12 +8,15 @@ use crate::fault::{Fault, Result};
 use crate::settings::Settings;
 
 impl Settings {
-    /// With the loss, the kind of intercept and the size of the `earlier` model.
+    /// With the loss, the kind of intercept, the positive label and the size of the `earlier` model.
     pub(crate) fn further_from(&self, earlier: &Model) -> Result<Self> {
         self.refuse_conflicts_with(earlier)?;
         let mut settings = self.clone();
         settings.loss = Some(earlier.loss);
         settings.no_intercept |= earlier.training.no_intercept;
+        if earlier.training.is_positive_chosen && earlier.task.is_binary() {
+            settings.positive = Some(earlier.labels()[1].clone());
+        }
         if self.max_weights.is_none() && !self.keep_all {
             settings.max_weights = earlier.training.max_weights;
         }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use irsmd_constants::TABLE;
-use irsmd_core::{NO_COLUMN, Renumbered, Row, Task};
+use irsmd_core::{Features, NO_COLUMN, Renumbered, Row, Task};
 use irsmd_data::{Dataset, RowsBuf};
 use irsmd_solver::lazy::MAX_LANES;
 use rayon::prelude::*;
@@ -17,7 +17,9 @@ use crate::fault::Result;
 use crate::finish::fit;
 use crate::machine::{Hardware, Machine};
 use crate::plan::{Choice, Plan, Planner, Variation};
-use crate::rows::{Answers, HoldoutRows, ScaledData, TrainingRows, rows_with, weighed_sample};
+use crate::rows::{
+    Answers, HoldoutRows, ScaledData, Targets, TrainingRows, rows_with, weighed_sample,
+};
 use crate::settings::Settings;
 use crate::terms::{TermChoice, term_choices};
 
@@ -86,7 +88,8 @@ impl Search<'_, '_> {
         if is_tuned {
             let _stage = self.reporter.stage("tuning", tracing::info_span!("tuning"));
             let valid = valid.filter(|valid| valid.rows() > 0);
-            let valid = valid.map(|valid| translated(valid, self.source.data));
+            let valid =
+                valid.map(|valid| translated(valid, self.rows.features(), &self.source.targets));
             let split = self.split(valid.as_ref(), &terms);
             incumbent = self.tune(incumbent, &split)?;
             choice = Some(Choice::new(
@@ -209,7 +212,7 @@ impl Search<'_, '_> {
         let answers = Answers::of(
             &classifiers,
             &trajectory.lanes,
-            problem.columns,
+            machine.rows.features().names.len(),
             &split.validation_rows,
         );
         let mut wrong_labels = 0.0;
@@ -365,10 +368,15 @@ impl ValidationSplit<'_> {
     }
 }
 
-/// The rows of `valid`, with the column and label numbers of `data`.
-fn translated(valid: &Dataset, data: &Dataset) -> RowsBuf {
-    let column_of = valid.features().names.positions_in(&data.features().names);
-    let numbers: HashMap<&String, u32> = data.labels().iter().zip(0..).collect();
+/// The rows of `valid`, in the columns and the label numbers of a run. In an update, those include
+/// the ones that only the earlier model has.
+fn translated(valid: &Dataset, features: &Features, targets: &Targets) -> RowsBuf {
+    let column_of = valid.features().names.positions_in(&features.names);
+    let detected = &targets.names[usize::from(targets.task.is_binary())..];
+    let numbers: HashMap<&String, u32> = detected
+        .iter()
+        .zip(targets.detected.iter().copied())
+        .collect();
     let number_of = |name| numbers.get(name).copied().unwrap_or(NO_COLUMN);
     let label_of: Vec<u32> = valid.labels().iter().map(number_of).collect();
     let stride = valid.rows().div_ceil(TABLE.most_validation_rows as usize);

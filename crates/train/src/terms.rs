@@ -3,7 +3,6 @@
 //! The text is cut once, into all kinds. A kind is left out by giving its columns the scale 0, and
 //! the model then has none of its terms.
 
-use irsmd_core::Names;
 use irsmd_core::text::TermKind;
 use irsmd_data::Dataset;
 
@@ -11,26 +10,32 @@ use irsmd_data::Dataset;
 #[derive(Clone)]
 pub(crate) struct TermChoice {
     pub name: &'static str,
+    pub left_out: &'static [TermKind],
     /// For each column.
     pub is_used: Vec<bool>,
+}
+
+/// For each column of `data`, whether its kind is not `left_out`.
+pub(crate) fn used_columns(data: &Dataset, left_out: &[TermKind]) -> Vec<bool> {
+    let names = &data.features().names;
+    let is_used = |column| !left_out.contains(&TermKind::of(&names.get(column)));
+    (0..names.len() as u32).map(is_used).collect()
 }
 
 /// The default comes first. Empty unless the data has the default recipe's words and pairs.
 pub(crate) fn term_choices(data: &Dataset) -> Vec<TermChoice> {
     use TermKind::{Characters, Run};
     let features = data.features();
-    let (Names::Terms(terms), Some(tokenizer)) =
-        (&features.names, features.encoding().recipe.tokenizer)
-    else {
+    let Some(tokenizer) = features.encoding().recipe.tokenizer else {
         return Vec::new();
     };
     if !features.is_compact() || tokenizer.word_ngrams != 2 {
         return Vec::new();
     }
-    let kinds: Vec<TermKind> = terms.iter().map(TermKind::of).collect();
-    let without = |name, left_out: &[TermKind]| TermChoice {
+    let without = |name, left_out| TermChoice {
         name,
-        is_used: kinds.iter().map(|kind| !left_out.contains(kind)).collect(),
+        left_out,
+        is_used: used_columns(data, left_out),
     };
     let mut choices = vec![
         without("words, their pieces and pairs", &[Characters]),

@@ -25,6 +25,7 @@ use crate::remarks;
 use crate::rows::{ColumnCounts, HoldoutRows, Marks, Prior, ScaledData, TrainingRows};
 use crate::search::Search;
 use crate::settings::Settings;
+use crate::terms::used_columns;
 
 /// A finished run.
 #[derive(Debug)]
@@ -300,6 +301,12 @@ impl<'a> Trainer<'a> {
             Vec::new()
         };
         let mut rows = source.scaled(scales, held);
+        let mut unused_terms = self
+            .earlier
+            .map_or(&[][..], |model| &model.training.unused_terms);
+        if !unused_terms.is_empty() {
+            rows = rows.only(&used_columns(self.data, unused_terms));
+        }
         for note in planner
             .notes()
             .into_iter()
@@ -319,8 +326,10 @@ impl<'a> Trainer<'a> {
         let winner = search.run(self.valid)?;
         if let Some(terms) = &winner.terms {
             rows = rows.only(&terms.is_used);
+            unused_terms = terms.left_out;
         }
         let mut plan = planner.plan(share, rows.mean_squared_norm(), winner.variation)?;
+        plan.trajectory.unused_terms = unused_terms.to_vec();
         if let Some(choice) = winner.choice {
             if settings.tune {
                 reporter.note(Note::Tuned(&choice.to_string()));
