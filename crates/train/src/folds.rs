@@ -1,5 +1,7 @@
 //! Cross-validation.
 
+use std::ops::Range;
+
 use irsmd_model::{Metrics, Model};
 
 use crate::events::Reporter;
@@ -7,23 +9,26 @@ use crate::fault::{Fault, Result};
 use crate::finish::fit;
 use crate::machine::Machine;
 use crate::plan::Plan;
-use crate::rows::{HoldoutRows, TrainingRows};
+use crate::rows::{HoldoutRows, RowKeys, TrainingRows};
 
-/// For each of `count` folds of the rows, the scores of a model that follows `plan` on the others.
+/// The keys of each of `count` folds.
+pub(crate) fn fold_ranges(count: u32, keys: &RowKeys) -> Result<Vec<Range<u64>>> {
+    let ranges = keys.even_ranges(count as usize).filter(|_| count >= 2);
+    ranges.ok_or(Fault::FoldsOutOfRange {
+        rows: keys.distinct_rows(),
+    })
+}
+
+/// For each fold of the rows, the scores of a model that follows `plan` on the others.
 pub(crate) fn cross_validate(
-    count: u32,
+    ranges: &[Range<u64>],
     plan: &Plan,
     source: &TrainingRows<'_>,
     machine: &Machine<'_>,
     reporter: &Reporter<'_>,
 ) -> Result<Vec<Metrics>> {
-    let ranges = source
-        .keys
-        .even_ranges(count as usize)
-        .filter(|_| count >= 2);
-    let rows = source.keys.distinct_rows();
     let mut folds = Vec::new();
-    for range in ranges.ok_or(Fault::FoldsOutOfRange { rows })? {
+    for range in ranges.iter().cloned() {
         let _stage = reporter.stage("cross-validating", tracing::info_span!("cross-validating"));
         let held = HoldoutRows::in_range(range, &source.keys);
         let rows = source.holding(held, machine.rows, plan.trajectory.mirror_map());
@@ -33,7 +38,7 @@ pub(crate) fn cross_validate(
         };
         let classifiers = fit(&backend, plan, reporter)?;
         let model = Model::from(plan.model(classifiers, plan.steps, None, rows.features()));
-        folds.push(model.evaluate(&rows.held.to_dataset(source.data)?)?);
+        folds.push(model.evaluate(&rows.unseen().to_dataset(source.data)?)?);
     }
     Ok(folds)
 }

@@ -45,11 +45,11 @@ pub(crate) fn validate(model: &Model, valid: &Dataset, reporter: &Reporter<'_>) 
     Ok(metrics)
 }
 
-pub(crate) struct MainRun<'a, 'o> {
+pub(crate) struct MainRun<'a, 'w, 'o> {
     plan: &'a Plan,
     machine: &'a Machine<'a>,
     valid: Option<&'a Dataset>,
-    log: CheckpointLog<'a>,
+    log: &'a mut CheckpointLog<'w>,
     reporter: &'a Reporter<'o>,
     /// The first classifiers, as they were when the hold-out rows joined.
     before_joining: Vec<Classifier>,
@@ -57,12 +57,12 @@ pub(crate) struct MainRun<'a, 'o> {
     time_aside: Duration,
 }
 
-impl<'a, 'o> MainRun<'a, 'o> {
+impl<'a, 'w, 'o> MainRun<'a, 'w, 'o> {
     pub(crate) fn new(
         plan: &'a Plan,
         machine: &'a Machine<'a>,
         valid: Option<&'a Dataset>,
-        log: CheckpointLog<'a>,
+        log: &'a mut CheckpointLog<'w>,
         reporter: &'a Reporter<'o>,
     ) -> Self {
         Self {
@@ -250,7 +250,7 @@ impl<'a, 'o> MainRun<'a, 'o> {
     }
 }
 
-impl Monitor for MainRun<'_, '_> {
+impl Monitor for MainRun<'_, '_, '_> {
     fn next_pause(&self, run: &Run<'_>) -> Option<u64> {
         let step = run.step();
         let checkpoint = self.log.next_step(step);

@@ -16,7 +16,7 @@ use crate::error::Error;
 use crate::estimate::Estimate;
 use crate::events::{Event, Reporter};
 use crate::fault::{Fault, Result};
-use crate::folds::cross_validate;
+use crate::folds::{cross_validate, fold_ranges};
 use crate::machine::{Hardware, Machine};
 use crate::main_run::{MainRun, validate};
 use crate::note::Note;
@@ -229,11 +229,15 @@ impl<'a> Trainer<'a> {
             hardware: self.hardware(),
         };
 
-        // Cross-validation only reports: the model does not depend on it.
-        let folds = match self.settings.folds {
-            Some(count) => cross_validate(count, &plan, &source, &machine, reporter)?,
+        let ranges = match self.settings.folds {
+            Some(count) => fold_ranges(count, &source.keys)?,
             None => Vec::new(),
         };
+        // Cross-validation only reports. It comes first, unless only the run can show its length.
+        let mut folds = Vec::new();
+        if plan.patience().is_none() {
+            folds = cross_validate(&ranges, &plan, &source, &machine, reporter)?;
+        }
 
         // Patience goes by the hold-out rows, unless its run began with validation rows.
         let mut held = None;
@@ -244,9 +248,18 @@ impl<'a> Trainer<'a> {
             held = Some(rows.held.to_dataset(self.data)?);
         }
         let watched = held.as_ref().or(self.valid);
-        let log = CheckpointLog::new(writer.as_mut(), self.resume);
-        let outcome = MainRun::new(&plan, &machine, watched, log, reporter).train(self.resume)?;
+        let mut log = CheckpointLog::new(writer.as_mut(), self.resume);
+        let outcome =
+            MainRun::new(&plan, &machine, watched, &mut log, reporter).train(self.resume)?;
         let model = outcome.model;
+        if plan.patience().is_some() {
+            let stopped = Plan {
+                steps: model.training.steps,
+                ..plan.clone()
+            };
+            folds = cross_validate(&ranges, &stopped, &source, &machine, reporter)
+                .map_err(|fault| log.pointing_to_latest(fault))?;
+        }
         let train_time = started.elapsed().saturating_sub(outcome.time_aside);
 
         let valid = match self.valid.or(held.as_ref()) {

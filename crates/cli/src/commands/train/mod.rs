@@ -230,7 +230,7 @@ fn explain(fault: Error, arguments: &Arguments, model_path: &Path) -> Failure {
             Failure::Stopped(format!("{fault}; to go on:\n  {command}"))
         }
         Error::Stopped { .. } => Failure::Stopped(
-            "stopped before the main run began, so there is nothing to resume".into(),
+            "stopped before the first checkpoint, so there is nothing to resume".into(),
         ),
         _ => fault.into(),
     }
