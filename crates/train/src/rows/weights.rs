@@ -32,15 +32,12 @@ pub(crate) struct RowWeights {
 struct TypicalWeight {
     square_roots: f64,
     fourth_roots: f64,
-    first: Option<f64>,
-    varies: bool,
 }
 
 impl TypicalWeight {
     fn add(&mut self, weight: f64) {
         self.square_roots += weight.sqrt();
         self.fourth_roots += weight.sqrt().sqrt();
-        self.varies |= weight != *self.first.get_or_insert(weight);
     }
 
     fn weight(&self) -> f64 {
@@ -62,22 +59,33 @@ impl RowWeights {
         let mut ends = Vec::with_capacity(data.rows());
         let mut total = 0.0;
         let mut typical = TypicalWeight::default();
+        let mut first = None;
+        let mut are_even = true;
         for row in data.iter() {
-            let weight = f64::from(row.weight) * by_class.of(row, targets);
+            let of_classes = by_class.of(row, targets);
+            let weight = f64::from(row.weight) * of_classes;
             total += weight;
             ends.push(total);
-            typical.add(weight);
+            are_even &= weight == *first.get_or_insert(weight);
+            // Weights by label are copies as they are given, so only the others need a unit.
+            typical.add(if by_class.is_balanced || weight == 0.0 {
+                weight
+            } else {
+                row.weight.into()
+            });
         }
         if total == 0.0 {
             return Err(Fault::NoWeight);
         }
-        let rows = (total / typical.weight()).round();
+        let rows = (total / typical.weight() / by_class.unit())
+            .round()
+            .max(1.0);
         let most = (TABLE.most_draws_per_row * data.rows() as f64).max(TABLE.affordable_draws);
         Ok(Some(Self {
             ends,
             draws: rows.min(most) as u32,
             rows,
-            are_even: !typical.varies,
+            are_even,
             by_class,
         }))
     }
@@ -172,6 +180,16 @@ impl ClassWeights {
             is_balanced: given == Some(&ClassWeight::Balanced),
             weights,
         })
+    }
+
+    /// The weight by label that counts as one row: 1, unless all lie on one side of it.
+    fn unit(&self) -> f64 {
+        if self.is_balanced {
+            return 1.0;
+        }
+        let least = self.weights.iter().copied().fold(f64::INFINITY, f64::min);
+        let most = self.weights.iter().copied().fold(0.0, f64::max);
+        1f64.clamp(least, most)
     }
 
     /// Of several labels, given weights multiply, and balancing goes by the rarest.
