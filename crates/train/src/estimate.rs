@@ -44,6 +44,20 @@ impl Estimate {
         )
     }
 
+    /// With the rows, the precision at 1 and the baseline of only the rows that have a label.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn on_labelled_rows(&self) -> Self {
+        let among_them = |share: f64| share / self.labelled_share.max(f64::MIN_POSITIVE);
+        Self {
+            rows: (self.rows as f64 * self.labelled_share).round() as u64,
+            precision_at_1: among_them(self.precision_at_1),
+            earlier_precision_at_1: self.earlier_precision_at_1.map(among_them),
+            baseline: among_them(self.baseline),
+            ..self.clone()
+        }
+    }
+
     /// From the `marks` of the model at `step`, which has so many `labels`. None without rows.
     pub(crate) fn of(marks: &Marks, labels: usize, step: u64) -> Option<Self> {
         let share = |rows: f64| rows / marks.rows;

@@ -87,33 +87,53 @@ pub(super) fn in_brief(metrics: &Metrics) -> String {
 }
 
 fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
-    // Having every label exactly right is too strict a test to say much.
-    let (name, rate, earlier) = match trained.model.task {
-        Task::Multilabel { .. } => (
+    let model = &trained.model;
+    let is_multilabel = matches!(model.task, Task::Multilabel { .. });
+    let mut line = String::new();
+    let mut shown = estimate.clone();
+    if is_multilabel {
+        // Having every label right is too strict a test, and a row without labels has no best one.
+        line = format!("micro-F1 {:.1}%; ", 100.0 * estimate.micro_f1);
+        shown = estimate.on_labelled_rows();
+    }
+    let (name, rate, earlier) = if is_multilabel {
+        (
             "precision at 1",
-            estimate.precision_at_1,
-            estimate.earlier_precision_at_1,
-        ),
-        _ => ("accuracy", estimate.accuracy, estimate.earlier_accuracy),
+            shown.precision_at_1,
+            shown.earlier_precision_at_1,
+        )
+    } else {
+        ("accuracy", shown.accuracy, shown.earlier_accuracy)
     };
-    let (low, high) = estimate.interval(rate);
-    let mut line = format!(
+    let (low, high) = shown.interval(rate);
+    line += &format!(
         "{name} {:.1}% (95% interval {:.1} to {:.1}) on {} unseen rows",
         100.0 * rate,
         100.0 * low,
         100.0 * high,
-        count(estimate.rows)
+        count(shown.rows)
     );
+    if shown.rows < estimate.rows {
+        line += " that have a label";
+    }
     if estimate.step < trained.steps {
         line += &format!(", at step {}", count(estimate.step));
     }
     if let Some(earlier) = earlier {
         line += &format!("; the earlier model scores {:.1}%", 100.0 * earlier);
     }
-    line + &format!(
+    line += &format!(
         "; the commonest label alone scores {:.1}%",
-        100.0 * estimate.baseline
-    )
+        100.0 * shown.baseline
+    );
+    if estimate.labels < model.labels().len() {
+        line += &format!(
+            "; these rows have only {} of the {} labels",
+            count(estimate.labels),
+            count(model.labels().len())
+        );
+    }
+    line
 }
 
 fn choice_json(choice: &Choice) -> Value {
@@ -127,6 +147,9 @@ fn estimate_json(estimate: &Estimate) -> Value {
         "accuracy": estimate.accuracy,
         "accuracy_interval": [low, high],
         "precision_at_1": estimate.precision_at_1,
+        "micro_f1": estimate.micro_f1,
+        "labelled_share": estimate.labelled_share,
+        "labels": estimate.labels,
         "baseline": estimate.baseline,
         "step": estimate.step,
         "earlier_accuracy": estimate.earlier_accuracy,
