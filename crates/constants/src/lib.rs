@@ -182,6 +182,24 @@ constants! {
     firmness = 0.25,
     /// ℓ₂ rises by this times the earlier rows for each numbered column.
     l2_per_prior_row = 0.15,
+    /// The earlier rows' mean must keep its scores. It has the weight of this share of those rows,
+    anchor_share = 0.5,
+    /// and takes a step so often in each epoch.
+    anchors_per_epoch = 4,
+    /// New rows lean to a label if its share among them is so much higher than it was.
+    leaning_share = 0.25,
+    /// The filter of a model's learned rows has at most so many bits for each row,
+    filter_bits_per_row = 8,
+    /// and at most so many for each weight,
+    filter_bits_per_weight = 2,
+    /// but any model may have so many.
+    least_filter_bits = 1024,
+    /// A filter with a larger share of its bits set tells too little to be kept.
+    most_filter_fill = 0.8,
+    /// Rows are among the learned ones if they match the filter so many standard errors above chance.
+    overlap_errors = 4,
+    /// An update's solvers take at most so many megabytes at a time, if a block of labels fits in that.
+    update_megabytes = 128,
 
     // Hold-out rows
 

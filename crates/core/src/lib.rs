@@ -35,11 +35,11 @@ pub use features::{
 pub use huge_table::{HUGE_PAGE, HugeTable};
 pub use irsmd_loss::{Link, Loss};
 pub use model::{
-    Answer, Calibration, Classifier, Evidence, LinearModel, Selection, Task, Training, WeightTable,
-    by_column, calibration, ranking, score_of, share_of, used_columns,
+    Answer, Calibration, Classifier, ColumnStatistics, Evidence, LinearModel, RowFilter, Selection,
+    Task, Training, WeightTable, by_column, calibration, ranking, score_of, share_of, used_columns,
 };
 pub use names::{IndexMap, Names, SeenIndices, TermMap, Terms, labels, push_varint};
-pub use row::{Renumbered, Row};
+pub use row::{Renumbered, Row, entry_fingerprint};
 
 /// Stands for "no column" in a table of column numbers.
 pub const NO_COLUMN: u32 = u32::MAX;

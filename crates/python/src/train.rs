@@ -90,6 +90,7 @@ pub(crate) fn train(
         if let Some(accuracy) = estimate.earlier_accuracy.filter(|_| has_learned) {
             fields["earlier_accuracy"] = accuracy.into();
             fields["earlier_precision_at_1"] = estimate.earlier_precision_at_1.into();
+            fields["may_be_seen"] = estimate.may_be_seen.into();
         }
         facts.push(("python-estimate".into(), fields.to_string()));
     }

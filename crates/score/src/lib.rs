@@ -5,7 +5,7 @@
 //! use irsmd_score::{Query, Scorer};
 //!
 //! let scorer = Scorer::load("tickets.model")?;
-//! for (label, probability) in scorer.classify("My parcel is late") {
+//! for (label, probability) in scorer.answer("My parcel is late", &Query::new())? {
 //!     println!("{label} {probability:.2}");
 //! }
 //! let likely = scorer.answer("My parcel is late", &Query::new().top(3).min_probability(0.1))?;

@@ -54,8 +54,8 @@ impl Scorer {
 
     /// The predicted labels of a text, each with its probability. The best is first.
     ///
-    /// A model that was not trained on raw text gives none; [`answer`](Self::answer) gives an error
-    /// instead.
+    /// Its type has no room for an error, so a model that was not trained on raw text gives no labels.
+    /// Prefer [`answer`](Self::answer), which says why.
     pub fn classify(&self, text: &str) -> Vec<(String, f64)> {
         self.answer(text, &Query::new()).unwrap_or_default()
     }

@@ -4,6 +4,7 @@
 use std::ops::{ControlFlow, Range};
 
 use irsmd_core::Classifier;
+use irsmd_model::prune::keep_largest;
 
 use crate::events::Reporter;
 use crate::fault::{Fault, Result};
@@ -92,11 +93,21 @@ impl<'a> Run<'a> {
             if self.batch.end == self.spec.trajectory.lanes.len() {
                 return Ok(self);
             }
-            self.finished
-                .extend(self.stepper.classifiers(self.spec.tail)?);
+            let mut finished = std::mem::take(&mut self.finished);
+            finished.extend(self.stepper.classifiers(self.spec.tail)?);
+            self.keep_to_budget(&mut finished);
             // Two batches may not fit in memory.
             drop(self.stepper);
-            self = Self::new(self.backend, self.spec, self.finished, None)?;
+            self = Self::new(self.backend, self.spec, finished, None)?;
+        }
+    }
+
+    /// Drops weights that the ending would drop too, since until then they take memory. It waits for
+    /// twice the budget, so that the work stays in proportion to the weights.
+    pub(crate) fn keep_to_budget(&self, classifiers: &mut [Classifier]) {
+        let weights: usize = classifiers.iter().map(|own| own.weights.len()).sum();
+        if let Some(budget) = self.spec.budget.filter(|&budget| weights / 2 > budget) {
+            keep_largest(classifiers, &self.backend.norms(), budget);
         }
     }
 

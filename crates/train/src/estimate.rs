@@ -28,6 +28,9 @@ pub struct Estimate {
     pub earlier_accuracy: Option<f64>,
     /// And its precision at 1.
     pub earlier_precision_at_1: Option<f64>,
+    /// Whether the earlier model may have learned from these rows, which would flatter both models. It
+    /// is so if that model cannot tell, or if validation rows seem to be among its rows.
+    pub may_be_seen: bool,
 }
 
 impl Estimate {
@@ -77,6 +80,7 @@ impl Estimate {
             step,
             earlier_accuracy: None,
             earlier_precision_at_1: None,
+            may_be_seen: false,
         })
     }
 

@@ -116,6 +116,7 @@ pub(crate) fn assess(
     if let (Some(estimate), Some(prior)) = (&mut assessment.estimate, backend.prior()) {
         let answers = backend.answers(&prior.classifiers(&trajectory.lanes), trajectory)?;
         estimate.compare_with(estimate_of(&answers));
+        estimate.may_be_seen = prior.learned_rows.is_none();
     }
     Ok(assessment)
 }

@@ -15,6 +15,7 @@
 //! | `folds`, `terms`, `search`, `patience` | judging runs on rows that they have not seen |
 //! | `checkpoint` | the file, its folder, and a frozen module for each format version |
 //! | `distributed` | the driver's backend on a cluster |
+//! | `record` | what a model remembers of its rows |
 //! | `main_run` | the run that gives the model, with checkpoints and validation on the way |
 //! | `remarks` | notes on the data |
 //! | `trainer` | the entry point |
@@ -35,6 +36,7 @@ mod main_run;
 mod note;
 mod patience;
 mod plan;
+mod record;
 mod remarks;
 mod rows;
 mod search;

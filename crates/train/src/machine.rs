@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use irsmd_constants::TABLE;
 use irsmd_core::Classifier;
 use irsmd_data::memory;
 use irsmd_solver::lazy::{Isa, MAX_LANES, Solver};
@@ -44,7 +45,7 @@ impl Backend for Machine<'_> {
     fn norms(&self) -> Vec<f32> {
         let norms = self.rows.columns.unscaled_norms();
         match self.prior() {
-            Some(prior) => prior.norms(&norms, self.rows.data),
+            Some(prior) => prior.history.norms(&norms, self.rows.data),
             None => norms,
         }
     }
@@ -70,7 +71,12 @@ impl Backend for Machine<'_> {
                 limit,
             });
         }
-        let blocks = (self.hardware.weight_memory / needed).clamp(1, labels as u64);
+        let mut room = self.hardware.weight_memory;
+        // An update has few rows, so a pass for each batch costs little. Patience needs all at once.
+        if self.prior().is_some() && trajectory.settings.patience.is_none() {
+            room = room.min((TABLE.update_megabytes as u64) << 20);
+        }
+        let blocks = (room / needed).clamp(1, labels as u64);
         Ok(blocks as usize * MAX_LANES)
     }
 

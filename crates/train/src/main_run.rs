@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 use irsmd_constants::TABLE;
 use irsmd_core::{Calibration, Classifier};
 use irsmd_data::Dataset;
-use irsmd_model::prune::keep_largest;
 use irsmd_model::{Metrics, Model};
 
 use crate::checkpoint::{Checkpoint, CheckpointLog, Snapshot};
@@ -20,6 +19,7 @@ use crate::machine::Machine;
 use crate::note::Note;
 use crate::patience::LossHistory;
 use crate::plan::Plan;
+use crate::record::remember;
 use crate::step::RunSpec;
 
 /// How often validation rows are scored in a run.
@@ -125,8 +125,8 @@ impl<'a, 'w, 'o> MainRun<'a, 'w, 'o> {
     fn check_the_batches(&self) -> Result<()> {
         let trajectory = &self.plan.trajectory;
         let batch = self.machine.batch_size(trajectory)?;
-        if batch < trajectory.lanes.len() {
-            let shortage = self.machine.shortage(trajectory);
+        let shortage = self.machine.shortage(trajectory);
+        if batch < trajectory.lanes.len() && shortage.needed > shortage.budget {
             if self.plan.patience().is_some() {
                 return Err(Fault::PatienceInBatches(shortage));
             }
@@ -163,9 +163,7 @@ impl<'a, 'w, 'o> MainRun<'a, 'w, 'o> {
     ) -> Model {
         let features = self.machine.rows.features();
         let mut model = self.plan.model(classifiers, step, calibration, features);
-        if let Some(prior) = self.machine.prior() {
-            model.training.seen.join(&prior.model.training.seen);
-        }
+        remember(&mut model, self.machine.rows);
         model.without_unused_indices().into()
     }
 
@@ -268,12 +266,9 @@ impl Monitor for MainRun<'_, '_, '_> {
         let step = run.step();
         let is_joining = self.plan.trajectory.joining_before(self.plan.steps) == Some(step);
         if is_joining && self.before_joining.len() == run.batch.start {
-            let mut classifiers = run.stepper.classifiers(self.plan.tail())?;
-            // The ending would drop them too, and until then they take memory.
-            if let Some(budget) = self.plan.budget() {
-                keep_largest(&mut classifiers, &self.machine.norms(), budget);
-            }
-            self.before_joining.extend(classifiers);
+            self.before_joining
+                .extend(run.stepper.classifiers(self.plan.tail())?);
+            run.keep_to_budget(&mut self.before_joining);
         }
 
         let paused = Instant::now();

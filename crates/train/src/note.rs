@@ -15,6 +15,10 @@ pub(crate) enum Note<'a> {
         labels: &'a [String],
         are_alone: bool,
     },
+    /// An update's rows have far more of this label than those behind an older model.
+    LeaningRows(&'a str),
+    /// An update has rows that the earlier model has learned from.
+    LearnedBefore,
     /// So few rows with several labels make the task a multilabel one.
     FewMultilabelRows {
         several: u64,
@@ -157,6 +161,15 @@ impl Note<'_> {
                 }
                 note
             }
+            Self::LeaningRows(label) => format!(
+                "the new rows lean to `{label}`, and the earlier model has no statistics of its rows to \
+                 hold the other labels in place; check the result on rows of all labels, or train the \
+                 model again from all rows"
+            ),
+            Self::LearnedBefore => "the earlier model has learned from some of these rows, so they now \
+                 count twice, and the estimate leaves them out; give only the new rows, or train a new \
+                 model on all"
+                .into(),
             Self::Shortlisted { labels } => format!(
                 "with {labels} labels, each sees only its own rows, those that could be confused \
                  with them, and a sample of the rest{}",

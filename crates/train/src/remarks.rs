@@ -1,6 +1,7 @@
 //! Notes on what a user may not know of the data. None of them changes the run.
 
-use irsmd_core::Task;
+use irsmd_constants::TABLE;
+use irsmd_core::{Task, share_of};
 use irsmd_data::Dataset;
 
 use crate::events::Reporter;
@@ -33,6 +34,10 @@ pub(crate) fn on_the_data(
     }
     if let Some(prior) = &source.prior {
         on_new_labels(source, prior, label_names, reporter);
+        on_leaning_rows(source, prior, label_names, reporter);
+        if prior.has_learned_from(data) == Some(true) {
+            reporter.note(Note::LearnedBefore);
+        }
     }
     let several = data.multilabel_rows();
     let is_inferred =
@@ -88,6 +93,42 @@ fn on_new_labels(
             labels: &labels,
             are_alone,
         });
+    }
+}
+
+/// A model without statistics of its columns is less well guarded against such rows.
+fn on_leaning_rows(
+    source: &TrainingRows<'_>,
+    prior: &Prior<'_>,
+    label_names: Option<&[String]>,
+    reporter: &Reporter<'_>,
+) {
+    let model = prior.model;
+    if model.training.column_statistics.is_some() || prior.rows == 0.0 {
+        return;
+    }
+    let targets = &source.targets;
+    let earlier_share = |label: u32| match prior.known(label) {
+        Some(own) if model.features().has_fixed_intercepts() => {
+            share_of(own.intercept.into(), model.loss)
+        }
+        Some(_) => 1.0 / model.labels().len() as f64,
+        None => 0.0,
+    };
+    let mut gains = Vec::new();
+    for (&label, share) in targets.detected.iter().zip(source.label_shares()) {
+        gains.push(share - earlier_share(label));
+    }
+    if targets.task.is_binary() {
+        gains.insert(0, -gains[0]);
+    }
+    let names = label_names.unwrap_or(&targets.names);
+    let most = gains
+        .into_iter()
+        .zip(names)
+        .max_by(|left, right| left.0.total_cmp(&right.0));
+    if let Some((_, label)) = most.filter(|&(gain, _)| gain > TABLE.leaning_share) {
+        reporter.note(Note::LeaningRows(label));
     }
 }
 

@@ -243,9 +243,9 @@ impl<'a> Trainer<'a> {
         let mut held = None;
         if plan.patience().is_some()
             && plan.validation_fingerprint.is_none()
-            && !rows.held.is_empty()
+            && !rows.unseen().is_empty()
         {
-            held = Some(rows.held.to_dataset(self.data)?);
+            held = Some(rows.unseen().to_dataset(self.data)?);
         }
         let watched = held.as_ref().or(self.valid);
         let mut log = CheckpointLog::new(writer.as_mut(), self.resume);
@@ -379,6 +379,7 @@ fn estimate_on(
         let classifiers = prior.classifiers(&plan.trajectory.lanes);
         let earlier = Model::from(plan.model(classifiers, 0, None, &prior.features));
         estimate.compare_with(estimate_of(&earlier.evaluate(valid)?));
+        estimate.may_be_seen = prior.has_learned_from(valid) != Some(false);
     }
     Ok(estimate)
 }

@@ -105,3 +105,9 @@ pub fn checksum_of(parts: &[&[u8]]) -> u64 {
 pub(super) fn encoding() -> impl bincode::config::Config {
     bincode::config::standard().with_limit::<MAX_METADATA>()
 }
+
+/// XXH3-64 of a few bytes, continued from `seed`. Files hold such hashes, so it must not change.
+#[inline]
+pub fn hash_of(seed: u64, bytes: &[u8]) -> u64 {
+    XxHash3_64::oneshot_with_seed(seed, bytes)
+}

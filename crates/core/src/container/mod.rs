@@ -7,7 +7,7 @@ mod reader;
 mod storage;
 mod writer;
 
-pub use layout::{Array, Kind, VERSION, checksum_of};
+pub use layout::{Array, Kind, VERSION, checksum_of, hash_of};
 pub use reader::Reader;
 pub use storage::Storage;
 pub use writer::Writer;

@@ -46,6 +46,9 @@ impl LinearModel {
     /// Keeps only these `columns`, in this order. The classifiers must be renumbered alike.
     pub fn select_columns(&mut self, columns: &[u32]) {
         self.features = self.features.select(columns);
+        if let Some(statistics) = &mut self.training.column_statistics {
+            *statistics = statistics.select(columns);
+        }
     }
 
     /// The number of non-zero weights, intercepts aside.

@@ -1,5 +1,7 @@
 //! What a model knows of its training. Incremental training goes by it; scoring needs none of it.
 
+use super::column_statistics::ColumnStatistics;
+use super::row_filter::RowFilter;
 use crate::SeenIndices;
 use crate::text::TermKind;
 
@@ -22,6 +24,11 @@ pub struct Training {
     pub unused_terms: Vec<TermKind>,
     /// The LIBSVM indices that its rows had.
     pub seen: SeenIndices,
+    /// None in a model of format version 1 to 3 or of Spark's rounds, and in any update of one.
+    pub column_statistics: Option<ColumnStatistics>,
+    /// The rows that it has learned from. None in those models too, and where the model is too small
+    /// to hold so many.
+    pub learned_rows: Option<RowFilter>,
     /// The settings of the last run by flag name, for people to read, and what a front end keeps
     /// beside them. The trainer never reads them.
     pub settings: Vec<(String, String)>,

@@ -24,3 +24,11 @@ impl<'a> Row<'a> {
         })
     }
 }
+
+/// What an entry adds to its row's fingerprint, from a number that stands for its column's name.
+/// Files hold the sums, so it must not change.
+#[inline]
+pub fn entry_fingerprint(name: u64, value: f32) -> u32 {
+    let entry = name.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ u64::from(value.to_bits());
+    ((entry ^ entry >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
+}

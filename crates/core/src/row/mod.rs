@@ -3,5 +3,5 @@
 mod borrowed;
 mod renumbered;
 
-pub use borrowed::Row;
+pub use borrowed::{Row, entry_fingerprint};
 pub use renumbered::Renumbered;

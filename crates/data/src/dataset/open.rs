@@ -1,16 +1,18 @@
 //! An open data file.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use memmap2::Mmap;
+use rayon::prelude::*;
 
 use crate::disk::Mapped;
 use crate::rows::{RowIndex, Rows, Shard};
 use crate::stored::{self, Contents};
 use irsmd_core::container::{Kind, Reader, checksum_of};
-use irsmd_core::{Features, NO_COLUMN, Names, Result, Row, SeenIndices};
+use irsmd_core::{Features, NO_COLUMN, Names, Result, Row, SeenIndices, entry_fingerprint};
 
 /// Labelled sparse rows, memory-mapped and immutable.
 #[derive(Debug)]
@@ -148,6 +150,30 @@ impl Dataset {
             bytemuck::cast_slice(&checksums),
             self.labels().join("\n").as_bytes(),
         ])
+    }
+
+    /// A hash of each row as its input had it, whatever the vocabulary and the numbering of the
+    /// columns. None for the terms in a file of format version 1 to 3.
+    pub fn row_fingerprints(&self) -> Option<Cow<'_, [u32]>> {
+        let Names::Indices(indices) = &self.features().names else {
+            return self.stored_fingerprints().map(Cow::Borrowed);
+        };
+        let of_entry =
+            |(column, value): (u32, f32)| entry_fingerprint(indices[column as usize], value);
+        let of_row = |row: Row<'_>| row.entries().map(of_entry).fold(0, u32::wrapping_add);
+        let shards: Vec<Rows<'_>> = self.shards().collect();
+        Some(
+            shards
+                .into_par_iter()
+                .flat_map_iter(|shard| shard.iter().map(of_row))
+                .collect(),
+        )
+    }
+
+    /// The [fingerprints](Self::row_fingerprints), where they do not follow from the rows.
+    pub fn stored_fingerprints(&self) -> Option<&[u32]> {
+        let stored = self.file.unverified(self.contents.fingerprints.as_ref()?);
+        Some(stored.expect("checked when the file was opened"))
     }
 
     /// The shards, in order.

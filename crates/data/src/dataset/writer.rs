@@ -1,4 +1,4 @@
-//! Streams rows into a data file. Memory follows the columns, not the rows.
+//! Streams rows into a data file. Memory follows the columns, and at most four bytes for each row.
 
 use std::path::Path;
 
@@ -29,6 +29,7 @@ pub struct DatasetWriter {
     label_rows: Vec<u64>,
     unlabelled_rows: u64,
     multilabel_rows: u64,
+    fingerprints: Vec<u32>,
 }
 
 impl DatasetWriter {
@@ -57,6 +58,7 @@ impl DatasetWriter {
             label_rows: Vec::new(),
             unlabelled_rows: 0,
             multilabel_rows: 0,
+            fingerprints: Vec::new(),
         }
     }
 
@@ -73,6 +75,12 @@ impl DatasetWriter {
             self.end_shard()?;
         }
         Ok(())
+    }
+
+    /// Takes the [fingerprints](Dataset::row_fingerprints) of the next rows, before or after the rows
+    /// themselves. They are stored only if every row gets one.
+    pub fn add_fingerprints(&mut self, fingerprints: impl IntoIterator<Item = u32>) {
+        self.fingerprints.extend(fingerprints);
     }
 
     /// Appends rows as [`push`](Self::push) would, without its copy of them. They must be a full
@@ -149,7 +157,9 @@ impl DatasetWriter {
             unlabelled_rows: self.unlabelled_rows,
             multilabel_rows: self.multilabel_rows,
         };
-        let (file, contents) = stored::finish_dataset(self.file, self.shards, columns, labels)?;
+        let fingerprints = Some(&self.fingerprints[..]).filter(|all| all.len() == self.rows);
+        let (file, contents) =
+            stored::finish_dataset(self.file, self.shards, columns, labels, fingerprints)?;
         Ok(Dataset::assemble(file, contents))
     }
 }

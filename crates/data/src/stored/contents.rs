@@ -17,6 +17,8 @@ pub(crate) struct Contents {
     pub column_rows: Array<u32>,
     pub column_norms: Array<f32>,
     pub labels: LabelTable,
+    /// Of rows whose columns are terms, from their input.
+    pub fingerprints: Option<Array<u32>>,
 }
 
 /// What is known of each column, before it is written.
@@ -60,6 +62,12 @@ impl Contents {
         let counts_fit = rows <= MAX_ROWS
             && self.labels.unlabelled_rows <= rows as u64
             && self.labels.rows.iter().all(|&count| count <= rows as u64);
+        if let Some(fingerprints) = &self.fingerprints {
+            file.ensure(
+                file.array(fingerprints)?.len() == rows,
+                "its fingerprints do not match its rows",
+            )?;
+        }
         file.ensure(counts_fit, "its counts do not match its rows")
     }
 }

@@ -23,8 +23,9 @@ pub(crate) fn finish_dataset(
     shards: Vec<Shard>,
     columns: ColumnTable,
     labels: LabelTable,
+    fingerprints: Option<&[u32]>,
 ) -> Result<(Reader, Contents)> {
-    let stored = v4::Dataset::store(shards, &columns, labels, &mut file)?;
+    let stored = v4::Dataset::store(shards, &columns, labels, fingerprints, &mut file)?;
     let file = crate::files::commit_and_open(file, &stored)?;
     Ok((file, stored.into_contents(columns.features)))
 }

@@ -80,8 +80,9 @@ pub(super) fn add_named(
     let mut entries = Renumbered::default();
     let mut unknown = 0;
     text.for_each_block(
-        |_, ()| (),
-        |block, ()| -> Result<()> {
+        |block, fingerprints| block.fingerprints(fingerprints),
+        |block, fingerprints| -> Result<()> {
+            sink.add_fingerprints(fingerprints);
             sink.use_labels(name, block.label_names.terms().iter())?;
             let column_of = absorb(numbers, block.terms.terms(), options);
             for row in block.rows() {
@@ -104,6 +105,7 @@ pub(super) fn add_named(
 struct Counted {
     counter: TermCounter,
     rows: RowsBuf,
+    fingerprints: Vec<u32>,
 }
 
 /// As [`add_named`], for rows of text.
@@ -118,7 +120,13 @@ pub(super) fn add_raw_text(
     let mut entries = Renumbered::default();
     let mut unknown = 0;
     text.for_each_block(
-        |block, Counted { counter, rows }: &mut Counted| {
+        |block,
+         Counted {
+             counter,
+             rows,
+             fingerprints,
+         }: &mut Counted| {
+            block.fingerprints(fingerprints);
             counter.clear();
             rows.clear();
             for row in block.rows() {
@@ -129,7 +137,14 @@ pub(super) fn add_raw_text(
                 );
             }
         },
-        |block, Counted { counter, rows }| -> Result<()> {
+        |block,
+         Counted {
+             counter,
+             rows,
+             fingerprints,
+         }|
+         -> Result<()> {
+            sink.add_fingerprints(fingerprints);
             sink.use_labels(name, block.label_names.terms().iter())?;
             keep_excerpts(block, options);
             let column_of = absorb(numbers, counter.terms(), options);
@@ -150,6 +165,7 @@ struct Placed {
     scratch: Scratch,
     rows: RowsBuf,
     unknown: u64,
+    fingerprints: Vec<u32>,
 }
 
 /// Adds rows in the columns of `space`. Returns the number of entries whose feature is unknown.
@@ -161,15 +177,20 @@ pub(super) fn add_placed(
     options: &Options,
 ) -> Result<u64> {
     let mut unknown = 0;
+    let has_names = !text.format().has_indices();
     text.for_each_block(
         |block, placed: &mut Placed| {
             placed.rows.clear();
+            if has_names {
+                block.fingerprints(&mut placed.fingerprints);
+            }
             placed.unknown = space.place(block, &mut placed.scratch, |row| placed.rows.push(row));
         },
         |block, placed| -> Result<()> {
             sink.use_labels(name, block.label_names.terms().iter())?;
             keep_excerpts(block, options);
             unknown += placed.unknown;
+            sink.add_fingerprints(&placed.fingerprints);
             for row in placed.rows.view().iter() {
                 sink.push(row)?;
             }

@@ -148,6 +148,8 @@ impl<'a> Collector<'a> {
         }
         check_packed_fits(name, data.features(), &self.wanted, self.options)?;
         self.declare_labels(name, data.labels())?;
+        self.sink
+            .add_fingerprints(data.stored_fingerprints().unwrap_or_default());
         let column_of = match (&mut self.numbering, &data.features().names) {
             (Numbering::Indices(numbers), Names::Indices(own)) => {
                 own.iter().map(|&index| numbers.insert(index)).collect()

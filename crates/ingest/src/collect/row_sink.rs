@@ -59,6 +59,11 @@ impl<'a> RowSink<'a> {
         Ok(())
     }
 
+    /// Of the rows that come next.
+    pub(super) fn add_fingerprints(&mut self, fingerprints: &[u32]) {
+        self.writer.add_fingerprints(fingerprints.iter().copied());
+    }
+
     pub(super) fn push(&mut self, row: Row<'_>) -> Result<()> {
         let labels = &mut self.row_labels;
         labels.clear();

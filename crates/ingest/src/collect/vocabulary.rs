@@ -130,6 +130,13 @@ pub(super) fn rewrite(
     options: &Options,
 ) -> Result<Dataset> {
     let _span = tracing::info_span!("weigh terms", rows = counts.rows()).entered();
+    out.add_fingerprints(
+        counts
+            .stored_fingerprints()
+            .unwrap_or_default()
+            .iter()
+            .copied(),
+    );
     let frequency = counts.column_rows();
     let mut new_terms = choose_terms(
         frequency,

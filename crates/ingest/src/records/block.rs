@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use irsmd_core::container::hash_of;
 use irsmd_core::text::cut_to;
-use irsmd_core::{TermMap, Terms};
+use irsmd_core::{TermMap, Terms, entry_fingerprint};
 
 use crate::bytes::chunks::Chunk;
 use crate::error::Error;
@@ -210,6 +211,28 @@ impl Block {
     /// Says where the record of the latest row lies.
     pub(crate) fn add_span(&mut self, bytes: Range<usize>, fields: usize) {
         self.spans.push(Span { bytes, fields });
+    }
+
+    /// Replaces `fingerprints` by a hash of each row's texts and named features.
+    pub(crate) fn fingerprints(&self, fingerprints: &mut Vec<u32>) {
+        let names: Vec<u64> = self
+            .terms
+            .terms()
+            .iter()
+            .map(|term| hash_of(0, term.as_bytes()))
+            .collect();
+        fingerprints.clear();
+        for row in self.rows() {
+            let of_texts = row
+                .texts()
+                .fold(0, |hash, text| hash_of(hash, text.trim().as_bytes()));
+            let entries = row
+                .entries(|term| term as u32)
+                .filter(|&(_, value)| value != 0.0);
+            let of_entries =
+                entries.map(|(term, value)| entry_fingerprint(names[term as usize], value));
+            fingerprints.push(of_entries.fold(of_texts as u32, u32::wrapping_add));
+        }
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = ParsedRow<'_>> {

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 use irsmd_core::container::{Kind, Writer};
 use irsmd_core::stored::model::{PureRust, open_bytes, read_model};
 use irsmd_core::{
-    Block, ColumnChoice, Features, Loss, Names, Recipe, SeenIndices, Tokenizer, Weighting,
+    Block, ColumnChoice, ColumnStatistics, Features, Loss, Names, Recipe, RowFilter, SeenIndices,
+    Tokenizer, Weighting,
 };
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -28,6 +29,9 @@ fn model(features: &Features, labels: usize, one_in: u32) -> Model {
             column += random.random_range(1..2 * one_in);
         }
     }
+    let shares: Vec<f32> = (0..features.names.len())
+        .map(|_| random.random_range(0.0..0.1))
+        .collect();
     let model = LinearModel {
         task: Task::Multilabel { at_least_one: true },
         labels: (0..labels).map(|label| format!("tag {label}")).collect(),
@@ -44,6 +48,8 @@ fn model(features: &Features, labels: usize, one_in: u32) -> Model {
             is_positive_chosen: true,
             unused_terms: vec![irsmd_core::text::TermKind::Run],
             seen: SeenIndices::of(&features.names),
+            column_statistics: Some(ColumnStatistics::new(&shares, &[], 20.0)),
+            learned_rows: Some(RowFilter::new(64)),
             settings: vec![("seed".into(), "1".into())],
         },
     };

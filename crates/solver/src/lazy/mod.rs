@@ -24,6 +24,7 @@
 //! | --- | --- |
 //! | `problem` | rows, lanes, and what all lanes share |
 //! | `row_margins` | a margin for each row |
+//! | `anchor` | a row whose scores must stay |
 //! | `scaled` | the diagonal mirror map |
 //! | `lane_settings` | the lanes as vectors, and their step lengths |
 //! | `slots` | the memory of the columns |
@@ -36,6 +37,7 @@
 //! | `step` | its main loop |
 //! | `part` | the loop of one part in a round |
 
+mod anchor;
 mod fold;
 mod kernel;
 mod lane_settings;
@@ -50,6 +52,7 @@ mod solver;
 mod step;
 mod window;
 
+pub use anchor::Anchor;
 pub use part::{Part, SeenLoss};
 pub use problem::{Example, Lane, MAX_LANES, Problem};
 pub use row_margins::RowMargins;

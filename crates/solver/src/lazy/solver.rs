@@ -1,5 +1,6 @@
 //! The state of a serial run: how it starts, is read, and is restored. `step.rs` advances it.
 
+use super::anchor::Anchor;
 use super::problem::{Lane, MAX_LANES, Problem};
 use super::row_margins::RowMargins;
 use super::simd::Isa;
@@ -41,6 +42,7 @@ pub struct Solver<'a> {
     pub(super) row_margins: Option<RowMargins>,
     /// For each column, a weight for each lane of the vector; empty if all are zero.
     pub(super) prior: Vec<f32>,
+    pub(super) anchor: Option<Anchor>,
     pub(super) isa: Isa,
     pub(super) slots: Slots,
     pub(super) window: Window,
@@ -74,6 +76,7 @@ impl<'a> Solver<'a> {
             scales: &[],
             row_margins: None,
             prior: Vec::new(),
+            anchor: None,
             isa,
             slots: Slots::new(problem.columns, Self::width(lanes.len()))?,
             window: Window::open(problem, 0, 1.0),
@@ -116,7 +119,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Centres a lane's penalty on these columns' weights, which are for the rows as they are given.
+    /// Centres a lane's penalty on a prior: these columns' weights, which are for the rows as they are given.
     /// They add to each score, and the solver's own weights are then the distance from them.
     pub fn set_prior(&mut self, lane: usize, weights: impl Iterator<Item = (u32, f32)>) {
         let width = self.slots.width();
@@ -124,6 +127,12 @@ impl<'a> Solver<'a> {
         for (column, weight) in weights {
             self.prior[column as usize * width + lane] = weight;
         }
+    }
+
+    /// Holds the scores of one more row near their targets.
+    pub fn set_anchor(&mut self, anchor: Anchor) {
+        assert!(anchor.interval > 0);
+        self.anchor = Some(anchor);
     }
 
     /// Holds every weight at zero, but those that [`start_from`](Self::start_from) then sets. Only

@@ -16,7 +16,7 @@ use super::lane_settings::{LaneSettings, lane_steps};
 use super::problem::Example;
 use super::scalar;
 use super::scaled::scaled_row;
-use super::simd::{Eight, Prefetcher, Vector, VectorJob};
+use super::simd::{Eight, Portable, Prefetcher, Vector, VectorJob};
 use super::solver::Solver;
 use super::window::{Area, Window};
 use crate::Loss;
@@ -35,7 +35,14 @@ impl Solver<'_> {
         assert_eq!(penalty_rows.len(), penalty_rows_needed);
         while !rows.is_empty() {
             let left_in_window = self.window.end() - self.position.step;
-            let count = rows.len().min(left_in_window as usize);
+            let mut count = rows.len().min(left_in_window as usize);
+            if let Some(interval) = self.anchor.as_ref().map(|anchor| anchor.interval) {
+                let since = self.position.step % interval;
+                if since == 0 {
+                    self.hold_anchor();
+                }
+                count = count.min((interval - since) as usize);
+            }
             take_steps(self, &rows[..count], penalty_rows);
             rows = &rows[count..];
             if self.problem.sampled_penalty {
@@ -44,6 +51,15 @@ impl Solver<'_> {
             if self.position.step == self.window.end() {
                 self.fold();
             }
+        }
+    }
+
+    /// Takes the anchor's step. It is rare, so it has no loop for each instruction set.
+    fn hold_anchor(&mut self) {
+        match self.slots.width() {
+            1 => step_on_anchor::<1, Single<Portable>>(self),
+            8 => step_on_anchor::<8, InLanes<Portable>>(self),
+            _ => step_on_anchor::<16, InLanes<Portable>>(self),
         }
     }
 
@@ -62,6 +78,32 @@ impl Solver<'_> {
         position.window_start = end;
         position.total_weight = total_weight;
         self.window = next;
+    }
+}
+
+fn step_on_anchor<const W: usize, K: Kernel<W>>(solver: &mut Solver<'_>) {
+    let Some(anchor) = &solver.anchor else { return };
+    let row = anchor.row();
+    let position = &mut solver.position;
+    let now = solver.window.at(position.step);
+    let tick = &now.tick;
+    let lanes = LaneSettings::<W>::new(&solver.lanes);
+    let mut table = solver.slots.table::<W>();
+
+    let dots = K::dot(&table, &row, tick.threshold);
+    let score =
+        |lane: usize| dots[lane] * tick.scale * lanes.l1_scales[lane] + position.intercepts[lane];
+    let intercept_rate = solver.problem.intercept_rate as f32;
+    let squared_norm = squared_norm::<Portable>(&row) + intercept_rate;
+    let mut steps = anchor.steps::<W>(&std::array::from_fn(score), tick.gamma, squared_norm);
+    for (lane, step) in steps.iter_mut().enumerate() {
+        position.intercepts[lane] += *step * intercept_rate;
+        position.intercept_sums[lane] -= *step * intercept_rate * tick.mass;
+        *step *= tick.inverse_scale * lanes.inverse_l1_scales[lane];
+    }
+    match now.area {
+        Area::Curve(curve) => K::add(&mut table, &row, &steps, tick, curve, solver.has_frozen),
+        Area::Table(_) => scalar::add(&mut table, &row, &steps, &now),
     }
 }
 

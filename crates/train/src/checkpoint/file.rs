@@ -279,11 +279,10 @@ impl Checkpoint {
     /// Whether the labels that are finished here were trained and pruned as `plan` would have.
     pub(crate) fn leads_to(&self, plan: &Plan) -> bool {
         let earlier = self.plan();
-        let ends_alike = earlier.steps == plan.steps && earlier.tail() == plan.tail();
-        match plan.trajectory.shortlist {
-            Some(_) => ends_alike && earlier.budget() == plan.budget(),
-            None => ends_alike || self.state.first_lane == 0,
-        }
+        let ends_alike = earlier.steps == plan.steps
+            && earlier.tail() == plan.tail()
+            && earlier.budget() == plan.budget();
+        ends_alike || (plan.trajectory.shortlist.is_none() && self.state.first_lane == 0)
     }
 
     /// The labels of the batch that is under way, at most.

@@ -144,6 +144,8 @@ impl<'a> Planner<'a> {
             fingerprint: survey.fingerprint,
             earlier: survey.earlier.as_ref().map(|earlier| earlier.fingerprint),
             rows: Some(survey.all_rows().round() as u64),
+            anchor_rows: (survey.prior_rows() > 0.0)
+                .then(|| TABLE.anchor_share * survey.prior_rows() * given.strength.unwrap_or(1.0)),
             task: survey.task,
             labels: survey.labels.clone(),
             row_margins: strategy

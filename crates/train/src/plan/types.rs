@@ -38,6 +38,8 @@ pub(crate) struct Trajectory {
     pub earlier: Option<u64>,
     /// The rows of this run and of any earlier ones. None in a run of format version 1 or 2.
     pub rows: Option<u64>,
+    /// The rows that the earlier rows' mean counts for, in each epoch. None if it has no anchor.
+    pub anchor_rows: Option<f64>,
     pub task: Task,
     pub labels: Vec<String>,
     pub problem: Problem,
@@ -157,8 +159,15 @@ impl Plan {
 
     /// The most weights that pruning keeps, unless the user chose what to keep.
     pub(crate) fn budget(&self) -> Option<usize> {
-        let is_chosen = self.keep_all || self.max_weights.is_some();
-        self.trajectory.weight_budget.filter(|_| !is_chosen)
+        let budget = self.trajectory.weight_budget.filter(|_| !self.keep_all)?;
+        let Some(size) = self.max_weights else {
+            return Some(budget);
+        };
+        // An update of many labels would not fit in memory on the way to its size.
+        let first_pruning = (size as f64 * TABLE.first_pruning) as usize;
+        self.trajectory
+            .anchor_rows
+            .map(|_| budget.max(first_pruning.saturating_add(1)))
     }
 
     /// The checks without a gain after which the run stops.

@@ -53,7 +53,11 @@ impl HoldoutRows {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.len() == 0
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 
     #[inline]
@@ -73,6 +77,15 @@ impl HoldoutRows {
             }
         }
         rows
+    }
+
+    /// Those that are not among the `others`.
+    pub(crate) fn without(&self, others: &Self) -> Self {
+        let mut words = self.0.clone();
+        for (word, other) in words.iter_mut().zip(&others.0) {
+            *word &= !other;
+        }
+        Self(words)
     }
 
     pub(crate) fn to_dataset(&self, data: &Dataset) -> irsmd_core::Result<Dataset> {

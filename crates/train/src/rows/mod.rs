@@ -5,6 +5,7 @@ mod answers;
 mod balancing;
 mod columns;
 mod evidence;
+mod history;
 mod holdout;
 mod keys;
 mod marks;

@@ -7,12 +7,14 @@ use std::collections::HashMap;
 
 use irsmd_constants::TABLE;
 use irsmd_core::container::checksum_of;
-use irsmd_core::{Classifier, Features, NO_COLUMN, Names};
+use irsmd_core::{Classifier, Features, NO_COLUMN, Names, RowFilter};
 use irsmd_data::Dataset;
 use irsmd_model::Model;
 use irsmd_solver::lazy::Lane;
 use rayon::prelude::*;
 
+use super::history::ColumnHistory;
+use super::holdout::HoldoutRows;
 use super::targets::Targets;
 use crate::fault::{Fault, Result};
 
@@ -25,8 +27,12 @@ pub(crate) struct Prior<'a> {
     pub features: Features,
     /// The rows behind the model.
     pub rows: f64,
-    /// For each of the data's columns, whether those rows had it.
-    is_known: Vec<bool>,
+    /// What those rows had in each of the `features`.
+    pub history: ColumnHistory,
+    /// The rows of the data that may be among them. None if that cannot be known.
+    pub learned_rows: Option<HoldoutRows>,
+    /// The mean of those rows, in the `features`.
+    pub mean_row: Vec<f32>,
     /// By the label number of a lane. A new label has none.
     classifiers: HashMap<u32, Classifier>,
     of_a_new_label: Classifier,
@@ -62,11 +68,14 @@ impl<'a> Prior<'a> {
         let mut features = own.clone();
         features.names.extend_from(&theirs.names, &others);
 
+        let history = ColumnHistory::new(model, data, &column_of, is_known);
         Ok(Self {
             model,
-            features,
             rows: model.training.rows,
-            is_known,
+            mean_row: history.mean_row(data),
+            history,
+            learned_rows: learned_rows(model, data),
+            features,
             classifiers: by_label(model, targets, &column_of),
             of_a_new_label: Classifier {
                 intercept: NEVER_SCORE,
@@ -89,6 +98,22 @@ impl<'a> Prior<'a> {
         lanes.iter().map(|lane| self.of(lane).clone()).collect()
     }
 
+    /// Whether the model has learned from some rows of `other`, beyond what its filter would say by
+    /// chance. None if that cannot be known.
+    pub(crate) fn has_learned_from(&self, other: &Dataset) -> Option<bool> {
+        let matches = learned_rows(self.model, other)?.len() as f64;
+        let fill = self
+            .model
+            .training
+            .learned_rows
+            .as_ref()
+            .map_or(0.0, RowFilter::fill);
+        let by_chance = fill * other.rows() as f64;
+        Some(
+            matches > by_chance + TABLE.overlap_errors * (by_chance * (1.0 - fill)).sqrt().max(1.0),
+        )
+    }
+
     /// Tells this model from another.
     pub(crate) fn fingerprint(model: &Model) -> u64 {
         let mut bytes = Vec::new();
@@ -98,40 +123,16 @@ impl<'a> Prior<'a> {
         }
         checksum_of(&[&bytes])
     }
+}
 
-    /// For each column of the `data`, about how many of the earlier rows had it. A model does not
-    /// record that, so it goes by the new rows.
-    pub(crate) fn column_rows(&self, data: &Dataset) -> Vec<f32> {
-        let ratio = (self.rows / data.rows() as f64) as f32;
-        let estimate = |(&rows, &is_known): (&u32, &bool)| {
-            let surely_seen = (rows as f32 - TABLE.count_discount as f32).max(0.0);
-            f32::from(is_known) * (1.0 + ratio * surely_seen)
-        };
-        let columns = data.column_rows().iter().zip(&self.is_known);
-        columns.map(estimate).collect()
+fn learned_rows(model: &Model, data: &Dataset) -> Option<HoldoutRows> {
+    if model.training.rows == 0.0 {
+        return Some(HoldoutRows::default());
     }
-
-    /// The norms by which weights are ranked, for all of the `features`; from the `own` ones of the
-    /// `data`. A known column counts for one more row, so that one which the data lacks counts too.
-    pub(crate) fn norms(&self, own: &[f32], data: &Dataset) -> Vec<f32> {
-        let mut norms = Vec::with_capacity(self.features.names.len());
-        let (mut sizes, mut occurring) = (0.0, 0.0);
-        for (&norm, &rows) in own.iter().zip(data.column_rows()) {
-            if rows > 0 {
-                sizes += f64::from(norm) / f64::from(rows).sqrt();
-                occurring += 1.0;
-            }
-        }
-        let typical_size = (sizes / occurring) as f32;
-        for ((&norm, &rows), &is_known) in own.iter().zip(data.column_rows()).zip(&self.is_known) {
-            norms.push(match rows {
-                0 => typical_size,
-                _ => norm * (1.0 + f32::from(is_known) / rows as f32).sqrt(),
-            });
-        }
-        norms.resize(self.features.names.len(), typical_size);
-        norms
-    }
+    let filter = model.training.learned_rows.as_ref()?;
+    let fingerprints = data.row_fingerprints()?;
+    let may_be_learned = |&row: &usize| filter.may_contain(fingerprints[row]);
+    Some(HoldoutRows::with((0..data.rows()).filter(may_be_learned)))
 }
 
 fn by_label(model: &Model, targets: &Targets, column_of: &[u32]) -> HashMap<u32, Classifier> {

@@ -91,7 +91,7 @@ impl<'a> TrainingRows<'a> {
             earlier: self
                 .prior
                 .as_ref()
-                .map(|prior| (prior.rows as f32, prior.column_rows(data))),
+                .map(|prior| (prior.rows as f32, prior.history.column_rows())),
         });
         column_scales(&ColumnCounts::of(data), inputs)
     }
@@ -163,9 +163,13 @@ impl<'a> ScaledData<'a> {
         }
     }
 
-    /// The hold-out rows that a model can fairly be scored on.
+    /// The hold-out rows that a model can fairly be scored on: none that an earlier model may have
+    /// learned from, as far as it can tell.
     pub(crate) fn unseen(&self) -> HoldoutRows {
-        self.held.clone()
+        match self.prior.and_then(|prior| prior.learned_rows.as_ref()) {
+            Some(learned) => self.held.without(learned),
+            None => self.held.clone(),
+        }
     }
 
     /// The columns of the run's classifiers. The data's come first.

@@ -9,6 +9,7 @@ use irsmd_solver::{Link, Order, Sampler, Stream};
 use super::blocks::Blocks;
 use super::gathering::Gathered;
 use crate::fault::{Fault, Result};
+use crate::step::anchor;
 
 impl Blocks<'_> {
     pub(super) fn train(
@@ -78,6 +79,17 @@ impl Blocks<'_> {
             .map(|&lane| self.spec.trajectory.lanes[lane as usize])
             .collect();
         let mut solver = Solver::new(&problem, &lanes, &[], isa).map_err(Fault::NoMemory)?;
+        let places = own_lanes.iter().map(|&lane| lane as usize);
+        let columns = gathered.columns.iter().copied();
+        if let Some(anchor) = anchor(
+            &self.spec,
+            self.scaled,
+            places,
+            columns,
+            gathered.rows.view().len() as f64,
+        ) {
+            solver.set_anchor(anchor);
+        }
         let support = self.spec.support;
         if support.is_some() {
             solver.freeze();

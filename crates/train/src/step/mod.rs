@@ -1,6 +1,7 @@
 //! How steps are taken: by lazy solvers one after another (`serial`), or in `rounds` by parts.
 //! Those are `threads` here, and Spark's tasks in `distributed`.
 
+mod anchoring;
 mod combination;
 mod feed;
 mod rounds;
@@ -8,6 +9,7 @@ mod serial;
 mod stepper;
 mod threads;
 
+pub(crate) use anchoring::anchor;
 pub(crate) use combination::{Changes, Combination, Iterates, MAX_WIDTH};
 pub(crate) use feed::{Draws, RowStream, seed_of_part};
 pub(crate) use rounds::{InRounds, Parts, Round};

@@ -7,6 +7,7 @@ use irsmd_solver::Stream;
 use irsmd_solver::lazy::{Example, Isa, MAX_LANES, Solver};
 use rayon::prelude::*;
 
+use super::anchoring::anchor;
 use super::feed::{Draws, RowStream};
 use super::stepper::{RunSpec, Stepper, StepperState, steps_per_pause};
 use crate::fault::{Fault, Result};
@@ -87,6 +88,13 @@ impl<'a> Serial<'a> {
             .collect();
         for (place, prior) in priors.iter().enumerate() {
             solvers[place / MAX_LANES].set_prior(place % MAX_LANES, data.columns.within(prior));
+        }
+        let epoch = trajectory.draws.map_or(data.data.rows() as f64, f64::from);
+        for (solver, first) in solvers.iter_mut().zip(lanes.clone().step_by(MAX_LANES)) {
+            let places = first..first + solver.lanes().len();
+            if let Some(anchor) = anchor(spec, data, places, 0..problem.columns as u32, epoch) {
+                solver.set_anchor(anchor);
+            }
         }
         let mut serial = Self {
             data,

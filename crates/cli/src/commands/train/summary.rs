@@ -106,8 +106,13 @@ fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
         ("accuracy", shown.accuracy, shown.earlier_accuracy)
     };
     let (low, high) = shown.interval(rate);
+    let kind = if estimate.may_be_seen {
+        "held-out"
+    } else {
+        "unseen"
+    };
     line += &format!(
-        "{name} {:.1}% (95% interval {:.1} to {:.1}) on {} unseen rows",
+        "{name} {:.1}% (95% interval {:.1} to {:.1}) on {} {kind} rows",
         100.0 * rate,
         100.0 * low,
         100.0 * high,
@@ -126,6 +131,9 @@ fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
         "; the commonest label alone scores {:.1}%",
         100.0 * shown.baseline
     );
+    if estimate.may_be_seen {
+        line += "; it is too high if the earlier model has learned from these rows";
+    }
     if estimate.labels < model.labels().len() {
         line += &format!(
             "; these rows have only {} of the {} labels",
@@ -152,6 +160,7 @@ fn estimate_json(estimate: &Estimate) -> Value {
         "labels": estimate.labels,
         "baseline": estimate.baseline,
         "step": estimate.step,
+        "may_be_seen": estimate.may_be_seen,
         "earlier_accuracy": estimate.earlier_accuracy,
         "earlier_precision_at_1": estimate.earlier_precision_at_1,
     })

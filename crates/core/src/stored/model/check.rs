@@ -8,7 +8,16 @@ use crate::{Calibration, Classifier, LinearModel};
 /// Checks everything that scoring relies on.
 pub(super) fn check(model: &LinearModel, file: &Reader) -> Result<()> {
     let training = &model.training;
-    let is_valid = (0.0..f64::INFINITY).contains(&training.rows) && training.max_weights != Some(0);
+    let is_valid = (0.0..f64::INFINITY).contains(&training.rows)
+        && training.max_weights != Some(0)
+        && training
+            .column_statistics
+            .as_ref()
+            .is_none_or(|own| own.fit(model.features.names.len()))
+        && training
+            .learned_rows
+            .as_ref()
+            .is_none_or(|own| own.0.len().is_power_of_two());
     file.ensure(is_valid, "its record of training is not valid")?;
     file.ensure(
         is_valid_calibration(&model.calibration),

@@ -29,7 +29,7 @@ pub struct Dataset {
 /// What only some data files have. A new array for each row is a further variant.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Extra {
-    TextFingerprints(Array<u32>),
+    RowFingerprints(Array<u32>),
 }
 
 impl From<v2::Dataset> for Dataset {

@@ -11,8 +11,13 @@ impl v4::Dataset {
         shards: Vec<Shard>,
         columns: &ColumnTable,
         labels: LabelTable,
+        fingerprints: Option<&[u32]>,
         file: &mut Writer<crate::files::Sink>,
     ) -> Result<Self> {
+        let mut extras = Vec::new();
+        if let Some(fingerprints) = fingerprints {
+            extras.push(v4::Extra::RowFingerprints(file.array(fingerprints)?));
+        }
         Ok(Self {
             shards: shards.into_iter().map(Into::into).collect(),
             features: super::Features::store(&columns.features, file)?,
@@ -22,7 +27,7 @@ impl v4::Dataset {
             label_rows: labels.rows,
             unlabelled_rows: labels.unlabelled_rows,
             multilabel_rows: labels.multilabel_rows,
-            extras: Vec::new(),
+            extras,
         })
     }
 
@@ -37,7 +42,14 @@ impl v4::Dataset {
             StoredNames::Indices(indices) => indices.checksum(),
             StoredNames::Terms(bytes) => bytes.checksum(),
         };
+        let mut fingerprints = None;
+        for extra in self.extras {
+            match extra {
+                v4::Extra::RowFingerprints(array) => fingerprints = Some(array),
+            }
+        }
         Contents {
+            fingerprints,
             shards: self.shards.into_iter().map(Into::into).collect(),
             features,
             feature_checksums: [names_checksum, self.features.idf.checksum()],

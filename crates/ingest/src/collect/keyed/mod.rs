@@ -45,6 +45,7 @@ struct Counting {
     finder: KeyFinder,
     pending: Pending,
     encoded: Vec<u8>,
+    fingerprints: Vec<u32>,
 }
 
 impl KeyedRows {
@@ -79,10 +80,12 @@ impl KeyedRows {
                 }
                 self.counts.add(&mut job.pending);
                 spool::encode(block, &mut job.encoded);
+                block.fingerprints(&mut job.fingerprints);
             },
             |block, job| -> Result<()> {
                 sink.use_labels(name, block.label_names.terms().iter())?;
                 keep_excerpts(block, options);
+                sink.add_fingerprints(&job.fingerprints);
                 self.rows += block.rows().count();
                 blocks += 1;
                 Ok(self.spool.push(&job.encoded).map_err(spool::failure)?)

@@ -45,6 +45,7 @@ impl v1::Trajectory {
         Some(Trajectory {
             earlier: None,
             rows: None,
+            anchor_rows: None,
             fingerprint: self.fingerprint,
             task: self.task.into(),
             labels: self.labels,

@@ -49,6 +49,7 @@ struct Trajectory {
     fingerprint: u64,
     earlier: Option<u64>,
     rows: Option<u64>,
+    anchor_rows: Option<f64>,
     task: Task,
     labels: Vec<String>,
     problem: Problem,

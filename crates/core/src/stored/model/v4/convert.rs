@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use super::{Fact, Model};
 use crate::container::{Reader, Writer};
-use crate::stored::model::streams::packing::{Compress, Decoder};
+use crate::stored::model::streams::packing::{self, Compress, Decoder};
 use crate::stored::model::streams::{Contents, NameKind, pack_contents};
 use crate::stored::model::v4;
 use crate::text::TermKind;
-use crate::{Error, LinearModel, Loss, Names, Result, Task, Training};
+use crate::{ColumnStatistics, Error, LinearModel, Loss, Names, Result, RowFilter, Task, Training};
 
 impl Model {
     /// Writes the streams, and returns the metadata that points at them.
@@ -22,7 +22,7 @@ impl Model {
         let mut packed = Vec::new();
         let lengths = pack_contents(model, &mut packed, compress).map_err(failed)?;
         let training = &model.training;
-        let facts = facts_of(training);
+        let facts = facts_of(training, &mut packed, compress).map_err(failed)?;
         Ok(Self {
             task: model.task.into(),
             loss: model.loss.code(),
@@ -53,12 +53,31 @@ impl Model {
             settings: self.settings,
             ..Training::default()
         };
+        let mut unpack = |length| {
+            let stream = packing::take(&length, &mut packed);
+            let bytes = stream.and_then(|stream| packing::unpack::<D>(&stream));
+            bytes.ok_or_else(|| file.damaged("its packed streams are not valid"))
+        };
         for fact in self.facts {
             match fact {
                 Fact::MaxWeights(size) => training.max_weights = Some(size as usize),
                 Fact::NoIntercept => training.no_intercept = true,
                 Fact::ChosenPositive => training.is_positive_chosen = true,
                 Fact::UnusedTerms(kind) => training.unused_terms.push(kind.into()),
+                Fact::ColumnStatistics {
+                    shares,
+                    sizes,
+                    row_length,
+                } => {
+                    training.column_statistics = Some(ColumnStatistics {
+                        shares: unpack(shares)?,
+                        sizes: unpack(sizes)?,
+                        row_length,
+                    });
+                }
+                Fact::LearnedRows(length) => {
+                    training.learned_rows = Some(RowFilter(unpack(length)?))
+                }
             }
         }
         Ok(LinearModel {
@@ -74,7 +93,12 @@ impl Model {
     }
 }
 
-fn facts_of(training: &Training) -> Vec<Fact> {
+/// Appends their streams to `packed`.
+fn facts_of(
+    training: &Training,
+    packed: &mut Vec<u8>,
+    compress: Compress,
+) -> io::Result<Vec<Fact>> {
     let mut facts = Vec::new();
     facts.extend(
         training
@@ -86,7 +110,18 @@ fn facts_of(training: &Training) -> Vec<Fact> {
     for &kind in &training.unused_terms {
         facts.push(Fact::UnusedTerms(kind.into()));
     }
-    facts
+    let mut pack = |bytes: &[u8]| packing::pack(&[bytes], packed, compress);
+    if let Some(statistics) = &training.column_statistics {
+        facts.push(Fact::ColumnStatistics {
+            shares: pack(&statistics.shares)?,
+            sizes: pack(&statistics.sizes)?,
+            row_length: statistics.row_length,
+        });
+    }
+    if let Some(filter) = &training.learned_rows {
+        facts.push(Fact::LearnedRows(pack(&filter.0)?));
+    }
+    Ok(facts)
 }
 
 /// Converts both ways between a stored and a working enum that have the same variants.

@@ -8,7 +8,7 @@ mod convert;
 
 use serde::{Deserialize, Serialize};
 
-use super::streams::{Lengths, NameKind};
+use super::streams::{Length, Lengths, NameKind};
 use super::v1::Calibration;
 use crate::container::Array;
 use crate::stored::features::v4::Reading;
@@ -48,6 +48,12 @@ pub enum Fact {
     NoIntercept,
     ChosenPositive,
     UnusedTerms(TermKind),
+    ColumnStatistics {
+        shares: Length,
+        sizes: Length,
+        row_length: f32,
+    },
+    LearnedRows(Length),
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
