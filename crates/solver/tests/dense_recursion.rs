@@ -1,7 +1,7 @@
 //! Holds every path of the lazy trainer, last iterate and average, to the plain dense recursion in
 //! f64.
 
-use irsmd_solver::lazy::{Example, Isa, Lane, Part, Problem, RowMargins, Solver, Weights};
+use irsmd_solver::lazy::{Anchor, Example, Isa, Lane, Part, Problem, RowMargins, Solver, Weights};
 use irsmd_solver::{Loss, Schedule};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -26,7 +26,8 @@ struct Data {
     scales: Vec<f32>,
     row_margins: Option<RowMargins>,
     /// The weights on which the penalty is centred.
-    centre: Vec<f32>,
+    prior: Vec<f32>,
+    anchor: Option<Anchor>,
     random: Xoshiro256PlusPlus,
 }
 
@@ -78,7 +79,8 @@ impl Data {
             shares: (0..COLUMNS as u32).map(share).collect(),
             scales: Vec::new(),
             row_margins: None,
-            centre: vec![0.0; COLUMNS],
+            prior: vec![0.0; COLUMNS],
+            anchor: None,
             rows,
             random,
         }
@@ -119,6 +121,13 @@ fn dense(
     x[COLUMNS] = 0.0;
     let (mut average, mut total, mut nearest_corner) = (x.clone(), gamma0.powf(r), f64::INFINITY);
     for (k, row) in rows.iter().map(|&row| &data.rows[row]).enumerate() {
+        if let Some(anchor) = &data.anchor
+            && (k as u64).is_multiple_of(anchor.interval)
+        {
+            let target = anchor.targets[lane.label as usize].into();
+
+            step_on_anchor(&mut x, anchor, target, gamma(k), problem.intercept_rate);
+        }
         let entries = || {
             row.columns.iter().enumerate().map(|(at, &j)| {
                 (
@@ -132,7 +141,7 @@ fn dense(
         } else {
             (-1.0, lane.negative_weight)
         };
-        let part = |(j, value): (usize, f64)| (f64::from(data.centre[j]) + x[j]) * value;
+        let part = |(j, value): (usize, f64)| (f64::from(data.prior[j]) + x[j]) * value;
         let margin = y * (x[COLUMNS] + entries().map(part).sum::<f64>());
         let size = gamma(k) * f64::from(class_weight) * f64::from(row.weight);
         let norm = problem.intercept_rate + entries().map(|(_, value)| value * value).sum::<f64>();
@@ -163,6 +172,22 @@ fn dense(
         total += weight;
     }
     ([x, average], nearest_corner)
+}
+
+/// The proximal step on `weight·(score − target)²`.
+fn step_on_anchor(x: &mut [f64], anchor: &Anchor, target: f64, gamma: f64, intercept_rate: f64) {
+    let columns = anchor.columns.iter().map(|&j| j as usize);
+    let entries: Vec<_> = columns
+        .zip(anchor.values.iter().copied().map(f64::from))
+        .collect();
+    let score = x[COLUMNS] + entries.iter().map(|&(j, value)| x[j] * value).sum::<f64>();
+    let norm = intercept_rate + entries.iter().map(|(_, value)| value * value).sum::<f64>();
+    let size = 2.0 * gamma * f64::from(anchor.weight);
+    let length = size * (target - score) / (1.0 + size * norm);
+    for (j, value) in entries {
+        x[j] += length * value;
+    }
+    x[COLUMNS] += length * intercept_rate;
 }
 
 fn lanes(count: usize) -> Vec<Lane> {
@@ -568,7 +593,7 @@ fn windows_that_are_barely_long_enough_to_be_smooth() {
 fn a_centre_leaves_the_solver_the_distance_from_it() {
     let problem = tuned(Loss::SquaredHinge);
     let mut data = Data::new(1, true);
-    data.centre = (0..COLUMNS).map(|column| (column as f32).sin()).collect();
+    data.prior = (0..COLUMNS).map(|column| (column as f32).sin()).collect();
     let drawn = [data.draw(3000), Vec::new()];
     for (count, isa) in [1, 5, 16]
         .into_iter()
@@ -576,9 +601,39 @@ fn a_centre_leaves_the_solver_the_distance_from_it() {
     {
         let (lanes, last) = (lanes(count), count - 1);
         let mut solver = Solver::new(&problem, &lanes, &[], isa).unwrap();
-        solver.set_prior(last, (0..).zip(data.centre.iter().copied()));
+        solver.set_prior(last, (0..).zip(data.prior.iter().copied()));
         solver.advance(&data.examples(&drawn[0]), &[]);
         let ([_, average], _) = dense(&problem, lanes[last], &data, &drawn);
         assert!(error(&solver.average()[last], &average, 0.0) < TOLERANCE);
+    }
+}
+
+#[test]
+fn an_anchor_is_a_row_with_a_squared_loss() {
+    let strong = Schedule::with_delta(1.0, 0.1, 0.2).unwrap();
+    let strong = problem(Loss::Logistic, 0.1, strong);
+    for problem in [tuned(Loss::SquaredHinge), strong] {
+        for count in [1, 3, 16] {
+            let (mut data, lanes) = (Data::new(7, true), lanes(count));
+            let anchor = Anchor {
+                columns: (0..COLUMNS as u32).collect(),
+                values: data.shares.iter().map(|share| share.recip()).collect(),
+                targets: std::array::from_fn(|lane| 1.0 - 0.2 * lane as f32),
+                weight: 40.0,
+                interval: 77,
+            };
+            data.anchor = Some(anchor.clone());
+            let drawn = [data.draw(5000), Vec::new()];
+            let mut solver = Solver::new(&problem, &lanes, &[], Isa::best()).unwrap();
+            solver.set_anchor(anchor);
+            for piece in data.examples(&drawn[0]).chunks(100) {
+                solver.advance(piece, &[]);
+            }
+            let (wanted, _) = dense(&problem, lanes[count - 1], &data, &drawn);
+            for (got, wanted) in [solver.last(), solver.average()].iter().zip(wanted) {
+                let error = error(&got[count - 1], &wanted, 0.0);
+                assert!(error < TOLERANCE, "{error} with {count} lanes, {problem:?}");
+            }
+        }
     }
 }
