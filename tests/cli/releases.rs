@@ -54,6 +54,13 @@ fn version_3_predicts_and_resumes_as_it_did() {
     assert_predicts_and_resumes(&scratch, &["further.csv"]);
 }
 
+#[test]
+fn version_4_predicts_and_resumes_as_it_did() {
+    let scratch = with_files_of(4);
+    assert_predicts_and_resumes(&scratch, &IN_EVERY_VERSION);
+    assert_predicts_and_resumes(&scratch, &["further.csv"]);
+}
+
 /// Each was stopped past the middle of its run, on synthetic rows that have many copies.
 #[test]
 fn every_kind_of_run_of_version_2_resumes_as_it_did() {
@@ -70,7 +77,7 @@ fn every_kind_of_run_of_version_2_resumes_as_it_did() {
 
 #[test]
 fn released_models_learn_further() {
-    for version in [1, 2, 3] {
+    for version in [1, 2, 3, 4] {
         let scratch = with_files_of(version);
         scratch.write(
             "new.csv",
@@ -84,6 +91,16 @@ fn released_models_learn_further() {
         let before = scratch.number(&format!("{call} numbers.model"), "loss");
         scratch.trained("--data numbers.svm --from numbers.model");
         assert!(scratch.number(&format!("{call} m"), "loss") < before);
+    }
+}
+
+#[test]
+fn only_a_model_without_statistics_gets_a_note_on_rows_that_lean() {
+    for (version, is_noted) in [(3, true), (4, false)] {
+        let scratch = with_files_of(version);
+        scratch.write("new.csv", "label,text,w\nb,ripe plums,1\nb,green pears,1\n");
+        let notes = scratch.notes("train --data new.csv --from words.model -o m");
+        assert_eq!(notes.contains("lean to `b`"), is_noted, "{notes}");
     }
 }
 
