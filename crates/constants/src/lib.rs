@@ -185,7 +185,7 @@ constants! {
     /// The earlier rows' mean must keep its scores. It has the weight of this share of those rows,
     anchor_share = 0.5,
     /// and takes a step so often in each epoch.
-    anchors_per_epoch = 4,
+    anchors_per_epoch = 32,
     /// New rows lean to a label if its share among them is so much higher than it was.
     leaning_share = 0.25,
     /// The filter of a model's learned rows has at most so many bits for each row,
