@@ -1,25 +1,6 @@
 //! `--from`: learning further, without the first rows.
 
-use crate::support::{Scratch, hashed};
-
-/// Rows of the `classes`. Each has three of its class's 60 words, among eight common ones.
-fn table(rows: std::ops::Range<u64>, classes: std::ops::Range<u64>) -> String {
-    let line = |row: u64| {
-        let class = classes.start + row % (classes.end - classes.start);
-        let word = |at: u64| match at {
-            0..3 => format!(
-                "{:x}",
-                hashed(60 * class + hashed(16 * row + at, 60), 1 << 24)
-            ),
-            _ => format!("{:x}", hashed(!hashed(16 * row + at, 100), 1 << 24)),
-        };
-        format!(
-            "c{class},{}\n",
-            (0..11).map(word).collect::<Vec<_>>().join(" ")
-        )
-    };
-    format!("label,text\n{}", rows.map(line).collect::<String>())
-}
+use crate::support::{Scratch, hashed, table};
 
 fn with_old_model(classes: u64, flags: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -36,6 +17,8 @@ fn accuracy(scratch: &Scratch, model: &str, data: &str) -> f64 {
 #[test]
 fn two_halves_in_turn_are_nearly_as_good_as_all_rows() {
     let scratch = Scratch::with_synthetic_data();
+    // So few rows that half of them make a clearly worse model.
+    scratch.run("synth --columns 500 --entries 40 --rows 400 -o train.svm");
     let text = scratch.text("train.svm");
     let (first, second) = text.split_at(text[..text.len() / 2].rfind('\n').unwrap() + 1);
     scratch.write("first.svm", first);
@@ -43,12 +26,15 @@ fn two_halves_in_turn_are_nearly_as_good_as_all_rows() {
     let at_once = scratch.accuracy("--data train.svm", "test.svm");
     scratch.run("train --data first.svm -o old");
     let said = scratch.json("train --data second.svm --from old --valid test.svm -o m");
-    assert!(accuracy(&scratch, "m", "test.svm") > at_once - 0.015);
+    let in_turn = accuracy(&scratch, "m", "test.svm");
+    assert!(in_turn > at_once - 0.015, "{in_turn} against {at_once}");
+    let alone = scratch.accuracy("--data second.svm", "test.svm");
+    assert!(in_turn > alone + 0.015, "{in_turn} against {alone}");
     assert_eq!(
         said["estimate"]["earlier_accuracy"],
         accuracy(&scratch, "old", "test.svm")
     );
-    assert_eq!(said["settings"]["rows"], 4000);
+    assert_eq!(said["settings"]["rows"], 400);
 }
 
 #[test]
@@ -151,4 +137,88 @@ fn what_conflicts_is_refused_by_name_and_the_old_file_stays() {
     scratch.write("a.svm", "1 1:1\n2 2:1\n");
     scratch.refuses("train --data a.svm --from old -o m", 1, "a.svm");
     assert!(scratch.read("old") == old);
+}
+
+/// Rows in which each class has a few of many words, among very common ones, so that margins are small.
+fn faint_rows(rows: std::ops::Range<u64>, class_of: impl Fn(u64) -> u64) -> String {
+    let line = |row: u64| {
+        let class = class_of(row);
+        let word = |at: u64| {
+            let draw = |end| hashed(64 * row + at, end);
+            let number = match at {
+                0..2 => 1000 * (class + 1) + draw(400),
+                _ => draw(60),
+            };
+            format!("{:x}", hashed(number, 1 << 24))
+        };
+        let words: Vec<String> = (0..20).map(word).collect();
+        format!("c{class},{}\n", words.join(" "))
+    };
+    format!("label,text\n{}", rows.map(line).collect::<String>())
+}
+
+#[test]
+fn rows_of_one_label_do_not_harm_the_others() {
+    let scratch = Scratch::new();
+    scratch.write("old.csv", faint_rows(0..2000, |row| row % 4));
+    scratch.write("new.csv", faint_rows(2000..2300, |_| 1));
+    scratch.write("test.csv", faint_rows(9000..11_000, |row| row % 4));
+    let at_once = scratch.accuracy("--data old.csv new.csv", "test.csv");
+    scratch.run("train --data old.csv -o old");
+    let in_turn = scratch.accuracy("--data new.csv --from old", "test.csv");
+    assert!(in_turn > at_once - 0.03, "{in_turn} against {at_once}");
+}
+
+#[test]
+fn the_estimate_leaves_out_rows_that_the_earlier_model_learned_from() {
+    let scratch = Scratch::new();
+    // A third of the labels are drawn by chance, and so are right only where they were learned.
+    let noisy_rows = |rows: std::ops::Range<u64>| -> String {
+        let text = faint_rows(rows.clone(), |row| row % 4);
+        let relabelled = |(line, row): (&str, u64)| match hashed(!row, 12) {
+            class @ 0..4 => format!("c{class}{}\n", &line[2..]),
+            _ => format!("{line}\n"),
+        };
+        let lines: String = text.lines().skip(1).zip(rows).map(relabelled).collect();
+        format!("label,text\n{lines}")
+    };
+    scratch.write("old.csv", noisy_rows(0..3000));
+    scratch.write("appended.csv", noisy_rows(0..6000));
+    scratch.write("test.csv", noisy_rows(9000..13_000));
+    scratch.run("train --data old.csv -o old");
+    let notes = scratch.notes("train --data appended.csv --from old -o m");
+    assert!(
+        notes.contains("has learned from some of these rows"),
+        "{notes}"
+    );
+
+    let said = scratch.json("train --data appended.csv --from old -o m");
+    assert_eq!(said["estimate"]["may_be_seen"], false);
+    // The old model does better on its own rows, which are half of the file.
+    let on_new_rows = accuracy(&scratch, "old", "test.csv");
+    let on_the_file = accuracy(&scratch, "old", "appended.csv");
+    let earlier = said["estimate"]["earlier_accuracy"].as_f64().unwrap();
+    assert!(
+        earlier < on_new_rows.midpoint(on_the_file),
+        "{earlier} is nearer to {on_the_file} than to {on_new_rows}"
+    );
+
+    let said = scratch.json("train --data test.csv --from old --valid old.csv -o m");
+    assert_eq!(said["estimate"]["may_be_seen"], true);
+}
+
+#[test]
+fn an_update_keeps_the_positive_label() {
+    let scratch = with_old_model(4, "--positive c2");
+    scratch.write("new.csv", table(5000..5400, 0..4));
+    scratch.run("train --data new.csv --from old -o m");
+    let labels_of = |model: &str| {
+        let answers = scratch.run(&format!("predict --model {model} --data test.csv"));
+        answers
+            .lines()
+            .map(String::from)
+            .collect::<std::collections::BTreeSet<_>>()
+    };
+    assert_eq!(labels_of("m"), labels_of("old"));
+    assert!(accuracy(&scratch, "m", "test.csv") > 0.95);
 }

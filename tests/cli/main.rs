@@ -7,6 +7,7 @@ mod containers;
 mod corpora;
 mod dialects;
 mod durable;
+mod flag_pairs;
 mod further;
 mod label_shapes;
 mod labels;

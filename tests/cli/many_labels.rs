@@ -200,14 +200,19 @@ fn balanced_weights_learn_the_rare_classes() {
 #[test]
 fn a_model_learns_further_on_shortlists_and_resumes() {
     let scratch = with_even_classes();
-    // It knows a tenth of the labels from no row, and the others from two.
-    let few: String = (0..1800)
-        .map(|row| line(row + 2 * ROWS, &[row % 900]))
-        .collect();
+    // It knows a tenth of the labels from no row, and the others from two. Ten more are its alone.
+    let own_labels = |rows: std::ops::Range<u64>| -> String {
+        rows.map(|row| line(row, &[LABELS + row % 10])).collect()
+    };
+    let mut few = own_labels(3 * ROWS..3 * ROWS + 400);
+    few.extend((0..1800).map(|row| line(row + 2 * ROWS, &[row % 900])));
+    scratch.write("own.svm", own_labels(4 * ROWS..4 * ROWS + 200));
     scratch.write("few.svm", few);
     scratch.run("train --data few.svm -o old");
     let at_once = measured(&scratch, "", "accuracy");
     assert!(measured(&scratch, "--from old --checkpoint-dir run", "accuracy") > at_once - 0.03);
+    let remembered = scratch.number("eval --model m --data own.svm", "accuracy");
+    assert!(remembered > 0.5, "{remembered}");
     let wanted = scratch.read("m");
     let middle = &scratch.list("run")[3];
     assert!(scratch.trained(&format!("--data train.svm --resume run/{middle}")) == wanted);

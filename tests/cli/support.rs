@@ -185,3 +185,22 @@ pub fn with_entries(text: &str, change: impl Fn(usize, u64, f64) -> (u64, f64)) 
         .map(line)
         .collect()
 }
+
+/// Rows of the `classes`. Each has three of its class's 60 words, among eight common ones.
+pub fn table(rows: std::ops::Range<u64>, classes: std::ops::Range<u64>) -> String {
+    let line = |row: u64| {
+        let class = classes.start + row % (classes.end - classes.start);
+        let word = |at: u64| match at {
+            0..3 => format!(
+                "{:x}",
+                hashed(60 * class + hashed(16 * row + at, 60), 1 << 24)
+            ),
+            _ => format!("{:x}", hashed(!hashed(16 * row + at, 100), 1 << 24)),
+        };
+        format!(
+            "c{class},{}\n",
+            (0..11).map(word).collect::<Vec<_>>().join(" ")
+        )
+    };
+    format!("label,text\n{}", rows.map(line).collect::<String>())
+}
