@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use irsmd_core::labels::printable_lines;
 use indicatif::{DecimalBytes, HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use serde_json::Value;
 
@@ -16,7 +17,8 @@ const LOG_INTERVAL: Duration = Duration::from_secs(5);
 pub(crate) struct Output {
     pub json: bool,
     quiet: bool,
-    progress: Arc<Mutex<Progress>>,
+/// Whether standard output is one.
+is_terminal: bool, progress: Arc<Mutex<Progress>>,
 }
 
 /// What progress is counted in.
@@ -63,17 +65,21 @@ impl Output {
     pub(crate) fn new(json: bool, quiet: bool) -> Self {
         Self {
             json,
-            quiet,
-            progress: Arc::default(),
+            quiet, is_terminal: io::stdout().is_terminal(), progress: Arc::default(),
         }
     }
 
     pub(crate) fn print(&self, text: impl AsRef<[u8]>) -> Result {
         let mut out = io::stdout().lock();
-        out.write_all(text.as_ref())
-            .and_then(|()| out.flush())
-            .map_err(Failure::printing)
-    }
+// A pipe or a file gets labels and records as they are.
+let written = if self.is_terminal {
+    let lines = String::from_utf8_lossy(text.as_ref()).replace("\r\n", "\n");
+    out.write_all(printable_lines(&lines).as_bytes())
+} else {
+    out.write_all(text.as_ref())
+};
+written.and_then(|()| out.flush()).map_err(Failure::printing)
+}
 
     /// Prints a result in the form that the user chose. `text` ends in a line break.
     pub(crate) fn result(&self, json: &Value, text: &str) -> Result {
@@ -172,5 +178,5 @@ fn style(template: &str) -> ProgressStyle {
 
 /// A standard error that cannot be written is no reason to stop.
 fn write_line(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(io::stderr(), "{}", printable_lines(line));
 }

@@ -96,15 +96,32 @@ pub fn some_of(names: &[String]) -> String {
     }
 }
 
-/// `text` with its control characters spelled out, so that it cannot break a line or drive a
-/// terminal.
+/// `text` with its control and direction characters spelled out, so that it cannot break a line,
+/// drive a terminal or reorder what follows.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(char::is_control) {
+    spelled_out(text, drives_a_terminal)
+}
+
+/// As [`printable`], for text whose tabs and line breaks are its own layout.
+pub fn printable_lines(text: &str) -> Cow<'_, str> {
+    spelled_out(text, |character| {
+        drives_a_terminal(character) && !matches!(character, '\t' | '\n')
+    })
+}
+
+fn drives_a_terminal(character: char) -> bool {
+    let is_direction_mark = matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}');
+    let sets_direction = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    character.is_control() || is_direction_mark || sets_direction
+}
+
+fn spelled_out(text: &str, is_unsafe: impl Fn(char) -> bool) -> Cow<'_, str> {
+    if !text.contains(&is_unsafe) {
         return text.into();
     }
     let mut spelled = String::new();
     for character in text.chars() {
-        if character.is_control() {
+        if is_unsafe(character) {
             spelled.extend(character.escape_default());
         } else {
             spelled.push(character);

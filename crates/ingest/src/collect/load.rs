@@ -42,7 +42,7 @@ fn collect(
     let needs_no_copy = is_lone && output.is_none() && options.positive.is_none();
     let mut started: Option<Collector<'_>> = None;
     for file in &files {
-        let _span = tracing::info_span!("read", input = %file.path.display()).entered();
+        let _span = tracing::info_span!("read", input = ?file.path).entered();
         let Some((name, input)) = opener.open(file)? else {
             continue;
         };

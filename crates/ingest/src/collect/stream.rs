@@ -147,7 +147,7 @@ impl<'a> Stream<'a> {
         mut emit: impl FnMut(&mut C::Batch, u64) -> Result<(), C::Error> + Send,
     ) -> Result<bool, C::Error> {
         let options = self.options;
-        let _span = tracing::info_span!("read", input = %file.path.display()).entered();
+        let _span = tracing::info_span!("read", input = ?file.path).entered();
         let Some((name, input)) = self.opener.open(file)? else {
             return Ok(false);
         };
