@@ -26,7 +26,11 @@ impl Failure {
             Self::Other(message) => (message, 1),
             Self::ClosedPipe => return 0,
         };
-        let _ = writeln!(io::stderr(), "{}", irsmd_core::labels::printable_lines(&message));
+        let _ = writeln!(
+            io::stderr(),
+            "{}",
+            irsmd_core::labels::printable_lines(&message)
+        );
         status
     }
 

@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use irsmd_core::labels::printable_lines;
 use indicatif::{DecimalBytes, HumanCount, HumanDuration, ProgressBar, ProgressStyle};
+use irsmd_core::labels::printable_lines;
 use serde_json::Value;
 
 use crate::failure::{Failure, Result};
@@ -17,8 +17,9 @@ const LOG_INTERVAL: Duration = Duration::from_secs(5);
 pub(crate) struct Output {
     pub json: bool,
     quiet: bool,
-/// Whether standard output is one.
-is_terminal: bool, progress: Arc<Mutex<Progress>>,
+    /// Whether standard output is one.
+    is_terminal: bool,
+    progress: Arc<Mutex<Progress>>,
 }
 
 /// What progress is counted in.
@@ -65,21 +66,25 @@ impl Output {
     pub(crate) fn new(json: bool, quiet: bool) -> Self {
         Self {
             json,
-            quiet, is_terminal: io::stdout().is_terminal(), progress: Arc::default(),
+            quiet,
+            is_terminal: io::stdout().is_terminal(),
+            progress: Arc::default(),
         }
     }
 
     pub(crate) fn print(&self, text: impl AsRef<[u8]>) -> Result {
         let mut out = io::stdout().lock();
-// A pipe or a file gets labels and records as they are.
-let written = if self.is_terminal {
-    let lines = String::from_utf8_lossy(text.as_ref()).replace("\r\n", "\n");
-    out.write_all(printable_lines(&lines).as_bytes())
-} else {
-    out.write_all(text.as_ref())
-};
-written.and_then(|()| out.flush()).map_err(Failure::printing)
-}
+        // A pipe or a file gets labels and records as they are.
+        let written = if self.is_terminal {
+            let lines = String::from_utf8_lossy(text.as_ref()).replace("\r\n", "\n");
+            out.write_all(printable_lines(&lines).as_bytes())
+        } else {
+            out.write_all(text.as_ref())
+        };
+        written
+            .and_then(|()| out.flush())
+            .map_err(Failure::printing)
+    }
 
     /// Prints a result in the form that the user chose. `text` ends in a line break.
     pub(crate) fn result(&self, json: &Value, text: &str) -> Result {

@@ -17,6 +17,7 @@ mod table;
 mod terms;
 mod tokens;
 mod value;
+mod windows;
 
 pub use key::{TermKind, key_of_name};
 pub(crate) use sink::{Keys, Naming};

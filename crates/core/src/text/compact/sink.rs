@@ -1,5 +1,11 @@
 //! What takes the terms of a text.
 
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+/// Before [`Keys`] grows past this many, it merges the equal ones.
+const MANY_KEYS: usize = 1 << 20;
+
 /// A term may come several times. Its counts add up.
 pub(crate) trait TermSink {
     /// Takes a term, unless its `count` is 0. `write_name` appends its name.
@@ -24,6 +30,35 @@ impl Keys {
     pub(crate) fn as_mut_slice(&mut self) -> &mut [(u64, u32)] {
         &mut self.room[..self.len]
     }
+
+    #[cold]
+    fn make_room(&mut self, terms: usize) {
+        if self.len >= MANY_KEYS {
+            self.merge_equal_keys();
+        }
+        let wanted = 2 * (self.len + terms);
+        if self.room.len() < wanted {
+            self.room.resize(wanted, (0, 0));
+        }
+    }
+
+    /// Each key stays at its first place, with the sum of its counts.
+    fn merge_equal_keys(&mut self) {
+        let mut place_of = HashMap::<u64, u32>::new();
+        let mut distinct = 0;
+        for at in 0..self.len {
+            let (key, count) = self.room[at];
+            match place_of.entry(key) {
+                Entry::Occupied(first) => self.room[*first.get() as usize].1 += count,
+                Entry::Vacant(free) => {
+                    free.insert(distinct as u32);
+                    self.room[distinct] = (key, count);
+                    distinct += 1;
+                }
+            }
+        }
+        self.len = distinct;
+    }
 }
 
 impl TermSink for Keys {
@@ -36,7 +71,7 @@ impl TermSink for Keys {
     #[inline(always)]
     fn expect(&mut self, terms: usize) {
         if self.room.len() < self.len + terms {
-            self.room.resize(2 * (self.len + terms), (0, 0));
+            self.make_room(terms);
         }
     }
 }

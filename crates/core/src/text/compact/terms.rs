@@ -1,5 +1,7 @@
 //! From tokens to terms. Both recipes go through this one walk, in training and in scoring.
 
+use std::collections::HashMap;
+
 use crate::{Recipe, Weighting};
 
 use super::key::{END, START, TermKind, key_of, key_of_run, key_of_short};
@@ -8,6 +10,7 @@ use super::repeats::Repeats;
 use super::sink::TermSink;
 use super::tokens::Tokens;
 use super::value::damped;
+use super::windows::{WINDOW, windows};
 use crate::text::characters::character_ngrams;
 use crate::text::spelling::{Spelling, without_entities};
 
@@ -43,34 +46,21 @@ impl Cutter {
     pub(crate) fn cut(&mut self, recipe: &Recipe, text: &str, sink: &mut impl TermSink) -> f64 {
         let tokenizer = recipe.tokenizer.unwrap_or_default();
         let is_robust = recipe.weighting == Weighting::Robust;
+        let mut unescaped = std::mem::take(&mut self.unescaped);
         let (spelling, text) = if is_robust {
-            (
-                Spelling::AsRead,
-                without_entities(text, &mut self.unescaped),
-            )
+            (Spelling::AsRead, without_entities(text, &mut unescaped))
         } else {
             (Spelling::Normalised, text)
         };
-        self.tokens.find(text, spelling);
-        if self.tokens.spans.is_empty() {
-            return 0.0;
-        }
-        find_keys(&self.tokens, &mut self.keys);
-        self.repeats.count(&mut self.keys);
-
-        let walk = Walk {
-            tokens: &self.tokens,
-            keys: &self.keys,
-            counts: &self.repeats.counts,
-            spelling,
+        let longest_run = usize::from(tokenizer.word_ngrams).min(LONGEST_RUN);
+        let length = if text.len() <= WINDOW {
+            self.cut_whole(text, spelling, longest_run, sink)
+        } else {
+            self.cut_in_windows(text, WINDOW, spelling, longest_run, sink)
         };
-        match tokenizer.word_ngrams {
-            0 => {}
-            // The default gets a copy of the loop in which the length of the runs is known.
-            2 => walk.give_terms(2, sink),
-            longest => walk.give_terms(usize::from(longest).min(LONGEST_RUN), sink),
-        }
-        if let Some((shortest, longest)) = tokenizer.char_ngrams {
+        if let Some((shortest, longest)) = tokenizer.char_ngrams
+            && length > 0.0
+        {
             spelling.fold(text, &mut self.spaced);
             let mut give = |ngram: &str| {
                 sink.expect(1);
@@ -78,10 +68,88 @@ impl Cutter {
             };
             character_ngrams(&self.spaced, shortest.into(), longest.into(), &mut give);
         }
-        if is_robust {
-            walk.damped_length()
-        } else {
-            self.tokens.spans.len() as f64
+        self.unescaped = unescaped;
+        length
+    }
+
+    #[inline(always)]
+    fn cut_whole(
+        &mut self,
+        text: &str,
+        spelling: Spelling,
+        longest_run: usize,
+        sink: &mut impl TermSink,
+    ) -> f64 {
+        self.tokens.find(text, spelling);
+        if self.tokens.spans.is_empty() {
+            return 0.0;
+        }
+        find_keys(&self.tokens, &mut self.keys);
+        self.repeats.count(&mut self.keys);
+
+        let walk = self.walk(spelling);
+        match longest_run {
+            0 => {}
+            // The default gets a copy of the loop in which the length of the runs is known.
+            2 => walk.give_terms(0, &mut 0, 2, sink),
+            _ => walk.give_terms(0, &mut 0, longest_run, sink),
+        }
+        walk.give_end(longest_run, sink);
+        walk.length(0)
+    }
+
+    /// Gives the same as [`cut_whole`](Self::cut_whole), in two passes: the first counts the tokens.
+    #[cold]
+    fn cut_in_windows(
+        &mut self,
+        text: &str,
+        size: usize,
+        spelling: Spelling,
+        longest_run: usize,
+        sink: &mut impl TermSink,
+    ) -> f64 {
+        let mut totals = HashMap::<u64, u32>::new();
+        for window in windows(text, size) {
+            self.tokens.find(window, spelling);
+            find_keys(&self.tokens, &mut self.keys);
+            for &key in &self.keys[1..self.keys.len() - 1] {
+                *totals.entry(key).or_default() += 1;
+            }
+        }
+        if totals.is_empty() {
+            return 0.0;
+        }
+
+        let (mut length, mut earlier_words) = (0.0, 0);
+        // The last tokens so far, in which a run may start.
+        let mut carried = Vec::new();
+        for window in windows(text, size) {
+            self.tokens.find(window, spelling);
+            self.tokens.prepend(&carried);
+            find_keys(&self.tokens, &mut self.keys);
+            let first_count = |key| totals.remove(key).unwrap_or(0);
+            self.repeats.counts = self.keys.iter().map(first_count).collect();
+
+            let walk = self.walk(spelling);
+            if longest_run > 0 {
+                walk.give_terms(carried.len(), &mut earlier_words, longest_run, sink);
+            }
+            length += walk.length(carried.len());
+            let tokens = self.tokens.spans.len();
+            let last = tokens.saturating_sub(LONGEST_RUN)..tokens;
+            carried = last.map(|token| self.tokens.text(token).into()).collect();
+        }
+        self.walk(spelling).give_end(longest_run, sink);
+        length
+    }
+
+    #[inline(always)]
+    fn walk(&self, spelling: Spelling) -> Walk<'_> {
+        Walk {
+            tokens: &self.tokens,
+            keys: &self.keys,
+            counts: &self.repeats.counts,
+            spelling,
         }
     }
 }
@@ -114,21 +182,32 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     /// The order of the terms is that of a row's entries, which a checkpoint's fingerprint covers.
+    /// The first `skipped` tokens have had their turn. `earlier_words` counts the distinct ones so far.
     #[inline(always)]
-    fn give_terms(&self, longest_run: usize, sink: &mut impl TermSink) {
-        let mut earlier_words = 0;
-        for (span, place) in self.tokens.spans.iter().zip(1..) {
+    fn give_terms(
+        &self,
+        skipped: usize,
+        earlier_words: &mut usize,
+        longest_run: usize,
+        sink: &mut impl TermSink,
+    ) {
+        for (span, place) in self.tokens.spans[skipped..].iter().zip(skipped + 1..) {
             let count = self.counts[place];
             sink.expect(LONGEST_RUN);
             sink.term(self.keys[place], count, |name| self.write_name(place, name));
             self.give_runs_to(place, longest_run, sink);
             if count > 0 {
-                let pieces = Pieces::of_word(earlier_words, self.spelling);
-                earlier_words += 1;
+                let pieces = Pieces::of_word(*earlier_words, self.spelling);
+                *earlier_words += 1;
                 let text = &self.tokens.folded[span.start as usize..];
                 pieces.give(text, (span.end - span.start) as usize, count, sink);
             }
         }
+    }
+
+    /// The runs that the end of the text is part of.
+    #[inline(always)]
+    fn give_end(&self, longest_run: usize, sink: &mut impl TermSink) {
         sink.expect(LONGEST_RUN);
         self.give_runs_to(self.keys.len() - 1, longest_run, sink);
     }
@@ -162,6 +241,15 @@ impl Walk<'_> {
         });
     }
 
+    /// What the values go by, without the first `skipped` tokens.
+    #[inline(always)]
+    fn length(&self, skipped: usize) -> f64 {
+        match self.spelling {
+            Spelling::AsRead => self.damped_length(),
+            Spelling::Normalised => (self.tokens.spans.len() - skipped) as f64,
+        }
+    }
+
     /// `Σ (1 + ln count)²` over the distinct tokens. It grows as their values do, so the values of a
     /// text that repeats itself stay as they are.
     fn damped_length(&self) -> f64 {
@@ -173,5 +261,47 @@ impl Walk<'_> {
             }
         }
         sums.iter().sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, Default, PartialEq)]
+    struct Listed(Vec<(u64, u32, String)>);
+
+    impl TermSink for Listed {
+        fn term(&mut self, key: u64, count: u32, write_name: impl FnOnce(&mut String)) {
+            let mut name = String::new();
+            write_name(&mut name);
+            self.0.extend((count > 0).then_some((key, count, name)));
+        }
+    }
+
+    #[test]
+    fn windows_of_any_size_give_the_terms_of_the_whole_text() {
+        const BITS: [&str; 16] = [
+            "Parcel", "late", " ", "  ", "!", "!!", "<", "\u{338}", "\"", "車", "電", "です", "é",
+            "😡", "_", "\u{200c}",
+        ];
+        let mut state = 1u64;
+        let mut next_bit = || {
+            state = state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1);
+            BITS[(state >> 60) as usize]
+        };
+        for case in 0..600 {
+            let text: String = (0..case / 2).map(|_| next_bit()).collect();
+            let spelling = [Spelling::AsRead, Spelling::Normalised][case % 2];
+            let (size, longest_run) = (1 + case % 23, case % 9);
+            let (mut whole, mut windowed) = (Listed::default(), Listed::default());
+            let mut cutter = Cutter::default();
+            let length = cutter.cut_whole(&text, spelling, longest_run, &mut whole);
+            let summed = cutter.cut_in_windows(&text, size, spelling, longest_run, &mut windowed);
+            assert_eq!(whole, windowed, "{text:?}");
+            assert!((length - summed).abs() < 1e-9, "{text:?}");
+        }
     }
 }

@@ -52,6 +52,18 @@ impl Tokens {
         &self.folded[span.start as usize..span.end as usize]
     }
 
+    /// Puts these tokens before the ones that were found.
+    pub(super) fn prepend(&mut self, earlier: &[String]) {
+        let mut spans = Vec::new();
+        for token in earlier {
+            let start = self.folded.len() as u32;
+            self.folded.push_str(token);
+            spans.push(start..self.folded.len() as u32);
+        }
+        self.folded.extend([' '; PADDING]);
+        self.spans.splice(..0, spans);
+    }
+
     /// Only the pieces that go beyond ASCII are folded character by character.
     fn fold(&mut self, mut text: &str, spelling: Spelling) {
         const SPACES: &str = match str::from_utf8(&[b' '; PADDING]) {
