@@ -21,6 +21,7 @@ pub mod container;
 mod error;
 mod features;
 mod huge_table;
+mod lookup;
 mod model;
 mod names;
 mod row;
@@ -34,6 +35,7 @@ pub use features::{
 };
 pub use huge_table::{HUGE_PAGE, HugeTable};
 pub use irsmd_loss::{Link, Loss};
+pub use lookup::Lookup;
 pub use model::{
     Answer, Calibration, Classifier, ColumnStatistics, Evidence, LinearModel, RowFilter, Selection,
     Task, Training, WeightTable, by_column, calibration, ranking, score_of, share_of, used_columns,

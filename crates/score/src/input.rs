@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use irsmd_core::text::{Featurizer, Scratch, tfidf};
-use irsmd_core::{Features, IndexMap, Names, Renumbered, Row, TermMap};
+use irsmd_core::text::{Scratch, tfidf};
+use irsmd_core::{Features, Lookup, Renumbered, Row};
 
 use crate::error::{Error, InputKind};
 
@@ -44,39 +44,31 @@ impl Input<'_> {
     }
 }
 
-/// Finds a model's columns.
-pub(crate) enum Lookup {
-    Text(Featurizer),
-    Indexed(IndexMap),
-    Named(TermMap),
-}
+/// Turns the inputs of one model into its rows.
+pub(crate) struct InputReader(Lookup);
 
-impl Lookup {
+impl InputReader {
     pub(crate) fn new(features: &Features) -> Self {
-        match (Featurizer::new(features), &features.names) {
-            (Some(featurizer), _) => Self::Text(featurizer),
-            (None, Names::Indices(indices)) => Self::Indexed(indices[..].into()),
-            (None, Names::Terms(terms)) => Self::Named(terms.into()),
-        }
+        Self(Lookup::new(features))
     }
 
     pub(crate) fn kind(&self) -> InputKind {
-        match self {
-            Self::Text(_) => InputKind::Text,
-            Self::Indexed(_) => InputKind::Indexed,
-            Self::Named(_) => InputKind::Named,
+        match self.0 {
+            Lookup::Text(_) => InputKind::Text,
+            Lookup::Indexed(_) => InputKind::Indexed,
+            Lookup::Named(_) => InputKind::Named,
         }
     }
 
-    /// Gives `visit` the row that `input` becomes. The `features` are those of [`new`](Self::new).
+    /// Gives `visit` the row that `input` becomes. The `features` are those of [`new`](Lookup::new).
     pub(crate) fn with_row<T>(
         &self,
         input: Input<'_>,
         features: &Features,
         visit: impl FnOnce(Row<'_>) -> T,
     ) -> Result<T, Error> {
-        let entries = match (self, input) {
-            (Self::Text(featurizer), Input::Text(text)) => {
+        let entries = match (&self.0, input) {
+            (Lookup::Text(featurizer), Input::Text(text)) => {
                 // Taken, so that a panic cannot leave counts behind for the next text.
                 let mut scratch = SCRATCH.take();
                 let result = visit(featurizer.entries([text], &mut scratch).row(&[], 1.0));
@@ -85,10 +77,10 @@ impl Lookup {
                 }
                 return Ok(result);
             }
-            (Self::Indexed(known), Input::Indexed(given)) => {
+            (Lookup::Indexed(known), Input::Indexed(given)) => {
                 placed(given, |index| known.get(index), features)?
             }
-            (Self::Named(known), Input::Named(given)) => {
+            (Lookup::Named(known), Input::Named(given)) => {
                 placed(given, |name| known.get(name), features)?
             }
             _ => {

@@ -7,14 +7,14 @@ use std::sync::Arc;
 use irsmd_core::{Answer, LinearModel, Selection, Task, WeightTable};
 
 use crate::error::{Error, InputKind};
-use crate::input::{Input, Lookup};
+use crate::input::{Input, InputReader};
 use crate::opening;
 use crate::query::{Query, place_of};
 
 /// A model that is ready to answer. Threads can share one, and it takes no lock.
 pub struct Scorer {
     model: Arc<LinearModel>,
-    lookup: Lookup,
+    lookup: InputReader,
     weights: WeightTable,
 }
 
@@ -31,7 +31,7 @@ impl Scorer {
 
     fn new(model: Arc<LinearModel>) -> Self {
         Self {
-            lookup: Lookup::new(&model.features),
+            lookup: InputReader::new(&model.features),
             weights: WeightTable::for_model(&model),
             model,
         }

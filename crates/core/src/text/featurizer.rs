@@ -10,10 +10,10 @@ use crate::text::tfidf;
 pub struct Featurizer {
     recipe: Recipe,
     columns: usize,
-    lookup: Lookup,
+    lookup: TermLookup,
 }
 
-enum Lookup {
+enum TermLookup {
     Compact(TermTable),
     /// Without an idf table, every value is 1.
     ByName {
@@ -57,9 +57,9 @@ impl Featurizer {
                 tokenizer.char_ngrams = None;
                 recipe.tokenizer = Some(tokenizer);
             }
-            Lookup::Compact(TermTable::new(terms.iter().map(key_of_name)))
+            TermLookup::Compact(TermTable::new(terms.iter().map(key_of_name)))
         } else {
-            Lookup::ByName {
+            TermLookup::ByName {
                 terms: terms.into(),
                 idf: features.encoding().idf.clone(),
             }
@@ -76,7 +76,7 @@ impl Featurizer {
         Self {
             recipe: recipe.clone(),
             columns: keys.len(),
-            lookup: Lookup::Compact(TermTable::new(keys.iter().copied())),
+            lookup: TermLookup::Compact(TermTable::new(keys.iter().copied())),
         }
     }
 
@@ -94,7 +94,7 @@ impl Featurizer {
             ..
         } = scratch;
         match &self.lookup {
-            Lookup::Compact(table) => {
+            TermLookup::Compact(table) => {
                 scratch.keys.clear();
                 let mut length = 0.0;
                 for text in pieces {
@@ -108,7 +108,7 @@ impl Featurizer {
                     compact::value_in(length),
                 );
             }
-            Lookup::ByName { terms, idf } => {
+            TermLookup::ByName { terms, idf } => {
                 occurrences.clear();
                 scratch.unknown_terms.clear();
                 let tokenizer = self.recipe.tokenizer.unwrap_or_default();

@@ -2,17 +2,11 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use irsmd_core::text::{Featurizer, tfidf};
-use irsmd_core::{Features, IndexMap, NO_COLUMN, Names, Renumbered, Row, SeenIndices, TermMap};
+use irsmd_core::text::tfidf;
+use irsmd_core::{Features, Lookup, NO_COLUMN, Renumbered, Row, SeenIndices};
 
 use crate::options::Options;
 use crate::records::block::Block;
-
-enum Lookup {
-    Indices(IndexMap),
-    Terms(TermMap),
-    RawText(Featurizer),
-}
 
 pub(super) struct Space<'a> {
     features: &'a Features,
@@ -32,15 +26,10 @@ pub(super) struct Scratch {
 
 impl<'a> Space<'a> {
     pub(super) fn new(features: &'a Features, options: &Options) -> Self {
-        let lookup = match (Featurizer::new(features), &features.names) {
-            (Some(featurizer), _) => Lookup::RawText(featurizer),
-            (None, Names::Indices(indices)) => Lookup::Indices(indices[..].into()),
-            (None, Names::Terms(terms)) => Lookup::Terms(terms.into()),
-        };
         Self {
             features,
             seen: options.seen.clone().unwrap_or_default(),
-            lookup,
+            lookup: Lookup::new(features),
             strange_texts: AtomicU64::new(0),
         }
     }
@@ -54,11 +43,11 @@ impl<'a> Space<'a> {
         mut visit: impl FnMut(Row<'_>),
     ) -> u64 {
         match &self.lookup {
-            Lookup::Indices(known) => {
+            Lookup::Indexed(known) => {
                 let column_of = |index| known.get(index).unwrap_or(NO_COLUMN);
                 self.place_by(block, column_of, &mut scratch.entries, visit)
             }
-            Lookup::Terms(known) => {
+            Lookup::Named(known) => {
                 let terms = block.terms.terms().iter();
                 let columns: Vec<_> = terms
                     .map(|term| known.get(term).unwrap_or(NO_COLUMN))
@@ -70,7 +59,7 @@ impl<'a> Space<'a> {
                     visit,
                 )
             }
-            Lookup::RawText(featurizer) => {
+            Lookup::Text(featurizer) => {
                 let mut unknown = 0;
                 let mut strange_texts = 0;
                 for row in block.rows() {
