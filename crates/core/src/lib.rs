@@ -8,7 +8,7 @@
 //! | `huge_table` | memory for a table that is read in random order |
 //! | `container` | the checksummed envelope of data, model and checkpoint files |
 //! | `names` | tables of column and label names |
-//! | `row` | one sparse row |
+//! | `record`, `row` | one record of typed fields, and one sparse row |
 //! | `features` | what the columns mean: a list of blocks |
 //! | `text` | the text recipes: from a string to terms and their values |
 //! | `model` | weights, the task, calibration, the record of training, and answers |
@@ -24,6 +24,7 @@ mod huge_table;
 mod lookup;
 mod model;
 mod names;
+mod record;
 mod row;
 pub mod stored;
 pub mod text;
@@ -41,6 +42,7 @@ pub use model::{
     Task, Training, WeightTable, by_column, calibration, ranking, score_of, share_of, used_columns,
 };
 pub use names::{IndexMap, Names, SeenIndices, TermMap, Terms, labels, push_varint};
+pub use record::{CivilDate, Field, Member, SECONDS_PER_DAY, field_at};
 pub use row::{Renumbered, Row, entry_fingerprint};
 
 /// Stands for "no column" in a table of column numbers.

@@ -1,0 +1,8 @@
+//! A record of typed fields: what every reader of a table gives, and what a model scores.
+
+mod field;
+mod serial;
+mod time;
+
+pub use field::{Field, Member, field_at};
+pub use time::{CivilDate, SECONDS_PER_DAY};
