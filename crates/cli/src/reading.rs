@@ -46,6 +46,9 @@ pub(crate) struct ReadingFlags {
     /// The format of text inputs
     #[arg(long, value_parser = PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name())))]
     format: Option<String>,
+    /// The sheet of a workbook: a name, or a number from 1 [default: the first that is not empty]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// What stands between the fields of a table: one character, or `tab`
     #[arg(long, value_name = "CHARACTER", value_parser = parse_separator)]
     separator: Option<u8>,
@@ -90,6 +93,7 @@ impl ReadingFlags {
             .copied()
             .find(|format| self.format.as_deref() == Some(format.name()));
         options.separator = self.separator;
+        options.sheet.clone_from(&self.sheet);
         if self.header || self.no_header {
             options.header = Some(self.header);
         }

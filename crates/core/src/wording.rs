@@ -43,6 +43,7 @@ settings! {
     Qrels = "qrels",
     Recipe = "recipe",
     Separator = "separator",
+    Sheet = "sheet",
     SkipBad = "skip-bad",
     TextColumn = "text-column",
     WeightColumn = "weight-column",

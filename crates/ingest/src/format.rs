@@ -79,12 +79,14 @@ impl Format {
     }
 }
 
-/// A file whose rows are not lines of text, and reach a reader as if they were.
+/// A file whose records are not lines of text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Container {
     Parquet,
+    Arrow,
     Excel,
     Json,
+    Rasa,
 }
 
 impl Container {
@@ -92,6 +94,8 @@ impl Container {
         match self {
             Self::Parquet => "Parquet",
             Self::Excel => "Excel",
+            Self::Arrow => "Arrow",
+            Self::Rasa => "Rasa's YAML",
             Self::Json => "one-document JSON",
         }
     }

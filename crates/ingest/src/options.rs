@@ -64,6 +64,8 @@ pub struct Options {
     pub encoding: Option<String>,
     /// RCV1's topics file, which labels its tokens and vectors.
     pub qrels: Option<PathBuf>,
+    /// The sheet of a workbook: a name, or a number from 1.
+    pub sheet: Option<String>,
     /// The byte between the fields of a table.
     pub separator: Option<u8>,
     /// Whether a table starts with the names of its columns.
@@ -120,7 +122,7 @@ pub struct Options {
     pub notes: Option<Notes>,
     /// With `like`: repeats its recipe, and takes in the terms that it lacks.
     pub(crate) takes_new_terms: bool,
-    /// What the lines that are read were made from.
+    /// The kind of file, if its records are not lines.
     pub(crate) container: Option<Container>,
     /// The labels come from the files' paths, so no column is chosen for them.
     pub(crate) labels_are_in_paths: bool,
@@ -162,20 +164,15 @@ impl Options {
         }
     }
 
-    /// These options, for the lines that are made from a `container`.
+    /// These options, for the records of a `container`.
     pub(crate) fn within(&self, container: Container) -> Self {
         let mut options = self.clone();
         options.container = Some(container);
-        if container == Container::Excel {
-            options.format = Some(Format::Csv);
-            options.separator = Some(b',');
-        } else {
-            options.format = Some(Format::JsonLines);
-        }
+        options.format = Some(Format::JsonLines);
         options
     }
 
-    /// The user's separator. That of the lines made from a container says nothing of other files.
+    /// The user's separator, if it has a say in this input.
     pub(crate) fn given_separator(&self) -> Option<u8> {
         match self.container {
             Some(_) => None,
@@ -308,6 +305,11 @@ impl Options {
         self.like
             .as_ref()
             .is_some_and(|like| like.has_version_1_labels)
+    }
+
+    /// Whether a label such as `NA` may stand for none.
+    pub(crate) fn may_miss_labels(&self) -> bool {
+        !self.has_version_1_labels() && !self.known_labels.iter().any(|label| label == "NA")
     }
 
     /// The one spelling of a label in these rows.

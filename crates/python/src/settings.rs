@@ -36,6 +36,7 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
         Setting::LabelColumn => "label_column",
         Setting::LabelSeparator => "label_separator",
         Setting::Separator => "separator",
+        Setting::Sheet => "sheet",
         Setting::SkipBad => "skip_bad",
         Setting::TextColumn => "text_column",
         Setting::WeightColumn => "weight_column",
@@ -128,6 +129,7 @@ pub(crate) fn options_from(given: &Bound<'_, PyDict>) -> PyResult<Options> {
             "separator" => {
                 options.separator = Some(u8::try_from(value.extract::<char>()?).map_err(invalid)?)
             }
+            "sheet" => options.sheet = value.extract()?,
             "skip_bad" => options.skip_bad = value.extract()?,
             "text_column" => options.text_columns = value.extract()?,
             "weight_column" => options.weight_column = value.extract()?,

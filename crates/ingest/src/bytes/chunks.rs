@@ -16,7 +16,7 @@ use crate::messages::Fault;
 use crate::options::Options;
 
 /// Small enough to stay in cache from reading to parsing.
-const CHUNK: usize = 256 << 10;
+pub(crate) const CHUNK: usize = 256 << 10;
 
 /// Some whole records.
 #[derive(Default)]

@@ -91,12 +91,7 @@ impl Source {
     pub(crate) fn open(path: &Path, wording: Wording) -> Result<Self> {
         if path == Path::new("-") {
             let is_pipe = !Path::new("/dev/stdin").is_file();
-            return Self::over(
-                Box::new(io::stdin()),
-                "standard input".into(),
-                is_pipe,
-                wording,
-            );
+            return Self::over(Box::new(io::stdin()), name_of_input(path), is_pipe, wording);
         }
         let file = File::open(path).map_err(irsmd_core::Error::reading(path))?;
         let is_file = path.is_file();
@@ -172,6 +167,15 @@ impl Source {
             });
         }
         Err(Fault::CompressedTooOften.in_input(&name, wording))
+    }
+}
+
+/// For messages.
+pub(crate) fn name_of_input(path: &Path) -> PathBuf {
+    if path == Path::new("-") {
+        "standard input".into()
+    } else {
+        path.into()
     }
 }
 

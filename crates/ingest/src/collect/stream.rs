@@ -9,7 +9,6 @@ use memchr::{memchr, memrchr};
 
 use super::fit::{check_packed_fits, check_text_fits};
 use super::space::{Scratch, Space};
-use crate::containers::parquet::Parquet;
 use crate::error::Error;
 use crate::options::Options;
 use crate::records::block::{Block, Span};
@@ -33,7 +32,8 @@ pub struct Opened<'a> {
     pub has_byte_order_mark: bool,
     /// The file, if it is Parquet. Each of its rows gives one row.
     #[doc(hidden)]
-    pub parquet: Option<&'a Parquet>,
+    #[cfg(feature = "parquet")]
+    pub parquet: Option<&'a crate::Parquet>,
 }
 
 /// A record as it stands in its input, decoded.
@@ -168,19 +168,14 @@ impl<'a> Stream<'a> {
         };
         match input {
             Input::Text(mut text) => {
-                let mut parquet = None;
                 if let Text::File(file) = &mut text {
                     file.threads = threads;
-                    parquet = file.parquet.clone();
                 }
                 check_text_fits(&name, text.format(), self.features, options)?;
-                let bytes_read = |block: &Block| match &parquet {
-                    Some(parquet) => parquet.bytes_before_row(block.chunk.line),
-                    None => block.chunk.bytes_read,
-                };
+
                 text.for_each_block(
                     |block, job| consume_block(&name, block, &self.space, consumer, job),
-                    |block, job| finish(job, bytes_read(block)),
+                    |block, job| finish(job, block.chunk.bytes_read),
                 )?;
             }
             Input::Packed(data) => {
@@ -203,7 +198,7 @@ impl<'a> Stream<'a> {
                 self.unknown.fetch_add(unknown, Ordering::Relaxed);
             }
         }
-        self.opener.skips.add_records(refused, options);
+        self.opener.skips.add_records(&name, refused, true, options);
         Ok(!self.opener.skips.is_cut_short(&name))
     }
 
@@ -225,12 +220,14 @@ fn describe<'a>(name: &'a Path, file: &'a InputFile, input: &'a Input<'_>) -> Op
         shape: None,
         partitions: &file.partitions,
         has_byte_order_mark: false,
+        #[cfg(feature = "parquet")]
         parquet: None,
     };
     match input {
         Input::Packed(_) => Some(without_records(".bin")),
         Input::Text(Text::Documents(_)) => Some(without_records("folder")),
         Input::Text(Text::File(text)) if text.container().is_some() => Some(Opened {
+            #[cfg(feature = "parquet")]
             parquet: text.parquet.as_ref(),
             ..without_records(text.container()?.name())
         }),

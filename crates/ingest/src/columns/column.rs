@@ -1,5 +1,6 @@
 //! A sample of one column, and what its cells look like.
 
+use std::collections::HashMap;
 use std::collections::HashSet;
 
 use super::names::{VERDICT_NAME, is_among, is_number, names_id};
@@ -13,6 +14,8 @@ pub(crate) struct Column {
     pub name: String,
     /// The cells that are not blank.
     pub cells: Vec<String>,
+    /// How many records the sample has. A list gives several cells.
+    pub records: usize,
 }
 
 /// A count of words, in which two characters of a script without spaces make one.
@@ -101,6 +104,7 @@ impl Column {
         let items = Self {
             name: self.name.clone(),
             cells: self.cells.iter().flat_map(|cell| names_in(cell)).collect(),
+            records: self.records,
         };
         items.cells.len() <= 5 * self.cells.len() && items.is_categorical()
     }
@@ -153,4 +157,21 @@ pub(super) fn shown(columns: &[Column], places: &[usize]) -> Vec<ShownColumn> {
 
 pub(super) fn all_shown(columns: &[Column]) -> Vec<ShownColumn> {
     columns.iter().map(Column::shown).collect()
+}
+
+/// A name that heads several columns, as Jira's `Labels` does, is one column of lists. The first
+/// gets the cells of all, and the others lose their name. Returns the later places of each column.
+pub(crate) fn join_namesakes(columns: &mut [Column]) -> Vec<Vec<usize>> {
+    let mut namesakes = vec![Vec::new(); columns.len()];
+    let mut first_with = HashMap::new();
+    for at in 0..columns.len() {
+        let first = *first_with.entry(columns[at].name.clone()).or_insert(at);
+        if first != at && !columns[at].name.is_empty() {
+            let cells = std::mem::take(&mut columns[at].cells);
+            columns[first].cells.extend(cells);
+            columns[at].name.clear();
+            namesakes[first].push(at);
+        }
+    }
+    namesakes
 }

@@ -9,7 +9,6 @@ mod names;
 
 pub(crate) use choose::choose;
 pub(crate) use chosen::{Chosen, is_rejection};
-pub(crate) use column::{Column, words_in};
-#[cfg(feature = "parquet")]
+pub(crate) use column::{Column, join_namesakes, words_in};
 pub(crate) use names::VERDICT_NAME;
 pub(crate) use names::{is_number, last_key, names_label, names_text, promises_label, same_name};

@@ -119,7 +119,9 @@ pub(super) fn names_id(name: &str) -> bool {
     let ending = last_word(name);
     let stem = name[..name.len() - ending.len()].trim_end_matches(['_', '-', ' ', '.']);
     let numbers_labels = ending.eq_ignore_ascii_case("id") && ends_as_label(stem);
-    is_among(name, ID_NAMES) || (is_among(ending, ID_ENDINGS) && !numbers_labels)
+    is_among(name, ID_NAMES)
+        || name.starts_with("Unnamed: ")
+        || (is_among(ending, ID_ENDINGS) && !numbers_labels)
 }
 
 pub(super) fn is_among(name: &str, names: &[&str]) -> bool {

@@ -10,10 +10,6 @@ use crate::bytes::source::Bytes;
 use crate::limits::MAX_IN_MEMORY;
 use crate::messages::ContainerFault;
 
-pub(super) const SIGNATURE: &[u8] = b"PK\x03\x04";
-/// What an archive without files starts with.
-pub(super) const EMPTY_SIGNATURE: &[u8] = b"PK\x05\x06";
-
 pub(super) enum Content {
     Workbook(BufReader<File>),
     File { name: String, bytes: Bytes },

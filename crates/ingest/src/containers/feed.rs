@@ -15,7 +15,7 @@ const PIECE: usize = 64 << 10;
 /// How many pieces the writer may be ahead.
 const AHEAD: usize = 8;
 
-pub(super) type Outcome<T> = Result<T, ContainerFault>;
+pub(crate) type Outcome<T> = Result<T, ContainerFault>;
 
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };

@@ -1,21 +1,30 @@
-//! Files that hold rows, but not as lines of text. Each is turned into JSON Lines or CSV with one
-//! line for each row, so that columns and labels are found as in any other table.
+//! Files that hold records, but not as lines of text. Most give typed records; a JSON document
+//! gives its records as the lines of JSON that they are.
 //!
 //! Each part uses only those above it:
 //!
-//! - `feed`: runs a library on a thread of its own, and reads what it writes.
-//! - `spool`: makes an input seekable.
-//! - `json`, `parquet`, `sheet`, `archive`: one kind of file each.
-//! - `open`: tells the kinds apart by their first bytes.
+//! - `feed`, `spool`, `shared`: guard a library, make an input seekable, and share it among threads.
+//! - `typed`, `sheet`: what a file of typed records gives, and what a workbook does.
+//! - `json`, `rasa`, `arrow`, `parquet`, `excel`, `archive`: one kind of file each.
+//! - `signature`, `open`: tell the kinds apart by their first bytes.
 
 mod archive;
+#[cfg(feature = "parquet")]
+mod arrow;
+#[cfg(feature = "excel")]
+mod excel;
 mod feed;
 mod json;
 mod open;
-#[cfg_attr(not(feature = "parquet"), path = "no_parquet.rs")]
+#[cfg(feature = "parquet")]
 pub(crate) mod parquet;
-#[cfg(feature = "excel")]
-mod sheet;
+mod rasa;
+#[cfg(feature = "parquet")]
+mod shared;
+pub(crate) mod sheet;
+pub(crate) mod signature;
 mod spool;
+pub(crate) mod typed;
 
+pub(crate) use feed::Outcome;
 pub(crate) use open::{Opened, open};

@@ -1,12 +1,12 @@
 //! Reads a list or an object that was printed into a cell by JSON, Python, NumPy or R.
 
-use serde_json::{Map, Value};
+use irsmd_core::Field;
 
 const MAX_DEPTH: usize = 16;
 
 /// The value that `cell` spells, if all of it is one list or object. Names must be in quotes, so
 /// `[deleted]` is none.
-pub(super) fn parse(cell: &str) -> Option<Value> {
+pub(super) fn parse(cell: &str) -> Option<Field<'static>> {
     if !cell.ends_with([']', '}', ')']) {
         return None;
     }
@@ -29,12 +29,12 @@ impl Parser<'_> {
         true
     }
 
-    fn value(&mut self, depth: usize) -> Option<Value> {
+    fn value(&mut self, depth: usize) -> Option<Field<'static>> {
         if depth > MAX_DEPTH {
             return None;
         }
         if self.take("set()") || self.take("character(0)") {
-            return Some(Value::Array(Vec::new()));
+            return Some(Field::List(Vec::new()));
         }
         if self.take("[") {
             return self.items("]", depth);
@@ -61,11 +61,11 @@ impl Parser<'_> {
     }
 
     /// What follows `np.` in `np.True_` or `np.float64(1.0)`.
-    fn numpy_scalar(&mut self, depth: usize) -> Option<Value> {
+    fn numpy_scalar(&mut self, depth: usize) -> Option<Field<'static>> {
         for (name, value) in [
-            ("True_", Value::Bool(true)),
-            ("False_", Value::Bool(false)),
-            ("nan", Value::Null),
+            ("True_", Field::Truth(true)),
+            ("False_", Field::Truth(false)),
+            ("nan", Field::Missing),
         ] {
             if self.take(name) {
                 return Some(value);
@@ -80,29 +80,26 @@ impl Parser<'_> {
     }
 
     /// NumPy writes no commas between items.
-    fn items(&mut self, close: &str, depth: usize) -> Option<Value> {
+    fn items(&mut self, close: &str, depth: usize) -> Option<Field<'static>> {
         let mut items = Vec::new();
-        let mut fields = Map::new();
+        let mut fields = Vec::new();
         while !self.take(close) {
             let item = self.value(depth + 1)?;
             if self.take(":") {
-                let key = match item {
-                    Value::String(key) => key,
-                    other => other.to_string(),
-                };
-                fields.insert(key, self.value(depth + 1)?);
+                let key = item.as_text()?.into_owned();
+                fields.push((key.into(), self.value(depth + 1)?));
             } else {
                 items.push(item);
             }
             self.take(",");
         }
         if fields.is_empty() {
-            return Some(Value::Array(items));
+            return Some(Field::List(items));
         }
-        (items.is_empty() && close == "}").then_some(Value::Object(fields))
+        (items.is_empty() && close == "}").then_some(Field::Object(fields))
     }
 
-    fn string(&mut self, quote: char) -> Option<Value> {
+    fn string(&mut self, quote: char) -> Option<Field<'static>> {
         let mut as_json = String::from('"');
         let mut characters = self.rest.chars();
         loop {
@@ -119,19 +116,22 @@ impl Parser<'_> {
         }
         as_json.push('"');
         self.rest = characters.as_str();
-        serde_json::from_str(&as_json).ok()
+        serde_json::from_str(&as_json).ok().map(Field::into_owned)
     }
 
-    fn word(&mut self) -> Option<Value> {
+    fn word(&mut self) -> Option<Field<'static>> {
         let rest = self.rest.trim_start();
         let end = rest.find(|c: char| c.is_whitespace() || ",:]})".contains(c))?;
         self.rest = &rest[end..];
         match &rest[..end] {
-            "true" | "True" => Some(Value::Bool(true)),
-            "false" | "False" => Some(Value::Bool(false)),
-            "null" | "None" | "nan" | "NaN" => Some(Value::Null),
+            "true" | "True" => Some(Field::Truth(true)),
+            "false" | "False" => Some(Field::Truth(false)),
+            "null" | "None" | "nan" | "NaN" => Some(Field::Missing),
             // As text, a code such as 1.10 keeps its spelling.
-            word => word.parse::<f64>().ok().map(|_| word.into()),
+            word => word
+                .parse::<f64>()
+                .ok()
+                .map(|_| Field::Text(word.to_owned().into())),
         }
     }
 }

@@ -8,4 +8,4 @@ mod literal;
 mod rule;
 
 pub(crate) use joined::{MARKS, joining_mark};
-pub(crate) use rule::{LabelRule, truth_of};
+pub(crate) use rule::{LabelRule, is_truth_table, printed, truth_of};

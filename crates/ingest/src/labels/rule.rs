@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use irsmd_core::LabelShape;
-use serde_json::{Map, Value};
+use irsmd_core::{Field, Member};
 
 use super::joined::joining_mark;
 use super::literal;
@@ -36,18 +36,39 @@ pub(crate) fn truth_of(cell: &str) -> Option<bool> {
     (number == 0.0 || number == 1.0).then_some(number == 1.0)
 }
 
-fn truth_of_value(value: &Value) -> Option<bool> {
-    match value {
-        Value::Null => Some(false),
-        Value::String(text) => truth_of(text),
-        Value::Array(_) | Value::Object(_) => None,
-        other => truth_of(&other.to_string()),
+fn truth_of_field(field: &Field<'_>) -> Option<bool> {
+    match field {
+        Field::Missing => Some(false),
+        other => truth_of(&other.as_text()?),
+    }
+}
+
+/// Whether `field` is an object that says of each label whether it applies, as `{"food": 1}` does.
+pub(crate) fn is_truth_table(field: &Field<'_>) -> bool {
+    let Field::Object(members) = field else {
+        return false;
+    };
+    let names_a_label = matches!(&members[..], [(key, _)] if NAME_KEYS.contains(&&**key));
+    !names_a_label
+        && members
+            .iter()
+            .all(|(_, mark)| truth_of_field(mark).is_some())
+}
+
+/// As a table's cell would hold it.
+pub(crate) fn printed(field: &Field<'_>) -> String {
+    match field.as_text() {
+        Some(text) => text.into(),
+        None => serde_json::to_string(field).unwrap_or_default(),
     }
 }
 
 /// The items of a list such as `[0, 1, 0]`.
-fn truths(value: &Value) -> Option<Vec<bool>> {
-    value.as_array()?.iter().map(truth_of_value).collect()
+fn truths(field: &Field<'_>) -> Option<Vec<bool>> {
+    match field {
+        Field::List(items) => items.iter().map(truth_of_field).collect(),
+        _ => None,
+    }
 }
 
 fn inside_brackets(cell: &str) -> Option<&str> {
@@ -126,7 +147,7 @@ impl LabelRule {
             return self.read_names(cell, add);
         }
         if let Some(value) = literal::parse(cell.trim()) {
-            return self.read_value(&value, add);
+            return self.read_field(&value, add);
         }
         let Some(inside) = inside_brackets(cell) else {
             if ["['", "[\"", "{'", "{\""]
@@ -146,30 +167,37 @@ impl LabelRule {
         Ok(())
     }
 
-    /// The same for a cell that has a type, as in JSON.
-    pub(crate) fn read_value(
+    /// The same for a field of any type.
+    pub(crate) fn read_field(
         &self,
-        value: &Value,
+        field: &Field<'_>,
         add: &mut impl FnMut(&str) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        match value {
-            Value::Null => Ok(()),
-            Value::String(cell) => self.read_text(cell, add),
-            Value::Array(_) if self.shape == LabelShape::Positions => {
-                let Some(truths) = truths(value) else {
-                    return Err(Fault::NotZeroOrOne(value.to_string()));
-                };
+        match field {
+            Field::Missing => Ok(()),
+            Field::Text(cell) => self.read_text(cell, add),
+            Field::List(_) if self.shape == LabelShape::Positions => {
+                let truths = truths(field).ok_or_else(|| Fault::NotZeroOrOne(printed(field)))?;
                 for position in (0..truths.len()).filter(|&at| truths[at]) {
                     add(&position.to_string())?;
                 }
                 Ok(())
             }
-            Value::Array(items) => items.iter().try_for_each(|item| self.read_value(item, add)),
-            Value::Object(fields) if self.is_version_1 => fields
-                .values()
-                .try_for_each(|field| self.read_value(field, add)),
-            Value::Object(fields) => self.read_object(fields, add),
-            other => self.read_names(&other.to_string(), add),
+            Field::List(items) => items.iter().try_for_each(|item| self.read_field(item, add)),
+            Field::Object(members) if self.is_version_1 => members
+                .iter()
+                .try_for_each(|(_, inner)| self.read_field(inner, add)),
+            Field::Object(members) if is_truth_table(field) => {
+                let mut marked = members
+                    .iter()
+                    .filter(|(_, mark)| truth_of_field(mark) == Some(true));
+                marked.try_for_each(|(label, _)| add(label))
+            }
+            Field::Object(members) => match name_in(members) {
+                Some(name) => self.read_field(name, add),
+                None => Err(Fault::UnclearLabelObject(printed(field))),
+            },
+            other => self.read_names(&printed(other), add),
         }
     }
 
@@ -183,35 +211,19 @@ impl LabelRule {
             None => add(cell),
         }
     }
+}
 
-    /// An object either describes labels, as `{"name": "food", "id": 3}` does, or says of each
-    /// label whether it applies, as `{"food": 1, "room": 0}` does.
-    fn read_object(
-        &self,
-        fields: &Map<String, Value>,
-        add: &mut impl FnMut(&str) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        let named = NAME_KEYS.iter().find_map(|key| fields.get(*key));
-        let is_truth_table = fields.values().all(|it| truth_of_value(it).is_some());
-        if is_truth_table && (named.is_none() || fields.len() > 1) {
-            for (key, value) in fields {
-                if truth_of_value(value) == Some(true) {
-                    add(key)?;
-                }
-            }
-            return Ok(());
-        }
-        if let Some(named) = named {
-            return self.read_value(named, add);
-        }
-        let mut names = fields
-            .iter()
-            .filter(|(key, _)| !DETAIL_KEYS.contains(&key.as_str()));
-        match (names.next(), names.next()) {
-            (Some((_, only)), None) if !only.is_f64() => self.read_value(only, add),
-            _ => Err(Fault::UnclearLabelObject(
-                Value::Object(fields.clone()).to_string(),
-            )),
-        }
+/// The name in an object that describes a label, as `{"name": "food", "id": 3}` does.
+fn name_in<'r, 'a>(members: &'r [Member<'a>]) -> Option<&'r Field<'a>> {
+    let under = |wanted: &&str| members.iter().find(|(key, _)| key == wanted);
+    if let Some((_, name)) = NAME_KEYS.iter().find_map(under) {
+        return Some(name);
+    }
+    let mut others = members
+        .iter()
+        .filter(|(key, _)| !DETAIL_KEYS.contains(&&**key));
+    match (others.next(), others.next()) {
+        (Some((_, only)), None) if !matches!(only, Field::Number(_)) => Some(only),
+        _ => None,
     }
 }

@@ -55,6 +55,10 @@ pub(crate) enum ContainerFault {
     SheetTooLarge,
     #[error("no visible sheet of this workbook holds anything")]
     EmptyWorkbook,
+    #[error("this workbook has no sheet {}; it has {}", quoted(.0), some_quoted(.1))]
+    NoSuchSheet(String, Vec<String>),
+    #[error("line {0}: this YAML is not read ({1}); mend it, or write a table of label and text")]
+    BadYaml(usize, String),
     #[error(
         "this office file is not an .xlsx or .xls workbook, or has a password, or is damaged; \
          save it as .xlsx or CSV"
@@ -121,6 +125,16 @@ impl From<ParquetError> for ContainerFault {
         match inner.downcast::<io::Error>() {
             Ok(cause) => Self::from(*cause),
             Err(cause) => Self::damaged(cause),
+        }
+    }
+}
+
+#[cfg(feature = "parquet")]
+impl From<arrow_schema::ArrowError> for ContainerFault {
+    fn from(cause: arrow_schema::ArrowError) -> Self {
+        match cause {
+            arrow_schema::ArrowError::IoError(_, cause) => cause.into(),
+            other => Self::damaged(other),
         }
     }
 }

@@ -74,6 +74,12 @@ pub(crate) enum Fault {
         keys: Vec<String>,
     },
     UnlikeOtherFiles,
+    VectorAsText(String),
+    /// The first sheet is no table, for this `cause`.
+    MaybeOtherSheet {
+        cause: Box<Error>,
+        others: Vec<String>,
+    },
     NoLabelColumn(Vec<ShownColumn>),
     NoTextColumn(Vec<ShownColumn>),
 
@@ -116,12 +122,25 @@ pub(crate) enum Fault {
 }
 
 /// A kind of file that is recognised but not read.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Foreign {
     Utf32,
     LfsPointer,
     Arff,
     WrappedJson,
+    Xml,
+    Yaml,
+    Mbox,
+    Sqlite,
+    Orc,
+    Avro,
+    OldFeather,
+    Pickle,
+    Snappy,
+    Lz4,
+    Delta,
+    Iceberg,
+    Hudi,
 }
 
 /// What is wrong with an `index:value` or a `name:value`.
@@ -300,6 +319,16 @@ impl Fault {
                 listed(all),
                 name(Setting::LabelColumn)
             ),
+            Self::VectorAsText(column) => format!(
+                "{} holds lists of numbers, and no text; name another column with {}",
+                quoted(column),
+                name(Setting::TextColumn)
+            ),
+            Self::MaybeOtherSheet { cause, others } => format!(
+                "{cause}; if the table is on the sheet {}, pick that with {}",
+                some_quoted(others),
+                name(Setting::Sheet)
+            ),
             Self::LabelIsText => format!(
                 "{} and {} name the same column; the label would give itself away",
                 name(Setting::LabelColumn),
@@ -438,6 +467,39 @@ impl Foreign {
     fn words(self) -> &'static str {
         match self {
             Self::LfsPointer => "a Git LFS pointer, and not the data; fetch it with `git lfs pull`",
+            Self::Xml => {
+                "XML or HTML; make a table of it, for example with pandas' `read_xml` and `to_csv`"
+            }
+            Self::Yaml => {
+                "YAML, but not Rasa's examples; write its records as JSON, for example with `yq -o json`"
+            }
+            Self::Mbox => {
+                "a mailbox in the mbox format; save each message as a file in its class's folder, or make a table with Python's `mailbox`"
+            }
+            Self::Sqlite => {
+                "an SQLite database; export a table with `sqlite3 -header -csv FILE 'select * from TABLE'`"
+            }
+            Self::Orc => {
+                "an ORC file; write it as Parquet, for example with pandas' `read_orc` and `to_parquet`"
+            }
+            Self::Avro => "an Avro file; write it as Parquet or JSON Lines",
+            Self::OldFeather => {
+                "version 1 of Feather; write it again with pandas or Arrow, which give version 2"
+            }
+            Self::Pickle => {
+                "a Python pickle; load it in Python, and write it with `to_parquet` or `to_csv`"
+            }
+            Self::Snappy => "compressed with snappy; write it plain, or with gzip or zstd",
+            Self::Lz4 => "compressed with LZ4; unpack it first",
+            Self::Delta => {
+                "a Delta table, whose files also hold deleted rows; write its current rows as Parquet, for example with `DeltaTable(path).to_pandas().to_parquet(…)`"
+            }
+            Self::Iceberg => {
+                "an Iceberg table, whose files also hold deleted rows; write its current rows as Parquet, for example with `table.scan().to_pandas().to_parquet(…)`"
+            }
+            Self::Hudi => {
+                "a Hudi table, whose files also hold replaced rows; write its current rows as Parquet with Spark"
+            }
             Self::Arff => "Weka's ARFF; save it as CSV",
             Self::WrappedJson => "JSON after a Markdown fence or a comment; keep only the JSON",
             Self::Utf32 => "UTF-32 text; save it as UTF-8",

@@ -32,8 +32,10 @@ pub(crate) enum Note<'a> {
         header: Option<usize>,
         choice: ShownChoice,
     },
-    JsonLines {
+    Records {
         input: &'a Path,
+        /// The place of a sheet's header among its rows.
+        header: Option<usize>,
         choice: ShownChoice,
     },
     ArchivedFile {
@@ -57,7 +59,7 @@ pub(crate) enum Note<'a> {
     },
     FormulasWithoutResults {
         input: &'a Path,
-        count: u64,
+        count: usize,
         first_row: u32,
     },
     RecordFiles {
@@ -188,26 +190,25 @@ impl Note<'_> {
                     b' ' => "a space after the first word".into(),
                     other => format!("`{}`", char::from(*other)),
                 };
-                let header = match header {
-                    None => "no header".into(),
-                    Some(0) => "a header".into(),
-                    Some(title) => format!("a header below {title} title line(s)"),
-                };
-                let table = match container {
-                    Some(_) => "an Excel sheet with".into(),
-                    None => format!("a table with {separator} and"),
-                };
                 format!(
-                    "{}: {table} {header}; {}",
+                    "{}: a table with {separator} and {}; {}",
                     input.display(),
+                    header_words(*header),
                     choice.words(wording)
                 )
             }
-            Self::JsonLines { input, choice } => {
+            Self::Records {
+                input,
+                header,
+                choice,
+            } => {
                 let format = match container {
-                    Some(Container::Parquet) => "Parquet",
-                    Some(_) => "a JSON document",
-                    None => "JSON Lines",
+                    Some(Container::Excel) => {
+                        format!("an Excel sheet with {}", header_words(*header))
+                    }
+                    Some(Container::Json) => "a JSON document".into(),
+                    Some(other) => other.name().into(),
+                    None => "JSON Lines".into(),
                 };
                 format!("{}: {format}; {}", input.display(), choice.words(wording))
             }
@@ -219,10 +220,11 @@ impl Note<'_> {
                 sheet,
                 others,
             } => format!(
-                "{}: only the sheet {} is read, and not {}; for another, move it to the front",
+                "{}: only the sheet {} is read, and not {}; {} picks another",
                 input.display(),
                 quoted(sheet),
-                some_quoted(others)
+                some_quoted(others),
+                wording.name(Setting::Sheet)
             ),
             Self::RecordsUnderKey { input, key, others } => {
                 let mut words =
@@ -351,5 +353,13 @@ impl Note<'_> {
                 format!("kept the {kept} commonest of {terms} terms{cure}")
             }
         }
+    }
+}
+
+fn header_words(header: Option<usize>) -> String {
+    match header {
+        None => "no header".into(),
+        Some(0) => "a header".into(),
+        Some(title) => format!("a header below {title} title line(s)"),
     }
 }

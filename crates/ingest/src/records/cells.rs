@@ -1,8 +1,10 @@
 //! Turns the text of one cell into labels, a weight or a value, alike for every format.
 
 use super::block::Block;
+use crate::labels::printed;
 use crate::labels::truth_of;
 use crate::messages::{BadEntry, Fault};
+use irsmd_core::Field;
 
 /// Gives the open row the labels of one cell. With a `separator`, there may be several.
 pub(super) fn add_labels(
@@ -19,13 +21,22 @@ pub(super) fn add_labels(
     Ok(())
 }
 
-/// Gives the open row the label `name`, if the `cell` of that label's column is a 1.
-pub(super) fn add_indicated(name: &str, cell: &str, block: &mut Block) -> Result<(), Fault> {
-    match truth_of(cell) {
+/// Gives the open row the label `name`, if the `field` of that label's column is a 1.
+pub(super) fn add_indicated(name: &str, field: &Field<'_>, block: &mut Block) -> Result<(), Fault> {
+    if *field == Field::Missing {
+        return Ok(());
+    }
+    let cell = printed(field);
+    match truth_of(cell.trim()) {
         Some(true) => block.add_label(name),
-        None if !cell.is_empty() => Err(Fault::NotZeroOrOne(cell.into())),
+        None if !cell.trim().is_empty() => Err(Fault::NotZeroOrOne(cell)),
         _ => Ok(()),
     }
+}
+
+/// Whether a cell is how R, pandas or a database writes that a value is missing.
+pub(super) fn is_missing_value(cell: &str) -> bool {
+    ["NA", "NaN", "nan", "NULL", "\\N", "#N/A"].contains(&cell)
 }
 
 pub(super) fn parse_weight(text: &str) -> Result<f32, Fault> {

@@ -1,8 +1,12 @@
-//! A text file or a pipe, whose chunks a reader parses in parallel.
+//! A file or a pipe, whose chunks of text or batches of typed records become rows in parallel.
 
+use super::readers::jsonl::JsonLines;
+use super::roles::Roles;
+use crate::containers::typed::{Batch, Batches, TypedSample};
 use std::collections::BTreeMap;
 use std::mem;
 use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use irsmd_core::ColumnChoice;
@@ -15,7 +19,6 @@ use super::readers::{FaultAt, Reader, Shape};
 use super::skips::{SkippedRecords, Skips};
 use crate::bytes::chunks::{Chunk, Chunker};
 use crate::bytes::decode::is_binary;
-use crate::containers::parquet::Parquet;
 use crate::error::{Error, Result};
 use crate::format::{Container, Format};
 use crate::messages::{Fault, Note, Oddity};
@@ -46,20 +49,38 @@ impl<'a> Reading<'a> {
             .map_err(|fault| fault.in_input(name, options.wording))?;
         Ok(Self { format, reader })
     }
+
+    /// Decides from the `sample` of a typed file, and tells the user.
+    pub(super) fn of_sample(name: &Path, sample: &TypedSample, options: &Options) -> Result<Self> {
+        let reader = JsonLines::of_sample(name, sample, options)
+            .map_err(|fault| fault.in_input(name, options.wording))?;
+        Ok(Self {
+            format: Format::JsonLines,
+            reader: Arc::new(reader),
+        })
+    }
 }
 
 /// A label for all rows of a file, from its path. None if the path says that they have none.
 #[derive(Clone, Debug)]
 pub(super) struct PathLabel(pub Option<String>);
 
-pub(crate) struct TextFile<'a> {
-    /// The file whose rows the lines are, if it is one.
-    pub parquet: Option<Parquet>,
+/// Where the records come from.
+pub(super) enum Supply<'a> {
+    Lines(Box<Chunker<'a>>),
+    Typed { batches: Batches, is_empty: bool },
+}
+
+pub(crate) struct RecordFile<'a> {
+    pub(super) name: PathBuf,
+    /// The file, if its rows can be copied as Parquet.
+    #[cfg(feature = "parquet")]
+    pub parquet: Option<crate::Parquet>,
     /// How many threads parse it.
     pub threads: usize,
     pub(super) label: Option<PathLabel>,
     pub(super) reading: Reading<'a>,
-    pub(super) chunker: Chunker<'a>,
+    pub(super) supply: Supply<'a>,
     pub(super) options: &'a Options,
     pub(super) skips: &'a Skips,
 }
@@ -67,6 +88,7 @@ pub(crate) struct TextFile<'a> {
 /// What one thread works on.
 #[derive(Default)]
 struct Job<T> {
+    batch: Option<Box<dyn Batch>>,
     block: Block,
     result: T,
 }
@@ -77,13 +99,13 @@ struct Tally {
     count: u64,
 }
 
-impl TextFile<'_> {
+impl RecordFile<'_> {
     pub(crate) fn format(&self) -> Format {
         self.reading.format
     }
 
-    pub(super) fn column_choice(&self) -> Option<&ColumnChoice> {
-        self.reading.reader.column_choice()
+    pub(super) fn roles(&self) -> Option<&Roles> {
+        self.reading.reader.roles()
     }
 
     pub(crate) fn shape(&self) -> Option<Shape> {
@@ -95,11 +117,14 @@ impl TextFile<'_> {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.chunker.head().is_empty()
+        match &self.supply {
+            Supply::Lines(chunker) => chunker.head().is_empty(),
+            Supply::Typed { is_empty, .. } => *is_empty,
+        }
     }
 
     pub(crate) fn has_byte_order_mark(&self) -> bool {
-        self.chunker.has_byte_order_mark
+        matches!(&self.supply, Supply::Lines(chunker) if chunker.has_byte_order_mark)
     }
 
     /// Runs `work` on each block in parallel, and `commit` on each in order.
@@ -109,7 +134,8 @@ impl TextFile<'_> {
         mut commit: impl FnMut(&Block, &mut T) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         let Self {
-            mut chunker,
+            name,
+            mut supply,
             reading: Reading { reader, .. },
             options,
             skips,
@@ -117,15 +143,15 @@ impl TextFile<'_> {
             threads,
             ..
         } = self;
-        let name = chunker.name().to_owned();
+
         // A second thread would sit in a read of the pipe, and hold back an error until more came.
-        let threads = if chunker.prompt { 1 } else { threads };
+        let is_prompt = matches!(&supply, Supply::Lines(chunker) if chunker.prompt);
+        let threads = if is_prompt { 1 } else { threads };
         let mut skipped = SkippedRecords::default();
+        let mut has_rows = false;
         let mut tallies = BTreeMap::<Oddity, Tally>::new();
 
-        let take = |job: &mut Job<T>| match chunker
-            .next(&mut job.block.chunk, |lines| reader.whole_records(lines))
-        {
+        let take = |job: &mut Job<T>| match supply.next(&*reader, &name, job) {
             Err(cause) if options.skip_bad => {
                 skips.add_rest_of(&name, &cause, options);
                 Ok(false)
@@ -138,7 +164,10 @@ impl TextFile<'_> {
             }
             job.block.clear();
             let chunk = mem::take(&mut job.block.chunk);
-            parse_chunk(&*reader, &chunk, &name, options, &mut job.block)?;
+            match job.batch.as_deref().zip(reader.roles()) {
+                Some((batch, roles)) => add_batch(roles, batch, &name, options, &mut job.block)?,
+                None => parse_chunk(&*reader, &chunk, &name, options, &mut job.block)?,
+            }
             if let Some(PathLabel(label)) = &label {
                 let labelled = job.block.label_all(label.as_deref());
                 labelled.map_err(|fault| fault.in_input(&name, options.wording))?;
@@ -150,7 +179,11 @@ impl TextFile<'_> {
         let hand_on = |job: &mut Job<T>| {
             for &(oddity, at) in &job.block.oddities {
                 let tally = tallies.entry(oddity).or_insert_with(|| Tally {
-                    first_line: job.block.chunk.line_at(at),
+                    first_line: if job.batch.is_some() {
+                        at as u64
+                    } else {
+                        job.block.chunk.line_at(at)
+                    },
                     count: 0,
                 });
                 tally.count += 1;
@@ -158,11 +191,12 @@ impl TextFile<'_> {
             for record in job.block.skipped.drain(..) {
                 skipped.add(record.cause);
             }
+            has_rows |= job.block.rows().next().is_some();
             commit(&job.block, &mut job.result)
         };
         pipeline::run(threads, take, parse, hand_on)?;
 
-        skips.add_records(skipped, options);
+        skips.add_records(&name, skipped, has_rows, options);
         for (oddity, Tally { first_line, count }) in tallies {
             options.note(Note::Oddities {
                 input: &name,
@@ -172,6 +206,46 @@ impl TextFile<'_> {
             });
         }
         Ok(())
+    }
+}
+
+impl Supply<'_> {
+    /// Gives `job` its records, or returns false at the end.
+    fn next<T>(&mut self, reader: &dyn Reader, name: &Path, job: &mut Job<T>) -> Result<bool> {
+        match self {
+            Self::Lines(chunker) => {
+                chunker.next(&mut job.block.chunk, |lines| reader.whole_records(lines))
+            }
+            Self::Typed { batches, .. } => {
+                job.batch = batches
+                    .next()
+                    .transpose()
+                    .map_err(|fault| fault.in_input(name))?;
+                job.block.chunk.bytes_read =
+                    job.batch.as_ref().map_or(0, |batch| batch.bytes_read());
+                Ok(job.batch.is_some())
+            }
+        }
+    }
+}
+
+/// Fills `block`, whose oddities then stand at the numbers of their rows.
+fn add_batch(
+    roles: &Roles,
+    batch: &dyn Batch,
+    name: &Path,
+    options: &Options,
+    block: &mut Block,
+) -> Result<()> {
+    batch.for_each(&mut |row, record| match roles.add_named(record, block) {
+        Ok(oddity) => block
+            .oddities
+            .extend(oddity.map(|oddity| (oddity, row as usize))),
+        Err(fault) => block.skip_row(options.fault_at(fault, name, row)),
+    });
+    match block.skipped.is_empty() || options.skip_bad {
+        true => Ok(()),
+        false => Err(block.skipped.swap_remove(0).cause),
     }
 }
 

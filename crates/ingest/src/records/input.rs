@@ -1,5 +1,11 @@
 //! One input, from its path to parsed blocks.
 
+use super::file::Supply;
+use super::sheet::SheetTable;
+use crate::bytes::source::name_of_input;
+use crate::containers::sheet::Sheet;
+use crate::containers::typed::{TypedFile, Wanted};
+use crate::messages::ContainerFault;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -10,7 +16,7 @@ use irsmd_data::Dataset;
 
 use super::block::Block;
 use super::documents::Documents;
-use super::file::{PathLabel, Reading, TextFile};
+use super::file::{PathLabel, Reading, RecordFile};
 use super::folder;
 use super::readers::qrels::Qrels;
 use super::shards::{self, Partition, Shard};
@@ -18,7 +24,6 @@ use super::skips::Skips;
 use super::together::{Head, Together, with_labels_in_paths};
 use crate::bytes::chunks::Chunker;
 use crate::bytes::source::Source;
-use crate::containers::parquet::Parquet;
 use crate::containers::{self, Opened};
 use crate::error::{Error, Result};
 use crate::format::{Container, Format};
@@ -45,15 +50,15 @@ pub(crate) enum Input<'a> {
 
 /// An input that must be parsed.
 pub(crate) enum Text<'a> {
-    File(Box<TextFile<'a>>),
+    File(Box<RecordFile<'a>>),
     Documents(Documents<'a>),
 }
 
 /// What the inputs of one call share.
 pub(crate) struct Opener<'a> {
     options: &'a Options,
-    /// The options for the lines of each kind of container.
-    within: [OnceLock<Options>; 3],
+    /// The options for each kind of container.
+    within: [OnceLock<Options>; 5],
     qrels: Option<Qrels>,
     /// Hand on the rows of a pipe as they arrive.
     prompt: bool,
@@ -163,14 +168,11 @@ impl<'a> Opener<'a> {
         }
         let (source, options) = match containers::open(path, self.prompt, options)? {
             Opened::Plain(source) => (source, options),
-            Opened::Converted(container, source) => (source, self.within(container)),
-            Opened::Parquet(parquet) => {
-                let name = parquet.name.clone();
-                return Ok((
-                    name,
-                    Input::Text(Text::File(self.parquet_rows(file, parquet)?.into())),
-                ));
+            Opened::Document(source) => (source, self.within(Container::Json)),
+            Opened::Typed(container, typed) => {
+                return self.typed_file(file, &*typed, self.within(container));
             }
+            Opened::Sheet(sheet) => return self.sheet(file, sheet),
         };
         let name = source.name.clone();
         if Kind::of_bytes(&source.head).is_some() {
@@ -194,20 +196,21 @@ impl<'a> Opener<'a> {
         file: &InputFile,
         source: Source,
         options: &'b Options,
-    ) -> Result<TextFile<'b>> {
+    ) -> Result<RecordFile<'b>> {
         let chunker = Chunker::new(source, self.prompt, options)?;
-        Ok(TextFile {
+        Ok(RecordFile {
+            name: chunker.name().into(),
+            #[cfg(feature = "parquet")]
             parquet: None,
             threads: rayon::current_num_threads(),
             label: file.label.clone(),
             reading: self.reading(file, &chunker, options)?,
-            chunker,
+            supply: Supply::Lines(chunker.into()),
             options,
             skips: &self.skips,
         })
     }
 
-    /// That of the file's folder if it suits, or else one of its own that gives the same roles.
     fn reading(
         &self,
         file: &InputFile,
@@ -215,64 +218,139 @@ impl<'a> Opener<'a> {
         options: &Options,
     ) -> Result<Reading<'_>> {
         let (name, head) = (chunker.name(), chunker.head());
-        let own = |options| Reading::of(name, chunker.ending, head, self.qrels.as_ref(), options);
-        let Some(together) = &file.together else {
-            return own(options);
+        let suits = |together: &Together| {
+            (together.container == options.container || head.is_empty())
+                && together.reading.reader.suits(head)
         };
-        let is_same_kind = together.container == options.container || head.is_empty();
-        if is_same_kind && together.reading.reader.suits(head) {
-            return Ok(together.reading.clone());
-        }
-        let silent = match together.label {
-            Some(_) => with_labels_in_paths(&options.silent()),
-            None => options.silent(),
-        };
-        let own = own(&silent)?;
-        if !together.agrees_with(&own) {
-            return Err(Fault::UnlikeOtherFiles.in_input(name, options.wording));
-        }
-        Ok(own)
+        file.reading(
+            suits,
+            |options| Reading::of(name, chunker.ending, head, self.qrels.as_ref(), options),
+            options,
+        )
     }
 
-    /// Chooses the columns from the first rows, and then starts again with only those.
-    fn parquet_rows(&self, file: &InputFile, parquet: Parquet) -> Result<TextFile<'_>> {
-        let options = self.within(Container::Parquet);
+    fn sheet(&self, file: &InputFile, sheet: Sheet) -> Result<(PathBuf, Input<'_>)> {
+        let (input, options) = (&*file.name(), self.within(Container::Excel));
+        let (name, others) = (sheet.name.clone(), sheet.others.clone());
+        if let Some(&first_row) = sheet.unsolved.first() {
+            options.note(Note::FormulasWithoutResults {
+                input,
+                count: sheet.unsolved.len(),
+                first_row,
+            });
+        }
+        let table = SheetTable::new(sheet, options).map_err(|fault| fault.in_input(input))?;
+        let opened = self.typed_file(file, &table, options);
+        if others.is_empty() {
+            return opened;
+        }
+        options.note(Note::SheetsLeftOut {
+            input,
+            sheet: &name,
+            others: &others,
+        });
+        opened.map_err(|cause| {
+            Fault::MaybeOtherSheet {
+                cause: cause.into(),
+                others,
+            }
+            .in_data(options.wording)
+        })
+    }
+
+    /// Chooses the columns from the first records, and then starts again with only those.
+    fn typed_file<'b>(
+        &'b self,
+        file: &InputFile,
+        typed: &dyn TypedFile,
+        options: &'b Options,
+    ) -> Result<(PathBuf, Input<'b>)> {
+        let name = file.name();
+        let failed = |fault: ContainerFault| fault.in_input(&name);
+        let has_columns = |choice| Wanted::by_choice(choice, options).are_in(typed);
+        let sample = typed.sample(options).map_err(failed)?;
+        let is_empty = sample.records.is_empty();
         let shared = file
             .together
             .as_ref()
             .and_then(|together| together.reading.reader.column_choice());
-        let shared = shared.filter(|choice| parquet.has_columns_of(choice, options));
-        let mut text = match shared {
-            Some(choice) => self.text_file(file, parquet.rows(choice, options)?, options)?,
-            None => {
-                let mut text = self.text_file(file, parquet.sample(options)?, options)?;
-                if let Some(choice) = text.column_choice() {
-                    if !text.is_empty() && !parquet.has_columns_of(choice, options) {
-                        return Err(
-                            Fault::UnlikeOtherFiles.in_input(&parquet.name, options.wording)
-                        );
-                    }
-                    text.chunker = Chunker::new(parquet.rows(choice, options)?, false, options)?;
-                }
-                text
-            }
+        let suits = shared.is_some_and(|choice| is_empty || has_columns(choice));
+        let reading = file.reading(
+            |_| suits,
+            |options| Reading::of_sample(&name, &sample, options),
+            options,
+        )?;
+        let choice = reading.reader.column_choice().cloned().unwrap_or_default();
+        let batches = typed
+            .batches(&Wanted::by_choice(&choice, options), options)
+            .map_err(failed)?;
+        let records = RecordFile {
+            name: name.clone(),
+            #[cfg(feature = "parquet")]
+            parquet: typed.as_parquet().cloned(),
+            threads: rayon::current_num_threads(),
+            label: file.label.clone(),
+            reading,
+            supply: Supply::Typed { batches, is_empty },
+            options,
+            skips: &self.skips,
         };
-        text.parquet = Some(parquet);
-        Ok(text)
+        Ok((name, Input::Text(Text::File(records.into()))))
+    }
+}
+
+impl InputFile {
+    /// For messages.
+    fn name(&self) -> PathBuf {
+        name_of_input(&self.path)
+    }
+
+    /// The reading of its folder if that `suits`, or else its `own`, which must give the same roles.
+    fn reading<'a>(
+        &self,
+        suits: impl Fn(&Together) -> bool,
+        own: impl Fn(&Options) -> Result<Reading<'a>>,
+        options: &Options,
+    ) -> Result<Reading<'a>> {
+        let Some(together) = &self.together else {
+            return own(options);
+        };
+        if suits(together) {
+            return Ok(together.reading.clone());
+        }
+        let own = own(&match together.label {
+            Some(_) => with_labels_in_paths(&options.silent()),
+            None => options.silent(),
+        })?;
+        if !together.agrees_with(&own) {
+            return Err(Fault::UnlikeOtherFiles.in_input(&self.path, options.wording));
+        }
+        Ok(own)
     }
 }
 
 fn head_of(path: &Path, options: &Options) -> Result<Head> {
+    let failed = |fault: ContainerFault| fault.in_input(path);
     let (container, source) = match containers::open(path, false, options)? {
         Opened::Plain(source) => (None, source),
-        Opened::Converted(container, source) => (Some(container), source),
-        Opened::Parquet(parquet) => (Some(Container::Parquet), parquet.sample(options)?),
+        Opened::Document(source) => (Some(Container::Json), source),
+        Opened::Typed(container, typed) => {
+            return Ok(Head::typed(
+                container,
+                typed.sample(options).map_err(failed)?,
+            ));
+        }
+        Opened::Sheet(sheet) => {
+            let sample = SheetTable::new(sheet, options).and_then(|table| table.sample(options));
+            return Ok(Head::typed(Container::Excel, sample.map_err(failed)?));
+        }
     };
     let chunker = Chunker::new(source, false, options)?;
     Ok(Head {
         container,
         ending: chunker.ending,
         text: chunker.head().into(),
+        sample: None,
     })
 }
 
@@ -301,7 +379,7 @@ impl Text<'_> {
 
     pub(crate) fn column_choice(&self) -> Option<ColumnChoice> {
         match self {
-            Self::File(file) => file.column_choice().cloned(),
+            Self::File(file) => file.roles().map(|roles| roles.choice.clone()),
             Self::Documents(_) => None,
         }
     }

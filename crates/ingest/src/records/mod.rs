@@ -5,7 +5,9 @@
 //! - `block`: the rows of one chunk.
 //! - `lines`, `cells`: what readers share. They find lines and words, and turn a cell into labels,
 //!   a weight or a value.
+//! - `roles`, `keys`: make a row of a typed record, and choose the roles of named fields.
 //! - `readers`: a reader for each format, which fills a block.
+//! - `sheet`: a sheet's cells as typed records.
 //! - `detect`: which format an input has, and which reader it gets.
 //! - `skips`: counts what could not be read.
 //! - `file`, `documents`: the two kinds of text input, each parsed in parallel. A file is cut into
@@ -33,9 +35,12 @@ pub(crate) mod documents;
 mod file;
 mod folder;
 pub(crate) mod input;
+mod keys;
 mod lines;
 mod readers;
+mod roles;
 mod shards;
+mod sheet;
 mod signs;
 pub(crate) mod skips;
 mod together;

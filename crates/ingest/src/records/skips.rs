@@ -33,11 +33,21 @@ struct Counts {
 }
 
 impl Skips {
-    pub(crate) fn add_records(&self, skipped: SkippedRecords, options: &Options) {
+    /// A file of nothing but bad records, such as an error page, counts as cut short.
+    pub(crate) fn add_records(
+        &self,
+        name: &Path,
+        skipped: SkippedRecords,
+        has_rows: bool,
+        options: &Options,
+    ) {
         if let Some(first) = &skipped.first {
             let count = skipped.count;
             options.note(Note::SkippedRecords { count, first });
             self.counts().records += count;
+            if !has_rows {
+                self.counts().cut_short.push(name.into());
+            }
         }
     }
 

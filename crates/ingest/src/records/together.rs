@@ -1,6 +1,7 @@
 //! One reading for the record files of a folder. A single file may be too short, or too much of one
 //! class, to show which columns matter. So they are chosen once, from the starts of several.
 
+use crate::containers::typed::{OwnedRecord, TypedSample};
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -30,11 +31,31 @@ const SPLITS: [&str; 8] = [
     "validation",
 ];
 
-/// The first lines of a file.
+/// The first lines of a file, or its first typed records.
 pub(super) struct Head {
     pub container: Option<Container>,
     pub ending: Option<Format>,
     pub text: String,
+    pub sample: Option<TypedSample>,
+}
+
+impl Head {
+    pub(super) fn typed(container: Container, sample: TypedSample) -> Self {
+        Self {
+            container: Some(container),
+            ending: None,
+            text: String::new(),
+            sample: Some(sample),
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.text.trim().is_empty() && self.records().is_empty()
+    }
+
+    fn records(&self) -> &[OwnedRecord] {
+        self.sample.as_ref().map_or(&[], |sample| &sample.records)
+    }
 }
 
 /// What the files of one kind in a folder share.
@@ -60,9 +81,11 @@ impl Together {
             Some(container) => options.within(container),
             None => options.clone(),
         };
-        let read =
-            |options: &Options| Reading::of(folder, sample.ending, &sample.text, None, options);
-        let label = label_in_paths(folder, shards, &sample.text, read, &options)?;
+        let read = |options: &Options| match &sample.sample {
+            Some(typed) => Reading::of_sample(folder, typed, options),
+            None => Reading::of(folder, sample.ending, &sample.text, None, options),
+        };
+        let label = label_in_paths(folder, shards, &sample, read, &options)?;
         if label.is_some() {
             options = with_labels_in_paths(&options);
         }
@@ -109,10 +132,22 @@ fn joined_heads(shards: &[&Shard], head_of: impl Fn(&Path) -> Option<Head>) -> O
     let stride = shards.len().div_ceil(SAMPLED_FILES);
     let filled = |some: &[&Shard]| {
         let mut heads = some.iter().filter_map(|shard| head_of(&shard.path));
-        heads.find(|head| !head.text.trim().is_empty())
+        heads.find(|head| !head.is_empty())
     };
     let heads: Vec<Head> = shards.chunks(stride).filter_map(filled).collect();
     let first = heads.first()?;
+    if let Some((container, sample)) = first.container.zip(first.sample.as_ref()) {
+        let records = heads
+            .iter()
+            .flat_map(|head| head.records().iter().take(SAMPLED_LINES / heads.len()));
+        return Some(Head::typed(
+            container,
+            TypedSample {
+                records: records.cloned().collect(),
+                ..*sample
+            },
+        ));
+    }
     let first_line = first.text.lines().next()?;
     let has_header = !first_line.starts_with('{')
         && heads[1..]
@@ -138,7 +173,11 @@ fn joined_heads(shards: &[&Shard], head_of: impl Fn(&Path) -> Option<Head>) -> O
             text.push('\n');
         }
     }
-    Some(Head { text, ..*first })
+    Some(Head {
+        text,
+        sample: None,
+        ..*first
+    })
 }
 
 fn starts_with_line(head: &Head, line: &str) -> bool {
@@ -154,7 +193,7 @@ fn has_odd_marks(line: &str) -> bool {
 fn label_in_paths(
     folder: &Path,
     shards: &[&Shard],
-    sample: &str,
+    sample: &Head,
     read: impl Fn(&Options) -> Result<Reading<'static>>,
     options: &Options,
 ) -> Result<Option<String>> {
@@ -231,10 +270,15 @@ fn path_columns(shards: &[&Shard]) -> Vec<String> {
 }
 
 /// Whether the labels of the `sample` differ, and repeat.
-fn has_classes(reading: &Reading<'_>, sample: &str) -> bool {
+fn has_classes(reading: &Reading<'_>, sample: &Head) -> bool {
     let mut block = Block::default();
     // A fault is reported where its file is read.
-    let _ = reading.reader.parse(sample, true, &mut block);
+    let _ = reading.reader.parse(&sample.text, true, &mut block);
+    if let Some(roles) = reading.reader.roles() {
+        for record in sample.records() {
+            let _ = roles.add_named(record, &mut block);
+        }
+    }
     let classes = block.label_names.terms().len();
     classes > 1 && 3 * classes <= 2 * block.rows().count()
 }

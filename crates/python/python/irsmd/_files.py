@@ -23,6 +23,7 @@ def train(
     separator: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    sheet: str | int | None = None,
     skip_bad: bool = False,
     **parameters: Any,
 ) -> IRSMDClassifier | TextClassifier:
@@ -41,6 +42,7 @@ def train(
     separator : what stands between the fields of a table
     header : whether a table starts with the names of its columns
     encoding : such as "windows-1252"
+    sheet : the sheet of a workbook, by its name or its number from 1
     skip_bad : go on after a record or a file that cannot be read, with a warning
     """
     text_parameters = TextClassifier().get_params()
@@ -60,6 +62,7 @@ def train(
         "separator": separator,
         "header": header,
         "encoding": encoding,
+        "sheet": None if sheet is None else str(sheet),
         "skip_bad": skip_bad,
     }
     paths = [path] if isinstance(path, str | PathLike) else list(path)

@@ -17,7 +17,7 @@ use parquet::schema::types::Type;
 use serde_json::Value;
 
 use super::added::AddedColumn;
-use super::arrow;
+use super::arrow_schema;
 use super::file::Parquet;
 use super::filter::copy_kept;
 use crate::containers::feed::{Outcome, guarded};
@@ -80,8 +80,8 @@ impl ParquetCopy {
     pub fn continue_with(&mut self, input: &Parquet) -> Result<()> {
         let fields = input.schema().root_schema().get_fields();
         let own_types = |file: &Parquet| {
-            file.fact(arrow::KEY)
-                .and_then(arrow::own_types)
+            file.fact(arrow_schema::KEY)
+                .and_then(arrow_schema::own_types)
                 .unwrap_or_default()
         };
         if fields != self.input.schema().root_schema().get_fields()
@@ -227,8 +227,8 @@ fn carried_over(entry: &KeyValue, added: &[AddedColumn]) -> Option<KeyValue> {
     if added.is_empty() {
         return Some(entry.clone());
     }
-    if entry.key == arrow::KEY {
-        let schema = arrow::with_fields(entry.value.as_ref()?, added)?;
+    if entry.key == arrow_schema::KEY {
+        let schema = arrow_schema::with_fields(entry.value.as_ref()?, added)?;
         return Some(KeyValue::new(entry.key.clone(), schema));
     }
     (!OTHER_SCHEMAS.contains(&entry.key.as_str())).then(|| entry.clone())

@@ -5,8 +5,8 @@
 
 use parquet::file::reader::{ChunkReader, Length};
 
-use super::shared::SharedFile;
 use crate::containers::feed::Outcome;
+use crate::containers::shared::SharedFile;
 use crate::limits::MAX_COLUMN_DEPTH;
 use crate::messages::ContainerFault;
 

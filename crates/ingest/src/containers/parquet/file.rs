@@ -5,18 +5,17 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use irsmd_core::ColumnChoice;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
+use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
 use parquet::basic::{Compression, ConvertedType, LogicalType, Repetition, Type as Physical};
 use parquet::file::reader::{FileReader, Length, SerializedFileReader};
-use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor, Type, TypePtr};
+use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor, Type};
 
-use super::class_names::class_names;
-use super::shared::SharedFile;
-use super::{depth, lines};
-use crate::bytes::source::Source;
-use crate::columns::{VERDICT_NAME, same_name};
-use crate::containers::feed::{Outcome, feed, guarded};
-use crate::error::Result;
+use super::depth;
+use crate::containers::arrow::{Converter, rows_per_batch};
+use crate::containers::feed::{Outcome, guarded};
+use crate::containers::shared::SharedFile;
+use crate::containers::typed::{Batches, TypedFile, TypedSample, Wanted, is_within, overlap};
 use crate::limits::MAX_FIELDS;
 use crate::messages::ContainerFault;
 use crate::options::Options;
@@ -78,92 +77,54 @@ impl Parquet {
             .as_deref()
     }
 
-    /// About how many of the file's bytes lie before a `row`.
-    pub(crate) fn bytes_before_row(&self, row: u64) -> u64 {
-        let rows = self.reader.metadata().file_metadata().num_rows().max(1);
-        (self.file.len() as f64 * (row as f64 / rows as f64).min(1.0)) as u64
+    /// The places of the leaves of the schema whose column `is_decoded`.
+    fn leaves(&self, is_decoded: &dyn Fn(&str) -> bool) -> Vec<usize> {
+        let mut marks = Vec::new();
+        for field in self.schema().root_schema().get_fields() {
+            mark_leaves(field, field.name(), is_decoded, &mut marks);
+        }
+        (0..marks.len()).filter(|&leaf| marks[leaf]).collect()
     }
 
-    /// Whether a column, or a field of a struct, goes by this name.
-    fn has(&self, name: &str) -> bool {
-        let has_it =
-            |path: &str| same_name(path, name) || is_within(name, path) || is_within(path, name);
-        let mut fields = self.schema().root_schema().get_fields().iter();
-        fields.any(|field| matches!(projected(field, field.name(), &has_it), Ok(Some(_))))
-    }
-
-    pub(crate) fn has_columns_of(&self, choice: &ColumnChoice, options: &Options) -> bool {
-        needed_keys(choice, options).iter().all(|key| self.has(key))
-    }
-
-    /// The rows from which the roles of the columns are chosen. A column that cannot get one is not
-    /// decoded, and shows as null.
-    pub(crate) fn sample(&self, options: &Options) -> Result<Source> {
-        let named = Named::by(options);
-        let is_here = |wanted: &String| self.has(wanted);
-        let has_texts = !named.texts.is_empty() && named.texts.iter().all(is_here);
-        let has_label = options.labels_are_optional || named.label.is_some_and(is_here);
-        let is_settled = has_texts && has_label && named.weight.is_none_or(is_here);
-        let is_decoded = |path: &str| {
-            named.has(path)
-                || holds_verdicts(path, options)
-                || !(is_settled || self.is_no_candidate(path))
-        };
-        self.source(&is_decoded, true, options)
-    }
-
-    /// The rows, with only the columns that have a role in `choice`.
-    pub(crate) fn rows(&self, choice: &ColumnChoice, options: &Options) -> Result<Source> {
-        let keys = needed_keys(choice, options);
-        let overlaps = |path: &str| {
-            keys.iter()
-                .any(|key| is_within(key, path) || is_within(path, key))
-        };
-        self.source(
-            &|path| holds_verdicts(path, options) || overlaps(path),
-            false,
-            options,
-        )
-    }
-
-    fn source(
-        &self,
-        is_decoded: &dyn Fn(&str) -> bool,
-        shows_all: bool,
-        options: &Options,
-    ) -> Result<Source> {
-        let start = || {
-            let root = self.schema().root_schema();
-            let mut class_names = class_names(self.fact("huggingface"), &options.known_labels);
-            let mut fields = Vec::new();
-            let mut keys = Vec::new();
-            for field in root.get_fields() {
-                let kept = projected(field, field.name(), is_decoded)?;
-                if kept.is_some() || shows_all {
-                    keys.push(lines::Key::new(
-                        field.name(),
-                        kept.is_some(),
-                        class_names.remove(field.name()),
-                    ));
-                }
-                fields.extend(kept);
+    fn decode(&self, is_decoded: &dyn Fn(&str) -> bool, options: &Options) -> Outcome<Batches> {
+        let leaves = self.leaves(is_decoded);
+        let mut rows = 0u64;
+        let mut bytes = 0u64;
+        for (place, group) in self.reader.metadata().row_groups().iter().enumerate() {
+            self.check_codecs(place, |leaf| leaves.contains(&leaf))?;
+            rows = rows.saturating_add(group.num_rows().unsigned_abs());
+            for &leaf in &leaves {
+                bytes = bytes.saturating_add(group.column(leaf).uncompressed_size().unsigned_abs());
             }
-            let is_in_use = |place: usize| {
-                fields
-                    .iter()
-                    .any(|field| field.name() == root.get_fields()[place].name())
-            };
-            for group in 0..self.reader.num_row_groups() {
-                self.check_codecs(group, is_in_use)?;
+        }
+        if leaves.is_empty() {
+            return Ok(Box::new(std::iter::empty()));
+        }
+        let mask = ProjectionMask::leaves(self.schema(), leaves);
+        let levels = parquet_to_arrow_field_levels(self.schema(), mask, None)?;
+        let groups: Arc<dyn FileReader> = self.reader.clone();
+        let mut reader = ParquetRecordBatchReader::try_new_with_row_groups(
+            &levels,
+            &groups,
+            rows_per_batch(rows, bytes),
+            None,
+        )?;
+        let mut converter = Converter::new(&self.name, self.fact("huggingface"), options);
+        let bytes_per_row = self.file.len() as f64 / rows.max(1) as f64;
+        let mut rows_read = 0;
+        let mut next = move || {
+            let batch = reader.next().transpose()?;
+            rows_read += batch.as_ref().map_or(0, |batch| batch.num_rows() as u64);
+            if rows_read > rows || (batch.is_none() && rows_read < rows) {
+                return Err(ContainerFault::damaged(
+                    "its rows are not as many as it says",
+                ));
             }
-            let projection = Type::group_type_builder(root.name())
-                .with_fields(fields)
-                .build()?;
-            let reader = self.reader.clone();
-            feed(move |out| lines::write(&reader, &projection, &keys, out))
+            Ok(batch.map(|batch| converter.convert(&batch, bytes_per_row)))
         };
-        let bytes = guarded(start).map_err(|fault| fault.in_input(&self.name))?;
-        Ok(Source::of_text(self.name.clone(), bytes))
+        Ok(Box::new(std::iter::from_fn(move || {
+            guarded(&mut next).transpose()
+        })))
     }
 
     /// Fails if a column of a row `group` that `is_decoded` cannot be unpacked.
@@ -179,7 +140,7 @@ impl Parquet {
                 Compression::LZO => "LZO",
                 _ => continue,
             };
-            if is_decoded(self.schema().get_column_root_idx(leaf)) {
+            if is_decoded(leaf) {
                 return Err(ContainerFault::ParquetCodec(codec));
             }
         }
@@ -228,85 +189,60 @@ fn holds_times(leaf: &ColumnDescriptor) -> bool {
         )
 }
 
-/// What is decoded of the `field` at `path`. A struct keeps only some of its fields.
-fn projected(
-    field: &TypePtr,
-    path: &str,
-    is_decoded: &dyn Fn(&str) -> bool,
-) -> Outcome<Option<TypePtr>> {
-    let info = field.get_basic_info();
-    let is_struct = field.is_group()
-        && info.converted_type() == ConvertedType::NONE
-        && info.repetition() != Repetition::REPEATED;
-    if !is_struct {
-        return Ok(is_decoded(path).then(|| field.clone()));
+impl TypedFile for Parquet {
+    fn has(&self, name: &str) -> bool {
+        !self.leaves(&|path| overlap(name, path)).is_empty()
     }
-    let mut kept = Vec::new();
-    for inner in field.get_fields() {
-        kept.extend(projected(
-            inner,
-            &format!("{path}.{}", inner.name()),
-            is_decoded,
-        )?);
-    }
-    if kept.is_empty() {
-        return Ok(None);
-    }
-    let builder = Type::group_type_builder(field.name()).with_repetition(info.repetition());
-    let builder = builder.with_id(info.has_id().then(|| info.id()));
-    Ok(Some(builder.with_fields(kept).build()?.into()))
-}
 
-fn needed_keys<'a>(choice: &'a ColumnChoice, options: &Options) -> Vec<&'a String> {
-    let mut keys: Vec<&String> = choice.texts.iter().collect();
-    if !options.labels_are_optional {
-        keys.extend(
-            choice
-                .label
-                .iter()
-                .chain(&choice.indicators)
-                .chain(&choice.weight),
-        );
-    }
-    keys
-}
-
-/// Whether `key` is the `column`, or a path to something in it.
-fn is_within(key: &str, column: &str) -> bool {
-    key.strip_prefix(column)
-        .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-}
-
-fn holds_verdicts(column: &str, options: &Options) -> bool {
-    column == VERDICT_NAME && !options.labels_are_optional
-}
-
-/// The columns that the user names, or else the model.
-struct Named<'a> {
-    label: Option<&'a String>,
-    texts: &'a [String],
-    weight: Option<&'a String>,
-}
-
-impl<'a> Named<'a> {
-    fn by(options: &'a Options) -> Self {
-        let mut named = Self {
-            label: options.label_column.as_ref(),
-            texts: &options.text_columns,
-            weight: options.weight_column.as_ref(),
-        };
-        if let Some(earlier) = options.earlier_choice() {
-            named.label = named.label.or(earlier.label.as_ref());
-            named.weight = named.weight.or(earlier.weight.as_ref());
-            if named.texts.is_empty() {
-                named.texts = &earlier.texts;
-            }
+    /// A column that cannot get a role is not decoded, and shows as missing.
+    fn sample(&self, options: &Options) -> Outcome<TypedSample> {
+        let (named, is_complete) = Wanted::by_name(options);
+        let is_settled = is_complete && named.are_in(self);
+        let is_decoded =
+            |path: &str| named.has(path) || !(is_settled || self.is_no_candidate(path));
+        let names: Vec<&str> = self.names().collect();
+        let mut sample = TypedSample::of(
+            guarded(|| self.decode(&is_decoded, &options.silent()))?,
+            &names,
+        )?;
+        if sample.records.is_empty() && self.reader.metadata().file_metadata().num_rows() > 0 {
+            sample.records.push(
+                names
+                    .iter()
+                    .map(|&name| (name.to_owned().into(), Default::default()))
+                    .collect(),
+            );
         }
-        named
+        Ok(sample)
     }
 
-    fn has(&self, path: &str) -> bool {
-        let mut all = self.texts.iter().chain(self.label).chain(self.weight);
-        all.any(|named| same_name(named, path) || is_within(named, path) || is_within(path, named))
+    fn batches(&self, wanted: &Wanted<'_>, options: &Options) -> Outcome<Batches> {
+        guarded(|| self.decode(&|path| wanted.has(path), options))
+    }
+
+    fn as_parquet(&self) -> Option<&Self> {
+        Some(self)
+    }
+}
+
+/// Says of each leaf of the `field` at `path` whether it is decoded. Only a struct is decoded in part.
+fn mark_leaves(field: &Type, path: &str, is_decoded: &dyn Fn(&str) -> bool, marks: &mut Vec<bool>) {
+    if field.is_primitive() {
+        return marks.push(is_decoded(path));
+    }
+    let info = field.get_basic_info();
+    let is_struct =
+        info.converted_type() == ConvertedType::NONE && info.repetition() != Repetition::REPEATED;
+    for inner in field.get_fields() {
+        if is_struct {
+            mark_leaves(
+                inner,
+                &format!("{path}.{}", inner.name()),
+                is_decoded,
+                marks,
+            );
+        } else {
+            mark_leaves(inner, path, &|_| is_decoded(path), marks);
+        }
     }
 }

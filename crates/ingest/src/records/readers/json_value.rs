@@ -1,13 +1,20 @@
-//! Parses an object as Python writes it, and finds values in it by their path.
+//! Parses an object as Python writes it.
 
 use std::borrow::Cow;
 
-use serde_json::{Map, Value};
+use irsmd_core::{Field, Member};
+use serde::de::Error;
 
-pub(super) type Object = Map<String, Value>;
-
-pub(super) fn parse_object(line: &str) -> serde_json::Result<Object> {
-    serde_json::from_str(line).or_else(|fault| serde_json::from_str(&mended(line)).or(Err(fault)))
+pub(super) fn parse_object(line: &str) -> serde_json::Result<Vec<Member<'_>>> {
+    let parsed = serde_json::from_str(line).or_else(|fault| {
+        serde_json::from_str(&mended(line))
+            .map(Field::into_owned)
+            .or(Err(fault))
+    });
+    match parsed? {
+        Field::Object(members) => Ok(members),
+        _ => Err(Error::custom("it is another kind of value")),
+    }
 }
 
 /// `json` with null for `NaN` and `Infinity`, and U+FFFD for half of a surrogate pair.
@@ -46,38 +53,4 @@ fn mended(json: &str) -> String {
 /// The UTF-16 unit of the `\uXXXX` that starts `text`.
 fn escaped_unit(text: &str) -> Option<u16> {
     u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok()
-}
-
-/// The values under a key, or under a path such as `data.text`, which leads through arrays too.
-pub(super) fn values_at<'a>(object: &'a Object, path: &str) -> Vec<&'a Value> {
-    if let Some(value) = object.get(path) {
-        return vec![value];
-    }
-    let mut found = Vec::new();
-    for (dot, _) in path.match_indices('.') {
-        for inner in object.get(&path[..dot]).map(objects_in).unwrap_or_default() {
-            found.extend(values_at(inner, &path[dot + 1..]));
-        }
-    }
-    found
-}
-
-/// `value` if it is an object, or the objects that it lists.
-pub(super) fn objects_in(value: &Value) -> Vec<&Object> {
-    match value {
-        Value::Object(object) => vec![object],
-        Value::Array(items) => items.iter().flat_map(objects_in).collect(),
-        _ => Vec::new(),
-    }
-}
-
-/// The strings, numbers and truth values in `value`, as text.
-pub(super) fn pieces(value: &Value) -> Vec<Cow<'_, str>> {
-    match value {
-        Value::Null => Vec::new(),
-        Value::String(text) => vec![text.into()],
-        Value::Array(items) => items.iter().flat_map(pieces).collect(),
-        Value::Object(fields) => fields.values().flat_map(pieces).collect(),
-        other => vec![other.to_string().into()],
-    }
 }

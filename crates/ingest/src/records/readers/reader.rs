@@ -1,5 +1,6 @@
 //! What every reader does.
 
+use crate::records::roles::Roles;
 use irsmd_core::ColumnChoice;
 
 use crate::messages::Fault;
@@ -51,9 +52,13 @@ pub(crate) trait Reader: Send + Sync {
         None
     }
 
-    /// The columns that were chosen, if the format has any.
-    fn column_choice(&self) -> Option<&ColumnChoice> {
+    /// What the columns are for, if the format has any.
+    fn roles(&self) -> Option<&Roles> {
         None
+    }
+
+    fn column_choice(&self) -> Option<&ColumnChoice> {
+        self.roles().map(|roles| &roles.choice)
     }
 }
 

@@ -1,16 +1,12 @@
 //! Tells a missing label from a class with a name such as `NA`.
 
-use super::split::{Dialect, Field, Records};
+use super::split::{Cell, Dialect, Records};
+use crate::records::cells::is_missing_value;
 
 const SAMPLED_ROWS: usize = 2000;
 
-/// Whether a field is how R, pandas or a database writes that a value is missing.
-pub(super) fn spells_missing(field: Field<'_>) -> bool {
+fn spells_missing(field: Cell<'_>) -> bool {
     field.quoting.is_none() && is_missing_value(field.raw.trim())
-}
-
-pub(super) fn is_missing_value(cell: &str) -> bool {
-    ["NA", "NaN", "nan", "NULL", "\\N", "#N/A"].contains(&cell)
 }
 
 /// Whether names are always in quotes at this `place` of the rows, so that a bare word is no name.
@@ -25,7 +21,7 @@ pub(super) fn has_no_bare_names(
     let mut rows = 0;
     let mut has_evidence = false;
     while rows < SAMPLED_ROWS && records.next(&mut fields) {
-        if fields.iter().all(Field::is_blank) {
+        if fields.iter().all(Cell::is_blank) {
             continue;
         }
         rows += 1;

@@ -1,13 +1,16 @@
 //! Makes rows of a table's records, and mends those whose fields do not line up.
 
+use crate::records::roles::Roles;
+use irsmd_core::Field;
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::Path;
 
 use irsmd_core::ColumnChoice;
 
-use super::missing::{has_no_bare_names, spells_missing};
+use super::missing::has_no_bare_names;
 use super::sniff::Sample;
-use super::split::{self, Dialect, Field, Records};
+use super::split::{self, Cell, Dialect, Records};
 use crate::columns::{self, Chosen, is_rejection};
 use crate::limits::MAX_FIELDS;
 use crate::messages::{Fault, Note, Oddity};
@@ -25,13 +28,12 @@ pub(crate) struct Table {
     /// Whether rows come before the header.
     header_is_late: bool,
     width: usize,
-    chosen: Chosen,
-    /// The same choice by name, for later files.
-    choice: ColumnChoice,
+    roles: Roles,
+    /// For each column, the later ones that have its name.
+    namesakes: Vec<Vec<usize>>,
     /// The labels of the first rows, by which a row that lacks a field is recognised.
     early_labels: HashSet<String>,
-    /// Whether a bare `NA` or the like is a missing label, and not a class.
-    na_is_missing: bool,
+
     labels_are_optional: bool,
 }
 
@@ -57,7 +59,7 @@ impl Reader for Table {
             // line is such a row only in a table of one column.
             let is_answered =
                 self.labels_are_optional && to_skip == 0 && (fields.len() > 1 || self.width == 1);
-            if !is_answered && fields.iter().all(Field::is_blank) {
+            if !is_answered && fields.iter().all(Cell::is_blank) {
                 continue;
             }
             if to_skip > 0 {
@@ -74,7 +76,10 @@ impl Reader for Table {
                 block.oddities.push((Oddity::RepeatedHeader, at));
                 continue;
             }
-            if self.is_rejected(&fields) {
+            if self
+                .roles
+                .is_rejected(|at| Cow::Owned(fields.get(at).map(typed).unwrap_or_default()))
+            {
                 block.oddities.push((Oddity::Rejected, at));
                 continue;
             }
@@ -109,7 +114,7 @@ impl Reader for Table {
         let mut fields = Vec::new();
         let mut filled = 0;
         while filled < self.skipped.max(1) && records.next(&mut fields) {
-            filled += usize::from(!fields.iter().all(Field::is_blank));
+            filled += usize::from(!fields.iter().all(Cell::is_blank));
         }
         match &self.header {
             _ if filled == 0 => true,
@@ -136,8 +141,8 @@ impl Reader for Table {
         })
     }
 
-    fn column_choice(&self) -> Option<&ColumnChoice> {
-        Some(&self.choice)
+    fn roles(&self) -> Option<&Roles> {
+        Some(&self.roles)
     }
 }
 
@@ -152,15 +157,15 @@ impl Table {
         if sample.width > MAX_FIELDS {
             return Err(Fault::TooManyColumns);
         }
-        let columns = sample.columns();
+        let mut columns = sample.columns();
+        let namesakes = columns::join_namesakes(&mut columns);
         let mut chosen = columns::choose(&columns, options)?;
         let skipped = sample.records_before_rows();
         let mut na_is_missing = false;
         if let Some(label) = chosen.label {
             let column = &columns[label];
             chosen.learn_rule(&column.name, &column.cells, options);
-            na_is_missing = !options.has_version_1_labels()
-                && !options.known_labels.iter().any(|label| label == "NA")
+            na_is_missing = options.may_miss_labels()
                 && has_no_bare_names(head, sample.dialect, skipped, label);
         }
         options.note(Note::Table {
@@ -177,21 +182,22 @@ impl Table {
                 }
             }
         }
+        let mut roles = Roles::new(chosen, &columns, sample.header.is_some(), options);
+        roles.na_is_missing = na_is_missing;
         Ok(Self {
             dialect: sample.dialect,
             skipped,
             header: sample.header_cells().map(<[String]>::to_vec),
             header_is_late: sample.header_is_late,
             width: sample.width,
-            choice: chosen.to_choice(&columns, sample.header.is_some(), options),
-            chosen,
+            roles,
+            namesakes,
             early_labels,
-            na_is_missing,
             labels_are_optional: options.labels_are_optional,
         })
     }
 
-    fn repeats_header(&self, fields: &[Field<'_>]) -> bool {
+    fn repeats_header(&self, fields: &[Cell<'_>]) -> bool {
         let Some(header) = &self.header else {
             return false;
         };
@@ -199,19 +205,14 @@ impl Table {
         self.width > 1 && values.eq(header.iter().map(String::as_str))
     }
 
-    fn is_rejected(&self, fields: &[Field<'_>]) -> bool {
-        let verdict = self.chosen.verdict.and_then(|at| fields.get(at));
-        !self.labels_are_optional && verdict.is_some_and(|field| is_rejection(&field.value()))
-    }
-
     /// Whether a row of a label and a text has only the one field, which is no label.
-    fn lacks_only_its_label(&self, fields: &[Field<'_>]) -> bool {
+    fn lacks_only_its_label(&self, fields: &[Cell<'_>]) -> bool {
         let [only] = fields else {
             return false;
         };
         // Where texts may hold line breaks, it could be the rest of one.
         let is_tabbed_pair = self.width == 2 && self.dialect.separator == b'\t';
-        let needs_label = self.chosen.label.is_some() && !self.labels_are_optional;
+        let needs_label = self.roles.chosen.label.is_some() && !self.labels_are_optional;
         is_tabbed_pair
             && needs_label
             && columns::words_in(only.raw) > 1
@@ -219,7 +220,8 @@ impl Table {
     }
 
     fn add_labels(&self, cell: &str, block: &mut Block) -> Result<(), Fault> {
-        self.chosen
+        self.roles
+            .chosen
             .rule
             .read_text(cell, &mut |name| block.add_label(name))
     }
@@ -232,7 +234,7 @@ impl Table {
             weight,
             indicators,
             ..
-        } = &self.chosen;
+        } = &self.roles.chosen;
         let mut needed = texts.iter().chain(label).chain(indicators).chain(weight);
         if needed.any(|&at| at >= fields) {
             return false;
@@ -252,7 +254,7 @@ impl Table {
 
     fn parse_row(
         &self,
-        mut fields: &[Field<'_>],
+        mut fields: &[Cell<'_>],
         block: &mut Block,
     ) -> Result<Option<Oddity>, Fault> {
         while fields.len() > self.width && fields[fields.len() - 1].is_blank() {
@@ -265,46 +267,34 @@ impl Table {
         // Fields too many come from separators in unquoted text, so they belong to the last text
         // column.
         let surplus = fields.len().saturating_sub(self.width);
-        let last_text = self.chosen.texts.iter().copied().max().unwrap_or(0);
-        let field = |at: usize| fields[if at > last_text { at + surplus } else { at }];
-        let mut oddity = (surplus > 0).then_some(Oddity::SurplusFields);
-        if !self.labels_are_optional {
-            match self.chosen.label.map(field) {
-                Some(label) if self.na_is_missing && spells_missing(label) => {
-                    oddity = Some(Oddity::MissingLabel)
-                }
-                Some(label) => self.add_labels(&label.value(), block)?,
-                None => {}
-            }
-            for (&at, name) in self.chosen.indicators.iter().zip(&self.choice.indicators) {
-                add_indicated(name, &field(at).value(), block)?;
-            }
-        }
-        for &at in &self.chosen.texts {
+        let last_text = self.roles.chosen.texts.iter().copied().max().unwrap_or(0);
+        let single = |at: usize| {
             if at == last_text && surplus > 0 {
-                block.add_text(&self.rejoined(&fields[at..=at + surplus]));
-            } else {
-                block.add_text(&field(at).text());
+                return Field::Text(self.rejoined(&fields[at..=at + surplus]).into());
             }
-        }
-        let mut weight = 1.0;
-        if !self.labels_are_optional
-            && let Some(at) = self.chosen.weight
-        {
-            weight = parse_weight(&field(at).value())?;
-        }
-        block.end_row(weight);
-        Ok(oddity)
+            match fields.get(if at > last_text { at + surplus } else { at }) {
+                Some(field) if self.roles.chosen.texts.contains(&at) => Field::Text(field.text()),
+                field => field.map(typed).unwrap_or_default(),
+            }
+        };
+        let field = |at: usize| {
+            Cow::Owned(match &self.namesakes[at][..] {
+                [] => single(at),
+                later => Field::List([at].iter().chain(later).map(|&at| single(at)).collect()),
+            })
+        };
+        let oddity = self.roles.add_row(field, block)?;
+        Ok(oddity.or((surplus > 0).then_some(Oddity::SurplusFields)))
     }
 
     /// The text that was split into these `fields`.
-    fn rejoined(&self, fields: &[Field<'_>]) -> String {
+    fn rejoined(&self, fields: &[Cell<'_>]) -> String {
         let pieces: Vec<&str> = fields.iter().map(|field| field.raw).collect();
         pieces.join(&char::from(self.dialect.separator).to_string())
     }
 
     /// A row whose fields do not line up is taken if its label is plain to see, or is not needed.
-    fn parse_broken_row(&self, fields: &[Field<'_>], block: &mut Block) -> Result<(), Fault> {
+    fn parse_broken_row(&self, fields: &[Cell<'_>], block: &mut Block) -> Result<(), Fault> {
         if let Some(PlainLabel { place, label, rest }) = self.plain_label(fields) {
             if !self.labels_are_optional {
                 self.add_labels(label, block)?;
@@ -312,7 +302,7 @@ impl Table {
             for (at, field) in fields.iter().enumerate() {
                 if at == place {
                     block.add_text(rest);
-                } else if self.chosen.texts.contains(&at) {
+                } else if self.roles.chosen.texts.contains(&at) {
                     block.add_text(&field.text());
                 }
             }
@@ -330,11 +320,11 @@ impl Table {
         Ok(())
     }
 
-    fn plain_label<'a>(&self, fields: &[Field<'a>]) -> Option<PlainLabel<'a>> {
-        if fields.len() >= self.width || self.chosen.weight.is_some() {
+    fn plain_label<'a>(&self, fields: &[Cell<'a>]) -> Option<PlainLabel<'a>> {
+        if fields.len() >= self.width || self.roles.chosen.weight.is_some() {
             return None;
         }
-        let place = self.chosen.label?;
+        let place = self.roles.chosen.label?;
         let cell = fields.get(place)?.raw.trim();
         // Spaces may stand where a tab should.
         let (label, rest) = split_word(cell);
@@ -347,5 +337,12 @@ impl Table {
             label: cell,
             rest: "",
         })
+    }
+}
+
+fn typed<'a>(field: &Cell<'a>) -> Field<'a> {
+    match field.value() {
+        value if value.is_empty() => Field::Missing,
+        value => Field::Text(value),
     }
 }

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use super::missing::is_missing_value;
-use super::split::{AFTER_FIRST_WORD, Dialect, Field, Records};
+use super::split::{AFTER_FIRST_WORD, Cell, Dialect, Records};
 use crate::columns::{Column, is_number, names_label, names_text, same_name, words_in};
 use crate::limits::MAX_FIELDS;
 use crate::options::Options;
+use crate::records::cells::is_missing_value;
 
 const SEPARATORS: [u8; 4] = [b'\t', b',', b';', b'|'];
 /// These are too common in text to be taken for separators without the user's word.
@@ -126,7 +126,7 @@ impl Sample {
     }
 
     /// How many records come before the first row. A late header is passed over where it stands.
-    pub(super) fn records_before_rows(&self) -> usize {
+    pub(crate) fn records_before_rows(&self) -> usize {
         match self.header {
             Some(title) if self.header_is_late => title,
             Some(title) => title + 1,
@@ -134,8 +134,16 @@ impl Sample {
         }
     }
 
+    /// The first `records` of a sheet that are not blank.
+    pub(crate) fn of_sheet(records: Vec<Vec<String>>, options: &Options) -> Self {
+        Self::of_records(records, Dialect::of("", b','), options)
+    }
+
     fn read(head: &str, dialect: Dialect, options: &Options) -> Self {
-        let records = first_records(head, dialect);
+        Self::of_records(first_records(head, dialect), dialect, options)
+    }
+
+    fn of_records(records: Vec<Vec<String>>, dialect: Dialect, options: &Options) -> Self {
         let width = usual_width(&records);
         let mut sample = Self {
             dialect,
@@ -382,7 +390,11 @@ impl Sample {
                 .filter(|cell| !cell.is_empty())
                 .cloned()
                 .collect();
-            columns.push(Column { name, cells });
+            columns.push(Column {
+                name,
+                cells,
+                records: speaking.len(),
+            });
         }
         columns
     }
@@ -394,7 +406,7 @@ fn first_records(head: &str, dialect: Dialect) -> Vec<Vec<String>> {
     let mut fields = Vec::new();
     let mut records = Vec::new();
     while records.len() < SAMPLED_ROWS && reader.next(&mut fields) {
-        if !fields.iter().all(Field::is_blank) {
+        if !fields.iter().all(Cell::is_blank) {
             let kept = fields.iter().take(MAX_FIELDS + 1);
             records.push(kept.map(|field| field.value().into()).collect());
         }

@@ -50,14 +50,14 @@ impl Dialect {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Field<'a> {
+pub(super) struct Cell<'a> {
     /// Without the enclosing marks, and with inner ones still escaped.
     pub raw: &'a str,
     /// None if it is not in quotes.
     pub quoting: Option<Escape>,
 }
 
-impl<'a> Field<'a> {
+impl<'a> Cell<'a> {
     pub(super) fn value(self) -> Cow<'a, str> {
         let trimmed = trim(self.raw);
         match self.quoting {
@@ -113,7 +113,7 @@ impl<'a> Records<'a> {
     }
 
     /// Puts the fields of the next record into `fields`, or returns false at the end.
-    pub(super) fn next(&mut self, fields: &mut Vec<Field<'a>>) -> bool {
+    pub(super) fn next(&mut self, fields: &mut Vec<Cell<'a>>) -> bool {
         let bytes = self.text.as_bytes();
         fields.clear();
         self.ran_out = false;
@@ -139,7 +139,7 @@ impl<'a> Records<'a> {
                     (&self.text[self.at..end], end)
                 }
             };
-            fields.push(Field {
+            fields.push(Cell {
                 raw,
                 quoting: quoted.map(|_| self.escape),
             });
@@ -150,12 +150,12 @@ impl<'a> Records<'a> {
         }
     }
 
-    fn split_after_first_word(&mut self, fields: &mut Vec<Field<'a>>) {
+    fn split_after_first_word(&mut self, fields: &mut Vec<Cell<'a>>) {
         let rest = &self.text[self.at..];
         let length = memchr(b'\n', rest.as_bytes()).map_or(rest.len(), |end| end + 1);
         let (word, text) = split_word(trim(&rest[..length]));
         for raw in [word, text] {
-            fields.push(Field { raw, quoting: None });
+            fields.push(Cell { raw, quoting: None });
         }
         self.at += length;
     }

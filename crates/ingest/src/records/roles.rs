@@ -1,0 +1,113 @@
+//! Makes a row of a typed record, alike for every format whose records have fields.
+
+use std::borrow::Cow;
+
+use irsmd_core::{ColumnChoice, Field, Member, field_at};
+
+use super::block::Block;
+use super::cells::{add_indicated, is_missing_value, parse_weight};
+use crate::columns::{Chosen, Column, is_rejection};
+use crate::messages::{Fault, Oddity};
+use crate::options::Options;
+
+/// What each column is for.
+#[derive(Default)]
+pub(crate) struct Roles {
+    pub chosen: Chosen,
+    /// The same choice by name, for later files.
+    pub choice: ColumnChoice,
+    /// Whether a label such as `NA` is missing, and not a class.
+    pub na_is_missing: bool,
+    /// Of all columns.
+    names: Vec<String>,
+    labels_are_optional: bool,
+}
+
+impl Roles {
+    pub(super) fn new(
+        chosen: Chosen,
+        columns: &[Column],
+        has_names: bool,
+        options: &Options,
+    ) -> Self {
+        Self {
+            choice: chosen.to_choice(columns, has_names, options),
+            chosen,
+            na_is_missing: false,
+            names: columns.iter().map(|column| column.name.clone()).collect(),
+            labels_are_optional: options.labels_are_optional,
+        }
+    }
+
+    /// Whether an annotator has rejected the label of a record, whose fields `field` gives by place.
+    pub(super) fn is_rejected<'r>(&self, field: impl Fn(usize) -> Cow<'r, Field<'r>>) -> bool {
+        let is_rejected = |place| {
+            field(place)
+                .as_text()
+                .is_some_and(|verdict| is_rejection(&verdict))
+        };
+        !self.labels_are_optional && self.chosen.verdict.is_some_and(is_rejected)
+    }
+
+    /// Adds the row of a record, whose fields `field` gives by place.
+    pub(super) fn add_row<'r>(
+        &self,
+        field: impl Fn(usize) -> Cow<'r, Field<'r>>,
+        block: &mut Block,
+    ) -> Result<Option<Oddity>, Fault> {
+        for &place in &self.chosen.texts {
+            field(place).for_each_text(&mut |text| block.add_text(text));
+        }
+        if self.labels_are_optional {
+            block.end_row(1.0);
+            return Ok(None);
+        }
+        let mut oddity = None;
+        if let Some(label) = self.chosen.label.map(&field) {
+            if self.na_is_missing && matches!(&*label, Field::Text(cell) if is_missing_value(cell))
+            {
+                oddity = Some(Oddity::MissingLabel);
+            } else {
+                self.chosen
+                    .rule
+                    .read_field(&label, &mut |name| block.add_label(name))?;
+            }
+        }
+        for &place in &self.chosen.indicators {
+            add_indicated(&self.names[place], &field(place), block)?;
+        }
+        let weight = match self
+            .chosen
+            .weight
+            .map(&field)
+            .as_deref()
+            .and_then(Field::as_text)
+        {
+            Some(cell) => parse_weight(&cell)?,
+            None => 1.0,
+        };
+        block.end_row(weight);
+        Ok(oddity)
+    }
+
+    /// Adds the row of a record whose fields have names, unless it is rejected.
+    pub(super) fn add_named(
+        &self,
+        record: &[Member<'_>],
+        block: &mut Block,
+    ) -> Result<Option<Oddity>, Fault> {
+        let field = |place: usize| field_at(record, &self.names[place]).unwrap_or_default();
+        if self.is_rejected(field) {
+            return Ok(Some(Oddity::Rejected));
+        }
+        self.add_row(field, block)
+    }
+
+    /// Whether a record has any of the texts' names.
+    pub(super) fn finds_text(&self, record: &[Member<'_>]) -> bool {
+        self.choice
+            .texts
+            .iter()
+            .any(|name| field_at(record, name).is_some())
+    }
+}
