@@ -273,6 +273,9 @@ mod tests {
 
     impl TermSink for Listed {
         fn term(&mut self, key: u64, count: u32, write_name: impl FnOnce(&mut String)) {
+            if count == 0 {
+                return;
+            }
             let mut name = String::new();
             write_name(&mut name);
             self.0.extend((count > 0).then_some((key, count, name)));
