@@ -1,6 +1,8 @@
 //! Names of files that follow from others.
 
+use crate::output::Output;
 use std::ffi::OsStr;
+use std::path::Component;
 use std::path::{Path, PathBuf};
 
 /// `path` with `ending` added to its whole name.
@@ -33,5 +35,38 @@ pub(crate) fn shell_word(path: &Path) -> String {
         word.into()
     } else {
         format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+/// Without links and dots, even if parts of it do not exist yet.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    let mut real = PathBuf::new();
+    for part in std::path::absolute(path)
+        .as_deref()
+        .unwrap_or(path)
+        .components()
+    {
+        if part == Component::ParentDir {
+            real.pop();
+        } else {
+            real.push(part);
+            real = real.canonicalize().unwrap_or(real);
+        }
+    }
+    real
+}
+
+/// Warns if `file` is about to be written where a later run would read it as input.
+pub(crate) fn warn_if_among_inputs(file: &Path, inputs: &[PathBuf], output: &Output) {
+    let target = resolved(file);
+    if let Some(folder) = inputs
+        .iter()
+        .find(|input| input.is_dir() && target.starts_with(resolved(input)))
+    {
+        output.warn(&format!(
+            "{} is inside the input {}, where a later run would read it too",
+            file.display(),
+            folder.display()
+        ));
     }
 }

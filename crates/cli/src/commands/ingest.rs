@@ -1,3 +1,4 @@
+use crate::paths::warn_if_among_inputs;
 use std::path::PathBuf;
 
 use irsmd_core::container::Kind;
@@ -34,6 +35,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     irsmd_data::refuse_overwrite(&arguments.output, &arguments.like)?;
+    warn_if_among_inputs(&arguments.output, &arguments.inputs, output);
     let mut options = arguments.reading.options(output);
     arguments.recipe.apply(&mut options);
     options.positive = arguments.positive;

@@ -10,7 +10,7 @@
 //! - `parquet`: records that are not text.
 //! - `meter`, `spread`: progress, and several files at once.
 //! - `share`: the first pass of `--keep-share`.
-//! - `writing`, `shards`: one output, and a folder of them.
+//! - `writing`, `journal`, `shards`: one output, and a folder of them.
 //! - `flags`: what the user asks for.
 
 mod answers;
@@ -19,6 +19,7 @@ mod decision;
 mod destination;
 mod fields;
 mod flags;
+mod journal;
 mod meter;
 mod parquet;
 mod records;
@@ -27,6 +28,7 @@ mod share;
 mod spread;
 mod writing;
 
+use crate::paths::{resolved, warn_if_among_inputs};
 use std::fs;
 use std::io::{self, IsTerminal};
 
@@ -41,7 +43,7 @@ use self::fields::Fields;
 pub(crate) use self::flags::Arguments;
 use self::flags::Target;
 use self::meter::Meter;
-use self::shards::{FolderJob, Shards, resolved};
+use self::shards::{FolderJob, Shards};
 use self::writing::{Content, OutputTask, OutputWriter, Written};
 use crate::failure::{Failure, Result};
 use crate::output::Output;
@@ -51,6 +53,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     if let Target::File(file) = target {
         let inputs = arguments.data.iter().chain([&arguments.model]);
         refuse_overwrite(file, inputs.chain(&arguments.reading.qrels))?;
+        warn_if_among_inputs(file, &arguments.data, output);
     }
     let model = Model::load(&arguments.model)?;
     let _stage = tracing::info_span!("predicting").entered();

@@ -1,8 +1,11 @@
 //! `-o FOLDER/`: an output for each input file, several at once, each whole or not at all.
 //!
-//! The folder holds a description of its job. So an output that is there is a finished one of that
-//! job, and resuming needs no other record.
+//! The folder holds a description of its job, and a journal of the outputs that are finished.
 
+use super::journal::{Journal, Origin};
+use crate::output::Output;
+use crate::paths::resolved;
+use irsmd_core::labels::some_of;
 use std::collections::{BTreeSet, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -41,6 +44,7 @@ struct Stored {
 pub(super) struct Shards<'a> {
     folder: &'a Path,
     job: FolderJob,
+    journal: Journal,
     /// Each input that is still to be done, with its output.
     pending: Vec<(&'a InputFile, PathBuf)>,
     pub finished: usize,
@@ -69,9 +73,11 @@ impl<'a> Shards<'a> {
                 "this is inside an input, where it would be read as more input; choose another folder",
             );
         }
+        let mut pending = outputs_of(files, folder, content)?;
+        fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+        let journal = Journal::open(folder)?;
         let stored = fs::read(folder.join(JOB_FILE)).ok();
         let stored: Option<Stored> = stored.and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        let mut pending = outputs_of(files, folder, content)?;
         let is_there = |(_, output): &(&InputFile, PathBuf)| output.exists();
         match &stored {
             Some(stored) if stored.job.model != job.model => {
@@ -85,18 +91,35 @@ impl<'a> Shards<'a> {
             }
             _ => {}
         }
-        if is_resumed {
-            pending.retain(|(file, output)| !is_newer(output, &file.path));
-        }
+        refuse_orphans(folder, &journal, &pending)?;
         let threshold = stored
             .and_then(|stored| stored.threshold)
-            .filter(|_| is_resumed);
+            .filter(|_| is_resumed)
+            .map(f64::from_bits);
+        let is_finished =
+            |file: &InputFile, output: &Path| match journal.finished.get(&key_of(output, folder)) {
+                Some(origin) => {
+                    output.exists() && Origin::of(&file.path, threshold).as_ref() == Some(origin)
+                }
+                None => journal.is_new && is_newer(output, &file.path),
+            };
+        if is_resumed {
+            for (file, output) in pending.extract_if(.., |(file, output)| is_finished(file, output))
+            {
+                if journal.is_new
+                    && let Some(origin) = Origin::of(&file.path, threshold)
+                {
+                    journal.add(key_of(&output, folder), origin)?;
+                }
+            }
+        }
         Ok(Self {
             folder,
             job,
             finished: files.len() - pending.len(),
             pending,
-            threshold: threshold.map(f64::from_bits),
+            journal,
+            threshold,
         })
     }
 
@@ -108,7 +131,9 @@ impl<'a> Shards<'a> {
             writer.output,
         );
         let all = Mutex::new(Written::default());
-        over_files(&self.pending, |(file, output), threads| {
+        let written = Mutex::new(BTreeSet::new());
+        let outcome = over_files(&self.pending, |(file, output), threads| {
+            let origin = Origin::of(&file.path, self.threshold);
             let counts = writer.write(&OutputTask {
                 files: std::slice::from_ref(file),
                 path: Some(output),
@@ -119,12 +144,45 @@ impl<'a> Shards<'a> {
             all.lock()
                 .unwrap_or_else(PoisonError::into_inner)
                 .add(counts);
-            Ok(())
-        })?;
+            match origin {
+                Some(origin) if counts.whole_files > 0 => {
+                    written
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .insert(output.clone());
+                    self.journal.add(key_of(output, self.folder), origin)
+                }
+                _ => Ok(()),
+            }
+        });
+        self.warn_of_stale(
+            &written.into_inner().unwrap_or_else(PoisonError::into_inner),
+            writer.output,
+        );
+        outcome?;
         Ok(all.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Outputs that will be written again go first, so that a crash leaves none that looks finished.
+    /// An output that could not be `written` again stays, though its input may have changed.
+    fn warn_of_stale(&self, written: &BTreeSet<PathBuf>, output: &Output) {
+        let is_stale = |(file, path): &&(&InputFile, PathBuf)| {
+            let is_current = self.journal.finished.get(&key_of(path, self.folder))
+                == Origin::of(&file.path, self.threshold).as_ref();
+            path.exists() && !written.contains(path) && !is_current
+        };
+        let stale: Vec<String> = self
+            .pending
+            .iter()
+            .filter(is_stale)
+            .map(|(_, path)| path.display().to_string())
+            .collect();
+        if !stale.is_empty() {
+            output.warn(&format!(
+                "these outputs are of an earlier run, and may not match their inputs: {}",
+                some_of(&stale)
+            ));
+        }
+    }
     fn prepare(&self) -> Result {
         let parents = self
             .pending
@@ -134,9 +192,7 @@ impl<'a> Shards<'a> {
             fs::create_dir_all(folder).map_err(Error::writing(folder))?;
             AtomicFile::remove_leftovers(folder);
         }
-        for (_, output) in self.pending.iter().filter(|(_, output)| output.exists()) {
-            fs::remove_file(output).map_err(Error::writing(output))?;
-        }
+
         let stored = Stored {
             job: self.job.clone(),
             threshold: self.threshold.map(f64::to_bits),
@@ -146,16 +202,30 @@ impl<'a> Shards<'a> {
     }
 }
 
-/// Without links and dots, even if its end does not exist yet.
-pub(super) fn resolved(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let existing = absolute
-        .ancestors()
-        .find_map(|start| Some((start, start.canonicalize().ok()?)));
-    match existing.and_then(|(start, real)| Some((real, absolute.strip_prefix(start).ok()?))) {
-        Some((real, rest)) => real.components().chain(rest.components()).collect(),
-        None => absolute,
+fn key_of(output: &Path, folder: &Path) -> String {
+    output
+        .strip_prefix(folder)
+        .unwrap_or(output)
+        .to_string_lossy()
+        .into()
+}
+
+/// Fails if a finished output has lost its input, since a reader of the folder would take it along.
+fn refuse_orphans(folder: &Path, journal: &Journal, planned: &[(&InputFile, PathBuf)]) -> Result {
+    let planned: BTreeSet<String> = planned
+        .iter()
+        .map(|(_, output)| key_of(output, folder))
+        .collect();
+    let is_orphan = |key: &&String| !planned.contains(*key) && folder.join(key).exists();
+    let orphans: Vec<String> = journal.finished.keys().filter(is_orphan).cloned().collect();
+    if orphans.is_empty() {
+        return Ok(());
     }
+    Err(Failure::Other(format!(
+        "{}: the inputs of these outputs are gone: {}; remove them, or choose another folder",
+        folder.display(),
+        some_of(&orphans)
+    )))
 }
 
 fn of_another_job(folder: &Path, whose: &str) -> Failure {
@@ -196,7 +266,7 @@ fn outputs_of<'a>(
     Ok(outputs)
 }
 
-/// An input that has changed since its output was written is done again.
+/// Without a journal, only the dates can tell whether an input has changed.
 fn is_newer(output: &Path, input: &Path) -> bool {
     let modified = |path: &Path| path.metadata().and_then(|facts| facts.modified()).ok();
     modified(output).is_some_and(|written| modified(input).is_none_or(|changed| changed <= written))
