@@ -134,3 +134,16 @@ def test_shortlists_can_be_turned_off():
     for shortlist in (True, False):
         model = irsmd.IRSMDClassifier(shortlist=shortlist, epochs=1).fit(x, labels)
         assert ("shortlist" in dict(model._model.settings)) == shortlist
+
+
+def test_a_table_on_a_later_sheet_is_named_and_can_be_picked(tmp_path):
+    path = tmp_path / "book.xlsx"
+    rows = pd.DataFrame({"label": ["a", "b"] * 10, "text": ["good food here", "bad room there"] * 10})
+    with pd.ExcelWriter(path) as book:
+        pd.DataFrame({"Quarterly report": []}).to_excel(book, sheet_name="Cover", index=False)
+        rows.to_excel(book, sheet_name="Rows", index=False)
+        book.sheets["Rows"]["XFD1048576"] = "stray"
+    with pytest.raises(ValueError, match="on the sheet `Rows`"):
+        irsmd.train(path)
+    for sheet in ("Rows", 2):
+        assert list(irsmd.train(path, sheet=sheet).classes_) == ["a", "b"]

@@ -32,7 +32,8 @@ pub mod wording;
 
 pub use error::{Error, Result};
 pub use features::{
-    Block, ColumnChoice, Encoding, Features, LabelShape, OtherRecipe, Recipe, Tokenizer, Weighting,
+    Block, ColumnChoice, Encoding, Features, LabelShape, OtherRecipe, Recipe, TableFacts,
+    Tokenizer, Weighting,
 };
 pub use huge_table::{HUGE_PAGE, HugeTable};
 pub use irsmd_loss::{Link, Loss};

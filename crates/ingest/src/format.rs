@@ -103,3 +103,14 @@ impl Container {
 
 /// The column that the plain subfolders of a folder of record files give.
 pub(crate) const SUBFOLDER: &str = "subfolder";
+
+/// A file's ending in lower case, without that of a compression.
+pub(crate) fn ending_of(path: &Path) -> Option<String> {
+    const COMPRESSIONS: [&str; 6] = ["gz", "bz2", "xz", "zst", "zstd", "snappy"];
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    let endings: Vec<&str> = name.split('.').skip(1).collect();
+    endings
+        .into_iter()
+        .rfind(|ending| !COMPRESSIONS.contains(ending))
+        .map(String::from)
+}

@@ -307,6 +307,11 @@ impl Options {
             .is_some_and(|like| like.has_version_1_labels)
     }
 
+    /// Whether a model may learn from the rows.
+    pub(crate) fn is_for_training(&self) -> bool {
+        self.like.is_none() || self.takes_new_terms
+    }
+
     /// Whether a label such as `NA` may stand for none.
     pub(crate) fn may_miss_labels(&self) -> bool {
         !self.has_version_1_labels() && !self.known_labels.iter().any(|label| label == "NA")

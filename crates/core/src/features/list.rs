@@ -1,5 +1,6 @@
 //! The columns of a data set or a model: their names, and the blocks that give them values.
 
+use super::TableFacts;
 use std::fmt;
 use std::ops::Deref;
 
@@ -19,6 +20,9 @@ pub struct Features {
     blocks: Vec<Block>,
     /// If the text came from a table.
     pub table: Option<ColumnChoice>,
+    /// More about that table.
+    #[doc(hidden)]
+    pub reading: TableFacts,
     /// Whether the names are only those that have a weight, and not all that training saw.
     #[doc(hidden)]
     pub is_pruned: bool,
@@ -43,6 +47,7 @@ impl Features {
                 .map(|block| block.select(columns))
                 .collect(),
             table: self.table.clone(),
+            reading: self.reading.clone(),
             is_pruned: self.is_pruned,
             has_version_1_labels: self.has_version_1_labels,
         }
@@ -64,6 +69,7 @@ impl Features {
             names,
             blocks: vec![block],
             table: None,
+            reading: TableFacts::default(),
             is_pruned: false,
             has_version_1_labels: false,
         }

@@ -8,4 +8,4 @@ mod table;
 pub use block::{Block, Encoding};
 pub use list::{Features, OtherRecipe};
 pub use recipe::{Recipe, Tokenizer, Weighting};
-pub use table::{ColumnChoice, LabelShape};
+pub use table::{ColumnChoice, LabelShape, TableFacts};

@@ -38,3 +38,13 @@ pub enum LabelShape {
     /// Lists such as `[0, 1, 1]`, where the place of each 1 is a label.
     Positions,
 }
+
+/// What reading a table showed, beside the choice of its columns.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TableFacts {
+    /// The byte between the fields, whether it was given or not.
+    pub detected_separator: Option<u8>,
+    /// Whether a row without a label says that none applies, as a row of zeros does.
+    pub has_negative_rows: bool,
+}

@@ -66,8 +66,7 @@ impl<'a> Collector<'a> {
             Names::Terms(_) => Numbering::Terms(TermMap::default()),
             _ => Numbering::Fixed,
         };
-        let is_open = options.like.is_none() || options.takes_new_terms;
-        let is_new_text = is_open && matches!(first, Input::Text(_));
+        let is_new_text = options.is_for_training() && matches!(first, Input::Text(_));
         let mut writer = match output {
             Some(output) => output,
             None => DatasetWriter::scratch()?,
@@ -226,6 +225,9 @@ fn wanted_features(first: &Input<'_>, options: &Options) -> Features {
     };
     let mut features =
         Features::of_block(names, Block::new(options.recipe(text.format()), Vec::new()));
-    features.table = text.column_choice();
+    if let Some(roles) = text.roles() {
+        features.table = Some(roles.choice.clone());
+        features.reading = roles.facts.clone();
+    }
     features
 }

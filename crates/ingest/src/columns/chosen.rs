@@ -20,6 +20,8 @@ pub(crate) struct Chosen {
     pub verdict: Option<usize>,
     pub rule: LabelRule,
     has_lists: bool,
+    /// Whether some label cell says of each label in it that it does not apply.
+    pub marks_zeros: bool,
     pub(super) texts_are_guessed: bool,
     /// Constant in the sample, but perhaps the label of a sorted file.
     pub(super) maybe_sorted: Vec<usize>,
@@ -40,6 +42,7 @@ impl Chosen {
     pub(crate) fn learn_rule(&mut self, name: &str, cells: &[String], options: &Options) {
         self.rule = LabelRule::of(cells, is_among(last_key(name), PLURAL_NAMES), options);
         self.has_lists = cells.iter().any(|cell| self.rule.unpacks(cell));
+        self.marks_zeros = cells.iter().any(|cell| self.rule.denies_all(cell));
     }
 
     /// What was chosen, for the user.

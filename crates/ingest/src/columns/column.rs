@@ -1,5 +1,7 @@
 //! A sample of one column, and what its cells look like.
 
+use super::names::names_counter;
+use crate::labels::are_addresses;
 use std::collections::HashMap;
 use std::collections::HashSet;
 
@@ -29,6 +31,9 @@ pub(crate) fn words_in(cell: &str) -> usize {
 
 /// The labels of a cell, as far as it shows them by itself.
 fn names_in(cell: &str) -> Vec<String> {
+    if are_addresses(cell) {
+        return cell.split(' ').map(String::from).collect();
+    }
     let mut names = Vec::new();
     let read = LabelRule::default().read_text(cell, &mut |name| {
         names.push(name.to_owned());
@@ -98,7 +103,7 @@ impl Column {
 
     /// Whether its cells are short lists whose items repeat, though the lists may not.
     pub(super) fn has_label_lists(&self) -> bool {
-        if self.share(|cell| LabelRule::default().unpacks(cell)) <= 0.5 {
+        if self.share(|cell| LabelRule::default().unpacks(cell) || are_addresses(cell)) <= 0.5 {
             return false;
         }
         let items = Self {
@@ -118,6 +123,18 @@ impl Column {
 
     pub(super) fn is_constant(&self) -> bool {
         self.cells.len() > 2 && self.cells.iter().all(|cell| *cell == self.cells[0])
+    }
+
+    /// Whether it counts something, or numbers the rows.
+    pub(super) fn is_counter(&self) -> bool {
+        let numbers: Option<Vec<i64>> = self.cells.iter().map(|cell| cell.parse().ok()).collect();
+        let rises = |numbers: &[i64]| {
+            numbers.len() > 3
+                && numbers
+                    .windows(2)
+                    .all(|pair| pair[0].checked_add(1) == Some(pair[1]))
+        };
+        numbers.is_some_and(|numbers| names_counter(&self.name) || rises(&numbers))
     }
 
     /// A few other cells do not count against it: reading reports them, where leaving the column out

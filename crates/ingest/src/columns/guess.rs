@@ -51,6 +51,9 @@ pub(super) fn labels(
         }
     }
     check_may_guess(columns, options)?;
+    let is_pair =
+        select(columns, free, |column| !column.is_id()).len() <= 1 + usize::from(text_is_open);
+    let free = &select(columns, free, |column| !column.is_counter());
 
     let mut repeating = select(columns, free, |column| {
         (column.is_categorical() || column.has_label_lists()) && !names_text(&column.name, options)
@@ -86,6 +89,11 @@ pub(super) fn labels(
         }
         return Ok(indicators);
     }
+    // A constant is the first class of a sorted file only if nothing but a text stands beside it.
+    if !is_pair {
+        repeating.retain(|&at| columns[at].cells.len() >= LONG_SAMPLE);
+    }
+    let possible = select(columns, &possible, |column| !column.is_constant());
     for candidates in [suffixed, said, varying, repeating, possible] {
         if !candidates.is_empty() {
             return only_one(candidates);
@@ -155,11 +163,6 @@ fn check_may_guess(columns: &[Column], options: &Options) -> Result<(), Fault> {
 /// The columns of 0 and 1, if at least two vary. One without a 1 may be a rare label's, and a blank
 /// may stand for 0.
 fn indicators(columns: &[Column], free: &[usize]) -> Vec<usize> {
-    let rows = columns
-        .iter()
-        .map(|column| column.cells.len())
-        .max()
-        .unwrap_or(0);
     let ones = |column: &Column| {
         column
             .cells
@@ -168,7 +171,7 @@ fn indicators(columns: &[Column], free: &[usize]) -> Vec<usize> {
             .count()
     };
     let found = select(columns, free, |column| {
-        column.is_zero_or_one() && !column.is_id() && ones(column) < rows
+        column.is_zero_or_one() && !column.is_id() && ones(column) < column.records
     });
     if select(columns, &found, |column| ones(column) > 0).len() < 2 {
         return Vec::new();

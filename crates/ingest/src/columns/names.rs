@@ -21,6 +21,7 @@ pub(super) const LABEL_NAMES: [&[&str]; 3] = [
         "tags",
         "cats",
         "choices",
+        "taxonomy",
     ],
     &["rating", "stars", "score", "type"],
 ];
@@ -118,10 +119,23 @@ pub(crate) fn promises_label(name: &str) -> bool {
 pub(super) fn names_id(name: &str) -> bool {
     let ending = last_word(name);
     let stem = name[..name.len() - ending.len()].trim_end_matches(['_', '-', ' ', '.']);
-    let numbers_labels = ending.eq_ignore_ascii_case("id") && ends_as_label(stem);
+    let numbers_labels = ending.eq_ignore_ascii_case("id")
+        && LABEL_NAMES
+            .iter()
+            .any(|names| is_among(last_word(stem), names));
     is_among(name, ID_NAMES)
         || name.starts_with("Unnamed: ")
         || (is_among(ending, ID_ENDINGS) && !numbers_labels)
+}
+
+/// Whether a name such as `total_annotations` or `commentCount` is that of a count.
+pub(super) fn names_counter(name: &str) -> bool {
+    let first_word = last_key(name)
+        .split(['_', '-', ' '])
+        .next()
+        .unwrap_or_default();
+    is_among(first_word, &["total", "num", "n"])
+        || is_among(last_word(name), &["count", "counter", "total"])
 }
 
 pub(super) fn is_among(name: &str, names: &[&str]) -> bool {

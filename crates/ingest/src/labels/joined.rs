@@ -17,9 +17,21 @@ struct Places {
 /// The mark whose pieces also occur apart or in other combinations. Less evidence will do if the
 /// column's name `promises_several`.
 pub(crate) fn joining_mark(cells: &BTreeSet<&str>, promises_several: bool) -> Option<char> {
+    if cells.iter().all(|cell| are_addresses(cell)) && cells.iter().any(|cell| cell.contains(' ')) {
+        return Some(' ');
+    }
     MARKS
         .into_iter()
         .find(|&mark| joins(mark, cells, promises_several))
+}
+
+/// Whether `cell` is one or more addresses, as Annif names subjects: `<http://…> <http://…>`.
+pub(crate) fn are_addresses(cell: &str) -> bool {
+    cell.split(' ').all(|word| {
+        word.trim_start_matches('<')
+            .split_once("://")
+            .is_some_and(|(scheme, _)| scheme.bytes().all(|byte| byte.is_ascii_lowercase()))
+    })
 }
 
 fn pieces(cell: &str, mark: char) -> impl Iterator<Item = &str> {

@@ -7,5 +7,5 @@ mod joined;
 mod literal;
 mod rule;
 
-pub(crate) use joined::{MARKS, joining_mark};
+pub(crate) use joined::{MARKS, are_addresses, joining_mark};
 pub(crate) use rule::{LabelRule, is_truth_table, printed, truth_of};

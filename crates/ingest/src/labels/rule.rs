@@ -137,6 +137,23 @@ impl LabelRule {
         !self.is_version_1 && (self.shape != LabelShape::Names || literal::parse(cell).is_some())
     }
 
+    /// Whether `cell` marks labels, and each with 0.
+    pub(crate) fn denies_all(&self, cell: &str) -> bool {
+        let is_zero =
+            |mark: &Field<'_>| *mark != Field::Missing && truth_of_field(mark) == Some(false);
+        match literal::parse(cell).filter(|_| !self.is_version_1) {
+            Some(Field::List(marks)) => {
+                self.shape == LabelShape::Positions && marks.iter().all(is_zero)
+            }
+            Some(ref table @ Field::Object(ref marks)) => {
+                is_truth_table(table)
+                    && !marks.is_empty()
+                    && marks.iter().all(|(_, mark)| is_zero(mark))
+            }
+            _ => false,
+        }
+    }
+
     /// Hands each label of `cell` to `add`.
     pub(crate) fn read_text(
         &self,

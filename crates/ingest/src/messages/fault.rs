@@ -42,6 +42,9 @@ pub(crate) enum Fault {
     TooManyClasses,
     NestedTooDeep,
     DocumentTooLong,
+    /// Two files of a folder.
+    UnlikeFiles(PathBuf, PathBuf),
+    SeveralSplits(Vec<&'static str>),
     DocumentNotText,
 
     // Formats and columns
@@ -270,6 +273,15 @@ impl Fault {
                 "folders are nested more than {MAX_DEPTH} deep; look for a link in a circle"
             ),
             Self::DocumentTooLong => format!("a document must not pass {max_mib} MiB; split it"),
+            Self::UnlikeFiles(one, other) => format!(
+                "this folder holds files of different kinds, such as {} and {}; give only the files or the subfolder to read",
+                one.display(),
+                other.display()
+            ),
+            Self::SeveralSplits(splits) => format!(
+                "this folder holds the splits {}; give only the files or the subfolder of one",
+                splits.join(", ")
+            ),
             Self::DocumentNotText => "this is not text; move it out of the folder".into(),
 
             Self::UnknownFormat { first_line } => format!(

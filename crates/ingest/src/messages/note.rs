@@ -68,6 +68,11 @@ pub(crate) enum Note<'a> {
         /// The column from the paths that has the labels.
         label: Option<&'a str>,
     },
+    TrainingSplit {
+        input: &'a Path,
+        left_out: usize,
+        splits: &'a [&'a str],
+    },
     OtherFiles {
         count: usize,
         first: &'a Path,
@@ -264,6 +269,15 @@ impl Note<'_> {
                     input.display()
                 )
             }
+            Self::TrainingSplit {
+                input,
+                left_out,
+                splits,
+            } => format!(
+                "{}: of the splits {}, only train is read; files or folders left out: {left_out}",
+                input.display(),
+                splits.join(", ")
+            ),
             Self::OtherFiles { count, first } => format!(
                 "files left out, since they are unlike the record files beside them: {count}, such as {}",
                 first.display()

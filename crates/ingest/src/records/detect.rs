@@ -1,5 +1,6 @@
 //! Tells an input's format from its first lines, and gives it a reader.
 
+use super::signs::markup;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -33,7 +34,8 @@ pub(super) fn format_of(
     options: &Options,
 ) -> Result<Detected> {
     let wording = options.wording;
-    if let Some(kind) = foreign_text(head) {
+    let markup = || markup(head, input).filter(|_| options.format.is_none());
+    if let Some(kind) = foreign_text(head).or_else(markup) {
         return Err(Fault::Foreign(kind).in_input(input, wording));
     }
     let known = match options.format {
@@ -83,8 +85,12 @@ pub(super) fn reader_for<'a>(
             let implied = (format == Format::Tsv).then_some(b'\t');
             let sample = match detected.sample {
                 Some(sample) => sample,
-                None => Sample::as_earlier(head, options)
-                    .unwrap_or_else(|| Sample::best(head, options.separator.or(implied), options)),
+                None => Sample::as_earlier(head, options).unwrap_or_else(|| {
+                    match options.separator.or(implied) {
+                        None => Sample::with_ending(head, Format::table_named(input), options),
+                        given => Sample::best(head, given, options),
+                    }
+                }),
             };
             Arc::new(Table::new(input, head, &sample, options)?)
         }
@@ -171,7 +177,7 @@ fn table_or_lines(
             sample: Some(sample),
         });
     }
-    let mut sample = Sample::best(head, options.separator, options);
+    let mut sample = Sample::with_ending(head, ending, options);
     if sample.width == 1 && options.separator.is_none() && ending == Some(Format::Csv) {
         // One column shows no separator, but answers that are added to it need one.
         sample = Sample::best(head, Some(b','), options);

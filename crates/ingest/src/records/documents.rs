@@ -1,5 +1,8 @@
 //! Texts that are a row each: the files of a folder, or strings in memory.
 
+use super::signs::has_several_messages;
+use crate::containers::signature::Signature;
+use crate::messages::Foreign;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -111,6 +114,9 @@ impl<T> Job<'_, T> {
                         bytes => bytes?,
                     };
                     let text = decoder.decode(bytes, None);
+                    if has_several_messages(&text) {
+                        return Err(Fault::Foreign(Foreign::Mbox).in_input(path, wording));
+                    }
                     if decoder != Decoder::Utf8 {
                         self.guessed += 1;
                     }
@@ -131,6 +137,9 @@ impl<T> Job<'_, T> {
 fn read_whole(path: &Path, options: &Options) -> Result<Vec<u8>> {
     let wording = options.wording;
     let source = Source::open(path, wording)?;
+    if let Some(Signature::Foreign(kind)) = Signature::of(&source.head, path) {
+        return Err(Fault::Foreign(kind).in_input(path, wording));
+    }
     let bytes = decode::transcoded(source.bytes, &source.head, decode::named_encoding(options)?);
     let mut content = Vec::with_capacity(8 << 10);
     if let Err(cause) = bytes.take(MAX_RECORD as u64 + 1).read_to_end(&mut content) {

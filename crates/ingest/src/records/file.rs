@@ -9,7 +9,6 @@ use std::path::Path;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use irsmd_core::ColumnChoice;
 use irsmd_data::pipeline;
 
 use super::block::Block;

@@ -1,16 +1,16 @@
 //! One input, from its path to parsed blocks.
 
 use super::file::Supply;
+use super::roles::Roles;
 use super::sheet::SheetTable;
+use super::splits::folder_of_classes;
 use crate::bytes::source::name_of_input;
 use crate::containers::sheet::Sheet;
 use crate::containers::typed::{TypedFile, Wanted};
 use crate::messages::ContainerFault;
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use irsmd_core::ColumnChoice;
 use irsmd_core::container::Kind;
 use irsmd_data::Dataset;
 
@@ -103,39 +103,28 @@ impl<'a> Opener<'a> {
     }
 
     fn record_files(&self, folder: &Path, shards: &[Shard]) -> Result<Vec<InputFile>> {
-        let mut by_kind = BTreeMap::<_, Vec<&Shard>>::new();
-        for shard in shards {
-            by_kind.entry(shard.kind).or_default().push(shard);
-        }
         let silent = self.options.silent();
-        let mut readings = BTreeMap::new();
-        for (kind, alike) in by_kind {
-            let head_of = |path: &Path| head_of(path, &silent).ok();
-            let together = Together::of(folder, &alike, head_of, self.options)?;
-            self.options.note(Note::RecordFiles {
-                input: folder,
-                files: alike.len(),
-                label: together
-                    .as_ref()
-                    .and_then(|together| together.label.as_deref()),
-            });
-            readings.insert(kind, together.map(Arc::new));
-        }
-        let file = |shard: &Shard| {
-            let together: Option<Arc<Together>> = readings[&shard.kind].clone();
-            InputFile {
-                path: shard.path.clone(),
-                relative: shard
-                    .path
-                    .strip_prefix(folder)
-                    .unwrap_or(&shard.path)
-                    .into(),
-                partitions: shard.partitions.clone(),
-                label: together
-                    .as_ref()
-                    .and_then(|together| together.label_of(shard)),
-                together,
-            }
+        let head_of = |path: &Path| head_of(path, &silent).ok();
+        let together = Together::of(folder, shards, head_of, self.options)?.map(Arc::new);
+        self.options.note(Note::RecordFiles {
+            input: folder,
+            files: shards.len(),
+            label: together
+                .as_ref()
+                .and_then(|together| together.label.as_deref()),
+        });
+        let file = |shard: &Shard| InputFile {
+            path: shard.path.clone(),
+            relative: shard
+                .path
+                .strip_prefix(folder)
+                .unwrap_or(&shard.path)
+                .into(),
+            partitions: shard.partitions.clone(),
+            label: together
+                .as_ref()
+                .and_then(|together| together.label_of(shard)),
+            together: together.clone(),
         };
         Ok(shards.iter().map(file).collect())
     }
@@ -159,7 +148,7 @@ impl<'a> Opener<'a> {
     fn open_or_fail(&self, file: &InputFile) -> Result<(PathBuf, Input<'_>)> {
         let (path, options) = (&*file.path, self.options);
         if path.is_dir() {
-            let documents = folder::list(path, options)?;
+            let documents = folder::list(&folder_of_classes(path, options)?, options)?;
             let text = Text::Documents(Documents { documents, options });
             return Ok((path.into(), Input::Text(text)));
         }
@@ -377,9 +366,9 @@ impl Text<'_> {
         }
     }
 
-    pub(crate) fn column_choice(&self) -> Option<ColumnChoice> {
+    pub(crate) fn roles(&self) -> Option<&Roles> {
         match self {
-            Self::File(file) => file.roles().map(|roles| roles.choice.clone()),
+            Self::File(file) => file.roles(),
             Self::Documents(_) => None,
         }
     }

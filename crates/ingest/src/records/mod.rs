@@ -12,7 +12,7 @@
 //! - `skips`: counts what could not be read.
 //! - `file`, `documents`: the two kinds of text input, each parsed in parallel. A file is cut into
 //!   chunks for its reader; documents (a folder's files, or texts in memory) are a row each.
-//! - `folder`, `shards`: list a folder's documents, or its files of records.
+//! - `folder`, `kinds`, `splits`, `shards`: list a folder's documents, or its files of records.
 //! - `together`: chooses one reading for all of a folder's files of records.
 //! - `input`: opens a path as one of these, or as a `.bin` file.
 //!
@@ -36,6 +36,7 @@ mod file;
 mod folder;
 pub(crate) mod input;
 mod keys;
+mod kinds;
 mod lines;
 mod readers;
 mod roles;
@@ -43,6 +44,7 @@ mod shards;
 mod sheet;
 mod signs;
 pub(crate) mod skips;
+mod splits;
 mod together;
 
 pub use input::InputFile;

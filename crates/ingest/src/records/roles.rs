@@ -1,5 +1,6 @@
 //! Makes a row of a typed record, alike for every format whose records have fields.
 
+use irsmd_core::TableFacts;
 use std::borrow::Cow;
 
 use irsmd_core::{ColumnChoice, Field, Member, field_at};
@@ -16,6 +17,7 @@ pub(crate) struct Roles {
     pub chosen: Chosen,
     /// The same choice by name, for later files.
     pub choice: ColumnChoice,
+    pub facts: TableFacts,
     /// Whether a label such as `NA` is missing, and not a class.
     pub na_is_missing: bool,
     /// Of all columns.
@@ -30,7 +32,10 @@ impl Roles {
         has_names: bool,
         options: &Options,
     ) -> Self {
+        let mut facts = TableFacts::default();
+        facts.has_negative_rows = chosen.marks_zeros || !chosen.indicators.is_empty();
         Self {
+            facts,
             choice: chosen.to_choice(columns, has_names, options),
             chosen,
             na_is_missing: false,

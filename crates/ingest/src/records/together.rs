@@ -1,6 +1,7 @@
 //! One reading for the record files of a folder. A single file may be too short, or too much of one
 //! class, to show which columns matter. So they are chosen once, from the starts of several.
 
+use super::splits::split_named;
 use crate::containers::typed::{OwnedRecord, TypedSample};
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -19,17 +20,6 @@ use crate::options::Options;
 /// So many files, from all over the folder, give so many lines each.
 const SAMPLED_FILES: usize = 16;
 const SAMPLED_LINES: usize = 2000;
-/// Subfolders with these names are no classes.
-const SPLITS: [&str; 8] = [
-    "train",
-    "training",
-    "test",
-    "testing",
-    "dev",
-    "val",
-    "valid",
-    "validation",
-];
 
 /// The first lines of a file, or its first typed records.
 pub(super) struct Head {
@@ -58,7 +48,7 @@ impl Head {
     }
 }
 
-/// What the files of one kind in a folder share.
+/// What the files of a folder share.
 pub(super) struct Together {
     pub container: Option<Container>,
     pub reading: Reading<'static>,
@@ -70,7 +60,7 @@ impl Together {
     /// None if no file has a line. `head_of` gives none for a file that cannot be read.
     pub(super) fn of(
         folder: &Path,
-        shards: &[&Shard],
+        shards: &[Shard],
         head_of: impl Fn(&Path) -> Option<Head>,
         options: &Options,
     ) -> Result<Option<Self>> {
@@ -128,9 +118,9 @@ pub(super) fn with_labels_in_paths(options: &Options) -> Options {
 }
 
 /// The starts of some files as one text, with only the first of their headers.
-fn joined_heads(shards: &[&Shard], head_of: impl Fn(&Path) -> Option<Head>) -> Option<Head> {
+fn joined_heads(shards: &[Shard], head_of: impl Fn(&Path) -> Option<Head>) -> Option<Head> {
     let stride = shards.len().div_ceil(SAMPLED_FILES);
-    let filled = |some: &[&Shard]| {
+    let filled = |some: &[Shard]| {
         let mut heads = some.iter().filter_map(|shard| head_of(&shard.path));
         heads.find(|head| !head.is_empty())
     };
@@ -192,7 +182,7 @@ fn has_odd_marks(line: &str) -> bool {
 /// The column from the paths that has the labels, if the records do not.
 fn label_in_paths(
     folder: &Path,
-    shards: &[&Shard],
+    shards: &[Shard],
     sample: &Head,
     read: impl Fn(&Options) -> Result<Reading<'static>>,
     options: &Options,
@@ -254,11 +244,11 @@ fn label_in_paths(
 }
 
 /// The keys of the partitions, and [`SUBFOLDER`] if plain subfolders could be classes.
-fn path_columns(shards: &[&Shard]) -> Vec<String> {
+fn path_columns(shards: &[Shard]) -> Vec<String> {
     let partitions = shards.iter().flat_map(|shard| &shard.partitions);
     let keys: BTreeSet<&String> = partitions.map(|partition| &partition.key).collect();
     let mut columns: Vec<String> = keys.into_iter().cloned().collect();
-    let is_class = |name: &String| !SPLITS.contains(&name.to_lowercase().as_str());
+    let is_class = |name: &String| split_named(name).is_none();
     if shards
         .iter()
         .filter_map(|shard| shard.subfolder.as_ref())

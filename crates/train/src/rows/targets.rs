@@ -39,6 +39,9 @@ impl Targets {
         }
         match sorted[..] {
             [only] if is_in_every_row(only, data) => Err(Fault::OneClass(name(only, data))),
+            _ if data.features().reading.has_negative_rows && data.unlabelled_rows() > 0 => {
+                Ok(Self::one_for_each(multilabel, sorted, data))
+            }
             [only] => Err(Fault::LoneLabel(name(only, data))),
             _ if data.multilabel_rows() > 0 => Ok(Self::one_for_each(multilabel, sorted, data)),
             [negative, positive] => {

@@ -25,6 +25,8 @@ pub struct Features {
 pub struct Reading {
     pub blocks: Vec<Block>,
     pub table: Option<ColumnChoice>,
+    pub detected_separator: Option<u8>,
+    pub has_negative_rows: bool,
     pub is_pruned: bool,
     pub has_version_1_labels: bool,
 }
@@ -90,6 +92,8 @@ impl Reading {
 
         let mut features = crate::Features::of_block(names, crate::Block::new(recipe, idf));
         features.table = self.table.clone().map(Into::into);
+        features.reading.detected_separator = self.detected_separator;
+        features.reading.has_negative_rows = self.has_negative_rows;
         features.is_pruned = self.is_pruned;
         features.has_version_1_labels = self.has_version_1_labels;
         Ok(features)
@@ -105,6 +109,8 @@ impl From<&crate::Features> for Reading {
         Self {
             blocks: features.blocks().iter().map(stored).collect(),
             table: features.table.clone().map(Into::into),
+            detected_separator: features.reading.detected_separator,
+            has_negative_rows: features.reading.has_negative_rows,
             is_pruned: features.is_pruned,
             has_version_1_labels: features.has_version_1_labels,
         }
@@ -116,6 +122,8 @@ impl From<v2::Reading> for Reading {
         Self {
             blocks: vec![Block::new(reading.weighting, reading.tokenizer)],
             table: reading.table,
+            detected_separator: None,
+            has_negative_rows: false,
             is_pruned: reading.is_pruned,
             has_version_1_labels: reading.has_version_1_labels,
         }

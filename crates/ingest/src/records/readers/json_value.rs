@@ -1,7 +1,5 @@
 //! Parses an object as Python writes it.
 
-use std::borrow::Cow;
-
 use irsmd_core::{Field, Member};
 use serde::de::Error;
 

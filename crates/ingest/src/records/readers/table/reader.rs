@@ -6,17 +6,14 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::Path;
 
-use irsmd_core::ColumnChoice;
-
 use super::missing::has_no_bare_names;
 use super::sniff::Sample;
 use super::split::{self, Cell, Dialect, Records};
-use crate::columns::{self, Chosen, is_rejection};
+use crate::columns::{self, Chosen};
 use crate::limits::MAX_FIELDS;
 use crate::messages::{Fault, Note, Oddity};
 use crate::options::Options;
 use crate::records::block::Block;
-use crate::records::cells::{add_indicated, parse_weight};
 use crate::records::lines::split_word;
 use crate::records::readers::reader::{FaultAt, Reader, Shape};
 
@@ -184,6 +181,7 @@ impl Table {
         }
         let mut roles = Roles::new(chosen, &columns, sample.header.is_some(), options);
         roles.na_is_missing = na_is_missing;
+        roles.facts.detected_separator = Some(sample.dialect.separator);
         Ok(Self {
             dialect: sample.dialect,
             skipped,

@@ -1,5 +1,6 @@
 //! Finds a table's separator, header and width from its first lines.
 
+use crate::format::Format;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
@@ -73,6 +74,36 @@ impl Sample {
             };
             let other = Self::read(head, dialect, options);
             if other.regularity() == 1.0 {
+                return other;
+            }
+        }
+        best
+    }
+
+    /// As [`best`](Self::best). The separator that the file's `ending` promises, or that the earlier
+    /// table had, wins if it gives rows of one width. Only a header of known names outweighs it.
+    pub(crate) fn with_ending(head: &str, ending: Option<Format>, options: &Options) -> Self {
+        let best = Self::best(head, options.separator, options);
+        let earlier = options
+            .like
+            .as_ref()
+            .and_then(|like| like.reading.detected_separator);
+        // Half of Europe saves `.csv` with semicolons, so that ending promises no separator.
+        let promised = if ending == Some(Format::Tsv) {
+            Some(b'\t')
+        } else {
+            earlier
+        };
+        let is_open = options.separator.is_none() && promised != Some(best.dialect.separator);
+        if is_open && promised.is_some_and(|separator| separator != AFTER_FIRST_WORD) {
+            let other = Self::best(head, promised, options);
+            let has_width = |width| ending == Some(Format::Tsv) || width == Some(other.width);
+            let fits = has_width(options.earlier_choice().and_then(|earlier| earlier.width));
+            if fits
+                && other.is_table()
+                && other.regularity() == 1.0
+                && other.header_is_known >= best.header_is_known
+            {
                 return other;
             }
         }
