@@ -34,7 +34,7 @@ fn a_failed_rerun_keeps_the_finished_outputs_and_names_the_stale_one() {
 #[test]
 fn one_run_at_a_time_holds_a_folder() {
     let scratch = after_one_run();
-    let journal = File::open(scratch.path("out/_irsmd-done.jsonl")).unwrap();
+    let journal = File::open(scratch.path("out/_irsmd-done.log")).unwrap();
     journal.lock().unwrap();
     scratch.refuses(CALL, 1, "another run");
 }
@@ -61,7 +61,7 @@ fn resuming_notices_an_input_that_was_replaced_by_an_older_file() {
 #[test]
 fn a_folder_of_an_earlier_release_resumes_by_its_dates() {
     let scratch = after_one_run();
-    fs::remove_file(scratch.path("out/_irsmd-done.jsonl")).unwrap();
+    fs::remove_file(scratch.path("out/_irsmd-done.log")).unwrap();
     for _ in 0..2 {
         assert!(
             scratch

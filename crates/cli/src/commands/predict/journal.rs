@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use crate::failure::{Failure, Result};
 
 /// Readers of such folders pass over a name that begins like this.
-const NAME: &str = "_irsmd-done.jsonl";
+const NAME: &str = "_irsmd-done.log";
 
 /// What an output was made from.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
