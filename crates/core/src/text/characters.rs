@@ -1,6 +1,6 @@
 //! What all recipes do with characters: telling their scripts, and cutting runs of them.
 
-use unicode_normalization::char::is_combining_mark;
+use super::unicode::is_part_of_a_word;
 
 /// Longer words are cut to this many bytes.
 pub(crate) const MAX_WORD: usize = 100;
@@ -34,7 +34,7 @@ pub(crate) fn class_of(character: char) -> Class {
         | '\u{20a0}'..='\u{20cf}'
         | '\u{2600}'..='\u{27bf}'
         | '\u{1f000}'..='\u{1faff}' => Class::Symbol,
-        _ if character.is_alphanumeric() || is_combining_mark(character) => Class::Letter,
+        _ if is_part_of_a_word(character) => Class::Letter,
         _ => Class::Gap,
     }
 }

@@ -5,7 +5,7 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `characters`, `spelling`, `tally` | what the recipes share: scripts, folding, counting |
+//! | `unicode`, `characters`, `spelling`, `tally` | what the recipes share: scripts, folding, counting |
 //! | `compact` | the robust and the compact recipe, whose models hold only the terms that have a weight |
 //! | `tfidf` | the recipe of format version 1, whose models hold the whole vocabulary |
 //! | `key_finder` | for training: the keys and the names of a text's terms |
@@ -18,6 +18,7 @@ mod key_finder;
 mod spelling;
 mod tally;
 pub mod tfidf;
+mod unicode;
 
 pub use characters::cut_to;
 pub use compact::{TermKind, key_of_name};

@@ -3,6 +3,7 @@
 mod entities;
 mod variants;
 
+use super::unicode::fold_case;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use unicode_normalization::char::canonical_combining_class;
@@ -92,16 +93,12 @@ impl Spelling {
                 Some(character)
             }
         };
-        // By way of upper case, which also unites ß with ss and ς with σ. Unicode keeps ı from i.
-        let through_upper_case = |lower: char| {
-            let stays = is_as_read && lower == 'ı';
-            let others = lower.to_uppercase().flat_map(char::to_lowercase);
-            others.map(move |other| if stays { lower } else { other })
+        // Unicode keeps ı from i.
+        let in_one_case = |character: char| {
+            let stays = is_as_read && character == 'ı';
+            fold_case(character).map(move |folded| if stays { character } else { folded })
         };
-        let cased = piece
-            .nfkc()
-            .flat_map(char::to_lowercase)
-            .flat_map(through_upper_case);
+        let cased = piece.nfkc().flat_map(in_one_case);
         for character in cased.filter_map(usual).nfc() {
             if is_dropped(character) {
                 continue;
