@@ -334,3 +334,26 @@ fn rows_that_are_marked_zero_are_negative() {
         30
     );
 }
+
+#[test]
+fn a_folder_of_rasa_files_gives_their_examples() {
+    let scratch = Scratch::new();
+    for intent in ["book", "greet"] {
+        scratch.write(
+            &format!("data/{intent}.yml"),
+            format!("nlu:\n- intent: {intent}\n  examples: |\n    - one two\n    - three\n"),
+        );
+    }
+    scratch.write("data/stories.yml", "stories:\n- story: a\n");
+    assert_eq!(read(&scratch, "data"), (4, json!(["book", "greet"])));
+}
+
+#[test]
+fn two_unlike_columns_of_one_name_are_not_joined() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "two.csv",
+        "label,label,text\n0,neg,bad food here\n1,pos,good food there\n",
+    );
+    scratch.refuses("ingest two.csv -o out.bin", 1, "--label-column");
+}

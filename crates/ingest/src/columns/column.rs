@@ -183,7 +183,16 @@ pub(crate) fn join_namesakes(columns: &mut [Column]) -> Vec<Vec<usize>> {
     let mut first_with = HashMap::new();
     for at in 0..columns.len() {
         let first = *first_with.entry(columns[at].name.clone()).or_insert(at);
-        if first != at && !columns[at].name.is_empty() {
+        // Two full columns without a value in common are two different things.
+        let goes_on = |later: &Column| {
+            later.cells.len() < later.records
+                || later
+                    .cells
+                    .iter()
+                    .take(100)
+                    .any(|cell| columns[first].cells.contains(cell))
+        };
+        if first != at && !columns[at].name.is_empty() && goes_on(&columns[at]) {
             let cells = std::mem::take(&mut columns[at].cells);
             columns[first].cells.extend(cells);
             columns[at].name.clear();

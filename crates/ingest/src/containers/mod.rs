@@ -28,3 +28,4 @@ pub(crate) mod typed;
 
 pub(crate) use feed::Outcome;
 pub(crate) use open::{Opened, open};
+pub(crate) use rasa::is_rasa;

@@ -15,13 +15,13 @@ use crate::options::Options;
 
 const NAMES: [&str; 2] = ["intent", "text"];
 
-pub(super) fn is_rasa(head: &str) -> bool {
+pub(crate) fn is_rasa(head: &str) -> bool {
     let has_examples = head
-        .lines()
+        .split(['\r', '\n'])
         .any(|line| line.trim_start_matches([' ', '-']).starts_with("examples:"));
     has_examples
         && head
-            .lines()
+            .split(['\r', '\n'])
             .any(|line| line.trim_start_matches('\u{feff}').trim_end() == "nlu:")
 }
 
@@ -30,17 +30,19 @@ pub(super) struct Examples(Vec<(u64, OwnedRecord)>);
 
 impl Examples {
     pub(super) fn read(bytes: Bytes) -> Outcome<Self> {
-        let mut text = String::new();
-        if bytes
-            .take(MAX_RECORD as u64 + 1)
-            .read_to_string(&mut text)?
-            > MAX_RECORD
-        {
+        let mut text = Vec::new();
+        if bytes.take(MAX_RECORD as u64 + 1).read_to_end(&mut text)? > MAX_RECORD {
             return Err(ContainerFault::BadYaml(
                 1,
                 format!("it is longer than {} MiB", MAX_RECORD >> 20),
             ));
         }
+        let text = str::from_utf8(&text).map_err(|fault| {
+            let line = text[..fault.valid_up_to()]
+                .split(|&byte| byte == b'\n')
+                .count();
+            ContainerFault::BadYaml(line, "it must be saved as UTF-8".into())
+        })?;
         let text = text.trim_start_matches('\u{feff}');
         check_is_plain(text)?;
         let mut records = Vec::new();

@@ -1,5 +1,6 @@
 //! Tells the files of a folder apart, by their content and their names.
 
+use crate::containers::is_rasa;
 use std::io::Read;
 use std::path::Path;
 
@@ -25,6 +26,7 @@ pub(super) enum Kind {
     /// Records, or else a description of the others.
     Json,
     Workbook,
+    Rasa,
     Libsvm,
     /// A job's output, in any other format.
     Part,
@@ -65,6 +67,9 @@ impl Kind {
         source.bytes.take(HEAD).read_to_end(&mut head).ok()?;
         let is_cut = head.len() as u64 == HEAD;
         let head = String::from_utf8_lossy(&head);
+        if is_rasa(&head) {
+            return Some(Self::Rasa);
+        }
         let lines: Vec<&str> = filled_lines(&head).take(2).collect();
         let are_objects = lines.iter().all(|line| line.starts_with("{\""));
         // Nobody compresses a description, and corpus tools compress every shard.
@@ -113,6 +118,6 @@ pub(super) fn is_about_the_data(path: &Path) -> bool {
         .iter()
         .any(|start| name.starts_with(start));
     let describes = ending_of(path)
-        .is_some_and(|ending| ["json", "crc", "md5", "sha256", "yaml"].contains(&&*ending));
+        .is_some_and(|ending| ["json", "crc", "md5", "sha256", "yaml", "yml"].contains(&&*ending));
     (is_notice || describes) && size_of(path) < DESCRIPTION_BYTES
 }

@@ -62,7 +62,9 @@ impl<'a> Destination<'a> {
 /// Whether a file's name promises something other than text.
 pub(super) fn is_named_as_container(path: &Path) -> bool {
     let ending = path.extension().unwrap_or_default();
-    let containers = ["parquet", "pq", "xlsx", "xls", "zip", "7z", "lz4"];
+    let containers = [
+        "parquet", "pq", "arrow", "feather", "xlsx", "xls", "zip", "7z", "lz4",
+    ];
     containers
         .iter()
         .any(|container| ending.eq_ignore_ascii_case(container))

@@ -122,7 +122,8 @@ impl Consumer for &ParquetRecords<'_> {
         let name = input.name.display();
         let Some(parquet) = input.parquet else {
             return Err(Failure::WrongCall(format!(
-                "{name}: records keep their format, which is not Parquet; give -o another name"
+                "{name}: records keep their format, which is {}, and only Parquet, CSV, TSV, JSON Lines and plain lines are written; give -o another name, or convert the input",
+                input.kind
             )));
         };
         let own: Vec<&str> = parquet.names().collect();

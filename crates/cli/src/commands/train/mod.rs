@@ -4,6 +4,7 @@ mod flags;
 mod settings;
 mod summary;
 
+use crate::paths::warn_if_among_inputs;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -38,6 +39,7 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
     let inputs = files_read(&arguments, resume.as_ref());
     refuse_overwrite(&model_path, &inputs)?;
     refuse_overwrite(&summary_path, &inputs)?;
+    warn_if_among_inputs(&model_path, &arguments.data, output);
     // Better to fail now than after the run.
     if !is_device(&model_path) {
         AtomicFile::create(&model_path)?;
