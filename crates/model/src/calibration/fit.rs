@@ -32,6 +32,52 @@ impl<'a> HoldoutScores<'a> {
     }
 }
 
+/// A row's score for one label, or the mean of its nearly equal scores for several.
+#[derive(Clone, Copy)]
+struct Point {
+    score: f32,
+    labels: f32,
+    is_true: bool,
+}
+
+/// A row's points and its weight.
+type PointRow = (Vec<Point>, f64);
+
+/// Among thousands of labels, most of a row's scores differ by less than a fit could notice. Those
+/// of wrong labels are merged, in steps of 1/64, if that leaves fewer.
+fn points_of(scores: &[f32], truths: &[bool]) -> Vec<Point> {
+    const STEPS_PER_UNIT: f32 = 64.0;
+    let step_of = |score: f32| (score * STEPS_PER_UNIT) as i32 as isize;
+    let (least, most) = scores
+        .iter()
+        .fold((isize::MAX, isize::MIN), |(least, most), &score| {
+            (least.min(step_of(score)), most.max(step_of(score)))
+        });
+    let steps = most.abs_diff(least).saturating_add(1);
+    let mut sums = vec![(0.0, 0.0); if steps < scores.len() / 2 { steps } else { 0 }];
+    let mut points = Vec::new();
+    for (&score, &is_true) in scores.iter().zip(truths) {
+        match sums.get_mut(step_of(score).abs_diff(least)) {
+            Some((sum, labels)) if !is_true => {
+                *sum += score;
+                *labels += 1.0;
+            }
+            _ => points.push(Point {
+                score,
+                labels: 1.0,
+                is_true,
+            }),
+        }
+    }
+    let merged = sums.into_iter().filter(|&(_, labels)| labels > 0.0);
+    points.extend(merged.map(|(sum, labels)| Point {
+        score: sum / labels,
+        labels,
+        is_true: false,
+    }));
+    points
+}
+
 // The places of a line's two unknowns.
 const SLOPE: usize = 0;
 const OFFSET: usize = 1;
@@ -48,6 +94,12 @@ pub fn usual(loss: Loss) -> Calibration {
 ///
 /// A weak pull toward the usual one keeps it finite on few rows, and on rows without a mistake.
 pub fn fit(task: Task, loss: Loss, holdout: HoldoutScores<'_>) -> Calibration {
+    let is_fitted = !holdout.weights.is_empty();
+    let rows: Vec<PointRow> = holdout
+        .rows()
+        .map(|(scores, truths, weight)| (points_of(scores, truths), weight))
+        .collect();
+    let holdout = &rows[..];
     let usual = usual(loss);
     let fitted = match task {
         Task::TwoClasses | Task::OneAgainstRest => fit_line(usual, PINNING_PULL, holdout),
@@ -57,43 +109,39 @@ pub fn fit(task: Task, loss: Loss, holdout: HoldoutScores<'_>) -> Calibration {
         }
     };
     Calibration {
-        is_fitted: !holdout.weights.is_empty(),
+        is_fitted,
         ..fitted
     }
 }
 
 /// Adds a second line, which starts at the knee and fits the scores above it.
-fn fit_upper_slope(line: Calibration, holdout: HoldoutScores<'_>) -> Calibration {
+fn fit_upper_slope(line: Calibration, holdout: &[PointRow]) -> Calibration {
     let knee = ((KNEE - line.offset) / line.slope) as f32;
-    let mut scores = Vec::new();
-    let mut truths = Vec::new();
-    let mut weights = Vec::new();
-    for (row_scores, row_truths, weight) in holdout.rows() {
-        for (&score, &is_true) in row_scores.iter().zip(row_truths) {
-            if score > knee {
-                scores.push(score - knee);
-                truths.push(is_true);
-                weights.push(weight as f32);
-            }
-        }
-    }
-    let above = HoldoutScores {
-        scores: &scores,
-        truths: &truths,
-        weights: &weights,
+    let past_the_knee = |(points, weight): &PointRow| {
+        let above = points.iter().filter(|point| point.score > knee);
+        (
+            above
+                .map(|point| Point {
+                    score: point.score - knee,
+                    ..*point
+                })
+                .collect(),
+            *weight,
+        )
     };
+    let above: Vec<PointRow> = holdout.iter().map(past_the_knee).collect();
     let start = Calibration {
         offset: KNEE,
         ..line
     };
     Calibration {
-        upper_slope: fit_line(start, PINNING_PULL, above).slope,
+        upper_slope: fit_line(start, PINNING_PULL, &above).slope,
         ..line
     }
 }
 
 /// The best line for a sigmoid, starting from `line` and pulled toward it.
-fn fit_line(line: Calibration, offset_pull: f64, holdout: HoldoutScores<'_>) -> Calibration {
+fn fit_line(line: Calibration, offset_pull: f64, holdout: &[PointRow]) -> Calibration {
     let start = [line.slope, line.offset];
     let pulls = [line.slope.powi(-2), offset_pull];
     let [slope, offset] = minimise(start, pulls, [true, false], |at| sigmoid_fit(at, holdout));
@@ -111,7 +159,7 @@ fn fit_line(line: Calibration, offset_pull: f64, holdout: HoldoutScores<'_>) -> 
 }
 
 /// Both slopes at once. The knee is at the score that the `loss` gives a probability of 0.2.
-fn fit_softmax(line: Calibration, loss: Loss, holdout: HoldoutScores<'_>) -> Calibration {
+fn fit_softmax(line: Calibration, loss: Loss, holdout: &[PointRow]) -> Calibration {
     let knee = match loss.link() {
         Link::Logit => KNEE,
         Link::Linear => TABLE.knee_score,
@@ -127,11 +175,16 @@ fn fit_softmax(line: Calibration, loss: Loss, holdout: HoldoutScores<'_>) -> Cal
     }
 }
 
-fn sigmoid_fit(line: [f64; 2], holdout: HoldoutScores<'_>) -> Fit {
+fn sigmoid_fit(line: [f64; 2], holdout: &[PointRow]) -> Fit {
     let mut fit = Fit::default();
-    for (scores, truths, weight) in holdout.rows() {
-        for (&score, &is_true) in scores.iter().zip(truths) {
-            let score = f64::from(score);
+    for (points, row_weight) in holdout {
+        for &Point {
+            score,
+            labels,
+            is_true,
+        } in points
+        {
+            let (score, weight) = (f64::from(score), row_weight * f64::from(labels));
             let probability = sigmoid(line[SLOPE] * score + line[OFFSET]);
             let error = probability - f64::from(is_true);
             let variance = weight * probability * (1.0 - probability);
@@ -147,18 +200,18 @@ fn sigmoid_fit(line: [f64; 2], holdout: HoldoutScores<'_>) -> Fit {
 }
 
 /// In the `slopes` below and above the `knee`.
-fn softmax_fit(slopes: [f64; 2], knee: f64, holdout: HoldoutScores<'_>) -> Fit {
+fn softmax_fit(slopes: [f64; 2], knee: f64, holdout: &[PointRow]) -> Fit {
     let log_odds = |sides: [f64; 2]| slopes[0] * sides[0] + slopes[1] * sides[1];
     let mut fit = Fit::default();
     // For each class, how far its score is below the knee, and above it. One of them is 0.
     let mut classes: Vec<[f64; 2]> = Vec::new();
-    for (scores, truths, weight) in holdout.rows() {
-        let Some(truth) = truths.iter().position(|&is_true| is_true) else {
+    for (points, weight) in holdout {
+        let Some(truth) = points.iter().position(|point| point.is_true) else {
             continue;
         };
         classes.clear();
-        for &score in scores {
-            let distance = f64::from(score) - knee;
+        for point in points {
+            let distance = f64::from(point.score) - knee;
             classes.push([distance.min(0.0), distance.max(0.0)]);
         }
         let best = classes
@@ -170,8 +223,8 @@ fn softmax_fit(slopes: [f64; 2], knee: f64, holdout: HoldoutScores<'_>) -> Fit {
         let mut total = 0.0;
         let mut sums = [0.0; 2];
         let mut squares = [0.0; 2];
-        for &sides in &classes {
-            let odds = (log_odds(sides) - best).exp();
+        for (&sides, point) in classes.iter().zip(points) {
+            let odds = f64::from(point.labels) * (log_odds(sides) - best).exp();
             total += odds;
             for side in 0..2 {
                 sums[side] += odds * sides[side];
