@@ -177,6 +177,12 @@ impl<'a> Solver<'a> {
         self.position.step
     }
 
+    /// The steps of the open window. Its end visits every column.
+    #[doc(hidden)]
+    pub fn steps_per_window(&self) -> u64 {
+        self.window.end() - self.position.window_start
+    }
+
     /// The classifiers.
     pub fn lanes(&self) -> &[Lane] {
         &self.lanes

@@ -213,6 +213,9 @@ impl<'a> Planner<'a> {
 
         let mut schedule = self.unit_schedule(steps)?;
         let step = rules::step(survey, loss, self.strategy.shortlist) / variation.l2;
+        // A stronger penalty needs shorter steps. `γλ` then stays, and with it the cost of the lazy update.
+        let stiffness = given.strength.unwrap_or(1.0).max(1.0);
+        let step = step / stiffness;
         let gamma0 = rounded(step / squared_norm / schedule.gamma(steps));
         let lambda0 = rounded(l1 * norm / survey.weighted_rows / schedule.lambda(steps));
         // What the data chooses gives way to what the user chose, so that γ₀λ₀μ ≤ 1.
@@ -230,7 +233,7 @@ impl<'a> Planner<'a> {
         } else if given.is_paper() {
             1.0
         } else {
-            rules::intercept_rate(survey) * squared_norm
+            rules::intercept_rate(survey) * squared_norm * stiffness
         };
         let problem = Problem {
             columns: survey.columns,

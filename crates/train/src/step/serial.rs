@@ -153,7 +153,9 @@ impl Stepper for Serial<'_> {
             std::mem::swap(&mut self.batch, &mut self.next_batch);
         }
         let first = self.batch.taken;
-        let wanted = (limit - step).min(self.steps_per_pause);
+        let windows = steps_per_pause(self.data.columns.norms.len() as f64, self.lanes.len());
+        let in_windows = windows.saturating_mul(self.solvers[0].steps_per_window());
+        let wanted = (limit - step).min(self.steps_per_pause).min(in_windows);
         self.batch.taken += wanted.min((BATCH_STEPS - first) as u64) as usize;
         let rows = &self.batch.rows[first..self.batch.taken];
         let penalty_rows = self
