@@ -8,6 +8,7 @@ use irsmd_core::Classifier;
 
 /// Importances are binned by their exponent and this many leading bits, which spares a sort.
 const BIN_BITS: u32 = 5;
+const STRETCH: usize = 256;
 
 /// Drops the least important weights, as many as hold at most `tail` of the squared total. With 0,
 /// only zeros go. The result has no intercept.
@@ -18,12 +19,21 @@ pub fn drop_tail(dense: &[f32], column_norms: &[f32], tail: f64) -> Classifier {
         0
     };
     let mut kept = Classifier::default();
-    for (column, (&weight, &norm)) in dense.iter().zip(column_norms).enumerate() {
-        // One branch and not two, since the second test cannot be predicted.
-        if (bin_of(importance(weight, norm)) >= first_kept) & (weight != 0.0) {
-            kept.columns.push(column as u32);
-            kept.weights.push(weight);
+    // A stretch is first copied without a branch, since what is kept cannot be predicted.
+    let (mut columns, mut weights) = ([0; STRETCH], [0.0; STRETCH]);
+    for ((dense, norms), first) in dense
+        .chunks(STRETCH)
+        .zip(column_norms.chunks(STRETCH))
+        .zip((0..).step_by(STRETCH))
+    {
+        let mut count = 0;
+        for ((&weight, &norm), column) in dense.iter().zip(norms).zip(first..) {
+            (columns[count % STRETCH], weights[count % STRETCH]) = (column, weight);
+            count +=
+                usize::from((bin_of(importance(weight, norm)) >= first_kept) & (weight != 0.0));
         }
+        kept.columns.extend_from_slice(&columns[..count]);
+        kept.weights.extend_from_slice(&weights[..count]);
     }
     kept
 }
@@ -31,9 +41,14 @@ pub fn drop_tail(dense: &[f32], column_norms: &[f32], tail: f64) -> Classifier {
 /// How many of the lowest bins together hold at most `tail` of the squared total.
 fn bins_in_tail(dense: &[f32], column_norms: &[f32], tail: f64) -> usize {
     let mut squares = vec![0.0; 256 << BIN_BITS];
-    for (&weight, &norm) in dense.iter().zip(column_norms) {
-        let importance = importance(weight, norm);
-        if importance > 0.0 {
+    let mut positive = [0.0; STRETCH];
+    for (dense, norms) in dense.chunks(STRETCH).zip(column_norms.chunks(STRETCH)) {
+        let mut count = 0;
+        for (&weight, &norm) in dense.iter().zip(norms) {
+            positive[count % STRETCH] = importance(weight, norm);
+            count += usize::from(importance(weight, norm) > 0.0);
+        }
+        for &importance in &positive[..count] {
             squares[bin_of(importance)] += f64::from(importance).powi(2);
         }
     }

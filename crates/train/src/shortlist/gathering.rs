@@ -12,6 +12,8 @@ use crate::rows::{ScaledColumns, Share, skips_unlabelled};
 pub(super) struct Gathered {
     /// For each column of the data, its number here or [`NO_COLUMN`].
     pub own_number: Vec<u32>,
+    /// A bit for each column of the data that is here. Unlike the numbers, the bits fit in the cache.
+    is_here: Vec<u64>,
     counts: SparseSums,
     /// The data's number of each column here, rising.
     pub columns: Vec<u32>,
@@ -26,6 +28,7 @@ impl Gathered {
     pub(super) fn new(columns: usize) -> Self {
         Self {
             own_number: vec![NO_COLUMN; columns],
+            is_here: vec![0; columns.div_ceil(64)],
             counts: SparseSums::new(columns),
             columns: Vec::new(),
             scaled: ScaledColumns::default(),
@@ -47,6 +50,7 @@ impl Blocks<'_> {
 
         for &column in &gathered.columns {
             gathered.own_number[column as usize] = NO_COLUMN;
+            gathered.is_here[column as usize / 64] = 0;
         }
         let mut columns = match self.spec.support {
             None => self.columns_of(block, &mut gathered.counts),
@@ -59,8 +63,16 @@ impl Blocks<'_> {
                 columns.extend(weights.map(|(column, _)| column));
             }
         }
-        columns.sort_unstable();
-        columns.dedup();
+        for column in columns.drain(..) {
+            gathered.is_here[column as usize / 64] |= 1 << (column % 64);
+        }
+        for (&word, first) in gathered.is_here.iter().zip((0..).step_by(64)) {
+            let mut bits = word;
+            while bits != 0 {
+                columns.push(first + bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        }
         for (&column, number) in columns.iter().zip(0..) {
             gathered.own_number[column as usize] = number;
         }
@@ -76,9 +88,18 @@ impl Blocks<'_> {
             if row.labels.is_empty() && skips_unlabelled(self.spec.trajectory.task) {
                 return;
             }
-            entries.fill_from(row, &gathered.own_number);
-            for (value, &column) in entries.values.iter_mut().zip(&entries.columns) {
-                *value = scaled_value(*value, gathered.scaled.scales[column as usize]);
+            let is_here = &gathered.is_here[..];
+            entries.fill(row.entries().map(|(column, value)| {
+                let bit = (is_here[column as usize / 64] >> (column % 64) & 1) as u32;
+                (
+                    std::hint::select_unpredictable(bit == 1, column, NO_COLUMN),
+                    value,
+                )
+            }));
+            let (own_number, scales) = (&gathered.own_number[..], &gathered.scaled.scales[..]);
+            for (value, column) in entries.values.iter_mut().zip(&mut entries.columns) {
+                *column = own_number[*column as usize];
+                *value = scaled_value(*value, scales[*column as usize]);
             }
             gathered.rows.push(entries.row(row.labels, weight));
         });
