@@ -30,11 +30,12 @@ fn trained(recipe: &Recipe, text: &str) -> Row {
     keys.dedup();
     let mut names = vec![String::new(); keys.len()];
     let column_of = |key| keys.binary_search(&key).ok().map(|column| column as u32);
-    finder.name(recipe, [text], column_of, |column, name| {
+    let mut scratch = Scratch::default();
+    let featurizer = Featurizer::of_keys(recipe, &keys);
+    let row = featurizer.entries([text], &mut scratch).clone();
+    featurizer.name_terms(&[text], &mut scratch, column_of, |column, name| {
         names[column as usize] = name.into()
     });
-    let mut scratch = Scratch::default();
-    let row = Featurizer::of_keys(recipe, &keys).entries([text], &mut scratch);
     let named = row
         .columns
         .iter()

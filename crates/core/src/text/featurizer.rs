@@ -1,5 +1,6 @@
 //! For scoring: finds a model's terms in a text.
 
+use super::compact::Naming;
 use crate::{Features, Names, Recipe, Renumbered, TermMap};
 
 use crate::text::compact::{self, Keys, TermKind, TermTable, key_of_name};
@@ -27,6 +28,7 @@ enum TermLookup {
 pub struct Scratch {
     compact: compact::Cutter,
     keys: Keys,
+    name: String,
     tfidf: tfidf::WordCutter,
     unknown_terms: TermMap,
     occurrences: Vec<(u32, u32)>,
@@ -77,6 +79,28 @@ impl Featurizer {
             recipe: recipe.clone(),
             columns: keys.len(),
             lookup: TermLookup::Compact(TermTable::new(keys.iter().copied())),
+        }
+    }
+
+    /// Names terms of the `pieces` whose [`entries`](Self::entries) were found last. For each key that
+    /// is `wanted`, it gives the number that it is wanted by, and its name.
+    pub fn name_terms(
+        &self,
+        pieces: &[&str],
+        scratch: &mut Scratch,
+        wanted: impl FnMut(u64) -> Option<u32>,
+        give: impl FnMut(u32, &str),
+    ) {
+        let mut naming = Naming {
+            wanted,
+            give,
+            name: &mut scratch.name,
+        };
+        for (number, text) in pieces.iter().rev().enumerate() {
+            // The last piece's tokens are still at hand.
+            if number > 0 || !scratch.compact.repeat(&self.recipe, text, &mut naming) {
+                scratch.compact.cut(&self.recipe, text, &mut naming);
+            }
         }
     }
 

@@ -1,8 +1,8 @@
-//! For training under a recipe with compact models: the keys of a text's terms, and their names.
+//! For training under a recipe with compact models: the keys of a text's terms.
 
 use crate::Recipe;
 
-use crate::text::compact::{Cutter, Keys, Naming};
+use crate::text::compact::{Cutter, Keys};
 
 /// The buffers of one thread.
 #[derive(Default)]
@@ -23,23 +23,5 @@ impl KeyFinder {
             self.cutter.cut(recipe, text, &mut self.keys);
         }
         self.keys.as_mut_slice().iter().map(|&(key, _)| key)
-    }
-
-    /// For each of those keys that is `wanted`, gives the number that it is wanted by, and its name.
-    pub fn name<'t>(
-        &mut self,
-        recipe: &Recipe,
-        pieces: impl IntoIterator<Item = &'t str>,
-        wanted: impl FnMut(u64) -> Option<u32>,
-        give: impl FnMut(u32, &str),
-    ) {
-        let mut naming = Naming {
-            wanted,
-            give,
-            name: String::new(),
-        };
-        for text in pieces {
-            self.cutter.cut(recipe, text, &mut naming);
-        }
     }
 }

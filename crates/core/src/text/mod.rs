@@ -8,7 +8,7 @@
 //! | `unicode`, `characters`, `spelling`, `tally` | what the recipes share: scripts, folding, counting |
 //! | `compact` | the robust and the compact recipe, whose models hold only the terms that have a weight |
 //! | `tfidf` | the recipe of format version 1, whose models hold the whole vocabulary |
-//! | `key_finder` | for training: the keys and the names of a text's terms |
+//! | `key_finder` | for training: the keys of a text's terms |
 //! | `featurizer` | finds the terms of a vocabulary in a text |
 
 mod characters;

@@ -83,6 +83,13 @@ impl Decoder {
         earlier: Option<&'static Encoding>,
     ) -> String {
         if !matches!(self, Self::CodePage(_)) {
+            // The standard library's check is quick only on ASCII. This one is quicker even with a copy.
+            let start = &bytes[..bytes.len().min(256)];
+            if !start.is_ascii()
+                && let Ok(text) = simdutf8::basic::from_utf8(&bytes)
+            {
+                return text.into();
+            }
             match String::from_utf8(bytes) {
                 Ok(text) => return text,
                 Err(fault) => bytes = fault.into_bytes(),

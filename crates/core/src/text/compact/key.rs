@@ -103,6 +103,27 @@ pub(super) fn key_of_short(kind: TermKind, bytes: u128) -> u64 {
     mix(bytes as u64 ^ kind.salt(), (bytes >> 64) as u64)
 }
 
+/// Masks for the first 0 to 16 bytes of a number.
+const FIRST_BYTES: [u128; 17] = {
+    let mut masks = [u128::MAX; 17];
+    let mut bytes = 0;
+    while bytes < 16 {
+        masks[bytes] = (1 << (8 * bytes)) - 1;
+        bytes += 1;
+    }
+    masks
+};
+
+/// The key of the first `length` bytes of `text`, which has at least 16.
+#[inline(always)]
+pub(super) fn key_of_padded(kind: TermKind, text: &[u8], length: usize) -> u64 {
+    let Some(mask) = FIRST_BYTES.get(length) else {
+        return key_of(kind, &text[..length]);
+    };
+    let sixteen = text.first_chunk().expect("the text is padded");
+    key_of_short(kind, u128::from_le_bytes(*sixteen) & mask)
+}
+
 /// Up to 16 bytes as a little-endian number. Two loads that overlap are far quicker than a copy of
 /// unknown length.
 #[inline(always)]

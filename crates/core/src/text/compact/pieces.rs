@@ -1,8 +1,9 @@
 //! The pieces of a word, through which one that training never saw still counts.
 
+use super::key::key_of_padded;
 use super::key::{TermKind, is_korean, key_of, key_of_short};
 use super::sink::TermSink;
-use crate::text::characters::{MAX_WORD, character_ngrams};
+use crate::text::characters::MAX_WORD;
 use crate::text::spelling::{Spelling, without_tonos};
 
 /// Under the robust recipe, so many distinct tokens of a text give all their pieces. A longer text
@@ -38,7 +39,7 @@ impl Pieces {
         }
     }
 
-    /// For the word of `length` bytes with which `text` starts. At least 8 bytes follow it.
+    /// For the word of `length` bytes with which `text` starts. At least 16 bytes follow it.
     #[inline(always)]
     pub(super) fn give(self, text: &str, length: usize, count: u32, sink: &mut impl TermSink) {
         sink.expect(2 * MAX_WORD);
@@ -53,7 +54,7 @@ impl Pieces {
         let is_ascii =
             high_bits & 0x8080_8080_8080_8080 == 0 && (length <= 16 || text[..length].is_ascii());
         if !is_ascii {
-            return self.give_in_any_script(&text[..length], count, sink);
+            return self.give_in_any_script(text, length, count, sink);
         }
         self.for_each(length, |kind, start, bytes, fits| {
             let key = key_of_short(kind, (eight_from(start) & first_bytes(bytes)).into());
@@ -62,31 +63,49 @@ impl Pieces {
         });
     }
 
-    fn give_in_any_script(self, word: &str, count: u32, sink: &mut impl TermSink) {
-        // A Korean word carries its particles and endings along, so it gives its syllables instead.
-        if is_korean(word) {
-            let mut give = |text: &str| give_text(TermKind::Syllables, text, count, sink);
-            return character_ngrams(word, 1, 2, &mut give);
-        }
-        if self.spelling == Spelling::AsRead
-            && let Some(bare) = without_tonos(word)
+    /// As [`give`](Self::give). At least 16 bytes follow the word.
+    fn give_in_any_script(self, text: &str, length: usize, count: u32, sink: &mut impl TermSink) {
+        let word = &text[..length];
+        let is_korean = is_korean(word);
+        if !is_korean
+            && self.spelling == Spelling::AsRead
+            && let Some(mut bare) = without_tonos(word)
         {
             give_text(TermKind::Token, &bare, count, sink);
-            return self.give_in_any_script(&bare, count, sink);
+            let length = bare.len();
+            bare.extend([' '; 16]);
+            return self.give_in_any_script(&bare, length, count, sink);
         }
-        let mut starts = [0; MAX_WORD + 1];
+        let mut starts = [0; MAX_WORD + 2];
         let mut characters = 0;
-        for (start, _) in word.char_indices() {
-            starts[characters] = start as u8;
-            characters += 1;
+        for (at, &byte) in word.as_bytes().iter().enumerate() {
+            starts[characters] = at as u8;
+            let continues_a_character = byte & 0xc0 == 0x80;
+            characters += usize::from(!continues_a_character);
         }
-        starts[characters] = word.len() as u8;
-        self.for_each(characters, |kind, first, length, fits| {
-            if fits {
-                let text = &word[starts[first].into()..starts[first + length].into()];
-                give_text(kind, text, count, sink);
+        starts[characters] = length as u8;
+        let mut give = |kind: TermKind, first: usize, characters: usize| {
+            let (start, end) = (
+                usize::from(starts[first]),
+                usize::from(starts[first + characters]),
+            );
+            let key = key_of_padded(kind, &text.as_bytes()[start..], end - start);
+            sink.term(key, count, |name| kind.write_name(&text[start..end], name));
+        };
+        if !is_korean {
+            return self.for_each(characters, |kind, first, length, fits| {
+                if fits {
+                    give(kind, first, length)
+                }
+            });
+        }
+        // A Korean word carries its particles and endings along, so it gives its syllables instead.
+        for first in 0..characters {
+            give(TermKind::Syllables, first, 1);
+            if first + 1 < characters {
+                give(TermKind::Syllables, first, 2);
             }
-        });
+        }
     }
 
     /// Gives `visit` each piece of a word of so many `characters`: its kind, its first character,

@@ -77,22 +77,24 @@ impl TermSink for Keys {
 }
 
 /// Gives the names of the terms whose keys are wanted.
-pub(crate) struct Naming<Wanted, Give> {
+pub(crate) struct Naming<'a, Wanted, Give> {
     /// From a key to what `give` gets beside its name.
     pub wanted: Wanted,
     pub give: Give,
-    pub name: String,
+    pub name: &'a mut String,
 }
 
-impl<Wanted: FnMut(u64) -> Option<u32>, Give: FnMut(u32, &str)> TermSink for Naming<Wanted, Give> {
+impl<Wanted: FnMut(u64) -> Option<u32>, Give: FnMut(u32, &str)> TermSink
+    for Naming<'_, Wanted, Give>
+{
     #[inline(always)]
     fn term(&mut self, key: u64, count: u32, write_name: impl FnOnce(&mut String)) {
         if count > 0
             && let Some(number) = (self.wanted)(key)
         {
             self.name.clear();
-            write_name(&mut self.name);
-            (self.give)(number, &self.name);
+            write_name(self.name);
+            (self.give)(number, self.name);
         }
     }
 }

@@ -1,10 +1,11 @@
 //! From tokens to terms. Both recipes go through this one walk, in training and in scoring.
 
+use super::key::key_of_padded;
 use std::collections::HashMap;
 
 use crate::{Recipe, Weighting};
 
-use super::key::{END, START, TermKind, key_of, key_of_run, key_of_short};
+use super::key::{END, START, TermKind, key_of, key_of_run};
 use super::pieces::{Pieces, give_text};
 use super::repeats::Repeats;
 use super::sink::TermSink;
@@ -15,17 +16,6 @@ use crate::text::characters::character_ngrams;
 use crate::text::spelling::{Spelling, without_entities};
 
 const LONGEST_RUN: usize = 8;
-
-/// Masks for the first 0 to 16 bytes of a number.
-const FIRST_BYTES: [u128; 17] = {
-    let mut masks = [u128::MAX; 17];
-    let mut bytes = 0;
-    while bytes < 16 {
-        masks[bytes] = (1 << (8 * bytes)) - 1;
-        bytes += 1;
-    }
-    masks
-};
 
 /// The buffers of the walk.
 #[derive(Default)]
@@ -70,6 +60,24 @@ impl Cutter {
         }
         self.unescaped = unescaped;
         length
+    }
+
+    /// Gives the terms of the text that was cut last once more, without finding its tokens again.
+    /// False, and nothing is given, if it had more than tokens' terms, or was cut in windows.
+    pub(crate) fn repeat(&self, recipe: &Recipe, text: &str, sink: &mut impl TermSink) -> bool {
+        let tokenizer = recipe.tokenizer.unwrap_or_default();
+        if tokenizer.char_ngrams.is_some() || text.len() > WINDOW || self.tokens.spans.is_empty() {
+            return false;
+        }
+        let longest_run = usize::from(tokenizer.word_ngrams).min(LONGEST_RUN);
+        let walk = self.walk(if recipe.weighting == Weighting::Robust {
+            Spelling::AsRead
+        } else {
+            Spelling::Normalised
+        });
+        walk.give_terms(0, &mut 0, longest_run, sink);
+        walk.give_end(longest_run, sink);
+        true
     }
 
     #[inline(always)]
@@ -160,13 +168,11 @@ fn find_keys(tokens: &Tokens, keys: &mut Vec<u64>) {
     keys.clear();
     keys.push(key_of(TermKind::Token, START.as_bytes()));
     keys.extend(tokens.spans.iter().map(|span| {
-        let text = &bytes[span.start as usize..];
-        let length = (span.end - span.start) as usize;
-        let Some(mask) = FIRST_BYTES.get(length) else {
-            return key_of(TermKind::Token, &text[..length]);
-        };
-        let sixteen = text.first_chunk().expect("the text is padded");
-        key_of_short(TermKind::Token, u128::from_le_bytes(*sixteen) & mask)
+        key_of_padded(
+            TermKind::Token,
+            &bytes[span.start as usize..],
+            (span.end - span.start) as usize,
+        )
     }));
     keys.push(key_of(TermKind::Token, END.as_bytes()));
 }

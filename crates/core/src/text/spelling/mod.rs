@@ -40,13 +40,23 @@ impl Spelling {
     #[inline]
     pub(crate) fn fold_piece(self, piece: &str, folded: &mut String) {
         let start = folded.len();
-        for character in piece.chars() {
-            let Some(own) = self.folded_alone(character) else {
-                folded.truncate(start);
-                return self.fold_together(piece, folded);
-            };
-            push_folded(own, folded);
+        // Most characters stay as they are, and a run of those is copied at once.
+        let mut copied = 0;
+        for (at, character) in piece.char_indices() {
+            match self.folded_alone(character) {
+                Some(own) if own == character && own != ' ' => {}
+                Some(own) => {
+                    folded.push_str(&piece[copied..at]);
+                    push_folded(own, folded);
+                    copied = at + character.len_utf8();
+                }
+                None => {
+                    folded.truncate(start);
+                    return self.fold_together(piece, folded);
+                }
+            }
         }
+        folded.push_str(&piece[copied..]);
     }
 
     /// What a character folds to, if that is one character that its neighbours have no say in. Most

@@ -1,10 +1,10 @@
 //! The second pass: puts the rows into the chosen columns, and finds each column's name.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use foldhash::HashMap;
-use irsmd_core::text::{Featurizer, KeyFinder, Scratch, key_of_name};
+use irsmd_core::text::{Featurizer, Scratch, key_of_name};
 use irsmd_core::{NO_COLUMN, Names, Recipe, Renumbered, Terms};
 use irsmd_data::{Dataset, RowsBuf, pipeline};
 
@@ -35,52 +35,81 @@ impl FoundNames {
     }
 }
 
+/// The columns that a row is the first to have, by their keys.
+#[derive(Default)]
+struct Unnamed {
+    columns: HashMap<u64, u32>,
+    /// A bit for each key's lowest byte, which turns most other keys away.
+    filter: [u64; 4],
+}
+
+impl Unnamed {
+    fn insert(&mut self, key: u64, column: u32) {
+        self.filter[key as usize / 64 % 4] |= 1 << (key % 64);
+        self.columns.insert(key, column);
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, key: u64) -> Option<u32> {
+        if self.filter[key as usize / 64 % 4] >> (key % 64) & 1 == 0 {
+            return None;
+        }
+        self.columns.remove(&key)
+    }
+}
+
 /// What one thread works on.
 #[derive(Default)]
 struct Job {
     encoded: Vec<u8>,
     scratch: Scratch,
-    finder: KeyFinder,
+
     label_names: Terms,
     rows: RowsBuf,
     found: FoundNames,
 }
 
 struct Columns<'a> {
-    recipe: &'a Recipe,
     keys: &'a [u64],
     featurizer: Featurizer,
-    /// For each column, whether some thread has met it, and so names it.
-    is_met: Vec<AtomicBool>,
+    /// A bit for each column: whether some thread has met it, and so names it.
+    is_met: Vec<AtomicU64>,
 }
 
 impl Columns<'_> {
     /// True just once for each column.
     #[inline]
     fn is_new(&self, column: u32) -> bool {
-        let is_met = &self.is_met[column as usize];
+        let (is_met, bit) = (&self.is_met[column as usize / 64], 1 << (column % 64));
         // Reading first leaves the cache line shared.
-        !is_met.load(Ordering::Relaxed) && !is_met.swap(true, Ordering::Relaxed)
+        is_met.load(Ordering::Relaxed) & bit == 0
+            && is_met.fetch_or(bit, Ordering::Relaxed) & bit == 0
     }
 
     fn place(&self, job: &mut Job) -> Result<()> {
-        let (label_names, rows) = spool::decode(&job.encoded).map_err(spool::failure)?;
-        job.label_names = label_names.iter().collect();
+        let rows = spool::decode(&job.encoded).map_err(spool::failure)?;
+        job.label_names = rows.label_names().iter().collect();
         job.rows.clear();
-        let mut unnamed = HashMap::default();
-        for (texts, labels, weight) in &rows {
-            let texts = || texts.iter().copied();
-            let entries = self.featurizer.entries(texts(), &mut job.scratch);
-            job.rows.push(entries.row(labels, *weight));
+        let mut unnamed = Unnamed::default();
+        for (texts, labels, weight) in rows.iter() {
+            let entries = self
+                .featurizer
+                .entries(texts.iter().copied(), &mut job.scratch);
+            job.rows.push(entries.row(labels, weight));
             for &column in &entries.columns {
                 if self.is_new(column) {
                     unnamed.insert(self.keys[column as usize], column);
                 }
             }
-            if !unnamed.is_empty() {
-                let wanted = |key| unnamed.remove(&key);
+            if !unnamed.columns.is_empty() {
                 let give = |column, name: &str| job.found.push(column, name);
-                job.finder.name(self.recipe, texts(), wanted, give);
+                self.featurizer.name_terms(
+                    texts,
+                    &mut job.scratch,
+                    |key| unnamed.remove(key),
+                    give,
+                );
+                unnamed.filter = [0; 4];
             }
         }
         Ok(())
@@ -96,10 +125,9 @@ impl<'a> Placer<'a> {
     /// Column `j` is the term with the `j`-th of the `keys`.
     pub(super) fn new(recipe: &'a Recipe, keys: &'a [u64]) -> Self {
         let columns = Columns {
-            recipe,
             keys,
             featurizer: Featurizer::of_keys(recipe, keys),
-            is_met: keys.iter().map(|_| AtomicBool::new(false)).collect(),
+            is_met: keys.chunks(64).map(|_| AtomicU64::new(0)).collect(),
         };
         Self {
             columns,

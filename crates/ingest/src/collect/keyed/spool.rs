@@ -8,20 +8,77 @@ use tempfile::SpooledTempFile;
 
 use crate::records::block::Block;
 
-/// The names of a block's labels; and each row's pieces of text, labels and weight.
-pub(super) type Texts<'a> = (Vec<&'a str>, Vec<(Vec<&'a str>, Vec<u32>, f32)>);
+/// A block: all its strings as one, which starts with the names of its labels; their lengths; its
+/// rows' labels; and for each row, its counts of strings and of labels, and its weight.
+type Encoded<'a> = (&'a [u8], Vec<u32>, Vec<u32>, Vec<(u32, u32, f32)>);
 
 pub(super) fn encode(block: &Block, encoded: &mut Vec<u8>) {
-    let rows = block.rows();
-    let rows = rows.map(|row| (row.texts().collect(), row.labels.to_vec(), row.weight));
-    let texts: Texts<'_> = (block.label_names.terms().iter().collect(), rows.collect());
+    let mut joined = Vec::with_capacity(block.chunk.text.len());
+    let mut lengths = Vec::new();
+    let mut push = |text: &str| {
+        joined.extend_from_slice(text.as_bytes());
+        lengths.push(text.len() as u32);
+    };
+    block.label_names.terms().iter().for_each(&mut push);
+    let mut labels = Vec::new();
+    let mut rows = Vec::new();
+    for row in block.rows() {
+        row.texts().for_each(&mut push);
+        labels.extend(row.labels);
+        rows.push((
+            row.texts().count() as u32,
+            row.labels.len() as u32,
+            row.weight,
+        ));
+    }
+    let all: Encoded<'_> = (&joined, lengths, labels, rows);
     encoded.clear();
-    bincode::encode_into_std_write(texts, encoded, standard()).expect("a vector takes any bytes");
+    bincode::encode_into_std_write(all, encoded, standard()).expect("a vector takes any bytes");
 }
 
-pub(super) fn decode(encoded: &[u8]) -> io::Result<Texts<'_>> {
-    let decoded = bincode::borrow_decode_from_slice(encoded, standard());
-    Ok(decoded.map_err(io::Error::other)?.0)
+/// A block, decoded.
+pub(super) struct SpooledRows<'a> {
+    strings: Vec<&'a str>,
+    labels: Vec<u32>,
+    rows: Vec<(u32, u32, f32)>,
+}
+
+pub(super) fn decode(encoded: &[u8]) -> io::Result<SpooledRows<'_>> {
+    let decoded = bincode::borrow_decode_from_slice::<Encoded<'_>, _>(encoded, standard());
+    let ((joined, lengths, labels, rows), _) = decoded.map_err(io::Error::other)?;
+    let mut rest = simdutf8::basic::from_utf8(joined).map_err(io::Error::other)?;
+    let mut strings = Vec::with_capacity(lengths.len());
+    for length in lengths {
+        let (text, after) = rest.split_at(length as usize);
+        strings.push(text);
+        rest = after;
+    }
+    Ok(SpooledRows {
+        strings,
+        labels,
+        rows,
+    })
+}
+
+impl SpooledRows<'_> {
+    pub(super) fn label_names(&self) -> &[&str] {
+        let texts: usize = self.rows.iter().map(|&(texts, ..)| texts as usize).sum();
+        &self.strings[..self.strings.len() - texts]
+    }
+
+    /// Each row's pieces of text, labels and weight.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (&[&str], &[u32], f32)> {
+        let mut strings = &self.strings[self.label_names().len()..];
+        let mut labels = &self.labels[..];
+        self.rows
+            .iter()
+            .map(move |&(text_count, label_count, weight)| {
+                let (own_texts, own_labels);
+                (own_texts, strings) = strings.split_at(text_count as usize);
+                (own_labels, labels) = labels.split_at(label_count as usize);
+                (own_texts, own_labels, weight)
+            })
+    }
 }
 
 /// Of any temporary file.
