@@ -244,7 +244,8 @@ impl<'a> Planner<'a> {
             bound: given.bound,
             intercept_rate,
             sampled_penalty: given.penalty == Some(Penalty::Sampled),
-            typical_value: (squared_norm / survey.row_length()).sqrt(),
+            // The threshold grows with the strength too, which must not cost the run its quick clock.
+            typical_value: (squared_norm / survey.row_length()).sqrt() * stiffness,
         };
         problem.check()?;
         Ok(problem)
