@@ -5,7 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The loss `F` of one row, as a function of its margin `m = y·(⟨x, a⟩ + intercept)`.
+/// The loss `F` of one row with the score `s = ⟨x, a⟩ + intercept`. A classifier's goes by the margin
+/// `m = y·s`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Loss {
@@ -16,6 +17,10 @@ pub enum Loss {
     SquaredHinge,
     /// `ln(1 + e⁻ᵐ)`
     Logistic,
+    /// `(s − y)²`, for regression.
+    Squared,
+    /// `|s − y|`, for regression on targets with outliers.
+    Absolute,
 }
 
 /// What the best score of a row stands for, if the row has its label with the probability `p`.
@@ -29,8 +34,25 @@ pub enum Link {
 }
 
 impl Loss {
-    /// Every loss.
+    /// Every loss for classes.
     pub const ALL: &[Self] = &[Self::Hinge, Self::SquaredHinge, Self::Logistic];
+    /// Every loss, those for regression too.
+    pub const WITH_REGRESSION: &[Self] = &[
+        Self::Hinge,
+        Self::SquaredHinge,
+        Self::Logistic,
+        Self::Squared,
+        Self::Absolute,
+    ];
+
+    /// Whether the target is any number, and not a class.
+    #[inline(always)]
+    pub fn is_for_regression(self) -> bool {
+        match self {
+            Self::Hinge | Self::SquaredHinge | Self::Logistic => false,
+            Self::Squared | Self::Absolute => true,
+        }
+    }
 
     /// The name by which users choose it.
     pub fn name(self) -> &'static str {
@@ -38,6 +60,8 @@ impl Loss {
             Self::Hinge => "hinge",
             Self::SquaredHinge => "squared-hinge",
             Self::Logistic => "logistic",
+            Self::Squared => "squared",
+            Self::Absolute => "absolute",
         }
     }
 
@@ -52,13 +76,14 @@ impl Loss {
     pub fn has_margin(self) -> bool {
         match self {
             Self::Hinge | Self::SquaredHinge => true,
-            Self::Logistic => false,
+            Self::Logistic | Self::Squared | Self::Absolute => false,
         }
     }
 }
 
 /// For the other crates of irsmd. A `target` is the number that a row's score should follow: for a
-/// classifier, 1 if the row has its label and −1 if not. `wanted_margin` replaces the hinges' 1.
+/// classifier, 1 if the row has its label and −1 if not; in regression, any number.
+/// `wanted_margin` replaces the hinges' 1.
 #[doc(hidden)]
 impl Loss {
     /// The loss of a row with this `score`.
@@ -70,6 +95,8 @@ impl Loss {
             Self::SquaredHinge => (1.0 - margin).max(0.0).powi(2),
             // In this form, no margin overflows the exponential.
             Self::Logistic => (-margin).max(0.0) + (-margin.abs()).exp().ln_1p(),
+            Self::Squared => (score - target).powi(2),
+            Self::Absolute => (score - target).abs(),
         }
     }
 
@@ -81,6 +108,7 @@ impl Loss {
             Self::Hinge | Self::SquaredHinge => margin < wanted_margin,
             // The slope is below the precision of 32 bits from here on.
             Self::Logistic => margin < 17.0,
+            Self::Squared | Self::Absolute => score != target,
         }
     }
 
@@ -89,7 +117,7 @@ impl Loss {
     #[inline(always)]
     pub fn has_implicit_step(self) -> bool {
         match self {
-            Self::SquaredHinge => true,
+            Self::SquaredHinge | Self::Squared | Self::Absolute => true,
             Self::Hinge | Self::Logistic => false,
         }
     }
@@ -113,6 +141,9 @@ impl Loss {
                 target * (2.0 * gamma * (wanted_margin - margin) / damping)
             }
             Self::Logistic => target * (gamma / (1.0 + margin.exp())),
+            Self::Squared => 2.0 * gamma * (target - score) / (1.0 + 2.0 * gamma * squared_norm),
+            // It stops at the target.
+            Self::Absolute => ((target - score) / squared_norm).min(gamma).max(-gamma),
         }
     }
 
@@ -123,13 +154,14 @@ impl Loss {
             Self::Hinge | Self::SquaredHinge | Self::Logistic => {
                 (wanted_margin - target * score).max(0.0)
             }
+            Self::Squared | Self::Absolute => (target - score).abs(),
         }
     }
 
     /// What a score stands for.
     pub fn link(self) -> Link {
         match self {
-            Self::Hinge | Self::SquaredHinge => Link::Linear,
+            Self::Hinge | Self::SquaredHinge | Self::Squared | Self::Absolute => Link::Linear,
             Self::Logistic => Link::Logit,
         }
     }
@@ -140,6 +172,8 @@ impl Loss {
             Self::Hinge => "L2R_L1LOSS_SVC_DUAL",
             Self::SquaredHinge => "L2R_L2LOSS_SVC",
             Self::Logistic => "L2R_LR",
+            Self::Squared => "L2R_L2LOSS_SVR",
+            Self::Absolute => "L2R_L1LOSS_SVR_DUAL",
         }
     }
 
@@ -149,11 +183,16 @@ impl Loss {
             Self::Hinge => 0,
             Self::SquaredHinge => 1,
             Self::Logistic => 2,
+            Self::Squared => 3,
+            Self::Absolute => 4,
         }
     }
 
     /// Undoes [`code`](Self::code).
     pub fn from_code(code: u8) -> Option<Self> {
-        Self::ALL.iter().copied().find(|loss| loss.code() == code)
+        Self::WITH_REGRESSION
+            .iter()
+            .copied()
+            .find(|loss| loss.code() == code)
     }
 }

@@ -63,7 +63,13 @@ impl<const W: usize> LaneSettings<W> {
 
     /// For each lane, the row's `y` and the weight of its loss.
     #[inline(always)]
-    pub(super) fn targets(&self, row: &Example<'_>) -> ([f32; W], [f32; W]) {
+    pub(super) fn targets(&self, row: &Example<'_>, loss: Loss) -> ([f32; W], [f32; W]) {
+        if loss.is_for_regression() {
+            return (
+                [f32::from_bits(row.first_label); W],
+                self.positive_weights.map(|own| own * row.weight),
+            );
+        }
         let mut positive = [0u32; W];
         for (positive, &own) in positive.iter_mut().zip(&self.labels) {
             *positive = u32::from(own == row.first_label);

@@ -143,7 +143,7 @@ impl<'a> Part<'a> {
                 prefetcher.fetch(later);
             }
             let wanted_margin = row_margins.map_or(1.0, |margins| margins.of(squared_norm));
-            let (targets, weights) = lanes.targets(row);
+            let (targets, weights) = lanes.targets(row, loss);
             let mut scores = [0.0; W];
             let mut any_moves = false;
             for lane in 0..W {

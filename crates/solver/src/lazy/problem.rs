@@ -13,7 +13,8 @@ pub const MAX_LANES: usize = 16;
 pub struct Example<'a> {
     pub(super) columns: &'a [u32],
     pub(super) values: Option<&'a [f32]>,
-    /// Held by value, which spares the step a trip to memory.
+    /// Held by value, which spares the step a trip to memory. Under a loss for regression, the
+    /// bits of the target.
     pub(super) first_label: u32,
     pub(super) other_labels: &'a [u32],
     pub(super) weight: f32,
@@ -36,6 +37,16 @@ impl<'a> Example<'a> {
             first_label,
             other_labels,
             weight,
+        }
+    }
+
+    /// This row with a `target`, which a loss for regression needs in place of labels.
+    #[inline]
+    #[must_use]
+    pub fn with_target(self, target: f32) -> Self {
+        Self {
+            first_label: target.to_bits(),
+            ..self
         }
     }
 

@@ -244,7 +244,7 @@ fn step_through<const W: usize, V: Eight, K: Kernel<W>, const PLAIN: bool>(
         if let Some(next) = rows.get(at + 1) {
             K::expect(&table, next);
         }
-        let (targets, weights) = lanes.targets(row);
+        let (targets, weights) = lanes.targets(row, loss);
         let mut scores = [0.0; W];
         let mut any_moves = false;
         // `&` and `|` keep this loop free of branches.
