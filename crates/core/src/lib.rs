@@ -50,5 +50,7 @@ pub use row::{Renumbered, Row, entry_fingerprint};
 pub const NO_COLUMN: u32 = u32::MAX;
 /// The most columns in one data set or model.
 pub const MAX_COLUMNS: usize = 1 << 31;
-/// The most distinct labels in one data set or model.
+/// The most distinct numbers among the targets of one data set.
+pub const MAX_TARGETS: usize = 1 << 26;
+/// The most distinct classes in one data set or model.
 pub const MAX_LABELS: usize = 100_000;

@@ -10,6 +10,10 @@ use irsmd_core::{Error, OtherRecipe};
 pub enum Mismatch {
     /// The data's features do not fit the model's.
     OtherRecipe,
+    /// The model predicts numbers, and this label is none.
+    NotANumber(String),
+    /// The model predicts numbers, and was asked for labels or probabilities.
+    NoClasses,
     /// No row has a label.
     NoLabels,
     /// No row has a label that the model knows.
@@ -26,6 +30,13 @@ impl Mismatch {
     pub fn worded(&self, wording: Wording) -> String {
         match self {
             Self::OtherRecipe => OtherRecipe.worded(wording),
+            Self::NotANumber(word) => format!(
+                "the model predicts numbers, but a row has the label `{word}`; check the label column"
+            ),
+            Self::NoClasses => {
+                "the model predicts a number, and no labels or probabilities; ask for its scores"
+                    .into()
+            }
             Self::NoLabels => {
                 let mut message = String::from("the rows have no labels to score against");
                 if let Some(predict) = wording.command("predict") {

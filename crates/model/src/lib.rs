@@ -27,13 +27,13 @@ pub mod prune;
 mod row_scorer;
 mod top_labels;
 
-pub use evaluation::{LabelMetrics, Metrics};
+pub use evaluation::{LabelMetrics, Metrics, RegressionMetrics};
 pub use export::{ExportFormat, Exported};
 pub use model::Model;
 
 #[doc(hidden)]
 pub use self::{
-    evaluation::{Mistake, Truth},
+    evaluation::{Mistake, Prediction, Truth},
     fault::Mismatch,
     row_scorer::{RowScorer, SearchBuffers},
     top_labels::{TopLabelBuffers, TopLabelIndex},

@@ -16,6 +16,11 @@ impl Model {
         &self.0.labels
     }
 
+    /// Whether it predicts a number, which [`scores`](Self::scores) gives. Its one label then names that.
+    pub fn is_regression(&self) -> bool {
+        self.0.task == irsmd_core::Task::Regression
+    }
+
     /// The number of non-zero weights, intercepts aside.
     pub fn nonzeros(&self) -> usize {
         self.0.nonzeros()

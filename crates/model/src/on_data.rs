@@ -12,10 +12,19 @@ impl Model {
         WeightTable::for_features(self, data.features()).map_err(|_| Mismatch::OtherRecipe)
     }
 
+    fn require_classes(&self) -> Result<(), Mismatch> {
+        if self.is_regression() {
+            Err(Mismatch::NoClasses)
+        } else {
+            Ok(())
+        }
+    }
+
     /// The predicted labels of each row, best first.
     ///
     /// Fails if `data` was made with another recipe.
     pub fn predict(&self, data: &Dataset) -> Result<Vec<Vec<&str>>> {
+        self.require_classes()?;
         let scorer = self.weights_for(data)?;
         let mut scores = Vec::new();
         let mut chosen = Vec::new();
@@ -47,6 +56,7 @@ impl Model {
 
     /// As [`scores`](Self::scores), as probabilities.
     pub fn probabilities(&self, data: &Dataset) -> Result<Vec<Vec<f64>>> {
+        self.require_classes()?;
         let mut all = self.scores(data)?;
         for scores in &mut all {
             self.calibrate(scores);

@@ -55,12 +55,22 @@ pub enum Error {
     },
     /// A least probability lies outside 0 to 1.
     NotAProbability(f64),
+    /// The model predicts a number, and was asked for labels or probabilities.
+    NoLabels,
+    /// The model predicts labels that are no numbers, and was asked for a number.
+    NoNumber,
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::File(fault) => fault.fmt(out),
+            Self::NoLabels => out.write_str(
+                "the model predicts a number, and no labels or probabilities; ask for its value",
+            ),
+            Self::NoNumber => out.write_str(
+                "the model's classes are not numbers, so it has no value; ask for its labels",
+            ),
             Self::WrongInput { given, wanted } => {
                 write!(
                     out,

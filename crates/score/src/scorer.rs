@@ -47,6 +47,30 @@ impl Scorer {
         matches!(self.model.task, Task::Multilabel { .. })
     }
 
+    /// Whether the model predicts a number, which [`value`](Self::value) gives.
+    pub fn is_regression(&self) -> bool {
+        self.model.task == Task::Regression
+    }
+
+    /// The number that a regression model predicts. A classifier whose labels are all numbers gives their
+    /// mean under its probabilities.
+    pub fn value<'a>(&self, input: impl Into<Input<'a>>) -> Result<f64, Error> {
+        if self.is_regression() {
+            return Ok(self.scores(input)?[0]);
+        }
+        let values = self
+            .model
+            .label_values()
+            .filter(|_| !self.is_multilabel())
+            .ok_or(Error::NoNumber)?;
+        Ok(self
+            .probabilities(input)?
+            .iter()
+            .zip(values)
+            .map(|(probability, value)| probability * value)
+            .sum())
+    }
+
     /// The kind of input that the model takes.
     pub fn input_kind(&self) -> InputKind {
         self.lookup.kind()
@@ -112,6 +136,9 @@ impl Scorer {
         selection: &Selection,
         with_probabilities: bool,
     ) -> Result<Answer, Error> {
+        if with_probabilities && self.is_regression() {
+            return Err(Error::NoLabels);
+        }
         let mut answer = Answer::default();
         self.lookup.with_row(input, &self.model.features, |row| {
             self.weights.score(row, &mut answer.scores)

@@ -11,6 +11,8 @@ pub const KNEE: f64 = -1.5;
 /// among several classes their softmax.
 ///
 /// Two classes get a plain slope, so the likeliest class is always the predicted one.
+///
+/// In regression, the weights are those of a standardised target, and the line gives its units back.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Calibration {
     /// Above 0.
@@ -71,6 +73,15 @@ impl Calibration {
             offset: 0.0,
             upper_slope: slope,
             is_fitted: false,
+        }
+    }
+
+    /// For a target that was standardised as `(y − center) / spread`.
+    pub fn of_units(center: f64, spread: f64) -> Self {
+        Self {
+            offset: center,
+            is_fitted: true,
+            ..Self::with_slope(spread)
         }
     }
 

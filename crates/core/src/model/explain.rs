@@ -1,5 +1,6 @@
 //! Which features speak for a label.
 
+use super::Task;
 use std::borrow::Cow;
 
 use crate::Row;
@@ -43,12 +44,17 @@ impl LinearModel {
         (0, sign)
     }
 
-    /// Names the `count` columns with the largest `amounts` above 0.
+    /// Names the `count` columns with the largest `amounts` above 0; in regression, of either sign.
     fn largest(&self, mut amounts: Vec<(u32, f32)>, count: usize) -> Vec<Evidence<'_>> {
-        amounts.retain(|&(_, amount)| amount > 0.0);
-        amounts.sort_by(|(_, left), (_, right)| right.total_cmp(left));
+        amounts.retain(|&(_, amount)| amount > 0.0 || self.task == Task::Regression);
+        amounts.sort_by(|(_, left), (_, right)| right.abs().total_cmp(&left.abs()));
         amounts.truncate(count);
-        let named = |(column, amount)| (self.features.names.get(column), amount);
+        let named = |(column, amount)| {
+            (
+                self.features.names.get(column),
+                amount * self.units().0 as f32,
+            )
+        };
         amounts.into_iter().map(named).collect()
     }
 }

@@ -1,12 +1,32 @@
 //! From the scores of a row to its probabilities and its labels.
 
+use super::Task;
 use super::calibration::to_shares;
 use super::ranking::{select_best, sort_best_first};
 use crate::LinearModel;
 
 impl LinearModel {
-    /// Turns the scores of a row into probabilities.
+    /// What a classifier's sum is multiplied by, and what is then added, to give its score.
+    pub fn units(&self) -> (f64, f64) {
+        match self.task {
+            Task::Regression => (self.calibration.slope, self.calibration.offset),
+            _ => (1.0, 0.0),
+        }
+    }
+
+    /// The number that each label is; none unless all are numbers.
+    pub fn label_values(&self) -> Option<Vec<f64>> {
+        self.labels
+            .iter()
+            .map(|label| crate::labels::number(label))
+            .collect()
+    }
+
+    /// Turns the scores of a row into probabilities. A regression's number stays.
     pub fn calibrate(&self, scores: &mut [f64]) {
+        if self.task == Task::Regression {
+            return;
+        }
         if self.stands_for_shares(scores) {
             to_shares(self.task, self.loss, scores);
         } else {

@@ -16,6 +16,8 @@ pub enum Task {
         /// If none is above its threshold, the best wins: every training row had a label.
         at_least_one: bool,
     },
+    /// One classifier, whose score is the number that is predicted. The one label names it.
+    Regression,
 }
 
 impl Task {

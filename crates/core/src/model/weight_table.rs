@@ -9,6 +9,8 @@ use crate::{Classifier, LinearModel};
 #[derive(Debug)]
 pub struct WeightTable {
     intercepts: Vec<f64>,
+    /// As [`LinearModel::units`].
+    units: (f64, f64),
     arrangement: Arrangement,
 }
 
@@ -55,6 +57,7 @@ impl WeightTable {
             model.features.is_compact(),
             |column| column,
         )
+        .in_units_of(model)
     }
 
     /// For rows with these `features`, whose columns are matched to the model's by name.
@@ -68,7 +71,15 @@ impl WeightTable {
             features.names.len(),
             model.features.is_compact(),
             |column| column_of[column as usize],
-        ))
+        )
+        .in_units_of(model))
+    }
+
+    fn in_units_of(self, model: &LinearModel) -> Self {
+        Self {
+            units: model.units(),
+            ..self
+        }
     }
 
     fn renumbered(
@@ -105,6 +116,7 @@ impl WeightTable {
                 .map(|classifier| classifier.intercept.into())
                 .collect(),
             arrangement,
+            units: (1.0, 0.0),
         }
     }
 
@@ -119,6 +131,7 @@ impl WeightTable {
                     .entries()
                     .map(|(column, value)| f64::from(weights[column as usize]) * f64::from(value))
                     .sum::<f64>();
+                scores[0] = scores[0] * self.units.0 + self.units.1;
             }
             Arrangement::Dense(weights) => {
                 let weights = &weights[..];

@@ -130,6 +130,21 @@ fn spelled_out(text: &str, is_unsafe: impl Fn(char) -> bool) -> Cow<'_, str> {
     spelled.into()
 }
 
+/// The finite number that a label is, also with a comma for its decimal point.
+pub fn number(label: &str) -> Option<f64> {
+    value(label.trim()).or_else(|| value(&label.trim().replacen(',', ".", 1)))
+}
+
+/// Whether a cell is a usual mark for a missing number.
+pub fn marks_missing_number(cell: &str) -> bool {
+    const MARKS: [&str; 10] = [
+        "", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "?", "-",
+    ];
+    MARKS
+        .iter()
+        .any(|mark| cell.trim().eq_ignore_ascii_case(mark))
+}
+
 fn value(label: &str) -> Option<f64> {
     label.parse().ok().filter(|number: &f64| number.is_finite())
 }

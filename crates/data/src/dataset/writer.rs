@@ -9,7 +9,7 @@ use crate::files::scratch_capacity;
 use crate::rows::{Rows, RowsBuf, Shard};
 use crate::stored::{self, LabelTable};
 use irsmd_core::container::{Kind, Writer};
-use irsmd_core::{Error, Features, MAX_LABELS, Result, Row};
+use irsmd_core::{Error, Features, MAX_TARGETS, Result, Row};
 
 /// A shard ends once its rows and entries add up to this, so the same rows always give the same
 /// file.
@@ -108,9 +108,9 @@ impl DatasetWriter {
         }
         for &label in row.labels {
             let label = label as usize;
-            if label >= MAX_LABELS {
+            if label >= MAX_TARGETS {
                 return Err(Error::Invalid(format!(
-                    "more than {MAX_LABELS} distinct labels"
+                    "more than {MAX_TARGETS} distinct labels"
                 )));
             }
             if label >= self.label_rows.len() {

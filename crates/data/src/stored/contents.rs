@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::MAX_ROWS;
 use crate::rows::Shard;
 use irsmd_core::container::{Array, Reader};
-use irsmd_core::{Features, MAX_COLUMNS, MAX_LABELS, Result};
+use irsmd_core::{Features, MAX_COLUMNS, MAX_TARGETS, Result};
 
 /// The tables of a data file, and the places of its large arrays.
 #[derive(Debug)]
@@ -51,7 +51,7 @@ impl Contents {
             && norms.iter().all(|norm| (0.0..f32::INFINITY).contains(norm))
             && self.labels.rows.len() == labels
             && columns <= MAX_COLUMNS
-            && labels <= MAX_LABELS;
+            && labels <= MAX_TARGETS;
         file.ensure(tables_fit, "its tables do not match")?;
 
         self.shards

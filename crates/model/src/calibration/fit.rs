@@ -103,6 +103,7 @@ pub fn fit(task: Task, loss: Loss, holdout: HoldoutScores<'_>) -> Calibration {
     let usual = usual(loss);
     let fitted = match task {
         Task::TwoClasses | Task::OneAgainstRest => fit_line(usual, PINNING_PULL, holdout),
+        Task::Regression => usual,
         Task::Multiclass => fit_softmax(usual, loss, holdout),
         Task::Multilabel { .. } => {
             fit_upper_slope(fit_line(usual, TABLE.offset_pull, holdout), holdout)

@@ -51,6 +51,8 @@ pub struct Metrics {
     pub labels: Vec<LabelMetrics>,
     /// The rows for each true and predicted place in `labels`. Empty for a multilabel model.
     pub confusion: BTreeMap<(u32, u32), u64>,
+    /// The errors of a regression model, which has none of the figures above but `rows` and `loss`.
+    pub regression: Option<super::RegressionMetrics>,
 }
 
 /// The counts of one label.

@@ -22,6 +22,9 @@ impl Model {
     /// Fails if `data` was made with another recipe, or has none of the model's labels.
     pub fn evaluate(&self, data: &Dataset) -> Result<Metrics> {
         let _span = tracing::info_span!("evaluate", rows = data.rows()).entered();
+        if self.is_regression() {
+            return Ok(self.evaluate_regression(data)?);
+        }
         let scorer = self.weights_for(data)?;
         let truth = Truth::new(self, data)?;
         let mut total = Total::new(&truth.names);
@@ -224,6 +227,7 @@ impl Total {
             log_loss: sums.log_loss / rows,
             calibration_error: confidence_gap / rows,
             labels: self.labels,
+            regression: None,
             confusion: self.confusion,
         }
     }

@@ -20,7 +20,7 @@ pub(super) fn write(model: &Model) -> Result<String, Unsupported> {
         return Err(Unsupported::BinaryRecipe);
     }
     for label in model.labels() {
-        if label.parse::<i32>().is_err() {
+        if label.parse::<i32>().is_err() && !model.is_regression() {
             return Err(Unsupported::Label(label.clone()));
         }
     }
@@ -68,6 +68,9 @@ pub(super) fn write(model: &Model) -> Result<String, Unsupported> {
 
 fn header(model: &Model, last: u64) -> String {
     let solver = model.loss.liblinear_solver();
+    if model.is_regression() {
+        return format!("solver_type {solver}\nnr_class 2\nnr_feature {last}\nbias 1\nw\n");
+    }
     let mut labels = model.labels().to_vec();
     if model.task.is_binary() {
         // A score above 0 means the first label there.

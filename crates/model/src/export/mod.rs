@@ -58,12 +58,31 @@ impl Exported {
 }
 
 impl Model {
+    /// A regression whose weights give the number by themselves. Any other model stays as it is.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn in_target_units(&self) -> Self {
+        let mut model = self.clone();
+        if self.is_regression() {
+            let (spread, center) = self.units();
+            let parts = model.to_mut();
+            parts.calibration = irsmd_core::Calibration::of_units(0.0, 1.0);
+            let only = &mut parts.classifiers[0];
+            only.intercept = (f64::from(only.intercept) * spread + center) as f32;
+            only.weights
+                .iter_mut()
+                .for_each(|weight| *weight *= spread as f32);
+        }
+        model
+    }
+
     /// Writes the model in another format, or says what the format cannot hold.
     pub fn export(&self, format: ExportFormat) -> Result<Exported> {
+        let model = &self.in_target_units();
         let exported = match format {
-            ExportFormat::Tsv => Ok(Exported::text(tsv::write(self))),
-            ExportFormat::Liblinear => liblinear::write(self).map(Exported::text),
-            ExportFormat::Onnx => onnx::write(self),
+            ExportFormat::Tsv => Ok(Exported::text(tsv::write(model))),
+            ExportFormat::Liblinear => liblinear::write(model).map(Exported::text),
+            ExportFormat::Onnx => onnx::write(model),
         };
         exported.map_err(|part| Error::Invalid(part.worded(format.name(), Wording::default())))
     }

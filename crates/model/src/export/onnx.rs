@@ -1,4 +1,4 @@
-//! An ONNX `LinearClassifier`. The field numbers are those of `onnx.proto`.
+//! An ONNX `LinearClassifier` or `LinearRegressor`. The field numbers are those of `onnx.proto`.
 
 use irsmd_core::Names;
 
@@ -101,6 +101,17 @@ fn graph(model: &Model, table: &DenseWeights) -> Message {
         graph = graph.message(1, node("Sign", "features", "signs"));
         graph = graph.message(1, node("Abs", "signs", "ones"));
         input = "ones";
+    }
+    if model.is_regression() {
+        let regressor = node("LinearRegressor", input, "predicted")
+            .bytes(7, "ai.onnx.ml")
+            .message(5, floats("coefficients", &table.coefficients))
+            .message(5, floats("intercepts", &table.intercepts));
+        return graph
+            .message(1, regressor)
+            .bytes(2, "irsmd")
+            .message(11, tensor("features", FLOAT, Some(table.columns.len())))
+            .message(12, tensor("predicted", FLOAT, Some(1)));
     }
     let (label_type, classes) = classes(model.labels());
     let classifier = node("LinearClassifier", input, "label")

@@ -30,6 +30,10 @@ pub(super) fn check(model: &LinearModel, file: &Reader) -> Result<()> {
     } else {
         labels > 0 && model.classifiers.len() == labels
     };
+    let is_regression = model.task == crate::Task::Regression;
+    let labels_fit = labels_fit
+        && is_regression == model.loss.is_for_regression()
+        && (labels == 1 || !is_regression);
     file.ensure(labels_fit, "its labels do not match its classifiers")?;
 
     for classifier in &model.classifiers {

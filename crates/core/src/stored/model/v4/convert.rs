@@ -142,5 +142,5 @@ macro_rules! same_variants {
     };
 }
 
-same_variants!(v4::Task, Task: TwoClasses, OneAgainstRest, Multiclass, Multilabel { at_least_one });
+same_variants!(v4::Task, Task: TwoClasses, OneAgainstRest, Multiclass, Multilabel { at_least_one }, Regression);
 same_variants!(v4::TermKind, TermKind: Token, Run, Prefix, Suffix, Inner, Syllables, Characters);

@@ -39,6 +39,7 @@ pub enum Task {
     OneAgainstRest,
     Multiclass,
     Multilabel { at_least_one: bool },
+    Regression,
 }
 
 /// What only some models have. A new fact is a further variant, which costs the others no byte.
