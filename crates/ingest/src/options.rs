@@ -85,6 +85,8 @@ pub struct Options {
     pub word_ngrams: Option<u8>,
     /// The shortest and longest run of characters that is a term, from 1 to 16.
     pub char_ngrams: Option<(u8, u8)>,
+    /// The labels are numbers to predict. A word among them is then an error with its line.
+    pub regression: bool,
     /// Turns every value that is not zero into 1.
     pub binary: bool,
     /// Relabels rows with this label as `1`, and all others as `-1`.
@@ -107,6 +109,9 @@ pub struct Options {
     /// Receives the start of each text row.
     #[doc(hidden)]
     pub excerpts: Option<Arc<Mutex<Terms>>>,
+    /// With `like`: the rows are those of a run that is resumed, and are read as they were for it.
+    #[doc(hidden)]
+    pub resumes: bool,
     /// Ends the reading once it is set.
     #[doc(hidden)]
     pub stop: Option<Arc<AtomicBool>>,
@@ -134,6 +139,7 @@ impl Options {
         Self {
             like: Some(features.clone()),
             takes_new_terms: false,
+            resumes: false,
             ..self.clone()
         }
     }
@@ -309,7 +315,7 @@ impl Options {
 
     /// Whether a model may learn from the rows.
     pub(crate) fn is_for_training(&self) -> bool {
-        self.like.is_none() || self.takes_new_terms
+        self.like.is_none() || self.takes_new_terms || self.resumes
     }
 
     /// Whether a label such as `NA` may stand for none.

@@ -66,7 +66,8 @@ impl<'a> Collector<'a> {
             Names::Terms(_) => Numbering::Terms(TermMap::default()),
             _ => Numbering::Fixed,
         };
-        let is_new_text = options.is_for_training() && matches!(first, Input::Text(_));
+        let is_new_text =
+            options.is_for_training() && !options.resumes && matches!(first, Input::Text(_));
         let mut writer = match output {
             Some(output) => output,
             None => DatasetWriter::scratch()?,

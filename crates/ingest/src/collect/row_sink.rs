@@ -1,5 +1,7 @@
 //! Writes rows whose labels still have an input's own numbers and spellings.
 
+use irsmd_constants::TABLE;
+use irsmd_core::{MAX_TARGETS, labels};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
@@ -21,6 +23,8 @@ pub(super) struct RowSink<'a> {
     /// The number of [`Options::positive`], once it has come.
     positive: Option<u32>,
     row_labels: Vec<u32>,
+    /// Only numbers can be the targets of a regression, which may be many.
+    has_words: bool,
 }
 
 impl<'a> RowSink<'a> {
@@ -32,6 +36,7 @@ impl<'a> RowSink<'a> {
             number_of: Vec::new(),
             positive: None,
             row_labels: Vec::new(),
+            has_words: false,
         }
     }
 
@@ -49,11 +54,19 @@ impl<'a> RowSink<'a> {
         for spelling in spellings {
             self.number_of
                 .push(self.names.insert(&self.options.spell(spelling)));
+            self.has_words |=
+                labels::number(spelling).is_none() && !labels::marks_missing_number(spelling);
         }
         if let Some(label) = &self.options.positive {
             self.positive = self.names.get(&self.options.spell(label));
         }
-        if self.names.terms().len() > MAX_LABELS {
+        if self.names.terms().len()
+            > if self.has_words {
+                MAX_LABELS
+            } else {
+                MAX_TARGETS
+            }
+        {
             return Err(Fault::TooManyLabels.in_input(input, self.options.wording));
         }
         Ok(())
@@ -83,8 +96,13 @@ impl<'a> RowSink<'a> {
     }
 
     pub(super) fn finish(self, features: Features) -> Result<Dataset> {
-        self.note_similar_labels();
-        self.note_doubtful_labels();
+        if self.has_words
+            || (!self.options.regression
+                && self.names.terms().len() as f64 <= TABLE.most_fraction_labels)
+        {
+            self.note_similar_labels();
+            self.note_doubtful_labels();
+        }
         let names = match &self.options.positive {
             None => self.names.terms().iter().map(String::from).collect(),
             Some(label) if self.positive.is_none() => {

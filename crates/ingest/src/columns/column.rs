@@ -2,6 +2,7 @@
 
 use super::names::names_counter;
 use crate::labels::are_addresses;
+use irsmd_core::labels;
 use std::collections::HashMap;
 use std::collections::HashSet;
 
@@ -123,6 +124,11 @@ impl Column {
 
     pub(super) fn is_constant(&self) -> bool {
         self.cells.len() > 2 && self.cells.iter().all(|cell| *cell == self.cells[0])
+    }
+
+    pub(super) fn holds_numbers(&self) -> bool {
+        self.share(|cell| labels::number(cell).is_some() || labels::marks_missing_number(cell))
+            > 0.9
     }
 
     /// Whether it counts something, or numbers the rows.

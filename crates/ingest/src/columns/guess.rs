@@ -55,6 +55,19 @@ pub(super) fn labels(
         select(columns, free, |column| !column.is_id()).len() <= 1 + usize::from(text_is_open);
     let free = &select(columns, free, |column| !column.is_counter());
 
+    let measured = select(columns, free, |column| {
+        column.holds_numbers() && !column.is_id() && !column.is_constant()
+    });
+    let promising = select(columns, &measured, |column| {
+        ends_as_label(&column.name) || possible.iter().any(|&at| columns[at].name == column.name)
+    });
+    if options.regression && !measured.is_empty() {
+        return only_one(if promising.is_empty() {
+            measured
+        } else {
+            promising
+        });
+    }
     let mut repeating = select(columns, free, |column| {
         (column.is_categorical() || column.has_label_lists()) && !names_text(&column.name, options)
     });

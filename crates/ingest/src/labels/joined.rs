@@ -1,5 +1,7 @@
 //! Tells labels that a mark joins from names that merely hold the mark.
 
+use irsmd_constants::TABLE;
+use irsmd_core::labels;
 use std::collections::{BTreeSet, HashMap};
 
 /// The marks that may join labels, the least likely to be part of a name first.
@@ -46,6 +48,9 @@ fn joins(mark: char, cells: &BTreeSet<&str>, promises_several: bool) -> bool {
     if joined.is_empty() || joined.iter().all(|cell| is_half_step(cell)) {
         return false;
     }
+    if mark == ',' && are_decimals(cells) {
+        return false;
+    }
     // The mark belongs to a name such as `C#`.
     if mark == '#' && cells.iter().any(|cell| cell.ends_with('#')) {
         return false;
@@ -80,4 +85,20 @@ fn joins(mark: char, cells: &BTreeSet<&str>, promises_several: bool) -> bool {
 fn is_half_step(cell: &str) -> bool {
     let whole = cell.strip_suffix(",5").or(cell.strip_suffix(",0"));
     whole.is_some_and(|whole| whole.parse::<i32>().is_ok())
+}
+
+/// Whether the commas are decimal points: nearly all cells have one, with more kinds of digits after
+/// it than before it.
+fn are_decimals(cells: &BTreeSet<&str>) -> bool {
+    let (wholes, fractions): (Vec<&str>, Vec<&str>) =
+        cells.iter().filter_map(|cell| cell.split_once(',')).unzip();
+    let kinds = |parts: &[&str]| parts.iter().collect::<BTreeSet<_>>().len();
+    let is_padded = |fraction: &&str| fraction.len() > 1 && fraction.starts_with('0');
+    let is_number =
+        |cell: &&str| labels::number(cell).is_some() || labels::marks_missing_number(cell);
+    let are_many =
+        wholes.len() as f64 > TABLE.most_fraction_labels && 5 * wholes.len() >= 4 * cells.len();
+    cells.iter().all(is_number)
+        && are_many
+        && (fractions.iter().any(is_padded) || 3 * kinds(&wholes) <= 2 * kinds(&fractions))
 }

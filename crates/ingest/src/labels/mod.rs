@@ -8,4 +8,4 @@ mod literal;
 mod rule;
 
 pub(crate) use joined::{MARKS, are_addresses, joining_mark};
-pub(crate) use rule::{LabelRule, is_truth_table, printed, truth_of};
+pub(crate) use rule::{LabelRule, is_truth_table, printed, soft_labels, truth_of};

@@ -55,6 +55,30 @@ pub(crate) fn is_truth_table(field: &Field<'_>) -> bool {
             .all(|(_, mark)| truth_of_field(mark).is_some())
 }
 
+/// The labels with their probabilities, if `field` is such an object, as `{"dry": 0.8, "wet": 0.2}`.
+pub(crate) fn soft_labels(field: &Field<'_>) -> Option<Vec<(String, f32)>> {
+    /// Rounded probabilities add up to 1 within this.
+    const SLACK: f32 = 0.05;
+    let members = match field {
+        Field::Object(members) => members,
+        Field::Text(cell) if cell.starts_with('{') => return soft_labels(&literal::parse(cell)?),
+        _ => return None,
+    };
+    let mut shares = Vec::new();
+    for (label, share) in members.iter().filter(|(_, share)| *share != Field::Missing) {
+        let share: f32 = share
+            .as_text()?
+            .parse()
+            .ok()
+            .filter(|share| (0.0..=1.0).contains(share))?;
+        shares.push((label.to_string(), share));
+    }
+    shares.retain(|&(_, share)| share > 0.0);
+    let total: f32 = shares.iter().map(|(_, share)| share).sum();
+    let describes_one = members.iter().any(|(key, _)| DETAIL_KEYS.contains(&&**key));
+    ((total - 1.0).abs() <= SLACK && !describes_one && !is_truth_table(field)).then_some(shares)
+}
+
 /// As a table's cell would hold it.
 pub(crate) fn printed(field: &Field<'_>) -> String {
     match field.as_text() {
@@ -107,7 +131,7 @@ impl LabelRule {
             separator: options.known_label_separator(),
             is_version_1: earlier.is_some() && options.has_version_1_labels(),
         };
-        if rule.is_version_1 {
+        if rule.is_version_1 || options.regression {
             return rule;
         }
         let mut distinct: BTreeSet<&str> = cells.iter().map(String::as_str).collect();

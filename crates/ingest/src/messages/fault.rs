@@ -89,6 +89,7 @@ pub(crate) enum Fault {
     // Rows
     BadLabel(String),
     BrokenLabelList(String),
+    NotANumber(String),
     UnclearLabelObject(String),
     NotZeroOrOne(String),
     BadWeight(String),
@@ -385,13 +386,17 @@ impl Fault {
                  check the format and the label column",
                 quoted(label)
             ),
+            Self::NotANumber(cell) => format!(
+                "{}: the target must be one finite number; correct it, or leave it empty",
+                quoted(cell)
+            ),
             Self::BrokenLabelList(cell) => format!(
                 "{}: this list of labels is not closed; complete it, and put the whole cell in \
                  double quotes",
                 quoted(cell)
             ),
             Self::UnclearLabelObject(cell) => format!(
-                "{}: an object must give each label 0 or 1; round any scores, or name the key of \
+                "{}: an object must give each label 0 or 1, or probabilities that add up to 1; or name the key of \
                  the labels with {}",
                 quoted(cell),
                 name(Setting::LabelColumn)
@@ -453,8 +458,7 @@ impl Fault {
 
             Self::NoRows => "no rows: the file is empty, or holds only a header or comments".into(),
             Self::TooManyLabels => format!(
-                "more than the limit of {MAX_LABELS} distinct labels; they look like ids or a \
-                 regression target, and irsmd learns classes"
+                "more than the limit of {MAX_LABELS} distinct labels; they look like ids, so check the label column"
             ),
             Self::NoPositiveRow(label) => format!(
                 "no row has the label {}; check {}",

@@ -329,11 +329,10 @@ impl Note<'_> {
                     labels::some_of(&groups)
                 )
             }
-            Self::LabelsAreScores => {
-                "the labels look like scores from 0 to 1, but each value is taken as a \
-                 class of its own; round them to 0 or 1"
-                    .into()
-            }
+            Self::LabelsAreScores => format!(
+                "the labels look like scores from 0 to 1, but are so few that each is taken as a class; {} predicts them as numbers",
+                wording.name(Setting::Regression)
+            ),
             Self::LabelsLookJoined { mark } => {
                 let cure = wording.advise(Setting::LabelSeparator, |name| {
                     format!("; {name} splits them")

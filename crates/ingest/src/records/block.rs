@@ -1,5 +1,6 @@
 //! The rows of one chunk, as a reader leaves them: features and labels still go by name.
 
+use irsmd_core::labels;
 use std::ops::Range;
 
 use irsmd_core::container::hash_of;
@@ -97,6 +98,8 @@ pub(crate) struct Block {
     pub header: Option<Range<usize>>,
     /// The records that could not be read, in order.
     pub skipped: Vec<Skipped>,
+    /// Whether labels must be numbers. `clear` leaves it.
+    pub wants_numbers: bool,
     /// The pieces of raw text. No recipe has seen them yet.
     texts: Terms,
     labels: Vec<u32>,
@@ -156,6 +159,14 @@ impl Block {
         if label.len() > MAX_LABEL || label.contains(char::is_control) {
             return Err(Fault::BadLabel(label.into()));
         }
+        let is_second = || self.ends.last().map_or(0, |end| end.labels) < self.labels.len();
+        if self.wants_numbers && (labels::number(label).is_none() || is_second()) {
+            return if labels::marks_missing_number(label) {
+                Ok(())
+            } else {
+                Err(Fault::NotANumber(label.into()))
+            };
+        }
         if !label.is_empty() {
             self.labels.push(self.label_names.insert(label));
         }
@@ -201,9 +212,10 @@ impl Block {
     pub(crate) fn label_all(&mut self, label: Option<&str>) -> Result<(), Fault> {
         self.label_names.clear();
         self.labels.clear();
-        for row in 0..self.ends.len() {
+        for mut end in std::mem::take(&mut self.ends) {
             self.add_label(label.unwrap_or_default())?;
-            self.ends[row].labels = self.labels.len();
+            end.labels = self.labels.len();
+            self.ends.push(end);
         }
         Ok(())
     }

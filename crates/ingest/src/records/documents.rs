@@ -92,6 +92,7 @@ impl<T> Job<'_, T> {
         }
         let block = &mut self.block;
         block.clear();
+        block.wants_numbers = options.regression && !options.labels_are_optional;
         self.guessed = 0;
         for document in self.batch {
             match document {

@@ -162,6 +162,7 @@ impl RecordFile<'_> {
                 return Err(Fault::Stopped.in_options(options.wording).into());
             }
             job.block.clear();
+            job.block.wants_numbers = options.regression && !options.labels_are_optional;
             let chunk = mem::take(&mut job.block.chunk);
             match job.batch.as_deref().zip(reader.roles()) {
                 Some((batch, roles)) => add_batch(roles, batch, &name, options, &mut job.block)?,

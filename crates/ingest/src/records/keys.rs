@@ -1,6 +1,7 @@
 //! Chooses among the fields of records that have names. A nested one goes by a path such as
 //! `data.text`, and a list holds several labels, or pieces of text.
 
+use crate::labels::soft_labels;
 use irsmd_core::{Field, Member, field_at};
 
 use super::cells::is_missing_value;
@@ -89,7 +90,8 @@ fn marks_several_labels(field: &Field<'_>) -> bool {
     let are_given = |members: &[Member<'_>]| {
         members.len() > 1 && members.iter().any(|(_, mark)| *mark != Field::Missing)
     };
-    matches!(field, Field::Object(members) if are_given(members)) && is_truth_table(field)
+    matches!(field, Field::Object(members) if are_given(members))
+        && (is_truth_table(field) || soft_labels(field).is_some())
 }
 
 fn add_cells(column: &mut Column, field: &Field<'_>) {

@@ -1,5 +1,6 @@
 //! Makes a row of a typed record, alike for every format whose records have fields.
 
+use crate::labels::soft_labels;
 use irsmd_core::TableFacts;
 use std::borrow::Cow;
 
@@ -23,6 +24,7 @@ pub(crate) struct Roles {
     /// Of all columns.
     names: Vec<String>,
     labels_are_optional: bool,
+    is_for_training: bool,
 }
 
 impl Roles {
@@ -41,6 +43,7 @@ impl Roles {
             na_is_missing: false,
             names: columns.iter().map(|column| column.name.clone()).collect(),
             labels_are_optional: options.labels_are_optional,
+            is_for_training: options.is_for_training(),
         }
     }
 
@@ -60,26 +63,9 @@ impl Roles {
         field: impl Fn(usize) -> Cow<'r, Field<'r>>,
         block: &mut Block,
     ) -> Result<Option<Oddity>, Fault> {
-        for &place in &self.chosen.texts {
-            field(place).for_each_text(&mut |text| block.add_text(text));
-        }
         if self.labels_are_optional {
-            block.end_row(1.0);
+            self.end_row(&field, 1.0, block)?;
             return Ok(None);
-        }
-        let mut oddity = None;
-        if let Some(label) = self.chosen.label.map(&field) {
-            if self.na_is_missing && matches!(&*label, Field::Text(cell) if is_missing_value(cell))
-            {
-                oddity = Some(Oddity::MissingLabel);
-            } else {
-                self.chosen
-                    .rule
-                    .read_field(&label, &mut |name| block.add_label(name))?;
-            }
-        }
-        for &place in &self.chosen.indicators {
-            add_indicated(&self.names[place], &field(place), block)?;
         }
         let weight = match self
             .chosen
@@ -91,8 +77,60 @@ impl Roles {
             Some(cell) => parse_weight(&cell)?,
             None => 1.0,
         };
-        block.end_row(weight);
+        let mut oddity = None;
+        if let Some(label) = self.chosen.label.map(&field) {
+            if let Some(shares) = soft_labels(&label) {
+                self.add_soft_rows(shares, &field, weight, block)?;
+                return Ok(None);
+            } else if self.na_is_missing
+                && matches!(&*label, Field::Text(cell) if is_missing_value(cell))
+            {
+                oddity = Some(Oddity::MissingLabel);
+            } else {
+                self.chosen
+                    .rule
+                    .read_field(&label, &mut |name| block.add_label(name))?;
+            }
+        }
+        for &place in &self.chosen.indicators {
+            add_indicated(&self.names[place], &field(place), block)?;
+        }
+        self.end_row(&field, weight, block)?;
         Ok(oddity)
+    }
+
+    /// For training, a copy of the row for each label, weighed by its probability. The loss is then the
+    /// expected one. A test row has just the likeliest label.
+    fn add_soft_rows<'r>(
+        &self,
+        mut shares: Vec<(String, f32)>,
+        field: &impl Fn(usize) -> Cow<'r, Field<'r>>,
+        weight: f32,
+        block: &mut Block,
+    ) -> Result<(), Fault> {
+        if !self.is_for_training {
+            shares.sort_by(|left, right| right.1.total_cmp(&left.1));
+            shares = vec![(shares.swap_remove(0).0, 1.0)];
+        }
+        for (label, share) in shares {
+            block.add_label(&label)?;
+            self.end_row(field, weight * share, block)?;
+        }
+        Ok(())
+    }
+
+    /// Gives the open row what its features are made of.
+    fn end_row<'r>(
+        &self,
+        field: &impl Fn(usize) -> Cow<'r, Field<'r>>,
+        weight: f32,
+        block: &mut Block,
+    ) -> Result<(), Fault> {
+        for &place in &self.chosen.texts {
+            field(place).for_each_text(&mut |text| block.add_text(text));
+        }
+        block.end_row(weight);
+        Ok(())
     }
 
     /// Adds the row of a record whose fields have names, unless it is rejected.
