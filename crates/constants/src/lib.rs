@@ -124,15 +124,23 @@ constants! {
     /// Past that, a compact model's text keeps the commonest terms, so many for each row.
     terms_per_row = 8,
 
-    // Labels that are refused
+    // Labels that are no classes
     /// From so many labels on, they may be ids.
     least_id_labels = 8,
     /// They are, if they number more than this share of the rows.
     id_share = 0.75,
-    /// With more than so many fractions among them, labels may be measurements.
+    /// With more than so many fractions among them, labels may be scores.
     most_fraction_labels = 20,
-    /// They are, if they number more than this share of the rows.
+    /// They are, if they number more than this share of the rows,
     measurement_share = 0.1,
+    /// or if they take this share of the places in their range.
+    filled_share = 0.4,
+
+    // Regression
+    /// The step size over that of two classes.
+    regression_step = 0.33,
+    /// In a column's evidence, a target counts as at most so many standard deviations from the center.
+    farthest_target = 3,
 
     // Rare labels
 

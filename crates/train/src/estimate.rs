@@ -1,9 +1,10 @@
 //! How good a model is, judged on rows that it had not seen.
 
 use crate::rows::Marks;
+use irsmd_model::RegressionMetrics;
 
 /// A model's quality on rows that it had not seen. Rates are fractions.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
     /// The rows that were scored. Of held-out training rows, copies count once, and rows of unequal
@@ -31,6 +32,10 @@ pub struct Estimate {
     /// Whether the earlier model may have learned from these rows, which would flatter both models. It
     /// is so if that model cannot tell, or if validation rows seem to be among its rows.
     pub may_be_seen: bool,
+    /// The errors of a regression model, whose rates above are all 0.
+    pub regression: Option<RegressionMetrics>,
+    /// In incremental training of one, the earlier model's RMSE on the same rows.
+    pub earlier_rmse: Option<f64>,
 }
 
 impl Estimate {
@@ -78,14 +83,27 @@ impl Estimate {
             micro_f1: 2.0 * marks.right_labels / given_and_true.max(f64::MIN_POSITIVE),
             baseline: share(commonest),
             step,
-            earlier_accuracy: None,
-            earlier_precision_at_1: None,
-            may_be_seen: false,
+            ..Self::default()
         })
+    }
+
+    /// From the `errors` on so many `rows` of the model at `step`.
+    pub(crate) fn of_regression(errors: RegressionMetrics, rows: f64, step: u64) -> Self {
+        Self {
+            rows: rows.round().max(1.0) as u64,
+            labelled_share: 1.0,
+            labels: 1,
+            step,
+            regression: Some(errors),
+            ..Self::default()
+        }
     }
 
     /// Sets the estimate of the `earlier` model beside this one.
     pub(crate) fn compare_with(&mut self, earlier: Option<Self>) {
+        self.earlier_rmse = earlier
+            .as_ref()
+            .and_then(|own| Some(own.regression.as_ref()?.rmse));
         self.earlier_accuracy = earlier.as_ref().map(|own| own.accuracy);
         self.earlier_precision_at_1 = earlier.map(|own| own.precision_at_1);
     }

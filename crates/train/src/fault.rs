@@ -73,6 +73,11 @@ pub(crate) enum Fault {
         label: String,
         known: Vec<String>,
     },
+    NotForRegression(Setting),
+    OneTarget(f64),
+    NotFiniteTargets,
+    SeveralTargets,
+    WordAmongTargets(String),
     LabelsLookLikeIds {
         rows: usize,
         labels: Vec<String>,
@@ -145,7 +150,12 @@ impl Fault {
             Self::Exclusive(one, other) => {
                 Error::Settings(format!("give {} or {}, not both", name(one), name(other)))
             }
-            Self::TunedAndGiven => Error::Settings(format!(
+            Self::NotForRegression(setting) => Error::Settings(format!("{} is for classes here, but the label is a number to predict; leave it out", name(setting))),
+Self::OneTarget(only) => Error::Data(format!("every row has the target {only}, so there is nothing to learn")),
+Self::NotFiniteTargets => Error::Data("the targets are too large or too small for 64 bits; scale them".into()),
+Self::SeveralTargets => Error::Data("a row has several labels, but a regression needs one number; check the label column".into()),
+Self::WordAmongTargets(word) => Error::Data(format!("the labels are numbers, but one is `{word}`; {} names its line, and {} takes them as classes", name(Setting::Regression), name(Setting::Classification))),
+Self::TunedAndGiven => Error::Settings(format!(
                 "{} chooses {}; leave them out",
                 name(Setting::Tune),
                 words.list(&[Setting::Gamma0, Setting::Lambda0, Setting::Mu], "and")
@@ -264,9 +274,7 @@ impl Fault {
             )),
             Self::LabelsLookLikeIds { rows, labels } => Error::Data(format!(
                 "{rows} rows have {} distinct labels ({}), which look like ids or a regression \
-                 target; irsmd learns classes, so check which field is the label",
-                labels.len(),
-                some_of(&labels)
+                 target; check which field is the label, or give {}", labels.len(), some_of(&labels), name(Setting::Regression)
             )),
             Self::TooManyColumns {
                 columns,

@@ -6,6 +6,7 @@
 
 use irsmd_constants::TABLE;
 use irsmd_core::{Calibration, Classifier};
+use irsmd_model::RegressionMetrics;
 use irsmd_model::prune::keep_largest;
 
 use crate::driver::{Backend, run_to_end};
@@ -98,7 +99,7 @@ pub(crate) fn assess(
     if answers.weights.is_empty() {
         return Ok(assessment);
     }
-    if !trajectory.settings.no_calibration {
+    if !trajectory.settings.no_calibration && trajectory.units.is_none() {
         let mut fitted = answers.calibration(trajectory.task, trajectory.problem.loss);
         if let (Some(earlier), Some(prior)) = (earlier, backend.prior()) {
             // Each counts by the rows that it was fitted to.
@@ -109,6 +110,14 @@ pub(crate) fn assess(
         assessment.calibration = Some(fitted);
     }
     let estimate_of = |answers: &Answers| {
+        if let Some(units) = trajectory.units {
+            let rows = answers.weights.iter().copied().map(f64::from).sum();
+            return Some(Estimate::of_regression(
+                RegressionMetrics::of(&answers.predictions(units)),
+                rows,
+                step,
+            ));
+        }
         let marks = answers.marks(trajectory.task, &trajectory.thresholds);
         Estimate::of(&marks, trajectory.labels.len(), step)
     };

@@ -12,6 +12,7 @@ impl Settings {
     pub(crate) fn further_from(&self, earlier: &Model) -> Result<Self> {
         self.refuse_conflicts_with(earlier)?;
         let mut settings = self.clone();
+        settings.regression = earlier.is_regression();
         settings.loss = Some(earlier.loss);
         settings.no_intercept |= earlier.training.no_intercept;
         if earlier.training.is_positive_chosen && earlier.task.is_binary() {
@@ -31,6 +32,15 @@ impl Settings {
             if value.is_some() {
                 return Err(Fault::Exclusive(setting, Setting::From));
             }
+        }
+        if self.regression && !earlier.is_regression() {
+            return conflict(Setting::Regression, "classes".into());
+        }
+        if let Some(setting) = self
+            .setting_for_classes()
+            .filter(|_| earlier.is_regression())
+        {
+            return Err(Fault::NotForRegression(setting));
         }
         if self.loss.is_some_and(|loss| loss != earlier.loss) {
             return conflict(Setting::Loss, format!("the {} loss", earlier.loss.name()));

@@ -112,7 +112,13 @@ impl Backend for Machine<'_> {
     fn answers(&self, classifiers: &[Classifier], trajectory: &Trajectory) -> Result<Answers> {
         let rows = weighed_sample(self.rows.unseen().rows(self.rows.data), trajectory.task);
         let columns = trajectory.problem.columns;
-        Ok(Answers::of(classifiers, &trajectory.lanes, columns, &rows))
+        Ok(Answers::of(
+            classifiers,
+            &trajectory.lanes,
+            columns,
+            &rows,
+            self.rows.targets,
+        ))
     }
 }
 

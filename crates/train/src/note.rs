@@ -9,6 +9,7 @@ use crate::fault::Shortage;
 
 pub(crate) enum Note<'a> {
     UnlabelledRows(u64),
+    LabelsAreScores,
     LabelsWithOneRow(&'a [String]),
     /// An earlier model lacks these. They `are_alone` if no row has one of its labels.
     NewLabels {
@@ -74,7 +75,8 @@ pub(crate) enum Note<'a> {
 impl Note<'_> {
     pub(crate) fn worded(&self, words: Wording) -> String {
         match *self {
-            Self::UnlabelledRows(rows) => {
+            Self::LabelsAreScores => format!("the labels look like scores, so the model predicts a number{}", words.advise(Setting::Classification, |name| format!("; {name} takes them as classes"))),
+Self::UnlabelledRows(rows) => {
                 format!("rows left out of training, since they have no label: {rows}")
             }
             Self::LabelsWithOneRow(labels) => format!(

@@ -46,7 +46,8 @@ pub(crate) fn on_the_data(
         reporter.note(Note::FewMultilabelRows { several, rows });
     }
     let copies = rows - source.keys.distinct_rows();
-    if copies * NOTABLE_ONE_IN >= rows {
+    // Soft labels are weighted copies.
+    if copies * NOTABLE_ONE_IN >= rows && !data.has_weights() {
         reporter.note(Note::Copies { copies, rows });
     }
 }
@@ -104,7 +105,7 @@ fn on_leaning_rows(
     reporter: &Reporter<'_>,
 ) {
     let model = prior.model;
-    if model.training.column_statistics.is_some() || prior.rows == 0.0 {
+    if model.training.column_statistics.is_some() || model.is_regression() || prior.rows == 0.0 {
         return;
     }
     let targets = &source.targets;

@@ -53,7 +53,7 @@ struct Candidate {
 #[derive(Clone)]
 struct Evaluation {
     candidate: Candidate,
-    /// The log loss of each row. It is smoother than the accuracy.
+    /// The loss of each row. It is smoother than the accuracy.
     losses: Vec<f64>,
     /// Zero in a brief run, which may lack labels.
     wrong_labels: f64,
@@ -63,6 +63,8 @@ struct Evaluation {
 struct ValidationSplit<'a> {
     rows: ScaledData<'a>,
     validation_rows: Vec<Row<'a>>,
+    /// In regression, the target of each of their labels.
+    targets: Vec<f32>,
     terms: &'a [TermChoice],
 }
 
@@ -88,9 +90,15 @@ impl Search<'_, '_> {
         if is_tuned {
             let _stage = self.reporter.stage("tuning", tracing::info_span!("tuning"));
             let valid = valid.filter(|valid| valid.rows() > 0);
-            let valid =
+            let rows =
                 valid.map(|valid| translated(valid, self.rows.features(), &self.source.targets));
-            let split = self.split(valid.as_ref(), &terms);
+            let mut split = self.split(rows.as_ref(), &terms);
+            if let Some((units, valid)) = self.source.targets.units.zip(valid) {
+                split.targets = units.targets(valid);
+                split
+                    .validation_rows
+                    .retain(|row| split.targets[row.labels[0] as usize].is_finite());
+            }
             incumbent = self.tune(incumbent, &split)?;
             choice = Some(Choice::new(
                 "tuning",
@@ -140,6 +148,7 @@ impl Search<'_, '_> {
         }
         ValidationSplit {
             rows,
+            targets: source.targets.values.clone(),
             validation_rows: weighed_sample(kept, source.targets.task),
             terms,
         }
@@ -214,14 +223,15 @@ impl Search<'_, '_> {
             &trajectory.lanes,
             machine.rows.features().names.len(),
             &split.validation_rows,
+            &split.targets,
         );
         let mut wrong_labels = 0.0;
-        if !is_brief {
+        if !is_brief && trajectory.units.is_none() {
             wrong_labels = answers
                 .marks(trajectory.task, &trajectory.thresholds)
                 .wrong_labels;
         }
-        let losses = answers.log_losses(trajectory.task, problem.loss);
+        let losses = answers.losses(trajectory.task, problem.loss);
         let loss = losses.iter().sum::<f64>() / losses.len() as f64;
         tracing::debug!(?candidate.variation, candidate.terms, loss, wrong_labels, "a candidate");
         Ok(Evaluation {
@@ -378,7 +388,10 @@ fn translated(valid: &Dataset, features: &Features, targets: &Targets) -> RowsBu
         .zip(targets.detected.iter().copied())
         .collect();
     let number_of = |name| numbers.get(name).copied().unwrap_or(NO_COLUMN);
-    let label_of: Vec<u32> = valid.labels().iter().map(number_of).collect();
+    let label_of: Vec<u32> = match targets.task {
+        Task::Regression => (0..valid.labels().len() as u32).collect(),
+        _ => valid.labels().iter().map(number_of).collect(),
+    };
     let stride = valid.rows().div_ceil(TABLE.most_validation_rows as usize);
     let mut rows = RowsBuf::default();
     let mut entries = Renumbered::default();

@@ -1,5 +1,6 @@
 //! The entry point: from data and settings to a model.
 
+use crate::rows::numbers;
 use std::fs;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -180,20 +181,25 @@ impl<'a> Trainer<'a> {
         let reporter = &self.reporter;
         self.settings.check()?;
 
+        let is_regression = self.is_regression();
+        let with_numbers = if is_regression {
+            numbers::with_numbers_only(self.data)?
+        } else {
+            None
+        };
+        let data = with_numbers.as_ref().unwrap_or(self.data);
+
         // Decide every setting, or take them from the checkpoint.
         let source;
         let (plan, rows) = match self.resume {
             Some(checkpoint) => {
                 let stored = checkpoint.plan().clone();
-                let plan =
-                    stored.resumed(checkpoint.step(), self.data, self.valid, &self.settings)?;
+                let plan = stored.resumed(checkpoint.step(), data, self.valid, &self.settings)?;
                 let given = self.earlier.map(Prior::fingerprint);
                 if given.is_some() && given != plan.trajectory.earlier {
                     return Err(Fault::OtherModel);
                 }
-                source = plan
-                    .trajectory
-                    .source(self.data, checkpoint.earlier_model())?;
+                source = plan.trajectory.source(data, checkpoint.earlier_model())?;
                 let held = HoldoutRows::of(plan.trajectory.holdout, &source.keys);
                 let rows = source.scaled(checkpoint.column_scales()?, held);
                 (plan, rows)
@@ -201,9 +207,12 @@ impl<'a> Trainer<'a> {
             None => {
                 let settings = match self.earlier {
                     Some(model) => self.settings.further_from(model)?,
-                    None => self.settings.clone(),
+                    None => Settings {
+                        regression: is_regression,
+                        ..self.settings.clone()
+                    },
                 };
-                source = TrainingRows::of(self.data, &settings, self.earlier)?;
+                source = TrainingRows::of(data, &settings, self.earlier)?;
                 remarks::on_the_data(&source, self.label_names, &settings, reporter);
                 self.new_plan(&source, &settings)?
             }
@@ -245,7 +254,7 @@ impl<'a> Trainer<'a> {
             && plan.validation_fingerprint.is_none()
             && !rows.unseen().is_empty()
         {
-            held = Some(rows.unseen().to_dataset(self.data)?);
+            held = Some(rows.unseen().to_dataset(data)?);
         }
         let watched = held.as_ref().or(self.valid);
         let mut log = CheckpointLog::new(writer.as_mut(), self.resume);
@@ -283,6 +292,22 @@ impl<'a> Trainer<'a> {
                 .map(CheckpointWriter::into_temporary_files)
                 .unwrap_or_default(),
         })
+    }
+
+    /// By the run or the model that is continued, by the user's word, or else by the labels.
+    fn is_regression(&self) -> bool {
+        if let Some(model) = self.resume.map(Checkpoint::model).or(self.earlier) {
+            return model.is_regression();
+        }
+        if self.settings.asks_for_regression() {
+            return true;
+        }
+        let are_scores =
+            self.settings.setting_for_classes().is_none() && numbers::are_scores(self.data);
+        if are_scores {
+            self.reporter.note(Note::LabelsAreScores);
+        }
+        are_scores
     }
 
     fn hardware(&self) -> Hardware {
@@ -368,6 +393,13 @@ fn estimate_on(
         _ => 0,
     };
     let estimate_of = |metrics: &Metrics| {
+        if let Some(errors) = &metrics.regression {
+            return Some(Estimate::of_regression(
+                errors.clone(),
+                metrics.rows as f64,
+                model.training.steps,
+            ));
+        }
         Estimate::of(
             &Marks::of_metrics(metrics, unlabelled),
             model.labels().len(),

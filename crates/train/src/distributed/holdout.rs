@@ -74,6 +74,7 @@ impl Scoring {
     /// From the sum of the parts' answers.
     pub(super) fn read(&self, sums: &[f32], lanes: &[Lane]) -> Answers {
         let mut answers = Answers {
+            targets: Vec::new(),
             classifiers: lanes.len(),
             scores: Vec::new(),
             truths: Vec::new(),

@@ -1,6 +1,7 @@
 //! From the user's settings and a survey of the data to a plan.
 
 use irsmd_constants::TABLE;
+use irsmd_core::Loss;
 use irsmd_core::wording::{Setting, Wording};
 use irsmd_solver::lazy::Problem;
 use irsmd_solver::{Order, Schedule};
@@ -147,6 +148,7 @@ impl<'a> Planner<'a> {
             anchor_rows: (survey.prior_rows() > 0.0)
                 .then(|| TABLE.anchor_share * survey.prior_rows() * given.strength.unwrap_or(1.0)),
             task: survey.task,
+            units: survey.units,
             labels: survey.labels.clone(),
             row_margins: strategy
                 .has_row_margins
@@ -205,7 +207,12 @@ impl<'a> Planner<'a> {
     /// `steps`.
     fn problem(&self, squared_norm: f64, steps: f64, variation: Variation) -> Result<Problem> {
         let (survey, given) = (self.survey, self.given);
-        let loss = given.loss.unwrap_or_default();
+        let usual_loss = if survey.units.is_some() {
+            Loss::Squared
+        } else {
+            Loss::default()
+        };
+        let loss = given.loss.unwrap_or(usual_loss);
         let norm = squared_norm.sqrt();
         let (l1, l2) = rules::penalties(survey, loss);
         let (l1, l2) = (l1 * variation.l1, l2 * variation.l2);

@@ -14,7 +14,7 @@ pub(super) fn lanes(survey: &Survey, has_class_weights: bool) -> Vec<Lane> {
     let mut lanes = Vec::new();
     for (place, &(label, rows)) in survey.detected.iter().enumerate() {
         let mut lane = Lane::plain(label);
-        if !survey.task.is_binary() && !has_class_weights {
+        if !survey.task.is_binary() && survey.units.is_none() && !has_class_weights {
             // Weighted rows count as their copies.
             let mut rows = match survey.draws {
                 Some(_) => survey.shares[place] * survey.weighted_rows,

@@ -17,7 +17,10 @@ impl Trajectory {
         earlier: Option<&'a Model>,
     ) -> Result<TrainingRows<'a>> {
         let detected = self.lanes.iter().map(|lane| lane.label).collect();
-        let targets = Targets::new(self.task, self.labels.clone(), detected, data);
+        let targets = match self.units {
+            Some(units) => Targets::of_numbers(self.labels.concat(), units, data),
+            None => Targets::new(self.task, self.labels.clone(), detected, data),
+        };
         let mut weights = None;
         if let Some(draws) = self.draws {
             weights = RowWeights::of(data, &targets, self.settings.class_weight.as_ref())?;

@@ -20,7 +20,7 @@ pub(super) fn work(survey: &Survey) -> f64 {
 
 /// The default length. Little work is lengthened, but never past that of more work.
 pub(super) fn epochs(survey: &Survey) -> f64 {
-    let (epochs, least_work) = if survey.task.is_binary() {
+    let (epochs, least_work) = if survey.task.is_binary() || survey.units.is_some() {
         (TABLE.two_class_epochs, TABLE.two_class_least_work)
     } else {
         (TABLE.epochs, TABLE.least_work)
@@ -45,6 +45,9 @@ pub(super) fn step(survey: &Survey, loss: Loss, shortlist: Option<Shortlist>) ->
         Link::Linear => 1.0,
         Link::Logit => TABLE.logistic_step,
     };
+    if loss.is_for_regression() {
+        step *= TABLE.regression_step;
+    }
     if let Some(shortlist) = shortlist {
         step /= shortlist.sampled_weight().powf(TABLE.sampled_step_power);
     }
@@ -54,6 +57,7 @@ pub(super) fn step(survey: &Survey, loss: Loss, shortlist: Option<Shortlist>) ->
 /// `λ·n/ρ` and `λ·μ·n/ρ²`
 pub(super) fn penalties(survey: &Survey, loss: Loss) -> (f64, f64) {
     let mut l2 = TABLE.l2 * (2.0 / survey.classes()).powf(TABLE.l2_power);
+
     // Where columns are few, none is free for new rows: the earlier ones have settled them all.
     if let Some(columns) = survey.earlier.as_ref().and_then(|earlier| earlier.columns) {
         l2 += TABLE.l2_per_prior_row * survey.prior_rows() / columns;

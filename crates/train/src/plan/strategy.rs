@@ -188,7 +188,7 @@ impl StrategyBuilder<'_> {
             Preference::Off("the rows are dense".into())
         } else if has_shortlists {
             Preference::Off("a shortlist shows only some of a row's columns".into())
-        } else if !self.given.loss.unwrap_or_default().has_margin() {
+        } else if !self.given.loss.unwrap_or_default().has_margin() || survey.units.is_some() {
             Preference::Off("the loss has no margin".into())
         } else {
             Preference::On("the rows differ in length".into())
@@ -203,7 +203,7 @@ impl StrategyBuilder<'_> {
 
     fn fixed_intercepts(&mut self) -> bool {
         let preference = if !self.survey.has_fixed_intercepts {
-            Preference::Off("the rows are not texts of the robust recipe".into())
+            Preference::Off("this is no classifier of texts under the robust recipe".into())
         } else if self.given.no_intercept {
             Preference::Off(self.is_given(Setting::NoIntercept))
         } else {

@@ -1,5 +1,6 @@
 //! All that a plan knows of the data. These are counts, so a cluster can add them up.
 
+use crate::rows::numbers::Units;
 use irsmd_core::{Features, Task};
 use irsmd_data::memory;
 
@@ -39,6 +40,8 @@ pub(crate) struct Survey {
     pub valid: Option<u64>,
     /// None unless training is incremental.
     pub earlier: Option<PriorSummary>,
+    /// None unless the task is regression.
+    pub units: Option<Units>,
     /// None on one machine.
     pub cluster: Option<ClusterShape>,
 }
@@ -108,12 +111,14 @@ impl Survey {
             entries: rows,
             given_squared_norm: 1.0,
             is_compact: features.is_compact(),
-            has_fixed_intercepts: features.has_fixed_intercepts(),
+            has_fixed_intercepts: features.has_fixed_intercepts()
+                && counts.task != Task::Regression,
             is_out_of_scale: false,
             bytes: 0,
             memory: u64::MAX,
             valid: None,
             earlier: None,
+            units: None,
             cluster: None,
         }
     }
@@ -143,6 +148,7 @@ impl Survey {
             memory: memory::limit(),
             valid,
             earlier: source.prior.as_ref().map(earlier),
+            units: source.targets.units,
             ..Self::new(counts, data.features())
         }
     }

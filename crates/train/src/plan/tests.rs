@@ -14,6 +14,7 @@ fn survey(rows: u64, classes: u32) -> Survey {
     let is_binary = classes == 2;
     let detected = u32::from(is_binary)..classes;
     Survey {
+        units: None,
         fingerprint: 0,
         task: if is_binary {
             Task::TwoClasses

@@ -1,5 +1,6 @@
 //! What a run will do.
 
+use crate::rows::numbers::Units;
 use irsmd_constants::TABLE;
 use irsmd_core::text::TermKind;
 use irsmd_core::wording::Setting;
@@ -41,6 +42,8 @@ pub(crate) struct Trajectory {
     /// The rows that the earlier rows' mean counts for, in each epoch. None if it has no anchor.
     pub anchor_rows: Option<f64>,
     pub task: Task,
+    /// None unless the task is regression.
+    pub units: Option<Units>,
     pub labels: Vec<String>,
     pub problem: Problem,
     /// None if every row has the margin 1.
@@ -194,7 +197,10 @@ impl Plan {
             task: trajectory.task,
             labels: trajectory.labels.clone(),
             loss,
-            calibration: calibration.unwrap_or(irsmd_model::calibration::usual(loss)),
+            calibration: match trajectory.units {
+                Some(units) => Calibration::of_units(units.center, units.spread),
+                None => calibration.unwrap_or(irsmd_model::calibration::usual(loss)),
+            },
             features: features.clone(),
             classifiers,
             training: Training {

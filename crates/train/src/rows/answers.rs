@@ -1,7 +1,9 @@
 //! What some classifiers say of rows that they have not seen, beside the truth.
 
+use super::numbers::Units;
 use irsmd_core::calibration::log_loss;
 use irsmd_core::{Calibration, Classifier, Loss, Row, Task, WeightTable};
+use irsmd_model::Prediction;
 use irsmd_model::calibration::{self, HoldoutScores};
 use irsmd_solver::lazy::Lane;
 use rayon::prelude::*;
@@ -14,6 +16,8 @@ pub(crate) struct Answers {
     pub scores: Vec<f32>,
     /// Whether the row has the classifier's label.
     pub truths: Vec<bool>,
+    /// In regression, each row's standardised target; else empty.
+    pub targets: Vec<f32>,
     /// How much each row counts.
     pub weights: Vec<f32>,
 }
@@ -37,12 +41,14 @@ fn scores_of(classifiers: &[Classifier], columns: usize, rows: &[Row<'_>]) -> Ve
 }
 
 impl Answers {
-    /// Of the `classifiers` of these `lanes`, over so many `columns`.
+    /// Of the `classifiers` of these `lanes`, over so many `columns`. In regression, each label has one of
+    /// the `targets`.
     pub(crate) fn of(
         classifiers: &[Classifier],
         lanes: &[Lane],
         columns: usize,
         rows: &[Row<'_>],
+        targets: &[f32],
     ) -> Self {
         let mut truths = Vec::with_capacity(lanes.len() * rows.len());
         for row in rows {
@@ -52,6 +58,11 @@ impl Answers {
             classifiers: classifiers.len(),
             scores: scores_of(classifiers, columns, rows),
             truths,
+            targets: rows
+                .iter()
+                .filter_map(|row| targets.get(*row.labels.first()? as usize))
+                .copied()
+                .collect(),
             weights: rows.iter().map(|row| row.weight).collect(),
         }
     }
@@ -66,8 +77,28 @@ impl Answers {
         calibration::fit(task, loss, holdout)
     }
 
-    /// The weighted log loss of each row, once the scores are calibrated.
-    pub(crate) fn log_losses(&self, task: Task, loss: Loss) -> Vec<f64> {
+    /// Those of a regression, in the target's `units`.
+    pub(crate) fn predictions(&self, units: Units) -> Vec<Prediction> {
+        let in_units = |number: f32| f64::from(number) * units.spread + units.center;
+        let prediction = |row: usize| Prediction {
+            row,
+            predicted: in_units(self.scores[row]),
+            truth: in_units(self.targets[row]),
+            weight: self.weights[row].into(),
+        };
+        (0..self.targets.len()).map(prediction).collect()
+    }
+
+    /// The weighted loss of each row: a regression's own, or the log loss of the calibrated scores.
+    pub(crate) fn losses(&self, task: Task, loss: Loss) -> Vec<f64> {
+        if task == Task::Regression {
+            let rows = self.scores.iter().zip(&self.targets).zip(&self.weights);
+            return rows
+                .map(|((&score, &target), &weight)| {
+                    f64::from(weight) * loss.at(score.into(), target.into())
+                })
+                .collect();
+        }
         let calibration = self.calibration(task, loss);
         let mut losses = Vec::with_capacity(self.weights.len());
         self.for_each_row(|scores, truths, weight| {

@@ -10,6 +10,7 @@ mod holdout;
 mod keys;
 mod marks;
 mod mirror_map;
+pub(crate) mod numbers;
 mod prior;
 mod sample;
 mod scaled;

@@ -1,6 +1,8 @@
 //! The rows as the solver sees them: each column times its scale, heavy rows drawn more often, and
 //! some rows held out.
 
+use super::numbers;
+use irsmd_core::Task;
 use std::sync::OnceLock;
 
 use irsmd_constants::TABLE;
@@ -87,7 +89,10 @@ impl<'a> TrainingRows<'a> {
         let _span = tracing::info_span!("mirror map").entered();
         let data = self.data;
         let inputs = (map == MirrorMap::Diagonal).then(|| MapInputs {
-            evidence: evidence(data, &self.targets, held),
+            evidence: match self.targets.task {
+                Task::Regression => numbers::evidence(data, &self.targets.values, held),
+                _ => evidence(data, &self.targets, held),
+            },
             earlier: self
                 .prior
                 .as_ref()
@@ -99,6 +104,7 @@ impl<'a> TrainingRows<'a> {
     pub(crate) fn scaled(&self, scales: Vec<f32>, held: HoldoutRows) -> ScaledData<'_> {
         ScaledData {
             prior: self.prior.as_ref(),
+            targets: &self.targets.values,
             ..ScaledData::new(self.data, scales, self.weights.as_ref(), held)
         }
     }
@@ -127,6 +133,8 @@ pub(crate) struct ScaledData<'a> {
     pub weights: Option<&'a RowWeights>,
     pub held: HoldoutRows,
     pub prior: Option<&'a Prior<'a>>,
+    /// In regression, the target of each label; else empty.
+    pub targets: &'a [f32],
     penalty_shares: OnceLock<Vec<f32>>,
 }
 
@@ -143,6 +151,7 @@ impl<'a> ScaledData<'a> {
             weights,
             held,
             prior: None,
+            targets: &[],
             penalty_shares: OnceLock::new(),
         }
     }
@@ -159,6 +168,7 @@ impl<'a> ScaledData<'a> {
         let scales = is_used.iter().zip(0..).map(scale).collect();
         Self {
             prior: self.prior,
+            targets: self.targets,
             ..Self::new(self.data, scales, self.weights, self.held.clone())
         }
     }

@@ -1,5 +1,7 @@
 //! What is to be learned from the labels of a data set.
 
+use super::numbers::{Units, target_name};
+use irsmd_core::MAX_LABELS;
 use std::collections::{HashMap, HashSet};
 
 use irsmd_constants::TABLE;
@@ -19,10 +21,27 @@ pub(crate) struct Targets {
     pub detected: Vec<u32>,
     /// For each label of the data, its place in `names`.
     class_of: Vec<usize>,
+    /// None unless the task is regression.
+    pub units: Option<Units>,
+    /// Under those units, the target of each label of the data.
+    pub values: Vec<f32>,
 }
 
 impl Targets {
     pub(crate) fn of(data: &Dataset, settings: &Settings) -> Result<Self> {
+        if settings.asks_for_regression() {
+            return Ok(Self::of_numbers(
+                target_name(data),
+                Units::of(data, settings.loss)?,
+                data,
+            ));
+        }
+        if data.labels().len() > MAX_LABELS {
+            return Err(Fault::LabelsLookLikeIds {
+                rows: data.rows(),
+                labels: data.labels().to_vec(),
+            });
+        }
         let mut sorted = labels::sorted(data.labels());
         let multilabel = Task::Multilabel {
             at_least_one: data.unlabelled_rows() == 0,
@@ -51,7 +70,9 @@ impl Targets {
             _ => {
                 let targets = Self::one_for_each(Task::Multiclass, sorted, data);
                 let labelled_rows = data.rows() - data.unlabelled_rows() as usize;
-                refuse_ids_and_measurements(&targets.names, labelled_rows)?;
+                if !settings.classification {
+                    refuse_ids_and_measurements(&targets.names, labelled_rows)?;
+                }
                 Ok(targets)
             }
         }
@@ -63,6 +84,17 @@ impl Targets {
         settings: &Settings,
         earlier: &Model,
     ) -> Result<Self> {
+        if earlier.is_regression() {
+            if data.unlabelled_rows() == data.rows() as u64 {
+                return Err(Fault::NoLabels);
+            }
+            let (spread, center) = earlier.units();
+            return Ok(Self::of_numbers(
+                earlier.labels()[0].clone(),
+                Units { center, spread },
+                data,
+            ));
+        }
         let mut task = earlier.task;
         let mut names = earlier.labels().to_vec();
         let known: HashSet<&String> = earlier.labels().iter().collect();
@@ -121,6 +153,17 @@ impl Targets {
             names,
             detected,
             class_of,
+            units: None,
+            values: Vec::new(),
+        }
+    }
+
+    /// The data's labels are numbers in these `units`, and `name` is what they measure.
+    pub(crate) fn of_numbers(name: String, units: Units, data: &Dataset) -> Self {
+        Self {
+            units: Some(units),
+            values: units.targets(data),
+            ..Self::new(Task::Regression, vec![name], vec![0], data)
         }
     }
 
@@ -216,7 +259,7 @@ fn refuse_ids_and_measurements(names: &[String], rows: usize) -> Result<()> {
 /// Whether a row without a label teaches nothing under `task`. If not, it is a negative row for
 /// every label.
 pub(crate) fn skips_unlabelled(task: Task) -> bool {
-    matches!(task, Task::TwoClasses | Task::Multiclass)
+    matches!(task, Task::TwoClasses | Task::Multiclass | Task::Regression)
 }
 
 /// Whether a model's answer for a held-out `row` counts.

@@ -1,5 +1,6 @@
 //! What follows from the settings together.
 
+use irsmd_core::Loss;
 use std::ops::RangeInclusive;
 
 use irsmd_core::labels;
@@ -19,6 +20,11 @@ impl Settings {
     pub(crate) fn check(&self) -> Result<()> {
         if self.keep_all && self.max_weights.is_some() {
             return Err(Fault::Exclusive(Setting::KeepAll, Setting::MaxWeights));
+        }
+        if self.asks_for_regression()
+            && let Some(setting) = self.setting_for_classes()
+        {
+            return Err(Fault::NotForRegression(setting));
         }
         if self.max_weights == Some(0) {
             return Err(Fault::Zero(Setting::MaxWeights));
@@ -46,6 +52,29 @@ impl Settings {
             return Err(Fault::BoxUnderMap);
         }
         Ok(())
+    }
+
+    /// Whether the user says that the labels are numbers, by the setting or by the loss.
+    #[doc(hidden)]
+    pub fn asks_for_regression(&self) -> bool {
+        self.regression || self.loss.is_some_and(Loss::is_for_regression)
+    }
+
+    /// The first setting which says that the labels are classes.
+    pub(crate) fn setting_for_classes(&self) -> Option<Setting> {
+        let given = [
+            (Setting::Classification, self.classification),
+            (Setting::Positive, self.positive.is_some()),
+            (Setting::Multilabel, self.multilabel),
+            (Setting::ClassWeight, self.class_weight.is_some()),
+            (
+                Setting::Loss,
+                self.loss.is_some_and(|loss| !loss.is_for_regression()),
+            ),
+        ];
+        given
+            .into_iter()
+            .find_map(|(setting, is_given)| is_given.then_some(setting))
     }
 
     /// Whether the user asks for the paper's own schedule.

@@ -60,7 +60,11 @@ settings! {
     /// Choose the penalties, the length and the kinds of terms on held-out rows, then train on all:
     /// slower, and often more accurate and larger.
     tune: bool = "tune" in Main;
-    /// The loss of a row (default: squared-hinge).
+    /// The label is a number to predict. Fractions that are plainly scores need no flag.
+    regression: bool = "regression" in Main.excludes("classification");
+    /// The labels are classes, even if they look like scores.
+    classification: bool = "classification" in Learning;
+    /// The loss of a row (default: squared-hinge; for regression squared, and absolute resists outliers).
     loss: Option<Loss> = "loss" in Learning;
     /// Multiply the default penalty. More gives a smaller, smoother model, or in an update one that
     /// stays nearer to the earlier model (default: 1).

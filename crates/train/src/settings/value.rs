@@ -148,11 +148,11 @@ macro_rules! count_fields {
 
 count_fields!(u32, u64, usize);
 
-/// An optional field whose type lists `ALL` its values, each with a `name`.
+/// An optional field whose type lists all its values, each with a `name`.
 macro_rules! choice_fields {
-    ($($type:ty),*) => {$(
+    ($($type:ty: $all:ident),*) => {$(
         impl Field for Option<$type> {
-            const KIND: ValueKind = ValueKind::Choice(|| <$type>::ALL.iter().map(|own| own.name()).collect());
+            const KIND: ValueKind = ValueKind::Choice(|| <$type>::$all.iter().map(|own| own.name()).collect());
 
             fn to_value(&self) -> Option<Value> {
                 self.map(|own| Value::Name(own.name().into()))
@@ -160,10 +160,10 @@ macro_rules! choice_fields {
 
             fn from_value(value: Value) -> Option<Self> {
                 let Value::Name(name) = value else { return None };
-                <$type>::ALL.iter().copied().find(|own| own.name() == name).map(Some)
+                <$type>::$all.iter().copied().find(|own| own.name() == name).map(Some)
             }
         }
     )*};
 }
 
-choice_fields!(Loss, MirrorMap, Penalty, Sampling);
+choice_fields!(Loss: WITH_REGRESSION, MirrorMap: ALL, Penalty: ALL, Sampling: ALL);

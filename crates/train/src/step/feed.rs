@@ -76,6 +76,7 @@ pub(crate) struct RowStream<'a> {
     /// The draws of all parts in an epoch.
     epoch: u32,
     held: &'a HoldoutRows,
+    targets: &'a [f32],
     sampler: Sampler,
     /// The step of the next row.
     step: u64,
@@ -110,6 +111,7 @@ impl<'a> RowStream<'a> {
             weights,
             epoch,
             held: &scaled.held,
+            targets: scaled.targets,
             unread_round: sampler.round(),
             sampler,
             step,
@@ -133,10 +135,18 @@ impl<'a> RowStream<'a> {
             } else {
                 1.0
             };
-            rows.push(Example::new(row.columns, row.values, row.labels, weight));
+            let mut example = Example::new(row.columns, row.values, row.labels, weight);
+            if !self.targets.is_empty() {
+                example = example.with_target(
+                    row.labels
+                        .first()
+                        .map_or(0.0, |&label| self.targets[label as usize]),
+                );
+            }
+            rows.push(example);
         });
         for &place in &self.idle {
-            rows[place] = Example::new(&[], None, &[], 0.0);
+            rows[place] = Example::new(&[], None, &[], 0.0).with_target(0.0);
         }
     }
 

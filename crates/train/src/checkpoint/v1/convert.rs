@@ -43,6 +43,7 @@ impl v1::State {
 impl v1::Trajectory {
     fn into_working(self) -> Option<Trajectory> {
         Some(Trajectory {
+            units: None,
             earlier: None,
             rows: None,
             anchor_rows: None,

@@ -1,5 +1,6 @@
 //! Between version 4's types and the working ones.
 
+use crate::rows::numbers::Units;
 use irsmd_core::Loss;
 use irsmd_solver::lazy::{Position, Problem, RowMargins};
 
@@ -86,6 +87,7 @@ impl From<Trajectory> for v4::Trajectory {
             tail: own.tail,
             weight_budget: own.weight_budget,
             task: own.task.into(),
+            units: own.units.map(|units| (units.center, units.spread)),
             lanes: converted(own.lanes),
             order: own.order.into(),
             holdout: own.holdout.map(Into::into),
@@ -130,6 +132,7 @@ impl v4::Trajectory {
             tail: self.tail,
             weight_budget: self.weight_budget,
             task: self.task.into(),
+            units: self.units.map(|(center, spread)| Units { center, spread }),
             lanes: converted(self.lanes),
             order: self.order.into(),
             holdout: self.holdout.map(Into::into),

@@ -51,6 +51,8 @@ struct Trajectory {
     rows: Option<u64>,
     anchor_rows: Option<f64>,
     task: Task,
+    /// The center and the spread of a regression's target.
+    units: Option<(f64, f64)>,
     labels: Vec<String>,
     problem: Problem,
     /// `ρ²`
