@@ -21,6 +21,7 @@ mod parquet_files;
 mod ranking;
 mod rcv1;
 mod records;
+mod regression;
 mod releases;
 mod robust;
 mod row_margins;

@@ -4,6 +4,7 @@ use indicatif::HumanCount;
 use irsmd_core::Evidence;
 use irsmd_core::labels::printable;
 use irsmd_model::Metrics;
+use irsmd_model::RegressionMetrics;
 use serde_json::{Value, json};
 
 /// With thousands separators.
@@ -96,7 +97,26 @@ pub(crate) fn settings_json(settings: &[(String, String)]) -> Value {
     json
 }
 
+/// To four significant digits, or to the unit.
+pub(crate) fn measure(number: f64) -> String {
+    let decimals = if number == 0.0 {
+        0.0
+    } else {
+        3.0 - number.abs().log10().floor()
+    };
+    format!("{number:.*}", decimals.clamp(0.0, 15.0) as usize)
+}
+
+pub(crate) fn regression_json(rows: u64, errors: &RegressionMetrics) -> Value {
+    json!({ "rows": rows, "rmse": errors.rmse, "rmse_interval": errors.rmse_interval, "baseline_rmse": errors.baseline_rmse, "mae": errors.mae, "r2": errors.r2, "spearman": errors.spearman })
+}
+
 pub(crate) fn metrics_json(metrics: &Metrics) -> Value {
+    if let Some(errors) = &metrics.regression {
+        let mut json = regression_json(metrics.rows, errors);
+        json["loss"] = metrics.loss.into();
+        return json;
+    }
     let mut per_label = Vec::new();
     for label in &metrics.labels {
         per_label.push(json!({

@@ -25,7 +25,7 @@ pub(crate) fn rates(task: Task, metrics: &Metrics) -> [Rate; 11] {
     let is_ranked = !task.is_binary() && metrics.labels.len() >= FEWEST_RANKED;
     let rate = |name, value, is_shown: bool| Rate {
         name,
-        value: is_shown.then_some(value),
+        value: (is_shown && task != Task::Regression).then_some(value),
     };
     [
         rate("accuracy", metrics.accuracy, true),

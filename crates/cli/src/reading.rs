@@ -113,6 +113,7 @@ impl ReadingFlags {
     pub(crate) fn options_for(&self, model: &Model, output: &Output) -> Options {
         let mut options = self.options(output).held_out(model.features());
         options.known_labels = model.labels().to_vec();
+        options.regression = model.is_regression();
         options.seen = Some(model.training.seen.clone());
         options
     }

@@ -136,8 +136,10 @@ fn note_unscorable(model: &Model, rows: u64, metrics: &Metrics, output: &Output)
             rows - metrics.rows
         ));
     }
-    let unknown: Vec<String> = metrics.labels[model.labels().len()..]
+    let unknown: Vec<String> = metrics
+        .labels
         .iter()
+        .skip(model.labels().len())
         .map(|label| label.label.clone())
         .collect();
     if !unknown.is_empty() {

@@ -78,6 +78,7 @@ pub(crate) fn print_data(data: &Dataset, output: &Output) -> Result {
 }
 
 fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &Output) -> Result {
+    let model = &model.in_target_units();
     let about = &model.training;
     let recipe = model.features().to_string();
     let kind = if planned_steps.is_some() {
@@ -102,6 +103,7 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
     }
     let json = json!({
         "kind": kind,
+        "regression": model.is_regression(),
         "labels": model.labels,
         "step": about.steps,
         "planned_steps": last_step,

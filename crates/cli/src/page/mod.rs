@@ -4,8 +4,10 @@ mod chart;
 mod confusion;
 mod curves;
 mod html;
+mod regression;
 mod tables;
 
+use crate::format::measure;
 use std::path::{Path, PathBuf};
 
 use html::{Html, element, text};
@@ -39,22 +41,17 @@ impl Subject<'_> {
             count(last.metrics.rows),
             labels::some_of(&inputs)
         );
-        let mistakes = self.model.mistakes(self.data, tables::MISTAKES)?;
-        let rows = self.model.rows_for_curves(self.data);
-        let sizes = curves::sizes(self.model, self.data, &rows)?;
-        let precision_and_recall = curves::precision_and_recall(self.model, self.data, &rows)?;
-        let body = [
+        let mut body = vec![
             element("h1", [title.clone()]),
             element("p", [text(about)]),
             tiles(self.model, last),
-            element("div class=pair", [sizes, precision_and_recall]),
-            curves::declining(self.model, self.data, &rows)?,
-            curves::progress(self.scored),
-            tables::labels(self.model, &last.metrics),
-            confusion::confusion(&last.metrics, &mistakes),
-            tables::worst(&mistakes, self.excerpts),
-            tables::settings(self.model),
         ];
+        body.extend(if self.model.is_regression() {
+            self.on_numbers()?
+        } else {
+            self.on_classes(last)?
+        });
+        body.push(tables::settings(self.model));
         Ok(format!(
             "<!doctype html>\n<html lang=en><meta charset=utf-8><meta name=viewport content='width=device-width'>\
              <meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'\">\
@@ -62,6 +59,30 @@ impl Subject<'_> {
             include_str!("style.css"),
             element("body", body)
         ))
+    }
+
+    fn on_numbers(&self) -> Result<Vec<Html>> {
+        let predictions = self.model.predictions(self.data)?;
+        Ok(vec![
+            regression::scatter(&predictions),
+            regression::strongest(self.model),
+            regression::worst(predictions, self.excerpts),
+        ])
+    }
+
+    fn on_classes(&self, last: &Scored) -> Result<Vec<Html>> {
+        let mistakes = self.model.mistakes(self.data, tables::MISTAKES)?;
+        let rows = self.model.rows_for_curves(self.data);
+        let sizes = curves::sizes(self.model, self.data, &rows)?;
+        let precision_and_recall = curves::precision_and_recall(self.model, self.data, &rows)?;
+        Ok(vec![
+            element("div class=pair", [sizes, precision_and_recall]),
+            curves::declining(self.model, self.data, &rows)?,
+            curves::progress(self.scored),
+            tables::labels(self.model, &last.metrics),
+            confusion::confusion(&last.metrics, &mistakes),
+            tables::worst(&mistakes, self.excerpts),
+        ])
     }
 }
 
@@ -77,6 +98,17 @@ fn tiles(model: &Model, scored: &Scored) -> Html {
         if let Some(value) = rate.value {
             tiles.push(tile(rate.name, percent(value)));
         }
+    }
+    if let Some(errors) = &metrics.regression {
+        let figures = [
+            ("RMSE", errors.rmse),
+            ("MAE", errors.mae),
+            ("R²", errors.r2),
+            ("Spearman", errors.spearman),
+        ];
+        tiles.extend(figures.map(|(name, value)| tile(name, measure(value))));
+        tiles.push(tile("weights", count(scored.nonzeros)));
+        return element("div class=tiles", tiles);
     }
     tiles.push(tile("log loss", format!("{:.3}", metrics.log_loss)));
     tiles.push(tile("weights", count(scored.nonzeros)));

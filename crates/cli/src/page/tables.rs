@@ -107,7 +107,7 @@ fn rate(rate: f64, rows: u64) -> Html {
     text(percent(rate))
 }
 
-fn words(evidence: &[Evidence<'_>]) -> Html {
+pub(super) fn words(evidence: &[Evidence<'_>]) -> Html {
     evidence
         .iter()
         .map(|(word, amount)| Html(format!("<code title={amount:+.3}>{}</code>", text(word))))

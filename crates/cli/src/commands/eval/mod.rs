@@ -38,7 +38,9 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         }
     } else if !scored.is_empty() {
         output.print(tables::by_model(&scored))?;
-        if let [only] = &scored[..] {
+        if let [only] = &scored[..]
+            && only.metrics.regression.is_none()
+        {
             output.print(tables::by_label(&only.metrics))?;
         }
     }

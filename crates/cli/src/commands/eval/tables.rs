@@ -1,5 +1,6 @@
 //! The tables that `irsmd eval` prints.
 
+use crate::format::measure;
 use std::cmp::Reverse;
 
 use irsmd_model::Metrics;
@@ -50,7 +51,18 @@ fn cells(model: &Scored) -> Vec<Cell> {
     for rate in rates(model.task, metrics) {
         cells.push((rate.name, rate.value.map(percent)));
     }
-    cells.push(("log loss", Some(format!("{:.4}", metrics.log_loss))));
+    let errors = metrics.regression.as_ref();
+    cells.extend([
+        ("RMSE", errors.map(|own| measure(own.rmse))),
+        ("of the mean", errors.map(|own| measure(own.baseline_rmse))),
+        ("MAE", errors.map(|own| measure(own.mae))),
+        ("R²", errors.map(|own| format!("{:.4}", own.r2))),
+        ("Spearman", errors.map(|own| format!("{:.4}", own.spearman))),
+    ]);
+    cells.push((
+        "log loss",
+        errors.is_none().then(|| format!("{:.4}", metrics.log_loss)),
+    ));
     cells.push(("AUC", metrics.auc.map(|auc| format!("{auc:.4}"))));
     cells
 }

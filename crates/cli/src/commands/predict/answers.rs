@@ -33,11 +33,40 @@ pub(super) struct AnswerLines<'a> {
     pub json: bool,
 }
 
+impl AnswerLines<'_> {
+    fn write_number(&self, row: Row<'_>, batch: &mut Batch) {
+        self.decider.decide(row, &mut batch.decision);
+        let number = batch.decision.numbers[0];
+        let evidence = self
+            .details
+            .explain
+            .then(|| self.decider.model.explain(row, 0, EXPLAINING_WORDS));
+        let _ = match (evidence, self.json) {
+            (None, false) => writeln!(batch.text, "{number}"),
+            (Some(evidence), false) => {
+                writeln!(batch.text, "{number}\t{}", evidence_line(&evidence))
+            }
+            (None, true) => writeln!(batch.text, "{}", json!({ "predicted": number })),
+            (Some(evidence), true) => writeln!(
+                batch.text,
+                "{}",
+                json!({ "predicted": number, "because": evidence_json(&evidence, "contribution") })
+            ),
+        };
+        batch.rows += 1;
+        batch.written += 1;
+    }
+}
+
 impl Consumer for AnswerLines<'_> {
     type Batch = Batch;
     type Error = Failure;
 
     fn row(&self, row: Row<'_>, _: Option<Record<'_>>, batch: &mut Batch) -> Result<(), String> {
+        if self.decider.numbers.is_some() {
+            self.write_number(row, batch);
+            return Ok(());
+        }
         let Batch { text, decision, .. } = batch;
         let details = self.details;
         let model = self.decider.model;
@@ -95,7 +124,7 @@ impl Consumer for AnswerLines<'_> {
         Ok(())
     }
 
-    /// AnswerLines are matched to records by their lines.
+    /// Answers are matched to records by their lines.
     fn skipped(&self, batch: &mut Batch) {
         batch.text += if self.json {
             "{\"labels\":[],\"skipped\":true}\n"

@@ -1,5 +1,6 @@
 //! What the model says of a record, whatever format the record is written in.
 
+use super::numbers::Numbers;
 use irsmd_core::{Answer, Row, Selection, Task};
 use irsmd_model::{Model, RowScorer, SearchBuffers};
 
@@ -18,14 +19,19 @@ pub(super) struct Decider<'a> {
     pub selection: Selection,
     pub uses_probabilities: bool,
     pub filter: Option<Filter>,
+    /// If the answer is a number.
+    pub numbers: Option<Numbers>,
 }
 
 /// The outcome for one row. Its buffers serve again for the next.
 #[derive(Default)]
 pub(super) struct Decision {
     pub answer: Answer,
-    /// The greatest of the filter's labels, or else one for each predicted label.
-    pub probabilities: Vec<f64>,
+    /// The answer's number; or the greatest probability of the filter's labels; or else one for each
+    /// predicted label.
+    pub numbers: Vec<f64>,
+    /// From 0 to 1: what a filter compares with its threshold.
+    pub rank: f64,
     buffers: SearchBuffers,
 }
 
@@ -50,19 +56,31 @@ impl Decider<'_> {
         self.choose(row, decision);
         let Decision {
             answer,
-            probabilities,
+            numbers,
+            rank,
             ..
         } = decision;
+        numbers.clear();
+        if let Some(kind) = &self.numbers {
+            let value = kind.rounded(kind.value(answer));
+            numbers.push(value);
+            *rank = kind.rank_of(value);
+            let least_rank = self
+                .filter
+                .as_ref()
+                .and_then(|filter| filter.min_probability);
+            return kind.min_score.is_none_or(|least| value >= least)
+                && least_rank.is_none_or(|least| *rank >= least);
+        }
         let probability_of = |&label: &u32| answer.probabilities[label as usize];
-        probabilities.clear();
         let Some(filter) = &self.filter else {
-            probabilities.extend(answer.labels.iter().map(probability_of));
+            numbers.extend(answer.labels.iter().map(probability_of));
             return true;
         };
-        let probability = filter.labels.iter().map(probability_of).fold(0.0, f64::max);
-        probabilities.push(probability);
+        *rank = filter.labels.iter().map(probability_of).fold(0.0, f64::max);
+        numbers.push(*rank);
         match filter.min_probability {
-            Some(least) => probability >= least,
+            Some(least) => *rank >= least,
             None => filter
                 .labels
                 .iter()

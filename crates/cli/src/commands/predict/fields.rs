@@ -3,19 +3,19 @@
 use irsmd_ingest::{InputFile, Partition};
 
 pub(super) struct Fields {
-    /// The names of the label and its probability; none if records are not annotated.
-    pub answer: Option<[String; 2]>,
+    /// The names of the label and its probability, or of the number; none if records are not annotated.
+    pub answer: Vec<String>,
     /// Columns that only the inputs' paths have, and that a single output would lose.
     pub partitions: Vec<String>,
 }
 
 impl Fields {
     /// As `--annotate` names them, or `--annotate-as NAME`.
-    pub(super) fn names_of_the_answer(name: Option<&str>) -> [String; 2] {
-        match name {
-            None => ["predicted".into(), "probability".into()],
-            Some(name) => [name.into(), format!("{name}_probability")],
-        }
+    pub(super) fn names_of_the_answer(name: Option<&str>, is_number: bool) -> Vec<String> {
+        let probability = name.map_or("probability".into(), |name| format!("{name}_probability"));
+        let mut names = vec![name.unwrap_or("predicted").into()];
+        names.extend((!is_number).then_some(probability));
+        names
     }
 
     /// Each once, in the order in which they come.
@@ -53,7 +53,7 @@ impl Fields {
     /// Fails if annotating would add a field that is among the `own` ones, or the partitions.
     pub(super) fn check_are_new(&self, is_own: impl Fn(&str) -> bool) -> Result<(), String> {
         let is_taken = |name: &&String| is_own(name) || self.partitions.contains(name);
-        match self.answer.iter().flatten().find(is_taken) {
+        match self.answer.iter().find(is_taken) {
             Some(name) => Err(format!(
                 "there is a field `{name}` already, which annotating would add; choose another \
                  name with --annotate-as"

@@ -1,5 +1,6 @@
 //! The flags of `predict`.
 
+use super::numbers::Numbers;
 use std::path::{Path, PathBuf};
 
 use irsmd_core::Selection;
@@ -47,6 +48,9 @@ pub(crate) struct Arguments {
 pub(super) struct Wanted {
     #[command(flatten)]
     pub details: Details,
+    /// For labels that are numbers: give their mean under the probabilities, as a regression would
+    #[arg(long, conflicts_with = "Details")]
+    pub expected: bool,
     /// Print the K best labels, best first
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
     top: Option<u32>,
@@ -69,9 +73,13 @@ pub(super) struct Wanted {
     /// Write only the records that get this label; repeat the flag for several
     #[arg(long, value_name = "LABEL", allow_negative_numbers = true, conflicts_with = "Details", help_heading = RECORDS)]
     pub keep: Vec<String>,
-    /// With --keep: write the share S of all records in which its label is most likely
-    #[arg(long, value_name = "S", requires = "keep", conflicts_with = "min_probability", value_parser = parse_share, help_heading = RECORDS)]
+    /// Write the share S of all records in which the label of --keep is most likely, or whose number is
+    /// highest
+    #[arg(long, value_name = "S", conflicts_with_all = ["min_probability", "min_score", "Details"], value_parser = parse_share, help_heading = RECORDS)]
     pub keep_share: Option<f64>,
+    /// Write only the records whose predicted number is at least X
+    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "Details", help_heading = RECORDS)]
+    pub min_score: Option<f64>,
 }
 
 /// Where the answers go.
@@ -99,19 +107,50 @@ impl Arguments {
 }
 
 impl Wanted {
-    pub(super) fn answer_names(&self) -> Option<[String; 2]> {
-        let name = self.annotate_as.as_deref();
-        (self.annotate || name.is_some()).then(|| Fields::names_of_the_answer(name))
+    fn annotates(&self) -> bool {
+        self.annotate || self.annotate_as.is_some()
+    }
+
+    pub(super) fn answer_names(&self, is_number: bool) -> Vec<String> {
+        match self.annotates() {
+            true => Fields::names_of_the_answer(self.annotate_as.as_deref(), is_number),
+            false => Vec::new(),
+        }
+    }
+
+    pub(super) fn filters(&self) -> bool {
+        !self.keep.is_empty() || self.keep_share.is_some() || self.min_score.is_some()
+    }
+
+    /// None if the model answers with labels. Fails for a flag that asks for the other kind of answer.
+    pub(super) fn numbers(&self, model: &Model) -> Result<Option<Numbers>> {
+        let numbers = Numbers::of(model, self.expected, self.min_score)?;
+        let for_labels = [
+            ("--top", self.top.is_some()),
+            ("--labels", !self.labels.is_empty()),
+            ("--keep", !self.keep.is_empty()),
+            ("--probabilities", self.details.probabilities),
+            ("--min-probability", self.min_probability.is_some()),
+        ];
+        let problem = match for_labels.into_iter().find(|&(_, is_given)| is_given) {
+  Some((flag, _)) if numbers.is_some() => format!("{flag} is for labels, but the answer is a number; filter with --min-score or --keep-share"),
+  _ if numbers.is_some() => return Ok(numbers),
+  _ if self.min_score.is_some() => "--min-score is for numbers, but the model gives labels; use --keep with --min-probability, or add --expected".into(),
+  _ if self.keep_share.is_some() && self.keep.is_empty() => "--keep-share needs --keep, since the model gives labels".into(),
+  _ => return Ok(None),
+ };
+        Err(Failure::WrongCall(problem))
     }
 
     pub(super) fn writes_records(&self) -> bool {
-        self.answer_names().is_some() || !self.keep.is_empty()
+        self.annotates() || self.filters()
     }
 
     /// Whether the output depends on the size of a probability.
     pub(super) fn shows_probabilities(&self) -> bool {
         self.details.probabilities
-            || self.answer_names().is_some()
+            || self.annotates()
+            || self.expected
             || self.min_probability.is_some()
     }
 
@@ -145,7 +184,7 @@ impl Wanted {
             .iter()
             .map(|name| label_named(name, "--keep", model));
         let labels: Vec<u32> = labels.collect::<Result<_>>()?;
-        Ok((!labels.is_empty()).then_some(Filter {
+        Ok(self.filters().then_some(Filter {
             labels,
             min_probability: self.min_probability,
         }))

@@ -2,7 +2,7 @@
 //!
 //! Each part uses only those above it:
 //!
-//! - `decision`: what the model says of a row, and whether its record is kept.
+//! - `numbers`, `decision`: what the model says of a row, and whether its record is kept.
 //! - `batch`: the text that one thread writes.
 //! - `fields`: what records get beside their own fields.
 //! - `answers`, `records`: the two kinds of text.
@@ -21,6 +21,7 @@ mod fields;
 mod flags;
 mod journal;
 mod meter;
+mod numbers;
 mod parquet;
 mod records;
 mod shards;
@@ -62,6 +63,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     }
     let mut decider = Decider {
         model: &model,
+        numbers: wanted.numbers(&model)?,
         filter: wanted.filter(&model)?,
         selection: wanted.selection(&model)?,
         scorer: if wanted.needs_all_scores() {
@@ -79,7 +81,7 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let files = stream.files(&arguments.data)?;
 
     let fields = Fields {
-        answer: wanted.answer_names(),
+        answer: wanted.answer_names(decider.numbers.is_some()),
         partitions: match target {
             Target::Folder(_) => Vec::new(),
             _ => Fields::keys_of(&files),
@@ -144,10 +146,16 @@ fn rank(
     silent.notes = None;
     let stream = Stream::new(&silent, decider.model.features())?;
     let threshold = share::threshold(share, decider, &stream, files, output)?;
-    output.log(&format!(
-        "the best records have a probability of at least {:.6}",
-        threshold.min(1.0)
-    ));
+    output.log(&match &decider.numbers {
+        Some(numbers) => format!(
+            "the best records have a number of at least {}",
+            numbers.rounded(numbers.value_at(threshold.min(1.0)))
+        ),
+        None => format!(
+            "the best records have a probability of at least {:.6}",
+            threshold.min(1.0)
+        ),
+    });
     Ok(threshold)
 }
 
@@ -208,7 +216,7 @@ fn log_outcome(
     target: Target<'_>,
     output: &Output,
 ) {
-    if !arguments.wanted.keep.is_empty() {
+    if arguments.wanted.filters() {
         output.log(&format!(
             "kept {} of {}",
             HumanCount(counts.written),

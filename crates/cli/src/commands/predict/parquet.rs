@@ -34,7 +34,7 @@ struct Copying {
 /// What annotating adds to a row.
 pub(super) struct Cells {
     labels: Vec<u32>,
-    probabilities: Vec<f64>,
+    numbers: Vec<f64>,
 }
 
 /// The decisions on some rows in sequence.
@@ -67,9 +67,12 @@ impl<'a> ParquetRecords<'a> {
                 for (column, &has_value) in partitions.iter_mut().zip(has_values.iter()) {
                     column.push_texts(if has_value { &[0] } else { &[] });
                 }
+                if let [number] = answer {
+                    number.push_numbers(&cells.numbers);
+                }
                 if let [predicted, probability] = answer {
                     predicted.push_texts(&cells.labels);
-                    probability.push_numbers(&cells.probabilities);
+                    probability.push_numbers(&cells.numbers);
                 }
             }
             file.next_row(row.is_some())?;
@@ -98,7 +101,10 @@ impl<'a> ParquetRecords<'a> {
         let mut columns: Vec<_> = keys
             .map(|key| AddedColumn::new(key, CellKind::Text, false))
             .collect();
-        if let Some([predicted, probability]) = &self.fields.answer {
+        if let [number] = &self.fields.answer[..] {
+            columns.push(AddedColumn::new(number, CellKind::Number, false));
+        }
+        if let [predicted, probability] = &self.fields.answer[..] {
             let decider = self.decider;
             let mut labels = AddedColumn::new(predicted, CellKind::Text, decider.lists_labels());
             labels.set_texts(decider.model.labels().iter().map(String::as_str));
@@ -162,7 +168,7 @@ impl Consumer for &ParquetRecords<'_> {
         let is_kept = self.decider.decide(row, &mut batch.next);
         batch.rows.push(is_kept.then(|| Cells {
             labels: batch.next.answer.labels.clone(),
-            probabilities: batch.next.probabilities.clone(),
+            numbers: batch.next.numbers.clone(),
         }));
         Ok(())
     }

@@ -106,7 +106,7 @@ impl Consumer for Records<'_> {
         batch.text.push_str(header.text);
         if let Shape::Table { separator, .. } = first.shape {
             let keys = self.partitions.iter().map(|(key, _)| key);
-            for name in keys.chain(self.fields.answer.iter().flatten()) {
+            for name in keys.chain(self.fields.answer.iter()) {
                 add_field(&mut batch.text, separator, &spreadsheet_cell(name));
             }
         }
@@ -131,7 +131,7 @@ impl Consumer for Records<'_> {
             return Ok(());
         }
         match first.shape {
-            _ if self.fields.answer.is_none() && self.partitions.is_empty() => {
+            _ if self.fields.answer.is_empty() && self.partitions.is_empty() => {
                 batch.text.push_str(record.text)
             }
             Shape::Lines => {
@@ -165,12 +165,7 @@ impl<'a> Records<'a> {
             decider,
             fields,
             partitions: Vec::new(),
-            json_names: fields
-                .answer
-                .iter()
-                .flatten()
-                .map(|name| as_json(name))
-                .collect(),
+            json_names: fields.answer.iter().map(|name| as_json(name)).collect(),
             must_be_json,
             json_labels,
             first: None,
@@ -215,14 +210,17 @@ impl<'a> Records<'a> {
         for (_, value) in &self.partitions {
             add_field(text, separator, value.as_deref().unwrap_or_default());
         }
-        if self.fields.answer.is_none() {
+        if self.fields.answer.is_empty() {
             return;
+        }
+        if self.decider.numbers.is_some() {
+            return add_field(text, separator, &decision.numbers[0].to_string());
         }
         cell.clear();
         join_texts(cell, self.decider.names(decision));
         add_field(text, separator, &spreadsheet_cell(cell));
         cell.clear();
-        join_probabilities(cell, &decision.probabilities);
+        join_probabilities(cell, &decision.numbers);
         add_field(text, separator, cell);
     }
 
@@ -248,6 +246,10 @@ impl<'a> Records<'a> {
             add_key(text, &as_json(key));
             text.push_str(&Value::from(value.as_deref()).to_string());
         }
+        if let [number] = &self.json_names[..] {
+            add_key(text, number);
+            text.push_str(&Value::from(decision.numbers[0]).to_string());
+        }
         if let [predicted, probability] = &self.json_names[..] {
             let labels = decision.answer.labels.iter();
             let labels = labels.map(|&label| self.json_labels[label as usize].as_str());
@@ -257,7 +259,7 @@ impl<'a> Records<'a> {
             });
             add_key(text, probability);
             add_value(text, self.decider.lists_probabilities(), |text| {
-                join_probabilities(text, &decision.probabilities);
+                join_probabilities(text, &decision.numbers);
             });
         }
         text.push_str(end);

@@ -103,7 +103,7 @@ impl Consumer for Ranking<'_> {
 
     fn row(&self, row: Row<'_>, _: Option<Record<'_>>, batch: &mut Ranked) -> Result<(), String> {
         self.0.decide(row, &mut batch.decision);
-        batch.bins.push(bin_of(batch.decision.probabilities[0]));
+        batch.bins.push(bin_of(batch.decision.rank));
         Ok(())
     }
 

@@ -116,11 +116,17 @@ fn read_rows(
     options.for_tuning = arguments.settings.0.tune;
     if let Some(checkpoint) = resume {
         options.like = Some(checkpoint.features_of_data());
+        options.resumes = true;
         options.known_labels = checkpoint.model().labels().to_vec();
     } else if let Some(model) = earlier {
         options = options.further_from(model.features());
         options.known_labels = model.labels().to_vec();
     }
+    let continued = resume.map(Checkpoint::model).or(earlier);
+    options.regression = continued.map_or(
+        arguments.settings.0.asks_for_regression(),
+        Model::is_regression,
+    );
     let data = irsmd_ingest::load(&arguments.data, &options)?;
     let mut valid = None;
     if !arguments.valid.is_empty() {

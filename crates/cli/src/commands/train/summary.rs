@@ -1,5 +1,7 @@
 //! What a finished run reports, as text and as JSON.
 
+use crate::format::{measure, regression_json};
+use irsmd_model::RegressionMetrics;
 use std::path::Path;
 
 use irsmd_core::Task;
@@ -22,6 +24,27 @@ const FOLD_RATES: [(&str, Rate); 4] = [
     ("precision_at_1", |fold| fold.precision_at_1),
 ];
 
+/// The same for a regression.
+const FOLD_ERRORS: [(&str, Rate); 3] = [
+    ("rmse", |fold| {
+        fold.regression.as_ref().map_or(0.0, |own| own.rmse)
+    }),
+    ("mae", |fold| {
+        fold.regression.as_ref().map_or(0.0, |own| own.mae)
+    }),
+    ("r2", |fold| {
+        fold.regression.as_ref().map_or(0.0, |own| own.r2)
+    }),
+];
+
+fn fold_figures(folds: &[Metrics]) -> &'static [(&'static str, Rate)] {
+    if folds[0].regression.is_some() {
+        &FOLD_ERRORS
+    } else {
+        &FOLD_RATES
+    }
+}
+
 pub(super) fn text(trained: &Trained, data: &Dataset, model_path: &Path) -> String {
     let model = &trained.model;
     let shape = format!(
@@ -39,7 +62,11 @@ pub(super) fn text(trained: &Trained, data: &Dataset, model_path: &Path) -> Stri
     let mut lines = vec![
         ("model", model_path.display().to_string()),
         ("weights", count(model.nonzeros())),
-        ("labels", labels_line(model.labels())),
+        if model.is_regression() {
+            ("predicts", format!("a number: {}", model.labels()[0]))
+        } else {
+            ("labels", labels_line(model.labels()))
+        },
         ("data", shape),
         ("training", training),
         ("settings", settings_line(&model.training.settings)),
@@ -78,6 +105,9 @@ pub(super) fn json(trained: &Trained, data: &Dataset, model_path: &Path) -> Valu
 }
 
 pub(super) fn in_brief(metrics: &Metrics) -> String {
+    if let Some(errors) = &metrics.regression {
+        return format!("RMSE {}, R² {:.3}", measure(errors.rmse), errors.r2);
+    }
     format!(
         "accuracy {}, F1 {}, loss {:.4}",
         percent(metrics.accuracy),
@@ -86,7 +116,32 @@ pub(super) fn in_brief(metrics: &Metrics) -> String {
     )
 }
 
+fn regression_line(estimate: &Estimate, errors: &RegressionMetrics) -> String {
+    let (low, high) = errors.rmse_interval;
+    let kind = if estimate.may_be_seen {
+        "held-out"
+    } else {
+        "unseen"
+    };
+    let mut line = format!(
+        "RMSE {} (95% interval {} to {}) on {} {kind} rows; guessing the mean gives {}; R² {:.2}",
+        measure(errors.rmse),
+        measure(low),
+        measure(high),
+        count(estimate.rows),
+        measure(errors.baseline_rmse),
+        errors.r2
+    );
+    if let Some(earlier) = estimate.earlier_rmse {
+        line += &format!("; the earlier model has {}", measure(earlier));
+    }
+    line
+}
+
 fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
+    if let Some(errors) = &estimate.regression {
+        return regression_line(estimate, errors);
+    }
     let model = &trained.model;
     let is_multilabel = matches!(model.task, Task::Multilabel { .. });
     let mut line = String::new();
@@ -149,6 +204,13 @@ fn choice_json(choice: &Choice) -> Value {
 }
 
 fn estimate_json(estimate: &Estimate) -> Value {
+    if let Some(errors) = &estimate.regression {
+        let mut json = regression_json(estimate.rows, errors);
+        json["step"] = estimate.step.into();
+        json["may_be_seen"] = estimate.may_be_seen.into();
+        json["earlier_rmse"] = estimate.earlier_rmse.into();
+        return json;
+    }
     let (low, high) = estimate.interval(estimate.accuracy);
     json!({
         "rows": estimate.rows,
@@ -168,14 +230,13 @@ fn estimate_json(estimate: &Estimate) -> Value {
 
 fn folds_line(folds: &[Metrics]) -> String {
     let mut figures = Vec::new();
-    for (key, rate) in FOLD_RATES {
+    for &(key, rate) in fold_figures(folds) {
         let name = key.replace('_', " ");
         let (mean, deviation) = mean_and_deviation(folds, rate);
-        figures.push(format!(
-            "{name} {} ± {:.2}",
-            percent(mean),
-            100.0 * deviation
-        ));
+        figures.push(match folds[0].regression {
+            Some(_) => format!("{name} {} ± {}", measure(mean), measure(deviation)),
+            None => format!("{name} {} ± {:.2}", percent(mean), 100.0 * deviation),
+        });
     }
     format!("{}: {}", folds.len(), figures.join(", "))
 }
@@ -183,7 +244,7 @@ fn folds_line(folds: &[Metrics]) -> String {
 fn folds_json(folds: &[Metrics]) -> Value {
     let each: Vec<Value> = folds.iter().map(metrics_json).collect();
     let mut json = json!({ "folds": each });
-    for (key, rate) in FOLD_RATES {
+    for &(key, rate) in fold_figures(folds) {
         let (mean, deviation) = mean_and_deviation(folds, rate);
         json[key] = mean.into();
         json[format!("{key}_deviation")] = deviation.into();
