@@ -118,6 +118,18 @@ constants! {
     /// Data that needs more than this share of the memory is drawn by blocks.
     memory_share = 0.75,
 
+    // A table's other columns
+    /// The value of a category's entry, and the sum of a number's two.
+    column_value = 0.5,
+    /// The root mean square of the norm of a centred vector.
+    vector_norm = 6,
+    /// A number's effect may bend at so many quantiles,
+    quantiles = 9,
+    /// from this one to its mirror image.
+    outer_quantile = 0.005,
+    /// A column gives the label away if, sorted by it, labels change less than this share as often as by chance.
+    leak_share = 0.05,
+
     // Vocabulary
     /// Past so many terms, those in a single row are dropped. They double the model and teach little.
     small_vocabulary = 200_000,

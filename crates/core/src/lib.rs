@@ -32,8 +32,9 @@ pub mod wording;
 
 pub use error::{Error, Result};
 pub use features::{
-    Block, ColumnChoice, Encoding, Features, LabelShape, OtherRecipe, Recipe, TableFacts,
-    Tokenizer, Weighting,
+    Block, ColumnBlock, ColumnChoice, ColumnEncoder, ColumnKind, Encoding, Features, HeldOutBy,
+    LabelShape, Observation, Observations, OtherRecipe, Recipe, TableFacts, Tokenizer, Weighting,
+    WrongField, vector_of,
 };
 pub use huge_table::{HUGE_PAGE, HugeTable};
 pub use irsmd_loss::{Link, Loss};
@@ -42,8 +43,8 @@ pub use model::{
     Answer, Calibration, Classifier, ColumnStatistics, Evidence, LinearModel, RowFilter, Selection,
     Task, Training, WeightTable, by_column, calibration, ranking, score_of, share_of, used_columns,
 };
-pub use names::{IndexMap, Names, SeenIndices, TermMap, Terms, labels, push_varint};
-pub use record::{CivilDate, Field, Member, SECONDS_PER_DAY, field_at};
+pub use names::{COLUMN_MARK, IndexMap, Names, SeenIndices, TermMap, Terms, labels, push_varint};
+pub use record::{CivilDate, Field, Member, SECONDS_PER_DAY, field_at, parse_time};
 pub use row::{Renumbered, Row, entry_fingerprint};
 
 /// Stands for "no column" in a table of column numbers.

@@ -33,7 +33,9 @@ settings! {
     CharNgrams = "char-ngrams",
     Data = "data",
     Encoding = "encoding",
+    FeatureColumn = "feature-column",
     Format = "format",
+    GroupColumn = "group-column",
     Header = "header",
     LabelColumn = "label-column",
     LabelSeparator = "label-separator",
@@ -46,6 +48,7 @@ settings! {
     Sheet = "sheet",
     SkipBad = "skip-bad",
     TextColumn = "text-column",
+    TimeColumn = "time-column",
     WeightColumn = "weight-column",
     WordNgrams = "word-ngrams",
 

@@ -1,5 +1,6 @@
 //! The columns of a data set or a model: their names, and the blocks that give them values.
 
+use super::ColumnBlock;
 use super::TableFacts;
 use std::fmt;
 use std::ops::Deref;
@@ -16,8 +17,11 @@ use crate::wording::{Setting, Wording};
 pub struct Features {
     /// The name of each column, of whichever block.
     pub names: Names,
-    /// Never empty. The first is the text, or the columns that the input gives itself.
-    blocks: Vec<Block>,
+    /// The text, or the columns that the input gives itself.
+    first: Block,
+    /// The further blocks: a table's other columns.
+    #[doc(hidden)]
+    pub columns: Vec<ColumnBlock>,
     /// If the text came from a table.
     pub table: Option<ColumnChoice>,
     /// More about that table.
@@ -41,11 +45,8 @@ impl Features {
     pub fn select(&self, columns: &[u32]) -> Self {
         Self {
             names: self.names.select(columns),
-            blocks: self
-                .blocks
-                .iter()
-                .map(|block| block.select(columns))
-                .collect(),
+            first: self.first.select(columns),
+            columns: self.columns.clone(),
             table: self.table.clone(),
             reading: self.reading.clone(),
             is_pruned: self.is_pruned,
@@ -55,7 +56,7 @@ impl Features {
 
     /// Whether rows with these features mean the same to a model with the `wanted` ones.
     pub fn fit(&self, wanted: &Self) -> bool {
-        let same_vocabulary = || self.blocks == wanted.blocks && self.names == wanted.names;
+        let same_vocabulary = || self.first == wanted.first && self.names == wanted.names;
         self.are_made_like(wanted) && (!self.has_fixed_vocabulary() || same_vocabulary())
     }
 }
@@ -67,7 +68,8 @@ impl Features {
     pub fn of_block(names: Names, block: Block) -> Self {
         Self {
             names,
-            blocks: vec![block],
+            first: block,
+            columns: Vec::new(),
             table: None,
             reading: TableFacts::default(),
             is_pruned: false,
@@ -75,42 +77,35 @@ impl Features {
         }
     }
 
-    /// The kinds of features.
-    pub fn blocks(&self) -> &[Block] {
-        &self.blocks
-    }
-
     /// The first block's.
     pub fn encoding(&self) -> &Encoding {
-        self.blocks[0].encoding()
+        self.first.encoding()
     }
 
     /// Gives the first block's columns their inverse document frequencies.
     pub fn set_idf(&mut self, idf: Vec<f32>) {
-        self.blocks[0] = Block::new(self.encoding().recipe.clone(), idf);
+        self.first = Block::new(self.encoding().recipe.clone(), idf);
     }
 
     /// Whether rows are made from raw text.
     pub fn has_text(&self) -> bool {
-        self.blocks
-            .iter()
-            .any(|block| matches!(block, Block::Text(_)))
+        matches!(self.first, Block::Text(_))
     }
 
     /// Whether the values are divided by a text's length and do not depend on the vocabulary. A
     /// model then needs only the columns that have a weight, and the mirror map weighs them.
     pub fn is_compact(&self) -> bool {
-        self.blocks.iter().all(Block::is_compact)
+        self.first.is_compact()
     }
 
     /// Whether a model's intercepts stand for the labels' shares, and are not learned.
     pub fn has_fixed_intercepts(&self) -> bool {
-        self.blocks.iter().all(Block::has_fixed_intercepts)
+        self.first.has_fixed_intercepts()
     }
 
     /// Whether every value that is not zero becomes 1.
     pub fn is_binary(&self) -> bool {
-        self.blocks.iter().all(Block::is_binary)
+        self.first.is_binary()
     }
 
     /// Whether a value depends on which other columns there are, as under tf-idf.
@@ -121,7 +116,9 @@ impl Features {
     /// Whether both have the same kind of names and the same recipes, whatever their columns.
     pub fn are_made_like(&self, other: &Self) -> bool {
         let same_kind = std::mem::discriminant(&self.names) == std::mem::discriminant(&other.names);
-        same_kind && self.recipes().eq(other.recipes())
+        same_kind
+            && self.encoding().recipe == other.encoding().recipe
+            && self.columns == other.columns
     }
 
     /// Whether each column that has a place in `other` is weighed alike there.
@@ -129,10 +126,6 @@ impl Features {
         let theirs = &other.encoding().idf;
         let mut pairs = places.iter().zip(&self.encoding().idf);
         pairs.all(|(&place, idf)| theirs.get(place as usize) == Some(idf))
-    }
-
-    fn recipes(&self) -> impl Iterator<Item = &Recipe> {
-        self.blocks.iter().map(|block| &block.encoding().recipe)
     }
 }
 
@@ -147,8 +140,23 @@ impl Deref for Features {
 
 impl fmt::Display for Features {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let recipes: Vec<String> = self.recipes().map(Recipe::to_string).collect();
-        out.write_str(&recipes.join("; "))
+        let mut parts = Vec::new();
+        if self
+            .table
+            .as_ref()
+            .is_none_or(|table| !table.texts.is_empty())
+            || self.columns.is_empty()
+        {
+            parts.push(self.encoding().recipe.to_string());
+        }
+        parts.extend(self.columns.iter().map(|column| {
+            format!(
+                "{} ({})",
+                crate::labels::printable(&column.name),
+                column.kind
+            )
+        }));
+        out.write_str(&parts.join("; "))
     }
 }
 

@@ -47,4 +47,15 @@ pub struct TableFacts {
     pub detected_separator: Option<u8>,
     /// Whether a row without a label says that none applies, as a row of zeros does.
     pub has_negative_rows: bool,
+    /// The column by which rows are held out, if the user named one.
+    pub held_out_by: Option<(HeldOutBy, String)>,
+}
+
+/// Which rows are held out together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HeldOutBy {
+    /// Those that have the same value.
+    Group,
+    /// The latest.
+    Time,
 }

@@ -33,7 +33,10 @@ impl Names {
     pub fn get(&self, column: u32) -> Cow<'_, str> {
         match self {
             Self::Indices(indices) => indices[column as usize].to_string().into(),
-            Self::Terms(terms) => terms.get(column).into(),
+            Self::Terms(terms) => terms
+                .get(column)
+                .trim_start_matches(super::COLUMN_MARK)
+                .into(),
         }
     }
 

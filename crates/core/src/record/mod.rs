@@ -2,7 +2,9 @@
 
 mod field;
 mod serial;
+mod spelled;
 mod time;
 
 pub use field::{Field, Member, field_at};
+pub use spelled::{list_items, parse_number, parse_time};
 pub use time::{CivilDate, SECONDS_PER_DAY};

@@ -1,6 +1,7 @@
 //! For scoring: finds a model's terms in a text.
 
 use super::compact::Naming;
+use crate::{ColumnEncoder, Observation};
 use crate::{Features, Names, Recipe, Renumbered, TermMap};
 
 use crate::text::compact::{self, Keys, TermKind, TermTable, key_of_name};
@@ -12,6 +13,7 @@ pub struct Featurizer {
     recipe: Recipe,
     columns: usize,
     lookup: TermLookup,
+    other_columns: ColumnEncoder,
 }
 
 enum TermLookup {
@@ -70,6 +72,7 @@ impl Featurizer {
             recipe,
             columns: terms.len(),
             lookup,
+            other_columns: ColumnEncoder::new(features.columns.iter(), terms, 0),
         })
     }
 
@@ -79,7 +82,32 @@ impl Featurizer {
             recipe: recipe.clone(),
             columns: keys.len(),
             lookup: TermLookup::Compact(TermTable::new(keys.iter().copied())),
+            other_columns: ColumnEncoder::default(),
         }
+    }
+
+    /// Also for the features of a table's other columns.
+    #[must_use]
+    pub fn with_columns(self, other_columns: ColumnEncoder) -> Self {
+        Self {
+            other_columns,
+            ..self
+        }
+    }
+
+    /// The entries of a record: those of its text, and then those of the `observations` in its other
+    /// columns, as [`ColumnEncoder::encode`] takes them.
+    #[inline]
+    pub fn record_entries<'s, 't>(
+        &self,
+        pieces: impl IntoIterator<Item = &'t str>,
+        observations: impl Iterator<Item = (u32, Observation<'t>)>,
+        scratch: &'s mut Scratch,
+    ) -> &'s Renumbered {
+        self.entries(pieces, scratch);
+        self.other_columns
+            .encode(observations, &mut scratch.entries);
+        &scratch.entries
     }
 
     /// Names terms of the `pieces` whose [`entries`](Self::entries) were found last. For each key that

@@ -4,6 +4,7 @@
 //! format. Once it is released, a change belongs in a new version's module.
 #![allow(missing_docs, reason = "the working types document the fields")]
 
+use crate::{ColumnBlock, ColumnKind, HeldOutBy};
 use std::io::Write;
 
 use serde::{Deserialize, Serialize};
@@ -23,15 +24,73 @@ pub struct Features {
 /// How input is read: all of the features but their arrays.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Reading {
-    pub blocks: Vec<Block>,
+    pub first: Block,
+    pub columns: Vec<Column>,
     pub table: Option<ColumnChoice>,
     pub detected_separator: Option<u8>,
     pub has_negative_rows: bool,
+    /// A column's name, and whether it holds times and not groups.
+    pub held_out_by: Option<(String, bool)>,
     pub is_pruned: bool,
     pub has_version_1_labels: bool,
 }
 
-/// A new kind of block is a further variant.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Column {
+    name: String,
+    kind: Kind,
+    points: Vec<f64>,
+    scale: f32,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+enum Kind {
+    Category,
+    Number(bool),
+    Date(bool),
+    Vector(u32),
+}
+
+impl Column {
+    fn store(block: &ColumnBlock) -> Self {
+        let kind = match block.kind {
+            ColumnKind::Category => Kind::Category,
+            ColumnKind::Number { has_decimal_comma } => Kind::Number(has_decimal_comma),
+            ColumnKind::Date { is_day_first } => Kind::Date(is_day_first),
+            ColumnKind::Vector(length) => Kind::Vector(length),
+        };
+        Self {
+            name: block.name.clone(),
+            kind,
+            points: block.points.clone(),
+            scale: block.scale,
+        }
+    }
+
+    fn load(&self, file: &Reader) -> Result<ColumnBlock> {
+        let rises = self.points.is_sorted_by(|left, right| left < right);
+        let (kind, points_fit) = match self.kind {
+            Kind::Category => (ColumnKind::Category, self.points.is_empty()),
+            Kind::Number(has_decimal_comma) => (ColumnKind::Number { has_decimal_comma }, rises),
+            Kind::Date(is_day_first) => (ColumnKind::Date { is_day_first }, rises),
+            Kind::Vector(length) => (
+                ColumnKind::Vector(length),
+                self.points.len() == length as usize,
+            ),
+        };
+        let is_finite = self.scale.is_finite() && self.points.iter().all(|point| point.is_finite());
+        file.ensure(
+            points_fit && is_finite,
+            "a column of its table is not valid",
+        )?;
+        Ok(ColumnBlock {
+            name: self.name.clone(),
+            kind,
+            points: self.points.clone(),
+            scale: self.scale,
+        })
+    }
+}
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Block {
     Text(Weighting, Tokenizer),
@@ -81,10 +140,7 @@ impl Reading {
         idf: Vec<f32>,
         file: &Reader,
     ) -> Result<crate::Features> {
-        let [block] = self.blocks[..] else {
-            return Err(file.damaged("its blocks of features are not valid"));
-        };
-        let recipe = block.recipe();
+        let recipe = self.first.recipe();
         let has_idf = recipe.weighting == crate::Weighting::TfIdf;
         let idf_len = if has_idf { names.len() } else { 0 };
         let is_valid = idf.len() == idf_len && idf.iter().all(|idf| idf.is_finite());
@@ -94,6 +150,21 @@ impl Reading {
         features.table = self.table.clone().map(Into::into);
         features.reading.detected_separator = self.detected_separator;
         features.reading.has_negative_rows = self.has_negative_rows;
+        features.columns = self
+            .columns
+            .iter()
+            .map(|column| column.load(file))
+            .collect::<Result<_>>()?;
+        features.reading.held_out_by = self.held_out_by.clone().map(|(name, is_time)| {
+            (
+                if is_time {
+                    HeldOutBy::Time
+                } else {
+                    HeldOutBy::Group
+                },
+                name,
+            )
+        });
         features.is_pruned = self.is_pruned;
         features.has_version_1_labels = self.has_version_1_labels;
         Ok(features)
@@ -102,12 +173,15 @@ impl Reading {
 
 impl From<&crate::Features> for Reading {
     fn from(features: &crate::Features) -> Self {
-        let stored = |block: &crate::Block| {
-            let recipe = &block.encoding().recipe;
-            Block::new(recipe.weighting.into(), recipe.tokenizer.map(Into::into))
-        };
+        let recipe = &features.encoding().recipe;
         Self {
-            blocks: features.blocks().iter().map(stored).collect(),
+            first: Block::new(recipe.weighting.into(), recipe.tokenizer.map(Into::into)),
+            columns: features.columns.iter().map(Column::store).collect(),
+            held_out_by: features
+                .reading
+                .held_out_by
+                .clone()
+                .map(|(by, name)| (name, by == HeldOutBy::Time)),
             table: features.table.clone().map(Into::into),
             detected_separator: features.reading.detected_separator,
             has_negative_rows: features.reading.has_negative_rows,
@@ -120,7 +194,9 @@ impl From<&crate::Features> for Reading {
 impl From<v2::Reading> for Reading {
     fn from(reading: v2::Reading) -> Self {
         Self {
-            blocks: vec![Block::new(reading.weighting, reading.tokenizer)],
+            first: Block::new(reading.weighting, reading.tokenizer),
+            columns: Vec::new(),
+            held_out_by: None,
             table: reading.table,
             detected_separator: None,
             has_negative_rows: false,

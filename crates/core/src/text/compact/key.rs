@@ -35,6 +35,9 @@ impl TermKind {
 
     /// Also gives the name without the marks of its kind.
     pub(super) fn parse(name: &str) -> (Self, &str) {
+        if name.starts_with(crate::COLUMN_MARK) {
+            return (Self::Token, name);
+        }
         if let Some(start) = name
             .strip_suffix(ELLIPSIS)
             .filter(|start| !start.is_empty())
