@@ -59,7 +59,7 @@ pub use irsmd_ingest::{
     Error as ReadError, Format, Options as ReadOptions, TextRecipe, ingest, load,
 };
 pub use irsmd_model::{ExportFormat, Exported, LabelMetrics, Metrics, Model, RegressionMetrics};
-pub use irsmd_score::{Error as ScoreError, Input, InputKind, Query, Scorer};
+pub use irsmd_score::{Error as ScoreError, Field, Input, InputKind, Member, Query, Scorer};
 pub use irsmd_solver::Loss;
 pub use irsmd_train::{
     Checkpoint, Checkpoints, Choice, ClassWeight, Error as TrainError, Estimate, Event, MirrorMap,

@@ -59,12 +59,21 @@ pub enum Error {
     NoLabels,
     /// The model predicts labels that are no numbers, and was asked for a number.
     NoNumber,
+    /// The model needs the field with this name, and the input has none.
+    MissingField(String),
+    /// A field is not of its column's kind, as a word among numbers is not.
+    WrongField(String),
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::File(fault) => fault.fmt(out),
+            Self::MissingField(name) => write!(
+                out,
+                "the model needs the field `{name}`; give it a record that has one, even if that is null"
+            ),
+            Self::WrongField(problem) => out.write_str(problem),
             Self::NoLabels => out.write_str(
                 "the model predicts a number, and no labels or probabilities; ask for its value",
             ),

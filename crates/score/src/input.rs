@@ -1,5 +1,7 @@
 //! From a text or from features to a row in the model's columns.
 
+use irsmd_core::text::Featurizer;
+use irsmd_core::{Member, Observations, field_at};
 use std::cell::RefCell;
 
 use irsmd_core::text::{Scratch, tfidf};
@@ -26,6 +28,9 @@ pub enum Input<'a> {
     Indexed(&'a [(u64, f32)]),
     /// Names of features with their values.
     Named(&'a [(&'a str, f32)]),
+    /// The fields of a record, by the names of the columns that the model was trained on. For a model
+    /// of plain texts, that name is `text`.
+    Record(&'a [Member<'a>]),
 }
 
 impl<'a, T: AsRef<str> + ?Sized> From<&'a T> for Input<'a> {
@@ -37,7 +42,7 @@ impl<'a, T: AsRef<str> + ?Sized> From<&'a T> for Input<'a> {
 impl Input<'_> {
     fn kind(self) -> InputKind {
         match self {
-            Self::Text(_) => InputKind::Text,
+            Self::Text(_) | Self::Record(_) => InputKind::Text,
             Self::Indexed(_) => InputKind::Indexed,
             Self::Named(_) => InputKind::Named,
         }
@@ -69,13 +74,32 @@ impl InputReader {
     ) -> Result<T, Error> {
         let entries = match (&self.0, input) {
             (Lookup::Text(featurizer), Input::Text(text)) => {
-                // Taken, so that a panic cannot leave counts behind for the next text.
-                let mut scratch = SCRATCH.take();
-                let result = visit(featurizer.entries([text], &mut scratch).row(&[], 1.0));
-                if text.len() <= LONG_TEXT {
-                    SCRATCH.set(scratch);
+                if let Some(column) = features.columns.first() {
+                    return Err(Error::MissingField(column.name.clone()));
                 }
-                return Ok(result);
+                return Ok(with_text(
+                    featurizer,
+                    &[text],
+                    &Observations::default(),
+                    visit,
+                ));
+            }
+            (Lookup::Text(featurizer), Input::Record(record)) => {
+                let field = |name: &str| {
+                    field_at(record, name).ok_or_else(|| Error::MissingField(name.into()))
+                };
+                let mut texts = Vec::new();
+                for name in text_columns(features) {
+                    field(name)?.for_each_text(&mut |text| texts.push(text.to_owned()));
+                }
+                let mut observations = Observations::default();
+                for (column, number) in features.columns.iter().zip(0..) {
+                    let observed = column.observe(&*field(&column.name)?, &mut |observation| {
+                        observations.push(number, observation)
+                    });
+                    observed.map_err(|fault| Error::WrongField(fault.to_string()))?;
+                }
+                return Ok(with_text(featurizer, &texts, &observations, visit));
             }
             (Lookup::Indexed(known), Input::Indexed(given)) => {
                 placed(given, |index| known.get(index), features)?
@@ -92,6 +116,33 @@ impl InputReader {
         };
         Ok(visit(entries.row(&[], 1.0)))
     }
+}
+
+pub(crate) fn text_columns(features: &Features) -> Vec<&str> {
+    match &features.table {
+        Some(table) => table.texts.iter().map(String::as_str).collect(),
+        None => vec!["text"],
+    }
+}
+
+fn with_text<T>(
+    featurizer: &Featurizer,
+    texts: &[impl AsRef<str>],
+    observations: &Observations,
+    visit: impl FnOnce(Row<'_>) -> T,
+) -> T {
+    // Taken, so that a panic cannot leave counts behind for the next text.
+    let mut scratch = SCRATCH.take();
+    let observations = observations.get(0..observations.count());
+    let result = visit(
+        featurizer
+            .record_entries(texts.iter().map(AsRef::as_ref), observations, &mut scratch)
+            .row(&[], 1.0),
+    );
+    if texts.iter().all(|text| text.as_ref().len() <= LONG_TEXT) {
+        SCRATCH.set(scratch);
+    }
+    result
 }
 
 fn placed<Key: Copy>(

@@ -33,6 +33,7 @@ mod scorer;
 pub use error::{Error, InputKind};
 pub use input::Input;
 pub use irsmd_core::Error as FileError;
+pub use irsmd_core::{Field, Member};
 pub use query::Query;
 
 pub use scorer::Scorer;

@@ -71,6 +71,18 @@ impl Scorer {
             .sum())
     }
 
+    /// The names of the fields that an [`Input::Record`] needs: the texts, and then the other columns.
+    pub fn fields(&self) -> Vec<&str> {
+        let features = &self.model.features;
+        let mut names = if features.has_text() {
+            crate::input::text_columns(features)
+        } else {
+            Vec::new()
+        };
+        names.extend(features.columns.iter().map(|column| column.name.as_str()));
+        names
+    }
+
     /// The kind of input that the model takes.
     pub fn input_kind(&self) -> InputKind {
         self.lookup.kind()
