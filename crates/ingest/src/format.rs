@@ -87,6 +87,7 @@ pub(crate) enum Container {
     Excel,
     Json,
     Rasa,
+    Memory,
 }
 
 impl Container {
@@ -95,6 +96,7 @@ impl Container {
             Self::Parquet => "Parquet",
             Self::Excel => "Excel",
             Self::Arrow => "Arrow",
+            Self::Memory => "records",
             Self::Rasa => "Rasa's YAML",
             Self::Json => "one-document JSON",
         }

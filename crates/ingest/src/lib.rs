@@ -34,7 +34,7 @@ mod messages;
 mod options;
 mod records;
 
-pub use collect::{Consumer, Opened, Record, Stream, from_texts, ingest, load};
+pub use collect::{Consumer, Opened, Record, Stream, from_records, from_texts, ingest, load};
 #[doc(hidden)]
 pub use collect::{MAX_VOCABULARY, choose_vocabulary, text_features};
 #[cfg(feature = "parquet")]

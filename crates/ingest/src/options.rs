@@ -1,3 +1,4 @@
+use irsmd_core::{ColumnBlock, HeldOutBy};
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -75,6 +76,12 @@ pub struct Options {
     pub label_column: Option<String>,
     /// The columns or keys of the text, which are read as one.
     pub text_columns: Vec<String>,
+    /// Columns to learn from beside the text, or `all`. A name may end in a kind, as `zip:category` does.
+    pub feature_columns: Vec<String>,
+    /// Rows with the same value in this column are held out together.
+    pub group_column: Option<String>,
+    /// The rows with the latest dates in this column are the ones that are held out.
+    pub time_column: Option<String>,
     /// The column or key of the rows' weights.
     pub weight_column: Option<String>,
     /// What stands between several labels in a cell.
@@ -232,6 +239,12 @@ impl Options {
         if tokenizer.word_ngrams > 8 || !has_terms {
             return Err(Fault::NgramsOutOfRange.in_options(self.wording));
         }
+        if self.group_column.is_some() && self.time_column.is_some() {
+            return Err(Fault::GroupAndTime.in_options(self.wording));
+        }
+        if !self.feature_columns.is_empty() && !self.recipe(Format::Csv).weighting.is_compact() {
+            return Err(Fault::ColumnsUnderRecipe.in_options(self.wording));
+        }
         if self.binary && self.recipe.is_some() {
             return Err(Fault::BinaryWithRecipe.in_options(self.wording));
         }
@@ -271,7 +284,12 @@ impl Options {
 
     /// The first setting that would be lost on input in `format`.
     pub(crate) fn setting_lost_on(&self, format: Format) -> Option<Setting> {
-        if self.recipe.is_some() && !format.is_raw_text() {
+        let has_columns = matches!(format, Format::Csv | Format::Tsv | Format::JsonLines);
+        if !self.feature_columns.is_empty() && !has_columns {
+            Some(Setting::FeatureColumn)
+        } else if let Some((_, setting, _)) = self.split_column().filter(|_| !has_columns) {
+            Some(setting)
+        } else if self.recipe.is_some() && !format.is_raw_text() {
             Some(Setting::Recipe)
         } else if self.word_ngrams.is_some() && !format.is_raw_text() {
             Some(Setting::WordNgrams)
@@ -311,6 +329,29 @@ impl Options {
         self.like
             .as_ref()
             .is_some_and(|like| like.has_version_1_labels)
+    }
+
+    /// The column by which training rows are held out, with the setting that names it.
+    pub(crate) fn split_column(&self) -> Option<(HeldOutBy, Setting, &String)> {
+        let group = self
+            .group_column
+            .as_ref()
+            .map(|name| (HeldOutBy::Group, Setting::GroupColumn, name));
+        let time = self
+            .time_column
+            .as_ref()
+            .map(|name| (HeldOutBy::Time, Setting::TimeColumn, name));
+        group.or(time).filter(|_| self.is_for_training())
+    }
+
+    /// The blocks that `like` has beside its text.
+    pub(crate) fn earlier_columns(&self) -> &[ColumnBlock] {
+        self.like.as_ref().map_or(&[], |like| &like.columns)
+    }
+
+    /// Whether records give more than a text.
+    pub(crate) fn has_feature_columns(&self) -> bool {
+        !self.feature_columns.is_empty() || !self.earlier_columns().is_empty()
     }
 
     /// Whether a model may learn from the rows.

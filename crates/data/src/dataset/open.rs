@@ -170,6 +170,13 @@ impl Dataset {
         )
     }
 
+    /// For each row, its place by its group or its time, if rows are held out by those.
+    #[doc(hidden)]
+    pub fn split_keys(&self) -> Option<&[u32]> {
+        let stored = self.file.unverified(self.contents.split_keys.as_ref()?);
+        Some(stored.expect("checked when the file was opened"))
+    }
+
     /// The [fingerprints](Self::row_fingerprints), where they do not follow from the rows.
     pub fn stored_fingerprints(&self) -> Option<&[u32]> {
         let stored = self.file.unverified(self.contents.fingerprints.as_ref()?);

@@ -30,6 +30,7 @@ pub struct DatasetWriter {
     unlabelled_rows: u64,
     multilabel_rows: u64,
     fingerprints: Vec<u32>,
+    split_values: Vec<f64>,
 }
 
 impl DatasetWriter {
@@ -59,6 +60,7 @@ impl DatasetWriter {
             unlabelled_rows: 0,
             multilabel_rows: 0,
             fingerprints: Vec::new(),
+            split_values: Vec::new(),
         }
     }
 
@@ -81,6 +83,12 @@ impl DatasetWriter {
     /// themselves. They are stored only if every row gets one.
     pub fn add_fingerprints(&mut self, fingerprints: impl IntoIterator<Item = u32>) {
         self.fingerprints.extend(fingerprints);
+    }
+
+    /// Takes a number for each of the next rows, from which their [split keys](Dataset::split_keys) follow.
+    /// Rows with equal numbers are held out together, the lowest first. Every row needs one, or none.
+    pub fn add_split_values(&mut self, values: &[f64]) {
+        self.split_values.extend(values);
     }
 
     /// Appends rows as [`push`](Self::push) would, without its copy of them. They must be a full
@@ -158,8 +166,26 @@ impl DatasetWriter {
             multilabel_rows: self.multilabel_rows,
         };
         let fingerprints = Some(&self.fingerprints[..]).filter(|all| all.len() == self.rows);
-        let (file, contents) =
-            stored::finish_dataset(self.file, self.shards, columns, labels, fingerprints)?;
+        let split_keys = (self.split_values.len() == self.rows && self.rows > 0)
+            .then(|| ranks(&self.split_values));
+        let (file, contents) = stored::finish_dataset(
+            self.file,
+            self.shards,
+            columns,
+            labels,
+            [fingerprints, split_keys.as_deref()],
+        )?;
         Ok(Dataset::assemble(file, contents))
     }
+}
+
+/// For each value, the share of those below it, in units of 2⁻³².
+fn ranks(values: &[f64]) -> Vec<u32> {
+    let mut sorted = values.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let below = |value: &f64| sorted.partition_point(|other| other < value) as u64;
+    values
+        .iter()
+        .map(|value| ((below(value) << 32) / values.len() as u64) as u32)
+        .collect()
 }

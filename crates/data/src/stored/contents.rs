@@ -19,6 +19,7 @@ pub(crate) struct Contents {
     pub labels: LabelTable,
     /// Of rows whose columns are terms, from their input.
     pub fingerprints: Option<Array<u32>>,
+    pub split_keys: Option<Array<u32>>,
 }
 
 /// What is known of each column, before it is written.
@@ -62,10 +63,10 @@ impl Contents {
         let counts_fit = rows <= MAX_ROWS
             && self.labels.unlabelled_rows <= rows as u64
             && self.labels.rows.iter().all(|&count| count <= rows as u64);
-        if let Some(fingerprints) = &self.fingerprints {
+        for extra in self.fingerprints.iter().chain(&self.split_keys) {
             file.ensure(
-                file.array(fingerprints)?.len() == rows,
-                "its fingerprints do not match its rows",
+                file.array(extra)?.len() == rows,
+                "an array does not match its rows",
             )?;
         }
         file.ensure(counts_fit, "its counts do not match its rows")

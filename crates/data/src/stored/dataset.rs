@@ -17,15 +17,16 @@ pub(crate) fn read_dataset(file: &Reader) -> Result<Contents> {
     stored.load(file)
 }
 
-/// Writes the tables after the `shards`, in the newest version, and opens the file.
+/// Writes the tables after the `shards`, in the newest version, and opens the file. The `extras`
+/// are the rows' fingerprints and split keys.
 pub(crate) fn finish_dataset(
     mut file: Writer<crate::files::Sink>,
     shards: Vec<Shard>,
     columns: ColumnTable,
     labels: LabelTable,
-    fingerprints: Option<&[u32]>,
+    extras: [Option<&[u32]>; 2],
 ) -> Result<(Reader, Contents)> {
-    let stored = v4::Dataset::store(shards, &columns, labels, fingerprints, &mut file)?;
+    let stored = v4::Dataset::store(shards, &columns, labels, extras, &mut file)?;
     let file = crate::files::commit_and_open(file, &stored)?;
     Ok((file, stored.into_contents(columns.features)))
 }

@@ -11,7 +11,6 @@ use super::space::{Scratch, Space};
 use super::vocabulary;
 use crate::error::Result;
 use crate::options::Options;
-use crate::records::block::Block;
 use crate::records::input::Text;
 
 /// Adds rows whose features go by index. Each new index gets the next column.
@@ -146,7 +145,7 @@ pub(super) fn add_raw_text(
          -> Result<()> {
             sink.add_fingerprints(fingerprints);
             sink.use_labels(name, block.label_names.terms().iter())?;
-            keep_excerpts(block, options);
+            sink.keep_beside_rows(block);
             let column_of = absorb(numbers, counter.terms(), options);
             for row in rows.view().iter() {
                 entries.fill_from(row, &column_of);
@@ -174,7 +173,6 @@ pub(super) fn add_placed(
     text: Text<'_>,
     space: &Space<'_>,
     sink: &mut RowSink<'_>,
-    options: &Options,
 ) -> Result<u64> {
     let mut unknown = 0;
     let has_names = !text.format().has_indices();
@@ -188,7 +186,7 @@ pub(super) fn add_placed(
         },
         |block, placed| -> Result<()> {
             sink.use_labels(name, block.label_names.terms().iter())?;
-            keep_excerpts(block, options);
+            sink.keep_beside_rows(block);
             unknown += placed.unknown;
             sink.add_fingerprints(&placed.fingerprints);
             for row in placed.rows.view().iter() {
@@ -198,14 +196,4 @@ pub(super) fn add_placed(
         },
     )?;
     Ok(unknown)
-}
-
-pub(super) fn keep_excerpts(block: &Block, options: &Options) {
-    if let Some(excerpts) = &options.excerpts
-        && let Ok(mut excerpts) = excerpts.lock()
-    {
-        for row in block.rows() {
-            excerpts.push(&row.excerpt());
-        }
-    }
 }

@@ -62,7 +62,7 @@ impl<'a> Collector<'a> {
         let numbering = match wanted.names {
             Names::Indices(_) if options.seen.is_none() => Numbering::Indices(IndexMap::default()),
             Names::Terms(_) if repeats_terms => Numbering::Fixed,
-            Names::Terms(_) if wanted.is_compact() => Numbering::Keys(KeyedRows::new()),
+            Names::Terms(_) if wanted.is_compact() => Numbering::Keys(KeyedRows::new(&wanted)),
             Names::Terms(_) => Numbering::Terms(TermMap::default()),
             _ => Numbering::Fixed,
         };
@@ -110,7 +110,7 @@ impl<'a> Collector<'a> {
 
     fn add_text(&mut self, name: &Path, text: Text<'_>) -> Result<()> {
         let options = self.options;
-        check_text_fits(name, text.format(), &self.wanted, options)?;
+        check_text_fits(name, &text, &self.wanted, options)?;
         let is_binary = self.wanted.is_binary();
         let sink = &mut self.sink;
         self.unknown += match &mut self.numbering {
@@ -128,16 +128,10 @@ impl<'a> Collector<'a> {
             )?,
             Numbering::Terms(numbers) => add_named(name, text, numbers, is_binary, sink, options)?,
             Numbering::Keys(waiting) => {
-                waiting.add_text(name, text, &self.wanted, sink, options)?;
+                waiting.add_text(name, text, &self.wanted, sink)?;
                 0
             }
-            Numbering::Fixed => add_placed(
-                name,
-                text,
-                &Space::new(&self.wanted, options),
-                sink,
-                options,
-            )?,
+            Numbering::Fixed => add_placed(name, text, &Space::new(&self.wanted, options), sink)?,
         };
         Ok(())
     }
@@ -213,7 +207,16 @@ impl<'a> Collector<'a> {
 
 fn wanted_features(first: &Input<'_>, options: &Options) -> Features {
     if let Some(like) = &options.like {
-        return like.clone();
+        let mut like = like.clone();
+        // Each run says anew how its rows are held out.
+        if let Input::Text(text) = first
+            && options.is_for_training()
+        {
+            like.reading.held_out_by = text
+                .roles()
+                .and_then(|roles| roles.facts.held_out_by.clone());
+        }
+        return like;
     }
     let text = match first {
         Input::Packed(data) => return data.features().clone(),
@@ -229,6 +232,7 @@ fn wanted_features(first: &Input<'_>, options: &Options) -> Features {
     if let Some(roles) = text.roles() {
         features.table = Some(roles.choice.clone());
         features.reading = roles.facts.clone();
+        features.columns = roles.chosen.blocks.clone();
     }
     features
 }

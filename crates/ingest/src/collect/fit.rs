@@ -1,11 +1,12 @@
 //! Whether an input can give the features that are wanted.
 
+use crate::records::input::Text;
+use irsmd_core::ColumnBlock;
 use std::path::Path;
 
 use irsmd_core::{Features, Names};
 
 use crate::error::Result;
-use crate::format::Format;
 use crate::messages::{Fault, FeatureKind};
 use crate::options::Options;
 
@@ -19,13 +20,40 @@ fn kind(has_indices: bool, is_raw_text: bool) -> FeatureKind {
     }
 }
 
-/// Fails unless text in `format` can give the kind of columns that `wanted` has.
+/// Fails unless `text` can give the kind of columns that `wanted` has.
 pub(super) fn check_text_fits(
     name: &Path,
-    format: Format,
+    text: &Text<'_>,
     wanted: &Features,
     options: &Options,
 ) -> Result<()> {
+    let format = text.format();
+    if !wanted.columns.is_empty()
+        && text.roles().is_none()
+        && !matches!(text, Text::File(file) if file.is_empty())
+    {
+        let names = wanted
+            .columns
+            .iter()
+            .map(|column| column.name.clone())
+            .collect();
+        return Err(Fault::NeedsColumns(names).in_input(name, options.wording));
+    }
+    let is_alike = |own: &ColumnBlock, wanted: &ColumnBlock| {
+        own.name == wanted.name && own.kind == wanted.kind
+    };
+    if let Some(own) = text
+        .roles()
+        .map(|roles| &roles.chosen.blocks)
+        .filter(|own| !own.is_empty())
+        && (own.len() != wanted.columns.len()
+            || !own
+                .iter()
+                .zip(&wanted.columns)
+                .all(|(own, wanted)| is_alike(own, wanted)))
+    {
+        return Err(Fault::UnlikeFeatureColumns.in_input(name, options.wording));
+    }
     let found = kind(format.has_indices(), format.is_raw_text());
     let wanted = kind(matches!(wanted.names, Names::Indices(_)), wanted.has_text());
     if found != wanted {

@@ -23,5 +23,5 @@ mod vocabulary;
 
 pub use load::{ingest, load};
 pub use stream::{Consumer, Opened, Record, Stream};
-pub use strings::from_texts;
+pub use strings::{from_records, from_texts};
 pub use vocabulary::{MAX_VOCABULARY, choose_vocabulary, text_features};

@@ -1,5 +1,6 @@
 //! Writes rows whose labels still have an input's own numbers and spellings.
 
+use crate::records::block::Block;
 use irsmd_constants::TABLE;
 use irsmd_core::{MAX_TARGETS, labels};
 use std::collections::{BTreeMap, BTreeSet};
@@ -70,6 +71,18 @@ impl<'a> RowSink<'a> {
             return Err(Fault::TooManyLabels.in_input(input, self.options.wording));
         }
         Ok(())
+    }
+
+    /// Takes what the rows of `block` have beside their features and labels.
+    pub(super) fn keep_beside_rows(&mut self, block: &Block) {
+        self.writer.add_split_values(&block.split_values);
+        if let Some(excerpts) = &self.options.excerpts
+            && let Ok(mut excerpts) = excerpts.lock()
+        {
+            for row in block.rows() {
+                excerpts.push(&row.excerpt());
+            }
+        }
     }
 
     /// Of the rows that come next.

@@ -63,7 +63,11 @@ impl<'a> Space<'a> {
                 let mut unknown = 0;
                 let mut strange_texts = 0;
                 for row in block.rows() {
-                    let entries = featurizer.entries(row.texts(), &mut scratch.text);
+                    let entries = featurizer.record_entries(
+                        row.texts(),
+                        row.observations(),
+                        &mut scratch.text,
+                    );
                     strange_texts += u64::from(entries.columns.is_empty());
                     visit(entries.row(row.labels, row.weight));
                     unknown += scratch.text.unknown_terms() as u64;

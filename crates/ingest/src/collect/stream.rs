@@ -171,7 +171,7 @@ impl<'a> Stream<'a> {
                 if let Text::File(file) = &mut text {
                     file.threads = threads;
                 }
-                check_text_fits(&name, text.format(), self.features, options)?;
+                check_text_fits(&name, &text, self.features, options)?;
 
                 text.for_each_block(
                     |block, job| consume_block(&name, block, &self.space, consumer, job),

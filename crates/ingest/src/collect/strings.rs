@@ -1,5 +1,7 @@
-//! Texts that are in memory already.
+//! Texts and records that are in memory already.
 
+use crate::records::input::Opener;
+use irsmd_core::Member;
 use std::path::Path;
 
 use irsmd_data::Dataset;
@@ -25,5 +27,20 @@ pub fn from_texts(
     collector.declare_labels(name, labels)?;
     collector.add(name, input)?;
     span.exit();
+    collector.finish()
+}
+
+/// Makes a data set as from a table of these `records`. It has the `labels` even if no row does.
+pub fn from_records(
+    records: Vec<Vec<Member<'static>>>,
+    labels: &[String],
+    options: &Options,
+) -> Result<Dataset> {
+    let name = Path::new("the records");
+    let opener = Opener::new(options, false)?;
+    let input = opener.in_memory(name, records)?;
+    let mut collector = Collector::start(&input, None, options)?;
+    collector.declare_labels(name, labels)?;
+    collector.add(name, input)?;
     collector.finish()
 }

@@ -16,10 +16,11 @@ pub(crate) fn choose(columns: &[Column], options: &Options) -> Result<Chosen, Fa
     if let Some(earlier) = options.earlier_choice() {
         chosen.repeat(earlier, columns);
     }
+    chosen.take_named_features(columns, options)?;
     let mut free = chosen.free(columns);
     let verdict = free.iter().copied().find(|&at| columns[at].is_verdict());
     if chosen.label_places().is_empty() && !options.labels_are_in_paths {
-        let text_is_open = chosen.texts.is_empty();
+        let text_is_open = chosen.texts.is_empty() && chosen.features.is_empty();
         let labels = guess::labels(columns, &free, text_is_open, options);
         free.retain(|&at| Some(at) != verdict);
         // A verdict is the label only where no other column is.
@@ -34,7 +35,11 @@ pub(crate) fn choose(columns: &[Column], options: &Options) -> Result<Chosen, Fa
     if verdict != chosen.label && !options.has_version_1_labels() {
         chosen.verdict = verdict;
     }
-    if chosen.texts.is_empty() {
+    let needs_no_text = options
+        .earlier_choice()
+        .is_some_and(|earlier| earlier.texts.is_empty())
+        && options.has_feature_columns();
+    if chosen.texts.is_empty() && !needs_no_text {
         chosen.texts = guess::texts(columns, &chosen.free(columns), options)?;
         chosen.texts_are_guessed = chosen.texts.len() > 1 && options.like.is_none();
     }
@@ -42,7 +47,7 @@ pub(crate) fn choose(columns: &[Column], options: &Options) -> Result<Chosen, Fa
     Ok(chosen)
 }
 
-fn find_by_name(columns: &[Column], name: &str) -> Option<usize> {
+pub(super) fn find_by_name(columns: &[Column], name: &str) -> Option<usize> {
     let exact = columns.iter().position(|column| column.name == name);
     exact.or_else(|| {
         columns
@@ -52,7 +57,7 @@ fn find_by_name(columns: &[Column], name: &str) -> Option<usize> {
 }
 
 /// The column that the user gave for `setting`, by its name or by its number from 1.
-fn find_given(columns: &[Column], setting: Setting, name: &str) -> Result<usize, Fault> {
+pub(super) fn find_given(columns: &[Column], setting: Setting, name: &str) -> Result<usize, Fault> {
     if let Some(at) = find_by_name(columns, name) {
         return Ok(at);
     }
@@ -130,10 +135,12 @@ impl Chosen {
     }
 
     /// The places that have no role yet.
-    fn free(&self, columns: &[Column]) -> Vec<usize> {
+    pub(super) fn free(&self, columns: &[Column]) -> Vec<usize> {
         let mut taken = self.label_places();
         taken.extend(&self.texts);
         taken.extend(self.weight);
+        taken.extend(&self.features);
+        taken.extend(self.split);
         taken.extend(self.verdict);
         (0..columns.len())
             .filter(|at| !taken.contains(at))

@@ -1,6 +1,7 @@
 //! The roles that columns were given, for the reader, for the user and for later files.
 
 use irsmd_core::ColumnChoice;
+use irsmd_core::{ColumnBlock, HeldOutBy};
 
 use super::column::{Column, shown};
 use super::names::{PLURAL_NAMES, is_among, last_key};
@@ -16,6 +17,14 @@ pub(crate) struct Chosen {
     pub indicators: Vec<usize>,
     pub texts: Vec<usize>,
     pub weight: Option<usize>,
+    /// The other columns to learn from, and the block of each.
+    pub features: Vec<usize>,
+    pub blocks: Vec<ColumnBlock>,
+    /// The column by which rows are held out, and how it is read.
+    pub split: Option<usize>,
+    pub split_block: Option<(HeldOutBy, ColumnBlock)>,
+    /// Columns that could be features, if the user named none.
+    pub(super) unused: Vec<usize>,
     /// An annotator's verdict on the row's label.
     pub verdict: Option<usize>,
     pub rule: LabelRule,
@@ -51,6 +60,12 @@ impl Chosen {
             label: shown(columns, &self.label_places()),
             texts: shown(columns, &self.texts),
             weight: shown(columns, self.weight.as_slice()),
+            features: self
+                .blocks
+                .iter()
+                .map(|block| (block.name.clone(), block.kind))
+                .collect(),
+            unused: shown(columns, &self.unused),
             lists: self.has_lists.then_some(self.rule.shape),
             label_separator: self.rule.separator,
             maybe_sorted: shown(columns, &self.maybe_sorted),

@@ -133,14 +133,26 @@ impl Column {
 
     /// Whether it counts something, or numbers the rows.
     pub(super) fn is_counter(&self) -> bool {
-        let numbers: Option<Vec<i64>> = self.cells.iter().map(|cell| cell.parse().ok()).collect();
-        let rises = |numbers: &[i64]| {
-            numbers.len() > 3
-                && numbers
-                    .windows(2)
-                    .all(|pair| pair[0].checked_add(1) == Some(pair[1]))
-        };
-        numbers.is_some_and(|numbers| names_counter(&self.name) || rises(&numbers))
+        self.numbers_the_rows()
+            || (names_counter(&self.name)
+                && self.cells.iter().all(|cell| cell.parse::<i64>().is_ok()))
+    }
+
+    pub(super) fn numbers_the_rows(&self) -> bool {
+        let next_after = |cell: &String| cell.parse::<i64>().ok()?.checked_add(1);
+        self.cells.len() > 3
+            && self.cells.windows(2).all(|pair| {
+                pair[1]
+                    .parse()
+                    .is_ok_and(|own| Some(own) == next_after(&pair[0]))
+            })
+    }
+
+    /// Whether its name is one such as `wait_time`, whose numbers are no ids.
+    pub(super) fn names_a_time(&self) -> bool {
+        ["time", "date", "stamp"]
+            .iter()
+            .any(|ending| self.name.to_lowercase().ends_with(ending))
     }
 
     /// A few other cells do not count against it: reading reports them, where leaving the column out

@@ -116,7 +116,7 @@ pub(super) fn labels(
     // There are too few rows for any label to repeat.
     let size = |at: usize| (columns[at].mean(words_in), columns[at].mean(str::len));
     let is_short = |at: usize| columns[at].mean(words_in) <= 2.0;
-    match select(columns, free, |column| !column.is_id())[..] {
+    match select(columns, free, |column| !column.is_id() && (is_pair || !column.is_constant()))[..] {
         [only] if !text_is_open => Ok(vec![only]),
         [first, second] if text_is_open && (is_short(first) || is_short(second)) => {
             let shorter = if size(first) <= size(second) {
@@ -220,6 +220,14 @@ pub(super) fn texts(
         }),
         select(columns, free, is_candidate),
     ];
+    // Beside other features there need be no text, so a column of short cells is not taken for one.
+    if options.has_feature_columns() {
+        return Ok(surest_first
+            .into_iter()
+            .take(2)
+            .find(|found| !found.is_empty())
+            .unwrap_or_default());
+    }
     for found in surest_first {
         if !found.is_empty() {
             return Ok(found);

@@ -83,7 +83,7 @@ fn open_text(mut source: Source, prompt: bool, options: &Options) -> Result<Open
         let is_rasa = rasa::is_rasa(&String::from_utf8_lossy(&head));
         source.bytes = Box::new(Cursor::new(head).chain(source.bytes));
         if is_rasa {
-            let examples = rasa::Examples::read(source.bytes).map_err(failed)?;
+            let examples = rasa::read(source.bytes).map_err(failed)?;
             return Ok(Opened::Typed(Container::Rasa, Box::new(examples)));
         }
     }

@@ -1,5 +1,6 @@
 //! Rasa's training data: YAML with a list of intents under `nlu`, each with its examples.
 
+use super::typed::InMemory;
 use std::io::Read;
 
 use irsmd_core::Field;
@@ -7,11 +8,9 @@ use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::{ScanError, Yaml, YamlLoader};
 
 use super::feed::Outcome;
-use super::typed::{Batch, Batches, OwnedRecord, SAMPLED_ROWS, TypedFile, TypedSample, Wanted};
 use crate::bytes::source::Bytes;
 use crate::limits::{MAX_COLUMN_DEPTH, MAX_RECORD};
 use crate::messages::ContainerFault;
-use crate::options::Options;
 
 const NAMES: [&str; 2] = ["intent", "text"];
 
@@ -26,65 +25,37 @@ pub(crate) fn is_rasa(head: &str) -> bool {
 }
 
 /// A record for each example.
-pub(super) struct Examples(Vec<(u64, OwnedRecord)>);
-
-impl Examples {
-    pub(super) fn read(bytes: Bytes) -> Outcome<Self> {
-        let mut text = Vec::new();
-        if bytes.take(MAX_RECORD as u64 + 1).read_to_end(&mut text)? > MAX_RECORD {
-            return Err(ContainerFault::BadYaml(
-                1,
-                format!("it is longer than {} MiB", MAX_RECORD >> 20),
-            ));
-        }
-        let text = str::from_utf8(&text).map_err(|fault| {
-            let line = text[..fault.valid_up_to()]
-                .split(|&byte| byte == b'\n')
-                .count();
-            ContainerFault::BadYaml(line, "it must be saved as UTF-8".into())
-        })?;
-        let text = text.trim_start_matches('\u{feff}');
-        check_is_plain(text)?;
-        let mut records = Vec::new();
-        for document in YamlLoader::load_from_str(text).map_err(not_valid)? {
-            // Synonyms, patterns and lookup tables stand among the intents, and have no such key.
-            for item in document["nlu"].as_vec().into_iter().flatten() {
-                let Some(intent) = scalar(&item["intent"]) else {
-                    continue;
-                };
-                for example in examples(&item["examples"]) {
-                    let fields = [intent.clone(), without_entities(&example)]
-                        .map(|text| Field::Text(text.into()));
-                    records.push(NAMES.map(Into::into).into_iter().zip(fields).collect());
-                }
+pub(super) fn read(bytes: Bytes) -> Outcome<InMemory> {
+    let mut text = Vec::new();
+    if bytes.take(MAX_RECORD as u64 + 1).read_to_end(&mut text)? > MAX_RECORD {
+        return Err(ContainerFault::BadYaml(
+            1,
+            format!("it is longer than {} MiB", MAX_RECORD >> 20),
+        ));
+    }
+    let text = str::from_utf8(&text).map_err(|fault| {
+        let line = text[..fault.valid_up_to()]
+            .split(|&byte| byte == b'\n')
+            .count();
+        ContainerFault::BadYaml(line, "it must be saved as UTF-8".into())
+    })?;
+    let text = text.trim_start_matches('\u{feff}');
+    check_is_plain(text)?;
+    let mut records = Vec::new();
+    for document in YamlLoader::load_from_str(text).map_err(not_valid)? {
+        // Synonyms, patterns and lookup tables stand among the intents, and have no such key.
+        for item in document["nlu"].as_vec().into_iter().flatten() {
+            let Some(intent) = scalar(&item["intent"]) else {
+                continue;
+            };
+            for example in examples(&item["examples"]) {
+                let fields = [intent.clone(), without_entities(&example)]
+                    .map(|text| Field::Text(text.into()));
+                records.push(NAMES.map(Into::into).into_iter().zip(fields).collect());
             }
         }
-        Ok(Self((1..).zip(records).collect()))
     }
-}
-
-impl TypedFile for Examples {
-    fn has(&self, name: &str) -> bool {
-        NAMES.contains(&name)
-    }
-
-    fn sample(&self, _: &Options) -> Outcome<TypedSample> {
-        let records = self
-            .0
-            .iter()
-            .take(SAMPLED_ROWS)
-            .map(|(_, record)| record.clone())
-            .collect();
-        Ok(TypedSample {
-            records,
-            ..TypedSample::default()
-        })
-    }
-
-    fn batches(&self, _: &Wanted<'_>, _: &Options) -> Outcome<Batches> {
-        let all: Box<dyn Batch> = Box::new(self.0.clone());
-        Ok(Box::new([Ok(all)].into_iter()))
-    }
+    Ok(InMemory::new(records))
 }
 
 fn not_valid(fault: ScanError) -> ContainerFault {

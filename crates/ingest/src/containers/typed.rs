@@ -1,6 +1,7 @@
 //! Files whose values have types: what each kind of them gives.
 
-use irsmd_core::{ColumnChoice, Field, Member};
+use crate::columns::name_and_kind;
+use irsmd_core::{Field, Member};
 
 use super::feed::Outcome;
 use crate::columns::{VERDICT_NAME, same_name};
@@ -89,26 +90,56 @@ pub(crate) trait TypedFile {
     }
 }
 
+/// Records that are read already.
+pub(crate) struct InMemory(std::cell::RefCell<Vec<OwnedRecord>>);
+
+impl InMemory {
+    pub(crate) fn new(records: Vec<OwnedRecord>) -> Self {
+        Self(records.into())
+    }
+}
+
+impl TypedFile for InMemory {
+    fn has(&self, name: &str) -> bool {
+        self.0
+            .borrow()
+            .iter()
+            .any(|record| irsmd_core::field_at(record, name).is_some())
+    }
+
+    fn sample(&self, _: &Options) -> Outcome<TypedSample> {
+        Ok(TypedSample {
+            records: self.0.borrow().iter().take(SAMPLED_ROWS).cloned().collect(),
+            ..TypedSample::default()
+        })
+    }
+
+    /// It gives its records away, so they come only once.
+    fn batches(&self, _: &Wanted<'_>, _: &Options) -> Outcome<Batches> {
+        Ok(in_batches((1..).zip(self.0.take())))
+    }
+}
+
+/// Of records that have their numbers.
+pub(crate) fn in_batches(
+    mut records: impl Iterator<Item = (u64, OwnedRecord)> + Send + 'static,
+) -> Batches {
+    Box::new(std::iter::from_fn(move || {
+        let batch: Vec<_> = records.by_ref().take(SAMPLED_ROWS).collect();
+        (!batch.is_empty()).then(|| Ok(Box::new(batch) as Box<dyn Batch>))
+    }))
+}
+
 /// The columns that have a role.
 pub(crate) struct Wanted<'a> {
-    pub names: Vec<&'a String>,
+    names: Vec<&'a str>,
     has_verdicts: bool,
 }
 
 impl<'a> Wanted<'a> {
-    pub(crate) fn by_choice(choice: &'a ColumnChoice, options: &Options) -> Self {
-        let mut names: Vec<&String> = choice.texts.iter().collect();
-        if !options.labels_are_optional {
-            names.extend(
-                choice
-                    .label
-                    .iter()
-                    .chain(&choice.indicators)
-                    .chain(&choice.weight),
-            );
-        }
+    pub(crate) fn new(names: impl IntoIterator<Item = &'a String>, options: &Options) -> Self {
         Self {
-            names,
+            names: names.into_iter().map(String::as_str).collect(),
             has_verdicts: !options.labels_are_optional,
         }
     }
@@ -134,19 +165,27 @@ impl<'a> Wanted<'a> {
             Some(earlier) if options.text_columns.is_empty() => &earlier.texts,
             _ => &options.text_columns,
         };
-        let mut names: Vec<&String> = texts.iter().collect();
-        let has_verdicts = !options.labels_are_optional;
+        let mut wanted = Self::new(texts, options);
         if !options.labels_are_optional {
-            names.extend(label.into_iter().chain(weight));
+            wanted
+                .names
+                .extend(label.into_iter().chain(weight).map(String::as_str));
         }
+        let given = options
+            .feature_columns
+            .iter()
+            .chain(options.split_column().map(|(.., name)| name));
+        wanted
+            .names
+            .extend(given.map(|given| name_and_kind(given).0));
+        wanted.names.extend(
+            options
+                .earlier_columns()
+                .iter()
+                .map(|block| block.name.as_str()),
+        );
         let is_complete = !texts.is_empty() && (label.is_some() || options.labels_are_optional);
-        (
-            Self {
-                names,
-                has_verdicts,
-            },
-            is_complete,
-        )
+        (wanted, is_complete)
     }
 
     /// Whether the column at `path` is needed.

@@ -78,6 +78,20 @@ pub(crate) enum Fault {
     },
     UnlikeOtherFiles,
     VectorAsText(String),
+    UnlikeFeatureColumns,
+    GroupAndTime,
+    ColumnsUnderRecipe,
+    AmbiguousDate(String),
+    NoTimes(String),
+    TwoRoles(String),
+    NewFeatureColumn(String),
+    MissingFeatureColumn {
+        name: String,
+        all: Vec<ShownColumn>,
+    },
+    NeedsColumns(Vec<String>),
+    WrongField(irsmd_core::WrongField),
+    NoSplitValue(String),
     /// The first sheet is no table, for this `cause`.
     MaybeOtherSheet {
         cause: Box<Error>,
@@ -333,14 +347,61 @@ impl Fault {
                 name(Setting::LabelColumn)
             ),
             Self::VectorAsText(column) => format!(
-                "{} holds lists of numbers, and no text; name another column with {}",
+                "{} holds lists of numbers, and no text; give it to {}",
                 quoted(column),
-                name(Setting::TextColumn)
+                name(Setting::FeatureColumn)
             ),
             Self::MaybeOtherSheet { cause, others } => format!(
                 "{cause}; if the table is on the sheet {}, pick that with {}",
                 some_quoted(others),
                 name(Setting::Sheet)
+            ),
+            Self::UnlikeFeatureColumns => format!(
+                "its columns are not of the kinds that the first input has; name each with its kind in {}, such as `amount:number`",
+                name(Setting::FeatureColumn)
+            ),
+            Self::GroupAndTime => format!(
+                "give {} or {}, not both",
+                name(Setting::GroupColumn),
+                name(Setting::TimeColumn)
+            ),
+            Self::ColumnsUnderRecipe => format!(
+                "{} needs the robust or the compact recipe; leave out {} and {}",
+                name(Setting::FeatureColumn),
+                name(Setting::Recipe),
+                name(Setting::Binary)
+            ),
+            Self::AmbiguousDate(column) => format!(
+                "the dates in {} may start with the day or with the month; write `:day-first` or `:month-first` after the column's name",
+                quoted(column)
+            ),
+            Self::NoTimes(column) => format!(
+                "{} holds neither dates nor numbers; check {}",
+                quoted(column),
+                name(Setting::TimeColumn)
+            ),
+            Self::TwoRoles(column) => format!(
+                "{} is the label, or holds rows out, so it cannot be a feature; leave it out of {}",
+                quoted(column),
+                name(Setting::FeatureColumn)
+            ),
+            Self::NewFeatureColumn(column) => format!(
+                "the model has no column {}, and cannot get one; train a new model",
+                quoted(column)
+            ),
+            Self::MissingFeatureColumn { name, all } => format!(
+                "the model needs the column {}, but there are only {}; add it, even if it is empty",
+                quoted(name),
+                listed(all)
+            ),
+            Self::NeedsColumns(names) => format!(
+                "this is no table, but the model needs the columns {}; give a table with a header",
+                some_quoted(names)
+            ),
+            Self::WrongField(fault) => fault.to_string(),
+            Self::NoSplitValue(column) => format!(
+                "the row has no time in {}; fill it in, or remove the row",
+                quoted(column)
             ),
             Self::LabelIsText => format!(
                 "{} and {} name the same column; the label would give itself away",

@@ -107,6 +107,7 @@ pub(crate) enum Note<'a> {
     SimilarLabels {
         groups: Vec<Vec<&'a str>>,
     },
+    ColumnGivesLabelAway(&'a str),
     LabelsAreScores,
     LabelsLookJoined {
         mark: char,
@@ -329,6 +330,10 @@ impl Note<'_> {
                     labels::some_of(&groups)
                 )
             }
+            Self::ColumnGivesLabelAway(column) => format!(
+                "the column {} gives the label away by itself; leave it out, unless it is known before the label is",
+                quoted(column)
+            ),
             Self::LabelsAreScores => format!(
                 "the labels look like scores from 0 to 1, but are so few that each is taken as a class; {} predicts them as numbers",
                 wording.name(Setting::Regression)

@@ -37,6 +37,9 @@ pub(crate) struct ShownChoice {
     pub label: Vec<ShownColumn>,
     pub texts: Vec<ShownColumn>,
     pub weight: Vec<ShownColumn>,
+    pub features: Vec<(String, irsmd_core::ColumnKind)>,
+    /// Columns that could be features too.
+    pub unused: Vec<ShownColumn>,
     /// The shape of the label cells, if some are lists or objects.
     pub lists: Option<LabelShape>,
     pub label_separator: Option<char>,
@@ -63,6 +66,14 @@ impl ShownChoice {
                 parts.push(format!("{role} from {}", listed(columns)));
             }
         }
+        if !self.features.is_empty() {
+            let features: Vec<String> = self
+                .features
+                .iter()
+                .map(|(name, kind)| format!("{} ({kind})", quoted(name)))
+                .collect();
+            parts.push(format!("features from {}", features.join(", ")));
+        }
         match self.lists {
             Some(LabelShape::Positions) => {
                 parts.push("the place of each 1 in a list is a label, counted from 0".into())
@@ -79,6 +90,14 @@ impl ShownChoice {
             words += &format!("; {constants} passed over as constant in the first rows");
             words += &wording.advise(Setting::LabelColumn, |name| {
                 format!("; if the file is sorted by its label, name that with {name}")
+            });
+        }
+        if !self.unused.is_empty() {
+            words += &wording.advise(Setting::FeatureColumn, |name| {
+                format!(
+                    "; not used: {}, which {name} would add",
+                    listed(&self.unused)
+                )
             });
         }
         if self.texts_are_guessed {

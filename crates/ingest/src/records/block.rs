@@ -1,6 +1,7 @@
 //! The rows of one chunk, as a reader leaves them: features and labels still go by name.
 
 use irsmd_core::labels;
+use irsmd_core::{Observation, Observations};
 use std::ops::Range;
 
 use irsmd_core::container::hash_of;
@@ -14,6 +15,7 @@ use crate::messages::{Fault, Oddity};
 
 struct RowEnd {
     entries: usize,
+    observations: usize,
     texts: usize,
     labels: usize,
     weight: f32,
@@ -43,6 +45,8 @@ pub(crate) struct ParsedRow<'a> {
     pub weight: f32,
     texts: &'a Terms,
     own_texts: Range<u32>,
+    observations: &'a Observations,
+    pub own_observations: Range<usize>,
 }
 
 impl<'a> ParsedRow<'a> {
@@ -51,6 +55,11 @@ impl<'a> ParsedRow<'a> {
     pub(crate) fn texts(&self) -> impl Iterator<Item = &'a str> + use<'a> {
         let texts = self.texts;
         self.own_texts.clone().map(move |number| texts.get(number))
+    }
+
+    /// The values in its other columns.
+    pub(crate) fn observations(&self) -> impl Iterator<Item = (u32, Observation<'a>)> + use<'a> {
+        self.observations.get(self.own_observations.clone())
     }
 
     /// The start of its text, for a report.
@@ -98,6 +107,10 @@ pub(crate) struct Block {
     pub header: Option<Range<usize>>,
     /// The records that could not be read, in order.
     pub skipped: Vec<Skipped>,
+    /// The values in the rows' other columns.
+    pub observations: Observations,
+    /// One for each row, if rows are held out by a column.
+    pub split_values: Vec<f64>,
     /// Whether labels must be numbers. `clear` leaves it.
     pub wants_numbers: bool,
     /// The pieces of raw text. No recipe has seen them yet.
@@ -118,6 +131,8 @@ impl Block {
         self.spans.clear();
         self.header = None;
         self.skipped.clear();
+        self.observations.truncate(0);
+        self.split_values.clear();
         self.texts.clear();
         self.labels.clear();
         self.ends.clear();
@@ -176,6 +191,7 @@ impl Block {
     pub(crate) fn end_row(&mut self, weight: f32) {
         self.ends.push(RowEnd {
             entries: self.keys.len(),
+            observations: self.observations.count(),
             texts: self.texts.len(),
             labels: self.labels.len(),
             weight,
@@ -189,6 +205,8 @@ impl Block {
             .last()
             .map_or((0, 0, 0), |end| (end.entries, end.texts, end.labels));
         self.keys.truncate(entries);
+        self.observations
+            .truncate(self.ends.last().map_or(0, |end| end.observations));
         self.values.truncate(entries);
         self.texts.truncate(texts);
         self.labels.truncate(labels);
@@ -238,6 +256,12 @@ impl Block {
             let of_texts = row
                 .texts()
                 .fold(0, |hash, text| hash_of(hash, text.trim().as_bytes()));
+            let of_texts =
+                row.observations()
+                    .fold(of_texts, |hash, (_, observation)| match observation {
+                        Observation::Category(name) => hash_of(hash, name.as_bytes()),
+                        Observation::Number(number) => hash_of(hash, &number.to_le_bytes()),
+                    });
             let entries = row
                 .entries(|term| term as u32)
                 .filter(|&(_, value)| value != 0.0);
@@ -251,6 +275,7 @@ impl Block {
         let mut first_entry = 0;
         let mut first_label = 0;
         let mut first_text = 0;
+        let mut first_observation = 0;
         self.ends.iter().map(move |end| {
             let row = ParsedRow {
                 keys: &self.keys[first_entry..end.entries],
@@ -258,9 +283,12 @@ impl Block {
                 labels: &self.labels[first_label..end.labels],
                 weight: end.weight,
                 texts: &self.texts,
+                observations: &self.observations,
+                own_observations: first_observation..end.observations,
                 own_texts: first_text..end.texts as u32,
             };
             first_entry = end.entries;
+            first_observation = end.observations;
             first_label = end.labels;
             first_text = end.texts as u32;
             row

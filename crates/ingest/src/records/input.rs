@@ -6,6 +6,7 @@ use super::sheet::SheetTable;
 use super::splits::folder_of_classes;
 use crate::bytes::source::name_of_input;
 use crate::containers::sheet::Sheet;
+use crate::containers::typed::{InMemory, OwnedRecord};
 use crate::containers::typed::{TypedFile, Wanted};
 use crate::messages::ContainerFault;
 use std::path::{Path, PathBuf};
@@ -58,7 +59,7 @@ pub(crate) enum Text<'a> {
 pub(crate) struct Opener<'a> {
     options: &'a Options,
     /// The options for each kind of container.
-    within: [OnceLock<Options>; 5],
+    within: [OnceLock<Options>; 6],
     qrels: Option<Qrels>,
     /// Hand on the rows of a pipe as they arrive.
     prompt: bool,
@@ -218,6 +219,24 @@ impl<'a> Opener<'a> {
         )
     }
 
+    /// Records that are in memory, which messages call by this `name`.
+    pub(crate) fn in_memory(&self, name: &Path, records: Vec<OwnedRecord>) -> Result<Input<'_>> {
+        let file = InputFile {
+            path: name.into(),
+            relative: name.into(),
+            partitions: Vec::new(),
+            together: None,
+            label: None,
+        };
+        Ok(self
+            .typed_file(
+                &file,
+                &InMemory::new(records),
+                self.within(Container::Memory),
+            )?
+            .1)
+    }
+
     fn sheet(&self, file: &InputFile, sheet: Sheet) -> Result<(PathBuf, Input<'_>)> {
         let (input, options) = (&*file.name(), self.within(Container::Excel));
         let (name, others) = (sheet.name.clone(), sheet.others.clone());
@@ -256,22 +275,28 @@ impl<'a> Opener<'a> {
     ) -> Result<(PathBuf, Input<'b>)> {
         let name = file.name();
         let failed = |fault: ContainerFault| fault.in_input(&name);
-        let has_columns = |choice| Wanted::by_choice(choice, options).are_in(typed);
+
         let sample = typed.sample(options).map_err(failed)?;
         let is_empty = sample.records.is_empty();
         let shared = file
             .together
             .as_ref()
-            .and_then(|together| together.reading.reader.column_choice());
-        let suits = shared.is_some_and(|choice| is_empty || has_columns(choice));
+            .and_then(|together| together.reading.reader.roles());
+        let suits = shared.is_some_and(|roles| {
+            is_empty || Wanted::new(roles.needed_columns(), options).are_in(typed)
+        });
         let reading = file.reading(
             |_| suits,
             |options| Reading::of_sample(&name, &sample, options),
             options,
         )?;
-        let choice = reading.reader.column_choice().cloned().unwrap_or_default();
+        let needed = reading
+            .reader
+            .roles()
+            .map(Roles::needed_columns)
+            .unwrap_or_default();
         let batches = typed
-            .batches(&Wanted::by_choice(&choice, options), options)
+            .batches(&Wanted::new(needed, options), options)
             .map_err(failed)?;
         let records = RecordFile {
             name: name.clone(),

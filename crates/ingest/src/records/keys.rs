@@ -3,6 +3,7 @@
 
 use crate::labels::soft_labels;
 use irsmd_core::{Field, Member, field_at};
+use std::borrow::Cow;
 
 use super::cells::is_missing_value;
 use super::roles::Roles;
@@ -30,6 +31,12 @@ pub(super) fn choose_roles(
             return Err(Fault::VectorAsText(columns[place].name.clone()));
         }
     }
+    chosen.learn_kinds(
+        &columns,
+        |place| fields_of(place).map(Cow::into_owned).collect(),
+        false,
+        options,
+    )?;
     let mut are_numbers = false;
     if let Some(label) = chosen.label {
         let fields = fields_of(label).filter(|field| **field != Field::Missing);

@@ -2,6 +2,8 @@
 
 use crate::labels::soft_labels;
 use irsmd_core::TableFacts;
+use irsmd_core::container::checksum_of;
+use irsmd_core::{HeldOutBy, Observation};
 use std::borrow::Cow;
 
 use irsmd_core::{ColumnChoice, Field, Member, field_at};
@@ -35,6 +37,10 @@ impl Roles {
         options: &Options,
     ) -> Self {
         let mut facts = TableFacts::default();
+        facts.held_out_by = chosen
+            .split_block
+            .as_ref()
+            .map(|(by, column)| (*by, column.name.clone()));
         facts.has_negative_rows = chosen.marks_zeros || !chosen.indicators.is_empty();
         Self {
             facts,
@@ -129,6 +135,37 @@ impl Roles {
         for &place in &self.chosen.texts {
             field(place).for_each_text(&mut |text| block.add_text(text));
         }
+        for ((&place, column), number) in self
+            .chosen
+            .features
+            .iter()
+            .zip(&self.chosen.blocks)
+            .zip(0..)
+        {
+            column
+                .observe(&field(place), &mut |observation| {
+                    block.observations.push(number, observation)
+                })
+                .map_err(Fault::WrongField)?;
+        }
+        if let Some((place, (by, column))) = self.chosen.split.zip(self.chosen.split_block.as_ref())
+        {
+            let mut value = None;
+            let mut take = |observation: Observation<'_>| {
+                value = Some(match observation {
+                    Observation::Number(time) => -time,
+                    Observation::Category(group) => (checksum_of(&[group.as_bytes()]) >> 12) as f64,
+                })
+            };
+            column
+                .observe(&field(place), &mut take)
+                .map_err(Fault::WrongField)?;
+            // The rows without a group are one more, which is held out last.
+            let value = value.or((*by == HeldOutBy::Group).then_some(f64::MAX));
+            block
+                .split_values
+                .push(value.ok_or_else(|| Fault::NoSplitValue(column.name.clone()))?);
+        }
         block.end_row(weight);
         Ok(())
     }
@@ -146,11 +183,23 @@ impl Roles {
         self.add_row(field, block)
     }
 
-    /// Whether a record has any of the texts' names.
+    /// The columns that a row is made of.
+    pub(crate) fn needed_columns(&self) -> Vec<&String> {
+        let chosen = &self.chosen;
+        let mut places = [&chosen.texts[..], &chosen.features, chosen.split.as_slice()].concat();
+        if !self.labels_are_optional {
+            places.extend(chosen.label_places().into_iter().chain(chosen.weight));
+        }
+        places.into_iter().map(|place| &self.names[place]).collect()
+    }
+
+    /// Whether a record has any of the texts' names, or needs none.
     pub(super) fn finds_text(&self, record: &[Member<'_>]) -> bool {
-        self.choice
-            .texts
-            .iter()
-            .any(|name| field_at(record, name).is_some())
+        self.choice.texts.is_empty()
+            || self
+                .choice
+                .texts
+                .iter()
+                .any(|name| field_at(record, name).is_some())
     }
 }

@@ -1,5 +1,6 @@
 //! A sheet as a table: finds its header, and gives its rows as typed records.
 
+use crate::containers::typed::in_batches;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use super::readers::table::Sample;
 use crate::containers::Outcome;
 use crate::containers::sheet::{Cell, Sheet};
 use crate::containers::typed::{
-    Batch, Batches, OwnedRecord, SAMPLED_ROWS, TypedFile, TypedSample, Wanted,
+    Batches, OwnedRecord, SAMPLED_ROWS, TypedFile, TypedSample, Wanted,
 };
 use crate::limits::MAX_FIELDS;
 use crate::messages::ContainerFault;
@@ -148,11 +149,7 @@ impl TypedFile for SheetTable {
     }
 
     fn batches(&self, _: &Wanted<'_>, options: &Options) -> Outcome<Batches> {
-        let mut records = self.records(options.labels_are_optional);
-        Ok(Box::new(std::iter::from_fn(move || {
-            let batch: Vec<_> = records.by_ref().take(SAMPLED_ROWS).collect();
-            (!batch.is_empty()).then(|| Ok(Box::new(batch) as Box<dyn Batch>))
-        })))
+        Ok(in_batches(self.records(options.labels_are_optional)))
     }
 }
 

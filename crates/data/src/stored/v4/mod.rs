@@ -30,6 +30,7 @@ pub struct Dataset {
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Extra {
     RowFingerprints(Array<u32>),
+    SplitKeys(Array<u32>),
 }
 
 impl From<v2::Dataset> for Dataset {

@@ -11,12 +11,15 @@ impl v4::Dataset {
         shards: Vec<Shard>,
         columns: &ColumnTable,
         labels: LabelTable,
-        fingerprints: Option<&[u32]>,
+        [fingerprints, split_keys]: [Option<&[u32]>; 2],
         file: &mut Writer<crate::files::Sink>,
     ) -> Result<Self> {
         let mut extras = Vec::new();
         if let Some(fingerprints) = fingerprints {
             extras.push(v4::Extra::RowFingerprints(file.array(fingerprints)?));
+        }
+        if let Some(keys) = split_keys {
+            extras.push(v4::Extra::SplitKeys(file.array(keys)?));
         }
         Ok(Self {
             shards: shards.into_iter().map(Into::into).collect(),
@@ -43,13 +46,16 @@ impl v4::Dataset {
             StoredNames::Terms(bytes) => bytes.checksum(),
         };
         let mut fingerprints = None;
+        let mut split_keys = None;
         for extra in self.extras {
             match extra {
                 v4::Extra::RowFingerprints(array) => fingerprints = Some(array),
+                v4::Extra::SplitKeys(array) => split_keys = Some(array),
             }
         }
         Contents {
             fingerprints,
+            split_keys,
             shards: self.shards.into_iter().map(Into::into).collect(),
             features,
             feature_checksums: [names_checksum, self.features.idf.checksum()],

@@ -4,10 +4,13 @@
 //! get columns. The second pass reads the texts as a model with those terms would, so a rare term is
 //! never numbered, named or written. Neither pass depends on the order of the rows.
 
+mod columns;
 mod counts;
 mod placing;
 mod spool;
 
+use self::columns::ColumnSummaries;
+use irsmd_core::{COLUMN_MARK, ColumnEncoder};
 use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
@@ -18,7 +21,6 @@ use irsmd_data::Dataset;
 use self::counts::{KeyCounts, Pending};
 use self::placing::Placer;
 use self::spool::TextSpool;
-use super::blocks::keep_excerpts;
 use super::row_sink::RowSink;
 use super::vocabulary::Limits;
 use crate::error::Result;
@@ -33,6 +35,7 @@ enum Waiting {
 }
 
 pub(super) struct KeyedRows {
+    columns: ColumnSummaries,
     counts: KeyCounts,
     spool: TextSpool,
     inputs: Vec<(PathBuf, Waiting)>,
@@ -49,8 +52,9 @@ struct Counting {
 }
 
 impl KeyedRows {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(features: &Features) -> Self {
         Self {
+            columns: ColumnSummaries::new(&features.columns),
             counts: KeyCounts::default(),
             spool: TextSpool::new(),
             inputs: Vec::new(),
@@ -69,7 +73,6 @@ impl KeyedRows {
         text: Text<'_>,
         features: &Features,
         sink: &mut RowSink<'_>,
-        options: &Options,
     ) -> Result<()> {
         let mut blocks = 0;
         text.for_each_block(
@@ -84,7 +87,8 @@ impl KeyedRows {
             },
             |block, job| -> Result<()> {
                 sink.use_labels(name, block.label_names.terms().iter())?;
-                keep_excerpts(block, options);
+                sink.keep_beside_rows(block);
+                self.columns.add(block);
                 sink.add_fingerprints(&job.fingerprints);
                 self.rows += block.rows().count();
                 blocks += 1;
@@ -98,8 +102,18 @@ impl KeyedRows {
     pub(super) fn add_packed(&mut self, name: &Path, data: Box<Dataset>) {
         if let Names::Terms(terms) = &data.features().names {
             let rows = data.column_rows().iter().copied();
-            self.counts
-                .add_counted(terms.iter().map(key_of_name).zip(rows));
+            let (of_columns, of_texts): (Vec<_>, Vec<_>) = terms
+                .iter()
+                .zip(rows)
+                .partition(|(name, _)| name.starts_with(COLUMN_MARK));
+            self.counts.add_counted(
+                of_texts
+                    .into_iter()
+                    .map(|(name, rows)| (key_of_name(name), rows)),
+            );
+            of_columns
+                .into_iter()
+                .for_each(|(name, _)| self.columns.add_feature(name));
         }
         self.rows += data.rows();
         self.inputs.push((name.into(), Waiting::Packed(data)));
@@ -141,7 +155,12 @@ impl KeyedRows {
         choosing.exit();
 
         let _span = tracing::info_span!("weigh terms", rows = self.rows).entered();
-        let mut placer = Placer::new(&features.encoding().recipe, &keys);
+        let column_names;
+        (features.columns, column_names) = self
+            .columns
+            .finish(is_choosy && options.like.is_none(), options);
+        let encoder = ColumnEncoder::new(features.columns.iter(), &column_names, keys.len() as u32);
+        let mut placer = Placer::new(&features.encoding().recipe, keys, &column_names, encoder);
         self.spool.rewind().map_err(spool::failure)?;
         for (name, input) in self.inputs {
             match input {

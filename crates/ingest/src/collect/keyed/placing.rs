@@ -1,5 +1,6 @@
 //! The second pass: puts the rows into the chosen columns, and finds each column's name.
 
+use irsmd_core::ColumnEncoder;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -69,14 +70,14 @@ struct Job {
     found: FoundNames,
 }
 
-struct Columns<'a> {
-    keys: &'a [u64],
+struct Columns {
+    keys: Vec<u64>,
     featurizer: Featurizer,
     /// A bit for each column: whether some thread has met it, and so names it.
     is_met: Vec<AtomicU64>,
 }
 
-impl Columns<'_> {
+impl Columns {
     /// True just once for each column.
     #[inline]
     fn is_new(&self, column: u32) -> bool {
@@ -91,10 +92,13 @@ impl Columns<'_> {
         job.label_names = rows.label_names().iter().collect();
         job.rows.clear();
         let mut unnamed = Unnamed::default();
-        for (texts, labels, weight) in rows.iter() {
-            let entries = self
-                .featurizer
-                .entries(texts.iter().copied(), &mut job.scratch);
+        for ((texts, labels, weight), places) in rows.iter().zip(&rows.observed) {
+            let observations = rows.observations.get(places.clone());
+            let entries = self.featurizer.record_entries(
+                texts.iter().copied(),
+                observations,
+                &mut job.scratch,
+            );
             job.rows.push(entries.row(labels, weight));
             for &column in &entries.columns {
                 if self.is_new(column) {
@@ -116,23 +120,35 @@ impl Columns<'_> {
     }
 }
 
-pub(super) struct Placer<'a> {
-    columns: Columns<'a>,
+pub(super) struct Placer {
+    columns: Columns,
     found: FoundNames,
 }
 
-impl<'a> Placer<'a> {
-    /// Column `j` is the term with the `j`-th of the `keys`.
-    pub(super) fn new(recipe: &'a Recipe, keys: &'a [u64]) -> Self {
+impl Placer {
+    /// Column `j` is the term with the `j`-th of the `keys`. The features of a table's other columns
+    /// follow, which have these `names`.
+    pub(super) fn new(
+        recipe: &Recipe,
+        mut keys: Vec<u64>,
+        names: &Terms,
+        encoder: ColumnEncoder,
+    ) -> Self {
+        let featurizer = Featurizer::of_keys(recipe, &keys).with_columns(encoder);
+        let first = keys.len() as u32;
+        keys.extend(names.iter().map(key_of_name));
         let columns = Columns {
-            keys,
-            featurizer: Featurizer::of_keys(recipe, keys),
             is_met: keys.chunks(64).map(|_| AtomicU64::new(0)).collect(),
+            keys,
+            featurizer,
         };
-        Self {
-            columns,
-            found: FoundNames::default(),
+        let mut found = FoundNames::default();
+        for (name, column) in names.iter().zip(first..) {
+            if columns.is_new(column) {
+                found.push(column, name);
+            }
         }
+        Self { columns, found }
     }
 
     /// The next so many `blocks` of the `spool`.

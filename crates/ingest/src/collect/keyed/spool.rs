@@ -1,6 +1,9 @@
 //! Holds the texts between the two passes: in memory while they are few, and else in a nameless file.
 
+use bincode::serde::Compat;
+use irsmd_core::Observations;
 use std::io::{self, Read, Seek, Write};
+use std::ops::Range;
 
 use bincode::config::standard;
 use irsmd_data::files::{scratch_capacity, scratch_name};
@@ -33,7 +36,13 @@ pub(super) fn encode(block: &Block, encoded: &mut Vec<u8>) {
     }
     let all: Encoded<'_> = (&joined, lengths, labels, rows);
     encoded.clear();
-    bincode::encode_into_std_write(all, encoded, standard()).expect("a vector takes any bytes");
+    let observed: Vec<_> = block.rows().map(|row| row.own_observations).collect();
+    bincode::encode_into_std_write(
+        (all, observed, Compat(&block.observations)),
+        encoded,
+        standard(),
+    )
+    .expect("a vector takes any bytes");
 }
 
 /// A block, decoded.
@@ -41,11 +50,16 @@ pub(super) struct SpooledRows<'a> {
     strings: Vec<&'a str>,
     labels: Vec<u32>,
     rows: Vec<(u32, u32, f32)>,
+    pub observations: Observations,
+    /// Where each row's observations lie.
+    pub observed: Vec<Range<usize>>,
 }
 
 pub(super) fn decode(encoded: &[u8]) -> io::Result<SpooledRows<'_>> {
-    let decoded = bincode::borrow_decode_from_slice::<Encoded<'_>, _>(encoded, standard());
-    let ((joined, lengths, labels, rows), _) = decoded.map_err(io::Error::other)?;
+    let decoded =
+        bincode::borrow_decode_from_slice::<(Encoded<'_>, _, Compat<_>), _>(encoded, standard());
+    let (((joined, lengths, labels, rows), observed, Compat(observations)), _) =
+        decoded.map_err(io::Error::other)?;
     let mut rest = simdutf8::basic::from_utf8(joined).map_err(io::Error::other)?;
     let mut strings = Vec::with_capacity(lengths.len());
     for length in lengths {
@@ -57,6 +71,8 @@ pub(super) fn decode(encoded: &[u8]) -> io::Result<SpooledRows<'_>> {
         strings,
         labels,
         rows,
+        observations,
+        observed,
     })
 }
 

@@ -198,8 +198,9 @@ impl TypedFile for Parquet {
     fn sample(&self, options: &Options) -> Outcome<TypedSample> {
         let (named, is_complete) = Wanted::by_name(options);
         let is_settled = is_complete && named.are_in(self);
-        let is_decoded =
-            |path: &str| named.has(path) || !(is_settled || self.is_no_candidate(path));
+        let is_no_candidate =
+            |path: &str| options.feature_columns.is_empty() && self.is_no_candidate(path);
+        let is_decoded = |path: &str| named.has(path) || !(is_settled || is_no_candidate(path));
         let names: Vec<&str> = self.names().collect();
         let mut sample = TypedSample::of(
             guarded(|| self.decode(&is_decoded, &options.silent()))?,

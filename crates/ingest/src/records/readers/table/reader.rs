@@ -157,6 +157,19 @@ impl Table {
         let mut columns = sample.columns();
         let namesakes = columns::join_namesakes(&mut columns);
         let mut chosen = columns::choose(&columns, options)?;
+        let sample_of = |place: usize| {
+            columns[place]
+                .cells
+                .iter()
+                .map(|cell| Field::Text(cell.into()))
+                .collect()
+        };
+        chosen.learn_kinds(
+            &columns,
+            sample_of,
+            sample.dialect.separator == b';',
+            options,
+        )?;
         let skipped = sample.records_before_rows();
         let mut na_is_missing = false;
         if let Some(label) = chosen.label {
@@ -233,8 +246,24 @@ impl Table {
             indicators,
             ..
         } = &self.roles.chosen;
-        let mut needed = texts.iter().chain(label).chain(indicators).chain(weight);
+        let others = || {
+            self.roles
+                .chosen
+                .features
+                .iter()
+                .chain(&self.roles.chosen.split)
+        };
+        let mut needed = texts
+            .iter()
+            .chain(label)
+            .chain(indicators)
+            .chain(weight)
+            .chain(others());
         if needed.any(|&at| at >= fields) {
+            return false;
+        }
+        // Among other columns, nothing says which of them was cut in two.
+        if fields > self.width && others().next().is_some() {
             return false;
         }
         if fields <= self.width || self.labels_are_optional {
@@ -293,6 +322,12 @@ impl Table {
 
     /// A row whose fields do not line up is taken if its label is plain to see, or is not needed.
     fn parse_broken_row(&self, fields: &[Cell<'_>], block: &mut Block) -> Result<(), Fault> {
+        if !self.roles.chosen.features.is_empty() || self.roles.chosen.split.is_some() {
+            return Err(Fault::WrongWidth {
+                fields: fields.len(),
+                width: self.width,
+            });
+        }
         if let Some(PlainLabel { place, label, rest }) = self.plain_label(fields) {
             if !self.labels_are_optional {
                 self.add_labels(label, block)?;

@@ -1,5 +1,6 @@
 //! Finds a table's separator, header and width from its first lines.
 
+use crate::columns::names_feature;
 use crate::format::Format;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
@@ -274,7 +275,9 @@ impl Sample {
 
     /// How many cells of a record are names of text or label columns.
     fn known_names(&self, at: usize, options: &Options) -> usize {
-        let is_known = |cell: &&String| names_text(cell, options) || names_label(cell, options);
+        let is_known = |cell: &&String| {
+            names_text(cell, options) || names_label(cell, options) || names_feature(cell, options)
+        };
         self.records[at].iter().filter(is_known).count()
     }
 
