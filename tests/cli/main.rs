@@ -8,6 +8,7 @@ mod corpora;
 mod dialects;
 mod durable;
 mod exports;
+mod fields;
 mod flag_pairs;
 mod further;
 mod label_shapes;

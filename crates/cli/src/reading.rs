@@ -40,6 +40,16 @@ pub(crate) struct ReadingFlags {
     /// The column or key of the rows' weights
     #[arg(long, value_name = "COLUMN")]
     weight_column: Option<String>,
+    /// Learn from these columns too, or from `all`: numbers, categories, dates, lists, vectors. A name
+    /// may end in :category, :number, :day-first, :month-first or :vector
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    feature_column: Vec<String>,
+    /// Hold out whole groups of rows that agree in this column, such as a customer's
+    #[arg(long, value_name = "COLUMN", conflicts_with = "time_column")]
+    group_column: Option<String>,
+    /// Hold out the latest rows by this column
+    #[arg(long, value_name = "COLUMN")]
+    time_column: Option<String>,
     /// What stands between several labels in one cell
     #[arg(long, value_name = "CHARACTER")]
     label_separator: Option<char>,
@@ -100,6 +110,9 @@ impl ReadingFlags {
         options.label_column.clone_from(&self.label_column);
         options.text_columns.clone_from(&self.text_column);
         options.weight_column.clone_from(&self.weight_column);
+        options.feature_columns.clone_from(&self.feature_column);
+        options.group_column.clone_from(&self.group_column);
+        options.time_column.clone_from(&self.time_column);
         options.label_separator = self.label_separator;
         options.encoding.clone_from(&self.encoding);
         options.skip_bad = self.skip_bad;

@@ -299,7 +299,8 @@ impl StrategyBuilder<'_> {
             return None;
         }
         let one_in = (rows / wanted).round();
-        let are_few = one_in >= TABLE.spared_one_in;
+        // The latest rows, or a whole group, would be missed however few they are.
+        let are_few = one_in >= TABLE.spared_one_in && !self.survey.has_split_column;
         let never_joins = are_few || !can_join;
         let (time, reason) = if are_few {
             ("for the whole run", "so few are not missed")

@@ -42,6 +42,8 @@ pub(crate) struct Survey {
     pub earlier: Option<PriorSummary>,
     /// None unless the task is regression.
     pub units: Option<Units>,
+    /// Whether rows are held out by their group or their time.
+    pub has_split_column: bool,
     /// None on one machine.
     pub cluster: Option<ClusterShape>,
 }
@@ -119,6 +121,7 @@ impl Survey {
             valid: None,
             earlier: None,
             units: None,
+            has_split_column: false,
             cluster: None,
         }
     }
@@ -149,6 +152,7 @@ impl Survey {
             valid,
             earlier: source.prior.as_ref().map(earlier),
             units: source.targets.units,
+            has_split_column: source.keys.held_out_by().is_some(),
             ..Self::new(counts, data.features())
         }
     }

@@ -15,6 +15,7 @@ fn survey(rows: u64, classes: u32) -> Survey {
     let detected = u32::from(is_binary)..classes;
     Survey {
         units: None,
+        has_split_column: false,
         fingerprint: 0,
         task: if is_binary {
             Task::TwoClasses

@@ -1,6 +1,7 @@
 //! A key for each row, which its copies share. Rows are held out by their keys, so a model is never
 //! judged on a copy of a row that it has learned.
 
+use irsmd_core::HeldOutBy;
 use std::ops::Range;
 
 use irsmd_core::{Renumbered, Row};
@@ -56,6 +57,8 @@ pub(crate) fn keys_of_share(share: Share) -> Range<u64> {
 pub(crate) struct RowKeys {
     by_row: Vec<u32>,
     distinct: usize,
+    /// The keys by which rows are held out, if those are not their own.
+    split: Option<(HeldOutBy, Vec<u32>)>,
 }
 
 impl RowKeys {
@@ -78,10 +81,25 @@ impl RowKeys {
                     },
                 );
             });
+        let split = data
+            .features()
+            .reading
+            .held_out_by
+            .as_ref()
+            .zip(data.split_keys());
         Self {
             distinct: count_distinct(&by_row),
             by_row,
+            split: split.map(|((by, _), keys)| (*by, keys.to_vec())),
         }
+    }
+
+    pub(crate) fn held_out_by(&self) -> Option<HeldOutBy> {
+        self.split.as_ref().map(|&(by, _)| by)
+    }
+
+    fn split_keys(&self) -> &[u32] {
+        self.split.as_ref().map_or(&self.by_row, |(_, keys)| keys)
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -96,12 +114,16 @@ impl RowKeys {
     }
 
     pub(super) fn rows_in(&self, range: Range<u64>) -> impl Iterator<Item = usize> {
-        (0..self.rows()).filter(move |&row| range.contains(&self.by_row[row].into()))
+        (0..self.rows()).filter(move |&row| range.contains(&self.split_keys()[row].into()))
     }
 
     /// Of three shares from `first` on, the one with neither the most rows nor the fewest. So one
     /// row with a vast number of copies is never held out.
     pub(crate) fn typical_share(&self, first: u32, of: u32) -> Share {
+        // The first share has the latest rows, and is the only one that is sure to have a group.
+        if self.held_out_by() == Some(HeldOutBy::Time) || (self.split.is_some() && first == 0) {
+            return Share { number: 0, of };
+        }
         let mut shares = [0, 1, 2].map(|next| Share {
             number: (first + next) % of,
             of,
@@ -112,7 +134,7 @@ impl RowKeys {
 
     /// Ranges with the same number of distinct rows. None if there are fewer rows than that.
     pub(crate) fn even_ranges(&self, count: usize) -> Option<Vec<Range<u64>>> {
-        let mut distinct = self.by_row.clone();
+        let mut distinct = self.split_keys().to_vec();
         distinct.par_sort_unstable();
         distinct.dedup();
         let start = |number: usize| {

@@ -174,6 +174,8 @@ pub(crate) fn with_numbers_only(data: &Dataset) -> Result<Option<Dataset>> {
             .iter()
             .copied(),
     );
+    let keys = data.split_keys().unwrap_or_default().iter();
+    writer.add_split_values(&keys.map(|&key| key.into()).collect::<Vec<f64>>());
     for row in data.iter() {
         let has_number = row.labels.iter().all(|&label| is_number[label as usize]);
         writer.push(Row {

@@ -47,6 +47,12 @@ impl<'a> TrainingRows<'a> {
         if data.nonzeros() == 0 {
             return Err(Fault::NoFeatures);
         }
+        if data
+            .split_keys()
+            .is_some_and(|keys| keys.iter().all(|&key| key == 0))
+        {
+            return Err(Fault::OneGroup);
+        }
         let weights = RowWeights::of(data, &targets, given.class_weight.as_ref())?;
         Ok(Self {
             data,

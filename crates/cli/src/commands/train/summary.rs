@@ -1,6 +1,7 @@
 //! What a finished run reports, as text and as JSON.
 
 use crate::format::{measure, regression_json};
+use irsmd_core::HeldOutBy;
 use irsmd_model::RegressionMetrics;
 use std::path::Path;
 
@@ -79,7 +80,21 @@ pub(super) fn text(trained: &Trained, data: &Dataset, model_path: &Path) -> Stri
         lines.push(("held out", in_brief(metrics)));
     }
     if let Some(estimate) = &trained.estimate {
-        lines.push(("estimate", estimate_line(estimate, trained)));
+        let mut line = estimate_line(estimate, trained);
+        match data
+            .split_keys()
+            .and(data.features().reading.held_out_by.as_ref())
+            .filter(|_| trained.valid.is_none())
+        {
+            Some((HeldOutBy::Group, column)) => {
+                line += &format!("; they are whole groups by `{column}`")
+            }
+            Some((HeldOutBy::Time, column)) => {
+                line += &format!("; they are the latest by `{column}`")
+            }
+            None => {}
+        }
+        lines.push(("estimate", line));
     }
     if !trained.folds.is_empty() {
         lines.push(("folds", folds_line(&trained.folds)));
