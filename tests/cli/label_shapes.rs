@@ -159,10 +159,10 @@ fn scores_are_named_as_such() {
     assert!(notes(&table("label", &["0", "0.2", "0.75", "1"])).contains("scores"));
     let soft = file(
         "",
-        &[r#"{"text": "TEXT", "cats": {"a": 0.3, "b": 0.7}}"#],
+        &[r#"{"text": "TEXT", "cats": {"a": 0.6, "b": 0.7}}"#],
         4,
     );
-    holding(&soft).refuses("train --data data", 1, "scores");
+    holding(&soft).refuses("train --data data", 1, "add up to 1");
 }
 
 #[test]

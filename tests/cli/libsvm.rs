@@ -208,7 +208,7 @@ fn labels_that_are_not_classes_are_refused() {
     );
     scratch.write(
         "ids.svm",
-        (0..50).map(|n| format!("{n}.25 1:1\n")).collect::<String>(),
+        (0..50).map(|n| format!("{n} 1:1\n")).collect::<String>(),
     );
     scratch.refuses("train --data ids.svm", 1, "ids or a regression target");
     scratch.write(

@@ -99,7 +99,7 @@ fn a_stray_row_with_two_labels_is_pointed_out() {
 }
 
 #[test]
-fn strength_multiplies_the_penalty_and_nothing_else() {
+fn strength_multiplies_the_penalty_and_divides_the_step_size() {
     let scratch = Scratch::new();
     // Of a few hundred columns, a model keeps nearly all at any strength.
     scratch.run("synth --columns 8000 --entries 40 --rows 4000 -o train.bin");
@@ -111,7 +111,8 @@ fn strength_multiplies_the_penalty_and_nothing_else() {
     let strong = scratch.json(&format!("{call} --strength 300 --checkpoint-dir run"));
     let setting = |report: &Value, key: &str| report["settings"][key].as_f64().unwrap();
     assert!((setting(&strong, "lambda0") / setting(&usual, "lambda0") - 300.0).abs() < 1e-9);
-    for key in ["gamma0", "mu", "mirror-map", "offset"] {
+    assert!((setting(&usual, "gamma0") / setting(&strong, "gamma0") - 300.0).abs() < 3.0);
+    for key in ["mu", "mirror-map", "offset"] {
         assert_eq!(strong["settings"][key], usual["settings"][key]);
     }
     assert!(strong["nonzeros"].as_u64() < usual["nonzeros"].as_u64());

@@ -116,7 +116,10 @@ pub(super) fn labels(
     // There are too few rows for any label to repeat.
     let size = |at: usize| (columns[at].mean(words_in), columns[at].mean(str::len));
     let is_short = |at: usize| columns[at].mean(words_in) <= 2.0;
-    match select(columns, free, |column| !column.is_id() && (is_pair || !column.is_constant()))[..] {
+    match select(columns, free, |column| {
+        !column.is_id() && (is_pair || !column.is_constant())
+    })[..]
+    {
         [only] if !text_is_open => Ok(vec![only]),
         [first, second] if text_is_open && (is_short(first) || is_short(second)) => {
             let shorter = if size(first) <= size(second) {
