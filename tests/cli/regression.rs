@@ -217,6 +217,13 @@ fn liblinear_gives_the_same_numbers_from_the_export() {
     scratch.write("rows.svm", (0..2000).map(line).collect::<String>());
     scratch.trained("--data rows.svm");
     assert!(scratch.number("eval --model m --data rows.svm", "r2") > 0.99);
+    scratch.run("train --data rows.svm --no-intercept -o through-zero");
+    assert_eq!(
+        scratch
+            .piped("predict --model through-zero --data -", b"1 9:1\n")
+            .0,
+        "0\n"
+    );
     scratch.run("export --model m --format liblinear -o exported");
     let mut peer = std::process::Command::new("liblinear-predict");
     let Ok(_) = peer

@@ -1,5 +1,6 @@
 //! Labels as the targets of a regression.
 
+use crate::settings::Settings;
 use std::collections::HashSet;
 
 use irsmd_constants::TABLE;
@@ -35,7 +36,7 @@ fn counted(data: &Dataset) -> Vec<(f64, f64)> {
 
 impl Units {
     /// The mean and the standard deviation; for the absolute `loss`, their like that outliers do not move.
-    pub(crate) fn of(data: &Dataset, loss: Option<Loss>) -> Result<Self> {
+    pub(crate) fn of(data: &Dataset, settings: &Settings) -> Result<Self> {
         let mut values = counted(data);
         let rows: f64 = values.iter().map(|&(_, rows)| rows).sum();
         let mean = |values: &[(f64, f64)]| {
@@ -49,14 +50,16 @@ impl Units {
                 .first()
                 .map_or(Fault::NoLabels, |&(only, _)| Fault::OneTarget(only)));
         }
-        let mut center = mean(&values);
+        // Without an intercept, an empty row must predict 0.
+        let share = f64::from(!settings.no_intercept);
+        let mut center = share * mean(&values);
         let squares: Vec<_> = values
             .iter()
             .map(|&(value, rows)| ((value - center).powi(2), rows))
             .collect();
         let mut spread = mean(&squares).sqrt();
-        if loss == Some(Loss::Absolute) {
-            center = median(&mut values);
+        if settings.loss == Some(Loss::Absolute) {
+            center = share * median(&mut values);
             values.retain(|&(value, _)| value != center);
             values
                 .iter_mut()

@@ -32,7 +32,7 @@ impl Targets {
         if settings.asks_for_regression() {
             return Ok(Self::of_numbers(
                 target_name(data),
-                Units::of(data, settings.loss)?,
+                Units::of(data, settings)?,
                 data,
             ));
         }
