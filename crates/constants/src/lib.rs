@@ -221,6 +221,24 @@ constants! {
     /// An update's solvers take at most so many megabytes at a time, if a block of labels fits in that.
     update_megabytes = 128,
 
+    // A teacher
+    /// The norm of the teacher's vectors, beside the terms of its texts.
+    teacher_vector_norm = 24,
+    /// The slope of the softmax that makes shares of the teacher's scores.
+    teacher_sharpness = 8,
+    /// A text is taught with at most so many labels,
+    most_taught_labels = 3,
+    /// and none whose odds against the best are lower than this.
+    least_taught_odds = 0.1,
+    /// Without unlabelled texts, the teacher labels so many common words,
+    taught_words = 8000,
+    /// each with this share of a row's weight.
+    word_weight = 0.3,
+    /// The words become fewer as the texts become more, and so many texts need none.
+    enough_unlabelled = 4000,
+    /// The student's cross-validation ends once so many rows are scored.
+    enough_judging_rows = 600,
+
     // Hold-out rows
 
     /// One distinct row in so many is held out, for the estimate and the calibration.

@@ -36,7 +36,7 @@ mod records;
 
 pub use collect::{Consumer, Opened, Record, Stream, from_records, from_texts, ingest, load};
 #[doc(hidden)]
-pub use collect::{MAX_VOCABULARY, choose_vocabulary, text_features};
+pub use collect::{MAX_VOCABULARY, TextRow, choose_vocabulary, for_each_text, text_features};
 #[cfg(feature = "parquet")]
 #[doc(hidden)]
 pub use containers::parquet::{AddedColumn, CellKind, Parquet, ParquetCopy};

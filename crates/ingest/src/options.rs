@@ -119,6 +119,12 @@ pub struct Options {
     /// With `like`: the rows are those of a run that is resumed, and are read as they were for it.
     #[doc(hidden)]
     pub resumes: bool,
+    /// A label field is a name or a list of names, whatever marks they hold.
+    #[doc(hidden)]
+    pub has_plain_labels: bool,
+    /// The norm that a column of vectors is scaled to, if not the usual one.
+    #[doc(hidden)]
+    pub vector_norm: Option<f64>,
     /// Ends the reading once it is set.
     #[doc(hidden)]
     pub stop: Option<Arc<AtomicBool>>,
@@ -166,6 +172,26 @@ impl Options {
         Self {
             labels_are_optional: true,
             ..self
+        }
+    }
+
+    /// Only the recipe of these options, for records in memory that have these three fields.
+    #[doc(hidden)]
+    pub fn for_records(&self, text: &str, label: &str, weight: &str) -> Self {
+        Self {
+            text_columns: vec![text.into()],
+            label_column: Some(label.into()),
+            weight_column: Some(weight.into()),
+            has_plain_labels: true,
+            recipe: self.recipe,
+            word_ngrams: self.word_ngrams,
+            char_ngrams: self.char_ngrams,
+            binary: self.binary,
+            min_count: self.min_count,
+            max_vocabulary: self.max_vocabulary,
+            for_tuning: self.for_tuning,
+            wording: self.wording,
+            ..Self::default()
         }
     }
 

@@ -8,7 +8,7 @@
 //! - `vocabulary`: which terms get columns, and the second pass over terms that go by name.
 //! - `blocks`, `keyed`: the ways to number the features.
 //! - `collector`: joins inputs into one data set.
-//! - `load`, `stream`, `strings`: the public functions.
+//! - `load`, `stream`, `strings`, `texts`: the public functions.
 
 mod blocks;
 mod collector;
@@ -19,9 +19,11 @@ mod row_sink;
 mod space;
 mod stream;
 mod strings;
+mod texts;
 mod vocabulary;
 
 pub use load::{ingest, load};
 pub use stream::{Consumer, Opened, Record, Stream};
 pub use strings::{from_records, from_texts};
+pub use texts::{TextRow, for_each_text};
 pub use vocabulary::{MAX_VOCABULARY, choose_vocabulary, text_features};

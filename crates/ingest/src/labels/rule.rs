@@ -131,7 +131,7 @@ impl LabelRule {
             separator: options.known_label_separator(),
             is_version_1: earlier.is_some() && options.has_version_1_labels(),
         };
-        if rule.is_version_1 || options.regression {
+        if rule.is_version_1 || options.regression || options.has_plain_labels {
             return rule;
         }
         let mut distinct: BTreeSet<&str> = cells.iter().map(String::as_str).collect();

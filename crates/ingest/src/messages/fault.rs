@@ -128,6 +128,7 @@ pub(crate) enum Fault {
     BadTopicLine(String),
 
     // Collecting
+    NoRawText,
     NoRows,
     TooManyLabels,
     NoPositiveRow(String),
@@ -517,6 +518,9 @@ impl Fault {
                 name(Setting::Qrels)
             ),
 
+            Self::NoRawText => {
+                "this holds features, but the texts themselves are needed; give those".into()
+            }
             Self::NoRows => "no rows: the file is empty, or holds only a header or comments".into(),
             Self::TooManyLabels => format!(
                 "more than the limit of {MAX_LABELS} distinct labels; they look like ids, so check the label column"

@@ -81,7 +81,7 @@ impl ColumnSummaries {
         let mut blocks = Vec::new();
         for (mut block, mut summary) in self.blocks {
             if are_new {
-                summary.fit(&mut block);
+                summary.fit(&mut block, options.vector_norm.unwrap_or(TABLE.vector_norm));
                 if summary.gives_label_away() {
                     options.note(Note::ColumnGivesLabelAway(&block.name));
                 }
@@ -132,7 +132,7 @@ impl Summary {
         }
     }
 
-    fn fit(&mut self, block: &mut ColumnBlock) {
+    fn fit(&mut self, block: &mut ColumnBlock, vector_norm: f64) {
         block.scale = TABLE.column_value as f32;
         if let ColumnKind::Vector(length) = block.kind {
             self.sums.resize(length as usize, 0.0);
@@ -144,7 +144,7 @@ impl Summary {
                 .collect();
             let variance =
                 self.squares / vectors - block.points.iter().map(|mean| mean * mean).sum::<f64>();
-            let scale = (TABLE.vector_norm / variance.sqrt()) as f32;
+            let scale = (vector_norm / variance.sqrt()) as f32;
             block.scale = if scale.is_normal() { scale } else { 1.0 };
         } else if let Some(last) = self.numbers.len().checked_sub(1) {
             self.numbers
