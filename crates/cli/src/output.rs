@@ -96,6 +96,10 @@ impl Output {
         }
     }
 
+    pub(crate) fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
     pub(crate) fn log(&self, line: &str) {
         if !self.quiet {
             self.always(line);

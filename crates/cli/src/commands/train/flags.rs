@@ -41,6 +41,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "DIR|CHECKPOINT", help_heading = LENGTH)]
     pub resume: Option<PathBuf>,
     #[command(flatten)]
+    pub teacher: super::teacher::TeacherFlags,
+    #[command(flatten)]
     pub reading: ReadingFlags,
     #[command(flatten)]
     pub recipe: FeatureFlags,

@@ -3,8 +3,12 @@
 mod flags;
 mod settings;
 mod summary;
+mod teacher;
 
+use self::summary::Summary;
 use crate::paths::warn_if_among_inputs;
+use irsmd_ingest::Options;
+use std::fs;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -27,7 +31,12 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
         None => default_model_path(&arguments.data[0]),
     };
     let summary_path = beside(&model_path, ".summary.txt");
-    let resume = match &arguments.resume {
+    // A run with a teacher goes on from its vectors, and has no other checkpoint.
+    let resume = match arguments
+        .resume
+        .as_ref()
+        .filter(|_| arguments.teacher.teacher.is_none())
+    {
         Some(path) => Some(Checkpoint::open(path, |warning| output.warn(warning))?),
         None => None,
     };
@@ -45,6 +54,9 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
         AtomicFile::create(&model_path)?;
     }
 
+    if let Some(teacher) = &arguments.teacher.teacher {
+        return run_with_teacher(teacher, &arguments, &model_path, output);
+    }
     let earlier = arguments.from.as_ref().map(Model::load).transpose()?;
     let (data, valid) = read_rows(&arguments, resume.as_ref(), earlier.as_ref(), output)?;
 
@@ -74,18 +86,51 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
 
     trained.model.save(&model_path)?;
     trained.discard_checkpoints();
-    let text = summary::text(&trained, &data, &model_path);
-    // A device, such as /dev/null, has no place beside it.
-    if model_path.is_file() {
-        AtomicFile::replace(&summary_path, text.as_bytes())?;
-        output.end_progress();
-        output.log(&format!(
-            "wrote {} and {}",
-            model_path.display(),
-            summary_path.display()
-        ));
+    Summary {
+        trained: &trained,
+        data: &data,
+        model_path: &model_path,
+        taught: None,
     }
-    output.result(&summary::json(&trained, &data, &model_path), &text)
+    .report(output)
+}
+
+fn run_with_teacher(
+    teacher: &str,
+    arguments: &Arguments,
+    model_path: &Path,
+    output: &Output,
+) -> Result {
+    output.busy("reading");
+    let checkpoints = checkpoints(arguments, None, model_path);
+    let folder = arguments.resume.as_ref().unwrap_or(&checkpoints.folder);
+    let (taught, vectors) = teacher::teach(
+        teacher,
+        arguments,
+        &options_of(arguments, output),
+        folder,
+        output,
+    )?;
+    taught.trained.model.save(model_path)?;
+    if *folder == checkpoints.folder && checkpoints.temporary {
+        // What stays costs only space.
+        let _ = fs::remove_file(vectors).and_then(|()| fs::remove_dir(folder));
+    }
+    Summary {
+        trained: &taught.trained,
+        data: &taught.data,
+        model_path,
+        taught: Some(&taught),
+    }
+    .report(output)
+}
+
+fn options_of(arguments: &Arguments, output: &Output) -> Options {
+    let mut options = arguments.reading.options(output);
+    arguments.recipe.apply(&mut options);
+    options.for_tuning = arguments.settings.0.tune;
+    options.regression = arguments.settings.0.asks_for_regression();
+    options
 }
 
 /// The files that the run must not overwrite.
@@ -94,6 +139,7 @@ fn files_read<'a>(arguments: &'a Arguments, resume: Option<&'a Checkpoint>) -> V
     files.extend(arguments.valid.iter().map(PathBuf::as_path));
     files.extend(arguments.reading.qrels.as_deref());
     files.extend(arguments.from.as_deref());
+    files.extend(arguments.teacher.unlabelled.iter().map(PathBuf::as_path));
     files.extend(resume.map(Checkpoint::path));
     files
 }
@@ -111,9 +157,7 @@ fn read_rows(
     output: &Output,
 ) -> Result<(Dataset, Option<Dataset>)> {
     output.busy("reading");
-    let mut options = arguments.reading.options(output);
-    arguments.recipe.apply(&mut options);
-    options.for_tuning = arguments.settings.0.tune;
+    let mut options = options_of(arguments, output);
     if let Some(checkpoint) = resume {
         options.like = Some(checkpoint.features_of_data());
         options.resumes = true;
@@ -123,10 +167,7 @@ fn read_rows(
         options.known_labels = model.labels().to_vec();
     }
     let continued = resume.map(Checkpoint::model).or(earlier);
-    options.regression = continued.map_or(
-        arguments.settings.0.asks_for_regression(),
-        Model::is_regression,
-    );
+    options.regression = continued.map_or(options.regression, Model::is_regression);
     let data = irsmd_ingest::load(&arguments.data, &options)?;
     let mut valid = None;
     if !arguments.valid.is_empty() {
@@ -191,11 +232,11 @@ fn observe(event: Event<'_>, stage: &mut &'static str, output: &Output) -> Contr
         Event::Note(note) => output.note(note),
         Event::Started {
             settings, steps, ..
-        } => output.log(&format!(
+        } => tracing::info!(
             "training for {} steps: {}",
             count(steps),
             settings_line(settings)
-        )),
+        ),
         Event::Progress { done, total, .. } => output.progress(stage, Unit::Steps, done, total),
         Event::Stage(next) => {
             output.end_progress();

@@ -1,8 +1,15 @@
 //! What a finished run reports, as text and as JSON.
 
+use crate::failure::Result;
 use crate::format::{measure, regression_json};
+use crate::output::Output;
+use crate::paths::{beside, shell_word};
+use indicatif::DecimalBytes;
 use irsmd_core::HeldOutBy;
+use irsmd_core::labels::some_of;
+use irsmd_data::AtomicFile;
 use irsmd_model::RegressionMetrics;
+use irsmd_teach::Taught;
 use std::path::Path;
 
 use irsmd_core::Task;
@@ -11,9 +18,7 @@ use irsmd_model::Metrics;
 use irsmd_train::{Choice, Estimate, Trained};
 use serde_json::{Value, json};
 
-use crate::format::{
-    count, facts, labels_line, metrics_json, percent, settings_json, settings_line,
-};
+use crate::format::{count, facts, metrics_json, percent, settings_json, settings_line};
 
 type Rate = fn(&Metrics) -> f64;
 
@@ -46,63 +51,155 @@ fn fold_figures(folds: &[Metrics]) -> &'static [(&'static str, Rate)] {
     }
 }
 
-pub(super) fn text(trained: &Trained, data: &Dataset, model_path: &Path) -> String {
-    let model = &trained.model;
-    let shape = format!(
-        "{} rows, {} columns; {}",
-        count(data.rows()),
-        count(data.columns()),
-        data.features()
-    );
-    let epochs = trained.steps as f64 / data.rows() as f64;
-    let training = format!(
-        "{} steps ({epochs:.1} epochs) in {:.3} s",
-        count(trained.steps),
-        trained.train_time.as_secs_f64()
-    );
-    let mut lines = vec![
-        ("model", model_path.display().to_string()),
-        ("weights", count(model.nonzeros())),
-        if model.is_regression() {
-            ("predicts", format!("a number: {}", model.labels()[0]))
-        } else {
-            ("labels", labels_line(model.labels()))
-        },
-        ("data", shape),
-        ("training", training),
-        ("settings", settings_line(&model.training.settings)),
-    ];
-    for (number, choice) in trained.choices.iter().enumerate() {
-        let heading = if number == 0 { "choices" } else { "" };
-        lines.push((heading, choice.to_string()));
-    }
-    if let Some(metrics) = &trained.valid {
-        lines.push(("held out", in_brief(metrics)));
-    }
-    if let Some(estimate) = &trained.estimate {
-        let mut line = estimate_line(estimate, trained);
-        match data
-            .split_keys()
-            .and(data.features().reading.held_out_by.as_ref())
-            .filter(|_| trained.valid.is_none())
-        {
-            Some((HeldOutBy::Group, column)) => {
-                line += &format!("; they are whole groups by `{column}`")
-            }
-            Some((HeldOutBy::Time, column)) => {
-                line += &format!("; they are the latest by `{column}`")
-            }
-            None => {}
-        }
-        lines.push(("estimate", line));
-    }
-    if !trained.folds.is_empty() {
-        lines.push(("folds", folds_line(&trained.folds)));
-    }
-    facts(&lines)
+pub(super) struct Summary<'a> {
+    pub trained: &'a Trained,
+    pub data: &'a Dataset,
+    pub model_path: &'a Path,
+    pub taught: Option<&'a Taught>,
 }
 
-pub(super) fn json(trained: &Trained, data: &Dataset, model_path: &Path) -> Value {
+impl Summary<'_> {
+    /// Prints the main things, and writes everything to a file beside the model.
+    pub(super) fn report(&self, output: &Output) -> Result {
+        let mut lines = self.main_lines();
+        let brief = facts(&lines);
+        lines.extend(self.details());
+        let whole = facts(&lines);
+        // A device, such as /dev/null, has no place beside it.
+        if self.model_path.is_file() {
+            AtomicFile::replace(&beside(self.model_path, ".summary.txt"), whole.as_bytes())?;
+        }
+        let mut json = json(self.trained, self.data, self.model_path);
+        if let Some(taught) = self.taught {
+            let other = if taught.is_student {
+                "estimate_without"
+            } else {
+                "estimate_with"
+            };
+            json["teacher"] = json!({ "is_used": taught.is_student, "unlabelled_texts": taught.unlabelled_texts, other: taught.other_estimate.as_ref().map(estimate_json) });
+        }
+        output.result(
+            &json,
+            if tracing::enabled!(tracing::Level::INFO) {
+                &whole
+            } else {
+                &brief
+            },
+        )
+    }
+
+    fn main_lines(&self) -> Vec<(&'static str, String)> {
+        let Self {
+            trained,
+            data,
+            model_path,
+            ..
+        } = *self;
+        let model = &trained.model;
+        let mut lines = Vec::new();
+        if let Some(estimate) = &trained.estimate {
+            let mut line = estimate_line(estimate, trained);
+            match data
+                .split_keys()
+                .and(data.features().reading.held_out_by.as_ref())
+                .filter(|_| trained.valid.is_none())
+            {
+                Some((HeldOutBy::Group, column)) => {
+                    line += &format!("; they are whole groups by `{column}`")
+                }
+                Some((HeldOutBy::Time, column)) => {
+                    line += &format!("; they are the latest by `{column}`")
+                }
+                None => {}
+            }
+            lines.push(("estimate", line));
+        }
+        lines.extend(self.taught.map(|taught| ("teacher", teacher_line(taught))));
+        if !trained.folds.is_empty() {
+            lines.push(("folds", folds_line(&trained.folds)));
+        }
+        let target = if model.is_regression() {
+            format!("predicts the number `{}`", model.labels()[0])
+        } else {
+            format!(
+                "{} labels: {}",
+                count(model.labels().len()),
+                some_of(model.labels())
+            )
+        };
+        let rows = self
+            .taught
+            .is_none()
+            .then(|| format!("{} rows; ", count(data.rows())));
+        lines.push(("data", rows.unwrap_or_default() + &target));
+        let bytes = model_path.metadata().map_or(0, |facts| facts.len());
+        lines.push((
+            "model",
+            format!(
+                "{}: {}, {} weights",
+                model_path.display(),
+                DecimalBytes(bytes),
+                count(model.nonzeros())
+            ),
+        ));
+        if trained.estimate.is_none() {
+            lines.push(("next", format!("no rows were held out, so score it on others: irsmd eval --model {} --data FILE", shell_word(model_path))));
+        }
+        lines
+    }
+
+    fn details(&self) -> Vec<(&'static str, String)> {
+        let Self { trained, data, .. } = *self;
+        let model = &trained.model;
+        let shape = format!(
+            "{} rows, {} columns; {}",
+            count(data.rows()),
+            count(data.columns()),
+            data.features()
+        );
+        let epochs = trained.steps as f64 / data.rows() as f64;
+        let training = format!(
+            "{} steps ({epochs:.1} epochs) in {:.3} s",
+            count(trained.steps),
+            trained.train_time.as_secs_f64()
+        );
+        let mut lines = vec![
+            ("features", shape),
+            ("training", training),
+            ("settings", settings_line(&model.training.settings)),
+        ];
+        for (number, choice) in trained.choices.iter().enumerate() {
+            let heading = if number == 0 { "choices" } else { "" };
+            lines.push((heading, choice.to_string()));
+        }
+        if let Some(metrics) = &trained.valid {
+            lines.push(("held out", in_brief(metrics)));
+        }
+        lines
+    }
+}
+
+fn teacher_line(taught: &Taught) -> String {
+    let other = taught
+        .other_estimate
+        .as_ref()
+        .map(|estimate| match &estimate.regression {
+            Some(errors) => format!("RMSE {}", measure(errors.rmse)),
+            None => format!("{:.1}%", 100.0 * estimate.on_labelled_rows().precision_at_1),
+        });
+    match (other, taught.is_student) {
+        (Some(other), false) => format!(
+            "not used, since it did harm: with it, the same rows score {other}; does it know their language?"
+        ),
+        (Some(other), true) => format!(
+            "it labelled {} texts; without it, the same rows score {other}",
+            count(taught.unlabelled_texts)
+        ),
+        (None, _) => format!("it labelled {} texts", count(taught.unlabelled_texts)),
+    }
+}
+
+fn json(trained: &Trained, data: &Dataset, model_path: &Path) -> Value {
     json!({
         "model": model_path.to_string_lossy(),
         "steps": trained.steps,
