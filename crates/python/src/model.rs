@@ -150,6 +150,17 @@ impl Model {
     }
 
     #[getter]
+    fn is_regression(&self) -> bool {
+        self.inner.is_regression()
+    }
+
+    /// What a sum of [`weights`](Self::weights) is multiplied by, and what is then added, to give a score.
+    #[getter]
+    fn units(&self) -> (f64, f64) {
+        self.inner.units()
+    }
+
+    #[getter]
     fn is_binarised(&self) -> bool {
         self.inner.features().is_binary()
     }
@@ -273,6 +284,13 @@ impl Model {
         }
         let scorer = self.scorer(py);
         py.detach(|| given.as_input(|input| scorer.answer(input, &query)))
+            .map_err(of_scoring)
+    }
+
+    /// The number of one text or row.
+    fn value(&self, py: Python<'_>, given: Given) -> PyResult<f64> {
+        let scorer = self.scorer(py);
+        py.detach(|| given.as_input(|input| scorer.value(input)))
             .map_err(of_scoring)
     }
 

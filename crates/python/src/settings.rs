@@ -25,6 +25,7 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
         Setting::Mu => "mu",
         Setting::NoIntercept => "fit_intercept=False",
         Setting::NoShortlist => "shortlist=False",
+        Setting::Regression => "regression=True",
         Setting::Seed => "random_state",
         Setting::Strength => "strength",
         Setting::Tune => "tune",
@@ -116,6 +117,7 @@ pub(crate) fn options_from(given: &Bound<'_, PyDict>) -> PyResult<Options> {
                 let earlier = value.cast::<Model>()?.get();
                 options = options.further_from(earlier.inner.features());
             }
+            "regression" => options.regression = value.extract()?,
             "tune" => options.for_tuning = value.extract()?,
             "word_ngrams" => options.word_ngrams = value.extract()?,
             "char_ngrams" => options.char_ngrams = value.extract()?,

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
 use irsmd_core::labels;
-use irsmd_train::{Choice, Event, Trained, Trainer};
+use irsmd_train::{Choice, Estimate, Event, Trained, Trainer};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -20,6 +20,7 @@ use crate::work::{self, Voice};
 type Start<'py> = (Option<Bound<'py, Model>>, Vec<usize>);
 
 /// With `names`, the data's labels are the places of the classes, and the model gets those names.
+/// In a regression they are the numbers, and the one name is the target's.
 /// It gets `facts`, the estimate and the choices among its settings.
 #[pyfunction]
 #[pyo3(signature = (data, settings, names, facts, threads, verbose = false, for_spark = false, start = None))]
@@ -81,17 +82,7 @@ pub(crate) fn train(
         return Err(invalid("the names do not match the classes"));
     }
     if let Some(estimate) = estimate {
-        let mut fields = serde_json::json!({
-            "rows": estimate.rows,
-            "accuracy": estimate.accuracy,
-            "precision_at_1": estimate.precision_at_1,
-            "baseline": estimate.baseline,
-        });
-        if let Some(accuracy) = estimate.earlier_accuracy.filter(|_| has_learned) {
-            fields["earlier_accuracy"] = accuracy.into();
-            fields["earlier_precision_at_1"] = estimate.earlier_precision_at_1.into();
-            fields["may_be_seen"] = estimate.may_be_seen.into();
-        }
+        let fields = fields_of(&estimate, has_learned);
         facts.push(("python-estimate".into(), fields.to_string()));
     }
     let in_words = |choice: Choice| {
@@ -108,6 +99,37 @@ pub(crate) fn train(
         .to_mut()
         .relabel(if for_spark { names } else { spelled(names) }, facts);
     Ok(model.into())
+}
+
+/// For `estimate_`. The earlier model counts only if it `has_learned` something.
+fn fields_of(estimate: &Estimate, has_learned: bool) -> serde_json::Value {
+    if let Some(errors) = &estimate.regression {
+        let mut fields = serde_json::json!({
+            "rows": estimate.rows,
+            "rmse": errors.rmse,
+            "baseline_rmse": errors.baseline_rmse,
+            "mae": errors.mae,
+            "r2": errors.r2,
+            "spearman": errors.spearman,
+        });
+        if let Some(rmse) = estimate.earlier_rmse {
+            fields["earlier_rmse"] = rmse.into();
+            fields["may_be_seen"] = estimate.may_be_seen.into();
+        }
+        return fields;
+    }
+    let mut fields = serde_json::json!({
+        "rows": estimate.rows,
+        "accuracy": estimate.accuracy,
+        "precision_at_1": estimate.precision_at_1,
+        "baseline": estimate.baseline,
+    });
+    if let Some(accuracy) = estimate.earlier_accuracy.filter(|_| has_learned) {
+        fields["earlier_accuracy"] = accuracy.into();
+        fields["earlier_precision_at_1"] = estimate.earlier_precision_at_1.into();
+        fields["may_be_seen"] = estimate.may_be_seen.into();
+    }
+    fields
 }
 
 fn pass_on(event: Event<'_>, stage: &mut &'static str, voice: &mut Voice) {

@@ -11,13 +11,27 @@ from ._scorer import Scorer
 if TYPE_CHECKING:
     from ._estimators import IRSMDClassifier, TextClassifier, load
     from ._files import train
+    from ._regressors import IRSMDRegressor, TextRegressor
 
-__all__ = ["IRSMDClassifier", "Note", "Scorer", "TextClassifier", "__version__", "fasttext", "load", "train"]
+__all__ = [
+    "IRSMDClassifier",
+    "IRSMDRegressor",
+    "Note",
+    "Scorer",
+    "TextClassifier",
+    "TextRegressor",
+    "__version__",
+    "fasttext",
+    "load",
+    "train",
+]
 
 # Imported on first use, so that the commands and Spark's workers do not wait for scikit-learn to load.
 _MODULES = {
     "IRSMDClassifier": "._estimators",
     "TextClassifier": "._estimators",
+    "IRSMDRegressor": "._regressors",
+    "TextRegressor": "._regressors",
     "load": "._estimators",
     "train": "._files",
 }

@@ -21,6 +21,15 @@ def require_kind(kind: Any, described: str, /, **given: Any) -> None:
             raise ValueError(f"{name} must be {described}, but it is {value!r}")
 
 
+def loss(given: str | None, *, is_regression: bool) -> str:
+    """The trainer tells the task by the loss, so it always gets one, and never one of the other task."""
+    own = ["squared", "absolute"] if is_regression else ["squared_hinge", "hinge", "logistic"]
+    if given is not None and given.replace("-", "_") not in own:
+        kind = "a regressor" if is_regression else "a classifier"
+        raise ValueError(f"the loss `{given}` is not {', '.join(own[:-1])} or {own[-1]}, which {kind} takes")
+    return given or own[0]
+
+
 def char_ngrams(given: Any) -> tuple[int, int] | None:
     if given is None:
         return None

@@ -1,20 +1,20 @@
-"""The scikit-learn estimators."""
+"""The scikit-learn classifiers, and opening any estimator's file."""
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from joblib import effective_n_jobs
 from numpy.typing import NDArray
-from scipy import sparse
-from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils import Tags, check_random_state
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.base import ClassifierMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
 
 from . import _checks, _linear, _native, _saved, _storage
+from ._base import Estimator, MirrorMap, OnMatrices, OnTexts, Recipe, Seed
+from ._regressors import IRSMDRegressor, TextRegressor
 from ._targets import Targets, classes_to_learn, places_among, plain_labels
 
 if TYPE_CHECKING:
@@ -22,67 +22,18 @@ if TYPE_CHECKING:
 
 Loss = Literal["squared_hinge", "hinge", "logistic"]
 ClassWeight = dict[Any, float] | Literal["balanced"] | None
-MirrorMap = Literal["diagonal", "euclidean"] | None
-Seed = int | np.random.RandomState | None
 
 
-class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class _Classifier(ClassifierMixin, Estimator):  # type: ignore[misc]
     loss: Loss
-    max_weights: int | None
-    strength: float
-    tune: bool
-    epochs: float | None
-    mirror_map: MirrorMap
     shortlist: bool
     class_weight: ClassWeight
-    random_state: Seed
-    n_jobs: int | None
-    verbose: int
     classes_: NDArray[Any]
-    _model: _native.Model
     _answers_lists: bool
 
-    def _scores(self, x: Any) -> NDArray[np.float64]:
-        raise NotImplementedError
-
-    def _fitted_model(self) -> _native.Model:
-        # scikit-learn's own check takes longer than scoring a text, so it only words the error.
-        if not hasattr(self, "_model"):
-            check_is_fitted(self, "_model")
-        return self._model
-
-    def _checked_rows(self, x: Any, is_first: bool) -> Any:
-        raise NotImplementedError
-
-    def _data(self, rows: Any, targets: Targets, earlier: _native.Model | None, threads: int) -> _native.Data:
-        raise NotImplementedError
-
-    def _own_facts(self, rows: Any) -> dict[str, str]:
-        """For the model's settings."""
-        return {}
-
-    def _own_settings(self) -> dict[str, Any]:
-        """Those that only one of the estimators has."""
-        return {}
-
     def _settings(self) -> dict[str, Any]:
-        seed = self.random_state
-        if seed is not None and not isinstance(seed, numbers.Integral):
-            seed = check_random_state(seed).randint(2**31)
-        _checks.require_counts(max_weights=self.max_weights, random_state=seed)
-        _checks.require_kind(str, "a string", loss=self.loss, mirror_map=self.mirror_map)
-        _checks.require_kind(numbers.Real, "a number", epochs=self.epochs, strength=self.strength)
-        _checks.require_kind(bool | np.bool_, "True or False", tune=self.tune, shortlist=self.shortlist)
-        return self._own_settings() | {
-            "loss": self.loss,
-            "max_weights": self.max_weights,
-            "strength": None if self.strength == 1 else self.strength,
-            "tune": self.tune,
-            "epochs": self.epochs,
-            "mirror_map": self.mirror_map,
-            "no_shortlist": not self.shortlist,
-            "seed": seed,
-        }
+        _checks.require_kind(bool | np.bool_, "True or False", shortlist=self.shortlist)
+        return super()._settings() | {"no_shortlist": not self.shortlist}
 
     def _train(self, x: Any, y: Any, sample_weight: Any, classes: NDArray[Any] | None = None) -> Self:
         """With the `classes`, it learns further from what it has, if anything."""
@@ -194,16 +145,6 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         )
 
     @property
-    def estimate_(self) -> dict[str, float] | None:
-        """How the model did during `fit` on rows that it had not seen; None if there were none."""
-        return _saved.estimate(self._fitted_model())
-
-    @property
-    def choices_(self) -> dict[str, str]:
-        """What `fit` decided about its algorithm, and why, by topic. The words are for people, and may change."""
-        return _saved.choices(self._fitted_model())
-
-    @property
     def thresholds_(self) -> NDArray[np.float64]:
         """With several labels a row, `predict` gives those whose `decision_function` is above these."""
         return np.array(self._fitted_model().thresholds())
@@ -211,8 +152,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     @property
     def intercept_(self) -> NDArray[np.float64]:
         """One for each row of `coef_`."""
-        check_is_fitted(self)
-        return np.array(self._model.weights()[3])
+        return _linear.intercepts(self._fitted_model())
 
     @property
     def coef_(self) -> NDArray[np.float64]:
@@ -223,15 +163,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     @property
     def sparse_coef_(self) -> Any:
         """`coef_` as a CSR array."""
-        check_is_fitted(self)
-        model = self._model
-        width = len(model.terms()) if model.has_terms else int(model.weights()[1].max(initial=0)) + 1
-        return _linear.weight_matrix(model, getattr(self, "n_features_in_", width))[0]
-
-    def save(self, path: _storage.File) -> None:
-        """Writes a model file, which `irsmd.load` and the command line read. `path` may be a binary file object."""
-        check_is_fitted(self)
-        _storage.write(self._model, path)
+        return self._weight_matrix()
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -239,7 +171,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return tags
 
 
-class IRSMDClassifier(_Classifier):
+class IRSMDClassifier(OnMatrices, _Classifier):
     """A sparse linear classifier, trained by iterative regularized stochastic mirror descent.
 
     Parameters
@@ -297,40 +229,11 @@ class IRSMDClassifier(_Classifier):
         """Trains on a sparse or dense matrix. Column j is LIBSVM index j."""
         return self._train(X, y, sample_weight)
 
-    def _checked_rows(self, x: Any, is_first: bool) -> Any:
-        types = [np.float32, np.float64, *([np.int64] if sparse.issparse(x) else [])]
-        # The copy refuses values that are not finite, without a pass of its own.
-        return validate_data(self, x, accept_sparse="csr", dtype=types, ensure_all_finite=False, reset=is_first)
-
-    def _data(self, rows: Any, targets: Targets, earlier: _native.Model | None, threads: int) -> _native.Data:
-        if earlier and earlier.is_binarised:
-            raise ValueError("this model was trained with --binary, which Python lacks; use `irsmd train --from`")
-        if targets.kept is not None:
-            rows = rows[targets.kept]
-        if sparse.issparse(rows):
-            arrays = map(np.ascontiguousarray, (rows.indptr.astype(np.int64), rows.indices, rows.data))
-            return _native.Data.from_csr(next(arrays), next(arrays), next(arrays), targets.native, threads)
-        return _native.Data.from_dense(np.require(rows, requirements="A"), targets.native, threads)
-
-    def _own_facts(self, rows: Any) -> dict[str, str]:
-        return {_linear.WIDTH: str(rows.shape[1])}
-
-    def _own_settings(self) -> dict[str, Any]:
-        paper = {"gamma0": self.gamma0, "lambda0": self.lambda0, "mu": self.mu}
-        _checks.require_kind(numbers.Real, "a number", **paper)
-        return paper | {"no_intercept": not self.fit_intercept}
-
-    def _scores(self, x: Any) -> NDArray[np.float64]:
-        check_is_fitted(self)
-        return _linear.score_matrix(self._model, validate_data(self, x, accept_sparse="csr", reset=False))
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags
+    def _settings(self) -> dict[str, Any]:
+        return super()._settings() | {"no_intercept": not self.fit_intercept}
 
 
-class TextClassifier(_Classifier):
+class TextClassifier(OnTexts, _Classifier):
     """`IRSMDClassifier` for lists of strings, with the command line's features.
 
     Parameters
@@ -356,7 +259,7 @@ class TextClassifier(_Classifier):
         self,
         loss: Loss = "squared_hinge",
         *,
-        recipe: Literal["robust", "compact", "tf-idf"] = "robust",
+        recipe: Recipe = "robust",
         word_ngrams: int | None = None,
         char_ngrams: tuple[int, int] | None = None,
         min_count: int | None = None,
@@ -393,33 +296,6 @@ class TextClassifier(_Classifier):
         """Trains on strings. `y` has a label for each, or a list of labels, or is an indicator matrix."""
         return self._train(X, y, sample_weight)
 
-    def _checked_rows(self, x: Any, is_first: bool) -> list[str]:
-        return _checks.strings(x)
-
-    def _data(self, rows: Any, targets: Targets, earlier: _native.Model | None, threads: int) -> _native.Data:
-        texts = rows if targets.kept is None else [rows[row] for row in targets.kept]
-        return _native.Data.from_texts(texts, targets.native, self._recipe() | {"further_from": earlier}, threads)
-
-    def _recipe(self) -> dict[str, Any]:
-        recipe: dict[str, Any] = {
-            "word_ngrams": self.word_ngrams,
-            "min_count": self.min_count,
-            "max_vocabulary": self.max_vocabulary,
-        }
-        _checks.require_counts(255, word_ngrams=self.word_ngrams)
-        _checks.require_counts(**recipe)
-        _checks.require_kind(str, "a string", recipe=self.recipe)
-        recipe |= {"recipe": self.recipe, "tune": bool(self.tune)}
-        recipe["char_ngrams"] = _checks.char_ngrams(self.char_ngrams)
-        return recipe
-
-    def _scores(self, x: Any) -> NDArray[np.float64]:
-        model = self._fitted_model()
-        texts = _checks.strings(x)
-        # Counting the cores takes longer than scoring a text.
-        threads = effective_n_jobs(self.n_jobs) if len(texts) > model.TEXTS_PER_TASK else 1
-        return model.score_texts(texts, threads)
-
     def classify(
         self,
         text: str,
@@ -451,29 +327,21 @@ class TextClassifier(_Classifier):
         _checks.require_counts(top=top)
         return self._fitted_model().strongest(self._place_of(label), top)
 
-    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
-        """The term of each column of `coef_`."""
-        check_is_fitted(self)
-        return np.array(self._model.terms(), dtype=object)
 
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.string, tags.input_tags.two_d_array = True, False
-        return tags
-
-
-def load(path: _storage.File) -> IRSMDClassifier | TextClassifier:
+def load(path: _storage.File) -> IRSMDClassifier | TextClassifier | IRSMDRegressor | TextRegressor:
     """Opens a model or a checkpoint, from Python, Spark or the command line. `path` may be a binary file object."""
     model = _storage.read(path)
     settings: dict[str, Any] = dict(model.settings)
-    loss = settings.get("loss", "squared-hinge").replace("-", "_")
-    estimator: IRSMDClassifier | TextClassifier
+    loss = settings.get("loss", "squared" if model.is_regression else "squared-hinge").replace("-", "_")
+    estimator: IRSMDClassifier | TextClassifier | IRSMDRegressor | TextRegressor
     if model.ngrams:
-        estimator = TextClassifier(loss, recipe=model.recipe, word_ngrams=model.ngrams[0], char_ngrams=model.ngrams[1])
+        on_texts = TextRegressor if model.is_regression else TextClassifier
+        estimator = on_texts(loss, recipe=model.recipe, word_ngrams=model.ngrams[0], char_ngrams=model.ngrams[1])
     elif model.has_terms:
         raise ValueError(f"{path}: this model's features have names and are not raw text; use `irsmd predict`")
     else:
-        estimator = IRSMDClassifier(loss, fit_intercept="no-intercept" not in settings)
+        has_intercept = "no-intercept" not in settings
+        estimator = IRSMDRegressor(loss) if model.is_regression else IRSMDClassifier(loss, fit_intercept=has_intercept)
         if _linear.WIDTH in settings:
             estimator.n_features_in_ = int(settings[_linear.WIDTH])
     _saved.restore(estimator, model)

@@ -8,6 +8,7 @@ from joblib import effective_n_jobs
 
 from . import _native
 from ._estimators import IRSMDClassifier, TextClassifier
+from ._regressors import IRSMDRegressor, TextRegressor
 
 Path = str | PathLike[str]
 
@@ -15,6 +16,7 @@ Path = str | PathLike[str]
 def train(
     path: Path | Sequence[Path],
     *,
+    regression: bool = False,
     label_column: str | int | None = None,
     text_column: str | int | Sequence[str | int] | None = None,
     weight_column: str | int | None = None,
@@ -26,16 +28,17 @@ def train(
     sheet: str | int | None = None,
     skip_bad: bool = False,
     **parameters: Any,
-) -> IRSMDClassifier | TextClassifier:
+) -> IRSMDClassifier | TextClassifier | IRSMDRegressor | TextRegressor:
     """Trains on a file, a folder or several, which need not fit in memory.
 
     The named arguments are the command line's flags for reading: what is not given is detected, and a column goes by
     its name or its number from 1. The other `parameters` are those of the estimator that is returned: a
-    `TextClassifier` for text, and an `IRSMDClassifier` for LIBSVM rows.
+    `TextClassifier` for text, and an `IRSMDClassifier` for LIBSVM rows; or the regressors of the same names.
 
     Parameters
     ----------
     path : a file, a folder, or a list of them
+    regression : the label is a number to predict. Without it, the labels are always classes
     label_column, text_column, weight_column : where a table has its labels, text (perhaps in several) and weights
     label_separator : what stands between several labels in one cell
     format : such as "csv", "jsonl" or "libsvm"
@@ -45,10 +48,12 @@ def train(
     sheet : the sheet of a workbook, by its name or its number from 1
     skip_bad : go on after a record or a file that cannot be read, with a warning
     """
-    text_parameters = TextClassifier().get_params()
-    if unknown := parameters.keys() - text_parameters.keys() - IRSMDClassifier().get_params().keys():
+    on_texts = TextRegressor if regression else TextClassifier
+    on_matrices = IRSMDRegressor if regression else IRSMDClassifier
+    text_parameters = on_texts().get_params()
+    if unknown := parameters.keys() - text_parameters.keys() - on_matrices().get_params().keys():
         raise TypeError(f"train() got an unexpected keyword argument {min(unknown)!r}")
-    for_text = TextClassifier(**{name: value for name, value in parameters.items() if name in text_parameters})
+    for_text = on_texts(**{name: value for name, value in parameters.items() if name in text_parameters})
     # A wrong value should not have to wait for the reading.
     for_text._settings()
     texts = [text_column] if isinstance(text_column, str | int) else text_column or []
@@ -69,5 +74,5 @@ def train(
     data = _native.Data.from_paths(paths, reading, effective_n_jobs(for_text.n_jobs))
     if data.kind == "names":
         raise ValueError(f"{paths[0]}: these features have names, which no estimator takes; use `irsmd train`")
-    estimator = TextClassifier() if data.kind == "text" else IRSMDClassifier()
+    estimator = on_texts() if data.kind == "text" else on_matrices()
     return estimator.set_params(**parameters)._train_as_read(data)  # type: ignore[no-any-return]

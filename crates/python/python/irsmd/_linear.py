@@ -15,20 +15,24 @@ CLASS_TYPE, LISTS, WIDTH = "class-type", "label-lists", "width"
 
 def weight_matrix(model: Model, width: int) -> tuple[Any, NDArray[np.float64]]:
     """The weights of the first `width` columns, a sparse row for each classifier; and the intercepts."""
-    classifiers, columns, weights, intercepts = model.weights()
+    classifiers, columns, weights, own = model.weights()
+    # A regression stores the weights of a standardised target.
+    spread, center = model.units
     kept = columns < width
-    entries = (weights[kept].astype(np.float64), (classifiers[kept], columns[kept].astype(np.int64)))
-    return sparse.csr_array(entries, shape=(len(intercepts), width)), np.array(intercepts)
+    entries = (weights[kept].astype(np.float64) * spread, (classifiers[kept], columns[kept].astype(np.int64)))
+    return sparse.csr_array(entries, shape=(len(own), width)), np.array(own) * spread + center
+
+
+def intercepts(model: Model) -> NDArray[np.float64]:
+    return weight_matrix(model, 1)[1]
 
 
 def score_matrix(model: Model, x: Any) -> NDArray[np.float64]:
-    weights, intercepts = weight_matrix(model, x.shape[1])
+    weights, offsets = weight_matrix(model, x.shape[1])
     # A dense factor is quicker, while it is small.
     factor = weights.T.toarray() if math.prod(weights.shape) < 1 << 24 else weights.T
     products = ((x != 0) if model.is_binarised else x) @ factor
-    scores: NDArray[np.float64] = (
-        products.toarray() if sparse.issparse(products) else np.asarray(products)
-    ) + intercepts
+    scores: NDArray[np.float64] = (products.toarray() if sparse.issparse(products) else np.asarray(products)) + offsets
     return scores
 
 

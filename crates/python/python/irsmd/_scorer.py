@@ -33,6 +33,18 @@ class Scorer:
         """All of the model's labels."""
         return self._model.labels
 
+    @property
+    def is_regression(self) -> bool:
+        """Whether the model predicts a number, which `value` gives. Its one label then names that number."""
+        return self._model.is_regression
+
+    def value(self, text: Row) -> float:
+        """The number that a regression predicts for one `text`.
+
+        A classifier whose labels are all numbers gives their mean under its probabilities.
+        """
+        return self._model.value(_given(text))
+
     def classify(
         self,
         text: Row,

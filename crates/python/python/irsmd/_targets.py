@@ -78,6 +78,30 @@ class Targets:
         self.native = (starts.astype(np.int64), numbers.astype(np.uint32), places, weights)
 
 
+class Numbers:
+    """One number a row, for a regression."""
+
+    def __init__(self, y: Any, rows: int, sample_weight: Any) -> None:
+        if y is None:
+            raise ValueError("fitting requires y to be passed, but the target y is None")
+        refuse_mapping(y=y)
+        y, weights = without_arrow(y), _checked_weights(sample_weight, rows)
+        # None if every row is kept.
+        self.kept = _rows_with_a_label(y, rows)
+        if self.kept is not None:
+            y = _taken(y, self.kept)
+            weights = None if weights is None else weights[self.kept]
+            _notes.warn(f"rows left out of training, since they have no label: {rows - len(self.kept)}")
+            rows = len(self.kept)
+        y = column_or_1d(y, dtype=np.float64, warn=True)
+        assert_all_finite(y, input_name="y")
+        if len(y) != rows:
+            raise ValueError(f"Found input variables with inconsistent numbers of samples: {[rows, len(y)]}")
+        # The trainer takes each distinct number as a label.
+        values, places = np.unique(y + 0.0, return_inverse=True)
+        self.native = (np.arange(rows + 1), places.astype(np.uint32), list(map(repr, values.tolist())), weights)
+
+
 def places_among(classes: NDArray[Any], labels: NDArray[Any]) -> NDArray[np.intp]:
     places = {label: place for place, label in enumerate(classes.tolist())}
     if unknown := [label for label in labels.tolist() if label not in places]:

@@ -18,6 +18,8 @@ class Model:
     """Has the `labels` and the `predict` of fastText's models. Each label begins with `__label__`."""
 
     def __init__(self, scorer: Scorer) -> None:
+        if scorer.is_regression:
+            raise ValueError("the model predicts a number, and fastText's calls give labels; use irsmd.Scorer's value")
         self._scorer = scorer
         self._names = {label: _PREFIX + label.removeprefix(_PREFIX) for label in scorer.labels}
 
