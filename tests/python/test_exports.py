@@ -49,3 +49,16 @@ def test_onnxruntime_predicts_the_same(classes, flags):
     assert [str(label) for label in labels] == [line[0] for line in ours]
     printed = scores[:, 1] if scores.shape[1] == 2 else scores.max(axis=1)
     np.testing.assert_allclose(printed, [float(line[1]) for line in ours], atol=1e-4)
+
+
+def test_onnxruntime_gives_the_same_numbers():
+    random = np.random.default_rng(0)
+    x = random.normal(size=(600, 20))
+    dump_svmlight_file(x, 100 + x @ random.normal(0, 5, 20), "rows.svm", zero_based=False)
+    run("irsmd train --data rows.svm --regression --max-weights 12 -o m")
+    run("irsmd export --model m --format onnx -o m.onnx")
+    onnx.checker.check_model("m.onnx", full_check=True)
+    columns = np.loadtxt("m.onnx.columns.txt", dtype=int) - 1
+    (theirs,) = onnxruntime.InferenceSession("m.onnx").run(None, {"features": x[:, columns].astype(np.float32)})
+    ours = np.array(run("irsmd predict --model m --data rows.svm").split(), float)
+    np.testing.assert_allclose(theirs[:, 0], ours, atol=2e-3)
