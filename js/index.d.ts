@@ -25,11 +25,20 @@ export class Scorer {
 
   readonly labels: readonly string[];
 
+  /** Whether the model predicts a number. `classify` then throws, and the one label names the number. */
+  readonly isRegression: boolean;
+
   /** The predicted labels of a text, the best first. */
   classify(text: string, options?: ClassifyOptions): Prediction[];
 
   /** The same for a model of LIBSVM rows. */
   classifyRow(indices: ArrayLike<number | bigint>, values: ArrayLike<number>, options?: ClassifyOptions): Prediction[];
+
+  /** The number that a regression predicts. A classifier whose labels are all numbers gives their expected value. */
+  value(text: string): number;
+
+  /** The same for a model of LIBSVM rows. */
+  valueRow(indices: ArrayLike<number | bigint>, values: ArrayLike<number>): number;
 
   /** The `top` terms, 10 by default, that speak most for `label`, by default the best one. */
   explain(text: string, options?: { label?: string; top?: number }): Evidence[];

@@ -36,8 +36,8 @@ class Library {
     };
     try {
       const result = exports[name](...values.map(passed), this.errorPlace);
-      if (result) return result;
       const error = new DataView(exports.memory.buffer).getUint32(this.errorPlace, true);
+      if (!error) return result;
       const message = this.string(error);
       exports.irsmd_error_free(error);
       throw new Error(message);
@@ -85,6 +85,12 @@ function checkedIndex(index) {
   return BigInt(index);
 }
 
+/** @param {ArrayLike<number | bigint>} indices @param {ArrayLike<number>} values */
+function checkedRow(indices, values) {
+  if (indices.length !== values.length) throw new RangeError("give one value for each index");
+  return [BigUint64Array.from(indices, checkedIndex), Float32Array.from(values), values.length];
+}
+
 /** @param {[string, number]} pair */
 const prediction = ([label, probability]) => ({ label, probability });
 
@@ -110,6 +116,7 @@ export function scorerClass(read) {
       this.#library = library;
       this.#model = library.call("irsmd_from_bytes", bytes, bytes.length);
       this.labels = Object.freeze(library.list("irsmd_labels", this.#model).map(([label]) => label));
+      this.isRegression = library.exports.irsmd_is_regression(this.#model) !== 0;
     }
 
     static async load(source) {
@@ -125,9 +132,17 @@ export function scorerClass(read) {
     }
 
     classifyRow(indices, values, { top, minProbability = 0 } = {}) {
-      if (indices.length !== values.length) throw new RangeError("give one value for each index");
-      const row = [BigUint64Array.from(indices, checkedIndex), Float32Array.from(values), values.length];
+      const row = checkedRow(indices, values);
       return this.#library.list("irsmd_classify_row", this.#model, ...row, counted(top), minProbability).map(prediction);
+    }
+
+    value(text) {
+      const bytes = encoded(text);
+      return this.#library.call("irsmd_value", this.#model, bytes, bytes.length);
+    }
+
+    valueRow(indices, values) {
+      return this.#library.call("irsmd_value_row", this.#model, ...checkedRow(indices, values));
     }
 
     explain(text, { label, top = 10 } = {}) {

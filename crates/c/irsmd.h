@@ -3,7 +3,7 @@
  * Text is UTF-8 and goes by its length, so it needs no final zero. Bytes that are not UTF-8 are read as U+FFFD.
  * Any number of threads may use one model at once.
  *
- * A function that can fail returns NULL. If `error` is not NULL, it then puts a message there, which
+ * A function that fails returns NULL, or NaN for a number. If `error` is not NULL, it then puts a message there, which
  * irsmd_error_free releases. After a success, *error is NULL.
  */
 #ifndef IRSMD_H
@@ -36,8 +36,17 @@ irsmd_list *irsmd_classify(const irsmd_model *model, const char *text, size_t le
 irsmd_list *irsmd_classify_row(const irsmd_model *model, const uint64_t *indices, const float *values, size_t count,
                                size_t top, double min_probability, char **error);
 
+/* 1 if the model predicts a number, else 0. Classifying with such a model fails, and its one label names the number. */
+int irsmd_is_regression(const irsmd_model *model);
+/* The number that a regression predicts. A classifier whose labels are all numbers gives their mean under its
+ * probabilities, and any other fails. */
+double irsmd_value(const irsmd_model *model, const char *text, size_t length, char **error);
+/* The same for a model of LIBSVM rows. */
+double irsmd_value_row(const irsmd_model *model, const uint64_t *indices, const float *values, size_t count,
+                       char **error);
+
 /* The `top` terms that speak most for `label`, or for the best label if that is NULL. Each comes with its part of
- * the score. */
+ * the score. A regression gives those that move its number most, up or down. */
 irsmd_list *irsmd_explain(const irsmd_model *model, const char *text, size_t length, const char *label, size_t top,
                           char **error);
 

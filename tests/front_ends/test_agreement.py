@@ -48,7 +48,7 @@ def folder(tmp_path_factory):
     """Outside the checkout, with both packages installed, and with models."""
     folder = tmp_path_factory.mktemp("front-ends")
     run("tar", "-xzf", ROOT / "dist/irsmd-c.tar.gz", cwd=folder)
-    for source in (folder / "irsmd-c/example.c", Path(__file__).parent / "edges.c"):
+    for source in (folder / "irsmd-c/example.c", *Path(__file__).parent.glob("*.c")):
         flags = ("-Wall", "-Wextra", "-Werror", "-Iirsmd-c", "-Lirsmd-c", "-lirsmd", f"-Wl,-rpath,{folder}/irsmd-c")
         run("cc", source, "-o", source.stem, *flags, cwd=folder)
     run("npm", "install", "--offline", "--prefix", folder, *ROOT.glob("dist/irsmd-*.tgz"), cwd=folder)
@@ -56,6 +56,8 @@ def folder(tmp_path_factory):
     for recipe in ("robust", "compact", "tf-idf"):
         irsmd.TextClassifier(recipe=recipe).fit(KNOWN, labels).save(folder / recipe)
     irsmd.IRSMDClassifier().fit([[1, 0], [0, 1]], ["left", "right"]).save(folder / "rows")
+    irsmd.TextRegressor().fit(KNOWN, [len(text) for text in KNOWN]).save(folder / "lengths")
+    irsmd.IRSMDRegressor().fit([[1, 0], [0, 1]], [-1, 1]).save(folder / "signs")
     for version in ("v1", "v2"):
         shutil.copy(ROOT / "tests/files" / version / "words.model", folder / version)
     damaged = bytearray((folder / "robust").read_bytes())
@@ -117,6 +119,23 @@ def test_a_damaged_model_is_an_error_everywhere(folder, page):
 
 def test_the_rest_of_c_under_valgrind(folder):
     run(*VALGRIND, folder / "edges", folder / "robust", folder / "rows")
+
+
+def test_c_and_node_give_the_numbers_of_python(folder):
+    wanted = [irsmd.load(folder / "lengths").value("parcel"), irsmd.load(folder / "signs").predict([[0, 2]])[0]]
+    in_c = run(*VALGRIND, folder / "numbers", folder / "lengths", folder / "signs", folder / "robust")
+    script = (
+        "console.log((await Scorer.load('lengths')).value('parcel'), (await Scorer.load('signs')).valueRow([1], [2]))"
+    )
+    for printed in (in_c, in_node(script, folder)):
+        assert list(map(float, printed.split())) == pytest.approx(wanted)
+
+
+def test_node_tells_a_regression_from_a_classifier(folder):
+    script = "for (const name of ['lengths', 'robust']) console.log((await Scorer.load(name)).isRegression)"
+    assert in_node(script, folder) == "true\nfalse\n"
+    assert "predicts a number" in in_node("(await Scorer.load('lengths')).classify('a')", folder, status=1)
+    assert "not numbers" in in_node("(await Scorer.load('robust')).value('a')", folder, status=1)
 
 
 def test_sparse_rows_in_node(folder):

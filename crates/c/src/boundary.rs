@@ -13,6 +13,16 @@ pub(crate) unsafe fn guarded<T>(
     error: *mut *mut c_char,
     work: impl FnOnce() -> Outcome<T>,
 ) -> *mut T {
+    // SAFETY: the caller's promise.
+    let value = unsafe { attempted(error, work) };
+    value.map_or(ptr::null_mut(), |value| Box::into_raw(Box::new(value)))
+}
+
+/// As [`guarded`], for a result that goes by value.
+pub(crate) unsafe fn attempted<T>(
+    error: *mut *mut c_char,
+    work: impl FnOnce() -> Outcome<T>,
+) -> Option<T> {
     let outcome = catch_unwind(AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err("irsmd failed inside; please report this".into()));
     // SAFETY: the caller's promise.
@@ -22,7 +32,7 @@ pub(crate) unsafe fn guarded<T>(
             Err(fault) => c_string(&fault.to_string()).into_raw(),
         };
     }
-    outcome.map_or(ptr::null_mut(), |value| Box::into_raw(Box::new(value)))
+    outcome.ok()
 }
 
 /// A zero would end it early, so it becomes U+FFFD.

@@ -12,12 +12,12 @@ mod boundary;
 #[cfg(target_family = "wasm")]
 mod memory;
 
-use std::ffi::{CString, c_char};
+use std::ffi::{CString, c_char, c_int};
 use std::ptr;
 
 use irsmd_score::{Input, Query, Scorer};
 
-use self::boundary::{Outcome, array, c_string, guarded, release, string};
+use self::boundary::{Outcome, array, attempted, c_string, guarded, release, string};
 
 pub struct List(Vec<(CString, f64)>);
 
@@ -30,6 +30,14 @@ impl<Name: AsRef<str>, Value: Into<f64>> FromIterator<(Name, Value)> for List {
 
 fn given(model: Option<&Scorer>) -> Outcome<&Scorer> {
     Ok(model.ok_or("the model is NULL")?)
+}
+
+fn paired(indices: &[u64], values: &[f32]) -> Vec<(u64, f32)> {
+    indices
+        .iter()
+        .copied()
+        .zip(values.iter().copied())
+        .collect()
 }
 
 fn classify(model: Option<&Scorer>, input: Input<'_>, top: usize, least: f64) -> Outcome<List> {
@@ -106,11 +114,50 @@ pub unsafe extern "C" fn irsmd_classify_row(
     // SAFETY: the header's terms.
     unsafe {
         guarded(error, || {
-            let indices = array(indices, count)?.iter().copied();
-            let row: Vec<_> = indices.zip(array(values, count)?.iter().copied()).collect();
+            let row = paired(array(indices, count)?, array(values, count)?);
             classify(model, Input::Indexed(&row), top, min_probability)
         })
     }
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn irsmd_is_regression(model: Option<&Scorer>) -> c_int {
+    model.is_some_and(Scorer::is_regression).into()
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn irsmd_value(
+    model: Option<&Scorer>,
+    text: *const u8,
+    length: usize,
+    error: *mut *mut c_char,
+) -> f64 {
+    // SAFETY: the header's terms.
+    let value = unsafe {
+        attempted(error, || {
+            let text = String::from_utf8_lossy(array(text, length)?);
+            Ok(given(model)?.value(Input::Text(&text))?)
+        })
+    };
+    value.unwrap_or(f64::NAN)
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn irsmd_value_row(
+    model: Option<&Scorer>,
+    indices: *const u64,
+    values: *const f32,
+    count: usize,
+    error: *mut *mut c_char,
+) -> f64 {
+    // SAFETY: the header's terms.
+    let value = unsafe {
+        attempted(error, || {
+            let row = paired(array(indices, count)?, array(values, count)?);
+            Ok(given(model)?.value(Input::Indexed(&row))?)
+        })
+    };
+    value.unwrap_or(f64::NAN)
 }
 
 #[unsafe(no_mangle)]
