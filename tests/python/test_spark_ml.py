@@ -5,8 +5,9 @@ import json
 import irsmd
 import numpy as np
 import pytest
-from irsmd.spark import SparkIRSMDClassifier, SparkIRSMDModel
-from pyspark.ml.evaluation import MulticlassClassificationEvaluator
+from irsmd.spark import SparkIRSMDClassifier, SparkIRSMDModel, SparkIRSMDRegressionModel, SparkIRSMDRegressor
+from pyspark.ml import Pipeline, PipelineModel
+from pyspark.ml.evaluation import MulticlassClassificationEvaluator, RegressionEvaluator
 from pyspark.ml.linalg import Vectors
 from sklearn.metrics import log_loss
 
@@ -32,7 +33,7 @@ def from_one_machine(y, folder):
 
 
 def test_every_parameter_has_a_setter_and_a_getter():
-    for owner in (SparkIRSMDClassifier(), SparkIRSMDModel()):
+    for owner in (SparkIRSMDClassifier(), SparkIRSMDModel(), SparkIRSMDRegressor(), SparkIRSMDRegressionModel()):
         for param in owner.params:
             name = param.name[0].upper() + param.name[1:]
             value = {"toInt": 7, "toFloat": 0.5, "toBoolean": False, "toString": "x"}[param.typeConverter.__name__]
@@ -87,3 +88,32 @@ def test_a_vector_of_the_wrong_width_or_a_null_is_an_error(spark, model, rows):
     narrow = spark.createDataFrame([(Vectors.dense(1, 2), 1.0)], rows.schema)
     with pytest.raises(Exception, match="widths 2 and 4"):
         SparkIRSMDClassifier().fit(rows.union(narrow))
+
+
+def test_the_regressor_gives_the_model_of_one_machine_and_is_saved_in_a_pipeline(spark, tmp_path):
+    y = 100 + X @ [3, -2, 1, 0]
+    rows = spark.createDataFrame(zip(map(Vectors.dense, X), y.tolist(), strict=True), ["features", "label"])
+    Pipeline(stages=[SparkIRSMDRegressor()]).fit(rows).save(str(tmp_path / "p"))
+    (model,) = PipelineModel.load(str(tmp_path / "p")).stages
+    local = irsmd.IRSMDRegressor().fit(X, y)
+    np.testing.assert_allclose([model.intercept, *model.coefficients.toArray()], [local.intercept_, *local.coef_])
+    assert RegressionEvaluator(metricName="r2").evaluate(model.transform(rows)) == pytest.approx(local.score(X, y))
+
+
+def test_the_regressor_takes_text(spark):
+    texts, y = [f"{word} day {day}" for day in range(20) for word in ("cold", "hot")], [-5, 30] * 20
+    rows = spark.createDataFrame(zip(texts, y, strict=True), ["text", "label"])
+    said = SparkIRSMDRegressor(featuresCol="text", loss="absolute").fit(rows).transform(rows).collect()
+    wanted = irsmd.TextRegressor("absolute").fit(texts, y).predict(texts)
+    np.testing.assert_allclose([row.prediction for row in said], wanted)
+
+
+def test_the_two_tasks_are_not_mixed(rows, tmp_path):
+    irsmd.IRSMDRegressor().fit(X, Y).save(tmp_path / "numbers")
+    irsmd.IRSMDClassifier().fit(X, Y).save(tmp_path / "classes")
+    with pytest.raises(ValueError, match="with SparkIRSMDRegressionModel"):
+        SparkIRSMDModel.from_file(tmp_path / "numbers")
+    with pytest.raises(ValueError, match="with SparkIRSMDModel"):
+        SparkIRSMDRegressionModel.from_file(tmp_path / "classes")
+    with pytest.raises(ValueError, match="which a classifier takes"):
+        SparkIRSMDClassifier(loss="squared").fit(rows)

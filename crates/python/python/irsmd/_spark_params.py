@@ -16,8 +16,22 @@ from pyspark.ml.param.shared import (
 from ._native import MAX_VOCABULARY
 
 
-class ScoringParams(HasFeaturesCol, HasPredictionCol, HasRawPredictionCol, HasProbabilityCol):
-    """What a model takes over from its estimator."""
+class ColumnParams(HasFeaturesCol, HasPredictionCol):
+    """What every model takes over from its estimator."""
+
+    def setParams(self, **values: Any) -> Self:
+        """Sets parameters by name."""
+        return self._set(**{name: value for name, value in values.items() if value is not None})
+
+    def setFeaturesCol(self, value: str) -> Self:
+        return self._set(featuresCol=value)
+
+    def setPredictionCol(self, value: str) -> Self:
+        return self._set(predictionCol=value)
+
+
+class ScoringParams(ColumnParams, HasRawPredictionCol, HasProbabilityCol):
+    """The same for a classifier's model."""
 
     indexByLabel: Param[bool] = Param(
         Params._dummy(),
@@ -29,16 +43,6 @@ class ScoringParams(HasFeaturesCol, HasPredictionCol, HasRawPredictionCol, HasPr
     def __init__(self) -> None:
         super().__init__()
         self._setDefault(indexByLabel=True)
-
-    def setParams(self, **values: Any) -> Self:
-        """Sets parameters by name."""
-        return self._set(**{name: value for name, value in values.items() if value is not None})
-
-    def setFeaturesCol(self, value: str) -> Self:
-        return self._set(featuresCol=value)
-
-    def setPredictionCol(self, value: str) -> Self:
-        return self._set(predictionCol=value)
 
     def setRawPredictionCol(self, value: str) -> Self:
         return self._set(rawPredictionCol=value)
@@ -53,11 +57,17 @@ class ScoringParams(HasFeaturesCol, HasPredictionCol, HasRawPredictionCol, HasPr
         return self.getOrDefault(self.indexByLabel)
 
 
-class TrainingParams(ScoringParams, HasLabelCol, HasWeightCol, HasSeed):
-    loss: Param[str] = Param(Params._dummy(), "loss", "squared_hinge, hinge or logistic", TypeConverters.toString)
+class LearningParams(ColumnParams, HasLabelCol, HasWeightCol, HasSeed):
+    """Those of both estimators."""
+
+    loss: Param[str] = Param(
+        Params._dummy(),
+        "loss",
+        "squared_hinge, hinge or logistic; for a regressor, squared or absolute",
+        TypeConverters.toString,
+    )
     epochs: Param[float] = Param(Params._dummy(), "epochs", "passes over the rows", TypeConverters.toFloat)
     strength: Param[float] = Param(Params._dummy(), "strength", "multiplies the penalty", TypeConverters.toFloat)
-    rounds: Param[int] = Param(Params._dummy(), "rounds", "exchanges of the iterate", TypeConverters.toInt)
     maxWeights: Param[int] = Param(Params._dummy(), "maxWeights", "the most non-zero weights", TypeConverters.toInt)
     maxVocabulary: Param[int] = Param(Params._dummy(), "maxVocabulary", "the most terms of text", TypeConverters.toInt)
     mirrorMap: Param[str] = Param(Params._dummy(), "mirrorMap", "diagonal or euclidean", TypeConverters.toString)
@@ -95,13 +105,6 @@ class TrainingParams(ScoringParams, HasLabelCol, HasWeightCol, HasSeed):
     def getStrength(self) -> float:
         return self.getOrDefault(self.strength)
 
-    def setRounds(self, value: int) -> Self:
-        return self._set(rounds=value)
-
-    def getRounds(self) -> int | None:
-        """None leaves the choice to the trainer."""
-        return self.getOrDefault(self.rounds) if self.isDefined(self.rounds) else None
-
     def setMaxWeights(self, value: int) -> Self:
         return self._set(maxWeights=value)
 
@@ -120,3 +123,16 @@ class TrainingParams(ScoringParams, HasLabelCol, HasWeightCol, HasSeed):
 
     def getMirrorMap(self) -> str:
         return self.getOrDefault(self.mirrorMap)
+
+
+class TrainingParams(ScoringParams, LearningParams):
+    """Those of the classifier."""
+
+    rounds: Param[int] = Param(Params._dummy(), "rounds", "exchanges of the iterate", TypeConverters.toInt)
+
+    def setRounds(self, value: int) -> Self:
+        return self._set(rounds=value)
+
+    def getRounds(self) -> int | None:
+        """None leaves the choice to the trainer."""
+        return self.getOrDefault(self.rounds) if self.isDefined(self.rounds) else None

@@ -106,41 +106,47 @@ class Piece:
         return one_width(vectors.width for vectors in self.features)
 
 
-def _targets(pieces: Sequence[Piece], classes: Sequence[Label]) -> Any:
+def _targets(pieces: Sequence[Piece], classes: Sequence[Label], by_value: bool = False) -> Any:
     place_of = {label: place for place, label in enumerate(classes)}
     numbers = np.concatenate(
         [np.array([place_of[label] for label in piece.classes], np.uint32)[piece.labels] for piece in pieces]
     )
-    places = [str(place) for place in range(len(classes))]
-    return np.arange(len(numbers) + 1), numbers, places, np.concatenate([piece.weights for piece in pieces])
+    names = [str(label if by_value else place) for place, label in enumerate(classes)]
+    return np.arange(len(numbers) + 1), numbers, names, np.concatenate([piece.weights for piece in pieces])
 
 
 def _texts(pieces: Sequence[Piece]) -> list[str]:
     return [text for piece in pieces for column in piece.features for text in strings(column)]
 
 
-def of_vectors(pieces: Sequence[Piece], classes: Sequence[Label], threads: int) -> _native.Data:
-    """The labels of this data, as of the two below, are the places of the `classes`."""
+def of_vectors(pieces: Sequence[Piece], classes: Sequence[Label], threads: int, by_value: bool = False) -> _native.Data:
+    """The labels of this data, as of the two below, are the places of the `classes`; or `by_value`, the numbers."""
     batches: list[Vectors] = [vectors for piece in pieces for vectors in piece.features]
     starts = np.cumsum(np.concatenate([[0], *(vectors.lengths for vectors in batches)]))
     positions = np.concatenate([vectors.positions for vectors in batches])
     values = np.concatenate([vectors.all_values() for vectors in batches])
-    return _native.Data.from_csr(starts, positions, values, _targets(pieces, classes), threads)
+    return _native.Data.from_csr(starts, positions, values, _targets(pieces, classes, by_value), threads)
 
 
 def of_texts(
-    pieces: Sequence[Piece], classes: Sequence[Label], threads: int, max_vocabulary: int, min_count: int | None = None
+    pieces: Sequence[Piece],
+    classes: Sequence[Label],
+    threads: int,
+    max_vocabulary: int,
+    min_count: int | None = None,
+    by_value: bool = False,
 ) -> _native.Data:
     """With a vocabulary of their own."""
     recipe = {
         "recipe": "robust",
         "tune": False,
+        "regression": by_value,
         "word_ngrams": None,
         "char_ngrams": None,
         "min_count": min_count,
         "max_vocabulary": max_vocabulary,
     }
-    return _native.Data.from_texts(_texts(pieces), _targets(pieces, classes), recipe, threads)
+    return _native.Data.from_texts(_texts(pieces), _targets(pieces, classes, by_value), recipe, threads)
 
 
 def of_texts_in(vocabulary: _native.Vocabulary, pieces: Sequence[Piece], classes: Sequence[Label]) -> _native.Data:

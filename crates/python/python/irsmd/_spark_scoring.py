@@ -42,22 +42,30 @@ def probability_places(model: _native.Model, by_label: bool) -> NDArray[np.int64
     return np.arange(len(classes))
 
 
+def _scores(model: _native.Model, column: Any) -> NDArray[np.float64]:
+    if model.ngrams:
+        return model.score_texts(strings(column.fill_null("")), 1)
+    starts, positions, values, width = csr_arrays(column)
+    expected = recorded_width(model)
+    if len(column) and expected not in (None, width):
+        raise ValueError(
+            f"the model was trained on vectors of width {expected}, but these have width {width}; "
+            "make the features as for training"
+        )
+    return _linear.score_matrix(
+        model, sparse.csr_array((values, positions, starts), shape=(len(column), max(width, 1)))
+    )
+
+
+def number(model_bytes: bytes, column: Any) -> Any:
+    """As `answer`, for a regression, which has only the prediction."""
+    return pa.StructArray.from_arrays([pa.array(_scores(_opened(model_bytes), column)[:, 0])], ["prediction"])
+
+
 def answer(model_bytes: bytes, by_label: bool, column: Any) -> Any:
     """The prediction, scores and probabilities of an Arrow array of vectors or strings. Null text is empty."""
     model = _opened(model_bytes)
-    if model.ngrams:
-        scores = model.score_texts(strings(column.fill_null("")), 1)
-    else:
-        starts, positions, values, width = csr_arrays(column)
-        expected = recorded_width(model)
-        if len(column) and expected not in (None, width):
-            raise ValueError(
-                f"the model was trained on vectors of width {expected}, but these have width {width}; "
-                "make the features as for training"
-            )
-        scores = _linear.score_matrix(
-            model, sparse.csr_array((values, positions, starts), shape=(len(column), max(width, 1)))
-        )
+    scores = _scores(model, column)
     classes = class_values(model)
     marks = model.choose(scores, (None, None, None))
     predictions = (

@@ -25,9 +25,11 @@ class Job:
 
     settings: dict[str, Any]
     max_vocabulary: int
+    # In a regression, the distinct numbers.
     classes: list[Label]
     # None for text.
     width: int | None
+    is_regression: bool = False
 
     def names(self) -> list[str]:
         """Of the classes, with numbers as the command line spells them."""
@@ -65,6 +67,20 @@ def train(rows: DataFrame, settings: dict[str, Any], rounds: int | None, max_voc
         pieces.release()
 
 
+def train_regression(rows: DataFrame, settings: dict[str, Any], max_vocabulary: int) -> bytes:
+    """As `train`, but always on one executor."""
+    pieces = Pieces(rows)
+    try:
+        numbers = sorted(pieces.total.label_rows)
+        if len(numbers) < 2:
+            raise ValueError(f"training needs at least two different numbers, but the labels are {numbers}")
+        width = _spark_rows.one_width(pieces.total.widths) if pieces.total.widths else None
+        job = Job(settings | {"regression": True}, max_vocabulary, numbers, width, is_regression=True)
+        return _train_on_one_executor(job, pieces)
+    finally:
+        pieces.release()
+
+
 def _is_skewed(part: Facts, whole: Facts) -> bool:
     """Whether the part's classes are further from the whole's than chance explains."""
     rows, all_rows = part.label_rows.total(), whole.label_rows.total()
@@ -79,11 +95,12 @@ def train_whole(job: Job, _: int, pieces: list[Piece]) -> Any:
     outcome: bytes | Exception
     try:
         if job.width is None:
-            data = _spark_rows.of_texts(pieces, job.classes, threads, max_vocabulary=job.max_vocabulary)
+            data = _spark_rows.of_texts(pieces, job.classes, threads, job.max_vocabulary, by_value=job.is_regression)
         else:
-            data = _spark_rows.of_vectors(pieces, job.classes, threads)
+            data = _spark_rows.of_vectors(pieces, job.classes, threads, by_value=job.is_regression)
         pieces.clear()
-        outcome = _native.train(data, job.settings, job.names(), job.facts(), threads, for_spark=True).to_bytes()
+        names = None if job.is_regression else job.names()
+        outcome = _native.train(data, job.settings, names, job.facts(), threads, for_spark=True).to_bytes()
     except (ValueError, FloatingPointError) as refusal:
         outcome = refusal
     return pa.record_batch({"outcome": [pickle.dumps(outcome)]})

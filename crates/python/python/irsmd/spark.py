@@ -2,10 +2,10 @@
 
 import functools
 import uuid
+from collections.abc import Callable
 from os import PathLike
-from typing import Any, Self
+from typing import Any, ClassVar, Self, TypeVar
 
-import numpy as np
 from pyspark.ml import Estimator, Model
 from pyspark.ml.functions import array_to_vector
 from pyspark.ml.linalg import DenseVector, SparseMatrix, SparseVector, VectorUDT
@@ -24,9 +24,9 @@ from pyspark.sql import functions as sql
 from pyspark.sql.types import BooleanType, NumericType, StringType
 
 from . import _checks, _linear, _native, _spark_scoring, _spark_training, _spark_versions
-from ._spark_params import ScoringParams, TrainingParams
+from ._spark_params import ColumnParams, LearningParams, ScoringParams, TrainingParams
 
-__all__ = ["SparkIRSMDClassifier", "SparkIRSMDModel"]
+__all__ = ["SparkIRSMDClassifier", "SparkIRSMDModel", "SparkIRSMDRegressionModel", "SparkIRSMDRegressor"]
 
 
 def _column(rows: DataFrame, name: str, kind: type | tuple[type, ...], wanted: str) -> Column:
@@ -53,6 +53,30 @@ def _training_rows(rows: DataFrame, features_name: str, label_name: str, weight_
     return rows.select(features.alias("features"), label.alias("label"), weight.alias("weight"))
 
 
+def _given(estimator: LearningParams, name: str) -> Any:
+    return estimator.getOrDefault(name) if estimator.hasParam(name) and estimator.isDefined(name) else None
+
+
+def _rows_for(estimator: LearningParams, rows: DataFrame) -> DataFrame:
+    _spark_versions.check_session(rows)
+    return _training_rows(rows, estimator.getFeaturesCol(), estimator.getLabelCol(), _given(estimator, "weightCol"))
+
+
+def _settings(estimator: LearningParams, is_regression: bool) -> dict[str, Any]:
+    counts = {name: _given(estimator, name) for name in ("maxWeights", "maxVocabulary", "rounds")}
+    _checks.require_counts(**counts)
+    if zeros := [name for name, count in counts.items() if count == 0]:
+        raise ValueError(f"{zeros[0]} must be at least 1")
+    return {
+        "loss": _checks.loss(estimator.getLoss(), is_regression=is_regression),
+        "epochs": estimator.getEpochs(),
+        "strength": estimator.getStrength(),
+        "max_weights": estimator.getMaxWeights(),
+        "mirror_map": estimator.getMirrorMap(),
+        "seed": estimator.getSeed() % 2**64,
+    }
+
+
 class SparkIRSMDClassifier(
     Estimator["SparkIRSMDModel"], TrainingParams, DefaultParamsReadable["SparkIRSMDClassifier"], DefaultParamsWritable
 ):
@@ -67,29 +91,39 @@ class SparkIRSMDClassifier(
         self.setParams(**values)
 
     def _fit(self, dataset: DataFrame) -> "SparkIRSMDModel":
-        def given(name: str) -> Any:
-            return self.getOrDefault(name) if self.isDefined(name) else None
-
-        _spark_versions.check_session(dataset)
-        counts = {name: given(name) for name in ("maxWeights", "maxVocabulary", "rounds")}
-        _checks.require_counts(**counts)
-        if zeros := [name for name, count in counts.items() if count == 0]:
-            raise ValueError(f"{zeros[0]} must be at least 1")
-        settings = {
-            "loss": given("loss"),
-            "epochs": given("epochs"),
-            "strength": self.getStrength(),
-            "max_weights": given("maxWeights"),
-            "mirror_map": given("mirrorMap"),
-            "seed": self.getSeed() % 2**64,
-        }
-        rows = _training_rows(dataset, self.getFeaturesCol(), self.getLabelCol(), given("weightCol"))
-        model = SparkIRSMDModel(_spark_training.train(rows, settings, given("rounds"), self.getMaxVocabulary()))
-        return model.setParams(**{param.name: given(param.name) for param in model.params})
+        settings = _settings(self, is_regression=False)
+        rows = _rows_for(self, dataset)
+        model = SparkIRSMDModel(_spark_training.train(rows, settings, self.getRounds(), self.getMaxVocabulary()))
+        return model.setParams(**{param.name: _given(self, param.name) for param in model.params})
 
 
-class SparkIRSMDModel(Model, ScoringParams, MLReadable["SparkIRSMDModel"], MLWritable):
-    """Scores a column of vectors; or of strings, if the model was trained on text."""
+class SparkIRSMDRegressor(
+    Estimator["SparkIRSMDRegressionModel"],
+    LearningParams,
+    DefaultParamsReadable["SparkIRSMDRegressor"],
+    DefaultParamsWritable,
+):
+    """A sparse linear regression for a DataFrame of vectors or raw text. One executor trains on all rows.
+
+    Its keywords are `loss`, `strength`, `epochs`, `maxWeights`, `maxVocabulary`, `mirrorMap`, `seed`, and the usual
+    column names of `pyspark.ml`.
+    """
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__()
+        self._setDefault(loss="squared")
+        self.setParams(**values)
+
+    def _fit(self, dataset: DataFrame) -> "SparkIRSMDRegressionModel":
+        settings = _settings(self, is_regression=True)
+        _column(dataset, self.getLabelCol(), NumericType, "numbers")
+        rows = _rows_for(self, dataset)
+        model = SparkIRSMDRegressionModel(_spark_training.train_regression(rows, settings, self.getMaxVocabulary()))
+        return model.setParams(**{param.name: _given(self, param.name) for param in model.params})
+
+
+class _Model(Model, ColumnParams, MLWritable):
+    _is_regression: ClassVar[bool]
 
     def __init__(self, model_file: bytes = b"") -> None:
         super().__init__()
@@ -98,22 +132,19 @@ class SparkIRSMDModel(Model, ScoringParams, MLReadable["SparkIRSMDModel"], MLWri
     @classmethod
     def from_file(cls, path: str | PathLike[str], **columns: Any) -> Self:
         """Opens an ordinary model file on the driver."""
-        return cls(_native.Model.load(path).to_bytes()).setParams(**columns)
+        return cls._of(_native.Model.load(path)).setParams(**columns)
+
+    @classmethod
+    def _of(cls, model: _native.Model) -> Self:
+        if model.is_regression and not cls._is_regression:
+            raise ValueError("this model predicts a number; open it with SparkIRSMDRegressionModel")
+        if cls._is_regression and not model.is_regression:
+            raise ValueError("this model predicts labels; open it with SparkIRSMDModel")
+        return cls(model.to_bytes())
 
     def to_file(self, path: str | PathLike[str]) -> None:
         """Writes an ordinary model file on the driver, for `irsmd.load` and the command line."""
         _native.Model(self._file).save(path)
-
-    @property
-    def labels(self) -> list[float] | list[str]:
-        """The classes, in the order of `rawPrediction`."""
-        labels: list[Any] = _spark_scoring.class_values(_native.Model(self._file)).tolist()
-        return labels
-
-    @property
-    def numClasses(self) -> int:
-        """The length of `probability`."""
-        return int(_spark_scoring.probability_places(_native.Model(self._file), self.getIndexByLabel()).max()) + 1
 
     @property
     def numFeatures(self) -> int:
@@ -135,11 +166,11 @@ class SparkIRSMDModel(Model, ScoringParams, MLReadable["SparkIRSMDModel"], MLWri
     @property
     def interceptVector(self) -> DenseVector:
         """An intercept for each row of `coefficientMatrix`."""
-        return DenseVector(np.array(_native.Model(self._file).weights()[3]))
+        return DenseVector(_linear.intercepts(_native.Model(self._file)))
 
     @property
     def coefficients(self) -> SparseVector:
-        """The weights of a model of two classes."""
+        """The weights of a regression, or of a model of two classes."""
         matrix = self.coefficientMatrix
         if matrix.numRows != 1:
             raise ValueError(f"this model has {matrix.numRows} classifiers; use coefficientMatrix")
@@ -147,13 +178,16 @@ class SparkIRSMDModel(Model, ScoringParams, MLReadable["SparkIRSMDModel"], MLWri
 
     @property
     def intercept(self) -> float:
-        """The intercept of a model of two classes."""
+        """The intercept of a regression, or of a model of two classes."""
         intercepts = self.interceptVector
         if len(intercepts) != 1:
             raise ValueError(f"this model has {len(intercepts)} classifiers; use interceptVector")
         return float(intercepts[0])
 
-    def _transform(self, dataset: DataFrame) -> DataFrame:
+    def _with_answers(
+        self, dataset: DataFrame, answer: Callable[[Any], Any], fields: str, outputs: dict[str, str]
+    ) -> DataFrame:
+        """`outputs` says which of the `fields` of the `answer` each new column holds."""
         _spark_versions.check_session(dataset)
         model = _native.Model(self._file)
         if model.has_terms and not model.ngrams:
@@ -163,33 +197,76 @@ class SparkIRSMDModel(Model, ScoringParams, MLReadable["SparkIRSMDModel"], MLWri
             if model.ngrams
             else _vectors(dataset, self.getFeaturesCol())
         )
-        label = "string" if _linear.classes(model).dtype.kind == "U" else "double"
-        prediction = f"array<{label}>" if model.is_multilabel else label
-        fields = f"prediction {prediction}, raw array<double>, probability array<double>"
         whole = f"irsmd_{uuid.uuid4().hex}"
-        outputs = {
-            self.getRawPredictionCol(): array_to_vector(sql.col(f"{whole}.raw")),
-            self.getProbabilityCol(): array_to_vector(sql.col(f"{whole}.probability")),
-            self.getPredictionCol(): sql.col(f"{whole}.prediction"),
-        }
+
+        def column_of(field: str) -> Column:
+            column = sql.col(f"{whole}.{field}")
+            return column if field == "prediction" else array_to_vector(column)
+
         # As in Spark's own models, an empty name leaves the column out.
-        outputs.pop("", None)
-        if taken := set(outputs) & set(dataset.columns):
+        columns = {name: column_of(field) for name, field in outputs.items() if name}
+        if taken := set(columns) & set(dataset.columns):
             raise ValueError(f"the output columns {sorted(taken)} exist already; drop them, or name others")
-        answer = functools.partial(_spark_scoring.answer, self._file, self.getIndexByLabel())
         scorer = _spark_versions.struct_udf(answer, fields)
-        return dataset.withColumn(whole, scorer(source)).withColumns(outputs).drop(whole)
+        return dataset.withColumn(whole, scorer(source)).withColumns(columns).drop(whole)
 
     def write(self) -> MLWriter:
         return _Writer(self)
 
+
+class SparkIRSMDModel(_Model, ScoringParams, MLReadable["SparkIRSMDModel"]):
+    """Scores a column of vectors; or of strings, if the model was trained on text."""
+
+    _is_regression = False
+
+    @property
+    def labels(self) -> list[float] | list[str]:
+        """The classes, in the order of `rawPrediction`."""
+        labels: list[Any] = _spark_scoring.class_values(_native.Model(self._file)).tolist()
+        return labels
+
+    @property
+    def numClasses(self) -> int:
+        """The length of `probability`."""
+        return int(_spark_scoring.probability_places(_native.Model(self._file), self.getIndexByLabel()).max()) + 1
+
+    def _transform(self, dataset: DataFrame) -> DataFrame:
+        model = _native.Model(self._file)
+        label = "string" if _linear.classes(model).dtype.kind == "U" else "double"
+        prediction = f"array<{label}>" if model.is_multilabel else label
+        fields = f"prediction {prediction}, raw array<double>, probability array<double>"
+        outputs = {
+            self.getRawPredictionCol(): "raw",
+            self.getProbabilityCol(): "probability",
+            self.getPredictionCol(): "prediction",
+        }
+        answer = functools.partial(_spark_scoring.answer, self._file, self.getIndexByLabel())
+        return self._with_answers(dataset, answer, fields, outputs)
+
     @classmethod
     def read(cls) -> MLReader["SparkIRSMDModel"]:
-        return _Reader()
+        return _Reader(cls)
+
+
+class SparkIRSMDRegressionModel(_Model, MLReadable["SparkIRSMDRegressionModel"]):
+    """Predicts a number from a column of vectors; or of strings, if the model was trained on text."""
+
+    _is_regression = True
+
+    def _transform(self, dataset: DataFrame) -> DataFrame:
+        answer = functools.partial(_spark_scoring.number, self._file)
+        return self._with_answers(dataset, answer, "prediction double", {self.getPredictionCol(): "prediction"})
+
+    @classmethod
+    def read(cls) -> MLReader["SparkIRSMDRegressionModel"]:
+        return _Reader(cls)
+
+
+_Kind = TypeVar("_Kind", SparkIRSMDModel, SparkIRSMDRegressionModel)
 
 
 class _Writer(MLWriter):
-    def __init__(self, model: SparkIRSMDModel) -> None:
+    def __init__(self, model: _Model) -> None:
         super().__init__()
         self.model = model
 
@@ -200,13 +277,18 @@ class _Writer(MLWriter):
         )
 
 
-class _Reader(MLReader[SparkIRSMDModel]):
-    def load(self, path: str) -> SparkIRSMDModel:
+class _Reader(MLReader[_Kind]):
+    def __init__(self, kind: type[_Kind]) -> None:
+        super().__init__()
+        self.kind: type[_Kind] = kind
+
+    def load(self, path: str) -> _Kind:
         metadata = DefaultParamsReader.loadMetadata(path, _spark_versions.storage(self))
-        model = SparkIRSMDModel(bytes(self.sparkSession.read.parquet(f"{path}/data").collect()[0][0]))
+        file = bytes(self.sparkSession.read.parquet(f"{path}/data").collect()[0][0])
+        model = self.kind._of(_native.Model(file))
         model._resetUid(metadata["uid"])
         # A model that was saved without this parameter has one probability for each class, and its readers expect that.
-        if "indexByLabel" not in metadata["defaultParamMap"]:
+        if isinstance(model, SparkIRSMDModel) and "indexByLabel" not in metadata["defaultParamMap"]:
             model.setIndexByLabel(False)
         DefaultParamsReader.getAndSetParams(model, metadata)
         return model
