@@ -41,7 +41,12 @@ fn paired(indices: &[u64], values: &[f32]) -> Vec<(u64, f32)> {
 }
 
 fn classify(model: Option<&Scorer>, input: Input<'_>, top: usize, least: f64) -> Outcome<List> {
-    let mut query = Query::new().min_probability(least);
+    // 0 leaves the model's own threshold in force.
+    let mut query = if least == 0.0 {
+        Query::new()
+    } else {
+        Query::new().min_probability(least)
+    };
     if top > 0 {
         query = query.top(top);
     }

@@ -41,7 +41,8 @@ pub use irsmd_loss::{Link, Loss};
 pub use lookup::Lookup;
 pub use model::{
     Answer, Calibration, Classifier, ColumnStatistics, Evidence, LinearModel, RowFilter, Selection,
-    Task, Training, WeightTable, by_column, calibration, ranking, score_of, share_of, used_columns,
+    Task, Threshold, Training, WeightTable, by_column, calibration, ranking, score_of, share_of,
+    used_columns,
 };
 pub use names::{COLUMN_MARK, IndexMap, Names, SeenIndices, TermMap, Terms, labels, push_varint};
 pub use record::{CivilDate, Field, Member, SECONDS_PER_DAY, field_at, parse_time};

@@ -66,6 +66,7 @@ settings! {
     Loss = "loss",
     MaxWeights = "max-weights",
     Memory = "memory",
+    MinPrecision = "min-precision",
     MirrorMap = "mirror-map",
     Mu = "mu",
     Multilabel = "multilabel",

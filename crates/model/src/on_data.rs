@@ -1,5 +1,6 @@
 //! A model's answers for a whole data set.
 
+use irsmd_constants::TABLE;
 use irsmd_core::Result;
 use irsmd_data::Dataset;
 
@@ -10,6 +11,27 @@ impl Model {
     /// The weights, laid out for the rows of `data`.
     pub(crate) fn weights_for(&self, data: &Dataset) -> Result<WeightTable, Mismatch> {
         WeightTable::for_features(self, data.features()).map_err(|_| Mismatch::OtherRecipe)
+    }
+
+    /// Whether it has learned from some rows of `data`, beyond what its filter would say by chance. None if
+    /// that cannot be known.
+    #[doc(hidden)]
+    pub fn has_learned_from(&self, data: &Dataset) -> Option<bool> {
+        if self.training.rows == 0.0 {
+            return Some(false);
+        }
+        let filter = self.training.learned_rows.as_ref()?;
+        let matches = data
+            .row_fingerprints()?
+            .iter()
+            .filter(|&&own| filter.may_contain(own))
+            .count() as f64;
+        let by_chance = filter.fill() * data.rows() as f64;
+        Some(
+            matches
+                > by_chance
+                    + TABLE.overlap_errors * (by_chance * (1.0 - filter.fill())).sqrt().max(1.0),
+        )
     }
 
     fn require_classes(&self) -> Result<(), Mismatch> {

@@ -28,6 +28,7 @@ fn model(task: Task, labels: usize, common: u32, threshold: f32) -> Model {
     }
     let terms: Vec<String> = (0..COLUMNS).map(|column| format!("w{column}")).collect();
     LinearModel {
+        threshold: None,
         task,
         labels: (0..labels).map(|label| format!("{label:04}")).collect(),
         loss: Loss::Logistic,

@@ -30,6 +30,7 @@ pub(crate) fn blank(data: &Dataset, settings: &Settings) -> Model {
     };
     let loss = settings.loss.unwrap_or_default();
     LinearModel {
+        threshold: None,
         task,
         labels,
         loss,

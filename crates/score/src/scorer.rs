@@ -83,6 +83,11 @@ impl Scorer {
         names
     }
 
+    /// The probability below which the model declines to answer, unless a [`Query`] has its own.
+    pub fn min_probability(&self) -> Option<f64> {
+        self.model.threshold.map(|own| own.min_probability)
+    }
+
     /// The kind of input that the model takes.
     pub fn input_kind(&self) -> InputKind {
         self.lookup.kind()
@@ -102,7 +107,9 @@ impl Scorer {
         input: impl Into<Input<'a>>,
         query: &Query,
     ) -> Result<Vec<(String, f64)>, Error> {
-        let answer = self.full_answer(input.into(), &query.selection(self.labels())?, true)?;
+        let mut selection = query.selection(self.labels())?;
+        selection.min_probability = selection.min_probability.or(self.min_probability());
+        let answer = self.full_answer(input.into(), &selection, true)?;
         let named = |&label: &u32| {
             let label = label as usize;
             (self.labels()[label].clone(), answer.probabilities[label])

@@ -163,6 +163,7 @@ impl Teaching<'_> {
             (Setting::TimeColumn, options.time_column.is_some()),
             (Setting::Positive, settings.positive.is_some()),
             (Setting::Patience, settings.patience.is_some()),
+            (Setting::MinPrecision, settings.min_precision.is_some()),
             (Setting::Folds, settings.folds.is_some()),
         ];
         match refused.into_iter().find(|&(_, is_given)| is_given) {

@@ -17,6 +17,8 @@ pub struct LinearModel {
     pub loss: Loss,
     /// How scores become probabilities.
     pub calibration: Calibration,
+    /// None if it always answers.
+    pub threshold: Option<super::Threshold>,
     /// The columns.
     pub features: Features,
     /// One for two classes, else one for each label.

@@ -24,6 +24,7 @@ mod predict;
 pub mod ranking;
 mod row_filter;
 mod task;
+mod threshold;
 mod training;
 mod weight_table;
 
@@ -35,5 +36,6 @@ pub use explain::Evidence;
 pub use linear::LinearModel;
 pub use row_filter::RowFilter;
 pub use task::Task;
+pub use threshold::Threshold;
 pub use training::Training;
 pub use weight_table::WeightTable;

@@ -33,6 +33,7 @@ fn model(features: &Features, labels: usize, one_in: u32) -> Model {
         .map(|_| random.random_range(0.0..0.1))
         .collect();
     let model = LinearModel {
+        threshold: None,
         task: Task::Multilabel { at_least_one: true },
         labels: (0..labels).map(|label| format!("tag {label}")).collect(),
         loss: Loss::Logistic,

@@ -20,7 +20,10 @@ pub(super) fn check(model: &LinearModel, file: &Reader) -> Result<()> {
             .is_none_or(|own| own.0.len().is_power_of_two());
     file.ensure(is_valid, "its record of training is not valid")?;
     file.ensure(
-        is_valid_calibration(&model.calibration),
+        is_valid_calibration(&model.calibration)
+            && model
+                .threshold
+                .is_none_or(|own| (0.0..=1.0).contains(&own.min_probability)),
         "its calibration is not valid",
     )?;
 

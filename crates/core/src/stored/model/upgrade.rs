@@ -26,6 +26,7 @@ pub(super) fn read_v1(stored: v1::Model, file: &Reader) -> Result<LinearModel> {
     let features = features::v4::Features::from(features).load(file)?;
     let about = stored.description;
     Ok(LinearModel {
+        threshold: None,
         task: about.task.into(),
         labels: about.labels,
         loss: about.loss.into(),
@@ -45,6 +46,7 @@ pub(super) fn read_v2<D: Decoder>(stored: v2::Model, file: &Reader) -> Result<Li
     let reading = features::v4::Reading::from(stored.reading);
     let features = reading.features(contents.names, contents.idf, file)?;
     Ok(LinearModel {
+        threshold: None,
         task: stored.task.into(),
         labels: contents.labels,
         loss: stored.loss.into(),

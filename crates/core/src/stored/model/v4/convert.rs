@@ -1,5 +1,6 @@
 //! Between version 4's types and the working ones.
 
+use crate::Threshold;
 use std::io::{self, Write};
 
 use super::{Fact, Model};
@@ -22,7 +23,16 @@ impl Model {
         let mut packed = Vec::new();
         let lengths = pack_contents(model, &mut packed, compress).map_err(failed)?;
         let training = &model.training;
-        let facts = facts_of(training, &mut packed, compress).map_err(failed)?;
+        let mut facts = facts_of(training, &mut packed, compress).map_err(failed)?;
+        facts.extend(model.threshold.map(
+            |Threshold {
+                 precision,
+                 min_probability,
+             }| Fact::Threshold {
+                precision,
+                min_probability,
+            },
+        ));
         Ok(Self {
             task: model.task.into(),
             loss: model.loss.code(),
@@ -58,8 +68,18 @@ impl Model {
             let bytes = stream.and_then(|stream| packing::unpack::<D>(&stream));
             bytes.ok_or_else(|| file.damaged("its packed streams are not valid"))
         };
+        let mut threshold = None;
         for fact in self.facts {
             match fact {
+                Fact::Threshold {
+                    precision,
+                    min_probability,
+                } => {
+                    threshold = Some(Threshold {
+                        precision,
+                        min_probability,
+                    })
+                }
                 Fact::MaxWeights(size) => training.max_weights = Some(size as usize),
                 Fact::NoIntercept => training.no_intercept = true,
                 Fact::ChosenPositive => training.is_positive_chosen = true,
@@ -81,6 +101,7 @@ impl Model {
             }
         }
         Ok(LinearModel {
+            threshold,
             task: self.task.into(),
             labels: contents.labels,
             loss: Loss::from_code(self.loss)

@@ -55,6 +55,10 @@ pub enum Fact {
         row_length: f32,
     },
     LearnedRows(Length),
+    Threshold {
+        precision: f64,
+        min_probability: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
