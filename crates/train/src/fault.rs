@@ -75,6 +75,7 @@ pub(crate) enum Fault {
     },
     NotForRegression(Setting),
     OneTarget(f64),
+    PrecisionOutOfRange,
     OneGroup,
     NotFiniteTargets,
     SeveralTargets,
@@ -153,6 +154,7 @@ impl Fault {
             }
             Self::NotForRegression(setting) => Error::Settings(format!("{} is for classes here, but the label is a number to predict; leave it out", name(setting))),
 Self::OneTarget(only) => Error::Data(format!("every row has the target {only}, so there is nothing to learn")),
+Self::PrecisionOutOfRange => Error::Settings(format!("{} takes a share between 0 and 1, such as 0.95", name(Setting::MinPrecision))),
 Self::OneGroup => Error::Data(format!("all rows have the same group or time, so none can be held out; check {} or {}", name(Setting::GroupColumn), name(Setting::TimeColumn))),
 Self::NotFiniteTargets => Error::Data("the targets are too large or too small for 64 bits; scale them".into()),
 Self::SeveralTargets => Error::Data("a row has several labels, but a regression needs one number; check the label column".into()),

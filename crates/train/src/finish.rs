@@ -4,6 +4,7 @@
 //! Where rows are few, they join halfway. Then a stand-in is scored: the average as it was before
 //! they joined, with the same cuts.
 
+use crate::threshold::Given;
 use irsmd_constants::TABLE;
 use irsmd_core::{Calibration, Classifier};
 use irsmd_model::RegressionMetrics;
@@ -23,6 +24,8 @@ pub(crate) struct Assessment {
     /// None if nothing could be fitted.
     pub calibration: Option<Calibration>,
     pub estimate: Option<Estimate>,
+    /// The answers to the hold-out rows, if a precision is asked for.
+    pub given: Vec<Given>,
 }
 
 /// The model that is written, from the `average` at `step`. `before_joining` is the average when
@@ -89,7 +92,7 @@ pub(crate) fn assess(
         .and_then(|prior| earlier_calibration(prior, trajectory));
     let mut assessment = Assessment {
         calibration: earlier,
-        estimate: None,
+        ..Assessment::default()
     };
     if trajectory.holdout.is_none() {
         return Ok(assessment);
@@ -108,6 +111,9 @@ pub(crate) fn assess(
             fitted = earlier.toward(fitted, rows / (rows + prior_rows));
         }
         assessment.calibration = Some(fitted);
+        if trajectory.settings.min_precision.is_some() {
+            assessment.given = answers.given(trajectory.task, &trajectory.thresholds, fitted);
+        }
     }
     let estimate_of = |answers: &Answers| {
         if let Some(units) = trajectory.units {

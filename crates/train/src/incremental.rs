@@ -14,6 +14,9 @@ impl Settings {
         let mut settings = self.clone();
         settings.regression = earlier.is_regression();
         settings.loss = Some(earlier.loss);
+        settings.min_precision = self
+            .min_precision
+            .or(earlier.threshold.map(|own| own.precision));
         settings.no_intercept |= earlier.training.no_intercept;
         if earlier.training.is_positive_chosen && earlier.task.is_binary() {
             settings.positive = Some(earlier.labels()[1].clone());

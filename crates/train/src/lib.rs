@@ -44,6 +44,7 @@ mod settings;
 mod shortlist;
 mod step;
 mod terms;
+mod threshold;
 mod trainer;
 
 #[doc(hidden)]

@@ -1,6 +1,7 @@
 //! The run that gives the model. It watches the driver, to write checkpoints and score validation
 //! rows on the way.
 
+use crate::threshold;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
@@ -114,7 +115,12 @@ impl<'a, 'w, 'o> MainRun<'a, 'w, 'o> {
             finished => finished?,
         };
         drop(run);
-        let model = self.model(classifiers, step, assessment.calibration);
+        let mut model = self.model(classifiers, step, assessment.calibration);
+        if let Some(precision) = plan.trajectory.settings.min_precision {
+            let earlier = self.machine.prior().and_then(|prior| prior.model.threshold);
+            model.to_mut().threshold =
+                threshold::choose(assessment.given, precision, earlier, self.reporter);
+        }
         Ok(Outcome {
             model: model.compacted(!plan.keep_all),
             estimate: assessment.estimate,

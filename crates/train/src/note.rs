@@ -10,6 +10,18 @@ use crate::fault::Shortage;
 pub(crate) enum Note<'a> {
     UnlabelledRows(u64),
     LabelsAreScores,
+    TooFewForPrecision {
+        answers: f64,
+        needed: f64,
+        keeps_earlier: bool,
+    },
+    PrecisionOutOfReach {
+        best: f64,
+    },
+    Declines {
+        min_probability: f64,
+        share: f64,
+    },
     LabelsWithOneRow(&'a [String]),
     /// An earlier model lacks these. They `are_alone` if no row has one of its labels.
     NewLabels {
@@ -75,7 +87,10 @@ pub(crate) enum Note<'a> {
 impl Note<'_> {
     pub(crate) fn worded(&self, words: Wording) -> String {
         match *self {
-            Self::LabelsAreScores => format!("the labels look like scores, so the model predicts a number{}", words.advise(Setting::Classification, |name| format!("; {name} takes them as classes"))),
+            Self::TooFewForPrecision { answers, needed, keeps_earlier } => format!("{} needs {needed} held-out answers, and there are too few to know: {answers:.0}; the model {}", words.name(Setting::MinPrecision), if keeps_earlier { "keeps its earlier threshold" } else { "has no threshold, and always answers" }),
+Self::PrecisionOutOfReach { best } => format!("{} cannot be reached: the surest answers reach {best:.3}; the model has no threshold, and always answers", words.name(Setting::MinPrecision)),
+Self::Declines { min_probability, share } => format!("the model declines below a probability of {min_probability:.3}, which keeps {:.0}% of its answers to held-out rows", 100.0 * share),
+Self::LabelsAreScores => format!("the labels look like scores, so the model predicts a number{}", words.advise(Setting::Classification, |name| format!("; {name} takes them as classes"))),
 Self::UnlabelledRows(rows) => {
                 format!("rows left out of training, since they have no label: {rows}")
             }

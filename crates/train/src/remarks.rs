@@ -35,7 +35,7 @@ pub(crate) fn on_the_data(
     if let Some(prior) = &source.prior {
         on_new_labels(source, prior, label_names, reporter);
         on_leaning_rows(source, prior, label_names, reporter);
-        if prior.has_learned_from(data) == Some(true) {
+        if prior.model.has_learned_from(data) == Some(true) {
             reporter.note(Note::LearnedBefore);
         }
     }

@@ -1,5 +1,6 @@
 //! The entry point: from data and settings to a model.
 
+use crate::folds;
 use crate::rows::numbers;
 use std::fs;
 use std::ops::ControlFlow;
@@ -174,6 +175,50 @@ impl<'a> Trainer<'a> {
     pub fn run(self) -> Result<Trained, Error> {
         self.train()
             .map_err(|fault| fault.worded(self.reporter.wording))
+    }
+
+    /// Trains only the models of so many `folds`. `visit` gets each, calibrated and in the data's columns,
+    /// with the numbers of the rows that it had not seen.
+    #[doc(hidden)]
+    pub fn for_each_fold(
+        self,
+        folds: u32,
+        visit: &mut dyn FnMut(&Model, &[usize]),
+    ) -> Result<(), Error> {
+        self.train_folds(folds, visit)
+            .map_err(|fault| fault.worded(self.reporter.wording))
+    }
+
+    fn train_folds(&self, count: u32, visit: &mut dyn FnMut(&Model, &[usize])) -> Result<()> {
+        self.settings.check()?;
+        let settings = Settings {
+            regression: self.is_regression(),
+            ..self.settings.clone()
+        };
+        let with_numbers = if settings.regression {
+            numbers::with_numbers_only(self.data)?
+        } else {
+            None
+        };
+        let source = TrainingRows::of(with_numbers.as_ref().unwrap_or(self.data), &settings, None)?;
+        let (plan, rows) = self.new_plan(&source, &settings)?;
+        let machine = Machine {
+            rows: &rows,
+            hardware: self.hardware(),
+        };
+        let ranges = fold_ranges(count, &source.keys)?;
+        folds::for_each_fold(
+            &ranges,
+            &plan,
+            &source,
+            &machine,
+            &self.reporter,
+            |mut model, machine, held| {
+                folds::calibrate(&mut model, &plan, machine, &held);
+                visit(&model, &held.numbers());
+                Ok(())
+            },
+        )
     }
 
     fn train(&self) -> Result<Trained> {
@@ -411,7 +456,7 @@ fn estimate_on(
         let classifiers = prior.classifiers(&plan.trajectory.lanes);
         let earlier = Model::from(plan.model(classifiers, 0, None, &prior.features));
         estimate.compare_with(estimate_of(&earlier.evaluate(valid)?));
-        estimate.may_be_seen = prior.has_learned_from(valid) != Some(false);
+        estimate.may_be_seen = prior.model.has_learned_from(valid) != Some(false);
     }
     Ok(estimate)
 }

@@ -286,6 +286,10 @@ impl StrategyBuilder<'_> {
         } else if has_shortlists {
             wanted = wanted.max((rows / TABLE.holdout_one_in).min(TABLE.enough_holdout_rows));
         }
+        // A threshold rests on the few mistakes among the sure answers.
+        if can_join && self.given.min_precision.is_some() {
+            wanted = rows / TABLE.validation_one_in;
+        }
         let affordable = TABLE.most_holdout_scores / self.survey.classifiers() as f64;
         let wanted = wanted.min(TABLE.most_holdout_rows).min(affordable);
         if wanted < TABLE.least_holdout_rows {

@@ -194,6 +194,7 @@ impl Plan {
         }
         let loss = trajectory.problem.loss;
         LinearModel {
+            threshold: None,
             task: trajectory.task,
             labels: trajectory.labels.clone(),
             loss,

@@ -1,6 +1,7 @@
 //! What some classifiers say of rows that they have not seen, beside the truth.
 
 use super::numbers::Units;
+use crate::threshold::Given;
 use irsmd_core::calibration::log_loss;
 use irsmd_core::{Calibration, Classifier, Loss, Row, Task, WeightTable};
 use irsmd_model::Prediction;
@@ -114,6 +115,34 @@ impl Answers {
             losses.push(weight * sum);
         });
         losses
+    }
+
+    /// Each label that is given, with its probability under the `calibration`.
+    pub(crate) fn given(
+        &self,
+        task: Task,
+        thresholds: &[f32],
+        calibration: Calibration,
+    ) -> Vec<Given> {
+        let mut given = Vec::new();
+        let mut chosen = Vec::new();
+        self.for_each_row(|scores, truths, weight| {
+            task.choose(scores, |label| thresholds[label], &mut chosen);
+            calibration.apply(task, scores);
+            for &label in &chosen {
+                let (probability, is_right) = match (task.is_binary(), label) {
+                    (true, 0) => (1.0 - scores[0], !truths[0]),
+                    (true, _) => (scores[0], truths[0]),
+                    (false, _) => (scores[label as usize], truths[label as usize]),
+                };
+                given.push(Given {
+                    probability,
+                    is_right,
+                    weight,
+                });
+            }
+        });
+        given
     }
 
     /// A multilabel task has `thresholds`.

@@ -69,14 +69,22 @@ impl HoldoutRows {
     /// In the order of the file.
     pub(crate) fn rows<'a>(&self, data: &'a Dataset) -> Vec<Row<'a>> {
         let index = data.index();
-        let mut rows = Vec::new();
+        self.numbers()
+            .into_iter()
+            .map(|number| index.row(number))
+            .collect()
+    }
+
+    /// Rising.
+    pub(crate) fn numbers(&self) -> Vec<usize> {
+        let mut numbers = Vec::new();
         for (place, mut word) in self.0.iter().copied().enumerate() {
             while word != 0 {
-                rows.push(index.row(64 * place + word.trailing_zeros() as usize));
+                numbers.push(64 * place + word.trailing_zeros() as usize);
                 word &= word - 1;
             }
         }
-        rows
+        numbers
     }
 
     /// Those that are not among the `others`.

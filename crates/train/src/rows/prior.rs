@@ -5,9 +5,8 @@
 
 use std::collections::HashMap;
 
-use irsmd_constants::TABLE;
 use irsmd_core::container::checksum_of;
-use irsmd_core::{Classifier, Features, NO_COLUMN, Names, RowFilter};
+use irsmd_core::{Classifier, Features, NO_COLUMN, Names};
 use irsmd_data::Dataset;
 use irsmd_model::Model;
 use irsmd_solver::lazy::Lane;
@@ -96,22 +95,6 @@ impl<'a> Prior<'a> {
     /// Classifiers for the `lanes` that answer as the model does.
     pub(crate) fn classifiers(&self, lanes: &[Lane]) -> Vec<Classifier> {
         lanes.iter().map(|lane| self.of(lane).clone()).collect()
-    }
-
-    /// Whether the model has learned from some rows of `other`, beyond what its filter would say by
-    /// chance. None if that cannot be known.
-    pub(crate) fn has_learned_from(&self, other: &Dataset) -> Option<bool> {
-        let matches = learned_rows(self.model, other)?.len() as f64;
-        let fill = self
-            .model
-            .training
-            .learned_rows
-            .as_ref()
-            .map_or(0.0, RowFilter::fill);
-        let by_chance = fill * other.rows() as f64;
-        Some(
-            matches > by_chance + TABLE.overlap_errors * (by_chance * (1.0 - fill)).sqrt().max(1.0),
-        )
     }
 
     /// Tells this model from another.

@@ -26,6 +26,12 @@ impl Settings {
         {
             return Err(Fault::NotForRegression(setting));
         }
+        if self
+            .min_precision
+            .is_some_and(|precision| !(precision > 0.0 && precision < 1.0))
+        {
+            return Err(Fault::PrecisionOutOfRange);
+        }
         if self.max_weights == Some(0) {
             return Err(Fault::Zero(Setting::MaxWeights));
         }
@@ -66,6 +72,7 @@ impl Settings {
             (Setting::Classification, self.classification),
             (Setting::Positive, self.positive.is_some()),
             (Setting::Multilabel, self.multilabel),
+            (Setting::MinPrecision, self.min_precision.is_some()),
             (Setting::ClassWeight, self.class_weight.is_some()),
             (
                 Setting::Loss,

@@ -60,6 +60,8 @@ settings! {
     /// Choose the penalties, the length and the kinds of terms on held-out rows, then train on all:
     /// slower, and often more accurate and larger.
     tune: bool = "tune" in Main;
+    /// Keep the probability from which this share of the answers is right, and decline below it.
+    min_precision: Option<f64> = "min-precision" in Main.takes("P").excludes("no-calibration");
     /// The label is a number to predict. Fractions that are plainly scores need no flag.
     regression: bool = "regression" in Main.excludes("classification");
     /// The labels are classes, even if they look like scores.
