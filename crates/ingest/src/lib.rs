@@ -27,6 +27,7 @@ mod collect;
 mod columns;
 mod containers;
 mod error;
+mod excerpts;
 mod format;
 mod labels;
 mod limits;
@@ -41,6 +42,8 @@ pub use collect::{MAX_VOCABULARY, TextRow, choose_vocabulary, for_each_text, tex
 #[doc(hidden)]
 pub use containers::parquet::{AddedColumn, CellKind, Parquet, ParquetCopy};
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use excerpts::Excerpts;
 pub use format::Format;
 pub use limits::{MAX_FIELDS, MAX_LABEL, MAX_RECORD};
 pub use options::{Notes, Options, TextRecipe};

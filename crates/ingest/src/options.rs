@@ -5,9 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use irsmd_core::wording::{Setting, Wording};
-use irsmd_core::{
-    ColumnChoice, Features, Recipe, SeenIndices, Terms, Tokenizer, Weighting, labels,
-};
+use irsmd_core::{ColumnChoice, Features, Recipe, SeenIndices, Tokenizer, Weighting, labels};
 
 use crate::error::{Error, Result};
 use crate::format::{Container, Format};
@@ -115,7 +113,7 @@ pub struct Options {
     pub labels_are_optional: bool,
     /// Receives the start of each text row.
     #[doc(hidden)]
-    pub excerpts: Option<Arc<Mutex<Terms>>>,
+    pub excerpts: Option<Arc<Mutex<crate::Excerpts>>>,
     /// With `like`: the rows are those of a run that is resumed, and are read as they were for it.
     #[doc(hidden)]
     pub resumes: bool,

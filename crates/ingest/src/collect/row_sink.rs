@@ -79,9 +79,14 @@ impl<'a> RowSink<'a> {
         if let Some(excerpts) = &self.options.excerpts
             && let Ok(mut excerpts) = excerpts.lock()
         {
+            let excerpts = &mut *excerpts;
             for row in block.rows() {
-                excerpts.push(&row.excerpt());
+                excerpts.texts.push(&row.excerpt(excerpts.longest));
+                excerpts
+                    .places
+                    .push(excerpts.records + u64::from(row.record));
             }
+            excerpts.records += u64::from(block.records);
         }
     }
 

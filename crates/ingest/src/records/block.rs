@@ -14,6 +14,7 @@ use crate::limits::MAX_LABEL;
 use crate::messages::{Fault, Oddity};
 
 struct RowEnd {
+    record: u32,
     entries: usize,
     observations: usize,
     texts: usize,
@@ -43,6 +44,8 @@ pub(crate) struct ParsedRow<'a> {
     /// Numbers in [`Block::label_names`].
     pub labels: &'a [u32],
     pub weight: f32,
+    /// Its place among the block's records, from 1.
+    pub record: u32,
     texts: &'a Terms,
     own_texts: Range<u32>,
     observations: &'a Observations,
@@ -62,12 +65,11 @@ impl<'a> ParsedRow<'a> {
         self.observations.get(self.own_observations.clone())
     }
 
-    /// The start of its text, for a report.
-    pub(crate) fn excerpt(&self) -> String {
-        const LONGEST: usize = 300;
+    /// Its text, up to about the `longest` in bytes.
+    pub(crate) fn excerpt(&self, longest: usize) -> String {
         let mut excerpt = String::new();
         for text in self.texts() {
-            let Some(room) = LONGEST.checked_sub(excerpt.len()) else {
+            let Some(room) = longest.checked_sub(excerpt.len()) else {
                 break;
             };
             excerpt.push_str(cut_to(text, room));
@@ -111,6 +113,8 @@ pub(crate) struct Block {
     pub observations: Observations,
     /// One for each row, if rows are held out by a column.
     pub split_values: Vec<f64>,
+    /// The records so far, also those that give no row.
+    pub records: u32,
     /// Whether labels must be numbers. `clear` leaves it.
     pub wants_numbers: bool,
     /// The pieces of raw text. No recipe has seen them yet.
@@ -131,6 +135,7 @@ impl Block {
         self.spans.clear();
         self.header = None;
         self.skipped.clear();
+        self.records = 0;
         self.observations.truncate(0);
         self.split_values.clear();
         self.texts.clear();
@@ -189,7 +194,9 @@ impl Block {
     }
 
     pub(crate) fn end_row(&mut self, weight: f32) {
+        self.records += 1;
         self.ends.push(RowEnd {
+            record: self.records,
             entries: self.keys.len(),
             observations: self.observations.count(),
             texts: self.texts.len(),
@@ -220,6 +227,7 @@ impl Block {
             let kept: Terms = self.label_names.terms().iter().take(used).collect();
             self.label_names = TermMap::from(&kept);
         }
+        self.records += 1;
         self.skipped.push(Skipped {
             rows_before: self.ends.len(),
             cause,
@@ -282,6 +290,7 @@ impl Block {
                 values: &self.values[first_entry..end.entries],
                 labels: &self.labels[first_label..end.labels],
                 weight: end.weight,
+                record: end.record,
                 texts: &self.texts,
                 observations: &self.observations,
                 own_observations: first_observation..end.observations,

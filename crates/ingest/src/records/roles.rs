@@ -118,8 +118,11 @@ impl Roles {
             shares.sort_by(|left, right| right.1.total_cmp(&left.1));
             shares = vec![(shares.swap_remove(0).0, 1.0)];
         }
+        let records = block.records;
         for (label, share) in shares {
             block.add_label(&label)?;
+            // The copies are one record.
+            block.records = records;
             self.end_row(field, weight * share, block)?;
         }
         Ok(())
@@ -178,6 +181,7 @@ impl Roles {
     ) -> Result<Option<Oddity>, Fault> {
         let field = |place: usize| field_at(record, &self.names[place]).unwrap_or_default();
         if self.is_rejected(field) {
+            block.records += 1;
             return Ok(Some(Oddity::Rejected));
         }
         self.add_row(field, block)

@@ -78,10 +78,12 @@ impl Reader for Table {
                 .is_rejected(|at| Cow::Owned(fields.get(at).map(typed).unwrap_or_default()))
             {
                 block.oddities.push((Oddity::Rejected, at));
+                block.records += 1;
                 continue;
             }
             if self.lacks_only_its_label(&fields) {
                 block.oddities.push((Oddity::NoLabelField, at));
+                block.records += 1;
                 continue;
             }
             let oddity = self
