@@ -272,6 +272,18 @@ constants! {
     /// How hard a multilabel calibration's offset is pulled toward 0.
     offset_pull = 0.1,
 
+    // Reviewing labels
+    /// An audit lists a row if its label is less than so many times as likely as the best one,
+    suspect_odds = 0.25,
+    /// or if the probability of one of several labels is off by more than this,
+    suspect_multilabel_doubt = 0.95,
+    /// or if its number is off by so many times the RMSE.
+    suspect_errors = 3,
+    /// Two labels are hardly told apart if this share of their rows is swapped.
+    confused_share = 0.33,
+    /// Rows are near copies if they share so much of their features.
+    near_copy_share = 0.6,
+
     // The search
 
     /// A search that nobody asked for needs so many distinct rows to judge by.
