@@ -166,3 +166,8 @@ pub(crate) fn labels_line(labels: &[String]) -> String {
         irsmd_core::labels::some_of(labels)
     )
 }
+
+/// Stands for the label at this `place`, from 0, in a confusion matrix. A label may be a number itself.
+pub(crate) fn letter(place: usize) -> String {
+    format!("({})", char::from(b'a' + place as u8))
+}

@@ -8,7 +8,7 @@
 //! | `failure` | how a command ends when it does not succeed |
 //! | `paths`, `format`, `rates` | names of files, numbers and tables, and which rates are shown |
 //! | `output` | results, progress and notes, each on its stream |
-//! | `logging` | `-v` and `RUST_LOG` |
+//! | `logging`, `help` | `-v` and `RUST_LOG`; the short help |
 //! | `reading` | the flags that say how to read inputs |
 //! | `scoring` | finding models and checkpoints, and scoring them on labelled rows |
 //! | `page` | the HTML report |
@@ -17,6 +17,7 @@
 mod commands;
 mod failure;
 mod format;
+mod help;
 mod logging;
 mod output;
 mod page;
@@ -26,6 +27,7 @@ mod reading;
 mod scoring;
 mod signals;
 
+use crate::commands::{audit, compare};
 use std::ffi::OsString;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
@@ -75,6 +77,10 @@ enum Command {
     Predict(predict::Arguments),
     /// Score models or checkpoints on labelled rows
     Eval(eval::Arguments),
+    /// List the rows whose labels are likely wrong
+    Audit(audit::Arguments),
+    /// Show what changed between two models
+    Compare(compare::Arguments),
     /// Describe a data, model or checkpoint file
     Inspect(inspect::Arguments),
     /// Write one HTML page on how a model does
@@ -114,7 +120,7 @@ struct Common {
 
 /// Runs `irsmd`, and returns its exit status. The first argument is the program's name.
 pub fn irsmd(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    match Irsmd::try_parse_from(arguments) {
+    match parse::<Irsmd>(arguments) {
         Ok(parsed) => run(parsed.command, &parsed.common),
         Err(help_or_fault) => print_usage(&help_or_fault),
     }
@@ -122,10 +128,14 @@ pub fn irsmd(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 /// Runs `irsmd-train`, and returns its exit status. The first argument is the program's name.
 pub fn irsmd_train(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    match IrsmdTrain::try_parse_from(arguments) {
+    match parse::<IrsmdTrain>(arguments) {
         Ok(parsed) => run(Command::Train(Box::new(parsed.train)), &parsed.common),
         Err(help_or_fault) => print_usage(&help_or_fault),
     }
+}
+
+fn parse<P: Parser>(arguments: impl IntoIterator<Item = OsString>) -> Result<P, clap::Error> {
+    P::from_arg_matches(&help::shortened(P::command()).try_get_matches_from(arguments)?)
 }
 
 fn print_usage(help_or_fault: &clap::Error) -> u8 {
@@ -152,6 +162,8 @@ fn run(command: Command, common: &Common) -> u8 {
         Command::Train(arguments) => train::run(*arguments, &output),
         Command::Predict(arguments) => predict::run(arguments, &output),
         Command::Eval(arguments) => eval::run(arguments, &output),
+        Command::Audit(arguments) => audit::run(arguments, &output),
+        Command::Compare(arguments) => compare::run(arguments, &output),
         Command::Inspect(arguments) => inspect::run(arguments, &output),
         Command::Ingest(arguments) => ingest::run(arguments, &output),
         Command::Report(arguments) => report::run(arguments, &output),

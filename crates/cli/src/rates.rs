@@ -22,7 +22,7 @@ pub(crate) fn rates(task: Task, metrics: &Metrics) -> [Rate; 11] {
     let true_labels: u64 = metrics.labels.iter().map(|label| label.support).sum();
     let has_one_label = !matches!(task, Task::Multilabel { .. }) && true_labels == metrics.rows;
     let by_label = has_one_label && !task.is_binary();
-    let is_ranked = !task.is_binary() && metrics.labels.len() >= FEWEST_RANKED;
+    let is_ranked = !has_one_label && !task.is_binary() && metrics.labels.len() >= FEWEST_RANKED;
     let rate = |name, value, is_shown: bool| Rate {
         name,
         value: (is_shown && task != Task::Regression).then_some(value),

@@ -189,3 +189,10 @@ impl FeatureFlags {
         options.max_vocabulary = self.max_vocabulary.map(|most| most as usize);
     }
 }
+
+pub(crate) fn parse_probability(text: &str) -> Result<f64, &'static str> {
+    match text.parse() {
+        Ok(number) if (0.0..=1.0).contains(&number) => Ok(number),
+        _ => Err("a probability is a number from 0 to 1"),
+    }
+}

@@ -1,5 +1,6 @@
 //! Finds models and checkpoints, and scores them on labelled rows.
 
+use irsmd_review::Declining;
 use std::path::{Path, PathBuf};
 
 use irsmd_core::Task;
@@ -20,6 +21,8 @@ pub(crate) struct Scored {
     pub nonzeros: usize,
     pub penalty: f64,
     pub metrics: Metrics,
+    /// None if the model always answers.
+    pub declining: Option<Declining>,
 }
 
 /// What came of scoring several files.
@@ -75,6 +78,7 @@ pub(crate) fn score_all(
     loaded: Option<&Dataset>,
     inputs: &[PathBuf],
     reading: &ReadingFlags,
+    min_probability: Option<f64>,
     output: &Output,
 ) -> Result<Scores> {
     let mut scores = Scores::default();
@@ -109,7 +113,12 @@ pub(crate) fn score_all(
             if scores.scored.is_empty() {
                 note_unscorable(&model, data.rows() as u64, &metrics, output);
             }
+            let least = min_probability.or(model.threshold.map(|own| own.min_probability));
+            let declining = least
+                .map(|least| Declining::of(&model, data, least))
+                .transpose()?;
             scores.scored.push(Scored {
+                declining,
                 path: path.clone(),
                 task: model.task,
                 step: model.training.steps,

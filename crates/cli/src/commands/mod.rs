@@ -1,5 +1,7 @@
 //! One module a command, each with its `Arguments` and its `run`.
 
+pub(crate) mod audit;
+pub(crate) mod compare;
 pub(crate) mod eval;
 pub(crate) mod export;
 pub(crate) mod ingest;

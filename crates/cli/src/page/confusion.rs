@@ -1,5 +1,6 @@
 //! The section on which labels are taken for which.
 
+use crate::format::letter;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -7,7 +8,6 @@ use irsmd_model::{LabelMetrics, Metrics, Mistake};
 
 use super::html::{Html, element, section, table, text};
 use super::tables::{MISTAKES, by_support};
-use crate::format::count;
 
 /// The matrix shows the commonest labels, up to this many.
 const MATRIX_LABELS: usize = 20;
@@ -45,13 +45,13 @@ pub(super) fn confusion(metrics: &Metrics, mistakes: &[Mistake<'_>]) -> Html {
 }
 
 fn matrix(metrics: &Metrics, shown: &[u32], pairs: &Pairs<'_>) -> Html {
-    let numbers: Vec<String> = (1..=shown.len()).map(count).collect();
+    let marks: Vec<String> = (0..shown.len()).map(letter).collect();
     let mut header = vec!["true \\ predicted"];
-    header.extend(numbers.iter().map(String::as_str));
+    header.extend(marks.iter().map(String::as_str));
     let mut rows = Vec::new();
-    for (&true_place, number) in shown.iter().zip(&numbers) {
+    for (&true_place, mark) in shown.iter().zip(&marks) {
         let truth = &metrics.labels[true_place as usize];
-        let mut cells = vec![text(format!("{number}. {}", truth.label))];
+        let mut cells = vec![text(format!("{mark} {}", truth.label))];
         for &predicted_place in shown {
             if predicted_place == true_place {
                 cells.push(cell(truth.correct, truth, BLUE));

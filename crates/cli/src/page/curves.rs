@@ -1,5 +1,6 @@
 //! The sections that hold charts.
 
+use irsmd_core::container::Kind;
 use irsmd_core::{Result, Task};
 use irsmd_data::Dataset;
 use irsmd_model::Model;
@@ -96,7 +97,15 @@ fn sample_note(data: &Dataset, rows: &[usize]) -> String {
 
 pub(super) fn progress(scored: &[Scored]) -> Html {
     let title = "Loss and penalty over the checkpoints";
-    let mut points: Vec<&Scored> = scored.iter().collect();
+    let is_of_the_run = |&(place, point): &(usize, &Scored)| {
+        place + 1 == scored.len() || Kind::of_file(&point.path) == Some(Kind::Checkpoint)
+    };
+    let mut points: Vec<&Scored> = scored
+        .iter()
+        .enumerate()
+        .filter(is_of_the_run)
+        .map(|(_, point)| point)
+        .collect();
     // A model has the step of its last checkpoint, and is pruned.
     points.dedup_by_key(|point| point.step);
     if let [only] = points[..] {

@@ -6,6 +6,7 @@ mod curves;
 mod html;
 mod regression;
 mod tables;
+mod verdict;
 
 use crate::format::measure;
 use std::path::{Path, PathBuf};
@@ -22,6 +23,8 @@ use crate::scoring::Scored;
 pub(crate) struct Subject<'a> {
     pub model: &'a Model,
     pub data: &'a Dataset,
+    /// Whether the model seems to have learned from some of those rows.
+    pub is_training_data: bool,
     pub inputs: &'a [PathBuf],
     /// Any checkpoints, then the model.
     pub scored: &'a [Scored],
@@ -43,6 +46,7 @@ impl Subject<'_> {
         );
         let mut body = vec![
             element("h1", [title.clone()]),
+            verdict::verdict(last.task, &last.metrics, self.is_training_data),
             element("p", [text(about)]),
             tiles(self.model, last),
         ];

@@ -1,5 +1,6 @@
 //! The sections that list labels, mistakes and settings.
 
+use irsmd_core::text::TermKind;
 use std::cmp::Reverse;
 
 use irsmd_core::{Evidence, Terms};
@@ -108,6 +109,10 @@ fn rate(rate: f64, rows: u64) -> Html {
 }
 
 pub(super) fn words(evidence: &[Evidence<'_>]) -> Html {
+    // Whole words say more to a reader than their pieces.
+    let mut evidence = evidence.to_vec();
+    evidence
+        .sort_by_key(|(term, _)| !matches!(TermKind::of(term), TermKind::Token | TermKind::Run));
     evidence
         .iter()
         .map(|(word, amount)| Html(format!("<code title={amount:+.3}>{}</code>", text(word))))

@@ -2,6 +2,7 @@
 
 mod tables;
 
+use crate::reading::parse_probability;
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
@@ -23,14 +24,24 @@ pub(crate) struct Arguments {
     /// Labelled rows
     #[arg(long, required = true, num_args = 1.., value_name = "INPUT")]
     data: Vec<PathBuf>,
+    /// Also give the share of rows that get a label at least so likely, and how often that is right
+    /// [default: the model's threshold]
+    #[arg(long, value_name = "P", value_parser = parse_probability)]
+    min_probability: Option<f64>,
     #[command(flatten)]
     reading: ReadingFlags,
 }
 
 pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     let files = models_in(&arguments.model)?;
-    let Scores { scored, damaged } =
-        score_all(&files, None, &arguments.data, &arguments.reading, output)?;
+    let Scores { scored, damaged } = score_all(
+        &files,
+        None,
+        &arguments.data,
+        &arguments.reading,
+        arguments.min_probability,
+        output,
+    )?;
     output.end_progress();
     if output.json {
         for model in &scored {
@@ -57,6 +68,9 @@ fn scored_json(scored: &Scored) -> Value {
         "nonzeros": scored.nonzeros,
         "penalty": scored.penalty,
     });
+    if let Some(own) = scored.declining {
+        json["declining"] = json!({ "min_probability": own.min_probability, "answered": own.answered, "precision": own.precision, "accuracy": own.accuracy });
+    }
     if let Value::Object(figures) = metrics_json(&scored.metrics) {
         for (key, value) in figures {
             json[key] = value;

@@ -1,5 +1,6 @@
 //! The tables that `irsmd eval` prints.
 
+use crate::format::letter;
 use crate::format::measure;
 use std::cmp::Reverse;
 
@@ -42,11 +43,7 @@ fn cells(model: &Scored) -> Vec<Cell> {
     let metrics = &model.metrics;
     let mut cells = vec![
         ("model", Some(model.path.display().to_string())),
-        ("step", Some(count(model.step))),
         ("rows", Some(count(metrics.rows))),
-        ("weights", Some(count(model.nonzeros))),
-        ("loss", Some(format!("{:.4}", metrics.loss))),
-        ("penalty", Some(format!("{:.1}", model.penalty))),
     ];
     for rate in rates(model.task, metrics) {
         cells.push((rate.name, rate.value.map(percent)));
@@ -64,6 +61,18 @@ fn cells(model: &Scored) -> Vec<Cell> {
         errors.is_none().then(|| format!("{:.4}", metrics.log_loss)),
     ));
     cells.push(("AUC", metrics.auc.map(|auc| format!("{auc:.4}"))));
+    let declining = model.declining.as_ref();
+    cells.extend([
+        ("answered", declining.map(|own| percent(own.answered))),
+        (
+            "of those right",
+            declining.and_then(|own| own.precision).map(percent),
+        ),
+        ("weights", Some(count(model.nonzeros))),
+        ("step", Some(count(model.step))),
+        ("loss", Some(format!("{:.4}", metrics.loss))),
+        ("penalty", Some(format!("{:.1}", model.penalty))),
+    ]);
     cells
 }
 
@@ -108,10 +117,10 @@ pub(super) fn by_label(metrics: &Metrics) -> String {
 
 fn confusion(metrics: &Metrics, places: &[u32]) -> String {
     let mut header = vec!["true \\ predicted".to_owned()];
-    header.extend((1..=places.len()).map(count));
+    header.extend((0..places.len()).map(letter));
     let mut rows = vec![header];
-    for (&truth, number) in places.iter().zip(1..) {
-        let mut row = vec![format!("{number} {}", metrics.labels[truth as usize].label)];
+    for (&truth, mark) in places.iter().zip((0..).map(letter)) {
+        let mut row = vec![format!("{mark} {}", metrics.labels[truth as usize].label)];
         for &predicted in places {
             let cell = metrics.confusion.get(&(truth, predicted));
             row.push(cell.map_or(".".into(), u64::to_string));

@@ -100,6 +100,16 @@ impl Consumer for AnswerLines<'_> {
             };
             let mut answer =
                 json!({ "labels": labels.collect::<Vec<_>>(), key: numbers.collect::<Vec<_>>() });
+            // A shortlist of the labels gives no probabilities.
+            if !decision.answer.probabilities.is_empty() {
+                let with_probability = |(name, &label): (&str, &u32)| json!({ "label": name, "probability": decision.answer.probabilities[label as usize] });
+                answer["answers"] = self
+                    .decider
+                    .names(decision)
+                    .zip(&decision.answer.labels)
+                    .map(with_probability)
+                    .collect();
+            }
             if details.explain {
                 answer["because"] = evidence_json(&evidence, "contribution");
             }

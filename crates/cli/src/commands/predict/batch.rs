@@ -8,6 +8,8 @@ pub(super) struct Batch {
     pub rows: u64,
     /// How many of the rows are in `text`.
     pub written: u64,
+    /// Under `--least-sure`, the records are here and not in `text`.
+    pub candidates: Vec<super::least_sure::Candidate>,
     /// Buffers for the next row.
     pub decision: Decision,
     pub cell: String,

@@ -19,6 +19,8 @@ pub(super) struct Decider<'a> {
     pub selection: Selection,
     pub uses_probabilities: bool,
     pub filter: Option<Filter>,
+    /// If only so many records are written, the least sure.
+    pub least_sure: Option<usize>,
     /// If the answer is a number.
     pub numbers: Option<Numbers>,
 }

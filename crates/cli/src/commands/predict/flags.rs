@@ -1,6 +1,7 @@
 //! The flags of `predict`.
 
 use super::numbers::Numbers;
+use crate::reading::parse_probability;
 use std::path::{Path, PathBuf};
 
 use irsmd_core::Selection;
@@ -77,6 +78,9 @@ pub(super) struct Wanted {
     /// highest
     #[arg(long, value_name = "S", conflicts_with_all = ["min_probability", "min_score", "Details"], value_parser = parse_share, help_heading = RECORDS)]
     pub keep_share: Option<f64>,
+    /// Write the N records that are most worth labelling: the least sure, without near copies
+    #[arg(long, value_name = "N", conflicts_with_all = ["keep", "keep_share", "min_score", "expected", "Details"], value_parser = clap::value_parser!(u32).range(1..), help_heading = RECORDS)]
+    pub least_sure: Option<u32>,
     /// Write only the records whose predicted number is at least X
     #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "Details", help_heading = RECORDS)]
     pub min_score: Option<f64>,
@@ -127,6 +131,7 @@ impl Wanted {
         let numbers = Numbers::of(model, self.expected, self.min_score)?;
         let for_labels = [
             ("--top", self.top.is_some()),
+            ("--least-sure", self.least_sure.is_some()),
             ("--labels", !self.labels.is_empty()),
             ("--keep", !self.keep.is_empty()),
             ("--probabilities", self.details.probabilities),
@@ -143,7 +148,7 @@ impl Wanted {
     }
 
     pub(super) fn writes_records(&self) -> bool {
-        self.annotates() || self.filters()
+        self.annotates() || self.filters() || self.least_sure.is_some()
     }
 
     /// Whether the output depends on the size of a probability.
@@ -161,7 +166,11 @@ impl Wanted {
     pub(super) fn selection(&self, model: &Model) -> Result<Selection> {
         let mut selection = Selection::default();
         selection.top = self.top.map(|count| count as usize);
-        selection.min_probability = self.min_probability.filter(|_| self.keep.is_empty());
+        let stored = model.threshold.map(|own| own.min_probability);
+        selection.min_probability = self
+            .min_probability
+            .or(stored)
+            .filter(|_| self.keep.is_empty() || self.min_probability.is_none());
         for list in &self.labels {
             let among = selection
                 .among
@@ -199,13 +208,6 @@ fn label_named(name: &str, flag: &str, model: &Model) -> Result<u32> {
             "{flag}: the model has no label `{name}`; it has {known}"
         ))
     })
-}
-
-fn parse_probability(text: &str) -> Result<f64, &'static str> {
-    match text.parse() {
-        Ok(number) if (0.0..=1.0).contains(&number) => Ok(number),
-        _ => Err("a probability is a number from 0 to 1"),
-    }
 }
 
 fn parse_share(text: &str) -> Result<f64, &'static str> {

@@ -3,6 +3,7 @@
 //! Each part uses only those above it:
 //!
 //! - `numbers`, `decision`: what the model says of a row, and whether its record is kept.
+//! - `least_sure`: which records are most worth labelling.
 //! - `batch`: the text that one thread writes.
 //! - `fields`: what records get beside their own fields.
 //! - `answers`, `records`: the two kinds of text.
@@ -20,6 +21,7 @@ mod destination;
 mod fields;
 mod flags;
 mod journal;
+mod least_sure;
 mod meter;
 mod numbers;
 mod parquet;
@@ -65,13 +67,17 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         model: &model,
         numbers: wanted.numbers(&model)?,
         filter: wanted.filter(&model)?,
+        least_sure: wanted.least_sure.map(|count| count as usize),
         selection: wanted.selection(&model)?,
-        scorer: if wanted.needs_all_scores() {
+        scorer: if wanted.needs_all_scores() || model.threshold.is_some() {
             RowScorer::new(model.clone())
         } else {
             RowScorer::for_labels_alone(model.clone())
         },
-        uses_probabilities: wanted.shows_probabilities() || wanted.writes_records(),
+        uses_probabilities: wanted.shows_probabilities()
+            || wanted.writes_records()
+            || model.threshold.is_some()
+            || output.json,
     };
     let options = arguments
         .reading

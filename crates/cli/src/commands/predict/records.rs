@@ -1,5 +1,7 @@
 //! Gives records back as the text that they were, perhaps with more fields.
 
+use super::least_sure::{Candidate, gap_of};
+use irsmd_review::Sketch;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -130,6 +132,7 @@ impl Consumer for Records<'_> {
         if !self.decider.decide(row, &mut batch.decision) {
             return Ok(());
         }
+        let start = batch.text.len();
         match first.shape {
             _ if self.fields.answer.is_empty() && self.partitions.is_empty() => {
                 batch.text.push_str(record.text)
@@ -146,6 +149,14 @@ impl Consumer for Records<'_> {
             }
         }
         batch.text.push_str(record.line_end);
+        if self.decider.least_sure.is_some() {
+            let model = self.decider.model;
+            batch.candidates.push(Candidate {
+                gap: gap_of(model.task, &batch.decision.answer),
+                sketch: Sketch::of(row, model.features()),
+                text: batch.text.split_off(start),
+            });
+        }
         batch.written += 1;
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Writes one output from some inputs.
 
+use super::least_sure::LeastSure;
 use std::mem;
 use std::path::Path;
 
@@ -65,6 +66,11 @@ impl OutputTask<'_> {
 impl OutputWriter<'_> {
     pub(super) fn write(&self, task: &OutputTask<'_>) -> Result<Written> {
         let decider = self.decider;
+        if decider.least_sure.is_some()
+            && (task.is_shard || task.path.is_some_and(is_named_parquet))
+        {
+            return Err(Failure::WrongCall("--least-sure writes one file of text; give CSV, TSV, JSON Lines or plain lines, and no folder to -o".into()));
+        }
         match (&self.content, task.path) {
             (&Content::AnswerLines(details), _) => {
                 let json = self.output.json;
@@ -93,6 +99,7 @@ impl OutputWriter<'_> {
         task: &OutputTask<'_>,
     ) -> Result<Written> {
         let mut destination = Destination::new(task.path, self.output)?;
+        let mut least_sure = LeastSure::new(self.decider.least_sure.unwrap_or(0));
         let mut counts = Written::default();
         for file in task.files {
             let mut meter = task.meter.of(file);
@@ -101,6 +108,10 @@ impl OutputWriter<'_> {
                     .read(file, task.threads, &mut consumer, |batch, bytes_read| {
                         destination.write(&batch.text)?;
                         batch.text.clear();
+                        batch
+                            .candidates
+                            .drain(..)
+                            .for_each(|candidate| least_sure.add(candidate));
                         counts.rows += mem::take(&mut batch.rows);
                         counts.written += mem::take(&mut batch.written);
                         meter.reach(bytes_read);
@@ -111,6 +122,9 @@ impl OutputWriter<'_> {
         if !task.keeps_its_output(counts) {
             return Ok(Written::default());
         }
+        least_sure
+            .finish()
+            .try_for_each(|record| destination.write(&record))?;
         destination.finish()?;
         Ok(counts)
     }
