@@ -21,6 +21,11 @@ pub enum Error {
         "{teacher}: it is not in the cache, and cannot be fetched ({cause}); check the network and HF_ENDPOINT, or give a folder that holds the model"
     )]
     NoNetwork { teacher: String, cause: String },
+    #[error("{}: cannot write: {cause}; free some space, or set HF_HOME to another folder", path.display())]
+    Cache {
+        path: std::path::PathBuf,
+        cause: std::io::Error,
+    },
     #[error(
         "{teacher}: the folder has no {file}; make one with `optimum-cli export onnx --model NAME FOLDER`"
     )]

@@ -1,10 +1,7 @@
 //! Finds an encoder's files in a folder, in the hub's cache, or on the hub.
 
-use std::env;
+use crate::hub::Repository;
 use std::path::{Path, PathBuf};
-
-use hf_hub::Cache;
-use hf_hub::api::sync::{ApiBuilder, ApiError};
 
 use crate::Error;
 
@@ -45,71 +42,27 @@ impl Files {
     }
 }
 
-/// The folder of the model with this name in the cache. A file appears there only once it is whole.
+/// The folder of the model with this name in the hub's cache, which gets the files that it lacks.
 fn fetch(teacher: &str, shows_progress: bool) -> Result<PathBuf, Error> {
-    let is_word = |part: &str| {
-        part.starts_with(|c: char| c.is_ascii_alphanumeric())
-            && part
-                .bytes()
-                .all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte))
+    let repository = Repository::named(teacher, shows_progress)?;
+    let is_complete = |folder: &PathBuf| {
+        folder.join(TOKENIZER).is_file() && GRAPHS.iter().any(|graph| folder.join(graph).is_file())
     };
-    if !teacher
-        .split_once('/')
-        .is_some_and(|(owner, model)| is_word(owner) && is_word(model))
-    {
-        return Err(Error::BadName(teacher.into()));
+    if let Some(folder) = repository.cached().filter(is_complete) {
+        return Ok(folder);
     }
-    let cache = env::var_os("HF_HUB_CACHE")
-        .map_or_else(Cache::from_env, |folder| Cache::new(folder.into()));
-    let cached = cache.model(teacher.into());
-    let folder_of = |tokenizer: PathBuf| tokenizer.with_file_name("");
-    if GRAPHS.iter().any(|graph| cached.get(graph).is_some())
-        && let Some(tokenizer) = cached.get(TOKENIZER)
-    {
-        return Ok(folder_of(tokenizer));
-    }
-    let unreachable = |cause: String| Error::NoNetwork {
-        teacher: teacher.into(),
-        cause,
-    };
-    if env::var("HF_HUB_OFFLINE")
-        .is_ok_and(|value| ["1", "on", "yes", "true"].contains(&&*value.to_lowercase()))
-    {
-        return Err(unreachable("HF_HUB_OFFLINE is set".into()));
-    }
-    let token = env::var("HF_TOKEN")
-        .ok()
-        .or_else(|| Cache::from_env().token());
-    let mut builder = ApiBuilder::from_cache(cache)
-        .with_token(token)
-        .with_progress(shows_progress);
-    if let Ok(endpoint) = env::var("HF_ENDPOINT") {
-        builder = builder.with_endpoint(endpoint.trim_end_matches('/').into());
-    }
-    let hub = builder
-        .build()
-        .map_err(|fault| unreachable(fault.to_string()))?
-        .model(teacher.into());
-    let get = |file: &str| {
-        hub.get(file).map_err(|fault| match &fault {
-            ApiError::RequestError(cause) => match **cause {
-                ureq::Error::Status(status @ (401 | 403 | 404), _) => Error::NotOnHub {
-                    teacher: teacher.into(),
-                    file: file.into(),
-                    status,
-                },
-                _ => unreachable(fault.to_string()),
-            },
-            _ => unreachable(fault.to_string()),
-        })
-    };
-    // The graph comes last, since it marks the model as complete.
-    let tokenizer = get(TOKENIZER)?;
+    let commit = repository.latest_commit(TOKENIZER)?;
+    let get = |file: &str| repository.download(&commit, file);
+    get(TOKENIZER)?;
     for optional in [CONFIG, LENGTH, MODULES, POOLING] {
-        if let Err(fault @ Error::NoNetwork { .. }) = get(optional) {
-            return Err(fault);
+        match get(optional) {
+            Ok(()) | Err(Error::NotOnHub { .. }) => {}
+            Err(fault) => return Err(fault),
         }
     }
-    get(GRAPHS[0]).or_else(|fault| get(GRAPHS[1]).or(Err(fault)))?;
-    Ok(folder_of(tokenizer))
+    match get(GRAPHS[0]) {
+        Err(fault @ Error::NotOnHub { .. }) => get(GRAPHS[1]).or(Err(fault))?,
+        fetched => fetched?,
+    }
+    repository.make_current(&commit)
 }

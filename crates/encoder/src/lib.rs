@@ -5,6 +5,7 @@
 mod encoder;
 mod error;
 mod files;
+mod hub;
 
 pub use encoder::SentenceEncoder;
 pub use error::Error;
