@@ -59,18 +59,17 @@ fn the_walkthrough_leads_from_a_csv_to_predictions() {
     }
     assert_eq!(labels, [json!(["delivery"]), json!(["account"])]);
 
-    assert_eq!(
-        scratch.text("target/walkthrough/updated.txt"),
-        "jobs\naccount\n"
-    );
+    let doubts = scratch.text("target/walkthrough/doubts.csv");
+    let spoiled = r#""41","billing","delivery""#;
+    assert!(doubts.contains(spoiled), "{doubts}");
+    let corrected = scratch.text("target/walkthrough/corrected.csv");
+    assert!(corrected.lines().eq(tickets.lines().take(85)));
 
-    let test_rows =
-        "eval --model target/walkthrough/small.model --data target/walkthrough/test.csv";
-    assert_eq!(scratch.number(test_rows, "rows"), 24.0);
-    assert!(scratch.number(test_rows, "nonzeros") <= 200.0);
+    let labelled = scratch.text("target/walkthrough/labelled.csv");
+    assert!(labelled.starts_with("label,text"), "{labelled}");
+    assert_eq!(labelled.lines().count(), 5, "{labelled}");
+    assert!(printed.contains("could be chance"), "{printed}");
 
     let report = scratch.text("target/walkthrough/report.html");
     assert!(report.contains("billing"));
-    let weights = scratch.text("target/walkthrough/weights.tsv");
-    assert!(weights.contains("password"));
 }
