@@ -110,7 +110,7 @@ fn a_signal_checkpoints_even_without_flags() {
     let scratch = Scratch::with_synthetic_data();
     for signal in ["-INT", "-TERM"] {
         let mut child = scratch
-            .command("train --data train.bin --valid test.svm -o cut --steps 9000000000")
+            .command("train --data train.bin --valid test.svm -o cut --steps 9000000000 -v")
             .spawn()
             .unwrap();
         let (mut errors, mut text) = (BufReader::new(child.stderr.take().unwrap()), String::new());

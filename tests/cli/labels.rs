@@ -99,7 +99,7 @@ fn metrics_by_label_match_a_count_by_hand() {
     assert!(
         scratch
             .run("eval --model m --data test.svm")
-            .contains("1 a               2  1  .\n")
+            .contains("A a               2  1  .\n")
     );
 }
 
@@ -133,7 +133,7 @@ fn macro_rates_take_the_place_of_figures_that_repeat_the_accuracy() {
     }
 
     let table = scratch.run("eval --model m --data test.svm");
-    assert!(table.contains("accuracy  macro-precision  macro-recall  macro-F1  log loss\n"));
+    assert!(table.contains("accuracy  macro-precision  macro-recall  macro-F1  log loss  weights"));
     scratch.run("report --model m --data test.svm -o r.html");
     let page = scratch.text("r.html");
     let percent = |rate: f64| format!("{:.2}%", 100.0 * rate);
@@ -169,7 +169,9 @@ fn the_table_has_the_rates_that_suit_the_model_and_the_rows() {
         let table = scratch.run("eval --model m --data test.svm");
         let headings: Vec<&str> = table.lines().next().unwrap().split_whitespace().collect();
         assert!(
-            headings.join(" ").ends_with(&format!("accuracy {wanted}")),
+            headings
+                .join(" ")
+                .ends_with(&format!("accuracy {wanted} weights step loss penalty")),
             "{table}"
         );
     }
