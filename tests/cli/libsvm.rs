@@ -214,7 +214,7 @@ fn labels_that_are_not_classes_are_refused() {
     scratch.write(
         "many.svm",
         (0..200_000)
-            .map(|n| format!("{n} 1:1\n"))
+            .map(|n| format!("l{n} 1:1\n"))
             .collect::<String>(),
     );
     scratch.refuses(
