@@ -89,6 +89,7 @@ impl Note<'_> {
         match *self {
             Self::TooFewForPrecision { answers, needed, keeps_earlier } => format!("{} needs {needed} held-out answers, and there are too few to know: {answers:.0}; the model {}", words.name(Setting::MinPrecision), if keeps_earlier { "keeps its earlier threshold" } else { "has no threshold, and always answers" }),
 Self::PrecisionOutOfReach { best } => format!("{} cannot be reached: the surest answers reach {best:.3}; the model has no threshold, and always answers", words.name(Setting::MinPrecision)),
+Self::Declines { share: 1.0.., .. } => format!("all answers to held-out rows together reach {}, so the model declines only what is less sure than any of them", words.name(Setting::MinPrecision)),
 Self::Declines { min_probability, share } => format!("the model declines below a probability of {min_probability:.3}, which keeps {:.0}% of its answers to held-out rows", 100.0 * share),
 Self::LabelsAreScores => format!("the labels look like scores, so the model predicts a number{}", words.advise(Setting::Classification, |name| format!("; {name} takes them as classes"))),
 Self::UnlabelledRows(rows) => {

@@ -20,7 +20,8 @@ pub(crate) fn choose(
     earlier: Option<Threshold>,
     reporter: &Reporter<'_>,
 ) -> Option<Threshold> {
-    let all: f64 = given.iter().map(|own| own.weight).sum();
+    // An empty sum is −0, which would be printed so.
+    let all = given.iter().map(|own| own.weight).sum::<f64>().abs();
     // By the rule of three, fewer answers cannot show so low a rate of mistakes, even without any.
     let needed = (3.0 / (1.0 - precision)).ceil();
     if all < needed {

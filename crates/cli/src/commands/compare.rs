@@ -58,6 +58,12 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
         (&arguments.old, &old, &for_old),
         (&arguments.new, &new, &for_new),
     ] {
+        if model.threshold.is_some() {
+            output.note(&format!(
+                "{} is compared on all its answers, also those that it would decline",
+                path.display()
+            ));
+        }
         if model.has_learned_from(data) == Some(true) {
             output.warn(&format!(
                 "{} has learned from some of these rows, which flatters it",

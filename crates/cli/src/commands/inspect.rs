@@ -112,9 +112,10 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
         "intercepts": intercepts,
         "features": recipe,
         "settings": settings_json(&about.settings),
+        "min_probability": model.threshold.map(|own| own.min_probability),
         "strongest": strongest,
     });
-    let text = facts(&[
+    let mut lines = vec![
         ("kind", kind.into()),
         ("labels", labels_line(&model.labels)),
         (
@@ -124,6 +125,13 @@ fn print_model(model: &Model, planned_steps: Option<u64>, top: usize, output: &O
         ("weights", count(model.nonzeros())),
         ("features", recipe),
         ("settings", settings_line(&about.settings)),
-    ]);
+    ];
+    if let Some(threshold) = model.threshold {
+        lines.push((
+            "declines",
+            format!("below a probability of {:.3}", threshold.min_probability),
+        ));
+    }
+    let text = facts(&lines);
     output.result(&json, &format!("{text}\n{}", facts(&strongest_lines)))
 }

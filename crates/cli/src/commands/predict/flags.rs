@@ -166,7 +166,11 @@ impl Wanted {
     pub(super) fn selection(&self, model: &Model) -> Result<Selection> {
         let mut selection = Selection::default();
         selection.top = self.top.map(|count| count as usize);
-        let stored = model.threshold.map(|own| own.min_probability);
+        // The least sure rows are those that it would decline, and their best guess helps to label them.
+        let stored = model
+            .threshold
+            .filter(|_| self.least_sure.is_none())
+            .map(|own| own.min_probability);
         selection.min_probability = self
             .min_probability
             .or(stored)
