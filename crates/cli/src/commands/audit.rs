@@ -99,6 +99,13 @@ pub(crate) fn run(arguments: Arguments, output: &Output) -> Result {
     for own in listed.iter().take(shown) {
         output.print(line(own, &excerpts, output.json))?;
     }
+    let unjudged = data.rows() - found.rows.len();
+    if unjudged > 0 {
+        output.note(&format!(
+            "{} rows are not judged: they have no label, or no earlier rows to learn from",
+            count(unjudged)
+        ));
+    }
     for finding in findings(&found) {
         output.log(&finding);
     }
