@@ -2,6 +2,7 @@
 
 use crate::records::input::Text;
 use irsmd_core::ColumnBlock;
+use irsmd_core::HeldOutBy;
 use std::path::Path;
 
 use irsmd_core::{Features, Names};
@@ -84,7 +85,11 @@ pub(super) fn check_packed_is_as_asked(
     if let Some(like) = &options.like {
         return check_packed_fits(name, found, like, options);
     }
-    if options.setting_against(&found.encoding().recipe).is_some() {
+    let stored = found.reading.held_out_by.as_ref().map(|(kind, _)| *kind);
+    let lacks_columns = (options.group_column.is_some() && stored != Some(HeldOutBy::Group))
+        || (options.time_column.is_some() && stored != Some(HeldOutBy::Time))
+        || (!options.feature_columns.is_empty() && found.columns.is_empty());
+    if lacks_columns || options.setting_against(&found.encoding().recipe).is_some() {
         return Err(Fault::PackedRecipeIsFixed.in_input(name, options.wording));
     }
     Ok(())
