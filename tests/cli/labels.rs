@@ -99,7 +99,7 @@ fn metrics_by_label_match_a_count_by_hand() {
     assert!(
         scratch
             .run("eval --model m --data test.svm")
-            .contains("A a               2  1  .\n")
+            .contains("(a) a               2    1    .\n")
     );
 }
 

@@ -13,12 +13,10 @@ fn defaults_learn_and_say_where_the_model_went() {
         .current_dir(scratch.path(""))
         .output()
         .unwrap();
-    assert!(
-        String::from_utf8(done.stderr)
-            .unwrap()
-            .contains("wrote train.model and train.model.summary.txt")
-    );
-    assert_eq!(scratch.read("train.model.summary.txt"), done.stdout);
+    let printed = String::from_utf8(done.stdout).unwrap();
+    assert!(printed.contains("train.model: "), "{printed}");
+    let summary = scratch.text("train.model.summary.txt");
+    assert!(summary.starts_with(&printed), "{summary}");
     assert_eq!(
         scratch.list(""),
         [

@@ -140,7 +140,8 @@ fn strength_multiplies_the_penalty_and_divides_the_step_size() {
 fn the_summary_gives_each_choice_and_a_flag_says_what_it_turns_off() {
     let scratch = Scratch::with_synthetic_data();
     let call = "train --data train.bin -o m";
-    let (summary, notes) = scratch.piped(&format!("{call} --checkpoint-dir run"), b"");
+    let notes = scratch.notes(&format!("{call} --checkpoint-dir run"));
+    let summary = scratch.text("m.summary.txt");
     assert!(summary.contains("rounds: off, since there is too little work"));
     assert!(!notes.contains("are off"));
     let resumed = scratch.json(&format!("{call} --resume run"));
