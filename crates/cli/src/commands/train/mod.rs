@@ -91,6 +91,7 @@ pub(crate) fn run(mut arguments: Arguments, output: &Output) -> Result {
         data: &data,
         model_path: &model_path,
         taught: None,
+        is_further: earlier.is_some(),
     }
     .report(output)
 }
@@ -121,6 +122,7 @@ fn run_with_teacher(
         data: &taught.data,
         model_path,
         taught: Some(&taught),
+        is_further: false,
     }
     .report(output)
 }

@@ -6,6 +6,7 @@ use crate::output::Output;
 use crate::paths::{beside, shell_word};
 use indicatif::DecimalBytes;
 use irsmd_core::HeldOutBy;
+use irsmd_core::Names;
 use irsmd_core::labels::some_of;
 use irsmd_data::AtomicFile;
 use irsmd_model::RegressionMetrics;
@@ -19,6 +20,9 @@ use irsmd_train::{Choice, Estimate, Trained};
 use serde_json::{Value, json};
 
 use crate::format::{count, facts, metrics_json, percent, settings_json, settings_line};
+
+/// Below so many rows, the summary mentions a teacher.
+const FEW_ROWS: usize = 2_000;
 
 type Rate = fn(&Metrics) -> f64;
 
@@ -56,6 +60,8 @@ pub(super) struct Summary<'a> {
     pub data: &'a Dataset,
     pub model_path: &'a Path,
     pub taught: Option<&'a Taught>,
+    /// Whether the run went on from an earlier model.
+    pub is_further: bool,
 }
 
 impl Summary<'_> {
@@ -144,8 +150,17 @@ impl Summary<'_> {
         ));
         if trained.estimate.is_none() {
             lines.push(("next", format!("no rows were held out, so score it on others: irsmd eval --model {} --data FILE", shell_word(model_path))));
+        } else if self.could_use_a_teacher() {
+            lines.push(("next", "with so few rows, a teacher usually helps: --teacher Xenova/all-MiniLM-L6-v2 --unlabelled FILE".into()));
         }
         lines
+    }
+
+    fn could_use_a_teacher(&self) -> bool {
+        let is_new_text = matches!(self.data.features().names, Names::Terms(_))
+            && self.data.features().columns.is_empty()
+            && !self.is_further;
+        self.taught.is_none() && is_new_text && self.data.rows() < FEW_ROWS
     }
 
     fn details(&self) -> Vec<(&'static str, String)> {
@@ -289,7 +304,10 @@ fn estimate_line(estimate: &Estimate, trained: &Trained) -> String {
         line += " that have a label";
     }
     if estimate.step < trained.steps {
-        line += &format!(", at step {}", count(estimate.step));
+        line += &format!(
+            ", {:.0}% of the way through the run",
+            100.0 * estimate.step as f64 / trained.steps as f64
+        );
     }
     if let Some(earlier) = earlier {
         line += &format!("; the earlier model scores {:.1}%", 100.0 * earlier);
