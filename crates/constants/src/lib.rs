@@ -223,9 +223,9 @@ constants! {
 
     // A teacher
     /// The norm of the teacher's vectors, beside the terms of its texts.
-    teacher_vector_norm = 24,
+    teacher_vector_norm = 48,
     /// The slope of the softmax that makes shares of the teacher's scores.
-    teacher_sharpness = 8,
+    teacher_sharpness = 3,
     /// A text is taught with at most so many labels,
     most_taught_labels = 3,
     /// and none whose odds against the best are lower than this.
