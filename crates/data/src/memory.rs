@@ -44,21 +44,52 @@ fn physical() -> Option<u64> {
 
 fn control_group_cap() -> Option<u64> {
     let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    groups.lines().filter_map(cap_of_group).min()
+    let root = Path::new("/sys/fs/cgroup");
+    groups
+        .lines()
+        .filter_map(|line| cap_of_group(root, line))
+        .min()
 }
 
 /// The lowest cap of the group that a `number:controller:/group` line names, and of its parents.
-fn cap_of_group(line: &str) -> Option<u64> {
+fn cap_of_group(root: &Path, line: &str) -> Option<u64> {
     let (_, rest) = line.split_once(':')?;
     let (controller, group) = rest.split_once(":/")?;
-    let (root, file) = match controller {
-        "" => ("/sys/fs/cgroup", "memory.max"),
-        "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+    let files: &[&str] = match controller {
+        // Above `memory.high`, the kernel slows a process to a crawl.
+        "" => &["memory.max", "memory.high"],
+        "memory" => &["memory.limit_in_bytes"],
         _ => return None,
     };
-    let read_cap = |group: &Path| {
-        let text = fs::read_to_string(Path::new(root).join(group).join(file)).ok()?;
-        text.trim().parse().ok()
-    };
-    Path::new(group).ancestors().filter_map(read_cap).min()
+    let read_cap = |file| fs::read_to_string(file).ok()?.trim().parse().ok();
+    Path::new(group)
+        .ancestors()
+        .map(|group| root.join(controller).join(group))
+        .flat_map(|folder| files.iter().map(move |file| folder.join(file)))
+        .filter_map(read_cap)
+        .min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lowest_cap_of_a_group_and_its_parents_counts() {
+        let root = tempfile::tempdir().unwrap();
+        for (file, cap) in [
+            ("jobs/memory.high", "500\n"),
+            ("jobs/one/memory.high", "max\n"),
+            ("jobs/one/memory.max", "900\n"),
+            ("jobs/two/memory.max", "300\n"),
+            ("memory/old/memory.limit_in_bytes", "700\n"),
+        ] {
+            let file = root.path().join(file);
+            fs::create_dir_all(file.parent().unwrap()).unwrap();
+            fs::write(file, cap).unwrap();
+        }
+        let lines = ["0::/jobs/one", "0::/jobs/two", "4:memory:/old", "0::/other"];
+        let caps = lines.map(|line| cap_of_group(root.path(), line));
+        assert_eq!(caps, [Some(500), Some(300), Some(700), None]);
+    }
 }
