@@ -15,9 +15,12 @@ mod memory;
 use std::ffi::{CString, c_char, c_int};
 use std::ptr;
 
-use irsmd_score::{Input, Query, Scorer};
+use irsmd_score::{Field, Input, Member, Query, Scorer};
 
 use self::boundary::{Outcome, array, attempted, c_string, guarded, release, string};
+
+/// `IRSMD_NO_THRESHOLD` of the header.
+const NO_THRESHOLD: f64 = -1.0;
 
 pub struct List(Vec<(CString, f64)>);
 
@@ -40,17 +43,30 @@ fn paired(indices: &[u64], values: &[f32]) -> Vec<(u64, f32)> {
         .collect()
 }
 
+fn record(json: &str) -> Outcome<Vec<Member<'_>>> {
+    match serde_json::from_str(json) {
+        Ok(Field::Object(members)) => Ok(members),
+        Ok(_) => Err("a record must be a JSON object".into()),
+        Err(fault) => Err(format!("the record is not JSON: {fault}").into()),
+    }
+}
+
 fn classify(model: Option<&Scorer>, input: Input<'_>, top: usize, least: f64) -> Outcome<List> {
-    // 0 leaves the model's own threshold in force.
-    let mut query = if least == 0.0 {
-        Query::new()
-    } else {
-        Query::new().min_probability(least)
+    let mut query = match least {
+        // The model's own threshold stays in force.
+        0.0 => Query::new(),
+        NO_THRESHOLD => Query::new().min_probability(0.0),
+        _ => Query::new().min_probability(least),
     };
     if top > 0 {
         query = query.top(top);
     }
     Ok(given(model)?.answer(input, &query)?.into_iter().collect())
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn irsmd_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
 #[cfg(not(target_family = "wasm"))]
@@ -89,6 +105,19 @@ pub unsafe extern "C" fn irsmd_labels(
 }
 
 #[unsafe(no_mangle)]
+pub unsafe extern "C" fn irsmd_fields(
+    model: Option<&Scorer>,
+    error: *mut *mut c_char,
+) -> *mut List {
+    // SAFETY: the header's terms.
+    unsafe {
+        guarded(error, || {
+            Ok(given(model)?.fields().into_iter().zip(0u32..).collect())
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
 pub unsafe extern "C" fn irsmd_classify(
     model: Option<&Scorer>,
     text: *const u8,
@@ -121,6 +150,24 @@ pub unsafe extern "C" fn irsmd_classify_row(
         guarded(error, || {
             let row = paired(array(indices, count)?, array(values, count)?);
             classify(model, Input::Indexed(&row), top, min_probability)
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn irsmd_classify_record(
+    model: Option<&Scorer>,
+    json: *const u8,
+    length: usize,
+    top: usize,
+    min_probability: f64,
+    error: *mut *mut c_char,
+) -> *mut List {
+    // SAFETY: the header's terms.
+    unsafe {
+        guarded(error, || {
+            let json = String::from_utf8_lossy(array(json, length)?);
+            classify(model, Input::Record(&record(&json)?), top, min_probability)
         })
     }
 }
@@ -166,6 +213,23 @@ pub unsafe extern "C" fn irsmd_value_row(
 }
 
 #[unsafe(no_mangle)]
+pub unsafe extern "C" fn irsmd_value_record(
+    model: Option<&Scorer>,
+    json: *const u8,
+    length: usize,
+    error: *mut *mut c_char,
+) -> f64 {
+    // SAFETY: the header's terms.
+    let value = unsafe {
+        attempted(error, || {
+            let json = String::from_utf8_lossy(array(json, length)?);
+            Ok(given(model)?.value(Input::Record(&record(&json)?))?)
+        })
+    };
+    value.unwrap_or(f64::NAN)
+}
+
+#[unsafe(no_mangle)]
 pub unsafe extern "C" fn irsmd_explain(
     model: Option<&Scorer>,
     text: *const u8,
@@ -179,6 +243,27 @@ pub unsafe extern "C" fn irsmd_explain(
         guarded(error, || {
             let text = String::from_utf8_lossy(array(text, length)?);
             let terms = given(model)?.explain(&text, string(label).as_deref(), top)?;
+            Ok(terms.into_iter().collect())
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn irsmd_explain_record(
+    model: Option<&Scorer>,
+    json: *const u8,
+    length: usize,
+    label: *const c_char,
+    top: usize,
+    error: *mut *mut c_char,
+) -> *mut List {
+    // SAFETY: the header's terms.
+    unsafe {
+        guarded(error, || {
+            let json = String::from_utf8_lossy(array(json, length)?);
+            let record = record(&json)?;
+            let terms =
+                given(model)?.explain(Input::Record(&record), string(label).as_deref(), top)?;
             Ok(terms.into_iter().collect())
         })
     }
