@@ -3,6 +3,7 @@
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const MOST_COUNT = 2 ** 31 - 1;
+const NO_THRESHOLD = -1;
 
 /** @param {string | URL} url @returns {Promise<Uint8Array>} */
 export async function fetchBytes(url) {
@@ -11,8 +12,11 @@ export async function fetchBytes(url) {
   return new Uint8Array(await response.arrayBuffer());
 }
 
-/** One instance of the module. Each model has its own, so the garbage collector frees it whole. */
+/** One instance of the module. Models share it, since a browser allows only so many. */
 class Library {
+  /** After a trap, as when memory runs out, it takes no new model. */
+  hasTrapped = false;
+
   /** @param {any} exports */
   constructor(exports) {
     this.exports = exports;
@@ -41,6 +45,9 @@ class Library {
       const message = this.string(error);
       exports.irsmd_error_free(error);
       throw new Error(message);
+    } catch (error) {
+      this.hasTrapped ||= error instanceof WebAssembly.RuntimeError;
+      throw error;
     } finally {
       for (const room of rooms) exports.irsmd_room_free(...room);
     }
@@ -72,6 +79,32 @@ function encoded(text) {
   return encoder.encode(text);
 }
 
+/** Replaces what `JSON.stringify` would refuse or garble. @param {string} _ @param {any} value */
+function forJson(_, value) {
+  // A lone surrogate becomes U+FFFD, as in a plain text.
+  if (typeof value === "string") return decoder.decode(encoder.encode(value));
+  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  return ArrayBuffer.isView(value) ? Array.from(value) : value;
+}
+
+/**
+ * The function for a text or for a record, and the input's bytes.
+ * @param {string} name @param {unknown} input @returns {[string, Uint8Array]}
+ */
+function prepared(name, input) {
+  if (typeof input === "string") return [name, encoded(input)];
+  if (typeof input !== "object" || input === null || Array.isArray(input)) {
+    throw new TypeError("give one string, or one record as an object");
+  }
+  return [`${name}_record`, encoded(JSON.stringify(input, forJson))];
+}
+
+/** In C, 0 stands for the model's own threshold. @param {number | undefined} least @returns {number} */
+function threshold(least) {
+  if (least < 0) throw new RangeError(`the least probability must be from 0 to 1, but it is ${least}`);
+  return least === 0 ? NO_THRESHOLD : (least ?? 0);
+}
+
 /** 0 stands for none. @param {number | undefined} top @returns {number} */
 function counted(top) {
   if (top === undefined) return 0;
@@ -94,9 +127,32 @@ function checkedRow(indices, values) {
 /** @param {[string, number]} pair */
 const prediction = ([label, probability]) => ({ label, probability });
 
-/** @param {(place: string | URL) => Promise<Uint8Array>} read */
-export function scorerClass(read) {
-  let module;
+/** Frees the model of a Scorer that the garbage collector took. */
+const models = new FinalizationRegistry(([library, model]) => library.exports.irsmd_model_free(model));
+
+/** @param {(place: string | URL) => Promise<Uint8Array>} read @param {() => Promise<Uint8Array>} readOwnWasm */
+export function scorerClass(read, readOwnWasm) {
+  /** @type {Promise<Library> | undefined} */
+  let shared;
+
+  /** @param {unknown} wasm @returns {Promise<Library>} */
+  async function start(wasm) {
+    const isCompiled = wasm instanceof WebAssembly.Module;
+    const module = isCompiled ? wasm : await WebAssembly.compile(await (wasm ? bytesOf(wasm) : readOwnWasm()));
+    return new Library((await WebAssembly.instantiate(module)).exports);
+  }
+
+  /** A start that failed, or an instance that trapped, is not kept. @param {unknown} wasm @returns {Promise<Library>} */
+  async function sharedLibrary(wasm) {
+    const started = (shared ??= start(wasm));
+    const library = await started.catch((error) => {
+      shared = undefined;
+      throw error;
+    });
+    if (!library.hasTrapped) return library;
+    if (shared === started) shared = undefined;
+    return sharedLibrary(wasm);
+  }
 
   /** @param {unknown} source @returns {Promise<Uint8Array>} */
   async function bytesOf(source) {
@@ -115,40 +171,40 @@ export function scorerClass(read) {
     constructor(library, bytes) {
       this.#library = library;
       this.#model = library.call("irsmd_from_bytes", bytes, bytes.length);
+      models.register(this, [library, this.#model]);
+      this.fields = Object.freeze(library.list("irsmd_fields", this.#model).map(([name]) => name));
       this.labels = Object.freeze(library.list("irsmd_labels", this.#model).map(([label]) => label));
       this.isRegression = library.exports.irsmd_is_regression(this.#model) !== 0;
     }
 
-    static async load(source) {
+    static async load(source, { wasm } = {}) {
       const bytes = await bytesOf(source);
-      module ??= await WebAssembly.compile(await read(new URL("irsmd.wasm", import.meta.url)));
-      const { exports } = await WebAssembly.instantiate(module);
-      return new Scorer(new Library(exports), bytes);
+      return new Scorer(await sharedLibrary(wasm), bytes);
     }
 
-    classify(text, { top, minProbability = 0 } = {}) {
-      const bytes = encoded(text);
-      return this.#library.list("irsmd_classify", this.#model, bytes, bytes.length, counted(top), minProbability).map(prediction);
+    classify(input, { top, minProbability } = {}) {
+      const [name, bytes] = prepared("irsmd_classify", input);
+      return this.#library.list(name, this.#model, bytes, bytes.length, counted(top), threshold(minProbability)).map(prediction);
     }
 
-    classifyRow(indices, values, { top, minProbability = 0 } = {}) {
+    classifyRow(indices, values, { top, minProbability } = {}) {
       const row = checkedRow(indices, values);
-      return this.#library.list("irsmd_classify_row", this.#model, ...row, counted(top), minProbability).map(prediction);
+      return this.#library.list("irsmd_classify_row", this.#model, ...row, counted(top), threshold(minProbability)).map(prediction);
     }
 
-    value(text) {
-      const bytes = encoded(text);
-      return this.#library.call("irsmd_value", this.#model, bytes, bytes.length);
+    value(input) {
+      const [name, bytes] = prepared("irsmd_value", input);
+      return this.#library.call(name, this.#model, bytes, bytes.length);
     }
 
     valueRow(indices, values) {
       return this.#library.call("irsmd_value_row", this.#model, ...checkedRow(indices, values));
     }
 
-    explain(text, { label, top = 10 } = {}) {
-      const bytes = encoded(text);
+    explain(input, { label, top = 10 } = {}) {
+      const [name, bytes] = prepared("irsmd_explain", input);
       const wanted = label === undefined ? 0 : encoded(label);
-      const terms = this.#library.list("irsmd_explain", this.#model, bytes, bytes.length, wanted, counted(top));
+      const terms = this.#library.list(name, this.#model, bytes, bytes.length, wanted, counted(top));
       return terms.map(([term, weight]) => ({ term, weight }));
     }
   };
