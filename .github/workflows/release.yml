@@ -30,12 +30,12 @@ jobs:
           cargo build --locked --release --bins --package irsmd
           tools/package/c
           suffix=$([[ $RUNNER_OS == Windows ]] && echo .exe || true)
-          tar -czf dist/irsmd-programs.tar.gz LICENSE -C target/release "irsmd$suffix" "irsmd-train$suffix"
+          tar -czf dist/irsmd-programs.tar.gz LICENSE THIRD-PARTY-NOTICES -C target/release "irsmd$suffix" "irsmd-train$suffix"
       - name: Build the wheel
         uses: PyO3/maturin-action@v1
         with:
           manylinux: "2_28"
-          args: --release --out dist --target-dir target/wheel
+          args: --locked --release --out dist --target-dir target/wheel
       - name: Try the wheel
         run: |
           pip install dist/*.whl
@@ -44,6 +44,28 @@ jobs:
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.os }}
+          path: dist
+
+  sdist:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.10"
+      - name: Build the source distribution
+        uses: PyO3/maturin-action@v1
+        with:
+          command: sdist
+          args: --out dist
+      - name: Try the source distribution
+        run: |
+          pip install dist/*.tar.gz
+          irsmd-train --data datasets/tickets.csv -o tickets.model
+          python -c "import irsmd; assert irsmd.Scorer.load('tickets.model').classify('My parcel is late')[0][0] == 'delivery'"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: sdist
           path: dist
 
   npm:
