@@ -38,6 +38,10 @@ int main(int count, char **arguments) {
     refused(irsmd_classify(rows, "a", 1, 0, 0, &error), &error, "raw text");
     refused(irsmd_classify_row(rows, indices, no_number, 1, 0, 0, &error), &error, "NaN");
     refused(irsmd_explain(texts, "a", 1, "none", 1, &error), &error, "no label `none`");
+    refused(irsmd_classify_record(texts, "{", 1, 0, 0, &error), &error, "not JSON");
+    refused(irsmd_classify_record(texts, "[]", 2, 0, 0, &error), &error, "JSON object");
+    refused(irsmd_explain_record(texts, "{}", 2, NULL, 1, &error), &error, "needs the field `text`");
+    refused(irsmd_fields(NULL, &error), &error, "NULL");
     irsmd_model_free(texts);
     irsmd_model_free(rows);
     irsmd_model_free(NULL);

@@ -3,20 +3,15 @@
 C and JavaScript come from the packages in dist/, which tools/package/c and tools/package/npm build.
 """
 
-import functools
 import gzip
-import http.server
 import json
 import shutil
-import subprocess
-import threading
-from pathlib import Path
 
 import irsmd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
+from support import ROOT, VALGRIND, in_node, run
 
-ROOT = Path(__file__).parents[2]
 ROWS = {
     "latin": ["The parcel hasn’t come yet!!!", "Größe und STRASSE", "İstanbul’da ılık bir gün", "café &amp; thé"],
     "cyrillic": ["Посылка ещё не пришла", "Доброго ранку, друже"],
@@ -29,13 +24,6 @@ KNOWN = [text for texts in ROWS.values() for text in texts]
 TEXTS = [*KNOWN, *(text[: len(text) // 2] for text in KNOWN), " ".join(KNOWN) * 80, "ＰＡＲＣＥＬ", "ᚠᚢᚦ", "a\tb", ""]
 LINES = "".join(f"{text}\n" for text in TEXTS)
 IN_JAVASCRIPT = "(scorer, texts) => texts.map((text) => scorer.classify(text, {top: 3}).map(Object.values))"
-VALGRIND = ("valgrind", "--quiet", "--error-exitcode=9", "--leak-check=full")
-
-
-def run(*words, input="", cwd=None, status=0):
-    done = subprocess.run(list(map(str, words)), input=input, cwd=cwd, capture_output=True, text=True)
-    assert done.returncode == status, done.stderr
-    return done.stderr if status else done.stdout
 
 
 def parsed(lines):
@@ -44,14 +32,9 @@ def parsed(lines):
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """Outside the checkout, with both packages installed, and with models."""
-    folder = tmp_path_factory.mktemp("front-ends")
-    run("tar", "-xzf", ROOT / "dist/irsmd-c.tar.gz", cwd=folder)
-    for source in (folder / "irsmd-c/example.c", *Path(__file__).parent.glob("*.c")):
-        flags = ("-Wall", "-Wextra", "-Werror", "-Iirsmd-c", "-Lirsmd-c", "-lirsmd", f"-Wl,-rpath,{folder}/irsmd-c")
-        run("cc", source, "-o", source.stem, *flags, cwd=folder)
-    run("npm", "install", "--offline", "--prefix", folder, *ROOT.glob("dist/irsmd-*.tgz"), cwd=folder)
+def folder(packages):
+    """With models."""
+    folder = packages
     labels = [label for label, texts in ROWS.items() for _ in texts]
     for recipe in ("robust", "compact", "tf-idf"):
         irsmd.TextClassifier(recipe=recipe).fit(KNOWN, labels).save(folder / recipe)
@@ -67,18 +50,10 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def page(folder):
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server, sync_playwright() as playwright:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.goto(f"http://127.0.0.1:{server.server_port}/node_modules/irsmd/example.html")
-        yield page
-        server.shutdown()
-
-
-def in_node(script, folder, **options):
-    return run("node", "--input-type=module", "-e", f"import {{Scorer}} from 'irsmd'; {script}", cwd=folder, **options)
+def page(browser, site):
+    page = browser.new_page()
+    page.goto(f"{site}/node_modules/irsmd/example.html")
+    return page
 
 
 def in_rust(model, **options):
