@@ -7,8 +7,8 @@ use bytemuck::Pod;
 /// The bytes of a huge page on Linux.
 pub const HUGE_PAGE: usize = 2 << 20;
 
-/// A slice that starts as zeros. On Linux a large one lies in huge pages, which spare most of the
-/// page walks.
+/// A slice that starts as zeros. On Linux, with the feature `huge-pages`, a large one lies in huge
+/// pages, which spare most of the page walks.
 #[derive(Debug)]
 pub struct HugeTable<T>(Memory<T>);
 
@@ -16,14 +16,14 @@ pub struct HugeTable<T>(Memory<T>);
 enum Memory<T> {
     Heap(Vec<T>),
     /// With the number of bytes that are used.
-    #[cfg(target_os = "linux")]
+    #[cfg(all(target_os = "linux", feature = "huge-pages"))]
     Pages(memmap2::MmapMut, usize),
 }
 
 impl<T: Pod> HugeTable<T> {
     /// With `len` elements.
     pub fn zeroed(len: usize) -> Self {
-        #[cfg(target_os = "linux")]
+        #[cfg(all(target_os = "linux", feature = "huge-pages"))]
         if let bytes = len * size_of::<T>()
             && bytes >= HUGE_PAGE / 2
             && let Ok(pages) = memmap2::MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE))
@@ -43,7 +43,7 @@ impl<T: Pod> Deref for HugeTable<T> {
     fn deref(&self) -> &[T] {
         match &self.0 {
             Memory::Heap(elements) => elements,
-            #[cfg(target_os = "linux")]
+            #[cfg(all(target_os = "linux", feature = "huge-pages"))]
             Memory::Pages(pages, bytes) => bytemuck::cast_slice(&pages[..*bytes]),
         }
     }
@@ -54,7 +54,7 @@ impl<T: Pod> DerefMut for HugeTable<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         match &mut self.0 {
             Memory::Heap(elements) => elements,
-            #[cfg(target_os = "linux")]
+            #[cfg(all(target_os = "linux", feature = "huge-pages"))]
             Memory::Pages(pages, bytes) => bytemuck::cast_slice_mut(&mut pages[..*bytes]),
         }
     }
