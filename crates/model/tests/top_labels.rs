@@ -103,6 +103,6 @@ fn a_multilabel_row_gets_its_labels_whether_they_are_none_few_or_hundreds() {
 
 #[test]
 fn few_labels_or_short_columns_get_no_shortlist() {
-    assert!(TopLabelIndex::for_model(&model(Task::Multiclass, 900, 200, 0.0).into()).is_none());
-    assert!(TopLabelIndex::for_model(&model(Task::Multiclass, 2500, 0, 0.0).into()).is_none());
+    assert!(TopLabelIndex::for_model(&model(Task::Multiclass, 900, 200, 0.0)).is_none());
+    assert!(TopLabelIndex::for_model(&model(Task::Multiclass, 2500, 0, 0.0)).is_none());
 }
