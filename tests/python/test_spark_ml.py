@@ -117,3 +117,18 @@ def test_the_two_tasks_are_not_mixed(rows, tmp_path):
         SparkIRSMDRegressionModel.from_file(tmp_path / "classes")
     with pytest.raises(ValueError, match="which a classifier takes"):
         SparkIRSMDClassifier(loss="squared").fit(rows)
+
+
+def test_columns_may_be_nested_or_in_another_case(rows):
+    nested = rows.selectExpr("struct(features) as inner", "label")
+    fitted = SparkIRSMDClassifier(featuresCol="inner.features", labelCol="LABEL").fit(nested)
+    assert fitted.transform(nested).where("prediction = label").count() > 50
+    with pytest.raises(ValueError, match="'inner.other' must hold"):
+        SparkIRSMDClassifier(featuresCol="inner.other").fit(nested)
+
+
+def test_long_labels_are_never_rounded(rows, tmp_path):
+    with pytest.raises(ValueError, match="too long for a double"):
+        SparkIRSMDClassifier().fit(rows.selectExpr("features", f"cast(label as long) + {2**60} as label"))
+    _, opened = from_one_machine(Y.astype(int) + 2**60, tmp_path)
+    assert opened.labels == [str(2**60 + 1), str(2**60 + 2)]

@@ -1,6 +1,8 @@
 """The parameters of Spark's estimator and model, with the getters and setters of `pyspark.ml`."""
 
-from typing import Any, Self
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from pyspark.ml.param import Param, Params, TypeConverters
 from pyspark.ml.param.shared import (
@@ -12,6 +14,10 @@ from pyspark.ml.param.shared import (
     HasSeed,
     HasWeightCol,
 )
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
 
 from ._native import MAX_VOCABULARY
 

@@ -29,7 +29,10 @@ def recorded_width(model: _native.Model) -> int | None:
 def class_values(model: _native.Model) -> NDArray[Any]:
     """As Spark has them: strings or doubles."""
     classes = _linear.classes(model)
-    return classes if classes.dtype.kind == "U" else classes.astype(float)
+    if classes.dtype.kind == "U":
+        return classes
+    is_rounded = classes.dtype.kind in "iu" and any(float(label) != label for label in classes.tolist())
+    return np.array(model.labels) if is_rounded else classes.astype(float)
 
 
 def probability_places(model: _native.Model, by_label: bool) -> NDArray[np.int64]:

@@ -1,11 +1,14 @@
 """Training and scoring on Spark. Needs the extra `irsmd[spark]`, on the driver and on every executor."""
 
+from __future__ import annotations
+
 import functools
 import uuid
 from collections.abc import Callable
 from os import PathLike
-from typing import Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+from pyspark.errors import AnalysisException
 from pyspark.ml import Estimator, Model
 from pyspark.ml.functions import array_to_vector
 from pyspark.ml.linalg import DenseVector, SparseMatrix, SparseVector, VectorUDT
@@ -21,18 +24,37 @@ from pyspark.ml.util import (
 )
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
-from pyspark.sql.types import BooleanType, NumericType, StringType
+from pyspark.sql.types import BooleanType, DataType, DecimalType, LongType, NumericType, StringType
 
 from . import _checks, _linear, _native, _spark_scoring, _spark_training, _spark_versions
 from ._spark_params import ColumnParams, LearningParams, ScoringParams, TrainingParams
 
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
 __all__ = ["SparkIRSMDClassifier", "SparkIRSMDModel", "SparkIRSMDRegressionModel", "SparkIRSMDRegressor"]
 
 
+# Whole numbers up to this are exact as doubles.
+_EXACT = 2**53
+
+
+def _reference(rows: DataFrame, name: str) -> str:
+    """A column of just this name comes first. Spark resolves the others: nested ones, and those in another case."""
+    return "`" + name.replace("`", "``") + "`" if name in rows.columns else name
+
+
+def _type_of(rows: DataFrame, name: str) -> DataType | None:
+    try:
+        return rows.select(_reference(rows, name)).schema[0].dataType
+    except AnalysisException:
+        return None
+
+
 def _column(rows: DataFrame, name: str, kind: type | tuple[type, ...], wanted: str) -> Column:
-    if name not in rows.columns or not isinstance(rows.schema[name].dataType, kind):
+    if not isinstance(_type_of(rows, name), kind):
         raise ValueError(f"the column {name!r} must hold {wanted}; the columns are {rows.dtypes}")
-    return rows[f"`{name}`"]
+    return sql.col(_reference(rows, name))
 
 
 def _vectors(rows: DataFrame, name: str) -> Column:
@@ -41,7 +63,7 @@ def _vectors(rows: DataFrame, name: str) -> Column:
 
 def _training_rows(rows: DataFrame, features_name: str, label_name: str, weight_name: str | None) -> DataFrame:
     def holds_strings(name: str) -> bool:
-        return isinstance(rows.schema[name].dataType, StringType)
+        return isinstance(_type_of(rows, name), StringType)
 
     features = _column(rows, features_name, (VectorUDT, StringType), "vectors or strings")
     features = sql.coalesce(features, sql.lit("")) if holds_strings(features_name) else sql.unwrap_udt(features)
@@ -51,6 +73,13 @@ def _training_rows(rows: DataFrame, features_name: str, label_name: str, weight_
         label = label.cast("double") + 0.0
     weight = _column(rows, weight_name, NumericType, "numbers").cast("double") if weight_name else sql.lit(1.0)
     return rows.select(features.alias("features"), label.alias("label"), weight.alias("weight"))
+
+
+def _refuse_rounding(rows: DataFrame, label_name: str) -> None:
+    if isinstance(_type_of(rows, label_name), LongType | DecimalType):
+        label = sql.col(_reference(rows, label_name))
+        if found := rows.select(label.alias("label")).where(~sql.col("label").between(-_EXACT, _EXACT)).take(1):
+            raise ValueError(f"the label {found[0][0]} is too long for a double; cast {label_name!r} to strings")
 
 
 def _given(estimator: LearningParams, name: str) -> Any:
@@ -90,8 +119,9 @@ class SparkIRSMDClassifier(
         super().__init__()
         self.setParams(**values)
 
-    def _fit(self, dataset: DataFrame) -> "SparkIRSMDModel":
+    def _fit(self, dataset: DataFrame) -> SparkIRSMDModel:
         settings = _settings(self, is_regression=False)
+        _refuse_rounding(dataset, self.getLabelCol())
         rows = _rows_for(self, dataset)
         model = SparkIRSMDModel(_spark_training.train(rows, settings, self.getRounds(), self.getMaxVocabulary()))
         return model.setParams(**{param.name: _given(self, param.name) for param in model.params})
@@ -114,7 +144,7 @@ class SparkIRSMDRegressor(
         self._setDefault(loss="squared")
         self.setParams(**values)
 
-    def _fit(self, dataset: DataFrame) -> "SparkIRSMDRegressionModel":
+    def _fit(self, dataset: DataFrame) -> SparkIRSMDRegressionModel:
         settings = _settings(self, is_regression=True)
         _column(dataset, self.getLabelCol(), NumericType, "numbers")
         rows = _rows_for(self, dataset)
@@ -232,7 +262,7 @@ class SparkIRSMDModel(_Model, ScoringParams, MLReadable["SparkIRSMDModel"]):
 
     def _transform(self, dataset: DataFrame) -> DataFrame:
         model = _native.Model(self._file)
-        label = "string" if _linear.classes(model).dtype.kind == "U" else "double"
+        label = "string" if _spark_scoring.class_values(model).dtype.kind == "U" else "double"
         prediction = f"array<{label}>" if model.is_multilabel else label
         fields = f"prediction {prediction}, raw array<double>, probability array<double>"
         outputs = {
@@ -244,7 +274,7 @@ class SparkIRSMDModel(_Model, ScoringParams, MLReadable["SparkIRSMDModel"]):
         return self._with_answers(dataset, answer, fields, outputs)
 
     @classmethod
-    def read(cls) -> MLReader["SparkIRSMDModel"]:
+    def read(cls) -> MLReader[SparkIRSMDModel]:
         return _Reader(cls)
 
 
@@ -258,7 +288,7 @@ class SparkIRSMDRegressionModel(_Model, MLReadable["SparkIRSMDRegressionModel"])
         return self._with_answers(dataset, answer, "prediction double", {self.getPredictionCol(): "prediction"})
 
     @classmethod
-    def read(cls) -> MLReader["SparkIRSMDRegressionModel"]:
+    def read(cls) -> MLReader[SparkIRSMDRegressionModel]:
         return _Reader(cls)
 
 
