@@ -1,4 +1,4 @@
-//! Rows from arrays and from strings.
+//! Rows from arrays, strings and records.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 
 use irsmd_core::container::Kind;
 use irsmd_core::text::{Featurizer, Scratch};
-use irsmd_core::{Error, Names};
+use irsmd_core::{Error, Field, Names};
 use irsmd_data::{Dataset, MatrixRows, copy_matrix};
 use irsmd_ingest::Options;
 use numpy::ndarray::ArrayView2;
@@ -15,6 +15,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use crate::errors::{invalid, of_file, of_reading};
+use crate::records::Record;
 use crate::settings::options_from;
 use crate::strings::Text;
 use crate::vocabulary::Vocabulary;
@@ -24,22 +25,25 @@ use crate::work::{self, Voice};
 pub(crate) struct Data(pub Dataset);
 
 /// Each row's label numbers in CSR form, the names of those numbers, and each row's weight.
-type Targets<'py> = (
+pub(crate) type Targets<'py> = (
     PyReadonlyArray1<'py, i64>,
     PyReadonlyArray1<'py, u32>,
     Vec<String>,
     Option<PyReadonlyArray1<'py, f32>>,
 );
 
-struct Labels<'a> {
+pub(crate) struct Labels<'a> {
     starts: &'a [i64],
     numbers: &'a [u32],
-    names: &'a [String],
+    pub names: &'a [String],
     weights: Option<&'a [f32]>,
 }
 
 impl<'a> Labels<'a> {
-    fn new((starts, numbers, names, weights): &'a Targets<'_>, rows: usize) -> PyResult<Self> {
+    pub(crate) fn new(
+        (starts, numbers, names, weights): &'a Targets<'_>,
+        rows: usize,
+    ) -> PyResult<Self> {
         let weights = weights
             .as_ref()
             .map(|weights| weights.as_slice())
@@ -63,7 +67,7 @@ impl<'a> Labels<'a> {
     }
 
     /// A row's label numbers and its weight.
-    fn of(&self, row: usize) -> Result<(&'a [u32], f32), Error> {
+    pub(crate) fn of(&self, row: usize) -> Result<(&'a [u32], f32), Error> {
         let numbers = part(self.numbers, self.starts, row)?;
         let weight = self.weights.map_or(1.0, |weights| weights[row]);
         Ok((numbers, weight))
@@ -253,6 +257,38 @@ impl Data {
                 rows.push((text.as_ref(), names, weight));
             }
             irsmd_ingest::from_texts(rows, labels.names, options).map_err(of_reading)
+        })
+    }
+
+    /// Each record gets its labels and its weight under the names that `reading` gives those columns.
+    #[staticmethod]
+    fn from_records(
+        py: Python<'_>,
+        records: Vec<Record>,
+        targets: Targets<'_>,
+        reading: &Bound<'_, PyDict>,
+        threads: usize,
+    ) -> PyResult<Self> {
+        let labels = Labels::new(&targets, records.len())?;
+        Self::read_with(py, reading, threads, |options| {
+            let mut options = options.clone();
+            options.has_plain_labels = true;
+            let mut rows = Vec::with_capacity(records.len());
+            for (row, Record(mut members)) in records.into_iter().enumerate() {
+                let (numbers, weight) = labels.of(row).map_err(of_file)?;
+                let name =
+                    |&number: &u32| Field::Text(labels.names[number as usize].clone().into());
+                let own = Field::List(numbers.iter().map(name).collect());
+                let added = [
+                    (&options.label_column, own),
+                    (&options.weight_column, Field::Number(weight.into())),
+                ];
+                for (column, field) in added {
+                    members.extend(column.clone().map(|column| (column.into(), field)));
+                }
+                rows.push(members);
+            }
+            irsmd_ingest::from_records(rows, labels.names, &options).map_err(of_reading)
         })
     }
 

@@ -6,20 +6,26 @@
 //! | --- | --- |
 //! | `errors` | our errors as Python's |
 //! | `work` | long work without the interpreter lock, which Ctrl-C can stop |
-//! | `strings`, `model` | Python's strings as text, and a trained model |
+//! | `strings`, `records` | Python's strings as text, and its dicts as records |
+//! | `model` | a trained model |
 //! | `settings` | Python's names for the settings |
 //! | `vocabulary` | the terms of text on several machines |
-//! | `data` | rows from arrays and strings |
+//! | `data` | rows from arrays, strings and records |
 //! | `incremental` | the model that `partial_fit` starts from |
 //! | `train`, `rounds` | training on one machine, and the two sides of Spark's rounds |
+//! | `teacher` | training with a sentence encoder |
+//! | `review` | auditing labels, comparing models, and choosing rows to label |
 
 mod data;
 mod errors;
 mod incremental;
 mod model;
+mod records;
+mod review;
 mod rounds;
 mod settings;
 mod strings;
+mod teacher;
 mod train;
 mod vocabulary;
 mod work;
@@ -48,6 +54,11 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(rounds::train_in_rounds, module)?)?;
     module.add_function(wrap_pyfunction!(rounds::carry_out, module)?)?;
     module.add_function(wrap_pyfunction!(train::train, module)?)?;
+    module.add_function(wrap_pyfunction!(teacher::teach, module)?)?;
+    module.add_function(wrap_pyfunction!(teacher::encode, module)?)?;
+    module.add_function(wrap_pyfunction!(review::audit, module)?)?;
+    module.add_function(wrap_pyfunction!(review::compare, module)?)?;
+    module.add_function(wrap_pyfunction!(review::least_sure, module)?)?;
     module.add_function(wrap_pyfunction!(run_irsmd, module)?)?;
     module.add_function(wrap_pyfunction!(run_irsmd_train, module)?)
 }

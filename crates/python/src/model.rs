@@ -14,7 +14,7 @@ use pyo3::types::PyBytes;
 use rayon::prelude::*;
 
 use crate::errors::{invalid, of_file, of_scoring};
-use crate::strings::Text;
+use crate::records::Given;
 use crate::work;
 
 const TEXTS_PER_TASK: usize = 256;
@@ -35,31 +35,72 @@ impl From<irsmd_model::Model> for Model {
     }
 }
 
-/// One text, or one row's features by number or by name.
-#[derive(FromPyObject)]
-enum Given {
-    Text(Text),
-    Indexed(Vec<(u64, f32)>),
-    Named(Vec<(String, f32)>),
-}
-
-impl Given {
-    fn as_input<T>(&self, visit: impl FnOnce(Input<'_>) -> T) -> T {
-        match self {
-            Self::Text(text) => visit(text.into()),
-            Self::Indexed(features) => visit(Input::Indexed(features)),
-            Self::Named(features) => {
-                let borrowed = features.iter().map(|(name, value)| (name.as_str(), *value));
-                visit(Input::Named(&borrowed.collect::<Vec<_>>()))
-            }
-        }
-    }
-}
-
 /// The `top` of a [`Selection`], its `min_probability`, and the numbers of the labels to choose among.
 type Wanted = (Option<usize>, Option<f64>, Option<Vec<u32>>);
+type Pairs = Vec<(String, f64)>;
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 type Matrix<'py, T> = Bound<'py, PyArray2<T>>;
+
+fn query_of(
+    top: Option<usize>,
+    min_probability: Option<f64>,
+    labels: Option<Vec<String>>,
+) -> Query {
+    let mut query = Query::new();
+    if let Some(count) = top {
+        query = query.top(count);
+    }
+    if let Some(least) = min_probability {
+        query = query.min_probability(least);
+    }
+    if let Some(labels) = labels {
+        query = query.among(labels);
+    }
+    query
+}
+
+/// Does a `task` for each chunk of rows, with the place of its first row.
+fn in_chunks<R: Sync, T: Send>(
+    py: Python<'_>,
+    rows: &[R],
+    results: &mut [T],
+    threads: usize,
+    task: impl Fn(usize, &[R], &mut [T]) -> PyResult<()> + Sync,
+) -> PyResult<()> {
+    if rows.len() <= TEXTS_PER_TASK {
+        return py.detach(|| task(0, rows, results));
+    }
+    let width = results.len() / rows.len();
+    work::run(py, threads, |stop| {
+        rows.par_chunks(TEXTS_PER_TASK)
+            .zip(results.par_chunks_mut(TEXTS_PER_TASK * width))
+            .enumerate()
+            .filter(|_| !stop.load(Ordering::Relaxed))
+            .try_for_each(|(chunk, (rows, results))| task(chunk * TEXTS_PER_TASK, rows, results))
+    })
+}
+
+fn in_row(row: usize, fault: irsmd_score::Error) -> PyErr {
+    invalid(format!("row {row}: {fault}"))
+}
+
+/// The `answer` of each row that is not null.
+fn answer_all<T: Send + Clone>(
+    py: Python<'_>,
+    rows: &[Option<Given>],
+    threads: usize,
+    answer: impl Fn(Input<'_>) -> Result<T, irsmd_score::Error> + Sync,
+) -> PyResult<Vec<Option<T>>> {
+    let mut all = vec![None; rows.len()];
+    in_chunks(py, rows, &mut all, threads, |first, rows, results| {
+        for ((given, result), row) in rows.iter().zip(results).zip(first..) {
+            let found = given.as_ref().map(|given| given.as_input(&answer));
+            *result = found.transpose().map_err(|fault| in_row(row, fault))?;
+        }
+        Ok(())
+    })?;
+    Ok(all)
+}
 
 impl Model {
     /// The cell is set under the interpreter's lock, as a fork is made. So no child finds it half set.
@@ -189,6 +230,16 @@ impl Model {
         matches!(self.inner.features().names, Names::Terms(_))
     }
 
+    /// Those that a record needs.
+    fn fields(&self, py: Python<'_>) -> Vec<&str> {
+        self.scorer(py).fields()
+    }
+
+    #[getter]
+    fn min_probability(&self) -> Option<f64> {
+        self.inner.threshold.map(|own| own.min_probability)
+    }
+
     fn thresholds(&self) -> Vec<f32> {
         let classifiers = self.inner.classifiers.iter();
         classifiers.map(|classifier| classifier.threshold).collect()
@@ -237,29 +288,19 @@ impl Model {
     fn score_texts<'py>(
         &self,
         py: Python<'py>,
-        texts: Vec<Text>,
+        texts: Vec<Given>,
         threads: usize,
     ) -> PyResult<Matrix<'py, f64>> {
         let width = self.inner.classifiers.len();
         let scorer = self.scorer(py);
-        let score_all = |(texts, places): (&[Text], &mut [f64])| -> PyResult<()> {
-            for (text, place) in texts.iter().zip(places.chunks_mut(width)) {
-                place.copy_from_slice(&scorer.scores(text).map_err(of_scoring)?);
+        let mut all = vec![0.0; texts.len() * width];
+        in_chunks(py, &texts, &mut all, threads, |first, texts, places| {
+            for ((given, place), row) in texts.iter().zip(places.chunks_mut(width)).zip(first..) {
+                let scores = given.as_input(|input| scorer.scores(input));
+                place.copy_from_slice(&scores.map_err(|fault| in_row(row, fault))?);
             }
             Ok(())
-        };
-        let mut all = vec![0.0; texts.len() * width];
-        if texts.len() <= TEXTS_PER_TASK {
-            py.detach(|| score_all((&texts, &mut all)))?;
-        } else {
-            work::run(py, threads, |stop| {
-                texts
-                    .par_chunks(TEXTS_PER_TASK)
-                    .zip(all.par_chunks_mut(TEXTS_PER_TASK * width))
-                    .filter(|_| !stop.load(Ordering::Relaxed))
-                    .try_for_each(score_all)
-            })?;
-        }
+        })?;
         PyArray1::from_vec(py, all).reshape([texts.len(), width])
     }
 
@@ -271,20 +312,34 @@ impl Model {
         top: Option<usize>,
         min_probability: Option<f64>,
         labels: Option<Vec<String>>,
-    ) -> PyResult<Vec<(String, f64)>> {
-        let mut query = Query::new();
-        if let Some(count) = top {
-            query = query.top(count);
-        }
-        if let Some(least) = min_probability {
-            query = query.min_probability(least);
-        }
-        if let Some(labels) = labels {
-            query = query.among(labels);
-        }
+    ) -> PyResult<Pairs> {
+        let query = query_of(top, min_probability, labels);
         let scorer = self.scorer(py);
         py.detach(|| given.as_input(|input| scorer.answer(input, &query)))
             .map_err(of_scoring)
+    }
+
+    fn classify_many(
+        &self,
+        py: Python<'_>,
+        rows: Vec<Option<Given>>,
+        top: Option<usize>,
+        min_probability: Option<f64>,
+        labels: Option<Vec<String>>,
+        threads: usize,
+    ) -> PyResult<Vec<Option<Pairs>>> {
+        let (scorer, query) = (self.scorer(py), query_of(top, min_probability, labels));
+        answer_all(py, &rows, threads, |input| scorer.answer(input, &query))
+    }
+
+    fn value_many(
+        &self,
+        py: Python<'_>,
+        rows: Vec<Option<Given>>,
+        threads: usize,
+    ) -> PyResult<Vec<Option<f64>>> {
+        let scorer = self.scorer(py);
+        answer_all(py, &rows, threads, |input| scorer.value(input))
     }
 
     /// The number of one text or row.
@@ -310,6 +365,12 @@ impl Model {
     /// The place of one of the model's labels.
     fn place_of(&self, label: &str) -> Option<usize> {
         self.inner.labels().iter().position(|own| own == label)
+    }
+
+    /// The model's label that a file would spell as `wanted`.
+    fn find(&self, wanted: &str) -> Option<&str> {
+        let all = self.inner.labels();
+        irsmd_core::labels::find(all, wanted).map(|place| all[place].as_str())
     }
 
     fn label_at(&self, place: u32) -> PyResult<&str> {

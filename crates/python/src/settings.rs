@@ -32,6 +32,10 @@ pub(crate) const ESTIMATOR_WORDING: Wording = Wording::new(|setting| {
         Setting::Recipe => "recipe",
         Setting::WordNgrams => "word_ngrams",
         Setting::Encoding => "encoding",
+        Setting::FeatureColumn => "feature_column",
+        Setting::GroupColumn => "group_column",
+        Setting::TimeColumn => "time_column",
+        Setting::MinPrecision => "min_precision",
         Setting::Format => "format",
         Setting::Header => "header",
         Setting::LabelColumn => "label_column",
@@ -117,6 +121,14 @@ pub(crate) fn options_from(given: &Bound<'_, PyDict>) -> PyResult<Options> {
                 let earlier = value.cast::<Model>()?.get();
                 options = options.further_from(earlier.inner.features());
             }
+            "like" => {
+                let model = &value.cast::<Model>()?.get().inner;
+                options = options.held_out(model.features());
+                options.known_labels = model.labels().to_vec();
+            }
+            "feature_column" => options.feature_columns = value.extract()?,
+            "group_column" => options.group_column = value.extract()?,
+            "time_column" => options.time_column = value.extract()?,
             "regression" => options.regression = value.extract()?,
             "tune" => options.for_tuning = value.extract()?,
             "word_ngrams" => options.word_ngrams = value.extract()?,

@@ -30,7 +30,7 @@ pub(crate) fn train(
     data: &Data,
     settings: &Bound<'_, PyDict>,
     names: Option<Vec<String>>,
-    mut facts: Vec<(String, String)>,
+    facts: Vec<(String, String)>,
     threads: usize,
     verbose: bool,
     for_spark: bool,
@@ -70,19 +70,30 @@ pub(crate) fn train(
         trainer.run().map_err(of_training)
     });
     voice.warn(py)?;
-    let Trained {
-        mut model,
-        estimate,
-        choices,
-        ..
-    } = trained?;
-    voice.say(&format!("trained: {} weights", model.nonzeros()));
+    let trained = trained?;
+    voice.say(&format!("trained: {} weights", trained.model.nonzeros()));
+    let estimate = trained
+        .estimate
+        .as_ref()
+        .map(|own| fields_of(own, has_learned));
+    finished(trained, estimate, names, facts, for_spark)
+}
+
+/// The model with its `names`, and with what Python keeps among its settings.
+pub(crate) fn finished(
+    Trained {
+        mut model, choices, ..
+    }: Trained,
+    estimate: Option<serde_json::Value>,
+    names: Option<Vec<String>>,
+    mut facts: Vec<(String, String)>,
+    for_spark: bool,
+) -> PyResult<Model> {
     let names = names.unwrap_or_else(|| model.labels().to_vec());
     if names.len() != model.labels().len() {
         return Err(invalid("the names do not match the classes"));
     }
-    if let Some(estimate) = estimate {
-        let fields = fields_of(&estimate, has_learned);
+    if let Some(fields) = estimate {
         facts.push(("python-estimate".into(), fields.to_string()));
     }
     let in_words = |choice: Choice| {
@@ -102,7 +113,7 @@ pub(crate) fn train(
 }
 
 /// For `estimate_`. The earlier model counts only if it `has_learned` something.
-fn fields_of(estimate: &Estimate, has_learned: bool) -> serde_json::Value {
+pub(crate) fn fields_of(estimate: &Estimate, has_learned: bool) -> serde_json::Value {
     if let Some(errors) = &estimate.regression {
         let mut fields = serde_json::json!({
             "rows": estimate.rows,
