@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ._estimators import IRSMDClassifier, TextClassifier, load
     from ._files import train
     from ._regressors import IRSMDRegressor, TextRegressor
+    from ._review import audit, compare, least_sure
 
 __all__ = [
     "IRSMDClassifier",
@@ -21,7 +22,10 @@ __all__ = [
     "TextClassifier",
     "TextRegressor",
     "__version__",
+    "audit",
+    "compare",
     "fasttext",
+    "least_sure",
     "load",
     "train",
 ]
@@ -33,6 +37,9 @@ _MODULES = {
     "IRSMDRegressor": "._regressors",
     "TextRegressor": "._regressors",
     "load": "._estimators",
+    "audit": "._review",
+    "compare": "._review",
+    "least_sure": "._review",
     "train": "._files",
 }
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import numbers
+from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
@@ -13,12 +15,43 @@ from sklearn.base import BaseEstimator, is_regressor
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _checks, _linear, _native, _saved, _storage
+from . import _checks, _linear, _native, _notes, _records, _saved, _storage, _teacher
 from ._targets import Numbers, Targets
 
 MirrorMap = Literal["diagonal", "euclidean"] | None
 Seed = int | np.random.RandomState | None
 Recipe = Literal["robust", "compact", "tf-idf"]
+# For learning further: the earlier model, if there is one, and the places of its labels.
+Start = tuple[_native.Model | None, list[int]]
+
+
+def row_count(rows: Any) -> int:
+    return len(rows) if isinstance(rows, list) else int(rows.shape[0])
+
+
+def matrix_data(rows: Any, targets: Targets | Numbers, threads: int) -> _native.Data:
+    if targets.kept is not None:
+        rows = rows[targets.kept]
+    if sparse.issparse(rows):
+        arrays = map(np.ascontiguousarray, (rows.indptr.astype(np.int64), rows.indices, rows.data))
+        return _native.Data.from_csr(next(arrays), next(arrays), next(arrays), targets.native, threads)
+    return _native.Data.from_dense(np.require(rows, requirements="A"), targets.native, threads)
+
+
+def texts_or_records(x: Any, model: _native.Model | None) -> list[Any]:
+    """For a `model`, a frame's records have only what it needs."""
+    if not _records.are_records(x):
+        return _checks.strings(x)
+    return _records.records(x, None if model is None else model.fields())
+
+
+def text_data(rows: list[Any], targets: Targets | Numbers, reading: dict[str, Any], threads: int) -> _native.Data:
+    if targets.kept is not None:
+        rows = [rows[row] for row in targets.kept]
+    if not _records.are_records(rows):
+        return _native.Data.from_texts(rows, targets.native, reading, threads)
+    added = _records.added_columns(rows, has_weights=targets.native[3] is not None)
+    return _native.Data.from_records(rows, targets.native, reading | added, threads)
 
 
 class Estimator(BaseEstimator):  # type: ignore[misc]
@@ -47,6 +80,34 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
 
     def _data(self, rows: Any, targets: Targets | Numbers, earlier: _native.Model | None, threads: int) -> _native.Data:
         raise NotImplementedError
+
+    @contextlib.contextmanager
+    def _unchanged_on_failure(self) -> Iterator[None]:
+        before = self.__dict__.copy()
+        try:
+            yield
+        except BaseException:
+            self.__dict__.clear()
+            self.__dict__.update(before)
+            raise
+
+    def _learn(
+        self,
+        rows: Any,
+        targets: Targets | Numbers,
+        settings: dict[str, Any],
+        names: list[str] | None,
+        facts: dict[str, str],
+        start: Start | None,
+        unlabelled: Any,
+    ) -> _native.Model:
+        if unlabelled is not None:
+            raise ValueError("unlabelled texts need a teacher; give the estimator one")
+        if targets.kept is not None:
+            _notes.warn(f"rows left out of training, since they have no label: {row_count(rows) - len(targets.kept)}")
+        threads = effective_n_jobs(self.n_jobs)
+        data = self._data(rows, targets, start[0] if start else None, threads)
+        return _native.train(data, settings, names, list(facts.items()), threads, bool(self.verbose), start=start)
 
     def _own_facts(self, rows: Any) -> dict[str, str]:
         """For the model's settings."""
@@ -100,6 +161,7 @@ class OnMatrices(Estimator):
     gamma0: float | None
     lambda0: float | None
     mu: float | None
+    fit_intercept: bool = True
 
     def _checked_rows(self, x: Any, is_first: bool) -> Any:
         types = [np.float32, np.float64, *([np.int64] if sparse.issparse(x) else [])]
@@ -109,12 +171,7 @@ class OnMatrices(Estimator):
     def _data(self, rows: Any, targets: Targets | Numbers, earlier: _native.Model | None, threads: int) -> _native.Data:
         if earlier and earlier.is_binarised:
             raise ValueError("this model was trained with --binary, which Python lacks; use `irsmd train --from`")
-        if targets.kept is not None:
-            rows = rows[targets.kept]
-        if sparse.issparse(rows):
-            arrays = map(np.ascontiguousarray, (rows.indptr.astype(np.int64), rows.indices, rows.data))
-            return _native.Data.from_csr(next(arrays), next(arrays), next(arrays), targets.native, threads)
-        return _native.Data.from_dense(np.require(rows, requirements="A"), targets.native, threads)
+        return matrix_data(rows, targets, threads)
 
     def _own_facts(self, rows: Any) -> dict[str, str]:
         return {_linear.WIDTH: str(rows.shape[1])}
@@ -122,7 +179,7 @@ class OnMatrices(Estimator):
     def _own_settings(self) -> dict[str, Any]:
         paper = {"gamma0": self.gamma0, "lambda0": self.lambda0, "mu": self.mu}
         _checks.require_kind(numbers.Real, "a number", **paper)
-        return paper
+        return paper | {"no_intercept": not self.fit_intercept}
 
     def _scores(self, x: Any) -> NDArray[np.float64]:
         check_is_fitted(self)
@@ -140,13 +197,67 @@ class OnTexts(Estimator):
     char_ngrams: tuple[int, int] | None
     min_count: int | None
     max_vocabulary: int | None
+    # An estimator that an earlier release pickled has none of its own.
+    text_column: _records.Columns = None
+    feature_column: _records.Columns = None
+    group_column: str | int | None = None
+    time_column: str | int | None = None
+    teacher: _teacher.Teacher = None
+    max_unlabelled: int | None = None
 
-    def _checked_rows(self, x: Any, is_first: bool) -> list[str]:
-        return _checks.strings(x)
+    def _checked_rows(self, x: Any, is_first: bool) -> list[Any]:
+        return texts_or_records(x, None)
 
     def _data(self, rows: Any, targets: Targets | Numbers, earlier: _native.Model | None, threads: int) -> _native.Data:
-        texts = rows if targets.kept is None else [rows[row] for row in targets.kept]
-        return _native.Data.from_texts(texts, targets.native, self._recipe() | {"further_from": earlier}, threads)
+        reading = self._recipe() | {"further_from": earlier}
+        if _records.are_records(rows):
+            reading |= self._columns()
+        elif needs := [name for name, value in self._columns().items() if value and name != "text_column"]:
+            raise ValueError(f"{needs[0]} needs X to be a frame or a list of dicts")
+        return text_data(rows, targets, reading, threads)
+
+    def _columns(self) -> dict[str, Any]:
+        return {
+            "text_column": _records.names(self.text_column),
+            "feature_column": _records.names(self.feature_column),
+            "group_column": None if self.group_column is None else str(self.group_column),
+            "time_column": None if self.time_column is None else str(self.time_column),
+        }
+
+    def _learn(
+        self,
+        rows: Any,
+        targets: Targets | Numbers,
+        settings: dict[str, Any],
+        names: list[str] | None,
+        facts: dict[str, str],
+        start: Start | None,
+        unlabelled: Any,
+    ) -> _native.Model:
+        if self.teacher is None or (start and start[0]):
+            return super()._learn(rows, targets, settings, names, facts, start, unlabelled)
+        if start:
+            raise ValueError("a teacher is used only by fit; call that before partial_fit")
+        if _records.are_records(rows):
+            raise ValueError("with a teacher, X must be a list of strings; give the frame's column of text")
+        _checks.require_counts(max_unlabelled=self.max_unlabelled)
+        texts, pool = rows, _teacher.pool(unlabelled)
+        if targets.kept is not None:
+            texts = [rows[row] for row in targets.kept]
+            pool += [rows[row] for row in np.setdiff1d(np.arange(len(rows)), targets.kept)]
+        return _native.teach(
+            _teacher.native(self.teacher),
+            texts,
+            targets.native,
+            pool,
+            self.max_unlabelled,
+            self._recipe() | self._columns(),
+            settings,
+            names,
+            list(facts.items()),
+            effective_n_jobs(self.n_jobs),
+            bool(self.verbose),
+        )
 
     def _recipe(self) -> dict[str, Any]:
         recipe: dict[str, Any] = {
@@ -163,7 +274,7 @@ class OnTexts(Estimator):
 
     def _scores(self, x: Any) -> NDArray[np.float64]:
         model = self._fitted_model()
-        texts = _checks.strings(x)
+        texts = texts_or_records(x, model)
         # Counting the cores takes longer than scoring a text.
         threads = effective_n_jobs(self.n_jobs) if len(texts) > model.TEXTS_PER_TASK else 1
         return model.score_texts(texts, threads)

@@ -60,14 +60,9 @@ def refuse_mapping(**given: Any) -> None:
 def strings(x: Any) -> list[str]:
     refuse_mapping(X=x)
     if isinstance(x, str | bytes) or getattr(x, "ndim", 1) != 1:
-        raise ValueError("X must be a list of strings, one for each row; `classify` takes a single string")
+        raise ValueError("X must be a list of strings, one for each row, or a frame; `classify` takes a single string")
     texts = list(without_arrow(x))
     for row, text in enumerate(texts):
         if not isinstance(text, str):
             raise ValueError(f"row {row} of X is {type(text).__name__} and not a string; fill missing text with ''")
     return texts
-
-
-def require_string(text: Any) -> None:
-    if not isinstance(text, str):
-        raise ValueError(f"text must be one string, but it is {type(text).__name__}")

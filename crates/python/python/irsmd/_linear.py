@@ -1,6 +1,7 @@
 """What scikit-learn's and Spark's models share: weights as a matrix, scores, probabilities and classes."""
 
 import math
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ def probabilities(model: Model, scores: NDArray[np.float64]) -> NDArray[np.float
 
 
 def classes(model: Model) -> NDArray[Any]:
-    """The labels, as numbers if they are, or with the type that they had in Python."""
+    """The labels, as numbers if that loses nothing, or with the type that they had in Python."""
     kind = dict(model.settings).get(CLASS_TYPE)
     if kind == "b":
         return np.array([label == "True" for label in model.labels])
@@ -52,6 +53,13 @@ def classes(model: Model) -> NDArray[Any]:
             found = np.array([number(label) for label in model.labels])
         except ValueError:
             continue
-        if found.dtype != object and np.isfinite(found).all():
+        if found.dtype != object and np.isfinite(found).all() and are_exact(found, model.labels):
             return found
     return np.array(model.labels)
+
+
+def are_exact(numbers: NDArray[Any], labels: list[str]) -> bool:
+    """Whether no label was rounded, and no two became one, as `1.1` and `1.10` would."""
+    values = numbers.tolist()
+    are_equal = (Decimal(label) in (value, Decimal(repr(value))) for value, label in zip(values, labels, strict=True))
+    return len(set(values)) == len(values) and all(are_equal)

@@ -14,10 +14,12 @@ CHOICES = "python-choices"
 
 def facts_of(estimator: Any, seed: Any) -> dict[str, str]:
     """A generator is kept as the `seed` that was drawn from it."""
-    parameters = estimator.get_params() | {"random_state": seed}
+    parameters = estimator.get_params(deep=False) | {"random_state": seed}
     # They suit a machine and not a model, whose bytes do not depend on them.
     parameters.pop("n_jobs", None)
     parameters.pop("verbose", None)
+    # It may be an object or a path. The model records its name.
+    parameters.pop("teacher", None)
     if isinstance(parameters.get("class_weight"), dict):
         # As pairs, since JSON's keys are all strings.
         parameters["class_weight"] = list(parameters["class_weight"].items())

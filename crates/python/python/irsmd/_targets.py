@@ -11,7 +11,6 @@ from sklearn.utils import assert_all_finite, check_array, column_or_1d
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets, is_multilabel, unique_labels
 
-from . import _notes
 from ._checks import is_polars_series, refuse_mapping, without_arrow
 
 _LABEL_LIST = (list, tuple, set, np.ndarray)
@@ -20,11 +19,18 @@ _LABEL_LIST = (list, tuple, set, np.ndarray)
 class Targets:
     """One class a row; or several, as an indicator matrix or as a list of lists.
 
-    If the `classes` are given, `y` may lack some of them, and must have no other.
+    If the `classes` are given, `y` may lack some of them, and must have no other. Lists are labels, whatever
+    they hold, if the model `has_lists` from earlier rows.
     """
 
     def __init__(
-        self, y: Any, rows: int, sample_weight: Any, class_weight: Any, classes: NDArray[Any] | None = None
+        self,
+        y: Any,
+        rows: int,
+        sample_weight: Any,
+        class_weight: Any,
+        classes: NDArray[Any] | None = None,
+        has_lists: bool = False,
     ) -> None:
         if y is None:
             raise ValueError("fitting requires y to be passed, but the target y is None")
@@ -37,10 +43,10 @@ class Targets:
         if self.kept is not None:
             y = _taken(y, self.kept)
             weights = None if weights is None else weights[self.kept]
-            _notes.warn(f"rows left out of training, since they have no label: {rows - len(self.kept)}")
             rows = len(self.kept)
         # A table's column of lists is not a matrix, even where every row has one label.
         self.are_lists = _is_lists_of_labels(y) or (is_column and all(len(row) == 1 for row in y))
+        self.are_lists |= has_lists and _is_nested(y)
         self.is_multilabel = self.are_lists or is_multilabel(y)
         self.classes: NDArray[Any]
         if self.is_multilabel:
@@ -50,6 +56,11 @@ class Targets:
                 if self.are_lists
                 else check_array(y, accept_sparse=True) > 0
             )
+            if classes is not None and not self.are_lists and marks.shape[1] != len(classes):
+                raise ValueError(
+                    f"y has {marks.shape[1]} columns, but there are {len(classes)} classes; "
+                    "give further ones as new_classes"
+                )
             self.classes = np.array(binarizer.classes_.tolist()) if self.are_lists else np.arange(marks.shape[1])
             starts, numbers = marks.indptr, marks.indices
         else:
@@ -62,8 +73,6 @@ class Targets:
             starts = np.arange(len(y) + 1)
         if classes is not None:
             numbers, self.classes = places_among(classes, self.classes)[numbers], classes
-        if len(self.classes) < 2 and not self.is_multilabel:
-            raise ValueError("training needs at least two classes, but y has only one class")
         if len(starts) - 1 != rows:
             raise ValueError(f"Found input variables with inconsistent numbers of samples: {[rows, len(starts) - 1]}")
 
@@ -91,7 +100,6 @@ class Numbers:
         if self.kept is not None:
             y = _taken(y, self.kept)
             weights = None if weights is None else weights[self.kept]
-            _notes.warn(f"rows left out of training, since they have no label: {rows - len(self.kept)}")
             rows = len(self.kept)
         y = column_or_1d(y, dtype=np.float64, warn=True)
         assert_all_finite(y, input_name="y")
@@ -184,9 +192,13 @@ def _is_column_of_lists(y: Any) -> bool:
     return isinstance(next(present, None), _LABEL_LIST)
 
 
+def _is_nested(y: Any) -> bool:
+    return isinstance(y, list | tuple) and bool(y) and all(isinstance(row, list | tuple | set) for row in y)
+
+
 def _is_lists_of_labels(y: Any) -> bool:
     """Rows that are all as long, and all 0 or 1, are an indicator matrix; rows of one label are a column."""
-    if not isinstance(y, list | tuple) or not y or not all(isinstance(row, list | tuple | set) for row in y):
+    if not _is_nested(y):
         return False
     lengths = {len(row) for row in y}
     return (
@@ -194,6 +206,10 @@ def _is_lists_of_labels(y: Any) -> bool:
         or isinstance(y[0], set)
         or (lengths != {1} and any(it not in (0, 1) for row in y for it in row))
     )
+
+
+def weighs_nothing(weights: Any) -> bool:
+    return weights is not None and np.size(weights) > 0 and not np.any(weights)
 
 
 def _checked_weights(given: Any, rows: int) -> NDArray[np.float32] | None:
