@@ -5,8 +5,8 @@
 
 use std::sync::LazyLock;
 
-use irsmd_data::Dataset;
 use irsmd_core::Features;
+use irsmd_data::Dataset;
 use irsmd_ingest::{Format, Options, TextRecipe};
 
 const TABLE: &[u8] = b"label,text\na,one two\nb,two three\na,one\nb,three\n";

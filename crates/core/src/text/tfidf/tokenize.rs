@@ -76,8 +76,10 @@ mod tests {
     use super::*;
 
     fn terms(text: &str, word_ngrams: u8, char_ngrams: Option<(u8, u8)>) -> String {
-        let mut tokenizer = Tokenizer::default();
-        (tokenizer.word_ngrams, tokenizer.char_ngrams) = (word_ngrams, char_ngrams);
+        let tokenizer = Tokenizer {
+            word_ngrams,
+            char_ngrams,
+        };
         let mut terms = Vec::new();
         WordCutter::default().cut(tokenizer, text, |term| terms.push(term.to_owned()));
         terms.join("|")
