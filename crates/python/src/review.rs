@@ -1,9 +1,10 @@
 //! Doubtful labels, two models side by side, and the rows that are most worth labelling.
 
+use irsmd_review::gap_of;
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
-use irsmd_core::{Answer, Selection, Task, WeightTable};
+use irsmd_core::{Answer, Selection, WeightTable};
 use irsmd_review::{Answered, NearCopies, Reason, Sketch, Suspect};
 use irsmd_train::{Event, Trainer};
 use pyo3::prelude::*;
@@ -116,16 +117,4 @@ pub(crate) fn least_sure(
         let places = gaps.into_iter().map(|(_, place)| place);
         Ok(places.filter(is_original).take(count).collect())
     })
-}
-
-/// Between the two likeliest classes; or, of several labels, from even odds.
-fn gap_of(task: Task, probabilities: &[f64]) -> f64 {
-    let all = probabilities.iter().copied();
-    if let Task::Multilabel { .. } = task {
-        return all.map(|own| (2.0 * own - 1.0).abs()).fold(1.0, f64::min);
-    }
-    let (best, second) = all.fold((0.0f64, 0.0f64), |(best, second), own| {
-        (best.max(own), second.max(own.min(best)))
-    });
-    best - second
 }

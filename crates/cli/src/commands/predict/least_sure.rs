@@ -1,6 +1,5 @@
 //! `--least-sure`: the records that are most worth labelling, in bounded memory.
 
-use irsmd_core::{Answer, Task};
 use irsmd_review::{NearCopies, Sketch};
 
 /// A record as it will be written.
@@ -8,20 +7,6 @@ pub(super) struct Candidate {
     pub gap: f64,
     pub sketch: Sketch,
     pub text: String,
-}
-
-/// Between the two likeliest classes; or, of several labels, from even odds.
-pub(super) fn gap_of(task: Task, answer: &Answer) -> f64 {
-    let probabilities = answer.probabilities.iter().copied();
-    if let Task::Multilabel { .. } = task {
-        return probabilities
-            .map(|own| (2.0 * own - 1.0).abs())
-            .fold(1.0, f64::min);
-    }
-    let (best, second) = probabilities.fold((0.0f64, 0.0f64), |(best, second), own| {
-        (best.max(own), second.max(own.min(best)))
-    });
-    best - second
 }
 
 pub(super) struct LeastSure {

@@ -1,7 +1,8 @@
 //! Gives records back as the text that they were, perhaps with more fields.
 
-use super::least_sure::{Candidate, gap_of};
+use super::least_sure::Candidate;
 use irsmd_review::Sketch;
+use irsmd_review::gap_of;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -152,7 +153,7 @@ impl Consumer for Records<'_> {
         if self.decider.least_sure.is_some() {
             let model = self.decider.model;
             batch.candidates.push(Candidate {
-                gap: gap_of(model.task, &batch.decision.answer),
+                gap: gap_of(model.task, &batch.decision.answer.probabilities),
                 sketch: Sketch::of(row, model.features()),
                 text: batch.text.split_off(start),
             });
