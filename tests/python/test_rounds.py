@@ -1,12 +1,14 @@
 """The rounds that Spark drives, with the parts in this process, against one machine."""
 
 import functools
+import subprocess
 
 import irsmd
 import numpy as np
 import pytest
 from irsmd import _linear, _native
 from scipy import sparse
+from sklearn.datasets import load_svmlight_file
 
 ROWS, TEST_ROWS, COLUMNS = 40_000, 40_000, 3000
 
@@ -60,6 +62,21 @@ def test_the_parts_are_within_three_tenths_of_a_point_of_one_machine(classes, ar
     x = x if are_counts else x.sign()
     one_machine = irsmd.IRSMDClassifier().fit(x[:ROWS], y[:ROWS]).score(x[ROWS:], y[ROWS:])
     assert accuracy(in_rounds(x[:ROWS], y[:ROWS], part_count), x[ROWS:], y[ROWS:]) > one_machine - 0.003
+
+
+def test_a_small_model_of_three_small_parts_is_within_a_point_of_one_machine(tmp_path):
+    path = tmp_path / "rows.svm"
+    synth = ["irsmd", "synth", "--rows", "12000", "--columns", "1000", "--entries", "50", "-o", path]
+    subprocess.run(synth, check=True)
+    x, y = load_svmlight_file(path, zero_based=True)
+    y = (y > 0).astype(int)
+    train, test = (x[:8000], y[:8000]), (x[8000:], y[8000:])
+    # One seed's gap varies by 0.4 points, so the mean's does by 0.06.
+    gaps = []
+    for seed in range(1, 41):
+        one_machine = irsmd.IRSMDClassifier(max_weights=200, random_state=seed).fit(*train).score(*test)
+        gaps.append(one_machine - accuracy(in_rounds(*train, 3, max_weights=200, seed=seed), *test))
+    assert np.mean(gaps) < 0.01
 
 
 @pytest.mark.parametrize("classes", [2, 4])

@@ -91,7 +91,8 @@ def test_larger_data_is_dealt_to_parts_and_shrunk_and_calibrated(spark, syntheti
     def mean_log_loss(models):
         return np.mean([log_loss(test_y, model.predict_proba(test_x)) for model in models])
 
-    assert mean_accuracy(dealt) > mean_accuracy(local) - 0.01
+    # Five seeds are too few to compare the means, so test_rounds.py does that with forty.
+    assert mean_accuracy(dealt) > min(model.score(test_x, test_y) for model in local) - 0.01
     assert mean_log_loss(dealt) < 1.1 * mean_log_loss(local)
 
 
