@@ -186,12 +186,7 @@ fn data_files_checkpoints_updates_and_sizes_keep_the_columns() {
     let scratch = with_tickets();
     let whole = scratch
         .trained("--data train.csv --feature-column all --time-column day --checkpoint-dir run");
-    let middle = scratch
-        .list("run")
-        .into_iter()
-        .filter(|name| name.ends_with(".ckpt"))
-        .nth(3)
-        .unwrap();
+    let middle = scratch.middle_checkpoint("run");
     assert_eq!(
         scratch.trained(&format!(
             "--data train.csv --resume run/{middle} --checkpoint-dir again"

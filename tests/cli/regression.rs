@@ -170,12 +170,7 @@ fn it_works_with_the_other_flags() {
         );
     }
     let whole = scratch.trained("--data train.csv --checkpoint-dir run");
-    let middle = &scratch
-        .list("run")
-        .into_iter()
-        .filter(|name| name.ends_with(".ckpt"))
-        .nth(3)
-        .unwrap();
+    let middle = scratch.middle_checkpoint("run");
     assert_eq!(
         scratch.trained(&format!(
             "--data train.csv --resume run/{middle} --checkpoint-dir again"

@@ -131,6 +131,12 @@ impl Scratch {
             done.status
         );
     }
+
+    /// The name of the fourth of the ten checkpoints that a run keeps in `folder`.
+    pub fn middle_checkpoint(&self, folder: &str) -> String {
+        let names = self.list(folder).into_iter();
+        names.filter(|name| name.ends_with(".ckpt")).nth(3).unwrap()
+    }
 }
 
 /// A number below `end` that looks random, and follows from `key`.
